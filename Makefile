@@ -1,0 +1,37 @@
+# make        emcs.c, the examples and emcs-solve, into build/
+# make test   the tests; DATA=folder adds those on public data, ONLY=word picks some by name
+# make demo   a high-contrast problem, with a picture
+# make paper  the papers' tables beside our counts
+# make lint   the formatter's check and the linter
+
+CFLAGS ?= -O2
+BUILD ?= build
+WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
+	-Wmissing-prototypes -Wvla
+COMPILE = $(CC) -std=c11 $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -I.
+LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
+
+FLOORS = base linear schwarz coarse solve api
+SOURCES = $(foreach floor,$(FLOORS),$(sort $(wildcard src/$(floor)/*.c src/$(floor)/*/*.c)))
+
+objects = $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard $(1))))
+
+.PHONY: all clean FORCE
+.SECONDARY:
+all: emcs.c
+
+# Timestamps say nothing after a checkout, so compare the text.
+emcs.c: FORCE
+	@mkdir -p $(BUILD)
+	@sh tools/amalgamate.sh $(SOURCES) > $(BUILD)/emcs.c.new
+	@cmp -s $(BUILD)/emcs.c.new $@ || cp $(BUILD)/emcs.c.new $@
+
+$(BUILD)/%.o: %.c
+	@mkdir -p $(@D)
+	$(COMPILE) -MMD -MP -c -o $@ $<
+
+clean:
+	rm -rf $(BUILD)
+
+include $(sort $(wildcard examples/rules.mk tests/rules.mk bench/rules.mk bench/*/rules.mk tools/rules.mk))
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d)

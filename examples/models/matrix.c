@@ -1,0 +1,102 @@
+#include "matrix.h"
+
+#include "random.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+void *allocate_or_exit(size_t count, size_t size) {
+    void *block = calloc(count > 0 ? count : 1, size);
+    if (block == NULL) {
+        fprintf(stderr, "no memory for %.0f bytes\n", (double)count * (double)size);
+        exit(EXIT_FAILURE);
+    }
+    return block;
+}
+
+struct matrix matrix_create(int32_t rows, size_t capacity) {
+    const struct matrix a = {rows, allocate_or_exit((size_t)rows + 1, sizeof(int32_t)),
+                             allocate_or_exit(capacity, sizeof(int32_t)),
+                             allocate_or_exit(capacity, sizeof(double))};
+    return a;
+}
+
+void matrix_free(struct matrix *a) {
+    free(a->ptr);
+    free(a->col);
+    free(a->val);
+    *a = (struct matrix){0};
+}
+
+void matrix_multiply(const struct matrix *a, const double *x, double *y) {
+    for (int32_t i = 0; i < a->rows; i++) {
+        y[i] = 0;
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            y[i] += a->val[p] * x[a->col[p]];
+        }
+    }
+}
+
+double matrix_residual(const struct matrix *a, const double *b, const double *x,
+                       double *rounding_floor) {
+    double residual = 0;
+    double size = 0;
+    double load = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        double sum = b[i];
+        double lost = 0;
+        double magnitude = 0;
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            /* Volatile, so that no compiler fuses the product into the sums below. */
+            const volatile double term = -a->val[p] * x[a->col[p]];
+            const double next = sum + term;
+            lost += fabs(sum) >= fabs(term) ? (sum - next) + term : (term - next) + sum;
+            lost += fma(-a->val[p], x[a->col[p]], -term);
+            sum = next;
+            magnitude += fabs(term);
+        }
+        residual = hypot(residual, sum + lost);
+        size = hypot(size, magnitude);
+        load = hypot(load, b[i]);
+    }
+    load = load > 0 ? load : 1;
+    if (rounding_floor != NULL) {
+        *rounding_floor = DBL_EPSILON * size / load;
+    }
+    return residual / load;
+}
+
+struct matrix matrix_shuffle(const struct matrix *a, uint64_t seed, int32_t *new_of) {
+    const size_t n = (size_t)a->rows;
+    int32_t *old_of = allocate_or_exit(n, sizeof *old_of);
+    int32_t *place = new_of != NULL ? new_of : allocate_or_exit(n, sizeof *place);
+    for (int32_t i = 0; i < a->rows; i++) {
+        const int32_t other = random_below(&seed, i + 1);
+        old_of[i] = old_of[other];
+        old_of[other] = i;
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        place[old_of[i]] = i;
+    }
+    struct matrix out = matrix_create(a->rows, (size_t)a->ptr[n]);
+    int32_t count = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        for (int32_t p = a->ptr[old_of[i]]; p < a->ptr[old_of[i] + 1]; p++) {
+            int32_t q = count++;
+            for (; q > out.ptr[i] && out.col[q - 1] > place[a->col[p]]; q--) {
+                out.col[q] = out.col[q - 1];
+                out.val[q] = out.val[q - 1];
+            }
+            out.col[q] = place[a->col[p]];
+            out.val[q] = a->val[p];
+        }
+        out.ptr[i + 1] = count;
+    }
+    free(old_of);
+    if (new_of == NULL) {
+        free(place);
+    }
+    return out;
+}

@@ -1,0 +1,34 @@
+/* Matrices and node sets as the programs around the library hold them: from 0, on malloc. */
+#ifndef MODELS_MATRIX_H
+#define MODELS_MATRIX_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Compressed sparse rows. Sets of nodes are the same without values: row j lists set j. */
+struct matrix {
+    int32_t rows;
+    int32_t *ptr, *col;
+    double *val;
+};
+
+/* Zeroed memory. A model problem has no use for half its arrays, so this ends the program with a
+ * message when there is none. */
+void *allocate_or_exit(size_t count, size_t size);
+
+/* Zeroed room for `capacity` entries. */
+struct matrix matrix_create(int32_t rows, size_t capacity);
+void matrix_free(struct matrix *a);
+
+/* y = A x */
+void matrix_multiply(const struct matrix *a, const double *x, double *y);
+
+/* |b - A x| / |b| in the 2-norm, with each row summed to twice the precision of a double. Where
+ * `rounding_floor` is not NULL it gets eps | |A| |x| | / |b|. */
+double matrix_residual(const struct matrix *a, const double *b, const double *x,
+                       double *rounding_floor);
+
+/* The same matrix under a random renumbering. Row i becomes row new_of[i], if that is not NULL. */
+struct matrix matrix_shuffle(const struct matrix *a, uint64_t seed, int32_t *new_of);
+
+#endif

@@ -1,0 +1,55 @@
+/* Arenas: groups of blocks that are released together.
+ *
+ * A function takes the arena `keep` for its results, and opens one of its own for scratch. When it
+ * fails, it releases only its scratch: whoever owns `keep` releases the rest. Failure is sticky,
+ * so a function may take several blocks and then test failed(env) once. Only the calling thread
+ * allocates, never a piece that runs on the pool. */
+#ifndef EMCS_MEMORY_H
+#define EMCS_MEMORY_H
+
+#include "base/platform.h"
+
+struct env;
+struct block;
+struct extent;
+
+/* All live blocks of a handle. */
+struct heap {
+    emcs_allocator allocator;
+    struct extent *first; /* in the order in which a fixed buffer would hold them */
+    size_t peak;          /* the highest end that any block has had in that buffer */
+};
+
+struct arena {
+    struct env *env;
+    struct block *last;
+};
+
+static ALWAYS_INLINE struct arena arena_open(struct env *env) {
+    const struct arena arena = {env, NULL};
+    return arena;
+}
+
+/* `count` items of `size` bytes, aligned to 64. Returns NULL if and only if the call has failed,
+ * now or earlier. A count of 0 is fine. */
+EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size);
+EMCS_INTERNAL void *arena_take_zeroed(struct arena *arena, int64_t count, size_t size);
+#define NEW(arena, type, count) ((type *)arena_take(arena, count, sizeof(type)))
+#define NEW_ZEROED(arena, type, count) ((type *)arena_take_zeroed(arena, count, sizeof(type)))
+
+/* `count` indices, all equal to `value`. */
+EMCS_INTERNAL int32_t *arena_take_filled(struct arena *arena, int64_t count, int32_t value);
+
+/* Releases one block of the arena ahead of the others. Accepts NULL. */
+EMCS_INTERNAL void arena_drop(struct arena *arena, void *data);
+
+/* Releases every block. The arena can be used again. */
+EMCS_INTERNAL void arena_release(struct arena *arena);
+
+/* Hands every block of `from` over to `to`. */
+EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from);
+
+/* The allocator behind emcs_create(out, NULL). False where the build has none. */
+EMCS_INTERNAL bool default_allocator(emcs_allocator *out);
+
+#endif

@@ -1,0 +1,33 @@
+/* The status and message of the current call, formatted without stdio. */
+#ifndef EMCS_REPORT_H
+#define EMCS_REPORT_H
+
+#include "base/platform.h"
+
+struct env;
+
+enum { MESSAGE_SIZE = 480 };
+
+struct report {
+    emcs_status status;
+    int32_t base; /* the caller's first index, 0 or 1 */
+    const int32_t
+        *user_row; /* the caller's row, from 0, for each row of the system; NULL if equal */
+    char text[MESSAGE_SIZE];
+};
+
+/* Records a failure, or with a positive status a remark, unless the call has failed already.
+ * Returns false, so that `return fail(...)` reads well. Only the calling thread may report.
+ *
+ *   %s a string     %d an int32_t     %D an int64_t     %g a double, to 6 digits
+ *   %i an int32_t index from 0, shown in the caller's base
+ *   %r an int32_t row of the finest system, shown as the caller's row */
+EMCS_INTERNAL bool fail(struct env *env, emcs_status status, const char *format, ...);
+
+/* Adds to the message. */
+EMCS_INTERNAL void report_append(struct env *env, const char *format, ...);
+
+/* Forgets the status and the message: at the start of a call, or to try another way. */
+EMCS_INTERNAL void report_clear(struct env *env);
+
+#endif

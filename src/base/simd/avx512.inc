@@ -1,0 +1,58 @@
+/* AVX-512. Plain loads beat its gather instruction on most processors. */
+#define PART_LANES 8
+#define VECTOR_REGISTERS 32
+#define TARGET __attribute__((target("avx512f,avx2,fma")))
+
+typedef __m512d part;
+
+WRAPPER part p_load(const double *x) {
+    return _mm512_loadu_pd(x);
+}
+
+WRAPPER void p_store(double *x, part a) {
+    _mm512_storeu_pd(x, a);
+}
+
+WRAPPER part p_splat(double x) {
+    return _mm512_set1_pd(x);
+}
+
+WRAPPER part p_add(part a, part b) {
+    return _mm512_add_pd(a, b);
+}
+
+WRAPPER part p_sub(part a, part b) {
+    return _mm512_sub_pd(a, b);
+}
+
+WRAPPER part p_mul(part a, part b) {
+    return _mm512_mul_pd(a, b);
+}
+
+WRAPPER part p_div(part a, part b) {
+    return _mm512_div_pd(a, b);
+}
+
+WRAPPER part p_fma(part a, part b, part c) {
+    return _mm512_fmadd_pd(a, b, c);
+}
+
+WRAPPER part p_fnma(part a, part b, part c) {
+    return _mm512_fnmadd_pd(a, b, c);
+}
+
+WRAPPER part p_gather(const double *x, const uint32_t *at) {
+    return _mm512_set_pd(x[at[7]], x[at[6]], x[at[5]], x[at[4]], x[at[3]], x[at[2]], x[at[1]],
+                         x[at[0]]);
+}
+
+WRAPPER part p_weights(const uint64_t *links) {
+    const __m512i bits = _mm512_loadu_si512(links);
+    return _mm512_castsi512_pd(_mm512_and_si512(bits, _mm512_set1_epi64(-0x100000000)));
+}
+
+WRAPPER part p_shift(part a, part b, int32_t by) {
+    const __m512i from =
+        _mm512_set_epi64(by + 7, by + 6, by + 5, by + 4, by + 3, by + 2, by + 1, by);
+    return _mm512_permutex2var_pd(a, from, b);
+}

@@ -1,0 +1,13 @@
+/* Compiles every kernel for the instruction set LEVEL, whose wrappers have just been defined. */
+#include "base/simd/vec.inc"
+
+#include "base/simd/stream.inc"
+
+static void KERNEL(fill_kernels)(struct kernels *kernels) {
+    KERNEL(fill_stream)(&kernels->stream);
+}
+
+#undef LEVEL
+#undef PART_LANES
+#undef TARGET
+#undef VECTOR_REGISTERS

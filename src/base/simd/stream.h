@@ -1,0 +1,18 @@
+/* Kernels that stream through vectors of `count` doubles. Entry i belongs to lane i mod LANES, and
+ * scalars and sums are kept by lane: so the same code serves one vector and LANES interleaved. */
+#ifndef EMCS_SIMD_STREAM_H
+#define EMCS_SIMD_STREAM_H
+
+#include "base/platform.h"
+
+struct stream_kernels {
+    /* sums = x . y */
+    void (*dot)(int32_t count, const double *x, const double *y, double *sums);
+    /* r -= alpha q, and sums = r . r */
+    void (*descend)(int32_t count, const double *alpha, const double *q, double *r, double *sums);
+    /* x += alpha p, and then p = z + beta p */
+    void (*turn)(int32_t count, const double *alpha, const double *beta, const double *z, double *p,
+                 double *x);
+};
+
+#endif

@@ -1,0 +1,47 @@
+/* Sparse LDL^T factors: the ordering, the storage and the kernels around sparse_ldl.c.
+ * A matrix is square, with both triangles and every diagonal entry stored. */
+#ifndef EMCS_FACTOR_H
+#define EMCS_FACTOR_H
+
+#include "linear/csr.h"
+
+/* The ordering and the structure of L: all that depends on the pattern alone. */
+struct factor_plan {
+    int32_t rows;
+    const int32_t *order; /* order[k] is the row that is eliminated k-th */
+    int64_t storage;      /* doubles that one factor takes */
+    int64_t factor_work;  /* bytes of scratch for factor_compute */
+    int64_t solve_work;   /* doubles of scratch for factor_solve, for each vector */
+    double flops;         /* of one factorization */
+    const struct sparse_ldl *structure;
+};
+
+/* Keeps no pointer into `pattern`. */
+EMCS_INTERNAL bool factor_analyse(struct arena *keep, const struct csr *pattern,
+                                  struct factor_plan *plan);
+
+/* Factors `a`, which has the plan's pattern, and returns -1, or the row of `a` whose pivot is zero,
+ * negative or NaN. With a positive `drop`, a row whose pivot is at most `drop` times its diagonal
+ * entry is left out instead, and solves return zero there. It only reads the plan, so pieces on
+ * the pool may share one. */
+EMCS_INTERNAL int32_t factor_compute(const struct kernels *kernels, const struct factor_plan *plan,
+                                     const struct csr *a, double drop, double *storage, void *work);
+
+/* x = A^-1 x for `width` interleaved vectors, 1 or LANES. */
+EMCS_INTERNAL void factor_solve(const struct kernels *kernels, const struct factor_plan *plan,
+                                const double *storage, int32_t width, double *x, double *work);
+
+/* One matrix with its own plan and storage. */
+struct direct {
+    struct factor_plan plan;
+    double *storage;
+    double *work; /* for one vector */
+};
+
+/* Factors `a` under direct->plan, taking storage from `keep` unless it has some from earlier
+ * values. False if the call has failed. Otherwise *bad_row is as from factor_compute: the caller
+ * knows what the row means, and reports it. */
+EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, const struct csr *a,
+                                 double drop, int32_t *bad_row);
+
+#endif

@@ -1,0 +1,22 @@
+# One program holds every TEST of tests/*.c. It runs against emcs.c, compiled so that the tests can
+# also reach the functions of src/.
+TEST_SOURCES = $(sort $(wildcard tests/*.c))
+
+$(BUILD)/tests/list.inc: FORCE
+	@mkdir -p $(@D)
+	@sed -n 's/^TEST(\([a-z0-9_]*\)).*/LISTED(\1)/p' $(TEST_SOURCES) > $@.new
+	@cmp -s $@.new $@ || cp $@.new $@
+
+$(BUILD)/tests/main.o: $(BUILD)/tests/list.inc
+$(BUILD)/tests/%.o: COMPILE += -Isrc -I$(BUILD)/tests
+
+$(BUILD)/tests/emcs.o: emcs.c emcs.h
+	@mkdir -p $(@D)
+	$(COMPILE) -DEMCS_INTERNAL= -c -o $@ emcs.c
+
+$(BUILD)/run-tests: $(call objects,tests/*.c examples/models/*.c examples/io/*.c) $(BUILD)/tests/emcs.o
+	$(LINK) -pthread
+
+.PHONY: test
+test: all $(BUILD)/run-tests
+	@DATA='$(DATA)' BUILD='$(BUILD)' $(BUILD)/run-tests $(ONLY)

@@ -1,0 +1,12 @@
+# The formatter and the linter, on FILES or else on every C file but the generated one.
+FILES = $(filter-out emcs.c,$(shell git ls-files -co --exclude-standard '*.c' '*.h' '*.inc'))
+TIDY_FLAGS = -std=c11 -I. -Isrc -I$(BUILD)/tests
+
+.PHONY: format lint
+format:
+	clang-format -i $(FILES)
+
+lint: $(BUILD)/tests/list.inc
+	clang-format --dry-run --Werror $(FILES)
+	printf '%s\n' $(filter %.c,$(FILES)) | \
+		xargs -P 2 -I {} clang-tidy --quiet {} -- $(TIDY_FLAGS)
