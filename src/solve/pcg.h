@@ -32,6 +32,7 @@ struct pcg {
     /* The Lanczos matrix of vector 0, as its coefficients alpha and beta in turn. */
     double *lanczos;
     int32_t lanczos_steps;
+    bool lanczos_open; /* a restart closes it */
 };
 
 /* Takes the vectors. The caller then sets the two operators. */

@@ -15,4 +15,17 @@ struct stream_kernels {
                  double *x);
 };
 
+/* Adds up `count` groups of LANES sums, in a fixed order, into one total for each of `width`
+ * interleaved vectors. */
+static ALWAYS_INLINE void sum_by_lane(int32_t count, const double *sums, int32_t width,
+                                      double *totals) {
+    for (int32_t k = 0; k < width; k++) {
+        double total = 0;
+        for (int64_t at = k; at < (int64_t)count * LANES; at += width) {
+            total += sums[at];
+        }
+        totals[k] = total;
+    }
+}
+
 #endif
