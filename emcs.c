@@ -224,6 +224,50 @@ EMCS_INTERNAL bool buffer_allocator(emcs_allocator *out, void *memory, size_t si
 
 
 
+/* ---- src/base/simd/dense.h ---- */
+/* Register-blocked kernels on packed trapezoids. sparse_ldl.c describes the layout, and what each
+ * kernel computes. `vectors` is 1 or LANES. */
+#ifndef EMCS_SIMD_DENSE_H
+#define EMCS_SIMD_DENSE_H
+
+
+struct dense_kernels {
+    void (*update)(const double *t, int32_t height, int32_t width, int32_t top, int32_t columns,
+                   const int32_t *place, double *target, int32_t target_height, double *scratch);
+    void (*forward)(const double *t, int32_t height, int32_t width, const int32_t *rows,
+                    int32_t vectors, double *x);
+    void (*backward)(const double *t, int32_t height, int32_t width, const int32_t *rows,
+                     int32_t vectors, double *x);
+};
+
+enum {
+    /* A tile of an update is this many native vectors high and at most LANES columns wide: its
+     * sums then take three quarters of the registers. */
+    DENSE_TILE_PARTS = 3,
+    DENSE_TILE_SIZE = DENSE_TILE_PARTS * LANES * LANES,
+    /* Columns that a solve takes in one pass: more save loads and stores of x, and cost code. */
+    DENSE_PANEL = 4
+};
+
+/* The operands of one update. */
+struct dense_update {
+    const double *t; /* from row `top` on */
+    int32_t height, width;
+    int32_t rows, columns; /* of the product */
+    const int32_t *place;
+    double *target;
+    int32_t target_height;
+    double *tile;         /* one tile of the product, on its way to scattered rows */
+    const double *scaled; /* T(k, k) T(top + j, k), tile by tile, and in a tile row k by row k */
+};
+
+/* T(i, k) is t[trapezoid_column(height, k) + i]. */
+static ALWAYS_INLINE ptrdiff_t trapezoid_column(int32_t height, int32_t k) {
+    return (ptrdiff_t)k * height - (k * (k + 1) >> 1);
+}
+
+#endif
+
 /* ---- src/base/simd/stream.h ---- */
 /* Kernels that stream through vectors of `count` doubles. Entry i belongs to lane i mod LANES, and
  * scalars and sums are kept by lane: so the same code serves one vector and LANES interleaved. */
@@ -262,6 +306,7 @@ enum simd { SIMD_AUTO, SIMD_AVX512, SIMD_AVX2, SIMD_SSE2, SIMD_NEON, SIMD_NONE }
 struct kernels {
     enum simd level;
 
+    struct dense_kernels dense;
     struct stream_kernels stream;
 };
 
@@ -518,6 +563,228 @@ WRAPPER double v_sum(vec a) {
 }
 
 
+/* ---- src/base/simd/dense.inc ---- */
+/* The kernels of dense.h. Loads may run past the end of a column, into lanes that are not used. */
+#define TILE_COLUMNS (VECTOR_REGISTERS / 4)
+#define PANEL_COLUMNS (PART_LANES > 1 ? DENSE_PANEL : 1)
+
+/* Subtracts `parts` vectors of rows from i on, times the tile of columns from j on. */
+WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t j, int32_t parts) {
+    part sum[TILE_COLUMNS][DENSE_TILE_PARTS];
+    UNROLL
+    for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            sum[c][p] = p_splat(0);
+        }
+    }
+    const double *left = u->t + i;
+    const double *right = u->scaled + j * u->width;
+    for (ptrdiff_t step = u->height - 1; step >= u->height - u->width; step--) {
+        part factor[DENSE_TILE_PARTS];
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            factor[p] = p_load(left + p * PART_LANES);
+        }
+        UNROLL
+        for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+            UNROLL
+            for (int32_t p = 0; p < parts; p++) {
+                sum[c][p] = p_fma(factor[p], p_splat(right[c]), sum[c][p]);
+            }
+        }
+        left += step;
+        right += TILE_COLUMNS;
+    }
+    UNROLL
+    for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            p_store(u->tile + (p * TILE_COLUMNS + c) * PART_LANES, sum[c][p]);
+        }
+    }
+}
+
+/* Subtracts one vector of rows of a tile from the target: whole, if the rows are adjacent there. */
+WRAPPER void KERNEL(dense_scatter)(const struct dense_update *u, int32_t i, int32_t j,
+                                   const double *sums) {
+    const int32_t *place = u->place + i;
+    const int32_t rows = min_int(PART_LANES, u->rows - i);
+    const int32_t columns = min_int(TILE_COLUMNS, u->columns - j);
+    const bool adjacent = place[rows - 1] - place[0] == PART_LANES - 1 && rows == PART_LANES;
+    for (int32_t c = 0; c < columns; c++, sums += PART_LANES) {
+        double *out = u->target + trapezoid_column(u->target_height, u->place[j + c]);
+        if (adjacent && j + c <= i) {
+            p_store(out + place[0], p_sub(p_load(out + place[0]), p_load(sums)));
+        } else {
+            for (int32_t r = max_int(0, j + c - i); r < rows; r++) {
+                out[place[r]] -= sums[r];
+            }
+        }
+    }
+}
+
+/* All tiles of `parts` vectors of rows from i on, up to the diagonal. */
+WRAPPER void KERNEL(dense_strip)(const struct dense_update *u, int32_t i, int32_t parts) {
+    const int32_t end = min_int(u->columns, i + parts * PART_LANES);
+    for (int32_t j = 0; j < end; j += TILE_COLUMNS) {
+        KERNEL(dense_tile)(u, i, j, parts);
+        for (int32_t p = 0; p < parts; p++) {
+            KERNEL(dense_scatter)
+            (u, i + p * PART_LANES, j, u->tile + p * TILE_COLUMNS * PART_LANES);
+        }
+    }
+}
+
+WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width, int32_t top,
+                                 int32_t columns, double *scaled) {
+    for (int32_t k = 0; k < width; t += height - ++k) {
+        const part inverse_pivot = p_splat(t[k]);
+        for (int32_t j = 0; j < columns; j += TILE_COLUMNS) {
+            UNROLL
+            for (int32_t c = 0; c < TILE_COLUMNS; c += PART_LANES) {
+                p_store(scaled + j * width + k * TILE_COLUMNS + c,
+                        p_mul(inverse_pivot, p_load(t + top + j + c)));
+            }
+        }
+    }
+}
+
+static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
+                                        int32_t columns, const int32_t *place, double *target,
+                                        int32_t target_height, double *scratch) {
+    double *scaled = scratch + DENSE_TILE_SIZE;
+    const struct dense_update u = {t + top, height, width,         height - top, columns,
+                                   place,   target, target_height, scratch,      scaled};
+    KERNEL(dense_scale)(t, height, width, top, columns, scaled);
+    int32_t i = 0;
+    for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
+        KERNEL(dense_strip)(&u, i, DENSE_TILE_PARTS);
+    }
+    for (; i < u.rows; i += PART_LANES) {
+        KERNEL(dense_strip)(&u, i, 1);
+    }
+}
+
+/* A row of x. A single vector stands in every lane, so that one code serves both widths; the
+ * compiler drops the parts that are never stored. */
+WRAPPER vec KERNEL(dense_get)(const double *x, int32_t row, bool wide) {
+    return wide ? v_load(x + (ptrdiff_t)row * LANES) : v_splat(x[row]);
+}
+
+WRAPPER void KERNEL(dense_put)(double *x, int32_t row, bool wide, vec value) {
+    if (wide) {
+        v_store(x + (ptrdiff_t)row * LANES, value);
+    } else {
+        memcpy(x + row, &value.p[0], sizeof *x);
+    }
+}
+
+WRAPPER void KERNEL(dense_forward_panel)(const double *t, int32_t height, int32_t width,
+                                         const int32_t *rows, bool wide, double *x) {
+    vec solved[DENSE_PANEL];
+    UNROLL
+    for (int32_t i = 0; i < width; i++) {
+        vec value = KERNEL(dense_get)(x, rows[0] + i, wide);
+        UNROLL
+        for (int32_t k = 0; k < i; k++) {
+            value = v_fnma(v_splat(t[trapezoid_column(height, k) + i]), solved[k], value);
+        }
+        solved[i] = v_mul(value, v_splat(t[trapezoid_column(height, i) + i]));
+        KERNEL(dense_put)(x, rows[0] + i, wide, solved[i]);
+    }
+    for (ptrdiff_t i = width; i < height; i++) {
+        vec value = KERNEL(dense_get)(x, rows[i], wide);
+        UNROLL
+        for (int32_t k = 0; k < width; k++) {
+            value = v_fnma(v_splat(t[trapezoid_column(height, k) + i]), solved[k], value);
+        }
+        KERNEL(dense_put)(x, rows[i], wide, value);
+    }
+}
+
+WRAPPER void KERNEL(dense_backward_panel)(const double *t, int32_t height, int32_t width,
+                                          const int32_t *rows, bool wide, double *x) {
+    vec sum[DENSE_PANEL];
+    UNROLL
+    for (int32_t k = 0; k < width; k++) {
+        sum[k] = v_zero();
+    }
+    for (ptrdiff_t i = height - 1; i >= width; i--) {
+        const vec value = KERNEL(dense_get)(x, rows[i], wide);
+        UNROLL
+        for (int32_t k = 0; k < width; k++) {
+            sum[k] = v_fma(v_splat(t[trapezoid_column(height, k) + i]), value, sum[k]);
+        }
+    }
+    UNROLL
+    for (int32_t i = width - 1; i >= 0; i--) {
+        const vec value = v_fnma(v_splat(t[trapezoid_column(height, i) + i]), sum[i],
+                                 KERNEL(dense_get)(x, rows[0] + i, wide));
+        KERNEL(dense_put)(x, rows[0] + i, wide, value);
+        UNROLL
+        for (int32_t k = 0; k < i; k++) {
+            sum[k] = v_fma(v_splat(t[trapezoid_column(height, k) + i]), value, sum[k]);
+        }
+    }
+}
+
+/* Solves with `width` columns from column k on, which are a trapezoid in their own right. */
+WRAPPER void KERNEL(dense_panel)(const double *t, int32_t height, int32_t k, int32_t width,
+                                 const int32_t *rows, bool forward, bool wide, double *x) {
+    t += trapezoid_column(height, k) + k;
+    if (forward) {
+        KERNEL(dense_forward_panel)(t, height - k, width, rows + k, wide, x);
+    } else {
+        KERNEL(dense_backward_panel)(t, height - k, width, rows + k, wide, x);
+    }
+}
+
+/* Cuts a trapezoid into panels whose widths the compiler knows. */
+WRAPPER void KERNEL(dense_sweep)(const double *t, int32_t height, int32_t width,
+                                 const int32_t *rows, bool forward, bool wide, double *x) {
+    for (int32_t done = 0; done < width; done += PANEL_COLUMNS) {
+        const int32_t size = PANEL_COLUMNS == 1 ? 1 : min_int(PANEL_COLUMNS, width - done);
+        const int32_t k = forward ? done : width - done - size;
+        if (size == 1) {
+            KERNEL(dense_panel)(t, height, k, 1, rows, forward, wide, x);
+        } else if (size == 2) {
+            KERNEL(dense_panel)(t, height, k, 2, rows, forward, wide, x);
+        } else if (size == 3) {
+            KERNEL(dense_panel)(t, height, k, 3, rows, forward, wide, x);
+        } else {
+            KERNEL(dense_panel)(t, height, k, DENSE_PANEL, rows, forward, wide, x);
+        }
+    }
+}
+
+static TARGET void KERNEL(dense_forward)(const double *t, int32_t height, int32_t width,
+                                         const int32_t *rows, int32_t vectors, double *x) {
+    if (vectors == 1) {
+        KERNEL(dense_sweep)(t, height, width, rows, true, false, x);
+    } else {
+        KERNEL(dense_sweep)(t, height, width, rows, true, true, x);
+    }
+}
+
+static TARGET void KERNEL(dense_backward)(const double *t, int32_t height, int32_t width,
+                                          const int32_t *rows, int32_t vectors, double *x) {
+    if (vectors == 1) {
+        KERNEL(dense_sweep)(t, height, width, rows, false, false, x);
+    } else {
+        KERNEL(dense_sweep)(t, height, width, rows, false, true, x);
+    }
+}
+
+static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
+    kernels->update = KERNEL(dense_update);
+    kernels->forward = KERNEL(dense_forward);
+    kernels->backward = KERNEL(dense_backward);
+}
+
+#undef PANEL_COLUMNS
+#undef TILE_COLUMNS
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -573,6 +840,7 @@ static void KERNEL(fill_stream)(struct stream_kernels *kernels) {
 }
 
 static void KERNEL(fill_kernels)(struct kernels *kernels) {
+    KERNEL(fill_dense)(&kernels->dense);
     KERNEL(fill_stream)(&kernels->stream);
 }
 
@@ -773,6 +1041,228 @@ WRAPPER double v_sum(vec a) {
 }
 
 
+/* ---- src/base/simd/dense.inc ---- */
+/* The kernels of dense.h. Loads may run past the end of a column, into lanes that are not used. */
+#define TILE_COLUMNS (VECTOR_REGISTERS / 4)
+#define PANEL_COLUMNS (PART_LANES > 1 ? DENSE_PANEL : 1)
+
+/* Subtracts `parts` vectors of rows from i on, times the tile of columns from j on. */
+WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t j, int32_t parts) {
+    part sum[TILE_COLUMNS][DENSE_TILE_PARTS];
+    UNROLL
+    for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            sum[c][p] = p_splat(0);
+        }
+    }
+    const double *left = u->t + i;
+    const double *right = u->scaled + j * u->width;
+    for (ptrdiff_t step = u->height - 1; step >= u->height - u->width; step--) {
+        part factor[DENSE_TILE_PARTS];
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            factor[p] = p_load(left + p * PART_LANES);
+        }
+        UNROLL
+        for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+            UNROLL
+            for (int32_t p = 0; p < parts; p++) {
+                sum[c][p] = p_fma(factor[p], p_splat(right[c]), sum[c][p]);
+            }
+        }
+        left += step;
+        right += TILE_COLUMNS;
+    }
+    UNROLL
+    for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            p_store(u->tile + (p * TILE_COLUMNS + c) * PART_LANES, sum[c][p]);
+        }
+    }
+}
+
+/* Subtracts one vector of rows of a tile from the target: whole, if the rows are adjacent there. */
+WRAPPER void KERNEL(dense_scatter)(const struct dense_update *u, int32_t i, int32_t j,
+                                   const double *sums) {
+    const int32_t *place = u->place + i;
+    const int32_t rows = min_int(PART_LANES, u->rows - i);
+    const int32_t columns = min_int(TILE_COLUMNS, u->columns - j);
+    const bool adjacent = place[rows - 1] - place[0] == PART_LANES - 1 && rows == PART_LANES;
+    for (int32_t c = 0; c < columns; c++, sums += PART_LANES) {
+        double *out = u->target + trapezoid_column(u->target_height, u->place[j + c]);
+        if (adjacent && j + c <= i) {
+            p_store(out + place[0], p_sub(p_load(out + place[0]), p_load(sums)));
+        } else {
+            for (int32_t r = max_int(0, j + c - i); r < rows; r++) {
+                out[place[r]] -= sums[r];
+            }
+        }
+    }
+}
+
+/* All tiles of `parts` vectors of rows from i on, up to the diagonal. */
+WRAPPER void KERNEL(dense_strip)(const struct dense_update *u, int32_t i, int32_t parts) {
+    const int32_t end = min_int(u->columns, i + parts * PART_LANES);
+    for (int32_t j = 0; j < end; j += TILE_COLUMNS) {
+        KERNEL(dense_tile)(u, i, j, parts);
+        for (int32_t p = 0; p < parts; p++) {
+            KERNEL(dense_scatter)
+            (u, i + p * PART_LANES, j, u->tile + p * TILE_COLUMNS * PART_LANES);
+        }
+    }
+}
+
+WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width, int32_t top,
+                                 int32_t columns, double *scaled) {
+    for (int32_t k = 0; k < width; t += height - ++k) {
+        const part inverse_pivot = p_splat(t[k]);
+        for (int32_t j = 0; j < columns; j += TILE_COLUMNS) {
+            UNROLL
+            for (int32_t c = 0; c < TILE_COLUMNS; c += PART_LANES) {
+                p_store(scaled + j * width + k * TILE_COLUMNS + c,
+                        p_mul(inverse_pivot, p_load(t + top + j + c)));
+            }
+        }
+    }
+}
+
+static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
+                                        int32_t columns, const int32_t *place, double *target,
+                                        int32_t target_height, double *scratch) {
+    double *scaled = scratch + DENSE_TILE_SIZE;
+    const struct dense_update u = {t + top, height, width,         height - top, columns,
+                                   place,   target, target_height, scratch,      scaled};
+    KERNEL(dense_scale)(t, height, width, top, columns, scaled);
+    int32_t i = 0;
+    for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
+        KERNEL(dense_strip)(&u, i, DENSE_TILE_PARTS);
+    }
+    for (; i < u.rows; i += PART_LANES) {
+        KERNEL(dense_strip)(&u, i, 1);
+    }
+}
+
+/* A row of x. A single vector stands in every lane, so that one code serves both widths; the
+ * compiler drops the parts that are never stored. */
+WRAPPER vec KERNEL(dense_get)(const double *x, int32_t row, bool wide) {
+    return wide ? v_load(x + (ptrdiff_t)row * LANES) : v_splat(x[row]);
+}
+
+WRAPPER void KERNEL(dense_put)(double *x, int32_t row, bool wide, vec value) {
+    if (wide) {
+        v_store(x + (ptrdiff_t)row * LANES, value);
+    } else {
+        memcpy(x + row, &value.p[0], sizeof *x);
+    }
+}
+
+WRAPPER void KERNEL(dense_forward_panel)(const double *t, int32_t height, int32_t width,
+                                         const int32_t *rows, bool wide, double *x) {
+    vec solved[DENSE_PANEL];
+    UNROLL
+    for (int32_t i = 0; i < width; i++) {
+        vec value = KERNEL(dense_get)(x, rows[0] + i, wide);
+        UNROLL
+        for (int32_t k = 0; k < i; k++) {
+            value = v_fnma(v_splat(t[trapezoid_column(height, k) + i]), solved[k], value);
+        }
+        solved[i] = v_mul(value, v_splat(t[trapezoid_column(height, i) + i]));
+        KERNEL(dense_put)(x, rows[0] + i, wide, solved[i]);
+    }
+    for (ptrdiff_t i = width; i < height; i++) {
+        vec value = KERNEL(dense_get)(x, rows[i], wide);
+        UNROLL
+        for (int32_t k = 0; k < width; k++) {
+            value = v_fnma(v_splat(t[trapezoid_column(height, k) + i]), solved[k], value);
+        }
+        KERNEL(dense_put)(x, rows[i], wide, value);
+    }
+}
+
+WRAPPER void KERNEL(dense_backward_panel)(const double *t, int32_t height, int32_t width,
+                                          const int32_t *rows, bool wide, double *x) {
+    vec sum[DENSE_PANEL];
+    UNROLL
+    for (int32_t k = 0; k < width; k++) {
+        sum[k] = v_zero();
+    }
+    for (ptrdiff_t i = height - 1; i >= width; i--) {
+        const vec value = KERNEL(dense_get)(x, rows[i], wide);
+        UNROLL
+        for (int32_t k = 0; k < width; k++) {
+            sum[k] = v_fma(v_splat(t[trapezoid_column(height, k) + i]), value, sum[k]);
+        }
+    }
+    UNROLL
+    for (int32_t i = width - 1; i >= 0; i--) {
+        const vec value = v_fnma(v_splat(t[trapezoid_column(height, i) + i]), sum[i],
+                                 KERNEL(dense_get)(x, rows[0] + i, wide));
+        KERNEL(dense_put)(x, rows[0] + i, wide, value);
+        UNROLL
+        for (int32_t k = 0; k < i; k++) {
+            sum[k] = v_fma(v_splat(t[trapezoid_column(height, k) + i]), value, sum[k]);
+        }
+    }
+}
+
+/* Solves with `width` columns from column k on, which are a trapezoid in their own right. */
+WRAPPER void KERNEL(dense_panel)(const double *t, int32_t height, int32_t k, int32_t width,
+                                 const int32_t *rows, bool forward, bool wide, double *x) {
+    t += trapezoid_column(height, k) + k;
+    if (forward) {
+        KERNEL(dense_forward_panel)(t, height - k, width, rows + k, wide, x);
+    } else {
+        KERNEL(dense_backward_panel)(t, height - k, width, rows + k, wide, x);
+    }
+}
+
+/* Cuts a trapezoid into panels whose widths the compiler knows. */
+WRAPPER void KERNEL(dense_sweep)(const double *t, int32_t height, int32_t width,
+                                 const int32_t *rows, bool forward, bool wide, double *x) {
+    for (int32_t done = 0; done < width; done += PANEL_COLUMNS) {
+        const int32_t size = PANEL_COLUMNS == 1 ? 1 : min_int(PANEL_COLUMNS, width - done);
+        const int32_t k = forward ? done : width - done - size;
+        if (size == 1) {
+            KERNEL(dense_panel)(t, height, k, 1, rows, forward, wide, x);
+        } else if (size == 2) {
+            KERNEL(dense_panel)(t, height, k, 2, rows, forward, wide, x);
+        } else if (size == 3) {
+            KERNEL(dense_panel)(t, height, k, 3, rows, forward, wide, x);
+        } else {
+            KERNEL(dense_panel)(t, height, k, DENSE_PANEL, rows, forward, wide, x);
+        }
+    }
+}
+
+static TARGET void KERNEL(dense_forward)(const double *t, int32_t height, int32_t width,
+                                         const int32_t *rows, int32_t vectors, double *x) {
+    if (vectors == 1) {
+        KERNEL(dense_sweep)(t, height, width, rows, true, false, x);
+    } else {
+        KERNEL(dense_sweep)(t, height, width, rows, true, true, x);
+    }
+}
+
+static TARGET void KERNEL(dense_backward)(const double *t, int32_t height, int32_t width,
+                                          const int32_t *rows, int32_t vectors, double *x) {
+    if (vectors == 1) {
+        KERNEL(dense_sweep)(t, height, width, rows, false, false, x);
+    } else {
+        KERNEL(dense_sweep)(t, height, width, rows, false, true, x);
+    }
+}
+
+static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
+    kernels->update = KERNEL(dense_update);
+    kernels->forward = KERNEL(dense_forward);
+    kernels->backward = KERNEL(dense_backward);
+}
+
+#undef PANEL_COLUMNS
+#undef TILE_COLUMNS
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -828,6 +1318,7 @@ static void KERNEL(fill_stream)(struct stream_kernels *kernels) {
 }
 
 static void KERNEL(fill_kernels)(struct kernels *kernels) {
+    KERNEL(fill_dense)(&kernels->dense);
     KERNEL(fill_stream)(&kernels->stream);
 }
 
@@ -1030,6 +1521,228 @@ WRAPPER double v_sum(vec a) {
 }
 
 
+/* ---- src/base/simd/dense.inc ---- */
+/* The kernels of dense.h. Loads may run past the end of a column, into lanes that are not used. */
+#define TILE_COLUMNS (VECTOR_REGISTERS / 4)
+#define PANEL_COLUMNS (PART_LANES > 1 ? DENSE_PANEL : 1)
+
+/* Subtracts `parts` vectors of rows from i on, times the tile of columns from j on. */
+WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t j, int32_t parts) {
+    part sum[TILE_COLUMNS][DENSE_TILE_PARTS];
+    UNROLL
+    for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            sum[c][p] = p_splat(0);
+        }
+    }
+    const double *left = u->t + i;
+    const double *right = u->scaled + j * u->width;
+    for (ptrdiff_t step = u->height - 1; step >= u->height - u->width; step--) {
+        part factor[DENSE_TILE_PARTS];
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            factor[p] = p_load(left + p * PART_LANES);
+        }
+        UNROLL
+        for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+            UNROLL
+            for (int32_t p = 0; p < parts; p++) {
+                sum[c][p] = p_fma(factor[p], p_splat(right[c]), sum[c][p]);
+            }
+        }
+        left += step;
+        right += TILE_COLUMNS;
+    }
+    UNROLL
+    for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            p_store(u->tile + (p * TILE_COLUMNS + c) * PART_LANES, sum[c][p]);
+        }
+    }
+}
+
+/* Subtracts one vector of rows of a tile from the target: whole, if the rows are adjacent there. */
+WRAPPER void KERNEL(dense_scatter)(const struct dense_update *u, int32_t i, int32_t j,
+                                   const double *sums) {
+    const int32_t *place = u->place + i;
+    const int32_t rows = min_int(PART_LANES, u->rows - i);
+    const int32_t columns = min_int(TILE_COLUMNS, u->columns - j);
+    const bool adjacent = place[rows - 1] - place[0] == PART_LANES - 1 && rows == PART_LANES;
+    for (int32_t c = 0; c < columns; c++, sums += PART_LANES) {
+        double *out = u->target + trapezoid_column(u->target_height, u->place[j + c]);
+        if (adjacent && j + c <= i) {
+            p_store(out + place[0], p_sub(p_load(out + place[0]), p_load(sums)));
+        } else {
+            for (int32_t r = max_int(0, j + c - i); r < rows; r++) {
+                out[place[r]] -= sums[r];
+            }
+        }
+    }
+}
+
+/* All tiles of `parts` vectors of rows from i on, up to the diagonal. */
+WRAPPER void KERNEL(dense_strip)(const struct dense_update *u, int32_t i, int32_t parts) {
+    const int32_t end = min_int(u->columns, i + parts * PART_LANES);
+    for (int32_t j = 0; j < end; j += TILE_COLUMNS) {
+        KERNEL(dense_tile)(u, i, j, parts);
+        for (int32_t p = 0; p < parts; p++) {
+            KERNEL(dense_scatter)
+            (u, i + p * PART_LANES, j, u->tile + p * TILE_COLUMNS * PART_LANES);
+        }
+    }
+}
+
+WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width, int32_t top,
+                                 int32_t columns, double *scaled) {
+    for (int32_t k = 0; k < width; t += height - ++k) {
+        const part inverse_pivot = p_splat(t[k]);
+        for (int32_t j = 0; j < columns; j += TILE_COLUMNS) {
+            UNROLL
+            for (int32_t c = 0; c < TILE_COLUMNS; c += PART_LANES) {
+                p_store(scaled + j * width + k * TILE_COLUMNS + c,
+                        p_mul(inverse_pivot, p_load(t + top + j + c)));
+            }
+        }
+    }
+}
+
+static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
+                                        int32_t columns, const int32_t *place, double *target,
+                                        int32_t target_height, double *scratch) {
+    double *scaled = scratch + DENSE_TILE_SIZE;
+    const struct dense_update u = {t + top, height, width,         height - top, columns,
+                                   place,   target, target_height, scratch,      scaled};
+    KERNEL(dense_scale)(t, height, width, top, columns, scaled);
+    int32_t i = 0;
+    for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
+        KERNEL(dense_strip)(&u, i, DENSE_TILE_PARTS);
+    }
+    for (; i < u.rows; i += PART_LANES) {
+        KERNEL(dense_strip)(&u, i, 1);
+    }
+}
+
+/* A row of x. A single vector stands in every lane, so that one code serves both widths; the
+ * compiler drops the parts that are never stored. */
+WRAPPER vec KERNEL(dense_get)(const double *x, int32_t row, bool wide) {
+    return wide ? v_load(x + (ptrdiff_t)row * LANES) : v_splat(x[row]);
+}
+
+WRAPPER void KERNEL(dense_put)(double *x, int32_t row, bool wide, vec value) {
+    if (wide) {
+        v_store(x + (ptrdiff_t)row * LANES, value);
+    } else {
+        memcpy(x + row, &value.p[0], sizeof *x);
+    }
+}
+
+WRAPPER void KERNEL(dense_forward_panel)(const double *t, int32_t height, int32_t width,
+                                         const int32_t *rows, bool wide, double *x) {
+    vec solved[DENSE_PANEL];
+    UNROLL
+    for (int32_t i = 0; i < width; i++) {
+        vec value = KERNEL(dense_get)(x, rows[0] + i, wide);
+        UNROLL
+        for (int32_t k = 0; k < i; k++) {
+            value = v_fnma(v_splat(t[trapezoid_column(height, k) + i]), solved[k], value);
+        }
+        solved[i] = v_mul(value, v_splat(t[trapezoid_column(height, i) + i]));
+        KERNEL(dense_put)(x, rows[0] + i, wide, solved[i]);
+    }
+    for (ptrdiff_t i = width; i < height; i++) {
+        vec value = KERNEL(dense_get)(x, rows[i], wide);
+        UNROLL
+        for (int32_t k = 0; k < width; k++) {
+            value = v_fnma(v_splat(t[trapezoid_column(height, k) + i]), solved[k], value);
+        }
+        KERNEL(dense_put)(x, rows[i], wide, value);
+    }
+}
+
+WRAPPER void KERNEL(dense_backward_panel)(const double *t, int32_t height, int32_t width,
+                                          const int32_t *rows, bool wide, double *x) {
+    vec sum[DENSE_PANEL];
+    UNROLL
+    for (int32_t k = 0; k < width; k++) {
+        sum[k] = v_zero();
+    }
+    for (ptrdiff_t i = height - 1; i >= width; i--) {
+        const vec value = KERNEL(dense_get)(x, rows[i], wide);
+        UNROLL
+        for (int32_t k = 0; k < width; k++) {
+            sum[k] = v_fma(v_splat(t[trapezoid_column(height, k) + i]), value, sum[k]);
+        }
+    }
+    UNROLL
+    for (int32_t i = width - 1; i >= 0; i--) {
+        const vec value = v_fnma(v_splat(t[trapezoid_column(height, i) + i]), sum[i],
+                                 KERNEL(dense_get)(x, rows[0] + i, wide));
+        KERNEL(dense_put)(x, rows[0] + i, wide, value);
+        UNROLL
+        for (int32_t k = 0; k < i; k++) {
+            sum[k] = v_fma(v_splat(t[trapezoid_column(height, k) + i]), value, sum[k]);
+        }
+    }
+}
+
+/* Solves with `width` columns from column k on, which are a trapezoid in their own right. */
+WRAPPER void KERNEL(dense_panel)(const double *t, int32_t height, int32_t k, int32_t width,
+                                 const int32_t *rows, bool forward, bool wide, double *x) {
+    t += trapezoid_column(height, k) + k;
+    if (forward) {
+        KERNEL(dense_forward_panel)(t, height - k, width, rows + k, wide, x);
+    } else {
+        KERNEL(dense_backward_panel)(t, height - k, width, rows + k, wide, x);
+    }
+}
+
+/* Cuts a trapezoid into panels whose widths the compiler knows. */
+WRAPPER void KERNEL(dense_sweep)(const double *t, int32_t height, int32_t width,
+                                 const int32_t *rows, bool forward, bool wide, double *x) {
+    for (int32_t done = 0; done < width; done += PANEL_COLUMNS) {
+        const int32_t size = PANEL_COLUMNS == 1 ? 1 : min_int(PANEL_COLUMNS, width - done);
+        const int32_t k = forward ? done : width - done - size;
+        if (size == 1) {
+            KERNEL(dense_panel)(t, height, k, 1, rows, forward, wide, x);
+        } else if (size == 2) {
+            KERNEL(dense_panel)(t, height, k, 2, rows, forward, wide, x);
+        } else if (size == 3) {
+            KERNEL(dense_panel)(t, height, k, 3, rows, forward, wide, x);
+        } else {
+            KERNEL(dense_panel)(t, height, k, DENSE_PANEL, rows, forward, wide, x);
+        }
+    }
+}
+
+static TARGET void KERNEL(dense_forward)(const double *t, int32_t height, int32_t width,
+                                         const int32_t *rows, int32_t vectors, double *x) {
+    if (vectors == 1) {
+        KERNEL(dense_sweep)(t, height, width, rows, true, false, x);
+    } else {
+        KERNEL(dense_sweep)(t, height, width, rows, true, true, x);
+    }
+}
+
+static TARGET void KERNEL(dense_backward)(const double *t, int32_t height, int32_t width,
+                                          const int32_t *rows, int32_t vectors, double *x) {
+    if (vectors == 1) {
+        KERNEL(dense_sweep)(t, height, width, rows, false, false, x);
+    } else {
+        KERNEL(dense_sweep)(t, height, width, rows, false, true, x);
+    }
+}
+
+static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
+    kernels->update = KERNEL(dense_update);
+    kernels->forward = KERNEL(dense_forward);
+    kernels->backward = KERNEL(dense_backward);
+}
+
+#undef PANEL_COLUMNS
+#undef TILE_COLUMNS
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -1085,6 +1798,7 @@ static void KERNEL(fill_stream)(struct stream_kernels *kernels) {
 }
 
 static void KERNEL(fill_kernels)(struct kernels *kernels) {
+    KERNEL(fill_dense)(&kernels->dense);
     KERNEL(fill_stream)(&kernels->stream);
 }
 
@@ -1298,6 +2012,228 @@ WRAPPER double v_sum(vec a) {
 }
 
 
+/* ---- src/base/simd/dense.inc ---- */
+/* The kernels of dense.h. Loads may run past the end of a column, into lanes that are not used. */
+#define TILE_COLUMNS (VECTOR_REGISTERS / 4)
+#define PANEL_COLUMNS (PART_LANES > 1 ? DENSE_PANEL : 1)
+
+/* Subtracts `parts` vectors of rows from i on, times the tile of columns from j on. */
+WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t j, int32_t parts) {
+    part sum[TILE_COLUMNS][DENSE_TILE_PARTS];
+    UNROLL
+    for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            sum[c][p] = p_splat(0);
+        }
+    }
+    const double *left = u->t + i;
+    const double *right = u->scaled + j * u->width;
+    for (ptrdiff_t step = u->height - 1; step >= u->height - u->width; step--) {
+        part factor[DENSE_TILE_PARTS];
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            factor[p] = p_load(left + p * PART_LANES);
+        }
+        UNROLL
+        for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+            UNROLL
+            for (int32_t p = 0; p < parts; p++) {
+                sum[c][p] = p_fma(factor[p], p_splat(right[c]), sum[c][p]);
+            }
+        }
+        left += step;
+        right += TILE_COLUMNS;
+    }
+    UNROLL
+    for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            p_store(u->tile + (p * TILE_COLUMNS + c) * PART_LANES, sum[c][p]);
+        }
+    }
+}
+
+/* Subtracts one vector of rows of a tile from the target: whole, if the rows are adjacent there. */
+WRAPPER void KERNEL(dense_scatter)(const struct dense_update *u, int32_t i, int32_t j,
+                                   const double *sums) {
+    const int32_t *place = u->place + i;
+    const int32_t rows = min_int(PART_LANES, u->rows - i);
+    const int32_t columns = min_int(TILE_COLUMNS, u->columns - j);
+    const bool adjacent = place[rows - 1] - place[0] == PART_LANES - 1 && rows == PART_LANES;
+    for (int32_t c = 0; c < columns; c++, sums += PART_LANES) {
+        double *out = u->target + trapezoid_column(u->target_height, u->place[j + c]);
+        if (adjacent && j + c <= i) {
+            p_store(out + place[0], p_sub(p_load(out + place[0]), p_load(sums)));
+        } else {
+            for (int32_t r = max_int(0, j + c - i); r < rows; r++) {
+                out[place[r]] -= sums[r];
+            }
+        }
+    }
+}
+
+/* All tiles of `parts` vectors of rows from i on, up to the diagonal. */
+WRAPPER void KERNEL(dense_strip)(const struct dense_update *u, int32_t i, int32_t parts) {
+    const int32_t end = min_int(u->columns, i + parts * PART_LANES);
+    for (int32_t j = 0; j < end; j += TILE_COLUMNS) {
+        KERNEL(dense_tile)(u, i, j, parts);
+        for (int32_t p = 0; p < parts; p++) {
+            KERNEL(dense_scatter)
+            (u, i + p * PART_LANES, j, u->tile + p * TILE_COLUMNS * PART_LANES);
+        }
+    }
+}
+
+WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width, int32_t top,
+                                 int32_t columns, double *scaled) {
+    for (int32_t k = 0; k < width; t += height - ++k) {
+        const part inverse_pivot = p_splat(t[k]);
+        for (int32_t j = 0; j < columns; j += TILE_COLUMNS) {
+            UNROLL
+            for (int32_t c = 0; c < TILE_COLUMNS; c += PART_LANES) {
+                p_store(scaled + j * width + k * TILE_COLUMNS + c,
+                        p_mul(inverse_pivot, p_load(t + top + j + c)));
+            }
+        }
+    }
+}
+
+static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
+                                        int32_t columns, const int32_t *place, double *target,
+                                        int32_t target_height, double *scratch) {
+    double *scaled = scratch + DENSE_TILE_SIZE;
+    const struct dense_update u = {t + top, height, width,         height - top, columns,
+                                   place,   target, target_height, scratch,      scaled};
+    KERNEL(dense_scale)(t, height, width, top, columns, scaled);
+    int32_t i = 0;
+    for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
+        KERNEL(dense_strip)(&u, i, DENSE_TILE_PARTS);
+    }
+    for (; i < u.rows; i += PART_LANES) {
+        KERNEL(dense_strip)(&u, i, 1);
+    }
+}
+
+/* A row of x. A single vector stands in every lane, so that one code serves both widths; the
+ * compiler drops the parts that are never stored. */
+WRAPPER vec KERNEL(dense_get)(const double *x, int32_t row, bool wide) {
+    return wide ? v_load(x + (ptrdiff_t)row * LANES) : v_splat(x[row]);
+}
+
+WRAPPER void KERNEL(dense_put)(double *x, int32_t row, bool wide, vec value) {
+    if (wide) {
+        v_store(x + (ptrdiff_t)row * LANES, value);
+    } else {
+        memcpy(x + row, &value.p[0], sizeof *x);
+    }
+}
+
+WRAPPER void KERNEL(dense_forward_panel)(const double *t, int32_t height, int32_t width,
+                                         const int32_t *rows, bool wide, double *x) {
+    vec solved[DENSE_PANEL];
+    UNROLL
+    for (int32_t i = 0; i < width; i++) {
+        vec value = KERNEL(dense_get)(x, rows[0] + i, wide);
+        UNROLL
+        for (int32_t k = 0; k < i; k++) {
+            value = v_fnma(v_splat(t[trapezoid_column(height, k) + i]), solved[k], value);
+        }
+        solved[i] = v_mul(value, v_splat(t[trapezoid_column(height, i) + i]));
+        KERNEL(dense_put)(x, rows[0] + i, wide, solved[i]);
+    }
+    for (ptrdiff_t i = width; i < height; i++) {
+        vec value = KERNEL(dense_get)(x, rows[i], wide);
+        UNROLL
+        for (int32_t k = 0; k < width; k++) {
+            value = v_fnma(v_splat(t[trapezoid_column(height, k) + i]), solved[k], value);
+        }
+        KERNEL(dense_put)(x, rows[i], wide, value);
+    }
+}
+
+WRAPPER void KERNEL(dense_backward_panel)(const double *t, int32_t height, int32_t width,
+                                          const int32_t *rows, bool wide, double *x) {
+    vec sum[DENSE_PANEL];
+    UNROLL
+    for (int32_t k = 0; k < width; k++) {
+        sum[k] = v_zero();
+    }
+    for (ptrdiff_t i = height - 1; i >= width; i--) {
+        const vec value = KERNEL(dense_get)(x, rows[i], wide);
+        UNROLL
+        for (int32_t k = 0; k < width; k++) {
+            sum[k] = v_fma(v_splat(t[trapezoid_column(height, k) + i]), value, sum[k]);
+        }
+    }
+    UNROLL
+    for (int32_t i = width - 1; i >= 0; i--) {
+        const vec value = v_fnma(v_splat(t[trapezoid_column(height, i) + i]), sum[i],
+                                 KERNEL(dense_get)(x, rows[0] + i, wide));
+        KERNEL(dense_put)(x, rows[0] + i, wide, value);
+        UNROLL
+        for (int32_t k = 0; k < i; k++) {
+            sum[k] = v_fma(v_splat(t[trapezoid_column(height, k) + i]), value, sum[k]);
+        }
+    }
+}
+
+/* Solves with `width` columns from column k on, which are a trapezoid in their own right. */
+WRAPPER void KERNEL(dense_panel)(const double *t, int32_t height, int32_t k, int32_t width,
+                                 const int32_t *rows, bool forward, bool wide, double *x) {
+    t += trapezoid_column(height, k) + k;
+    if (forward) {
+        KERNEL(dense_forward_panel)(t, height - k, width, rows + k, wide, x);
+    } else {
+        KERNEL(dense_backward_panel)(t, height - k, width, rows + k, wide, x);
+    }
+}
+
+/* Cuts a trapezoid into panels whose widths the compiler knows. */
+WRAPPER void KERNEL(dense_sweep)(const double *t, int32_t height, int32_t width,
+                                 const int32_t *rows, bool forward, bool wide, double *x) {
+    for (int32_t done = 0; done < width; done += PANEL_COLUMNS) {
+        const int32_t size = PANEL_COLUMNS == 1 ? 1 : min_int(PANEL_COLUMNS, width - done);
+        const int32_t k = forward ? done : width - done - size;
+        if (size == 1) {
+            KERNEL(dense_panel)(t, height, k, 1, rows, forward, wide, x);
+        } else if (size == 2) {
+            KERNEL(dense_panel)(t, height, k, 2, rows, forward, wide, x);
+        } else if (size == 3) {
+            KERNEL(dense_panel)(t, height, k, 3, rows, forward, wide, x);
+        } else {
+            KERNEL(dense_panel)(t, height, k, DENSE_PANEL, rows, forward, wide, x);
+        }
+    }
+}
+
+static TARGET void KERNEL(dense_forward)(const double *t, int32_t height, int32_t width,
+                                         const int32_t *rows, int32_t vectors, double *x) {
+    if (vectors == 1) {
+        KERNEL(dense_sweep)(t, height, width, rows, true, false, x);
+    } else {
+        KERNEL(dense_sweep)(t, height, width, rows, true, true, x);
+    }
+}
+
+static TARGET void KERNEL(dense_backward)(const double *t, int32_t height, int32_t width,
+                                          const int32_t *rows, int32_t vectors, double *x) {
+    if (vectors == 1) {
+        KERNEL(dense_sweep)(t, height, width, rows, false, false, x);
+    } else {
+        KERNEL(dense_sweep)(t, height, width, rows, false, true, x);
+    }
+}
+
+static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
+    kernels->update = KERNEL(dense_update);
+    kernels->forward = KERNEL(dense_forward);
+    kernels->backward = KERNEL(dense_backward);
+}
+
+#undef PANEL_COLUMNS
+#undef TILE_COLUMNS
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -1353,6 +2289,7 @@ static void KERNEL(fill_stream)(struct stream_kernels *kernels) {
 }
 
 static void KERNEL(fill_kernels)(struct kernels *kernels) {
+    KERNEL(fill_dense)(&kernels->dense);
     KERNEL(fill_stream)(&kernels->stream);
 }
 
@@ -1556,6 +2493,228 @@ WRAPPER double v_sum(vec a) {
 }
 
 
+/* ---- src/base/simd/dense.inc ---- */
+/* The kernels of dense.h. Loads may run past the end of a column, into lanes that are not used. */
+#define TILE_COLUMNS (VECTOR_REGISTERS / 4)
+#define PANEL_COLUMNS (PART_LANES > 1 ? DENSE_PANEL : 1)
+
+/* Subtracts `parts` vectors of rows from i on, times the tile of columns from j on. */
+WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t j, int32_t parts) {
+    part sum[TILE_COLUMNS][DENSE_TILE_PARTS];
+    UNROLL
+    for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            sum[c][p] = p_splat(0);
+        }
+    }
+    const double *left = u->t + i;
+    const double *right = u->scaled + j * u->width;
+    for (ptrdiff_t step = u->height - 1; step >= u->height - u->width; step--) {
+        part factor[DENSE_TILE_PARTS];
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            factor[p] = p_load(left + p * PART_LANES);
+        }
+        UNROLL
+        for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+            UNROLL
+            for (int32_t p = 0; p < parts; p++) {
+                sum[c][p] = p_fma(factor[p], p_splat(right[c]), sum[c][p]);
+            }
+        }
+        left += step;
+        right += TILE_COLUMNS;
+    }
+    UNROLL
+    for (int32_t c = 0; c < TILE_COLUMNS; c++) {
+        UNROLL
+        for (int32_t p = 0; p < parts; p++) {
+            p_store(u->tile + (p * TILE_COLUMNS + c) * PART_LANES, sum[c][p]);
+        }
+    }
+}
+
+/* Subtracts one vector of rows of a tile from the target: whole, if the rows are adjacent there. */
+WRAPPER void KERNEL(dense_scatter)(const struct dense_update *u, int32_t i, int32_t j,
+                                   const double *sums) {
+    const int32_t *place = u->place + i;
+    const int32_t rows = min_int(PART_LANES, u->rows - i);
+    const int32_t columns = min_int(TILE_COLUMNS, u->columns - j);
+    const bool adjacent = place[rows - 1] - place[0] == PART_LANES - 1 && rows == PART_LANES;
+    for (int32_t c = 0; c < columns; c++, sums += PART_LANES) {
+        double *out = u->target + trapezoid_column(u->target_height, u->place[j + c]);
+        if (adjacent && j + c <= i) {
+            p_store(out + place[0], p_sub(p_load(out + place[0]), p_load(sums)));
+        } else {
+            for (int32_t r = max_int(0, j + c - i); r < rows; r++) {
+                out[place[r]] -= sums[r];
+            }
+        }
+    }
+}
+
+/* All tiles of `parts` vectors of rows from i on, up to the diagonal. */
+WRAPPER void KERNEL(dense_strip)(const struct dense_update *u, int32_t i, int32_t parts) {
+    const int32_t end = min_int(u->columns, i + parts * PART_LANES);
+    for (int32_t j = 0; j < end; j += TILE_COLUMNS) {
+        KERNEL(dense_tile)(u, i, j, parts);
+        for (int32_t p = 0; p < parts; p++) {
+            KERNEL(dense_scatter)
+            (u, i + p * PART_LANES, j, u->tile + p * TILE_COLUMNS * PART_LANES);
+        }
+    }
+}
+
+WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width, int32_t top,
+                                 int32_t columns, double *scaled) {
+    for (int32_t k = 0; k < width; t += height - ++k) {
+        const part inverse_pivot = p_splat(t[k]);
+        for (int32_t j = 0; j < columns; j += TILE_COLUMNS) {
+            UNROLL
+            for (int32_t c = 0; c < TILE_COLUMNS; c += PART_LANES) {
+                p_store(scaled + j * width + k * TILE_COLUMNS + c,
+                        p_mul(inverse_pivot, p_load(t + top + j + c)));
+            }
+        }
+    }
+}
+
+static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
+                                        int32_t columns, const int32_t *place, double *target,
+                                        int32_t target_height, double *scratch) {
+    double *scaled = scratch + DENSE_TILE_SIZE;
+    const struct dense_update u = {t + top, height, width,         height - top, columns,
+                                   place,   target, target_height, scratch,      scaled};
+    KERNEL(dense_scale)(t, height, width, top, columns, scaled);
+    int32_t i = 0;
+    for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
+        KERNEL(dense_strip)(&u, i, DENSE_TILE_PARTS);
+    }
+    for (; i < u.rows; i += PART_LANES) {
+        KERNEL(dense_strip)(&u, i, 1);
+    }
+}
+
+/* A row of x. A single vector stands in every lane, so that one code serves both widths; the
+ * compiler drops the parts that are never stored. */
+WRAPPER vec KERNEL(dense_get)(const double *x, int32_t row, bool wide) {
+    return wide ? v_load(x + (ptrdiff_t)row * LANES) : v_splat(x[row]);
+}
+
+WRAPPER void KERNEL(dense_put)(double *x, int32_t row, bool wide, vec value) {
+    if (wide) {
+        v_store(x + (ptrdiff_t)row * LANES, value);
+    } else {
+        memcpy(x + row, &value.p[0], sizeof *x);
+    }
+}
+
+WRAPPER void KERNEL(dense_forward_panel)(const double *t, int32_t height, int32_t width,
+                                         const int32_t *rows, bool wide, double *x) {
+    vec solved[DENSE_PANEL];
+    UNROLL
+    for (int32_t i = 0; i < width; i++) {
+        vec value = KERNEL(dense_get)(x, rows[0] + i, wide);
+        UNROLL
+        for (int32_t k = 0; k < i; k++) {
+            value = v_fnma(v_splat(t[trapezoid_column(height, k) + i]), solved[k], value);
+        }
+        solved[i] = v_mul(value, v_splat(t[trapezoid_column(height, i) + i]));
+        KERNEL(dense_put)(x, rows[0] + i, wide, solved[i]);
+    }
+    for (ptrdiff_t i = width; i < height; i++) {
+        vec value = KERNEL(dense_get)(x, rows[i], wide);
+        UNROLL
+        for (int32_t k = 0; k < width; k++) {
+            value = v_fnma(v_splat(t[trapezoid_column(height, k) + i]), solved[k], value);
+        }
+        KERNEL(dense_put)(x, rows[i], wide, value);
+    }
+}
+
+WRAPPER void KERNEL(dense_backward_panel)(const double *t, int32_t height, int32_t width,
+                                          const int32_t *rows, bool wide, double *x) {
+    vec sum[DENSE_PANEL];
+    UNROLL
+    for (int32_t k = 0; k < width; k++) {
+        sum[k] = v_zero();
+    }
+    for (ptrdiff_t i = height - 1; i >= width; i--) {
+        const vec value = KERNEL(dense_get)(x, rows[i], wide);
+        UNROLL
+        for (int32_t k = 0; k < width; k++) {
+            sum[k] = v_fma(v_splat(t[trapezoid_column(height, k) + i]), value, sum[k]);
+        }
+    }
+    UNROLL
+    for (int32_t i = width - 1; i >= 0; i--) {
+        const vec value = v_fnma(v_splat(t[trapezoid_column(height, i) + i]), sum[i],
+                                 KERNEL(dense_get)(x, rows[0] + i, wide));
+        KERNEL(dense_put)(x, rows[0] + i, wide, value);
+        UNROLL
+        for (int32_t k = 0; k < i; k++) {
+            sum[k] = v_fma(v_splat(t[trapezoid_column(height, k) + i]), value, sum[k]);
+        }
+    }
+}
+
+/* Solves with `width` columns from column k on, which are a trapezoid in their own right. */
+WRAPPER void KERNEL(dense_panel)(const double *t, int32_t height, int32_t k, int32_t width,
+                                 const int32_t *rows, bool forward, bool wide, double *x) {
+    t += trapezoid_column(height, k) + k;
+    if (forward) {
+        KERNEL(dense_forward_panel)(t, height - k, width, rows + k, wide, x);
+    } else {
+        KERNEL(dense_backward_panel)(t, height - k, width, rows + k, wide, x);
+    }
+}
+
+/* Cuts a trapezoid into panels whose widths the compiler knows. */
+WRAPPER void KERNEL(dense_sweep)(const double *t, int32_t height, int32_t width,
+                                 const int32_t *rows, bool forward, bool wide, double *x) {
+    for (int32_t done = 0; done < width; done += PANEL_COLUMNS) {
+        const int32_t size = PANEL_COLUMNS == 1 ? 1 : min_int(PANEL_COLUMNS, width - done);
+        const int32_t k = forward ? done : width - done - size;
+        if (size == 1) {
+            KERNEL(dense_panel)(t, height, k, 1, rows, forward, wide, x);
+        } else if (size == 2) {
+            KERNEL(dense_panel)(t, height, k, 2, rows, forward, wide, x);
+        } else if (size == 3) {
+            KERNEL(dense_panel)(t, height, k, 3, rows, forward, wide, x);
+        } else {
+            KERNEL(dense_panel)(t, height, k, DENSE_PANEL, rows, forward, wide, x);
+        }
+    }
+}
+
+static TARGET void KERNEL(dense_forward)(const double *t, int32_t height, int32_t width,
+                                         const int32_t *rows, int32_t vectors, double *x) {
+    if (vectors == 1) {
+        KERNEL(dense_sweep)(t, height, width, rows, true, false, x);
+    } else {
+        KERNEL(dense_sweep)(t, height, width, rows, true, true, x);
+    }
+}
+
+static TARGET void KERNEL(dense_backward)(const double *t, int32_t height, int32_t width,
+                                          const int32_t *rows, int32_t vectors, double *x) {
+    if (vectors == 1) {
+        KERNEL(dense_sweep)(t, height, width, rows, false, false, x);
+    } else {
+        KERNEL(dense_sweep)(t, height, width, rows, false, true, x);
+    }
+}
+
+static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
+    kernels->update = KERNEL(dense_update);
+    kernels->forward = KERNEL(dense_forward);
+    kernels->backward = KERNEL(dense_backward);
+}
+
+#undef PANEL_COLUMNS
+#undef TILE_COLUMNS
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -1611,6 +2770,7 @@ static void KERNEL(fill_stream)(struct stream_kernels *kernels) {
 }
 
 static void KERNEL(fill_kernels)(struct kernels *kernels) {
+    KERNEL(fill_dense)(&kernels->dense);
     KERNEL(fill_stream)(&kernels->stream);
 }
 
@@ -2470,6 +3630,1162 @@ EMCS_INTERNAL bool csr_transpose(struct arena *keep, const struct csr *a, struct
         }
     }
     return true;
+}
+
+/* ---- src/linear/factor.c ---- */
+
+/* ---- src/linear/factor.h ---- */
+/* Sparse LDL^T factors: the ordering, the storage and the kernels around sparse_ldl.c.
+ * A matrix is square, with both triangles and every diagonal entry stored. */
+#ifndef EMCS_FACTOR_H
+#define EMCS_FACTOR_H
+
+
+/* The ordering and the structure of L: all that depends on the pattern alone. */
+struct factor_plan {
+    int32_t rows;
+    const int32_t *order; /* order[k] is the row that is eliminated k-th */
+    int64_t storage;      /* doubles that one factor takes */
+    int64_t factor_work;  /* bytes of scratch for factor_compute */
+    int64_t solve_work;   /* doubles of scratch for factor_solve, for each vector */
+    double flops;         /* of one factorization */
+    const struct sparse_ldl *structure;
+};
+
+/* Keeps no pointer into `pattern`. */
+EMCS_INTERNAL bool factor_analyse(struct arena *keep, const struct csr *pattern,
+                                  struct factor_plan *plan);
+
+/* Factors `a`, which has the plan's pattern, and returns -1, or the row of `a` whose pivot is zero,
+ * negative or NaN. With a positive `drop`, a row whose pivot is at most `drop` times its diagonal
+ * entry is left out instead, and solves return zero there. It only reads the plan, so pieces on
+ * the pool may share one. */
+EMCS_INTERNAL int32_t factor_compute(const struct kernels *kernels, const struct factor_plan *plan,
+                                     const struct csr *a, double drop, double *storage, void *work);
+
+/* x = A^-1 x for `width` interleaved vectors, 1 or LANES. */
+EMCS_INTERNAL void factor_solve(const struct kernels *kernels, const struct factor_plan *plan,
+                                const double *storage, int32_t width, double *x, double *work);
+
+/* direct_factor refuses a plan with more storage than this: 16 GB, and minutes of work. */
+#define FACTOR_MAX_STORAGE INT32_MAX
+
+/* One matrix with its own plan and storage. */
+struct direct {
+    struct factor_plan plan;
+    double *storage;
+    double *work; /* for one vector */
+};
+
+/* Factors `a` under direct->plan, taking storage from `keep` unless it has some from earlier
+ * values. False if the call has failed. Otherwise *bad_row is as from factor_compute: the caller
+ * knows what the row means, and reports it. */
+EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, const struct csr *a,
+                                 double drop, int32_t *bad_row);
+
+#endif
+
+
+/* ---- src/linear/ordering.h ---- */
+/* Fill-reducing orderings of a symmetric pattern. order[k] is the row to eliminate k-th. */
+#ifndef EMCS_ORDERING_H
+#define EMCS_ORDERING_H
+
+
+/* Rows longer than this are set aside and come last. They would be visited at almost every step,
+ * and end up near the end anyway. */
+static ALWAYS_INLINE int32_t dense_row_length(int32_t rows) {
+    return (int32_t)(10 * sqrt(rows));
+}
+
+/* Approximate minimum degree. The caller may fix the end of the order, from order[open] on: those
+ * rows count in the degrees of the others. With open = rows, `order` is not read. */
+EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern, int32_t open,
+                                           int32_t *order);
+
+#endif
+
+#define SPARSE_LDL_API static
+
+/* ---- sparse_ldl.c ---- */
+/* sparse_ldl.c: supernodal LDL^T factors of sparse symmetric positive definite matrices.
+ * Copyright (c) The emcs authors. MIT licence.
+ *
+ * This file stands alone. It is C99, allocates nothing and keeps no state. Compile it like any
+ * other source, and get its declarations with
+ *
+ *     #define SPARSE_LDL_DECLARATIONS_ONLY
+ *     #include "sparse_ldl.c"
+ *
+ * or include all of it, after `#define SPARSE_LDL_API static` if its functions are to be private.
+ *
+ * A matrix is n compressed rows (ptr, col, val), from 0, with both triangles stored. Columns may
+ * come in any order. order[k] is the row to eliminate k-th, and NULL keeps
+ * the rows as they are. With memory aligned as malloc aligns it, and tests of it left out:
+ *
+ *     struct sparse_ldl ldl;
+ *     void *counts = malloc(sparse_ldl_count_bytes(n));
+ *     if (!sparse_ldl_is_symmetric(n, ptr, col)) ...
+ *     if (!sparse_ldl_count(&ldl, n, ptr, col, order, counts)) ...   sizes and flops are now known
+ *     sparse_ldl_analyse(&ldl, ptr, col, counts, malloc(ldl.structure_bytes));
+ *     free(counts);
+ *
+ *     double *factor = malloc(ldl.storage * sizeof(double));
+ *     void *work = malloc(ldl.work_bytes);
+ *     int32_t bad_row = sparse_ldl_factor(&ldl, NULL, ptr, col, val, 0, factor, work);
+ *     if (bad_row < 0) sparse_ldl_solve(&ldl, NULL, factor, 1, x, work);   x = A^-1 x
+ *
+ * Factoring and solving only read `ldl`, so one analysis serves any number of matrices and threads.
+ *
+ * Layout. A supernode is a run of columns that share one list of `height` rows, their own first.
+ * It is stored as a packed trapezoid T: column k holds rows k to height - 1, and the next column
+ * follows at once. T(k, k) is 1 / D(k), and below it T(i, k) is L(i, k) D(k). */
+#ifndef SPARSE_LDL_DECLARED
+#define SPARSE_LDL_DECLARED
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifndef SPARSE_LDL_API
+#define SPARSE_LDL_API
+#endif
+
+struct sparse_ldl {
+    /* From sparse_ldl_count. */
+    int32_t n, supernodes;
+    int32_t widest, tallest; /* among the supernodes */
+    int64_t nonzeros;        /* of L with its diagonal */
+    int64_t storage;         /* doubles in a factor: those, and the zeros that fill supernodes */
+    int64_t structure_bytes; /* for sparse_ldl_analyse */
+    int64_t work_bytes;      /* for sparse_ldl_factor, and enough to solve for one vector */
+    double flops;            /* the sum of the squared lengths of the stored columns */
+
+    /* From sparse_ldl_analyse. Rows and columns of L go by their rank in `order`. */
+    int32_t *order, *rank; /* n: the caller's order with each subtree in one run; its inverse */
+    int32_t *owner;        /* n: the supernode of each column */
+    int32_t *first;        /* supernodes + 1: the first column */
+    int64_t *value_start;  /* supernodes + 1: where the trapezoid starts in a factor */
+    int64_t *row_start;    /* supernodes + 1: where the list starts in `rows` */
+    int32_t *rows;         /* ascending in each list */
+};
+
+enum {
+    SPARSE_LDL_SLACK = 8, /* a kernel may read this many doubles past the end of a trapezoid */
+    SPARSE_LDL_TILE = 192 /* doubles of scratch for `update`, besides a copy of its operand */
+};
+
+/* Optional replacements for the dense loops. T is the first `width` columns of a trapezoid. */
+struct sparse_ldl_kernels {
+    /* target(place[i], place[j]) -= sum over k of T(top + i, k) T(k, k) T(top + j, k), for
+     * j < columns and j <= i < height - top. `place` ascends. `scratch` has SPARSE_LDL_TILE +
+     * width (columns + SPARSE_LDL_SLACK) doubles, aligned to 64 bytes. */
+    void (*update)(const double *t, int32_t height, int32_t width, int32_t top, int32_t columns,
+                   const int32_t *place, double *target, int32_t target_height, double *scratch);
+    /* For k ascending: x[rows[k]] *= T(k, k), and x[rows[i]] -= T(i, k) x[rows[k]] for i > k. */
+    void (*forward)(const double *t, int32_t height, int32_t width, const int32_t *rows,
+                    int32_t vectors, double *x);
+    /* For k descending: x[rows[k]] -= T(k, k) (sum over i > k of T(i, k) x[rows[i]]). */
+    void (*backward)(const double *t, int32_t height, int32_t width, const int32_t *rows,
+                     int32_t vectors, double *x);
+};
+
+/* Whether every column is in range and the pattern is symmetric, as all that follows assumes.
+ * It compares 64-bit checksums of the two triangles. */
+SPARSE_LDL_API bool sparse_ldl_is_symmetric(int32_t n, const int32_t *ptr, const int32_t *col);
+
+SPARSE_LDL_API int64_t sparse_ldl_count_bytes(int32_t n);
+
+/* Finds the supernodes and all sizes, in time nearly linear in the entries of A, however large L
+ * is. False if `order` is no permutation. */
+SPARSE_LDL_API bool sparse_ldl_count(struct sparse_ldl *ldl, int32_t n, const int32_t *ptr,
+                                     const int32_t *col, const int32_t *order, void *counts);
+
+/* Builds the structure of L in `structure`, which must last as long as `ldl`. Uses up `counts`. */
+SPARSE_LDL_API void sparse_ldl_analyse(struct sparse_ldl *ldl, const int32_t *ptr,
+                                       const int32_t *col, void *counts, void *structure);
+
+/* Returns -1, or the row of A whose pivot is zero, negative, NaN or outside the normal doubles.
+ * With a positive `drop`, a row whose pivot is at most `drop` times its diagonal entry is left out
+ * instead, and solves give zero there. `kernels` may be NULL. */
+SPARSE_LDL_API int32_t sparse_ldl_factor(const struct sparse_ldl *ldl,
+                                         const struct sparse_ldl_kernels *kernels,
+                                         const int32_t *ptr, const int32_t *col, const double *val,
+                                         double drop, double *factor, void *work);
+
+/* x = A^-1 x, where x[i * vectors + v] is entry i of vector v. `work` is as long as x. */
+SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
+                                     const struct sparse_ldl_kernels *kernels, const double *factor,
+                                     int32_t vectors, double *x, double *work);
+
+#endif
+#ifndef SPARSE_LDL_DECLARATIONS_ONLY
+
+#include <float.h>
+#include <string.h>
+
+enum {
+    /* Wider supernodes scatter less often; narrower ones keep an update's operands in cache. */
+    LDL_MAX_WIDTH = 128,
+    /* A supernode may hold this many zeros, and one more in so many entries. Zeros cost memory
+     * and flops, and buy fewer and larger updates. */
+    LDL_FREE_ZEROS = 4,
+    LDL_ENTRIES_PER_ZERO = 12,
+    LDL_ALIGNMENT = 64
+};
+
+/* T(i, k) is t[ldl_column(height, k) + i]. */
+static ptrdiff_t ldl_column(int32_t height, int32_t k) {
+    return (ptrdiff_t)k * height - k * (k + 1) / 2;
+}
+
+static ptrdiff_t ldl_trapezoid_size(int32_t height, int32_t width) {
+    return ldl_column(height, width) + width;
+}
+
+static int32_t ldl_width(const struct sparse_ldl *ldl, int32_t s) {
+    return ldl->first[s + 1] - ldl->first[s];
+}
+
+static int32_t ldl_height(const struct sparse_ldl *ldl, int32_t s) {
+    return (int32_t)(ldl->row_start[s + 1] - ldl->row_start[s]);
+}
+
+static void ldl_fill(int32_t count, int32_t *x, int32_t value) {
+    for (int32_t i = 0; i < count; i++) {
+        x[i] = value;
+    }
+}
+
+/* ---- Counting ---- */
+
+static uint64_t ldl_pair_hash(int32_t i, int32_t j) {
+    uint64_t z = ((uint64_t)i << 32 | (uint64_t)j) * UINT64_C(0x9e3779b97f4a7c15);
+    z = (z ^ z >> 32) * UINT64_C(0x9e3779b97f4a7c15);
+    return z ^ z >> 32;
+}
+
+SPARSE_LDL_API bool sparse_ldl_is_symmetric(int32_t n, const int32_t *ptr, const int32_t *col) {
+    uint64_t balance = 0;
+    for (int32_t i = 0; i < n; i++) {
+        for (int32_t at = ptr[i]; at < ptr[i + 1]; at++) {
+            const int32_t j = col[at];
+            if (j < 0 || j >= n) {
+                return false;
+            }
+            balance += ldl_pair_hash(i, j) - ldl_pair_hash(j, i);
+        }
+    }
+    return balance == 0;
+}
+
+/* The caller's `counts`, as arrays of n + 1. Roots have the parent n. */
+struct ldl_tree {
+    int32_t *order, *rank, *parent;
+    int32_t *length; /* of each column of L, with its diagonal */
+    int32_t *spare[2];
+};
+
+SPARSE_LDL_API int64_t sparse_ldl_count_bytes(int32_t n) {
+    return 6 * ((int64_t)n + 1) * (int64_t)sizeof(int32_t);
+}
+
+static struct ldl_tree ldl_tree_in(void *counts, int32_t n) {
+    int32_t *at = counts;
+    const ptrdiff_t m = (ptrdiff_t)n + 1;
+    const struct ldl_tree tree = {at, at + m, at + 2 * m, at + 3 * m, {at + 4 * m, at + 5 * m}};
+    return tree;
+}
+
+static bool ldl_take_order(int32_t n, const int32_t *order, const struct ldl_tree *tree) {
+    ldl_fill(n, tree->rank, -1);
+    for (int32_t k = 0; k < n; k++) {
+        const int32_t row = order == NULL ? k : order[k];
+        if (row < 0 || row >= n || tree->rank[row] >= 0) {
+            return false;
+        }
+        tree->order[k] = row;
+        tree->rank[row] = k;
+    }
+    return true;
+}
+
+/* The parent of column j is the first row below the diagonal in column j of L. So row i adopts the
+ * root of every tree so far in which it has an entry. */
+static void ldl_elimination_tree(int32_t n, const int32_t *ptr, const int32_t *col,
+                                 const struct ldl_tree *tree) {
+    int32_t *shortcut = tree->spare[0]; /* to some ancestor */
+    for (int32_t i = 0; i < n; i++) {
+        tree->parent[i] = shortcut[i] = n;
+        const int32_t end = ptr[tree->order[i] + 1];
+        for (int32_t at = ptr[tree->order[i]]; at < end; at++) {
+            for (int32_t j = tree->rank[col[at]]; j < i;) {
+                const int32_t above = shortcut[j];
+                shortcut[j] = i;
+                if (above == n) {
+                    tree->parent[j] = i;
+                }
+                j = above;
+            }
+        }
+    }
+}
+
+/* Renumbers so that each subtree is one run that ends in its root. The fill stays the same. */
+static void ldl_postorder(int32_t n, const struct ldl_tree *tree) {
+    int32_t *room = tree->spare[0]; /* a subtree's size, and then the end of its unassigned part */
+    int32_t *moved = tree->spare[1];
+    int32_t *old_parent = tree->length;
+    memcpy(old_parent, tree->parent, (size_t)n * sizeof *old_parent);
+    ldl_fill(n, room, 1);
+    room[n] = 0;
+    for (int32_t j = 0; j < n; j++) {
+        room[old_parent[j]] += room[j];
+    }
+    moved[n] = n;
+    for (int32_t j = n - 1; j >= 0; j--) {
+        moved[j] = room[old_parent[j]] - 1;
+        room[old_parent[j]] -= room[j];
+        room[j] = moved[j];
+        tree->parent[moved[j]] = moved[old_parent[j]];
+    }
+    for (int32_t row = 0; row < n; row++) {
+        tree->rank[row] = moved[tree->rank[row]];
+        tree->order[tree->rank[row]] = row;
+    }
+}
+
+static int32_t ldl_find_root(int32_t *link, int32_t j) {
+    while (link[j] != j) {
+        link[j] = link[link[j]];
+        j = link[j];
+    }
+    return j;
+}
+
+/* Row i of L is the union of the tree's paths from the entries of row i of A up to i. Put +1 on
+ * each entry, -1 where the paths of successive entries meet, and -1 on the parent of i: the sum
+ * over the subtree of j is then 1 if L(i, j) is an entry, and else 0 (Gilbert, Ng and Peyton). */
+static void ldl_column_lengths(int32_t n, const int32_t *ptr, const int32_t *col,
+                               const struct ldl_tree *tree) {
+    int32_t *latest = tree->spare[0]; /* the last entry so far in each row */
+    int32_t *link = tree->spare[1];   /* leads to the lowest ancestor that is not yet done */
+    int32_t *length = tree->length;
+    for (int32_t j = 0; j < n; j++) {
+        latest[j] = -1;
+        link[j] = j;
+        length[j] = 0;
+    }
+    length[n] = 0;
+    for (int32_t j = 0; j < n; j++) {
+        length[j] += latest[j] < 0;
+        const int32_t end = ptr[tree->order[j] + 1];
+        for (int32_t at = ptr[tree->order[j]]; at < end; at++) {
+            const int32_t i = tree->rank[col[at]];
+            if (i > j) {
+                length[j]++;
+                if (latest[i] >= 0) {
+                    length[ldl_find_root(link, latest[i])]--;
+                }
+                latest[i] = j;
+            }
+        }
+        link[j] = tree->parent[j];
+        length[tree->parent[j]] += length[j] - 1;
+    }
+}
+
+/* Where the supernode that starts at column `first` ends. It climbs while the next column is the
+ * parent, and the zeros that this brings into the earlier columns stay few. */
+static int32_t ldl_supernode_end(int32_t n, const struct ldl_tree *tree, int32_t first) {
+    int64_t zeros = 0;
+    int32_t j = first + 1;
+    for (; j < n && j - first < LDL_MAX_WIDTH && tree->parent[j - 1] == j; j++) {
+        const int64_t width = j - first;
+        zeros += width * (tree->length[j] + 1 - tree->length[j - 1]);
+        const int64_t entries = (width + 1) * (tree->length[j] + width / 2);
+        if (zeros > LDL_FREE_ZEROS + entries / LDL_ENTRIES_PER_ZERO) {
+            break;
+        }
+    }
+    return j;
+}
+
+static int64_t ldl_scratch_doubles(const struct sparse_ldl *ldl) {
+    return SPARSE_LDL_TILE + ldl->widest * (ldl->widest + SPARSE_LDL_SLACK);
+}
+
+static void ldl_measure(struct sparse_ldl *ldl, const struct ldl_tree *tree) {
+    int64_t listed = 0;
+    ldl->storage = SPARSE_LDL_SLACK;
+    for (int32_t first = 0, end = 0; first < ldl->n; first = end) {
+        end = ldl_supernode_end(ldl->n, tree, first);
+        const int32_t height = end - first + tree->length[end - 1] - 1;
+        ldl->supernodes++;
+        ldl->widest = end - first > ldl->widest ? end - first : ldl->widest;
+        ldl->tallest = height > ldl->tallest ? height : ldl->tallest;
+        listed += height;
+        for (int32_t j = first; j < end; j++) {
+            const int32_t stored = height - (j - first);
+            ldl->nonzeros += tree->length[j];
+            ldl->storage += stored;
+            ldl->flops += (double)stored * stored;
+        }
+    }
+    const int64_t n = ldl->n;
+    const int64_t ends = (int64_t)ldl->supernodes + 1;
+    ldl->structure_bytes = 8 * (2 * ends) + 4 * (3 * n + ends + listed);
+    const int64_t to_factor = LDL_ALIGNMENT + 8 * (ldl_scratch_doubles(ldl) + ldl->widest) +
+                              4 * (n + 3 * ends + 2 * (int64_t)ldl->tallest);
+    const int64_t needed = to_factor > 8 * n ? to_factor : 8 * n;
+    ldl->work_bytes = (needed + 7) / 8 * 8;
+}
+
+SPARSE_LDL_API bool sparse_ldl_count(struct sparse_ldl *ldl, int32_t n, const int32_t *ptr,
+                                     const int32_t *col, const int32_t *order, void *counts) {
+    const struct ldl_tree tree = ldl_tree_in(counts, n);
+    *ldl = (struct sparse_ldl){.n = n};
+    if (!ldl_take_order(n, order, &tree)) {
+        return false;
+    }
+    ldl_elimination_tree(n, ptr, col, &tree);
+    ldl_postorder(n, &tree);
+    ldl_column_lengths(n, ptr, col, &tree);
+    ldl_measure(ldl, &tree);
+    return true;
+}
+
+/* ---- Structure ---- */
+
+static void ldl_lay_out(const struct sparse_ldl *ldl, const struct ldl_tree *tree) {
+    ldl->first[0] = 0;
+    ldl->row_start[0] = ldl->value_start[0] = 0;
+    for (int32_t s = 0; s < ldl->supernodes; s++) {
+        const int32_t end = ldl_supernode_end(ldl->n, tree, ldl->first[s]);
+        const int32_t width = end - ldl->first[s];
+        const int32_t height = width + tree->length[end - 1] - 1;
+        ldl_fill(width, ldl->owner + ldl->first[s], s);
+        ldl->first[s + 1] = end;
+        ldl->row_start[s + 1] = ldl->row_start[s] + height;
+        ldl->value_start[s + 1] = ldl->value_start[s] + ldl_trapezoid_size(height, width);
+    }
+}
+
+/* Adds each row in turn to the supernodes on the paths from its entries up to its own. */
+static void ldl_list_rows(const struct sparse_ldl *ldl, const int32_t *ptr, const int32_t *col,
+                          const struct ldl_tree *tree) {
+    int32_t *above = tree->length;
+    int32_t *listed = tree->spare[0];
+    int32_t *latest = tree->spare[1];
+    for (int32_t s = 0; s < ldl->supernodes; s++) {
+        const int32_t parent = tree->parent[ldl->first[s + 1] - 1];
+        above[s] = parent < ldl->n ? ldl->owner[parent] : s;
+        listed[s] = 0;
+    }
+    for (int32_t i = 0; i < ldl->n; i++) {
+        const int32_t own = ldl->owner[i];
+        ldl->rows[ldl->row_start[own] + listed[own]++] = i;
+        latest[own] = i;
+        const int32_t end = ptr[ldl->order[i] + 1];
+        for (int32_t at = ptr[ldl->order[i]]; at < end; at++) {
+            const int32_t j = ldl->rank[col[at]];
+            for (int32_t s = ldl->owner[j < i ? j : i]; latest[s] != i; s = above[s]) {
+                ldl->rows[ldl->row_start[s] + listed[s]++] = i;
+                latest[s] = i;
+            }
+        }
+    }
+}
+
+SPARSE_LDL_API void sparse_ldl_analyse(struct sparse_ldl *ldl, const int32_t *ptr,
+                                       const int32_t *col, void *counts, void *structure) {
+    const struct ldl_tree tree = ldl_tree_in(counts, ldl->n);
+    ldl->value_start = structure;
+    ldl->row_start = ldl->value_start + ldl->supernodes + 1;
+    ldl->order = (void *)(ldl->row_start + ldl->supernodes + 1);
+    ldl->rank = ldl->order + ldl->n;
+    ldl->owner = ldl->rank + ldl->n;
+    ldl->first = ldl->owner + ldl->n;
+    ldl->rows = ldl->first + ldl->supernodes + 1;
+    memcpy(ldl->order, tree.order, (size_t)ldl->n * sizeof *ldl->order);
+    memcpy(ldl->rank, tree.rank, (size_t)ldl->n * sizeof *ldl->rank);
+    ldl_lay_out(ldl, &tree);
+    ldl_list_rows(ldl, ptr, col, &tree);
+}
+
+/* ---- Plain kernels ---- */
+
+static void ldl_plain_update(const double *t, int32_t height, int32_t width, int32_t top,
+                             int32_t columns, const int32_t *place, double *target,
+                             int32_t target_height, double *scratch) {
+    for (int32_t j = 0; j < columns; j++) {
+        double *out = target + ldl_column(target_height, place[j]);
+        for (int32_t k = 0; k < width; k++) {
+            const double *column = t + ldl_column(height, k);
+            scratch[k] = column[k] * column[top + j];
+        }
+        for (int32_t i = j; i < height - top; i++) {
+            double sum = 0;
+            ptrdiff_t at = top + i;
+            for (int32_t k = 0; k < width; at += height - ++k) {
+                sum += t[at] * scratch[k];
+            }
+            out[place[i]] -= sum;
+        }
+    }
+}
+
+static void ldl_plain_forward(const double *t, int32_t height, int32_t width, const int32_t *rows,
+                              int32_t vectors, double *x) {
+    for (int32_t k = 0; k < width; k++) {
+        const double *column = t + ldl_column(height, k);
+        for (double *v = x; v < x + vectors; v++) {
+            const double solved = v[(ptrdiff_t)rows[k] * vectors] *= column[k];
+            for (int32_t i = k + 1; i < height; i++) {
+                v[(ptrdiff_t)rows[i] * vectors] -= column[i] * solved;
+            }
+        }
+    }
+}
+
+static void ldl_plain_backward(const double *t, int32_t height, int32_t width, const int32_t *rows,
+                               int32_t vectors, double *x) {
+    for (int32_t k = width - 1; k >= 0; k--) {
+        const double *column = t + ldl_column(height, k);
+        for (double *v = x; v < x + vectors; v++) {
+            double sum = 0;
+            for (int32_t i = height - 1; i > k; i--) {
+                sum += column[i] * v[(ptrdiff_t)rows[i] * vectors];
+            }
+            v[(ptrdiff_t)rows[k] * vectors] -= column[k] * sum;
+        }
+    }
+}
+
+static struct sparse_ldl_kernels ldl_kernels_or_plain(const struct sparse_ldl_kernels *kernels) {
+    struct sparse_ldl_kernels chosen;
+    chosen.update = kernels != NULL ? kernels->update : ldl_plain_update;
+    chosen.forward = kernels != NULL ? kernels->forward : ldl_plain_forward;
+    chosen.backward = kernels != NULL ? kernels->backward : ldl_plain_backward;
+    return chosen;
+}
+
+/* ---- Factoring ---- */
+
+/* Supernodes are made from left to right. A finished one waits in the list of the next supernode
+ * in whose columns it has rows, updates that one when its turn comes, and moves on. */
+struct ldl_job {
+    const struct sparse_ldl *ldl;
+    struct sparse_ldl_kernels kernels;
+    double *factor, *scratch;
+    double *diagonal;        /* of A, in the current supernode */
+    int32_t *position;       /* of each row of the current supernode in its list */
+    int32_t *waiting, *next; /* the lists: their heads and their links */
+    int32_t *top;            /* a waiting supernode's first row that has not yet been used */
+    int32_t *place;          /* for `update` */
+    int32_t *identity;       /* 0, 1, 2, ... */
+};
+
+static void ldl_share_out_work(struct ldl_job *job, void *work) {
+    const struct sparse_ldl *ldl = job->ldl;
+    job->scratch = (void *)((char *)work + LDL_ALIGNMENT - (uintptr_t)work % LDL_ALIGNMENT);
+    job->diagonal = job->scratch + ldl_scratch_doubles(ldl);
+    job->position = (void *)(job->diagonal + ldl->widest);
+    job->waiting = job->position + ldl->n;
+    job->next = job->waiting + ldl->supernodes;
+    job->top = job->next + ldl->supernodes;
+    job->place = job->top + ldl->supernodes;
+    job->identity = job->place + ldl->tallest;
+    ldl_fill(ldl->supernodes, job->waiting, -1);
+    for (int32_t i = 0; i < ldl->tallest; i++) {
+        job->identity[i] = i;
+    }
+}
+
+/* Starts supernode s from the entries of A. */
+static void ldl_assemble(const struct ldl_job *job, int32_t s, const int32_t *ptr,
+                         const int32_t *col, const double *val) {
+    const struct sparse_ldl *ldl = job->ldl;
+    const int32_t *rows = ldl->rows + ldl->row_start[s];
+    const int32_t height = ldl_height(ldl, s);
+    const int32_t width = ldl_width(ldl, s);
+    double *t = job->factor + ldl->value_start[s];
+    memset(t, 0, (size_t)(ldl_trapezoid_size(height, width) + SPARSE_LDL_SLACK) * sizeof *t);
+    for (int32_t i = 0; i < height; i++) {
+        job->position[rows[i]] = i;
+    }
+    for (int32_t k = 0; k < width; k++) {
+        double *column = t + ldl_column(height, k);
+        const int32_t row = ldl->order[rows[k]];
+        for (int32_t at = ptr[row]; at < ptr[row + 1]; at++) {
+            const int32_t i = ldl->rank[col[at]];
+            if (i >= rows[k]) {
+                column[job->position[i]] += val[at];
+            }
+        }
+        job->diagonal[k] = column[k];
+    }
+}
+
+static void ldl_enqueue(const struct ldl_job *job, int32_t s, int32_t top) {
+    const struct sparse_ldl *ldl = job->ldl;
+    if (top < ldl_height(ldl, s)) {
+        const int32_t target = ldl->owner[ldl->rows[ldl->row_start[s] + top]];
+        job->top[s] = top;
+        job->next[s] = job->waiting[target];
+        job->waiting[target] = s;
+    }
+}
+
+static void ldl_apply_waiting(const struct ldl_job *job, int32_t target) {
+    const struct sparse_ldl *ldl = job->ldl;
+    const int32_t target_width = ldl_width(ldl, target);
+    for (int32_t s = job->waiting[target], next = 0; s >= 0; s = next) {
+        const int32_t top = job->top[s];
+        const int32_t height = ldl_height(ldl, s);
+        const int32_t *rows = ldl->rows + ldl->row_start[s] + top;
+        int32_t columns = 0;
+        for (int32_t i = 0; i < height - top; i++) {
+            const int32_t position = job->position[rows[i]];
+            job->place[i] = position;
+            columns += position < target_width;
+        }
+        job->kernels.update(job->factor + ldl->value_start[s], height, ldl_width(ldl, s), top,
+                            columns, job->place, job->factor + ldl->value_start[target],
+                            ldl_height(ldl, target), job->scratch);
+        next = job->next[s];
+        ldl_enqueue(job, s, top + columns);
+    }
+}
+
+/* The dense factorization of supernode s. Returns -1, or the column of s with a bad pivot.
+ * When `done` columns are finished, the last b of them update the next b, where b is the largest
+ * power of two in `done`. That is recursive halving, so most flops fall in large updates. */
+static int32_t ldl_eliminate(const struct ldl_job *job, int32_t s, double drop) {
+    const int32_t height = ldl_height(job->ldl, s);
+    const int32_t width = ldl_width(job->ldl, s);
+    double *t = job->factor + job->ldl->value_start[s];
+    for (int32_t k = 0; k < width; k++) {
+        double *pivot = t + ldl_trapezoid_size(height, k);
+        if (drop > 0 && *pivot <= drop * job->diagonal[k]) {
+            *pivot = 0;
+        } else if (*pivot >= DBL_MIN && *pivot <= DBL_MAX) {
+            *pivot = 1 / *pivot;
+        } else {
+            return k;
+        }
+        const int32_t done = k + 1;
+        const int32_t block = done & -done;
+        if (done < width) {
+            job->kernels.update(t + ldl_trapezoid_size(height, done - block), height - done + block,
+                                block, block, block < width - done ? block : width - done,
+                                job->identity + done, t, height, job->scratch);
+        }
+    }
+    return -1;
+}
+
+SPARSE_LDL_API int32_t sparse_ldl_factor(const struct sparse_ldl *ldl,
+                                         const struct sparse_ldl_kernels *kernels,
+                                         const int32_t *ptr, const int32_t *col, const double *val,
+                                         double drop, double *factor, void *work) {
+    struct ldl_job job = {.ldl = ldl, .kernels = ldl_kernels_or_plain(kernels)};
+    job.factor = factor;
+    ldl_share_out_work(&job, work);
+    for (int32_t s = 0; s < ldl->supernodes; s++) {
+        ldl_assemble(&job, s, ptr, col, val);
+        ldl_apply_waiting(&job, s);
+        const int32_t bad = ldl_eliminate(&job, s, drop);
+        if (bad >= 0) {
+            return ldl->order[ldl->first[s] + bad];
+        }
+        ldl_enqueue(&job, s, ldl_width(ldl, s));
+    }
+    return -1;
+}
+
+/* ---- Solving ---- */
+
+/* Row i of `to` becomes row source[i] of `from`. */
+static void ldl_permute(int32_t n, const int32_t *source, int32_t vectors, const double *from,
+                        double *to) {
+    if (vectors == 1) {
+        for (int32_t i = 0; i < n; i++) {
+            to[i] = from[source[i]];
+        }
+        return;
+    }
+    for (ptrdiff_t i = 0; i < n; i++) {
+        memcpy(to + i * vectors, from + (ptrdiff_t)source[i] * vectors,
+               (size_t)vectors * sizeof *to);
+    }
+}
+
+SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
+                                     const struct sparse_ldl_kernels *kernels, const double *factor,
+                                     int32_t vectors, double *x, double *work) {
+    const struct sparse_ldl_kernels chosen = ldl_kernels_or_plain(kernels);
+    ldl_permute(ldl->n, ldl->order, vectors, x, work);
+    for (int32_t s = 0; s < ldl->supernodes; s++) {
+        chosen.forward(factor + ldl->value_start[s], ldl_height(ldl, s), ldl_width(ldl, s),
+                       ldl->rows + ldl->row_start[s], vectors, work);
+    }
+    for (int32_t s = ldl->supernodes - 1; s >= 0; s--) {
+        chosen.backward(factor + ldl->value_start[s], ldl_height(ldl, s), ldl_width(ldl, s),
+                        ldl->rows + ldl->row_start[s], vectors, work);
+    }
+    ldl_permute(ldl->n, ldl->rank, vectors, work, x);
+}
+
+#endif
+
+_Static_assert((int)DENSE_TILE_SIZE <= (int)SPARSE_LDL_TILE && (int)LANES <= (int)SPARSE_LDL_SLACK,
+               "the dense kernels stay within the room that sparse_ldl.c gives them");
+
+/* An ordering, with the sizes of its factor. */
+struct counted_order {
+    struct sparse_ldl ldl;
+    void *counts;
+};
+
+static bool count_order(struct arena *scratch, const struct csr *pattern, const int32_t *order,
+                        struct counted_order *out) {
+    out->counts = NEW(scratch, char, sparse_ldl_count_bytes(pattern->rows));
+    return out->counts != NULL && sparse_ldl_count(&out->ldl, pattern->rows, pattern->ptr,
+                                                   pattern->col, order, out->counts);
+}
+
+static bool choose_order(struct arena *scratch, const struct csr *pattern,
+                         struct counted_order *best) {
+    int32_t *order = NEW(scratch, int32_t, pattern->rows);
+    return order != NULL && order_by_minimum_degree(scratch->env, pattern, pattern->rows, order) &&
+           count_order(scratch, pattern, order, best);
+}
+
+static bool build_plan(struct arena *keep, const struct csr *pattern,
+                       const struct counted_order *chosen, struct factor_plan *plan) {
+    struct sparse_ldl *ldl = NEW(keep, struct sparse_ldl, 1);
+    void *structure = NEW(keep, char, chosen->ldl.structure_bytes);
+    if (ldl == NULL || structure == NULL) {
+        return false;
+    }
+    *ldl = chosen->ldl;
+    sparse_ldl_analyse(ldl, pattern->ptr, pattern->col, chosen->counts, structure);
+    *plan = (struct factor_plan){.rows = ldl->n,
+                                 .order = ldl->order,
+                                 .storage = ldl->storage,
+                                 .factor_work = ldl->work_bytes,
+                                 .solve_work = ldl->n,
+                                 .flops = ldl->flops,
+                                 .structure = ldl};
+    return true;
+}
+
+EMCS_INTERNAL bool factor_analyse(struct arena *keep, const struct csr *pattern,
+                                  struct factor_plan *plan) {
+    if (!sparse_ldl_is_symmetric(pattern->rows, pattern->ptr, pattern->col)) {
+        return fail(keep->env, EMCS_NOT_SYMMETRIC,
+                    "a matrix of %d rows that is to be factored has an entry without its mirror "
+                    "image; store both triangles",
+                    pattern->rows);
+    }
+    struct arena scratch = arena_open(keep->env);
+    struct counted_order chosen;
+    const bool done =
+        choose_order(&scratch, pattern, &chosen) && build_plan(keep, pattern, &chosen, plan);
+    arena_release(&scratch);
+    return done;
+}
+
+static struct sparse_ldl_kernels kernels_for_ldl(const struct kernels *kernels) {
+    const struct sparse_ldl_kernels dense = {kernels->dense.update, kernels->dense.forward,
+                                             kernels->dense.backward};
+    return dense;
+}
+
+EMCS_INTERNAL int32_t factor_compute(const struct kernels *kernels, const struct factor_plan *plan,
+                                     const struct csr *a, double drop, double *storage,
+                                     void *work) {
+    const struct sparse_ldl_kernels dense = kernels_for_ldl(kernels);
+    return sparse_ldl_factor(plan->structure, &dense, a->ptr, a->col, a->val, drop, storage, work);
+}
+
+EMCS_INTERNAL void factor_solve(const struct kernels *kernels, const struct factor_plan *plan,
+                                const double *storage, int32_t width, double *x, double *work) {
+    const struct sparse_ldl_kernels dense = kernels_for_ldl(kernels);
+    sparse_ldl_solve(plan->structure, &dense, storage, width, x, work);
+}
+
+EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, const struct csr *a,
+                                 double drop, int32_t *bad_row) {
+    struct env *env = keep->env;
+    const struct factor_plan *plan = &direct->plan;
+    if (plan->storage > FACTOR_MAX_STORAGE) {
+        return fail(env, EMCS_TOO_LARGE,
+                    "the factor of a matrix of %d rows would have %D entries, and the limit is %d; "
+                    "use method=schwarz with the automatic hierarchy",
+                    plan->rows, plan->storage, (int32_t)FACTOR_MAX_STORAGE);
+    }
+    if (direct->storage == NULL) {
+        direct->work = NEW(keep, double, plan->solve_work);
+        direct->storage = NEW(keep, double, plan->storage);
+    }
+    struct arena scratch = arena_open(env);
+    void *work = NEW(&scratch, char, plan->factor_work);
+    if (work != NULL) {
+        *bad_row = factor_compute(&env->kernels, plan, a, drop, direct->storage, work);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+/* ---- src/linear/minimum_degree.c ---- */
+/* Approximate minimum degree, the method of Amestoy, Davis and Duff.
+ *
+ * Eliminating a variable joins its neighbours in a clique. The quotient graph keeps that clique as
+ * an element, the list of its variables, and so never outgrows the matrix. A variable lists its
+ * elements, and then the variables that it touches through none of them. Variables with equal
+ * lists are merged into one of greater weight. */
+
+struct quotient_node {
+    int32_t start, length; /* its list in the pool */
+    int32_t elements;      /* how many of those are elements */
+    int32_t weight;        /* rows that a variable stands for, negated while it is in the pivot's
+                              clique; 0 for an element, and for a variable that is gone */
+    int32_t degree;        /* a bound on the weight of a variable's neighbours; the weight of an
+                              element's variables, and 0 once it is absorbed */
+    union {
+        struct {
+            int32_t next, previous; /* in the list of its degree */
+        };
+        struct {
+            int32_t same_hash, hash; /* while it is in the pivot's clique */
+        };
+        struct {
+            int32_t seen_by, outside; /* an element's weight outside the clique of that pivot */
+        };
+    };
+    bool held;   /* the caller has placed it */
+    bool marked; /* in the list that others are being compared with */
+};
+
+struct quotient_graph {
+    int32_t rows;
+    struct quotient_node *node;
+    int32_t *pool;
+    int32_t used, capacity;
+    int32_t *by_degree, *by_hash; /* heads of lists */
+    int32_t lowest;               /* no list below this degree has a variable */
+    int32_t *ring;                /* links the rows that one variable stands for */
+    int32_t remaining;            /* the weight of all variables */
+    int32_t *order;
+    int32_t placed;
+};
+
+static ALWAYS_INLINE void degree_list_insert(struct quotient_graph *g, int32_t v) {
+    struct quotient_node *node = &g->node[v];
+    if (node->held) {
+        return;
+    }
+    node->previous = -1;
+    node->next = g->by_degree[node->degree];
+    if (node->next >= 0) {
+        g->node[node->next].previous = v;
+    }
+    g->by_degree[node->degree] = v;
+    g->lowest = min_int(g->lowest, node->degree);
+}
+
+static ALWAYS_INLINE void degree_list_remove(struct quotient_graph *g, int32_t v) {
+    const struct quotient_node *node = &g->node[v];
+    if (node->held) {
+        return;
+    }
+    if (node->next >= 0) {
+        g->node[node->next].previous = node->previous;
+    }
+    if (node->previous >= 0) {
+        g->node[node->previous].next = node->next;
+    } else {
+        g->by_degree[node->degree] = node->next;
+    }
+}
+
+/* Closes the gaps in the pool. The head of each list is swapped for its negated owner, so that one
+ * pass finds the lists in their order. */
+static void quotient_compact(struct quotient_graph *g) {
+    for (int32_t v = 0; v < g->rows; v++) {
+        struct quotient_node *node = &g->node[v];
+        if (node->length > 0) {
+            const int32_t head = g->pool[node->start];
+            g->pool[node->start] = -1 - v;
+            node->start = head;
+        }
+    }
+    int32_t to = 0;
+    for (int32_t from = 0; from < g->used;) {
+        if (g->pool[from] >= 0) {
+            from++;
+            continue;
+        }
+        struct quotient_node *node = &g->node[-1 - g->pool[from]];
+        g->pool[from] = node->start;
+        node->start = to;
+        for (int32_t k = 0; k < node->length; k++) {
+            g->pool[to++] = g->pool[from++];
+        }
+    }
+    g->used = to;
+}
+
+static ALWAYS_INLINE void quotient_retire(struct quotient_node *node) {
+    node->length = node->weight = node->degree = 0;
+}
+
+/* Puts the rows that v stands for next in the order. */
+static void quotient_place(struct quotient_graph *g, int32_t v) {
+    int32_t row = v;
+    do {
+        g->order[g->placed++] = row;
+        g->remaining--;
+        row = g->ring[row];
+    } while (row != v);
+}
+
+/* Appends those of `count` variables that are not yet in the clique at the end of the pool. */
+static ALWAYS_INLINE void clique_extend(struct quotient_graph *g, int32_t start, int32_t count) {
+    for (int32_t at = start; at < start + count; at++) {
+        const int32_t v = g->pool[at];
+        if (g->node[v].weight > 0) {
+            g->node[v].weight = -g->node[v].weight;
+            g->pool[g->used++] = v;
+            degree_list_remove(g, v);
+        }
+    }
+}
+
+/* Turns the pivot into the element of all its neighbours, which absorbs the pivot's elements. */
+static void clique_form(struct quotient_graph *g, struct quotient_node *pivot) {
+    if (g->capacity - g->used < g->remaining) {
+        quotient_compact(g);
+    }
+    const int32_t start = g->used;
+    pivot->weight = pivot->degree = 0;
+    for (int32_t k = 0; k < pivot->elements; k++) {
+        struct quotient_node *element = &g->node[g->pool[pivot->start + k]];
+        clique_extend(g, element->start, element->length);
+        quotient_retire(element);
+    }
+    clique_extend(g, pivot->start + pivot->elements, pivot->length - pivot->elements);
+    pivot->start = start;
+    pivot->length = g->used - start;
+    pivot->seen_by = -1;
+}
+
+/* Finds how much of each element that meets the clique lies outside it. */
+static void clique_measure_overlaps(struct quotient_graph *g, int32_t pivot) {
+    for (int32_t at = g->node[pivot].start; at < g->used; at++) {
+        const struct quotient_node member = g->node[g->pool[at]];
+        for (int32_t k = 0; k < member.elements; k++) {
+            struct quotient_node *element = &g->node[g->pool[member.start + k]];
+            const int32_t before = element->seen_by == pivot ? element->outside : element->degree;
+            element->outside = before + member.weight;
+            element->seen_by = pivot;
+        }
+    }
+}
+
+/* Drops from a member's list all that the clique covers, and adds the pivot: there is room, since
+ * the pivot or one of its elements goes. Returns a bound on the weight of its other neighbours. */
+static int64_t clique_prune_member(struct quotient_graph *g, int32_t pivot,
+                                   struct quotient_node *member) {
+    int32_t *list = g->pool + member->start;
+    const int32_t old_elements = member->elements;
+    const int32_t old_length = member->length;
+    int64_t outside = 0;
+    uint32_t sum = 0;
+    int32_t kept = 0;
+    for (int32_t k = 0; k < old_elements; k++) {
+        struct quotient_node *element = &g->node[list[k]];
+        if (element->outside > 0) {
+            outside += element->outside;
+            sum += (uint32_t)list[k];
+            list[kept++] = list[k];
+        } else {
+            quotient_retire(element);
+        }
+    }
+    const int32_t elements = kept;
+    for (int32_t k = old_elements; k < old_length; k++) {
+        const int32_t weight = g->node[list[k]].weight;
+        if (weight > 0) {
+            outside += weight;
+            sum += (uint32_t)list[k];
+            list[kept++] = list[k];
+        }
+    }
+    list[kept] = list[elements];
+    list[elements] = list[0];
+    list[0] = pivot;
+    member->elements = elements + 1;
+    member->length = kept + 1;
+    /* Twice as many buckets as members: few collisions, in a table that stays in cache. */
+    const uint64_t buckets = 2 * (uint64_t)g->node[pivot].length;
+    member->hash = (int32_t)((uint32_t)(sum * UINT32_C(0x9e3779b1)) * buckets >> 32);
+    return outside;
+}
+
+/* A member with no neighbour outside the clique causes no fill, and goes with the pivot. */
+static void clique_prune(struct quotient_graph *g, int32_t pivot) {
+    for (int32_t at = g->node[pivot].start; at < g->used; at++) {
+        const int32_t v = g->pool[at];
+        struct quotient_node *member = &g->node[v];
+        const int64_t outside = clique_prune_member(g, pivot, member);
+        if (outside == 0 && !member->held) {
+            quotient_place(g, v);
+            quotient_retire(member);
+        } else {
+            g->node[pivot].degree -= member->weight;
+            member->degree = outside < member->degree ? (int32_t)outside : member->degree;
+            member->same_hash = g->by_hash[member->hash];
+            g->by_hash[member->hash] = v;
+        }
+    }
+}
+
+static void quotient_mark_list(struct quotient_graph *g, const struct quotient_node *v, bool mark) {
+    for (int32_t k = 1; k < v->length; k++) {
+        g->node[g->pool[v->start + k]].marked = mark;
+    }
+}
+
+static bool quotient_is_twin(const struct quotient_graph *g, const struct quotient_node *marked,
+                             const struct quotient_node *v) {
+    bool same = v->length == marked->length && v->held == marked->held;
+    for (int32_t k = 1; same && k < v->length; k++) {
+        same = g->node[g->pool[v->start + k]].marked;
+    }
+    return same;
+}
+
+/* Merges into v the later variables of its bucket that have the same list. */
+static void quotient_merge_twins(struct quotient_graph *g, int32_t v) {
+    struct quotient_node *node = &g->node[v];
+    quotient_mark_list(g, node, true);
+    for (int32_t *link = &node->same_hash; *link >= 0;) {
+        const int32_t other = *link;
+        struct quotient_node *twin = &g->node[other];
+        if (quotient_is_twin(g, node, twin)) {
+            const int32_t after = g->ring[v];
+            g->ring[v] = g->ring[other];
+            g->ring[other] = after;
+            node->weight += twin->weight;
+            quotient_retire(twin);
+            *link = twin->same_hash;
+        } else {
+            link = &twin->same_hash;
+        }
+    }
+    quotient_mark_list(g, node, false);
+}
+
+static void clique_merge_twins(struct quotient_graph *g, const struct quotient_node *pivot) {
+    for (int32_t at = pivot->start; at < g->used; at++) {
+        int32_t *bucket = &g->by_hash[g->node[g->pool[at]].hash];
+        for (int32_t v = *bucket; v >= 0 && g->node[v].same_hash >= 0; v = g->node[v].same_hash) {
+            quotient_merge_twins(g, v);
+        }
+        *bucket = -1;
+    }
+}
+
+/* Gives the members that are left their new degrees. */
+static void clique_finish(struct quotient_graph *g, struct quotient_node *pivot) {
+    const int32_t end = g->used;
+    g->used = pivot->start;
+    for (int32_t at = pivot->start; at < end; at++) {
+        const int32_t v = g->pool[at];
+        struct quotient_node *member = &g->node[v];
+        if (member->weight != 0) {
+            member->weight = -member->weight;
+            member->degree = min_int(member->degree, g->remaining - pivot->degree) +
+                             (pivot->degree - member->weight);
+            degree_list_insert(g, v);
+            g->pool[g->used++] = v;
+        }
+    }
+    pivot->length = g->used - pivot->start;
+}
+
+static void quotient_eliminate_lowest(struct quotient_graph *g) {
+    while (g->by_degree[g->lowest] < 0) {
+        g->lowest++;
+    }
+    const int32_t pivot = g->by_degree[g->lowest];
+    degree_list_remove(g, pivot);
+    quotient_place(g, pivot);
+    clique_form(g, &g->node[pivot]);
+    clique_measure_overlaps(g, pivot);
+    clique_prune(g, pivot);
+    clique_merge_twins(g, &g->node[pivot]);
+    clique_finish(g, &g->node[pivot]);
+}
+
+/* Builds the graph without the dense rows, which it places just before order[open]. Returns how
+ * many rows are left to be placed. */
+static int32_t quotient_load(struct quotient_graph *g, const struct csr *pattern, int32_t open) {
+    const int32_t longest = dense_row_length(g->rows);
+    for (int32_t k = open; k < g->rows; k++) {
+        g->node[g->order[k]].held = true;
+    }
+    for (int32_t v = 0; v < g->rows; v++) {
+        struct quotient_node *node = &g->node[v];
+        if (csr_row_length(pattern, v) > longest) {
+            if (!node->held) {
+                g->order[--open] = v;
+            }
+            continue;
+        }
+        node->start = g->used;
+        for (int32_t at = pattern->ptr[v]; at < pattern->ptr[v + 1]; at++) {
+            const int32_t u = pattern->col[at];
+            if (u != v && csr_row_length(pattern, u) <= longest) {
+                g->pool[g->used++] = u;
+            }
+        }
+        node->degree = node->length = g->used - node->start;
+        node->weight = 1;
+        g->ring[v] = v;
+        g->remaining++;
+        degree_list_insert(g, v);
+    }
+    return open;
+}
+
+EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern, int32_t open,
+                                           int32_t *order) {
+    const int32_t rows = pattern->rows;
+    /* One clique must fit beside the matrix. Room for another makes compaction rare. */
+    const int64_t capacity = csr_entries(pattern) + 2 * (int64_t)rows;
+    if (!csr_fits(env, capacity)) {
+        return false;
+    }
+    struct arena scratch = arena_open(env);
+    struct quotient_graph g = {.rows = rows, .capacity = (int32_t)capacity};
+    g.order = order;
+    g.node = NEW_ZEROED(&scratch, struct quotient_node, rows);
+    g.pool = NEW(&scratch, int32_t, capacity);
+    g.by_degree = arena_take_filled(&scratch, rows, -1);
+    g.by_hash = arena_take_filled(&scratch, 2 * (int64_t)rows, -1);
+    g.ring = NEW(&scratch, int32_t, rows);
+    if (!failed(env)) {
+        const int32_t count = quotient_load(&g, pattern, open);
+        while (g.placed < count) {
+            quotient_eliminate_lowest(&g);
+        }
+    }
+    arena_release(&scratch);
+    return !failed(env);
 }
 
 /* ---- src/solve/pcg.c ---- */

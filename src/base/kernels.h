@@ -5,6 +5,7 @@
 
 #include "base/platform.h"
 
+#include "base/simd/dense.h"
 #include "base/simd/stream.h"
 
 /* In the order of the option `simd`. */
@@ -13,6 +14,7 @@ enum simd { SIMD_AUTO, SIMD_AVX512, SIMD_AVX2, SIMD_SSE2, SIMD_NEON, SIMD_NONE }
 struct kernels {
     enum simd level;
 
+    struct dense_kernels dense;
     struct stream_kernels stream;
 };
 

@@ -31,6 +31,9 @@ EMCS_INTERNAL int32_t factor_compute(const struct kernels *kernels, const struct
 EMCS_INTERNAL void factor_solve(const struct kernels *kernels, const struct factor_plan *plan,
                                 const double *storage, int32_t width, double *x, double *work);
 
+/* direct_factor refuses a plan with more storage than this: 16 GB, and minutes of work. */
+#define FACTOR_MAX_STORAGE INT32_MAX
+
 /* One matrix with its own plan and storage. */
 struct direct {
     struct factor_plan plan;

@@ -1,9 +1,11 @@
 /* Compiles every kernel for the instruction set LEVEL, whose wrappers have just been defined. */
 #include "base/simd/vec.inc"
 
+#include "base/simd/dense.inc"
 #include "base/simd/stream.inc"
 
 static void KERNEL(fill_kernels)(struct kernels *kernels) {
+    KERNEL(fill_dense)(&kernels->dense);
     KERNEL(fill_stream)(&kernels->stream);
 }
 

@@ -1,0 +1,106 @@
+#include "linear/factor.h"
+
+#include "linear/ordering.h"
+
+#define SPARSE_LDL_API static
+#include "sparse_ldl.c" /* NOLINT(bugprone-suspicious-include): it is its own header */
+
+_Static_assert((int)DENSE_TILE_SIZE <= (int)SPARSE_LDL_TILE && (int)LANES <= (int)SPARSE_LDL_SLACK,
+               "the dense kernels stay within the room that sparse_ldl.c gives them");
+
+/* An ordering, with the sizes of its factor. */
+struct counted_order {
+    struct sparse_ldl ldl;
+    void *counts;
+};
+
+static bool count_order(struct arena *scratch, const struct csr *pattern, const int32_t *order,
+                        struct counted_order *out) {
+    out->counts = NEW(scratch, char, sparse_ldl_count_bytes(pattern->rows));
+    return out->counts != NULL && sparse_ldl_count(&out->ldl, pattern->rows, pattern->ptr,
+                                                   pattern->col, order, out->counts);
+}
+
+static bool choose_order(struct arena *scratch, const struct csr *pattern,
+                         struct counted_order *best) {
+    int32_t *order = NEW(scratch, int32_t, pattern->rows);
+    return order != NULL && order_by_minimum_degree(scratch->env, pattern, pattern->rows, order) &&
+           count_order(scratch, pattern, order, best);
+}
+
+static bool build_plan(struct arena *keep, const struct csr *pattern,
+                       const struct counted_order *chosen, struct factor_plan *plan) {
+    struct sparse_ldl *ldl = NEW(keep, struct sparse_ldl, 1);
+    void *structure = NEW(keep, char, chosen->ldl.structure_bytes);
+    if (ldl == NULL || structure == NULL) {
+        return false;
+    }
+    *ldl = chosen->ldl;
+    sparse_ldl_analyse(ldl, pattern->ptr, pattern->col, chosen->counts, structure);
+    *plan = (struct factor_plan){.rows = ldl->n,
+                                 .order = ldl->order,
+                                 .storage = ldl->storage,
+                                 .factor_work = ldl->work_bytes,
+                                 .solve_work = ldl->n,
+                                 .flops = ldl->flops,
+                                 .structure = ldl};
+    return true;
+}
+
+EMCS_INTERNAL bool factor_analyse(struct arena *keep, const struct csr *pattern,
+                                  struct factor_plan *plan) {
+    if (!sparse_ldl_is_symmetric(pattern->rows, pattern->ptr, pattern->col)) {
+        return fail(keep->env, EMCS_NOT_SYMMETRIC,
+                    "a matrix of %d rows that is to be factored has an entry without its mirror "
+                    "image; store both triangles",
+                    pattern->rows);
+    }
+    struct arena scratch = arena_open(keep->env);
+    struct counted_order chosen;
+    const bool done =
+        choose_order(&scratch, pattern, &chosen) && build_plan(keep, pattern, &chosen, plan);
+    arena_release(&scratch);
+    return done;
+}
+
+static struct sparse_ldl_kernels kernels_for_ldl(const struct kernels *kernels) {
+    const struct sparse_ldl_kernels dense = {kernels->dense.update, kernels->dense.forward,
+                                             kernels->dense.backward};
+    return dense;
+}
+
+EMCS_INTERNAL int32_t factor_compute(const struct kernels *kernels, const struct factor_plan *plan,
+                                     const struct csr *a, double drop, double *storage,
+                                     void *work) {
+    const struct sparse_ldl_kernels dense = kernels_for_ldl(kernels);
+    return sparse_ldl_factor(plan->structure, &dense, a->ptr, a->col, a->val, drop, storage, work);
+}
+
+EMCS_INTERNAL void factor_solve(const struct kernels *kernels, const struct factor_plan *plan,
+                                const double *storage, int32_t width, double *x, double *work) {
+    const struct sparse_ldl_kernels dense = kernels_for_ldl(kernels);
+    sparse_ldl_solve(plan->structure, &dense, storage, width, x, work);
+}
+
+EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, const struct csr *a,
+                                 double drop, int32_t *bad_row) {
+    struct env *env = keep->env;
+    const struct factor_plan *plan = &direct->plan;
+    if (plan->storage > FACTOR_MAX_STORAGE) {
+        return fail(env, EMCS_TOO_LARGE,
+                    "the factor of a matrix of %d rows would have %D entries, and the limit is %d; "
+                    "use method=schwarz with the automatic hierarchy",
+                    plan->rows, plan->storage, (int32_t)FACTOR_MAX_STORAGE);
+    }
+    if (direct->storage == NULL) {
+        direct->work = NEW(keep, double, plan->solve_work);
+        direct->storage = NEW(keep, double, plan->storage);
+    }
+    struct arena scratch = arena_open(env);
+    void *work = NEW(&scratch, char, plan->factor_work);
+    if (work != NULL) {
+        *bad_row = factor_compute(&env->kernels, plan, a, drop, direct->storage, work);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
