@@ -10,8 +10,8 @@
  * or include all of it, after `#define SPARSE_LDL_API static` if its functions are to be private.
  *
  * A matrix is n compressed rows (ptr, col, val), from 0, with both triangles stored. Columns may
- * come in any order. order[k] is the row to eliminate k-th, and NULL keeps
- * the rows as they are. With memory aligned as malloc aligns it, and tests of it left out:
+ * come in any order. order[k] is the row to eliminate k-th, and NULL keeps the rows as they are.
+ * Memory must be aligned as malloc aligns it. In full, but for the tests of malloc's results:
  *
  *     struct sparse_ldl ldl;
  *     void *counts = malloc(sparse_ldl_count_bytes(n));

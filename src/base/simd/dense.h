@@ -19,6 +19,8 @@ enum {
      * sums then take three quarters of the registers. */
     DENSE_TILE_PARTS = 3,
     DENSE_TILE_SIZE = DENSE_TILE_PARTS * LANES * LANES,
+    /* Up to this many rows, scalar loops beat tiles on an update from a single column. */
+    DENSE_SHORT_COLUMN = 32,
     /* Columns that a solve takes in one pass: more save loads and stores of x, and cost code. */
     DENSE_PANEL = 4
 };

@@ -84,12 +84,28 @@ WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width,
     }
 }
 
+/* Most updates come from one short column, and are over before a tile would be set up. */
+WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, double inverse_pivot) {
+    for (int32_t j = 0; j < u->columns; j++) {
+        double *out = u->target + trapezoid_column(u->target_height, u->place[j]);
+        const double scaled = inverse_pivot * u->t[j];
+        for (int32_t i = j; i < u->rows; i++) {
+            out[u->place[i]] -= u->t[i] * scaled;
+        }
+    }
+}
+
+/* NOLINTBEGIN(readability-non-const-parameter): `target` is written through the struct */
 static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
                                         int32_t columns, const int32_t *place, double *target,
                                         int32_t target_height, double *scratch) {
     double *scaled = scratch + DENSE_TILE_SIZE;
     const struct dense_update u = {t + top, height, width,         height - top, columns,
                                    place,   target, target_height, scratch,      scaled};
+    if (width == 1 && u.rows <= DENSE_SHORT_COLUMN) {
+        KERNEL(dense_rank_one)(&u, t[0]);
+        return;
+    }
     KERNEL(dense_scale)(t, height, width, top, columns, scaled);
     int32_t i = 0;
     for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
@@ -99,6 +115,7 @@ static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t
         KERNEL(dense_strip)(&u, i, 1);
     }
 }
+/* NOLINTEND(readability-non-const-parameter) */
 
 /* A row of x. A single vector stands in every lane, so that one code serves both widths; the
  * compiler drops the parts that are never stored. */
@@ -110,7 +127,9 @@ WRAPPER void KERNEL(dense_put)(double *x, int32_t row, bool wide, vec value) {
     if (wide) {
         v_store(x + (ptrdiff_t)row * LANES, value);
     } else {
-        memcpy(x + row, &value.p[0], sizeof *x);
+        double lanes[PART_LANES];
+        p_store(lanes, value.p[0]);
+        x[row] = lanes[0];
     }
 }
 
