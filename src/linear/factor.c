@@ -8,6 +8,15 @@
 _Static_assert((int)DENSE_TILE_SIZE <= (int)SPARSE_LDL_TILE && (int)LANES <= (int)SPARSE_LDL_SLACK,
                "the dense kernels stay within the room that sparse_ldl.c gives them");
 
+enum {
+    /* Dissection is tried when the flops under minimum degree pass this many for each entry of A,
+     * with each row counted as so many more entries. Below that it takes longer than it saves. */
+    DISSECTION_FLOPS_PER_ENTRY = 10000,
+    DISSECTION_ENTRIES_PER_ROW = 8,
+    /* It is not tried on a factor that would be too large even at this fraction of its size. */
+    DISSECTION_BEST_SAVING = 4
+};
+
 /* An ordering, with the sizes of its factor. */
 struct counted_order {
     struct sparse_ldl ldl;
@@ -21,11 +30,26 @@ static bool count_order(struct arena *scratch, const struct csr *pattern, const 
                                                    pattern->col, order, out->counts);
 }
 
+static bool dissection_may_pay(const struct csr *pattern, const struct sparse_ldl *by_degree) {
+    const double size = (double)pattern->rows * DISSECTION_ENTRIES_PER_ROW + csr_entries(pattern);
+    return by_degree->flops > DISSECTION_FLOPS_PER_ENTRY * size &&
+           by_degree->storage / DISSECTION_BEST_SAVING <= FACTOR_MAX_STORAGE;
+}
+
 static bool choose_order(struct arena *scratch, const struct csr *pattern,
                          struct counted_order *best) {
+    struct env *env = scratch->env;
     int32_t *order = NEW(scratch, int32_t, pattern->rows);
-    return order != NULL && order_by_minimum_degree(scratch->env, pattern, pattern->rows, order) &&
-           count_order(scratch, pattern, order, best);
+    if (order == NULL || !order_by_minimum_degree(env, pattern, pattern->rows, order) ||
+        !count_order(scratch, pattern, order, best)) {
+        return false;
+    }
+    struct counted_order dissected;
+    if (dissection_may_pay(pattern, &best->ldl) && order_by_dissection(env, pattern, order) &&
+        count_order(scratch, pattern, order, &dissected) && dissected.ldl.flops < best->ldl.flops) {
+        *best = dissected;
+    }
+    return !failed(env);
 }
 
 static bool build_plan(struct arena *keep, const struct csr *pattern,

@@ -12,11 +12,12 @@ struct factor_plan {
     int64_t storage;      /* doubles that one factor takes */
     int64_t factor_work;  /* bytes of scratch for factor_compute */
     int64_t solve_work;   /* doubles of scratch for factor_solve, for each vector */
-    double flops;         /* of one factorization */
+    double flops;         /* of one factorization: a multiply-add is two */
     const struct sparse_ldl *structure;
 };
 
-/* Keeps no pointer into `pattern`. */
+/* Takes memory for the structure alone, however large the factor is. Keeps no pointer into
+ * `pattern`, and fails if that is not symmetric. */
 EMCS_INTERNAL bool factor_analyse(struct arena *keep, const struct csr *pattern,
                                   struct factor_plan *plan);
 

@@ -15,4 +15,7 @@ static ALWAYS_INLINE int32_t dense_row_length(int32_t rows) {
 EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern, int32_t open,
                                            int32_t *order);
 
+/* Nested dissection, with minimum degree inside the parts that are left. */
+EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *pattern, int32_t *order);
+
 #endif
