@@ -245,6 +245,8 @@ enum {
      * sums then take three quarters of the registers. */
     DENSE_TILE_PARTS = 3,
     DENSE_TILE_SIZE = DENSE_TILE_PARTS * LANES * LANES,
+    /* Up to this many rows, scalar loops beat tiles on an update from a single column. */
+    DENSE_SHORT_COLUMN = 32,
     /* Columns that a solve takes in one pass: more save loads and stores of x, and cost code. */
     DENSE_PANEL = 4
 };
@@ -650,12 +652,28 @@ WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width,
     }
 }
 
+/* Most updates come from one short column, and are over before a tile would be set up. */
+WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, double inverse_pivot) {
+    for (int32_t j = 0; j < u->columns; j++) {
+        double *out = u->target + trapezoid_column(u->target_height, u->place[j]);
+        const double scaled = inverse_pivot * u->t[j];
+        for (int32_t i = j; i < u->rows; i++) {
+            out[u->place[i]] -= u->t[i] * scaled;
+        }
+    }
+}
+
+/* NOLINTBEGIN(readability-non-const-parameter): `target` is written through the struct */
 static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
                                         int32_t columns, const int32_t *place, double *target,
                                         int32_t target_height, double *scratch) {
     double *scaled = scratch + DENSE_TILE_SIZE;
     const struct dense_update u = {t + top, height, width,         height - top, columns,
                                    place,   target, target_height, scratch,      scaled};
+    if (width == 1 && u.rows <= DENSE_SHORT_COLUMN) {
+        KERNEL(dense_rank_one)(&u, t[0]);
+        return;
+    }
     KERNEL(dense_scale)(t, height, width, top, columns, scaled);
     int32_t i = 0;
     for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
@@ -665,6 +683,7 @@ static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t
         KERNEL(dense_strip)(&u, i, 1);
     }
 }
+/* NOLINTEND(readability-non-const-parameter) */
 
 /* A row of x. A single vector stands in every lane, so that one code serves both widths; the
  * compiler drops the parts that are never stored. */
@@ -676,7 +695,9 @@ WRAPPER void KERNEL(dense_put)(double *x, int32_t row, bool wide, vec value) {
     if (wide) {
         v_store(x + (ptrdiff_t)row * LANES, value);
     } else {
-        memcpy(x + row, &value.p[0], sizeof *x);
+        double lanes[PART_LANES];
+        p_store(lanes, value.p[0]);
+        x[row] = lanes[0];
     }
 }
 
@@ -1128,12 +1149,28 @@ WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width,
     }
 }
 
+/* Most updates come from one short column, and are over before a tile would be set up. */
+WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, double inverse_pivot) {
+    for (int32_t j = 0; j < u->columns; j++) {
+        double *out = u->target + trapezoid_column(u->target_height, u->place[j]);
+        const double scaled = inverse_pivot * u->t[j];
+        for (int32_t i = j; i < u->rows; i++) {
+            out[u->place[i]] -= u->t[i] * scaled;
+        }
+    }
+}
+
+/* NOLINTBEGIN(readability-non-const-parameter): `target` is written through the struct */
 static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
                                         int32_t columns, const int32_t *place, double *target,
                                         int32_t target_height, double *scratch) {
     double *scaled = scratch + DENSE_TILE_SIZE;
     const struct dense_update u = {t + top, height, width,         height - top, columns,
                                    place,   target, target_height, scratch,      scaled};
+    if (width == 1 && u.rows <= DENSE_SHORT_COLUMN) {
+        KERNEL(dense_rank_one)(&u, t[0]);
+        return;
+    }
     KERNEL(dense_scale)(t, height, width, top, columns, scaled);
     int32_t i = 0;
     for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
@@ -1143,6 +1180,7 @@ static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t
         KERNEL(dense_strip)(&u, i, 1);
     }
 }
+/* NOLINTEND(readability-non-const-parameter) */
 
 /* A row of x. A single vector stands in every lane, so that one code serves both widths; the
  * compiler drops the parts that are never stored. */
@@ -1154,7 +1192,9 @@ WRAPPER void KERNEL(dense_put)(double *x, int32_t row, bool wide, vec value) {
     if (wide) {
         v_store(x + (ptrdiff_t)row * LANES, value);
     } else {
-        memcpy(x + row, &value.p[0], sizeof *x);
+        double lanes[PART_LANES];
+        p_store(lanes, value.p[0]);
+        x[row] = lanes[0];
     }
 }
 
@@ -1608,12 +1648,28 @@ WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width,
     }
 }
 
+/* Most updates come from one short column, and are over before a tile would be set up. */
+WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, double inverse_pivot) {
+    for (int32_t j = 0; j < u->columns; j++) {
+        double *out = u->target + trapezoid_column(u->target_height, u->place[j]);
+        const double scaled = inverse_pivot * u->t[j];
+        for (int32_t i = j; i < u->rows; i++) {
+            out[u->place[i]] -= u->t[i] * scaled;
+        }
+    }
+}
+
+/* NOLINTBEGIN(readability-non-const-parameter): `target` is written through the struct */
 static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
                                         int32_t columns, const int32_t *place, double *target,
                                         int32_t target_height, double *scratch) {
     double *scaled = scratch + DENSE_TILE_SIZE;
     const struct dense_update u = {t + top, height, width,         height - top, columns,
                                    place,   target, target_height, scratch,      scaled};
+    if (width == 1 && u.rows <= DENSE_SHORT_COLUMN) {
+        KERNEL(dense_rank_one)(&u, t[0]);
+        return;
+    }
     KERNEL(dense_scale)(t, height, width, top, columns, scaled);
     int32_t i = 0;
     for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
@@ -1623,6 +1679,7 @@ static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t
         KERNEL(dense_strip)(&u, i, 1);
     }
 }
+/* NOLINTEND(readability-non-const-parameter) */
 
 /* A row of x. A single vector stands in every lane, so that one code serves both widths; the
  * compiler drops the parts that are never stored. */
@@ -1634,7 +1691,9 @@ WRAPPER void KERNEL(dense_put)(double *x, int32_t row, bool wide, vec value) {
     if (wide) {
         v_store(x + (ptrdiff_t)row * LANES, value);
     } else {
-        memcpy(x + row, &value.p[0], sizeof *x);
+        double lanes[PART_LANES];
+        p_store(lanes, value.p[0]);
+        x[row] = lanes[0];
     }
 }
 
@@ -2099,12 +2158,28 @@ WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width,
     }
 }
 
+/* Most updates come from one short column, and are over before a tile would be set up. */
+WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, double inverse_pivot) {
+    for (int32_t j = 0; j < u->columns; j++) {
+        double *out = u->target + trapezoid_column(u->target_height, u->place[j]);
+        const double scaled = inverse_pivot * u->t[j];
+        for (int32_t i = j; i < u->rows; i++) {
+            out[u->place[i]] -= u->t[i] * scaled;
+        }
+    }
+}
+
+/* NOLINTBEGIN(readability-non-const-parameter): `target` is written through the struct */
 static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
                                         int32_t columns, const int32_t *place, double *target,
                                         int32_t target_height, double *scratch) {
     double *scaled = scratch + DENSE_TILE_SIZE;
     const struct dense_update u = {t + top, height, width,         height - top, columns,
                                    place,   target, target_height, scratch,      scaled};
+    if (width == 1 && u.rows <= DENSE_SHORT_COLUMN) {
+        KERNEL(dense_rank_one)(&u, t[0]);
+        return;
+    }
     KERNEL(dense_scale)(t, height, width, top, columns, scaled);
     int32_t i = 0;
     for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
@@ -2114,6 +2189,7 @@ static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t
         KERNEL(dense_strip)(&u, i, 1);
     }
 }
+/* NOLINTEND(readability-non-const-parameter) */
 
 /* A row of x. A single vector stands in every lane, so that one code serves both widths; the
  * compiler drops the parts that are never stored. */
@@ -2125,7 +2201,9 @@ WRAPPER void KERNEL(dense_put)(double *x, int32_t row, bool wide, vec value) {
     if (wide) {
         v_store(x + (ptrdiff_t)row * LANES, value);
     } else {
-        memcpy(x + row, &value.p[0], sizeof *x);
+        double lanes[PART_LANES];
+        p_store(lanes, value.p[0]);
+        x[row] = lanes[0];
     }
 }
 
@@ -2580,12 +2658,28 @@ WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width,
     }
 }
 
+/* Most updates come from one short column, and are over before a tile would be set up. */
+WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, double inverse_pivot) {
+    for (int32_t j = 0; j < u->columns; j++) {
+        double *out = u->target + trapezoid_column(u->target_height, u->place[j]);
+        const double scaled = inverse_pivot * u->t[j];
+        for (int32_t i = j; i < u->rows; i++) {
+            out[u->place[i]] -= u->t[i] * scaled;
+        }
+    }
+}
+
+/* NOLINTBEGIN(readability-non-const-parameter): `target` is written through the struct */
 static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
                                         int32_t columns, const int32_t *place, double *target,
                                         int32_t target_height, double *scratch) {
     double *scaled = scratch + DENSE_TILE_SIZE;
     const struct dense_update u = {t + top, height, width,         height - top, columns,
                                    place,   target, target_height, scratch,      scaled};
+    if (width == 1 && u.rows <= DENSE_SHORT_COLUMN) {
+        KERNEL(dense_rank_one)(&u, t[0]);
+        return;
+    }
     KERNEL(dense_scale)(t, height, width, top, columns, scaled);
     int32_t i = 0;
     for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
@@ -2595,6 +2689,7 @@ static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t
         KERNEL(dense_strip)(&u, i, 1);
     }
 }
+/* NOLINTEND(readability-non-const-parameter) */
 
 /* A row of x. A single vector stands in every lane, so that one code serves both widths; the
  * compiler drops the parts that are never stored. */
@@ -2606,7 +2701,9 @@ WRAPPER void KERNEL(dense_put)(double *x, int32_t row, bool wide, vec value) {
     if (wide) {
         v_store(x + (ptrdiff_t)row * LANES, value);
     } else {
-        memcpy(x + row, &value.p[0], sizeof *x);
+        double lanes[PART_LANES];
+        p_store(lanes, value.p[0]);
+        x[row] = lanes[0];
     }
 }
 
@@ -3632,6 +3729,355 @@ EMCS_INTERNAL bool csr_transpose(struct arena *keep, const struct csr *a, struct
     return true;
 }
 
+/* ---- src/linear/dissection.c ---- */
+/* Multilevel nested dissection. A separator comes after the two parts that it keeps apart, so no
+ * fill joins them. It is found on a coarsened graph, and refined on each finer one. */
+
+/* ---- src/linear/ordering.h ---- */
+/* Fill-reducing orderings of a symmetric pattern. order[k] is the row to eliminate k-th. */
+#ifndef EMCS_ORDERING_H
+#define EMCS_ORDERING_H
+
+
+/* Rows longer than this are set aside and come last. They would be visited at almost every step,
+ * and end up near the end anyway. */
+static ALWAYS_INLINE int32_t dense_row_length(int32_t rows) {
+    return (int32_t)(10 * sqrt(rows));
+}
+
+/* Approximate minimum degree. The caller may fix the end of the order, from order[open] on: those
+ * rows count in the degrees of the others. With open = rows, `order` is not read. */
+EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern, int32_t open,
+                                           int32_t *order);
+
+/* Nested dissection, with minimum degree inside the parts that are left. */
+EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *pattern, int32_t *order);
+
+#endif
+
+
+/* ---- src/linear/separator.h ---- */
+/* Vertex separators: few vertices whose removal leaves two parts of like weight. */
+#ifndef EMCS_SEPARATOR_H
+#define EMCS_SEPARATOR_H
+
+
+/* Undirected, with each edge listed at both ends, in any order, and no loops. */
+struct weighted_graph {
+    int32_t vertices;
+    int32_t *ptr, *neighbour;
+    int32_t *edge_weight, *weight;
+};
+
+enum side { SIDE_LEFT, SIDE_RIGHT, SIDE_SEPARATOR, SIDE_COUNT };
+
+/* No edge joins the left to the right. */
+struct bisection {
+    uint8_t *side;
+    int32_t weight[SIDE_COUNT];
+};
+
+/* Work arrays, with room for the vertices of the largest graph that they are to serve. */
+struct separator_work {
+    int32_t *gain;  /* by how much the separator shrinks if the vertex leaves it */
+    int32_t *queue; /* a heap by gain, or the queue of a search */
+    int32_t *slot;  /* of each vertex in the heap */
+    int32_t queued;
+    int32_t *moves; /* twice as long: the vertices that have changed sides in this pass */
+    uint8_t *trial; /* the sides of a candidate */
+};
+
+EMCS_INTERNAL bool separator_work_create(struct arena *keep, int32_t vertices,
+                                         struct separator_work *work);
+
+/* Lower is better. */
+EMCS_INTERNAL double bisection_cost(const struct bisection *cut);
+
+/* Moves the separator for as long as that lowers the cost. */
+EMCS_INTERNAL void separator_refine(const struct weighted_graph *graph, struct separator_work *work,
+                                    struct bisection *cut);
+
+/* Tries `trials` separators that are fronts of a breadth-first search, refined. One that costs less
+ * than *best replaces it. */
+EMCS_INTERNAL void separator_try_fronts(const struct weighted_graph *graph,
+                                        struct separator_work *work, int32_t trials,
+                                        struct bisection *best);
+
+#endif
+
+enum {
+    /* Parts below this size, or this fraction of the whole, are left to minimum degree. Each
+     * further halving takes as long as the first, and saves ever fewer flops. */
+    DISSECTION_LEAF = 200,
+    DISSECTION_LEAF_FRACTION = 64,
+    /* A cut whose lighter part has less than this fraction is refused, which bounds the depth. */
+    DISSECTION_LIGHTEST_FRACTION = 16,
+    /* Coarsening stops at this size: smaller graphs are quicker to try, and say less. */
+    DISSECTION_COARSEST = 100,
+    DISSECTION_TRIALS = 4,
+    /* It also stops when a level sheds less than this fraction of its vertices. */
+    DISSECTION_STALL_FRACTION = 8,
+    /* The smaller part is cut first, so no more parts than this ever wait. */
+    DISSECTION_STACK = 32
+};
+
+struct graph_level {
+    struct weighted_graph graph;
+    struct bisection cut;
+    int32_t *merged_into; /* the vertex of the next coarser level */
+    struct graph_level *finer;
+};
+
+struct dissection {
+    struct env *env;
+    const struct csr *pattern;
+    int32_t *order;    /* each part is a span of it */
+    int32_t *position; /* the inverse */
+    bool *separates;   /* by position */
+    struct separator_work work;
+};
+
+/* Everything starts on the right. */
+static struct graph_level *graph_level_create(struct arena *keep, int32_t vertices, int32_t edges,
+                                              int32_t total_weight) {
+    struct graph_level *level = NEW_ZEROED(keep, struct graph_level, 1);
+    int32_t *by_vertex = NEW(keep, int32_t, 3 * (int64_t)vertices + 1);
+    int32_t *by_edge = NEW(keep, int32_t, 2 * (int64_t)edges);
+    uint8_t *side = NEW(keep, uint8_t, vertices);
+    if (failed(keep->env)) {
+        return NULL;
+    }
+    level->merged_into = by_vertex;
+    level->graph = (struct weighted_graph){.vertices = vertices,
+                                           .weight = by_vertex + vertices,
+                                           .ptr = by_vertex + 2 * (ptrdiff_t)vertices,
+                                           .neighbour = by_edge,
+                                           .edge_weight = by_edge + edges};
+    level->graph.ptr[0] = 0;
+    level->cut.side = memset(side, SIDE_RIGHT, (size_t)vertices);
+    level->cut.weight[SIDE_RIGHT] = total_weight;
+    return level;
+}
+
+static struct graph_level *graph_of_part(struct arena *keep, const struct dissection *d,
+                                         struct span span) {
+    const int32_t vertices = span.end - span.begin;
+    int32_t edges = 0;
+    for (int32_t k = span.begin; k < span.end; k++) {
+        edges += csr_row_length(d->pattern, d->order[k]);
+    }
+    struct graph_level *level = graph_level_create(keep, vertices, edges, vertices);
+    if (level == NULL) {
+        return NULL;
+    }
+    const struct weighted_graph graph = level->graph;
+    edges = 0;
+    for (int32_t v = 0; v < vertices; v++) {
+        const int32_t row = d->order[span.begin + v];
+        for (int32_t at = d->pattern->ptr[row]; at < d->pattern->ptr[row + 1]; at++) {
+            const int32_t u = d->position[d->pattern->col[at]] - span.begin;
+            graph.neighbour[edges] = u;
+            graph.edge_weight[edges] = 1;
+            edges += u >= 0 && u < vertices && u != v;
+        }
+        graph.weight[v] = 1;
+        graph.ptr[v + 1] = edges;
+    }
+    return level;
+}
+
+/* Pairs each vertex with the free neighbour that has the heaviest edge for its weight, or else
+ * with itself. Returns the number of pairs. */
+static int32_t graph_match(const struct graph_level *level, int32_t *mate) {
+    const struct weighted_graph graph = level->graph;
+    int32_t pairs = 0;
+    memset(mate, -1, (size_t)graph.vertices * sizeof *mate);
+    for (int32_t v = 0; v < graph.vertices; v++) {
+        if (mate[v] >= 0) {
+            continue;
+        }
+        int32_t best = v;
+        int64_t best_edge = 0;
+        for (int32_t at = graph.ptr[v]; at < graph.ptr[v + 1]; at++) {
+            const int32_t u = graph.neighbour[at];
+            const int64_t edge = graph.edge_weight[at];
+            if (mate[u] < 0 && edge * graph.weight[best] > best_edge * graph.weight[u]) {
+                best = u;
+                best_edge = edge;
+            }
+        }
+        mate[v] = best;
+        mate[best] = v;
+        level->merged_into[v] = level->merged_into[best] = pairs++;
+    }
+    return pairs;
+}
+
+/* Adds vertex v of the finer level to the coarse vertex that is being built. listed_at[u] is where
+ * the latest edge to u stands. */
+static void graph_merge_vertex(const struct graph_level *coarse, int32_t v, int32_t *listed_at) {
+    const struct weighted_graph fine = coarse->finer->graph;
+    const struct weighted_graph graph = coarse->graph;
+    const int32_t *merged_into = coarse->finer->merged_into;
+    const int32_t own = merged_into[v];
+    const int32_t begin = graph.ptr[own];
+    int32_t end = graph.ptr[own + 1];
+    for (int32_t at = fine.ptr[v]; at < fine.ptr[v + 1]; at++) {
+        const int32_t u = merged_into[fine.neighbour[at]];
+        if (listed_at[u] >= begin) {
+            graph.edge_weight[listed_at[u]] += fine.edge_weight[at];
+        } else if (u != own) {
+            listed_at[u] = end;
+            graph.neighbour[end] = u;
+            graph.edge_weight[end++] = fine.edge_weight[at];
+        }
+    }
+    graph.ptr[own + 1] = end;
+    graph.weight[own] += fine.weight[v];
+}
+
+/* NULL if the level is coarse enough, or the call has failed. */
+static struct graph_level *graph_coarsen(struct arena *keep, struct graph_level *fine,
+                                         const struct separator_work *work) {
+    const int32_t vertices = fine->graph.vertices;
+    int32_t *mate = work->queue;
+    int32_t *listed_at = work->slot;
+    const int32_t pairs = vertices > DISSECTION_COARSEST ? graph_match(fine, mate) : vertices;
+    if (vertices - pairs <= vertices / DISSECTION_STALL_FRACTION) {
+        return NULL;
+    }
+    struct graph_level *coarse =
+        graph_level_create(keep, pairs, fine->graph.ptr[vertices], fine->cut.weight[SIDE_RIGHT]);
+    if (coarse == NULL) {
+        return NULL;
+    }
+    coarse->finer = fine;
+    memset(listed_at, -1, (size_t)pairs * sizeof *listed_at);
+    for (int32_t v = 0; v < vertices; v++) {
+        if (mate[v] >= v) {
+            const int32_t own = fine->merged_into[v];
+            coarse->graph.ptr[own + 1] = coarse->graph.ptr[own];
+            coarse->graph.weight[own] = 0;
+            graph_merge_vertex(coarse, v, listed_at);
+            if (mate[v] != v) {
+                graph_merge_vertex(coarse, mate[v], listed_at);
+            }
+        }
+    }
+    return coarse;
+}
+
+static void graph_bisect(struct arena *keep, struct graph_level *level,
+                         struct separator_work *work) {
+    for (struct graph_level *coarse = level; coarse != NULL;
+         coarse = graph_coarsen(keep, level, work)) {
+        level = coarse;
+    }
+    separator_try_fronts(&level->graph, work, DISSECTION_TRIALS, &level->cut);
+    for (; level->finer != NULL; level = level->finer) {
+        struct graph_level *fine = level->finer;
+        for (int32_t v = 0; v < fine->graph.vertices; v++) {
+            fine->cut.side[v] = level->cut.side[fine->merged_into[v]];
+        }
+        memcpy(fine->cut.weight, level->cut.weight, sizeof fine->cut.weight);
+        separator_refine(&fine->graph, work, &fine->cut);
+    }
+    /* Coarsening hides thin slanted separators, such as the diagonal planes of a 7-point grid. */
+    separator_try_fronts(&level->graph, work, 1, &level->cut);
+}
+
+/* Sorts a span of the order by side, and gives the spans of the left and the right part. */
+static void dissection_split(const struct dissection *d, struct span span,
+                             const struct bisection *cut, struct span parts[2]) {
+    const int32_t count = span.end - span.begin;
+    const int32_t middle = span.begin + cut->weight[SIDE_LEFT];
+    parts[SIDE_LEFT] = (struct span){span.begin, middle};
+    parts[SIDE_RIGHT] = (struct span){middle, middle + cut->weight[SIDE_RIGHT]};
+    int32_t next[SIDE_COUNT] = {span.begin, middle, parts[SIDE_RIGHT].end};
+    int32_t *rows = memcpy(d->work.queue, d->order + span.begin, (size_t)count * sizeof *rows);
+    for (int32_t v = 0; v < count; v++) {
+        const int32_t k = next[cut->side[v]]++;
+        d->order[k] = rows[v];
+        d->position[rows[v]] = k;
+        d->separates[k] = cut->side[v] == SIDE_SEPARATOR;
+    }
+}
+
+/* False if the part has no cut worth making, or the call has failed. */
+static bool dissection_cut(struct dissection *d, struct span span, struct span parts[2]) {
+    struct arena scratch = arena_open(d->env);
+    struct graph_level *level = graph_of_part(&scratch, d, span);
+    bool worthwhile = false;
+    if (level != NULL) {
+        graph_bisect(&scratch, level, &d->work);
+        const int32_t lighter =
+            min_int(level->cut.weight[SIDE_LEFT], level->cut.weight[SIDE_RIGHT]);
+        worthwhile = lighter > level->graph.vertices / DISSECTION_LIGHTEST_FRACTION;
+    }
+    if (worthwhile) {
+        dissection_split(d, span, &level->cut, parts);
+    }
+    arena_release(&scratch);
+    return worthwhile;
+}
+
+/* Dense rows are the first separator. Returns the span of the others. */
+static struct span dissection_start(const struct dissection *d) {
+    const int32_t rows = d->pattern->rows;
+    const int32_t longest = dense_row_length(rows);
+    int32_t sparse = 0;
+    for (int32_t row = 0; row < rows; row++) {
+        const bool dense = csr_row_length(d->pattern, row) > longest;
+        const int32_t k = dense ? rows - 1 - (row - sparse) : sparse++;
+        d->order[k] = row;
+        d->position[row] = k;
+        d->separates[k] = dense;
+    }
+    return (struct span){0, sparse};
+}
+
+static void dissection_run(struct dissection *d) {
+    const int32_t leaf = max_int(DISSECTION_LEAF, d->pattern->rows / DISSECTION_LEAF_FRACTION);
+    struct span waiting[DISSECTION_STACK];
+    int32_t count = 0;
+    waiting[count++] = dissection_start(d);
+    while (count > 0 && !failed(d->env)) {
+        const struct span span = waiting[--count];
+        struct span parts[2];
+        if (span.end - span.begin > leaf && dissection_cut(d, span, parts)) {
+            const bool second_larger =
+                parts[1].end - parts[1].begin > parts[0].end - parts[0].begin;
+            waiting[count++] = parts[second_larger];
+            waiting[count++] = parts[!second_larger];
+        }
+    }
+}
+
+/* Moves the separators, in their order, to the end. Returns where they start. */
+static int32_t dissection_gather_separators(const struct dissection *d) {
+    int32_t start = d->pattern->rows;
+    for (int32_t k = start - 1; k >= 0; k--) {
+        if (d->separates[k]) {
+            d->order[--start] = d->order[k];
+        }
+    }
+    return start;
+}
+
+EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *pattern, int32_t *order) {
+    struct arena scratch = arena_open(env);
+    struct dissection d = {.env = env, .pattern = pattern, .order = order};
+    d.position = NEW(&scratch, int32_t, pattern->rows);
+    d.separates = NEW(&scratch, bool, pattern->rows);
+    int32_t open = 0;
+    if (separator_work_create(&scratch, pattern->rows, &d.work)) {
+        dissection_run(&d);
+        open = dissection_gather_separators(&d);
+    }
+    arena_release(&scratch);
+    return !failed(env) && order_by_minimum_degree(env, pattern, open, order);
+}
+
 /* ---- src/linear/factor.c ---- */
 
 /* ---- src/linear/factor.h ---- */
@@ -3648,11 +4094,12 @@ struct factor_plan {
     int64_t storage;      /* doubles that one factor takes */
     int64_t factor_work;  /* bytes of scratch for factor_compute */
     int64_t solve_work;   /* doubles of scratch for factor_solve, for each vector */
-    double flops;         /* of one factorization */
+    double flops;         /* of one factorization: a multiply-add is two */
     const struct sparse_ldl *structure;
 };
 
-/* Keeps no pointer into `pattern`. */
+/* Takes memory for the structure alone, however large the factor is. Keeps no pointer into
+ * `pattern`, and fails if that is not symmetric. */
 EMCS_INTERNAL bool factor_analyse(struct arena *keep, const struct csr *pattern,
                                   struct factor_plan *plan);
 
@@ -3686,25 +4133,6 @@ EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, cons
 #endif
 
 
-/* ---- src/linear/ordering.h ---- */
-/* Fill-reducing orderings of a symmetric pattern. order[k] is the row to eliminate k-th. */
-#ifndef EMCS_ORDERING_H
-#define EMCS_ORDERING_H
-
-
-/* Rows longer than this are set aside and come last. They would be visited at almost every step,
- * and end up near the end anyway. */
-static ALWAYS_INLINE int32_t dense_row_length(int32_t rows) {
-    return (int32_t)(10 * sqrt(rows));
-}
-
-/* Approximate minimum degree. The caller may fix the end of the order, from order[open] on: those
- * rows count in the degrees of the others. With open = rows, `order` is not read. */
-EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern, int32_t open,
-                                           int32_t *order);
-
-#endif
-
 #define SPARSE_LDL_API static
 
 /* ---- sparse_ldl.c ---- */
@@ -3720,8 +4148,8 @@ EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pa
  * or include all of it, after `#define SPARSE_LDL_API static` if its functions are to be private.
  *
  * A matrix is n compressed rows (ptr, col, val), from 0, with both triangles stored. Columns may
- * come in any order. order[k] is the row to eliminate k-th, and NULL keeps
- * the rows as they are. With memory aligned as malloc aligns it, and tests of it left out:
+ * come in any order. order[k] is the row to eliminate k-th, and NULL keeps the rows as they are.
+ * Memory must be aligned as malloc aligns it. In full, but for the tests of malloc's results:
  *
  *     struct sparse_ldl ldl;
  *     void *counts = malloc(sparse_ldl_count_bytes(n));
@@ -4342,6 +4770,15 @@ SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
 _Static_assert((int)DENSE_TILE_SIZE <= (int)SPARSE_LDL_TILE && (int)LANES <= (int)SPARSE_LDL_SLACK,
                "the dense kernels stay within the room that sparse_ldl.c gives them");
 
+enum {
+    /* Dissection is tried when the flops under minimum degree pass this many for each entry of A,
+     * with each row counted as so many more entries. Below that it takes longer than it saves. */
+    DISSECTION_FLOPS_PER_ENTRY = 10000,
+    DISSECTION_ENTRIES_PER_ROW = 8,
+    /* It is not tried on a factor that would be too large even at this fraction of its size. */
+    DISSECTION_BEST_SAVING = 4
+};
+
 /* An ordering, with the sizes of its factor. */
 struct counted_order {
     struct sparse_ldl ldl;
@@ -4355,11 +4792,26 @@ static bool count_order(struct arena *scratch, const struct csr *pattern, const 
                                                    pattern->col, order, out->counts);
 }
 
+static bool dissection_may_pay(const struct csr *pattern, const struct sparse_ldl *by_degree) {
+    const double size = (double)pattern->rows * DISSECTION_ENTRIES_PER_ROW + csr_entries(pattern);
+    return by_degree->flops > DISSECTION_FLOPS_PER_ENTRY * size &&
+           by_degree->storage / DISSECTION_BEST_SAVING <= FACTOR_MAX_STORAGE;
+}
+
 static bool choose_order(struct arena *scratch, const struct csr *pattern,
                          struct counted_order *best) {
+    struct env *env = scratch->env;
     int32_t *order = NEW(scratch, int32_t, pattern->rows);
-    return order != NULL && order_by_minimum_degree(scratch->env, pattern, pattern->rows, order) &&
-           count_order(scratch, pattern, order, best);
+    if (order == NULL || !order_by_minimum_degree(env, pattern, pattern->rows, order) ||
+        !count_order(scratch, pattern, order, best)) {
+        return false;
+    }
+    struct counted_order dissected;
+    if (dissection_may_pay(pattern, &best->ldl) && order_by_dissection(env, pattern, order) &&
+        count_order(scratch, pattern, order, &dissected) && dissected.ldl.flops < best->ldl.flops) {
+        *best = dissected;
+    }
+    return !failed(env);
 }
 
 static bool build_plan(struct arena *keep, const struct csr *pattern,
@@ -4786,6 +5238,202 @@ EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pa
     }
     arena_release(&scratch);
     return !failed(env);
+}
+
+/* ---- src/linear/separator.c ---- */
+
+enum {
+    /* A pass gives up after this many moves without a new best, for each vertex of the separator,
+     * or this many at most. More patience climbs out of deeper local minima, and takes longer. */
+    SEPARATOR_PATIENCE = 3,
+    SEPARATOR_MAX_PATIENCE = 300,
+    /* Later passes gain next to nothing. */
+    SEPARATOR_MAX_PASSES = 8
+};
+
+EMCS_INTERNAL bool separator_work_create(struct arena *keep, int32_t vertices,
+                                         struct separator_work *work) {
+    work->gain = NEW(keep, int32_t, vertices);
+    work->queue = NEW(keep, int32_t, vertices);
+    work->slot = NEW(keep, int32_t, vertices);
+    work->moves = NEW(keep, int32_t, 2 * (int64_t)vertices);
+    work->trial = NEW(keep, uint8_t, vertices);
+    return !failed(keep->env);
+}
+
+/* The separator's weight over the product of the parts': it accepts uneven parts only for a
+ * separator that is smaller in proportion. The 1 keeps that so when the parts are not connected. */
+EMCS_INTERNAL double bisection_cost(const struct bisection *cut) {
+    const double product = (double)cut->weight[SIDE_LEFT] * cut->weight[SIDE_RIGHT];
+    return product > 0 ? (cut->weight[SIDE_SEPARATOR] + 1.0) / product : DBL_MAX;
+}
+
+static ALWAYS_INLINE void bisection_move(const struct weighted_graph *graph, struct bisection *cut,
+                                         int32_t v, uint8_t to) {
+    cut->weight[cut->side[v]] -= graph->weight[v];
+    cut->weight[to] += graph->weight[v];
+    cut->side[v] = to;
+}
+
+/* Puts v in the heap at `slot` or above. Among equal gains the latest comes first, which keeps a
+ * pass at work in one place. */
+static void gain_heap_raise(struct separator_work *work, int32_t v, int32_t slot) {
+    while (slot > 0 && work->gain[work->queue[(slot - 1) / 2]] <= work->gain[v]) {
+        work->queue[slot] = work->queue[(slot - 1) / 2];
+        work->slot[work->queue[slot]] = slot;
+        slot = (slot - 1) / 2;
+    }
+    work->queue[slot] = v;
+    work->slot[v] = slot;
+}
+
+static int32_t gain_heap_pop(struct separator_work *work) {
+    int32_t *heap = work->queue;
+    const int32_t top = heap[0];
+    const int32_t last = heap[--work->queued];
+    int32_t slot = 0;
+    while (slot < work->queued / 2) {
+        int32_t child = 2 * slot + 1;
+        child += work->gain[heap[child + 1]] > work->gain[heap[child]];
+        if (work->gain[heap[child]] < work->gain[last] || heap[child] == last) {
+            break;
+        }
+        heap[slot] = heap[child];
+        work->slot[heap[slot]] = slot;
+        slot = child;
+    }
+    heap[slot] = last;
+    work->slot[last] = slot;
+    return top;
+}
+
+/* A vertex that leaves the separator pulls in its neighbours on the side `from`. */
+static void separator_enqueue(const struct weighted_graph *graph, struct separator_work *work,
+                              const uint8_t *side, uint8_t from, int32_t v) {
+    int32_t gain = graph->weight[v];
+    for (int32_t at = graph->ptr[v]; at < graph->ptr[v + 1]; at++) {
+        const int32_t u = graph->neighbour[at];
+        gain -= (side[u] == from) * graph->weight[u];
+    }
+    work->gain[v] = gain;
+    gain_heap_raise(work, v, work->queued++);
+}
+
+/* Pulls v into the separator, so that its neighbours there no longer have to. */
+static void separator_pull(const struct weighted_graph *graph, struct separator_work *work,
+                           struct bisection *cut, int32_t v) {
+    const uint8_t from = cut->side[v];
+    bisection_move(graph, cut, v, SIDE_SEPARATOR);
+    separator_enqueue(graph, work, cut->side, from, v);
+    for (int32_t at = graph->ptr[v]; at < graph->ptr[v + 1]; at++) {
+        const int32_t u = graph->neighbour[at];
+        if (cut->side[u] == SIDE_SEPARATOR) {
+            work->gain[u] += graph->weight[v];
+            gain_heap_raise(work, u, work->slot[u]);
+        }
+    }
+}
+
+/* One pass in the manner of Fiduccia and Mattheyses: the side `to` takes the separator's best
+ * vertex again and again, even at a loss, and then the moves since the best state are undone.
+ * Returns whether that state is new. */
+static bool separator_pass(const struct weighted_graph *graph, struct separator_work *work,
+                           struct bisection *cut, uint8_t to) {
+    const uint8_t from = to == SIDE_LEFT ? SIDE_RIGHT : SIDE_LEFT;
+    work->queued = 0;
+    for (int32_t v = 0; v < graph->vertices; v++) {
+        if (cut->side[v] == SIDE_SEPARATOR) {
+            separator_enqueue(graph, work, cut->side, from, v);
+        }
+    }
+    const int32_t patience =
+        SEPARATOR_PATIENCE * min_int(work->queued, SEPARATOR_MAX_PATIENCE / SEPARATOR_PATIENCE);
+    double best = bisection_cost(cut);
+    int64_t moves = 0;
+    int64_t best_moves = 0;
+    for (int32_t idle = 0; idle < patience && work->queued > 0; idle++) {
+        const int32_t v = gain_heap_pop(work);
+        bisection_move(graph, cut, v, to);
+        work->moves[moves++] = v;
+        for (int32_t at = graph->ptr[v]; at < graph->ptr[v + 1]; at++) {
+            if (cut->side[graph->neighbour[at]] == from) {
+                separator_pull(graph, work, cut, graph->neighbour[at]);
+                work->moves[moves++] = graph->neighbour[at];
+            }
+        }
+        const double cost = bisection_cost(cut);
+        if (cost < best) {
+            best = cost;
+            best_moves = moves;
+            idle = 0;
+        }
+    }
+    while (moves > best_moves) {
+        const int32_t v = work->moves[--moves];
+        bisection_move(graph, cut, v, cut->side[v] == to ? (uint8_t)SIDE_SEPARATOR : from);
+    }
+    return best_moves > 0;
+}
+
+EMCS_INTERNAL void separator_refine(const struct weighted_graph *graph, struct separator_work *work,
+                                    struct bisection *cut) {
+    bool to_left = cut->weight[SIDE_LEFT] < cut->weight[SIDE_RIGHT];
+    for (int32_t pass = 0; pass < SEPARATOR_MAX_PASSES; pass++, to_left = !to_left) {
+        if (!separator_pass(graph, work, cut, to_left ? SIDE_LEFT : SIDE_RIGHT) && pass > 0) {
+            break;
+        }
+    }
+}
+
+/* Grows the left side breadth first from `seed`, and on through other components, until it is as
+ * heavy as the right, or with `to_the_end` has everything. Returns the last vertex that it took. */
+static int32_t separator_grow(const struct weighted_graph *graph, int32_t *queue, int32_t seed,
+                              bool to_the_end, struct bisection *cut) {
+    int32_t *weight = cut->weight;
+    weight[SIDE_RIGHT] += weight[SIDE_LEFT] + weight[SIDE_SEPARATOR];
+    weight[SIDE_LEFT] = weight[SIDE_SEPARATOR] = 0;
+    memset(cut->side, SIDE_RIGHT, (size_t)graph->vertices);
+    int32_t v = seed;
+    int32_t head = 0;
+    int32_t tail = 0;
+    while (weight[SIDE_RIGHT] > (to_the_end ? 0 : weight[SIDE_LEFT]) ||
+           (to_the_end && head < tail)) {
+        if (head < tail) {
+            v = queue[head++];
+        } else {
+            while (cut->side[seed] != SIDE_RIGHT) {
+                seed = (seed + 1) % graph->vertices;
+            }
+            v = seed;
+        }
+        bisection_move(graph, cut, v, SIDE_LEFT);
+        for (int32_t at = graph->ptr[v]; at < graph->ptr[v + 1]; at++) {
+            const int32_t u = graph->neighbour[at];
+            if (cut->side[u] == SIDE_RIGHT) {
+                bisection_move(graph, cut, u, SIDE_SEPARATOR);
+                queue[tail++] = u;
+            }
+        }
+    }
+    return v;
+}
+
+EMCS_INTERNAL void separator_try_fronts(const struct weighted_graph *graph,
+                                        struct separator_work *work, int32_t trials,
+                                        struct bisection *best) {
+    struct bisection trial = *best;
+    trial.side = work->trial;
+    for (int32_t k = 0; k < trials; k++) {
+        /* Fronts are narrowest when they start at a far end of the graph. */
+        const int32_t start = (int32_t)((int64_t)graph->vertices * k / trials);
+        const int32_t far_end = separator_grow(graph, work->queue, start, true, &trial);
+        separator_grow(graph, work->queue, far_end, false, &trial);
+        separator_refine(graph, work, &trial);
+        if (bisection_cost(&trial) < bisection_cost(best)) {
+            memcpy(best->side, trial.side, (size_t)graph->vertices);
+            memcpy(best->weight, trial.weight, sizeof best->weight);
+        }
+    }
 }
 
 /* ---- src/solve/pcg.c ---- */
