@@ -270,6 +270,40 @@ static ALWAYS_INLINE ptrdiff_t trapezoid_column(int32_t height, int32_t k) {
 
 #endif
 
+/* ---- src/base/simd/simplicial.h ---- */
+/* Column-by-column LDL^T of small matrices: one, or LANES of the same pattern with one in each
+ * lane. Entry p of matrix l is values[p * width + l], for a `width` of 1 or LANES. */
+#ifndef EMCS_SIMD_SIMPLICIAL_H
+#define EMCS_SIMD_SIMPLICIAL_H
+
+
+/* Column c of L has the ascending rows row[start[c]] to row[start[c + 1] - 1]. The first is c
+ * itself, and the factor holds 1 / D(c) there. */
+struct columns {
+    int32_t count;
+    const int32_t *start, *row;
+};
+
+/* The columns that a solve visits, ascending in both lists. */
+struct column_walk {
+    int32_t forward_count, backward_count;
+    const int32_t *forward, *backward;
+};
+
+struct simplicial_kernels {
+    /* Turns the lower triangle of A into its factor, and leaves D in `pivots`, count * width
+     * doubles. `links` is scratch for 3 * count indices. */
+    void (*factor)(const struct columns *l, int32_t width, double *values, double *pivots,
+                   int32_t *links);
+    /* x = A^-1 x, with one vector for each matrix. */
+    void (*solve)(const struct columns *l, int32_t width, const double *values, double *x);
+    /* x = A^-1 x for LANES interleaved vectors and the one matrix that starts at `values`. */
+    void (*solve_block)(const struct columns *l, int32_t width, const double *values,
+                        const struct column_walk *walk, double *x);
+};
+
+#endif
+
 /* ---- src/base/simd/stream.h ---- */
 /* Kernels that stream through vectors of `count` doubles. Entry i belongs to lane i mod LANES, and
  * scalars and sums are kept by lane: so the same code serves one vector and LANES interleaved. */
@@ -309,6 +343,7 @@ struct kernels {
     enum simd level;
 
     struct dense_kernels dense;
+    struct simplicial_kernels simplicial;
     struct stream_kernels stream;
 };
 
@@ -806,6 +841,139 @@ static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
 #undef PANEL_COLUMNS
 #undef TILE_COLUMNS
 
+/* ---- src/base/simd/simplicial.inc ---- */
+/* The kernels of simplicial.h. Where `lanes` is the constant 1, only the first lane is kept, and
+ * the compiler drops the work on the others. */
+WRAPPER vec KERNEL(lanes_load)(int32_t lanes, const double *x) {
+    return lanes == 1 ? v_splat(*x) : v_load(x);
+}
+
+WRAPPER void KERNEL(lanes_store)(int32_t lanes, double *x, vec a) {
+    if (lanes == 1) {
+        memcpy(x, &a, sizeof *x);
+    } else {
+        v_store(x, a);
+    }
+}
+
+/* x(row) -= L(row, c) t, for entries `p` to `end` of a column c. L has `lanes` matrices, with
+ * `step` doubles from one entry to the next, and x has `width` vectors. */
+WRAPPER void KERNEL(column_subtract)(const int32_t *row, int64_t p, int64_t end, int32_t lanes,
+                                     int64_t step, const double *values, vec t, int32_t width,
+                                     double *x) {
+    for (; p < end; p++) {
+        double *to = x + (int64_t)row[p] * width;
+        const vec entry = KERNEL(lanes_load)(lanes, values + p * step);
+        KERNEL(lanes_store)(width, to, v_fnma(entry, t, KERNEL(lanes_load)(width, to)));
+    }
+}
+
+/* One column of L y = x. */
+WRAPPER void KERNEL(column_forward)(struct columns l, int32_t c, int32_t lanes, int64_t step,
+                                    const double *values, int32_t width, double *x) {
+    const vec t = KERNEL(lanes_load)(width, x + (int64_t)c * width);
+    KERNEL(column_subtract)
+    (l.row, l.start[c] + 1, l.start[c + 1], lanes, step, values, t, width, x);
+}
+
+/* One column of D L^T x = y. The nearest row was solved last, so it comes last. */
+WRAPPER void KERNEL(column_backward)(struct columns l, int32_t c, int32_t lanes, int64_t step,
+                                     const double *values, int32_t width, double *x) {
+    const int64_t first = l.start[c];
+    double *own = x + (int64_t)c * width;
+    vec sum =
+        v_mul(KERNEL(lanes_load)(width, own), KERNEL(lanes_load)(lanes, values + first * step));
+    for (int64_t p = l.start[c + 1] - 1; p > first; p--) {
+        const vec known = KERNEL(lanes_load)(width, x + (int64_t)l.row[p] * width);
+        sum = v_fnma(KERNEL(lanes_load)(lanes, values + p * step), known, sum);
+    }
+    KERNEL(lanes_store)(width, own, sum);
+}
+
+/* Left-looking. A finished column k waits in the list of the next row that it has an entry in:
+ * that entry is cursor[k], and the list runs from head[row] through next[]. */
+WRAPPER void KERNEL(columns_factor)(struct columns l, int32_t width, double *values, double *x,
+                                    int32_t *links) {
+    int32_t *head = links;
+    int32_t *next = head + l.count;
+    int32_t *cursor = next + l.count;
+    memset(head, -1, (size_t)l.count * sizeof *head);
+    for (int32_t c = 0; c < l.count; c++) {
+        for (int64_t p = l.start[c]; p < l.start[c + 1]; p++) {
+            const vec entry = KERNEL(lanes_load)(width, values + p * width);
+            KERNEL(lanes_store)(width, x + (int64_t)l.row[p] * width, entry);
+        }
+        cursor[c] = l.start[c];
+        next[c] = head[c];
+        for (int32_t k = c, later = 0; k >= 0; k = later) {
+            later = next[k];
+            const int64_t p = cursor[k]++;
+            if (k != c) {
+                const vec t = v_mul(KERNEL(lanes_load)(width, values + p * width),
+                                    KERNEL(lanes_load)(width, x + (int64_t)k * width));
+                KERNEL(column_subtract)
+                (l.row, p, l.start[k + 1], width, width, values, t, width, x);
+            }
+            if (p + 1 < l.start[k + 1]) {
+                next[k] = head[l.row[p + 1]];
+                head[l.row[p + 1]] = k;
+            }
+        }
+        const vec inverse = v_div(v_splat(1), KERNEL(lanes_load)(width, x + (int64_t)c * width));
+        KERNEL(lanes_store)(width, values + (int64_t)l.start[c] * width, inverse);
+        for (int64_t p = l.start[c] + 1; p < l.start[c + 1]; p++) {
+            const vec entry = KERNEL(lanes_load)(width, x + (int64_t)l.row[p] * width);
+            KERNEL(lanes_store)(width, values + p * width, v_mul(entry, inverse));
+        }
+    }
+}
+
+WRAPPER void KERNEL(columns_solve)(struct columns l, int32_t width, const double *values,
+                                   double *x) {
+    for (int32_t c = 0; c < l.count; c++) {
+        KERNEL(column_forward)(l, c, width, width, values, width, x);
+    }
+    for (int32_t c = l.count - 1; c >= 0; c--) {
+        KERNEL(column_backward)(l, c, width, width, values, width, x);
+    }
+}
+
+static TARGET void KERNEL(simplicial_factor)(const struct columns *l, int32_t width, double *values,
+                                             double *pivots, int32_t *links) {
+    if (width == 1) {
+        KERNEL(columns_factor)(*l, 1, values, pivots, links);
+    } else {
+        KERNEL(columns_factor)(*l, LANES, values, pivots, links);
+    }
+}
+
+static TARGET void KERNEL(simplicial_solve)(const struct columns *l, int32_t width,
+                                            const double *values, double *x) {
+    if (width == 1) {
+        KERNEL(columns_solve)(*l, 1, values, x);
+    } else {
+        KERNEL(columns_solve)(*l, LANES, values, x);
+    }
+}
+
+static TARGET void KERNEL(simplicial_solve_block)(const struct columns *l, int32_t width,
+                                                  const double *values,
+                                                  const struct column_walk *walk, double *x) {
+    const struct columns columns = *l;
+    for (int32_t k = 0; k < walk->forward_count; k++) {
+        KERNEL(column_forward)(columns, walk->forward[k], 1, width, values, LANES, x);
+    }
+    for (int32_t k = walk->backward_count - 1; k >= 0; k--) {
+        KERNEL(column_backward)(columns, walk->backward[k], 1, width, values, LANES, x);
+    }
+}
+
+static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
+    kernels->factor = KERNEL(simplicial_factor);
+    kernels->solve = KERNEL(simplicial_solve);
+    kernels->solve_block = KERNEL(simplicial_solve_block);
+}
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -862,6 +1030,7 @@ static void KERNEL(fill_stream)(struct stream_kernels *kernels) {
 
 static void KERNEL(fill_kernels)(struct kernels *kernels) {
     KERNEL(fill_dense)(&kernels->dense);
+    KERNEL(fill_simplicial)(&kernels->simplicial);
     KERNEL(fill_stream)(&kernels->stream);
 }
 
@@ -1303,6 +1472,139 @@ static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
 #undef PANEL_COLUMNS
 #undef TILE_COLUMNS
 
+/* ---- src/base/simd/simplicial.inc ---- */
+/* The kernels of simplicial.h. Where `lanes` is the constant 1, only the first lane is kept, and
+ * the compiler drops the work on the others. */
+WRAPPER vec KERNEL(lanes_load)(int32_t lanes, const double *x) {
+    return lanes == 1 ? v_splat(*x) : v_load(x);
+}
+
+WRAPPER void KERNEL(lanes_store)(int32_t lanes, double *x, vec a) {
+    if (lanes == 1) {
+        memcpy(x, &a, sizeof *x);
+    } else {
+        v_store(x, a);
+    }
+}
+
+/* x(row) -= L(row, c) t, for entries `p` to `end` of a column c. L has `lanes` matrices, with
+ * `step` doubles from one entry to the next, and x has `width` vectors. */
+WRAPPER void KERNEL(column_subtract)(const int32_t *row, int64_t p, int64_t end, int32_t lanes,
+                                     int64_t step, const double *values, vec t, int32_t width,
+                                     double *x) {
+    for (; p < end; p++) {
+        double *to = x + (int64_t)row[p] * width;
+        const vec entry = KERNEL(lanes_load)(lanes, values + p * step);
+        KERNEL(lanes_store)(width, to, v_fnma(entry, t, KERNEL(lanes_load)(width, to)));
+    }
+}
+
+/* One column of L y = x. */
+WRAPPER void KERNEL(column_forward)(struct columns l, int32_t c, int32_t lanes, int64_t step,
+                                    const double *values, int32_t width, double *x) {
+    const vec t = KERNEL(lanes_load)(width, x + (int64_t)c * width);
+    KERNEL(column_subtract)
+    (l.row, l.start[c] + 1, l.start[c + 1], lanes, step, values, t, width, x);
+}
+
+/* One column of D L^T x = y. The nearest row was solved last, so it comes last. */
+WRAPPER void KERNEL(column_backward)(struct columns l, int32_t c, int32_t lanes, int64_t step,
+                                     const double *values, int32_t width, double *x) {
+    const int64_t first = l.start[c];
+    double *own = x + (int64_t)c * width;
+    vec sum =
+        v_mul(KERNEL(lanes_load)(width, own), KERNEL(lanes_load)(lanes, values + first * step));
+    for (int64_t p = l.start[c + 1] - 1; p > first; p--) {
+        const vec known = KERNEL(lanes_load)(width, x + (int64_t)l.row[p] * width);
+        sum = v_fnma(KERNEL(lanes_load)(lanes, values + p * step), known, sum);
+    }
+    KERNEL(lanes_store)(width, own, sum);
+}
+
+/* Left-looking. A finished column k waits in the list of the next row that it has an entry in:
+ * that entry is cursor[k], and the list runs from head[row] through next[]. */
+WRAPPER void KERNEL(columns_factor)(struct columns l, int32_t width, double *values, double *x,
+                                    int32_t *links) {
+    int32_t *head = links;
+    int32_t *next = head + l.count;
+    int32_t *cursor = next + l.count;
+    memset(head, -1, (size_t)l.count * sizeof *head);
+    for (int32_t c = 0; c < l.count; c++) {
+        for (int64_t p = l.start[c]; p < l.start[c + 1]; p++) {
+            const vec entry = KERNEL(lanes_load)(width, values + p * width);
+            KERNEL(lanes_store)(width, x + (int64_t)l.row[p] * width, entry);
+        }
+        cursor[c] = l.start[c];
+        next[c] = head[c];
+        for (int32_t k = c, later = 0; k >= 0; k = later) {
+            later = next[k];
+            const int64_t p = cursor[k]++;
+            if (k != c) {
+                const vec t = v_mul(KERNEL(lanes_load)(width, values + p * width),
+                                    KERNEL(lanes_load)(width, x + (int64_t)k * width));
+                KERNEL(column_subtract)
+                (l.row, p, l.start[k + 1], width, width, values, t, width, x);
+            }
+            if (p + 1 < l.start[k + 1]) {
+                next[k] = head[l.row[p + 1]];
+                head[l.row[p + 1]] = k;
+            }
+        }
+        const vec inverse = v_div(v_splat(1), KERNEL(lanes_load)(width, x + (int64_t)c * width));
+        KERNEL(lanes_store)(width, values + (int64_t)l.start[c] * width, inverse);
+        for (int64_t p = l.start[c] + 1; p < l.start[c + 1]; p++) {
+            const vec entry = KERNEL(lanes_load)(width, x + (int64_t)l.row[p] * width);
+            KERNEL(lanes_store)(width, values + p * width, v_mul(entry, inverse));
+        }
+    }
+}
+
+WRAPPER void KERNEL(columns_solve)(struct columns l, int32_t width, const double *values,
+                                   double *x) {
+    for (int32_t c = 0; c < l.count; c++) {
+        KERNEL(column_forward)(l, c, width, width, values, width, x);
+    }
+    for (int32_t c = l.count - 1; c >= 0; c--) {
+        KERNEL(column_backward)(l, c, width, width, values, width, x);
+    }
+}
+
+static TARGET void KERNEL(simplicial_factor)(const struct columns *l, int32_t width, double *values,
+                                             double *pivots, int32_t *links) {
+    if (width == 1) {
+        KERNEL(columns_factor)(*l, 1, values, pivots, links);
+    } else {
+        KERNEL(columns_factor)(*l, LANES, values, pivots, links);
+    }
+}
+
+static TARGET void KERNEL(simplicial_solve)(const struct columns *l, int32_t width,
+                                            const double *values, double *x) {
+    if (width == 1) {
+        KERNEL(columns_solve)(*l, 1, values, x);
+    } else {
+        KERNEL(columns_solve)(*l, LANES, values, x);
+    }
+}
+
+static TARGET void KERNEL(simplicial_solve_block)(const struct columns *l, int32_t width,
+                                                  const double *values,
+                                                  const struct column_walk *walk, double *x) {
+    const struct columns columns = *l;
+    for (int32_t k = 0; k < walk->forward_count; k++) {
+        KERNEL(column_forward)(columns, walk->forward[k], 1, width, values, LANES, x);
+    }
+    for (int32_t k = walk->backward_count - 1; k >= 0; k--) {
+        KERNEL(column_backward)(columns, walk->backward[k], 1, width, values, LANES, x);
+    }
+}
+
+static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
+    kernels->factor = KERNEL(simplicial_factor);
+    kernels->solve = KERNEL(simplicial_solve);
+    kernels->solve_block = KERNEL(simplicial_solve_block);
+}
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -1359,6 +1661,7 @@ static void KERNEL(fill_stream)(struct stream_kernels *kernels) {
 
 static void KERNEL(fill_kernels)(struct kernels *kernels) {
     KERNEL(fill_dense)(&kernels->dense);
+    KERNEL(fill_simplicial)(&kernels->simplicial);
     KERNEL(fill_stream)(&kernels->stream);
 }
 
@@ -1802,6 +2105,139 @@ static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
 #undef PANEL_COLUMNS
 #undef TILE_COLUMNS
 
+/* ---- src/base/simd/simplicial.inc ---- */
+/* The kernels of simplicial.h. Where `lanes` is the constant 1, only the first lane is kept, and
+ * the compiler drops the work on the others. */
+WRAPPER vec KERNEL(lanes_load)(int32_t lanes, const double *x) {
+    return lanes == 1 ? v_splat(*x) : v_load(x);
+}
+
+WRAPPER void KERNEL(lanes_store)(int32_t lanes, double *x, vec a) {
+    if (lanes == 1) {
+        memcpy(x, &a, sizeof *x);
+    } else {
+        v_store(x, a);
+    }
+}
+
+/* x(row) -= L(row, c) t, for entries `p` to `end` of a column c. L has `lanes` matrices, with
+ * `step` doubles from one entry to the next, and x has `width` vectors. */
+WRAPPER void KERNEL(column_subtract)(const int32_t *row, int64_t p, int64_t end, int32_t lanes,
+                                     int64_t step, const double *values, vec t, int32_t width,
+                                     double *x) {
+    for (; p < end; p++) {
+        double *to = x + (int64_t)row[p] * width;
+        const vec entry = KERNEL(lanes_load)(lanes, values + p * step);
+        KERNEL(lanes_store)(width, to, v_fnma(entry, t, KERNEL(lanes_load)(width, to)));
+    }
+}
+
+/* One column of L y = x. */
+WRAPPER void KERNEL(column_forward)(struct columns l, int32_t c, int32_t lanes, int64_t step,
+                                    const double *values, int32_t width, double *x) {
+    const vec t = KERNEL(lanes_load)(width, x + (int64_t)c * width);
+    KERNEL(column_subtract)
+    (l.row, l.start[c] + 1, l.start[c + 1], lanes, step, values, t, width, x);
+}
+
+/* One column of D L^T x = y. The nearest row was solved last, so it comes last. */
+WRAPPER void KERNEL(column_backward)(struct columns l, int32_t c, int32_t lanes, int64_t step,
+                                     const double *values, int32_t width, double *x) {
+    const int64_t first = l.start[c];
+    double *own = x + (int64_t)c * width;
+    vec sum =
+        v_mul(KERNEL(lanes_load)(width, own), KERNEL(lanes_load)(lanes, values + first * step));
+    for (int64_t p = l.start[c + 1] - 1; p > first; p--) {
+        const vec known = KERNEL(lanes_load)(width, x + (int64_t)l.row[p] * width);
+        sum = v_fnma(KERNEL(lanes_load)(lanes, values + p * step), known, sum);
+    }
+    KERNEL(lanes_store)(width, own, sum);
+}
+
+/* Left-looking. A finished column k waits in the list of the next row that it has an entry in:
+ * that entry is cursor[k], and the list runs from head[row] through next[]. */
+WRAPPER void KERNEL(columns_factor)(struct columns l, int32_t width, double *values, double *x,
+                                    int32_t *links) {
+    int32_t *head = links;
+    int32_t *next = head + l.count;
+    int32_t *cursor = next + l.count;
+    memset(head, -1, (size_t)l.count * sizeof *head);
+    for (int32_t c = 0; c < l.count; c++) {
+        for (int64_t p = l.start[c]; p < l.start[c + 1]; p++) {
+            const vec entry = KERNEL(lanes_load)(width, values + p * width);
+            KERNEL(lanes_store)(width, x + (int64_t)l.row[p] * width, entry);
+        }
+        cursor[c] = l.start[c];
+        next[c] = head[c];
+        for (int32_t k = c, later = 0; k >= 0; k = later) {
+            later = next[k];
+            const int64_t p = cursor[k]++;
+            if (k != c) {
+                const vec t = v_mul(KERNEL(lanes_load)(width, values + p * width),
+                                    KERNEL(lanes_load)(width, x + (int64_t)k * width));
+                KERNEL(column_subtract)
+                (l.row, p, l.start[k + 1], width, width, values, t, width, x);
+            }
+            if (p + 1 < l.start[k + 1]) {
+                next[k] = head[l.row[p + 1]];
+                head[l.row[p + 1]] = k;
+            }
+        }
+        const vec inverse = v_div(v_splat(1), KERNEL(lanes_load)(width, x + (int64_t)c * width));
+        KERNEL(lanes_store)(width, values + (int64_t)l.start[c] * width, inverse);
+        for (int64_t p = l.start[c] + 1; p < l.start[c + 1]; p++) {
+            const vec entry = KERNEL(lanes_load)(width, x + (int64_t)l.row[p] * width);
+            KERNEL(lanes_store)(width, values + p * width, v_mul(entry, inverse));
+        }
+    }
+}
+
+WRAPPER void KERNEL(columns_solve)(struct columns l, int32_t width, const double *values,
+                                   double *x) {
+    for (int32_t c = 0; c < l.count; c++) {
+        KERNEL(column_forward)(l, c, width, width, values, width, x);
+    }
+    for (int32_t c = l.count - 1; c >= 0; c--) {
+        KERNEL(column_backward)(l, c, width, width, values, width, x);
+    }
+}
+
+static TARGET void KERNEL(simplicial_factor)(const struct columns *l, int32_t width, double *values,
+                                             double *pivots, int32_t *links) {
+    if (width == 1) {
+        KERNEL(columns_factor)(*l, 1, values, pivots, links);
+    } else {
+        KERNEL(columns_factor)(*l, LANES, values, pivots, links);
+    }
+}
+
+static TARGET void KERNEL(simplicial_solve)(const struct columns *l, int32_t width,
+                                            const double *values, double *x) {
+    if (width == 1) {
+        KERNEL(columns_solve)(*l, 1, values, x);
+    } else {
+        KERNEL(columns_solve)(*l, LANES, values, x);
+    }
+}
+
+static TARGET void KERNEL(simplicial_solve_block)(const struct columns *l, int32_t width,
+                                                  const double *values,
+                                                  const struct column_walk *walk, double *x) {
+    const struct columns columns = *l;
+    for (int32_t k = 0; k < walk->forward_count; k++) {
+        KERNEL(column_forward)(columns, walk->forward[k], 1, width, values, LANES, x);
+    }
+    for (int32_t k = walk->backward_count - 1; k >= 0; k--) {
+        KERNEL(column_backward)(columns, walk->backward[k], 1, width, values, LANES, x);
+    }
+}
+
+static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
+    kernels->factor = KERNEL(simplicial_factor);
+    kernels->solve = KERNEL(simplicial_solve);
+    kernels->solve_block = KERNEL(simplicial_solve_block);
+}
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -1858,6 +2294,7 @@ static void KERNEL(fill_stream)(struct stream_kernels *kernels) {
 
 static void KERNEL(fill_kernels)(struct kernels *kernels) {
     KERNEL(fill_dense)(&kernels->dense);
+    KERNEL(fill_simplicial)(&kernels->simplicial);
     KERNEL(fill_stream)(&kernels->stream);
 }
 
@@ -2312,6 +2749,139 @@ static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
 #undef PANEL_COLUMNS
 #undef TILE_COLUMNS
 
+/* ---- src/base/simd/simplicial.inc ---- */
+/* The kernels of simplicial.h. Where `lanes` is the constant 1, only the first lane is kept, and
+ * the compiler drops the work on the others. */
+WRAPPER vec KERNEL(lanes_load)(int32_t lanes, const double *x) {
+    return lanes == 1 ? v_splat(*x) : v_load(x);
+}
+
+WRAPPER void KERNEL(lanes_store)(int32_t lanes, double *x, vec a) {
+    if (lanes == 1) {
+        memcpy(x, &a, sizeof *x);
+    } else {
+        v_store(x, a);
+    }
+}
+
+/* x(row) -= L(row, c) t, for entries `p` to `end` of a column c. L has `lanes` matrices, with
+ * `step` doubles from one entry to the next, and x has `width` vectors. */
+WRAPPER void KERNEL(column_subtract)(const int32_t *row, int64_t p, int64_t end, int32_t lanes,
+                                     int64_t step, const double *values, vec t, int32_t width,
+                                     double *x) {
+    for (; p < end; p++) {
+        double *to = x + (int64_t)row[p] * width;
+        const vec entry = KERNEL(lanes_load)(lanes, values + p * step);
+        KERNEL(lanes_store)(width, to, v_fnma(entry, t, KERNEL(lanes_load)(width, to)));
+    }
+}
+
+/* One column of L y = x. */
+WRAPPER void KERNEL(column_forward)(struct columns l, int32_t c, int32_t lanes, int64_t step,
+                                    const double *values, int32_t width, double *x) {
+    const vec t = KERNEL(lanes_load)(width, x + (int64_t)c * width);
+    KERNEL(column_subtract)
+    (l.row, l.start[c] + 1, l.start[c + 1], lanes, step, values, t, width, x);
+}
+
+/* One column of D L^T x = y. The nearest row was solved last, so it comes last. */
+WRAPPER void KERNEL(column_backward)(struct columns l, int32_t c, int32_t lanes, int64_t step,
+                                     const double *values, int32_t width, double *x) {
+    const int64_t first = l.start[c];
+    double *own = x + (int64_t)c * width;
+    vec sum =
+        v_mul(KERNEL(lanes_load)(width, own), KERNEL(lanes_load)(lanes, values + first * step));
+    for (int64_t p = l.start[c + 1] - 1; p > first; p--) {
+        const vec known = KERNEL(lanes_load)(width, x + (int64_t)l.row[p] * width);
+        sum = v_fnma(KERNEL(lanes_load)(lanes, values + p * step), known, sum);
+    }
+    KERNEL(lanes_store)(width, own, sum);
+}
+
+/* Left-looking. A finished column k waits in the list of the next row that it has an entry in:
+ * that entry is cursor[k], and the list runs from head[row] through next[]. */
+WRAPPER void KERNEL(columns_factor)(struct columns l, int32_t width, double *values, double *x,
+                                    int32_t *links) {
+    int32_t *head = links;
+    int32_t *next = head + l.count;
+    int32_t *cursor = next + l.count;
+    memset(head, -1, (size_t)l.count * sizeof *head);
+    for (int32_t c = 0; c < l.count; c++) {
+        for (int64_t p = l.start[c]; p < l.start[c + 1]; p++) {
+            const vec entry = KERNEL(lanes_load)(width, values + p * width);
+            KERNEL(lanes_store)(width, x + (int64_t)l.row[p] * width, entry);
+        }
+        cursor[c] = l.start[c];
+        next[c] = head[c];
+        for (int32_t k = c, later = 0; k >= 0; k = later) {
+            later = next[k];
+            const int64_t p = cursor[k]++;
+            if (k != c) {
+                const vec t = v_mul(KERNEL(lanes_load)(width, values + p * width),
+                                    KERNEL(lanes_load)(width, x + (int64_t)k * width));
+                KERNEL(column_subtract)
+                (l.row, p, l.start[k + 1], width, width, values, t, width, x);
+            }
+            if (p + 1 < l.start[k + 1]) {
+                next[k] = head[l.row[p + 1]];
+                head[l.row[p + 1]] = k;
+            }
+        }
+        const vec inverse = v_div(v_splat(1), KERNEL(lanes_load)(width, x + (int64_t)c * width));
+        KERNEL(lanes_store)(width, values + (int64_t)l.start[c] * width, inverse);
+        for (int64_t p = l.start[c] + 1; p < l.start[c + 1]; p++) {
+            const vec entry = KERNEL(lanes_load)(width, x + (int64_t)l.row[p] * width);
+            KERNEL(lanes_store)(width, values + p * width, v_mul(entry, inverse));
+        }
+    }
+}
+
+WRAPPER void KERNEL(columns_solve)(struct columns l, int32_t width, const double *values,
+                                   double *x) {
+    for (int32_t c = 0; c < l.count; c++) {
+        KERNEL(column_forward)(l, c, width, width, values, width, x);
+    }
+    for (int32_t c = l.count - 1; c >= 0; c--) {
+        KERNEL(column_backward)(l, c, width, width, values, width, x);
+    }
+}
+
+static TARGET void KERNEL(simplicial_factor)(const struct columns *l, int32_t width, double *values,
+                                             double *pivots, int32_t *links) {
+    if (width == 1) {
+        KERNEL(columns_factor)(*l, 1, values, pivots, links);
+    } else {
+        KERNEL(columns_factor)(*l, LANES, values, pivots, links);
+    }
+}
+
+static TARGET void KERNEL(simplicial_solve)(const struct columns *l, int32_t width,
+                                            const double *values, double *x) {
+    if (width == 1) {
+        KERNEL(columns_solve)(*l, 1, values, x);
+    } else {
+        KERNEL(columns_solve)(*l, LANES, values, x);
+    }
+}
+
+static TARGET void KERNEL(simplicial_solve_block)(const struct columns *l, int32_t width,
+                                                  const double *values,
+                                                  const struct column_walk *walk, double *x) {
+    const struct columns columns = *l;
+    for (int32_t k = 0; k < walk->forward_count; k++) {
+        KERNEL(column_forward)(columns, walk->forward[k], 1, width, values, LANES, x);
+    }
+    for (int32_t k = walk->backward_count - 1; k >= 0; k--) {
+        KERNEL(column_backward)(columns, walk->backward[k], 1, width, values, LANES, x);
+    }
+}
+
+static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
+    kernels->factor = KERNEL(simplicial_factor);
+    kernels->solve = KERNEL(simplicial_solve);
+    kernels->solve_block = KERNEL(simplicial_solve_block);
+}
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -2368,6 +2938,7 @@ static void KERNEL(fill_stream)(struct stream_kernels *kernels) {
 
 static void KERNEL(fill_kernels)(struct kernels *kernels) {
     KERNEL(fill_dense)(&kernels->dense);
+    KERNEL(fill_simplicial)(&kernels->simplicial);
     KERNEL(fill_stream)(&kernels->stream);
 }
 
@@ -2812,6 +3383,139 @@ static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
 #undef PANEL_COLUMNS
 #undef TILE_COLUMNS
 
+/* ---- src/base/simd/simplicial.inc ---- */
+/* The kernels of simplicial.h. Where `lanes` is the constant 1, only the first lane is kept, and
+ * the compiler drops the work on the others. */
+WRAPPER vec KERNEL(lanes_load)(int32_t lanes, const double *x) {
+    return lanes == 1 ? v_splat(*x) : v_load(x);
+}
+
+WRAPPER void KERNEL(lanes_store)(int32_t lanes, double *x, vec a) {
+    if (lanes == 1) {
+        memcpy(x, &a, sizeof *x);
+    } else {
+        v_store(x, a);
+    }
+}
+
+/* x(row) -= L(row, c) t, for entries `p` to `end` of a column c. L has `lanes` matrices, with
+ * `step` doubles from one entry to the next, and x has `width` vectors. */
+WRAPPER void KERNEL(column_subtract)(const int32_t *row, int64_t p, int64_t end, int32_t lanes,
+                                     int64_t step, const double *values, vec t, int32_t width,
+                                     double *x) {
+    for (; p < end; p++) {
+        double *to = x + (int64_t)row[p] * width;
+        const vec entry = KERNEL(lanes_load)(lanes, values + p * step);
+        KERNEL(lanes_store)(width, to, v_fnma(entry, t, KERNEL(lanes_load)(width, to)));
+    }
+}
+
+/* One column of L y = x. */
+WRAPPER void KERNEL(column_forward)(struct columns l, int32_t c, int32_t lanes, int64_t step,
+                                    const double *values, int32_t width, double *x) {
+    const vec t = KERNEL(lanes_load)(width, x + (int64_t)c * width);
+    KERNEL(column_subtract)
+    (l.row, l.start[c] + 1, l.start[c + 1], lanes, step, values, t, width, x);
+}
+
+/* One column of D L^T x = y. The nearest row was solved last, so it comes last. */
+WRAPPER void KERNEL(column_backward)(struct columns l, int32_t c, int32_t lanes, int64_t step,
+                                     const double *values, int32_t width, double *x) {
+    const int64_t first = l.start[c];
+    double *own = x + (int64_t)c * width;
+    vec sum =
+        v_mul(KERNEL(lanes_load)(width, own), KERNEL(lanes_load)(lanes, values + first * step));
+    for (int64_t p = l.start[c + 1] - 1; p > first; p--) {
+        const vec known = KERNEL(lanes_load)(width, x + (int64_t)l.row[p] * width);
+        sum = v_fnma(KERNEL(lanes_load)(lanes, values + p * step), known, sum);
+    }
+    KERNEL(lanes_store)(width, own, sum);
+}
+
+/* Left-looking. A finished column k waits in the list of the next row that it has an entry in:
+ * that entry is cursor[k], and the list runs from head[row] through next[]. */
+WRAPPER void KERNEL(columns_factor)(struct columns l, int32_t width, double *values, double *x,
+                                    int32_t *links) {
+    int32_t *head = links;
+    int32_t *next = head + l.count;
+    int32_t *cursor = next + l.count;
+    memset(head, -1, (size_t)l.count * sizeof *head);
+    for (int32_t c = 0; c < l.count; c++) {
+        for (int64_t p = l.start[c]; p < l.start[c + 1]; p++) {
+            const vec entry = KERNEL(lanes_load)(width, values + p * width);
+            KERNEL(lanes_store)(width, x + (int64_t)l.row[p] * width, entry);
+        }
+        cursor[c] = l.start[c];
+        next[c] = head[c];
+        for (int32_t k = c, later = 0; k >= 0; k = later) {
+            later = next[k];
+            const int64_t p = cursor[k]++;
+            if (k != c) {
+                const vec t = v_mul(KERNEL(lanes_load)(width, values + p * width),
+                                    KERNEL(lanes_load)(width, x + (int64_t)k * width));
+                KERNEL(column_subtract)
+                (l.row, p, l.start[k + 1], width, width, values, t, width, x);
+            }
+            if (p + 1 < l.start[k + 1]) {
+                next[k] = head[l.row[p + 1]];
+                head[l.row[p + 1]] = k;
+            }
+        }
+        const vec inverse = v_div(v_splat(1), KERNEL(lanes_load)(width, x + (int64_t)c * width));
+        KERNEL(lanes_store)(width, values + (int64_t)l.start[c] * width, inverse);
+        for (int64_t p = l.start[c] + 1; p < l.start[c + 1]; p++) {
+            const vec entry = KERNEL(lanes_load)(width, x + (int64_t)l.row[p] * width);
+            KERNEL(lanes_store)(width, values + p * width, v_mul(entry, inverse));
+        }
+    }
+}
+
+WRAPPER void KERNEL(columns_solve)(struct columns l, int32_t width, const double *values,
+                                   double *x) {
+    for (int32_t c = 0; c < l.count; c++) {
+        KERNEL(column_forward)(l, c, width, width, values, width, x);
+    }
+    for (int32_t c = l.count - 1; c >= 0; c--) {
+        KERNEL(column_backward)(l, c, width, width, values, width, x);
+    }
+}
+
+static TARGET void KERNEL(simplicial_factor)(const struct columns *l, int32_t width, double *values,
+                                             double *pivots, int32_t *links) {
+    if (width == 1) {
+        KERNEL(columns_factor)(*l, 1, values, pivots, links);
+    } else {
+        KERNEL(columns_factor)(*l, LANES, values, pivots, links);
+    }
+}
+
+static TARGET void KERNEL(simplicial_solve)(const struct columns *l, int32_t width,
+                                            const double *values, double *x) {
+    if (width == 1) {
+        KERNEL(columns_solve)(*l, 1, values, x);
+    } else {
+        KERNEL(columns_solve)(*l, LANES, values, x);
+    }
+}
+
+static TARGET void KERNEL(simplicial_solve_block)(const struct columns *l, int32_t width,
+                                                  const double *values,
+                                                  const struct column_walk *walk, double *x) {
+    const struct columns columns = *l;
+    for (int32_t k = 0; k < walk->forward_count; k++) {
+        KERNEL(column_forward)(columns, walk->forward[k], 1, width, values, LANES, x);
+    }
+    for (int32_t k = walk->backward_count - 1; k >= 0; k--) {
+        KERNEL(column_backward)(columns, walk->backward[k], 1, width, values, LANES, x);
+    }
+}
+
+static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
+    kernels->factor = KERNEL(simplicial_factor);
+    kernels->solve = KERNEL(simplicial_solve);
+    kernels->solve_block = KERNEL(simplicial_solve_block);
+}
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -2868,6 +3572,7 @@ static void KERNEL(fill_stream)(struct stream_kernels *kernels) {
 
 static void KERNEL(fill_kernels)(struct kernels *kernels) {
     KERNEL(fill_dense)(&kernels->dense);
+    KERNEL(fill_simplicial)(&kernels->simplicial);
     KERNEL(fill_stream)(&kernels->stream);
 }
 
@@ -5240,6 +5945,140 @@ EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pa
     return !failed(env);
 }
 
+/* ---- src/linear/product.c ---- */
+
+/* ---- src/linear/product.h ---- */
+/* Products of general sparse matrices, on the pool. */
+#ifndef EMCS_PRODUCT_H
+#define EMCS_PRODUCT_H
+
+
+static ALWAYS_INLINE double csr_row_times(const struct csr *a, int32_t row, const double *x) {
+    double sum = 0;
+    for (int32_t p = a->ptr[row]; p < a->ptr[row + 1]; p++) {
+        sum += a->val[p] * x[a->col[p]];
+    }
+    return sum;
+}
+
+/* y = base + sign A x. `base` may be y, or NULL for zero. */
+EMCS_INTERNAL void csr_apply(struct env *env, const double *base, double sign, const struct csr *a,
+                             const double *x, double *y);
+
+/* A B, which is a pattern if either factor is one. Entries that cancel stay stored. */
+EMCS_INTERNAL bool csr_product(struct arena *keep, const struct csr *a, const struct csr *b,
+                               struct csr *out);
+
+#endif
+
+/* Entries of A in a piece: enough to hide the hand-over, and few enough to share out. */
+enum { PRODUCT_PIECE_ENTRIES = 16384 };
+
+static int32_t product_piece_rows(const struct csr *a) {
+    return max_int(1, a->rows / max_int(1, csr_entries(a) / PRODUCT_PIECE_ENTRIES));
+}
+
+struct csr_apply_job {
+    const struct csr *a;
+    const double *base, *x;
+    double sign, *y;
+};
+
+static void csr_apply_piece(void *self, int32_t piece, int32_t worker) {
+    const struct csr_apply_job job = *(const struct csr_apply_job *)self;
+    const struct span rows = piece_span(piece, product_piece_rows(job.a), job.a->rows);
+    (void)worker;
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        job.y[i] = (job.base == NULL ? 0 : job.base[i]) + job.sign * csr_row_times(job.a, i, job.x);
+    }
+}
+
+EMCS_INTERNAL void csr_apply(struct env *env, const double *base, double sign, const struct csr *a,
+                             const double *x, double *y) {
+    struct csr_apply_job job = {a, base, x, sign, NULL};
+    job.y = y;
+    run_pieces(env, piece_count(a->rows, product_piece_rows(a)), csr_apply_piece, &job);
+}
+
+/* Each worker has b->cols of `seen`, `found` and `sums`. */
+struct csr_product_job {
+    const struct csr *a, *b;
+    struct csr *out; /* without columns while the rows are counted */
+    int32_t *seen;   /* the last row that had this column */
+    int32_t *found;
+    double *sums;
+};
+
+/* Lists the columns of row i in `found`, and returns how many. Adds to `sums` unless it is NULL. */
+static ALWAYS_INLINE int32_t product_row(struct csr a, struct csr b, int32_t i, int32_t *seen,
+                                         int32_t *found, double *sums) {
+    int32_t count = 0;
+    for (int32_t p = a.ptr[i]; p < a.ptr[i + 1]; p++) {
+        const int32_t end = b.ptr[a.col[p] + 1];
+        for (int32_t q = b.ptr[a.col[p]]; q < end; q++) {
+            const int32_t j = b.col[q];
+            if (seen[j] != i) {
+                seen[j] = i;
+                found[count++] = j;
+            }
+            if (sums != NULL) {
+                sums[j] += a.val[p] * b.val[q];
+            }
+        }
+    }
+    return count;
+}
+
+static void csr_product_piece(void *self, int32_t piece, int32_t worker) {
+    const struct csr_product_job *job = self;
+    const struct csr out = *job->out;
+    const struct span rows = piece_span(piece, product_piece_rows(job->a), out.rows);
+    const int64_t own = (int64_t)worker * out.cols;
+    double *sums = out.val == NULL ? NULL : job->sums + own;
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        if (out.col == NULL) {
+            out.ptr[i + 1] =
+                product_row(*job->a, *job->b, i, job->seen + own, job->found + own, NULL);
+            continue;
+        }
+        int32_t *col = out.col + out.ptr[i];
+        const int32_t count = product_row(*job->a, *job->b, i, job->seen + own, col, sums);
+        sort_entries(count, col, NULL);
+        for (int32_t k = 0; sums != NULL && k < count; k++) {
+            out.val[out.ptr[i] + k] = sums[col[k]];
+            sums[col[k]] = 0;
+        }
+    }
+}
+
+static void csr_product_pass(struct env *env, struct csr_product_job *job) {
+    if (!failed(env)) {
+        memset(job->seen, -1, (size_t)env->workers * (size_t)job->b->cols * sizeof *job->seen);
+        run_pieces(env, piece_count(job->a->rows, product_piece_rows(job->a)), csr_product_piece,
+                   job);
+    }
+}
+
+EMCS_INTERNAL bool csr_product(struct arena *keep, const struct csr *a, const struct csr *b,
+                               struct csr *out) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    const int64_t room = (int64_t)env->workers * b->cols;
+    *out = (struct csr){a->rows, b->cols, NEW(keep, int32_t, (int64_t)a->rows + 1), NULL, NULL};
+    struct csr_product_job job = {.a = a, .b = b, .out = out};
+    job.seen = NEW(&scratch, int32_t, room);
+    job.found = NEW(&scratch, int32_t, room);
+    job.sums = NEW_ZEROED(&scratch, double, room);
+    csr_product_pass(env, &job);
+    if (!failed(env) && csr_fits(env, offsets_from_lengths(a->rows, out->ptr))) {
+        out->col = NEW(keep, int32_t, csr_entries(out));
+        out->val = a->val != NULL && b->val != NULL ? NEW(keep, double, csr_entries(out)) : NULL;
+        csr_product_pass(env, &job);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
 /* ---- src/linear/separator.c ---- */
 
 enum {
@@ -5436,12 +6275,1262 @@ EMCS_INTERNAL void separator_try_fronts(const struct weighted_graph *graph,
     }
 }
 
-/* ---- src/solve/pcg.c ---- */
+/* ---- src/linear/sets.c ---- */
 
-/* ---- src/solve/pcg.h ---- */
-/* Preconditioned conjugate gradients on two operators, with the Lanczos condition estimate. */
-#ifndef EMCS_PCG_H
-#define EMCS_PCG_H
+/* ---- src/linear/sets.h ---- */
+/* Families of node sets, held as the rows of a sparse matrix. */
+#ifndef EMCS_SETS_H
+#define EMCS_SETS_H
+
+
+EMCS_INTERNAL int32_t csr_longest_row(const struct csr *a);
+
+/* Set j lists each i below `count` with label[i] = j. A label of -1 is in no set. */
+EMCS_INTERNAL bool sets_from_labels(struct arena *keep, int32_t count, const int32_t *label,
+                                    int32_t sets, struct csr *out);
+
+/* A copy of the columns below `cols`, and of those only the entries p with chosen[p], unless that
+ * is NULL. */
+EMCS_INTERNAL bool csr_select(struct arena *keep, const struct csr *a, int32_t cols,
+                              const bool *chosen, struct csr *out);
+
+/* The connected parts of the graph of `a`, less the nodes with skipped[i], unless that is NULL. */
+EMCS_INTERNAL bool sets_from_graph(struct arena *keep, const struct csr *a, const bool *skipped,
+                                   struct csr *out);
+
+#endif
+
+EMCS_INTERNAL int32_t csr_longest_row(const struct csr *a) {
+    int32_t longest = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        longest = max_int(longest, csr_row_length(a, i));
+    }
+    return longest;
+}
+
+EMCS_INTERNAL bool sets_from_labels(struct arena *keep, int32_t count, const int32_t *label,
+                                    int32_t sets, struct csr *out) {
+    *out = (struct csr){sets, count, NEW_ZEROED(keep, int32_t, (int64_t)sets + 2), NULL, NULL};
+    if (failed(keep->env)) {
+        return false;
+    }
+    /* Counted one place up, so that filling moves each offset to where it belongs. */
+    int32_t *next = out->ptr + 1;
+    for (int32_t i = 0; i < count; i++) {
+        next[label[i] + 1]++;
+    }
+    out->col = NEW(keep, int32_t, offsets_from_lengths(sets, next));
+    for (int32_t i = 0; out->col != NULL && i < count; i++) {
+        if (label[i] >= 0) {
+            out->col[next[label[i]]++] = i;
+        }
+    }
+    return !failed(keep->env);
+}
+
+EMCS_INTERNAL bool csr_select(struct arena *keep, const struct csr *a, int32_t cols,
+                              const bool *chosen, struct csr *out) {
+    int32_t entries = 0;
+    for (int32_t p = 0; p < csr_entries(a); p++) {
+        entries += a->col[p] < cols && (chosen == NULL || chosen[p]);
+    }
+    if (!csr_create(keep, a->rows, cols, entries, a->val != NULL, out)) {
+        return false;
+    }
+    for (int32_t i = 0, at = 0; i < a->rows; out->ptr[++i] = at) {
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1] && a->col[p] < cols; p++) {
+            if (chosen == NULL || chosen[p]) {
+                if (a->val != NULL) {
+                    out->val[at] = a->val[p];
+                }
+                out->col[at++] = a->col[p];
+            }
+        }
+    }
+    return true;
+}
+
+static void label_connected_part(const struct csr *a, const bool *skipped, int32_t seed,
+                                 int32_t *label, int32_t *queue) {
+    queue[0] = seed;
+    for (int32_t head = 0, tail = 1; head < tail; head++) {
+        for (int32_t p = a->ptr[queue[head]]; p < a->ptr[queue[head] + 1]; p++) {
+            const int32_t i = a->col[p];
+            if (label[i] < 0 && (skipped == NULL || !skipped[i])) {
+                label[i] = label[seed];
+                queue[tail++] = i;
+            }
+        }
+    }
+}
+
+EMCS_INTERNAL bool sets_from_graph(struct arena *keep, const struct csr *a, const bool *skipped,
+                                   struct csr *out) {
+    struct arena scratch = arena_open(keep->env);
+    int32_t *label = arena_take_filled(&scratch, a->rows, -1);
+    int32_t *queue = NEW(&scratch, int32_t, a->rows);
+    int32_t count = 0;
+    for (int32_t i = 0; i < a->rows && !failed(keep->env); i++) {
+        if (label[i] < 0 && (skipped == NULL || !skipped[i])) {
+            label[i] = count++;
+            label_connected_part(a, skipped, i, label, queue);
+        }
+    }
+    const bool ok = sets_from_labels(keep, a->rows, label, count, out);
+    arena_release(&scratch);
+    return ok;
+}
+
+/* ---- src/schwarz/family.c ---- */
+
+/* ---- src/schwarz/family.h ---- */
+/* A family of local factors, one for each set. Members of equal pattern share one analysis, and
+ * small ones are factored and solved LANES at a time. */
+#ifndef EMCS_FAMILY_H
+#define EMCS_FAMILY_H
+
+
+/* ---- src/schwarz/shape.h ---- */
+/* The distinct patterns among many local matrices, each ordered and analysed once. */
+#ifndef EMCS_SHAPE_H
+#define EMCS_SHAPE_H
+
+
+/* What the factors of equal patterns share. Long columns go to the supernodal factor, under `plan`.
+ * Short ones go to the kernels of base/simd/simplicial.h, under `columns`. */
+struct shape {
+    int32_t rows;
+    int64_t storage;                /* doubles that one factor takes */
+    double flops;                   /* of one factorization */
+    const struct factor_plan *plan; /* or NULL */
+    struct columns columns;
+    const int32_t *position; /* of each row in the vectors that a solve works on */
+};
+
+/* A pattern that has been met. */
+struct known_shape {
+    const struct shape *shape;
+    struct csr pattern;
+    int32_t *slot; /* under `columns`: where each entry goes in the factor, or -1 */
+    uint64_t hash;
+};
+
+/* Deals out small arrays from a few blocks, since a heap is slow with thousands of them. */
+struct shelf {
+    struct arena *arena;
+    double *next;
+    int64_t left, taken; /* in doubles */
+};
+
+struct shape_table {
+    struct shelf keep, scratch;
+    int32_t count;
+    struct known_shape *known;
+    int64_t bucket_count;
+    int32_t *buckets; /* open addressing; -1 if free */
+};
+
+/* For up to `capacity` patterns. The shapes go to `keep`, and all else to `scratch`. */
+EMCS_INTERNAL bool shape_table_create(struct arena *keep, struct arena *scratch, int32_t capacity,
+                                      struct shape_table *table);
+
+/* The pattern's index in table->known, after analysing it if it is new; -1 on failure. */
+EMCS_INTERNAL int32_t shape_table_find(struct shape_table *table, const struct csr *pattern);
+
+#endif
+
+/* Members that are solved together, one in each of the first `count` of `width` lanes. */
+struct batch {
+    const struct shape *shape;
+    int32_t width, count, colour;
+    int32_t member[LANES];
+    double *values;
+};
+
+struct family {
+    int32_t batch_count;
+    struct batch *batches;
+    int32_t *batch_of;  /* for each set; -1 if it has no factor */
+    int32_t max_rows;   /* of any member */
+    int64_t solve_work; /* doubles of scratch for a solve, for each vector */
+};
+
+static ALWAYS_INLINE const struct batch *family_batch(const struct family *family, int32_t j) {
+    return &family->batches[family->batch_of[j]];
+}
+
+/* Which sets get a factor, and how they may be batched. Any field may be NULL. */
+struct family_choice {
+    const bool *wanted;
+    const int32_t *colour;       /* a batch holds one colour; they count from 0 */
+    const struct family *shared; /* factors of the same matrices, to be used where they lie */
+};
+
+/* Matrix j has one row for each entry of set j. */
+struct local_matrices {
+    const struct csr *sets;
+    int64_t max_entries;
+    /* Fills in out->ptr, out->col and, unless it is NULL, out->val: both triangles, and the whole
+     * diagonal. It runs on the pool. */
+    void (*assemble)(const void *self, int32_t j, int32_t worker, struct csr *out);
+    const void *self;
+};
+
+/* A pivot that is not positive, by its row within the member. The member is -1 if there is none. */
+struct bad_pivot {
+    int32_t member, row;
+};
+
+/* False if the call has failed. A bad pivot is for the caller to report. `choice` may be NULL. */
+EMCS_INTERNAL bool family_factor(struct arena *keep, const struct local_matrices *matrices,
+                                 const struct family_choice *choice, struct family *out,
+                                 struct bad_pivot *bad);
+
+/* x = A^-1 x for each member. Row i of lane l is x[shape->position[i] * width + l]. */
+EMCS_INTERNAL void batch_solve(const struct kernels *kernels, const struct batch *batch, double *x,
+                               double *work);
+
+#endif
+
+
+/* Fewer members than this are solved one by one: idle lanes would cost memory and its traffic. */
+enum { MIN_BATCH_MEMBERS = 4 };
+
+/* The scratch of one worker. */
+struct family_desk {
+    struct csr matrix;
+    double *work;
+    int32_t *links;
+};
+
+struct family_job {
+    struct env *env;
+    const struct local_matrices *matrices;
+    struct family_choice choice;
+    struct family *family;
+    int32_t first_batch; /* those before it are shared */
+    struct shape_table table;
+    int32_t *shape_of; /* for each set; -1 if it needs no new factor */
+    struct family_desk *desks;
+    struct bad_pivot *bad; /* for each new batch */
+};
+
+static int32_t family_colour(const struct family_job *job, int32_t j) {
+    return job->choice.colour == NULL ? 0 : job->choice.colour[j];
+}
+
+static struct csr family_assemble(const struct family_job *job, int32_t j, int32_t worker,
+                                  bool with_values) {
+    struct csr a = job->desks[worker].matrix;
+    a.rows = a.cols = csr_row_length(job->matrices->sets, j);
+    a.val = with_values ? a.val : NULL;
+    job->matrices->assemble(job->matrices->self, j, worker, &a);
+    return a;
+}
+
+static bool family_find_shapes(struct family_job *job) {
+    const struct csr *sets = job->matrices->sets;
+    const struct family_choice *choice = &job->choice;
+    for (int32_t j = 0; j < sets->rows && !failed(job->env); j++) {
+        if (csr_row_length(sets, j) > 0 && (choice->wanted == NULL || choice->wanted[j]) &&
+            (choice->shared == NULL || choice->shared->batch_of[j] < 0)) {
+            const struct csr pattern = family_assemble(job, j, 0, false);
+            job->shape_of[j] = shape_table_find(&job->table, &pattern);
+        }
+    }
+    return !failed(job->env);
+}
+
+/* Cuts `count` members of one shape and colour into batches, and returns how many. Stores them
+ * unless `batches` is NULL. */
+static int32_t cut_batches(const struct shape *shape, int32_t colour, int32_t count,
+                           const int32_t *members, struct batch *batches) {
+    int32_t made = 0;
+    for (int32_t k = 0; k < count; made++) {
+        const int32_t width = shape->plan == NULL && count - k >= MIN_BATCH_MEMBERS ? LANES : 1;
+        struct batch batch = {shape, width, min_int(width, count - k), colour, {0}, NULL};
+        memcpy(batch.member, members + k, (size_t)batch.count * sizeof *members);
+        k += batch.count;
+        if (batches != NULL) {
+            batches[made] = batch;
+        }
+    }
+    return made;
+}
+
+/* As cut_batches, for a list of members in which those of one shape and colour are adjacent. */
+static int32_t cut_all_batches(const struct family_job *job, int32_t count, const int32_t *members,
+                               struct batch *batches) {
+    int32_t made = 0;
+    for (int32_t begin = 0, end = 0; begin < count; begin = end) {
+        const int32_t shape = job->shape_of[members[begin]];
+        const int32_t colour = family_colour(job, members[begin]);
+        while (end < count && job->shape_of[members[end]] == shape &&
+               family_colour(job, members[end]) == colour) {
+            end++;
+        }
+        made += cut_batches(job->table.known[shape].shape, colour, end - begin, members + begin,
+                            batches == NULL ? NULL : batches + made);
+    }
+    return made;
+}
+
+/* Lists the new members by shape, then colour, then number, and returns how many. */
+static int32_t family_sort_members(struct arena *scratch, const struct family_job *job,
+                                   int32_t *members) {
+    const int32_t sets = job->matrices->sets->rows;
+    int32_t *next = NEW_ZEROED(scratch, int32_t, (int64_t)job->table.count + 1);
+    int32_t *colours = NEW(scratch, int32_t, sets);
+    double *numbers = NEW(scratch, double, sets);
+    if (failed(job->env)) {
+        return 0;
+    }
+    for (int32_t j = 0; j < sets; j++) {
+        next[job->shape_of[j] + 1]++;
+    }
+    const int32_t count = (int32_t)offsets_from_lengths(job->table.count, next);
+    for (int32_t j = 0; j < sets; j++) {
+        if (job->shape_of[j] >= 0) {
+            const int32_t at = next[job->shape_of[j]]++;
+            colours[at] = family_colour(job, j);
+            numbers[at] = j;
+        }
+    }
+    for (int32_t s = 0, begin = 0; s < job->table.count; begin = next[s++]) {
+        sort_entries(next[s] - begin, colours + begin, numbers + begin);
+    }
+    for (int32_t k = 0; k < count; k++) {
+        members[k] = (int32_t)numbers[k];
+    }
+    return count;
+}
+
+static bool family_form_batches(struct arena *keep, struct arena *scratch, struct family_job *job) {
+    struct family *family = job->family;
+    const struct family *shared = job->choice.shared;
+    int32_t *members = NEW(scratch, int32_t, job->matrices->sets->rows);
+    const int32_t count = family_sort_members(scratch, job, members);
+    job->first_batch = shared == NULL ? 0 : shared->batch_count;
+    family->batch_count = job->first_batch + cut_all_batches(job, count, members, NULL);
+    family->batches = NEW(keep, struct batch, family->batch_count);
+    family->batch_of = arena_take_filled(keep, job->matrices->sets->rows, -1);
+    if (failed(job->env)) {
+        return false;
+    }
+    cut_all_batches(job, count, members, family->batches + job->first_batch);
+    for (int32_t b = 0; b < family->batch_count; b++) {
+        struct batch *batch = &family->batches[b];
+        if (b < job->first_batch) {
+            *batch = shared->batches[b];
+        }
+        for (int32_t lane = 0; lane < batch->count; lane++) {
+            family->batch_of[batch->member[lane]] = b;
+        }
+        const struct factor_plan *plan = batch->shape->plan;
+        if (plan != NULL && plan->solve_work > family->solve_work) {
+            family->solve_work = plan->solve_work;
+        }
+    }
+    return true;
+}
+
+/* In whole vectors, which keeps the next batch aligned. */
+static int64_t batch_storage(const struct batch *batch) {
+    return (batch->shape->storage * batch->width + LANES - 1) / LANES * LANES;
+}
+
+static bool family_take_storage(struct arena *keep, struct arena *scratch, struct family_job *job) {
+    const struct family *family = job->family;
+    int64_t storage = 0;
+    int64_t work = 0;
+    for (int32_t b = job->first_batch; b < family->batch_count; b++) {
+        const struct batch *batch = &family->batches[b];
+        const struct shape *shape = batch->shape;
+        const int64_t need = shape->plan == NULL
+                                 ? (int64_t)shape->rows * batch->width
+                                 : shape->plan->factor_work / (int64_t)sizeof(double) + 1;
+        work = need > work ? need : work;
+        storage += batch_storage(batch);
+    }
+    double *values = NEW(keep, double, storage);
+    job->bad = NEW(scratch, struct bad_pivot, family->batch_count - job->first_batch);
+    for (int32_t worker = 0; worker < job->env->workers; worker++) {
+        job->desks[worker].work = NEW(scratch, double, work);
+        job->desks[worker].links = NEW(scratch, int32_t, 3 * (int64_t)family->max_rows);
+    }
+    for (int32_t b = job->first_batch; b < family->batch_count && !failed(job->env); b++) {
+        family->batches[b].values = values;
+        values += batch_storage(&family->batches[b]);
+    }
+    return !failed(job->env);
+}
+
+/* Puts each member's matrix in its lane, and the identity in the idle ones. */
+static void batch_fill(const struct family_job *job, const struct batch *batch, int32_t worker) {
+    const struct shape *shape = batch->shape;
+    const int32_t *slot = job->table.known[job->shape_of[batch->member[0]]].slot;
+    const int64_t width = batch->width;
+    memset(batch->values, 0, (size_t)batch_storage(batch) * sizeof *batch->values);
+    for (int32_t lane = 0; lane < batch->count; lane++) {
+        const struct csr a = family_assemble(job, batch->member[lane], worker, true);
+        for (int32_t p = 0; p < a.ptr[a.rows]; p++) {
+            if (slot[p] >= 0) {
+                batch->values[slot[p] * width + lane] = a.val[p];
+            }
+        }
+    }
+    for (int32_t lane = batch->count; lane < width; lane++) {
+        for (int32_t c = 0; c < shape->rows; c++) {
+            batch->values[shape->columns.start[c] * width + lane] = 1;
+        }
+    }
+}
+
+static struct bad_pivot batch_first_bad_pivot(const struct batch *batch, const double *pivots) {
+    for (int64_t at = 0; at < (int64_t)batch->shape->rows * batch->width; at++) {
+        if (!is_finite(pivots[at]) || pivots[at] < DBL_MIN) {
+            struct bad_pivot bad = {batch->member[at % batch->width], 0};
+            while (batch->shape->position[bad.row] != at / batch->width) {
+                bad.row++;
+            }
+            return bad;
+        }
+    }
+    return (struct bad_pivot){-1, -1};
+}
+
+static void batch_factor(void *self, int32_t piece, int32_t worker) {
+    const struct family_job *job = self;
+    const struct kernels *kernels = &job->env->kernels;
+    const struct batch *batch = &job->family->batches[job->first_batch + piece];
+    const struct family_desk *desk = &job->desks[worker];
+    if (batch->shape->plan != NULL) {
+        const struct csr a = family_assemble(job, batch->member[0], worker, true);
+        const int32_t row =
+            factor_compute(kernels, batch->shape->plan, &a, 0, batch->values, desk->work);
+        job->bad[piece] = (struct bad_pivot){row < 0 ? -1 : batch->member[0], row};
+        return;
+    }
+    batch_fill(job, batch, worker);
+    kernels->simplicial.factor(&batch->shape->columns, batch->width, batch->values, desk->work,
+                               desk->links);
+    job->bad[piece] = batch_first_bad_pivot(batch, desk->work);
+}
+
+EMCS_INTERNAL bool family_factor(struct arena *keep, const struct local_matrices *matrices,
+                                 const struct family_choice *choice, struct family *out,
+                                 struct bad_pivot *bad) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    const struct csr *sets = matrices->sets;
+    struct family_job job = {.env = env, .matrices = matrices, .family = out};
+    if (choice != NULL) {
+        job.choice = *choice;
+    }
+    *out = (struct family){.max_rows = csr_longest_row(sets)};
+    *bad = (struct bad_pivot){-1, -1};
+    job.shape_of = arena_take_filled(&scratch, sets->rows, -1);
+    job.desks = NEW(&scratch, struct family_desk, env->workers);
+    for (int32_t worker = 0; worker < env->workers && !failed(env); worker++) {
+        csr_create(&scratch, out->max_rows, out->max_rows, matrices->max_entries, true,
+                   &job.desks[worker].matrix);
+    }
+    if (shape_table_create(keep, &scratch, sets->rows, &job.table) && family_find_shapes(&job) &&
+        family_form_batches(keep, &scratch, &job) && family_take_storage(keep, &scratch, &job)) {
+        const int32_t pieces = out->batch_count - job.first_batch;
+        run_pieces(env, pieces, batch_factor, &job);
+        for (int32_t piece = 0; piece < pieces && bad->member < 0; piece++) {
+            *bad = job.bad[piece];
+        }
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+EMCS_INTERNAL void batch_solve(const struct kernels *kernels, const struct batch *batch, double *x,
+                               double *work) {
+    if (batch->shape->plan != NULL) {
+        factor_solve(kernels, batch->shape->plan, batch->values, 1, x, work);
+    } else {
+        kernels->simplicial.solve(&batch->shape->columns, batch->width, batch->values, x);
+    }
+}
+
+/* ---- src/schwarz/inverse.c ---- */
+/* Solves for LANES unit vectors at a time. Entry (r, c) of the inverse depends only on the columns
+ * of L on the paths from r and c to the root of the elimination tree, and symmetry gives r < c: so
+ * under the simplicial kernels most columns are never visited. */
+
+/* ---- src/schwarz/inverse.h ---- */
+/* Blocks of the inverses of a family's members. */
+#ifndef EMCS_INVERSE_H
+#define EMCS_INVERSE_H
+
+
+/* The scratch of one worker. Every array has room for the largest member. */
+struct inverse_desk {
+    const struct kernels *kernels;
+    const struct family *family;
+    int32_t *row, *target; /* the caller's request */
+    int32_t *target_at, *visit, *wanted, *forward, *backward;
+    double *x, *work;
+};
+
+/* One for each worker, or NULL on failure. */
+EMCS_INTERNAL struct inverse_desk *inverse_desks(struct arena *keep, const struct family *family);
+
+/* block[target[a] * stride + target[b]] += A_j^-1 (row[a], row[b]), for a and b below `count`. */
+EMCS_INTERNAL void inverse_add_block(const struct inverse_desk *desk, int32_t j, int32_t count,
+                                     int64_t stride, double *block);
+
+#endif
+
+EMCS_INTERNAL struct inverse_desk *inverse_desks(struct arena *keep, const struct family *family) {
+    struct env *env = keep->env;
+    const int64_t rows = family->max_rows;
+    struct inverse_desk *desks = NEW(keep, struct inverse_desk, env->workers);
+    for (int32_t worker = 0; worker < env->workers && !failed(env); worker++) {
+        struct inverse_desk *desk = &desks[worker];
+        desk->kernels = &env->kernels;
+        desk->family = family;
+        desk->row = NEW(keep, int32_t, rows);
+        desk->target = NEW(keep, int32_t, rows);
+        desk->target_at = NEW(keep, int32_t, rows);
+        desk->visit = NEW(keep, int32_t, rows);
+        desk->wanted = NEW(keep, int32_t, rows);
+        desk->forward = NEW(keep, int32_t, rows);
+        desk->backward = NEW(keep, int32_t, rows);
+        desk->x = NEW(keep, double, rows *LANES);
+        desk->work = NEW(keep, double, family->solve_work *LANES);
+    }
+    return failed(env) ? NULL : desks;
+}
+
+/* Sets visit[] to `stamp` on the path from column c to the root. */
+static void visit_path(const struct columns *l, int32_t c, int32_t stamp, int32_t *visit) {
+    while (visit[c] != stamp) {
+        visit[c] = stamp;
+        c = l->start[c] + 1 < l->start[c + 1] ? l->row[l->start[c] + 1] : c;
+    }
+}
+
+/* Lists the requested positions in `wanted`, and all that they depend on in `backward`, both
+ * ascending. Returns the length of the second list. */
+static int32_t inverse_plan(const struct inverse_desk *desk, const struct shape *shape,
+                            int32_t count) {
+    const size_t bytes = (size_t)shape->rows * sizeof(int32_t);
+    memset(desk->target_at, -1, bytes);
+    memset(desk->visit, shape->plan == NULL ? -1 : 0, bytes);
+    for (int32_t a = 0; a < count; a++) {
+        const int32_t c = shape->position[desk->row[a]];
+        desk->target_at[c] = desk->target[a];
+        visit_path(&shape->columns, c, 0, desk->visit);
+    }
+    int32_t length = 0;
+    for (int32_t c = 0, found = 0; c < shape->rows; c++) {
+        desk->backward[length] = c;
+        length += desk->visit[c] == 0;
+        desk->wanted[found] = c;
+        found += desk->target_at[c] >= 0;
+    }
+    return length;
+}
+
+/* Fills x with the columns of member j's inverse at the positions wanted[chunk], valid in the rows
+ * of walk->backward, which it first cuts to those from the chunk on. */
+static void inverse_solve(const struct inverse_desk *desk, int32_t j, struct span chunk,
+                          struct column_walk *walk) {
+    const struct batch *batch = family_batch(desk->family, j);
+    const struct shape *shape = batch->shape;
+    while (shape->plan == NULL && walk->backward[0] < desk->wanted[chunk.begin]) {
+        walk->backward++;
+        walk->backward_count--;
+    }
+    for (int32_t k = 0; k < walk->backward_count; k++) {
+        memset(desk->x + (int64_t)walk->backward[k] * LANES, 0, LANES * sizeof *desk->x);
+    }
+    for (int32_t a = chunk.begin; a < chunk.end; a++) {
+        desk->x[(int64_t)desk->wanted[a] * LANES + a - chunk.begin] = 1;
+    }
+    if (shape->plan != NULL) {
+        factor_solve(desk->kernels, shape->plan, batch->values, LANES, desk->x, desk->work);
+        return;
+    }
+    for (int32_t a = chunk.begin; a < chunk.end; a++) {
+        visit_path(&shape->columns, desk->wanted[a], chunk.end, desk->visit);
+    }
+    walk->forward_count = 0;
+    for (int32_t k = 0; k < walk->backward_count; k++) {
+        desk->forward[walk->forward_count] = walk->backward[k];
+        walk->forward_count += desk->visit[walk->backward[k]] == chunk.end;
+    }
+    int32_t lane = 0;
+    while (batch->member[lane] != j) {
+        lane++;
+    }
+    desk->kernels->simplicial.solve_block(&shape->columns, batch->width, batch->values + lane, walk,
+                                          desk->x);
+}
+
+EMCS_INTERNAL void inverse_add_block(const struct inverse_desk *desk, int32_t j, int32_t count,
+                                     int64_t stride, double *block) {
+    const struct shape *shape = family_batch(desk->family, j)->shape;
+    struct column_walk walk = {0, inverse_plan(desk, shape, count), desk->forward, desk->backward};
+    for (int32_t piece = 0; piece < piece_count(count, LANES); piece++) {
+        const struct span chunk = piece_span(piece, LANES, count);
+        inverse_solve(desk, j, chunk, &walk);
+        for (int32_t a = chunk.begin; a < chunk.end; a++) {
+            const double *column = desk->x + (a - chunk.begin);
+            const int64_t col = desk->target_at[desk->wanted[a]];
+            block[col * stride + col] += column[(int64_t)desk->wanted[a] * LANES];
+            for (int32_t b = a + 1; b < count; b++) {
+                const int64_t row = desk->target_at[desk->wanted[b]];
+                const double entry = column[(int64_t)desk->wanted[b] * LANES];
+                block[row * stride + col] += entry;
+                block[col * stride + row] += entry;
+            }
+        }
+    }
+}
+
+/* ---- src/schwarz/schwarz.c ---- */
+
+/* ---- src/schwarz/schwarz.h ---- */
+/* The Schwarz operator AS(A, {R_j}) = sum_j R_j^T A_j^-1 R_j of equation (50), and its
+ * multiplicative twin. Equations are those of Van lent, Scheichl and Graham (2008). */
+#ifndef EMCS_SCHWARZ_H
+#define EMCS_SCHWARZ_H
+
+
+/* Each batch solves in its own stretch of one slab, and each node then adds up its entries of the
+ * slab in a fixed order: so batches run side by side, with the same bits on any threads. */
+struct schwarz {
+    struct env *env;
+    struct family family;
+    int32_t *stretch; /* where each batch begins in the slab, and where the last one ends */
+    int32_t *node;    /* for each entry of the slab; -1 for none */
+    struct csr entries_of_node;
+    struct csr batches_of_colour;
+    double *slab, *work;
+};
+
+/* R_j picks the nodes of set j, below sets->cols. A set may name a node more than once, and may
+ * hold -1 for a row of A_j that stands for no node. Keeps no pointer into `sets`. */
+EMCS_INTERNAL bool schwarz_create(struct arena *keep, const struct family *family,
+                                  const struct csr *sets, struct schwarz *out);
+
+/* y = base + sum_j R_j^T A_j^-1 R_j x. `base` is NULL for zero. Any of the three may be the same.
+ */
+EMCS_INTERNAL void schwarz_add(const struct schwarz *s, const double *base, const double *x,
+                               double *y);
+
+/* Each A_j^-1 R_j x by itself, laid out like sets->col. */
+EMCS_INTERNAL void schwarz_local_solutions(const struct schwarz *s, const struct csr *sets,
+                                           const double *x, double *solutions);
+
+/* x += R_j^T A_j^-1 R_j (b - A x) for each j in turn, by ascending or descending colour. The family
+ * must have been batched by the colours of schwarz_colours. */
+EMCS_INTERNAL void schwarz_sweep(const struct schwarz *s, const struct csr *a, bool ascending,
+                                 const double *b, double *x);
+
+/* A colour for each set, such that sets of one colour neither overlap nor are coupled by `a`.
+ * NULL on failure. */
+EMCS_INTERNAL int32_t *schwarz_colours(struct arena *keep, const struct csr *a,
+                                       const struct csr *sets);
+
+#endif
+
+
+/* The slab entry of row i of the member in a lane of batch b. */
+static ALWAYS_INLINE int32_t slab_entry(const struct schwarz *s, int32_t b, int32_t lane,
+                                        int32_t i) {
+    const struct batch *batch = &s->family.batches[b];
+    return s->stretch[b] + batch->shape->position[i] * batch->width + lane;
+}
+
+static bool schwarz_lay_out(struct arena *keep, const struct csr *sets, struct schwarz *s) {
+    const struct family *family = &s->family;
+    int64_t size = 0;
+    for (int32_t b = 0; b < family->batch_count; b++) {
+        const struct batch *batch = &family->batches[b];
+        size = batch->width == 1 ? size : (size + LANES - 1) / LANES * LANES;
+        s->stretch[b] = (int32_t)(size & INT32_MAX);
+        size += (int64_t)batch->shape->rows * batch->width;
+    }
+    s->stretch[family->batch_count] = (int32_t)(size & INT32_MAX);
+    (void)csr_fits(s->env, size);
+    s->slab = NEW(keep, double, size);
+    s->node = arena_take_filled(keep, size, -1);
+    for (int32_t b = 0; b < family->batch_count && !failed(s->env); b++) {
+        const struct batch *batch = &family->batches[b];
+        for (int32_t lane = 0; lane < batch->count; lane++) {
+            const int32_t *nodes = sets->col + sets->ptr[batch->member[lane]];
+            for (int32_t i = 0; i < batch->shape->rows; i++) {
+                s->node[slab_entry(s, b, lane, i)] = nodes[i];
+            }
+        }
+    }
+    return !failed(s->env);
+}
+
+EMCS_INTERNAL bool schwarz_create(struct arena *keep, const struct family *family,
+                                  const struct csr *sets, struct schwarz *out) {
+    struct env *env = keep->env;
+    const int32_t batches = family->batch_count;
+    *out = (struct schwarz){.env = env, .family = *family};
+    out->stretch = NEW(keep, int32_t, (int64_t)batches + 1);
+    out->work = NEW(keep, double, env->workers * family->solve_work);
+    int32_t *colour = NEW(keep, int32_t, batches);
+    if (failed(env) || !schwarz_lay_out(keep, sets, out)) {
+        return false;
+    }
+    int32_t colours = 0;
+    for (int32_t b = 0; b < batches; b++) {
+        colour[b] = family->batches[b].colour;
+        colours = max_int(colours, colour[b] + 1);
+    }
+    sets_from_labels(keep, batches, colour, colours, &out->batches_of_colour);
+    arena_drop(keep, colour);
+    return sets_from_labels(keep, out->stretch[batches], out->node, sets->cols,
+                            &out->entries_of_node);
+}
+
+struct schwarz_job {
+    const struct schwarz *s;
+    const double *base, *x;
+    double *y;
+    const struct csr *a;    /* for a sweep, */
+    const int32_t *batches; /* with those of the current colour */
+};
+
+static void schwarz_solve_batch(const struct schwarz *s, int32_t b, int32_t worker) {
+    batch_solve(&s->env->kernels, &s->family.batches[b], s->slab + s->stretch[b],
+                s->work + worker * s->family.solve_work);
+}
+
+static void schwarz_solve_piece(void *self, int32_t b, int32_t worker) {
+    const struct schwarz_job *job = self;
+    const struct schwarz *s = job->s;
+    for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
+        s->slab[at] = s->node[at] < 0 ? 0 : job->x[s->node[at]];
+    }
+    schwarz_solve_batch(s, b, worker);
+}
+
+static void schwarz_gather_piece(void *self, int32_t piece, int32_t worker) {
+    const struct schwarz_job *job = self;
+    const struct csr *entries = &job->s->entries_of_node;
+    const struct span nodes = piece_span(piece, ROWS_PER_PIECE, entries->rows);
+    (void)worker;
+    for (int32_t i = nodes.begin; i < nodes.end; i++) {
+        double sum = job->base == NULL ? 0 : job->base[i];
+        for (int32_t p = entries->ptr[i]; p < entries->ptr[i + 1]; p++) {
+            sum += job->s->slab[entries->col[p]];
+        }
+        job->y[i] = sum;
+    }
+}
+
+EMCS_INTERNAL void schwarz_add(const struct schwarz *s, const double *base, const double *x,
+                               double *y) {
+    struct schwarz_job job = {.s = s, .base = base, .x = x};
+    job.y = y;
+    run_pieces(s->env, s->family.batch_count, schwarz_solve_piece, &job);
+    run_pieces(s->env, piece_count(s->entries_of_node.rows, ROWS_PER_PIECE), schwarz_gather_piece,
+               &job);
+}
+
+EMCS_INTERNAL void schwarz_local_solutions(const struct schwarz *s, const struct csr *sets,
+                                           const double *x, double *solutions) {
+    struct schwarz_job job = {.s = s, .x = x};
+    run_pieces(s->env, s->family.batch_count, schwarz_solve_piece, &job);
+    for (int32_t b = 0; b < s->family.batch_count; b++) {
+        const struct batch *batch = &s->family.batches[b];
+        for (int32_t lane = 0; lane < batch->count; lane++) {
+            double *solution = solutions + sets->ptr[batch->member[lane]];
+            for (int32_t i = 0; i < batch->shape->rows; i++) {
+                solution[i] = s->slab[slab_entry(s, b, lane, i)];
+            }
+        }
+    }
+}
+
+static void schwarz_sweep_piece(void *self, int32_t piece, int32_t worker) {
+    const struct schwarz_job *job = self;
+    const struct schwarz *s = job->s;
+    const int32_t b = job->batches[piece];
+    for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
+        const int32_t i = s->node[at];
+        s->slab[at] = i < 0 ? 0 : job->base[i] - csr_row_times(job->a, i, job->y);
+    }
+    schwarz_solve_batch(s, b, worker);
+    for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
+        if (s->node[at] >= 0) {
+            job->y[s->node[at]] += s->slab[at];
+        }
+    }
+}
+
+EMCS_INTERNAL void schwarz_sweep(const struct schwarz *s, const struct csr *a, bool ascending,
+                                 const double *b, double *x) {
+    const struct csr *colours = &s->batches_of_colour;
+    struct schwarz_job job = {.s = s, .base = b, .a = a};
+    job.y = x;
+    for (int32_t k = 0; k < colours->rows; k++) {
+        const int32_t colour = ascending ? k : colours->rows - 1 - k;
+        job.batches = colours->col + colours->ptr[colour];
+        run_pieces(s->env, csr_row_length(colours, colour), schwarz_sweep_piece, &job);
+    }
+}
+
+EMCS_INTERNAL int32_t *schwarz_colours(struct arena *keep, const struct csr *a,
+                                       const struct csr *sets) {
+    struct arena scratch = arena_open(keep->env);
+    int32_t *colour = NEW(keep, int32_t, sets->rows);
+    int32_t *barred_for = arena_take_filled(&scratch, sets->rows, -1);
+    struct csr owners;
+    struct csr near;
+    struct csr conflicts;
+    if (csr_transpose(&scratch, sets, &owners) && csr_product(&scratch, a, &owners, &near) &&
+        csr_product(&scratch, sets, &near, &conflicts)) {
+        for (int32_t j = 0; j < sets->rows; j++) {
+            for (int32_t p = conflicts.ptr[j]; p < conflicts.ptr[j + 1] && conflicts.col[p] < j;
+                 p++) {
+                barred_for[colour[conflicts.col[p]]] = j;
+            }
+            colour[j] = 0;
+            while (barred_for[colour[j]] == j) {
+                colour[j]++;
+            }
+        }
+    }
+    arena_release(&scratch);
+    return failed(keep->env) ? NULL : colour;
+}
+
+/* ---- src/schwarz/shape.c ---- */
+
+/* Above this many flops a row, columns are long enough for dense blocks to beat the lanes. */
+enum { SUPERNODAL_FLOPS_PER_ROW = 4000 };
+
+/* A shelf grows by this fraction of its size: unused room against the number of blocks. */
+enum { SHELF_GROWTH_DIVISOR = 4 };
+
+static void *shelf_take(struct shelf *shelf, int64_t count, size_t size) {
+    const int64_t doubles = count * (int64_t)size / (int64_t)sizeof(double) + 1;
+    if (doubles > shelf->left) {
+        shelf->left = doubles + shelf->taken / SHELF_GROWTH_DIVISOR;
+        shelf->next = NEW(shelf->arena, double, shelf->left);
+    }
+    if (failed(shelf->arena->env)) {
+        return NULL;
+    }
+    shelf->left -= doubles;
+    shelf->taken += doubles;
+    shelf->next += doubles;
+    return shelf->next - doubles;
+}
+
+static int32_t *shelf_copy(struct shelf *shelf, int32_t count, const int32_t *from) {
+    int32_t *copy = shelf_take(shelf, count, sizeof *copy);
+    return copy == NULL ? NULL : memcpy(copy, from, (size_t)count * sizeof *copy);
+}
+
+/* Row k of L holds the paths up the elimination tree from the entries of row k of A. For each
+ * entry (k, c) this advances next[c], after storing k at that place of `row` if there is one.
+ * `tree` is scratch for two indices a row. */
+static void trace_factor_rows(const struct csr *a, const int32_t *order, const int32_t *position,
+                              int32_t *tree, int32_t *next, int32_t *row) {
+    int32_t *parent = tree;
+    int32_t *seen = tree + a->rows;
+    for (int32_t k = 0; k < a->rows; k++) {
+        parent[k] = -1;
+        seen[k] = -1;
+        for (int32_t p = a->ptr[order[k]]; p < a->ptr[order[k] + 1]; p++) {
+            for (int32_t c = position[a->col[p]]; c <= k && seen[c] != k; c = parent[c]) {
+                seen[c] = k;
+                if (row != NULL) {
+                    row[next[c]] = k;
+                }
+                next[c]++;
+                if (c == k) {
+                    break;
+                }
+                parent[c] = parent[c] < 0 ? k : parent[c];
+            }
+        }
+    }
+}
+
+/* Finds the structure of L, and the slot in it of each entry of the pattern. */
+static void shape_find_columns(struct shape_table *table, struct arena *scratch,
+                               const int32_t *order, struct shape *shape,
+                               struct known_shape *known) {
+    const struct csr *a = &known->pattern;
+    const int32_t *position = shape->position;
+    int32_t *tree = NEW(scratch, int32_t, 2 * (int64_t)a->rows);
+    int32_t *next = NEW_ZEROED(scratch, int32_t, (int64_t)a->rows + 1);
+    if (failed(scratch->env)) {
+        return;
+    }
+    trace_factor_rows(a, order, position, tree, next + 1, NULL);
+    shape->storage = offsets_from_lengths(a->rows, next);
+    struct csr l = {a->rows, a->rows, shelf_copy(&table->keep, a->rows + 1, next), NULL, NULL};
+    l.col = shelf_take(&table->keep, shape->storage, sizeof *l.col);
+    known->slot = shelf_take(&table->scratch, csr_entries(a), sizeof *known->slot);
+    if (failed(scratch->env)) {
+        return;
+    }
+    trace_factor_rows(a, order, position, tree, next, l.col);
+    shape->columns = (struct columns){l.rows, l.ptr, l.col};
+    for (int32_t c = 0; c < a->rows; c++) {
+        for (int32_t q = l.ptr[c]; q < l.ptr[c + 1]; q++) {
+            next[l.col[q]] = q;
+        }
+        for (int32_t p = a->ptr[order[c]]; p < a->ptr[order[c] + 1]; p++) {
+            const int32_t k = position[a->col[p]];
+            known->slot[p] = k < c ? -1 : next[k];
+        }
+    }
+}
+
+static void shape_analyse(struct shape_table *table, struct known_shape *known) {
+    struct arena analysis = arena_open(table->keep.arena->env);
+    const int32_t rows = known->pattern.rows;
+    struct shape *shape = shelf_take(&table->keep, 1, sizeof *shape);
+    int32_t *position = shelf_take(&table->keep, rows, sizeof *position);
+    struct factor_plan *plan = NEW_ZEROED(&analysis, struct factor_plan, 1);
+    if (!failed(analysis.env) && factor_analyse(&analysis, &known->pattern, plan)) {
+        const bool supernodal =
+            plan->flops > (double)rows * SUPERNODAL_FLOPS_PER_ROW || plan->storage >= INT32_MAX;
+        *shape = (struct shape){rows, plan->storage, plan->flops, NULL, {0, NULL, NULL}, position};
+        known->shape = shape;
+        for (int32_t k = 0; k < rows; k++) {
+            position[supernodal ? k : plan->order[k]] = k;
+        }
+        if (supernodal) {
+            shape->plan = plan;
+            arena_merge(table->keep.arena, &analysis);
+        } else {
+            shape_find_columns(table, &analysis, plan->order, shape, known);
+        }
+    }
+    arena_release(&analysis);
+}
+
+static uint64_t pattern_hash(const struct csr *a) {
+    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
+    uint64_t hash = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        /* The ends and the length of each row tell most patterns apart. */
+        const uint64_t ends =
+            (uint64_t)a->col[a->ptr[i]] << 32 | (uint64_t)a->col[a->ptr[i + 1] - 1];
+        hash = ((hash ^ hash >> 29) + ends + ((uint64_t)a->ptr[i + 1] << 16)) * odd;
+    }
+    return hash >> 16;
+}
+
+static bool patterns_equal(const struct csr *a, const struct csr *b) {
+    return a->rows == b->rows &&
+           memcmp(a->ptr, b->ptr, ((size_t)a->rows + 1) * sizeof *a->ptr) == 0 &&
+           memcmp(a->col, b->col, (size_t)csr_entries(a) * sizeof *a->col) == 0;
+}
+
+EMCS_INTERNAL bool shape_table_create(struct arena *keep, struct arena *scratch, int32_t capacity,
+                                      struct shape_table *table) {
+    *table = (struct shape_table){.keep.arena = keep, .scratch.arena = scratch};
+    table->known = NEW(scratch, struct known_shape, capacity);
+    table->bucket_count = 2 * (int64_t)capacity + 1;
+    table->buckets = arena_take_filled(scratch, table->bucket_count, -1);
+    return !failed(keep->env);
+}
+
+EMCS_INTERNAL int32_t shape_table_find(struct shape_table *table, const struct csr *pattern) {
+    const struct env *env = table->keep.arena->env;
+    const uint64_t hash = pattern_hash(pattern);
+    int64_t at = (int64_t)hash % table->bucket_count;
+    for (; table->buckets[at] >= 0; at = (at + 1) % table->bucket_count) {
+        const struct known_shape *known = &table->known[table->buckets[at]];
+        if (known->hash == hash && patterns_equal(&known->pattern, pattern)) {
+            return table->buckets[at];
+        }
+    }
+    struct known_shape *known = &table->known[table->count];
+    *known = (struct known_shape){.pattern = *pattern, .hash = hash};
+    known->pattern.ptr = shelf_copy(&table->scratch, pattern->rows + 1, pattern->ptr);
+    known->pattern.col = shelf_copy(&table->scratch, csr_entries(pattern), pattern->col);
+    if (!failed(env)) {
+        shape_analyse(table, known);
+    }
+    table->buckets[at] = table->count;
+    return failed(env) ? -1 : table->count++;
+}
+
+/* ---- src/schwarz/submatrix.c ---- */
+
+/* ---- src/schwarz/submatrix.h ---- */
+/* The local matrices A_j = R_j A R_j^T of equation (16): principal submatrices on sets of nodes. */
+#ifndef EMCS_SUBMATRIX_H
+#define EMCS_SUBMATRIX_H
+
+
+/* Factors each A_j. A pivot that is not positive fails the call, with its row and, unless `kind`
+ * is NULL, the set as "`kind` j". */
+EMCS_INTERNAL bool submatrices_factor(struct arena *keep, const struct csr *a,
+                                      const struct csr *sets, const char *kind,
+                                      const struct family_choice *choice, struct family *out);
+
+#endif
+
+/* A row this many times as long as the set, such as a well's, is searched and not scanned. */
+enum { SUBMATRIX_SEARCH_RATIO = 8 };
+
+struct submatrices {
+    const struct csr *a, *sets;
+    int32_t *local; /* for each worker and node: its place in the current set, or -1 */
+};
+
+static ALWAYS_INLINE int32_t submatrix_append(struct csr out, int32_t at, int32_t col, double val) {
+    out.col[at] = col;
+    if (out.val != NULL) {
+        out.val[at] = val;
+    }
+    return at + 1;
+}
+
+static void submatrix_assemble(const void *self, int32_t j, int32_t worker, struct csr *result) {
+    const struct submatrices *source = self;
+    const struct csr a = *source->a;
+    const struct csr out = *result;
+    const int32_t *nodes = source->sets->col + source->sets->ptr[j];
+    int32_t *local = source->local + (int64_t)worker * a.rows;
+    for (int32_t i = 0; i < out.rows; i++) {
+        local[nodes[i]] = i;
+    }
+    for (int32_t i = 0, at = 0; i < out.rows; out.ptr[++i] = at) {
+        if (csr_row_length(&a, nodes[i]) / SUBMATRIX_SEARCH_RATIO > out.rows) {
+            for (int32_t k = 0; k < out.rows; k++) {
+                const int32_t p = csr_find(&a, nodes[i], nodes[k]);
+                at = p < 0 ? at : submatrix_append(out, at, k, a.val[p]);
+            }
+            continue;
+        }
+        for (int32_t p = a.ptr[nodes[i]], end = a.ptr[nodes[i] + 1]; p < end; p++) {
+            const int32_t k = local[a.col[p]];
+            at = k < 0 ? at : submatrix_append(out, at, k, a.val[p]);
+        }
+    }
+    for (int32_t i = 0; i < out.rows; i++) {
+        local[nodes[i]] = -1;
+    }
+}
+
+static int64_t submatrix_max_entries(const struct csr *a, const struct csr *sets) {
+    int64_t most = 0;
+    for (int32_t j = 0; j < sets->rows; j++) {
+        int64_t entries = 0;
+        for (int32_t p = sets->ptr[j]; p < sets->ptr[j + 1]; p++) {
+            entries += min_int(csr_row_length(a, sets->col[p]), csr_row_length(sets, j));
+        }
+        most = entries > most ? entries : most;
+    }
+    return most;
+}
+
+EMCS_INTERNAL bool submatrices_factor(struct arena *keep, const struct csr *a,
+                                      const struct csr *sets, const char *kind,
+                                      const struct family_choice *choice, struct family *out) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    const struct submatrices source = {
+        a, sets, arena_take_filled(&scratch, (int64_t)env->workers * a->rows, -1)};
+    const struct local_matrices matrices = {sets, submatrix_max_entries(a, sets),
+                                            submatrix_assemble, &source};
+    struct bad_pivot bad;
+    if (family_factor(keep, &matrices, choice, out, &bad) && bad.member >= 0) {
+        fail(env, EMCS_NOT_POSITIVE_DEFINITE,
+             "the matrix is not positive definite: the pivot of row %r is not positive",
+             sets->col[sets->ptr[bad.member] + bad.row]);
+        if (kind != NULL) {
+            report_append(env, " in %s %i", kind, bad.member);
+        }
+        report_append(env, "; check the signs and the boundary conditions around that row");
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+/* ---- src/coarse/basis.c ---- */
+
+/* ---- src/coarse/basis.h ---- */
+/* What is done with any coarse basis. Row j of a basis is the function Phi-bar_j, on all nodes. */
+#ifndef EMCS_BASIS_H
+#define EMCS_BASIS_H
+
+
+/* ---- src/coarse/cover.h ---- */
+/* The supports as a cover of the nodes: who holds each node, and who overlaps whom. */
+#ifndef EMCS_COVER_H
+#define EMCS_COVER_H
+
+
+struct cover {
+    struct csr natural;    /* A-bar, such that each A_j is nonsingular */
+    struct csr supports;   /* omega_j */
+    struct csr owners;     /* row i lists the supports that hold node i */
+    int32_t *rank;         /* beside owners.col: the node's place within that support */
+    struct csr neighbours; /* row j lists the supports that overlap support j, and j itself */
+};
+
+/* A support that holds a whole floating part of `natural` has a singular A_j. The least energy,
+ * zero, is then had by giving that support the part alone: so the cover takes the part out of the
+ * other supports, and raises one of its diagonal entries. Otherwise it points into its inputs. */
+EMCS_INTERNAL bool cover_create(struct arena *keep, const struct csr *natural,
+                                const struct csr *supports, struct cover *out);
+
+/* The place of a node within support j, or -1. */
+static ALWAYS_INLINE int32_t cover_rank(const struct cover *cover, int32_t node, int32_t j) {
+    const int32_t at = csr_find(&cover->owners, node, j);
+    return at < 0 ? -1 : cover->rank[at];
+}
+
+/* The position in supports.col that stands for the same pair as position p in owners.col. */
+static ALWAYS_INLINE int32_t cover_entry(const struct cover *cover, int32_t p) {
+    return cover->supports.ptr[cover->owners.col[p]] + cover->rank[p];
+}
+
+/* How many supports hold both nodes. */
+EMCS_INTERNAL int32_t cover_shared(const struct cover *cover, int32_t a, int32_t b);
+
+#endif
+
+/* Rescales functions on the cover's supports so that they sum to one at each node, equation (4). */
+EMCS_INTERNAL void basis_sum_to_one(const struct cover *cover, double *values);
+
+/* sum_j Phi-bar_j^T A-bar Phi-bar_j, equation (3). */
+EMCS_INTERNAL bool basis_energy(struct env *env, const struct csr *natural, const struct csr *basis,
+                                double *energy);
+
+/* Phi^T of equation (20): the functions that vanish at the Dirichlet nodes, which are those from
+ * `free_nodes` on, each scaled to a largest entry near 1. Under `by_support`, any entry at such a
+ * node drops a function. Zero functions are dropped too. */
+EMCS_INTERNAL bool basis_restriction(struct arena *keep, const struct csr *basis,
+                                     int32_t free_nodes, bool by_support, struct csr *out);
+
+#endif
+
+
+/* Dividing by a smaller sum than this would blow the functions up; the lack is shared out then. */
+static const double BASIS_SMALLEST_DIVISOR = 0.1;
+
+/* A function vanishes where it is below this fraction of its largest value. */
+static const double BASIS_VANISHING = 16 * DBL_EPSILON;
+
+EMCS_INTERNAL void basis_sum_to_one(const struct cover *cover, double *values) {
+    const struct csr *owners = &cover->owners;
+    for (int32_t i = 0; i < owners->rows; i++) {
+        const double count = csr_row_length(owners, i);
+        double sum = 0;
+        for (int32_t p = owners->ptr[i]; p < owners->ptr[i + 1]; p++) {
+            sum += values[cover_entry(cover, p)];
+        }
+        for (int32_t p = owners->ptr[i]; p < owners->ptr[i + 1]; p++) {
+            double *value = &values[cover_entry(cover, p)];
+            if (!is_finite(sum)) {
+                *value = 1 / count;
+            } else {
+                *value = sum >= BASIS_SMALLEST_DIVISOR ? *value / sum : *value + (1 - sum) / count;
+            }
+        }
+    }
+}
+
+/* sum_l A(i, l) sum_j Phi_j(i) Phi_j(l). `here` is zero for each function, before and after. */
+static double node_energy(const struct csr *a, const struct csr *by_node, int32_t i, double *here) {
+    double energy = 0;
+    for (int32_t q = by_node->ptr[i]; q < by_node->ptr[i + 1]; q++) {
+        here[by_node->col[q]] = by_node->val[q];
+    }
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        energy += a->val[p] * csr_row_times(by_node, a->col[p], here);
+    }
+    for (int32_t q = by_node->ptr[i]; q < by_node->ptr[i + 1]; q++) {
+        here[by_node->col[q]] = 0;
+    }
+    return energy;
+}
+
+EMCS_INTERNAL bool basis_energy(struct env *env, const struct csr *natural, const struct csr *basis,
+                                double *energy) {
+    struct arena scratch = arena_open(env);
+    double *here = NEW_ZEROED(&scratch, double, basis->rows);
+    struct csr by_node;
+    *energy = 0;
+    if (csr_transpose(&scratch, basis, &by_node)) {
+        for (int32_t i = 0; i < natural->rows; i++) {
+            *energy += node_energy(natural, &by_node, i, here);
+        }
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+/* The largest magnitude of function j, or 0 if it is to be dropped. */
+static double kept_height(const struct csr *basis, int32_t j, int32_t free_nodes, bool by_support) {
+    double height = 0;
+    for (int32_t p = basis->ptr[j]; p < basis->ptr[j + 1]; p++) {
+        if (basis->col[p] < free_nodes) {
+            height = max_real(height, fabs(basis->val[p]));
+        } else if (by_support || fabs(basis->val[p]) > BASIS_VANISHING * height) {
+            return 0;
+        }
+    }
+    return height;
+}
+
+EMCS_INTERNAL bool basis_restriction(struct arena *keep, const struct csr *basis,
+                                     int32_t free_nodes, bool by_support, struct csr *out) {
+    if (!csr_create(keep, basis->rows, free_nodes, csr_entries(basis), true, out)) {
+        return false;
+    }
+    out->rows = 0;
+    for (int32_t j = 0, at = 0; j < basis->rows; j++) {
+        const double height = kept_height(basis, j, free_nodes, by_support);
+        if (height < DBL_MIN) {
+            continue;
+        }
+        /* A power of two, which rounds nothing. */
+        const double scale = ldexp(1, -ilogb(height));
+        for (int32_t p = basis->ptr[j]; p < basis->ptr[j + 1] && basis->col[p] < free_nodes; p++) {
+            out->col[at] = basis->col[p];
+            out->val[at] = scale * basis->val[p];
+            at += basis->val[p] != 0;
+        }
+        out->ptr[++out->rows] = at;
+    }
+    return true;
+}
+
+/* ---- src/coarse/condensed.c ---- */
+/* C-bar from dense blocks of B-bar, kept small by condensing each B_j.
+ *
+ * Call node i inner if every support that holds one of its neighbours holds i too. Each A_k^-1 in
+ * B-bar then meets either its own row of A_k or nothing, so row i of A-bar B-bar is m_i e_i, with
+ * m_i the number of supports at i. Split support j into its core I, the inner nodes whose
+ * neighbours are all in it, and its rim T, the rest. The rows of B_j^-1 at I are those of
+ * A_j / m, and block elimination gives the others:
+ *
+ *   B_j^-1 = B_TT^-1 + A_(:,I) (m A_II)^-1 A_(I,:)
+ *   C-bar = AS(B-bar, {T_j}) + A-bar m^-1 AS(A-bar, {I_j}) A-bar.
+ *
+ * Only the rims are dense. They follow the borders of the supports, so they have one dimension
+ * less than the supports do. */
+
+/* ---- src/coarse/multiplier.h ---- */
+/* The Lagrange multiplier system B-bar g = 1 of Van lent, Scheichl and Graham (2008), equation
+ * (26), and its preconditioners. Each operator is for one vector, and lives in `keep`. */
+#ifndef EMCS_MULTIPLIER_H
+#define EMCS_MULTIPLIER_H
 
 
 /* ---- src/linear/operator.h ---- */
@@ -5461,6 +7550,1226 @@ struct linear_operator {
 };
 
 #endif
+
+struct multiplier_system {
+    const struct cover *cover;
+    struct schwarz local;          /* with the factors of the A_j */
+    struct linear_operator matrix; /* B-bar = sum_j R_j^T A_j^-1 R_j, equation (27) */
+};
+
+/* `shared` holds factors of some of the A_j, or is NULL. */
+EMCS_INTERNAL bool multiplier_create(struct arena *keep, const struct cover *cover,
+                                     const struct family *shared, struct multiplier_system *out);
+
+/* A-bar + zeta I. A `zeta` of 0 stands for the paper's value, in the matrix's own units. */
+EMCS_INTERNAL bool multiplier_shifted(struct arena *keep, const struct multiplier_system *system,
+                                      double zeta, struct linear_operator *out);
+
+/* D-bar, the inverse of the diagonal of B-bar. */
+EMCS_INTERNAL bool multiplier_diagonal(struct arena *keep, const struct multiplier_system *system,
+                                       struct linear_operator *out);
+
+/* E-bar = sum_j R_j^T A_j R_j, equation (60). */
+EMCS_INTERNAL bool multiplier_localized(struct arena *keep, const struct multiplier_system *system,
+                                        struct linear_operator *out);
+
+/* C-bar = sum_j R_j^T B_j^-1 R_j, equation (43), in the Sherman-Morrison-Woodbury form (49). */
+EMCS_INTERNAL bool multiplier_smw(struct arena *keep, const struct multiplier_system *system,
+                                  struct linear_operator *out);
+
+/* C-bar again, from dense blocks of B-bar. False, with nothing failed and nothing kept, if that
+ * takes more than `work_limit` flops or rounding leaves a block indefinite. */
+EMCS_INTERNAL bool multiplier_condensed(struct arena *keep, const struct multiplier_system *system,
+                                        double work_limit, struct linear_operator *out);
+
+/* An estimate of the flops that multiplier_smw and its use take. */
+EMCS_INTERNAL double multiplier_smw_work(const struct multiplier_system *system);
+
+#endif
+
+
+struct condensed {
+    const struct cover *cover;
+    struct schwarz rims, cores;
+    double *core_part;
+};
+
+static bool node_is_inner(const struct cover *cover, int32_t i) {
+    const struct csr *a = &cover->natural;
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        if (cover_shared(cover, i, a->col[p]) < csr_row_length(&cover->owners, a->col[p])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Whether support j holds every neighbour of its inner node i. */
+static bool support_surrounds(const struct cover *cover, int32_t j, int32_t i) {
+    const struct csr *a = &cover->natural;
+    const struct csr *owners = &cover->owners;
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        if (csr_row_length(owners, a->col[p]) < csr_row_length(owners, i) &&
+            csr_find(owners, a->col[p], j) < 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool condensed_split(struct arena *keep, const struct cover *cover, struct csr *cores,
+                            struct csr *rims) {
+    const struct csr *supports = &cover->supports;
+    const struct csr *owners = &cover->owners;
+    bool *in_core = NEW(keep, bool, csr_entries(supports));
+    bool *in_rim = NEW(keep, bool, csr_entries(supports));
+    if (failed(keep->env)) {
+        return false;
+    }
+    for (int32_t i = 0; i < owners->rows; i++) {
+        const bool inner = node_is_inner(cover, i);
+        for (int32_t p = owners->ptr[i]; p < owners->ptr[i + 1]; p++) {
+            const int32_t at = cover_entry(cover, p);
+            in_core[at] = inner && support_surrounds(cover, owners->col[p], i);
+            in_rim[at] = !in_core[at];
+        }
+    }
+    return csr_select(keep, supports, supports->cols, in_core, cores) &&
+           csr_select(keep, supports, supports->cols, in_rim, rims);
+}
+
+/* Flops for the columns of each A_k^-1, about half of a whole solve each, and the dense factors. */
+static double condensed_work(const struct multiplier_system *system, const struct csr *rims) {
+    const struct csr *owners = &system->cover->owners;
+    double work = 0;
+    for (int32_t j = 0; j < rims->rows; j++) {
+        const double size = csr_row_length(rims, j);
+        work += size * size < INT32_MAX ? size * size * size / 3 : DBL_MAX / INT32_MAX;
+        for (int32_t q = rims->ptr[j]; q < rims->ptr[j + 1]; q++) {
+            for (int32_t p = owners->ptr[rims->col[q]]; p < owners->ptr[rims->col[q] + 1]; p++) {
+                work +=
+                    2 * (double)family_batch(&system->local.family, owners->col[p])->shape->storage;
+            }
+        }
+    }
+    return work;
+}
+
+struct rim_matrices {
+    const struct cover *cover;
+    const struct csr *rims;
+    const struct inverse_desk *desks;
+};
+
+/* B_TT = sum_k A_k^-1 on the nodes that the rim shares with support k: a block of (42). */
+static void rim_assemble(const void *self, int32_t j, int32_t worker, struct csr *out) {
+    const struct rim_matrices *source = self;
+    const struct inverse_desk *desk = &source->desks[worker];
+    const struct csr *neighbours = &source->cover->neighbours;
+    const int32_t *nodes = source->rims->col + source->rims->ptr[j];
+    const int32_t size = out->rows;
+    for (int32_t t = 0; t < size; t++) {
+        out->col[t] = t;
+        out->ptr[t + 1] = (t + 1) * size;
+    }
+    for (int32_t t = 1; t < size; t++) {
+        memcpy(out->col + out->ptr[t], out->col, (size_t)size * sizeof *out->col);
+    }
+    if (out->val == NULL) {
+        return;
+    }
+    memset(out->val, 0, (size_t)csr_entries(out) * sizeof *out->val);
+    for (int32_t n = neighbours->ptr[j]; n < neighbours->ptr[j + 1]; n++) {
+        int32_t count = 0;
+        for (int32_t t = 0; t < size; t++) {
+            const int32_t rank = cover_rank(source->cover, nodes[t], neighbours->col[n]);
+            if (rank >= 0) {
+                desk->row[count] = rank;
+                desk->target[count++] = t;
+            }
+        }
+        inverse_add_block(desk, neighbours->col[n], count, size, out->val);
+    }
+    /* On an island of extreme contrast the rows are equal to rounding: keep the block definite. */
+    for (int32_t t = 0; t < size; t++) {
+        out->val[t * size + t] *= 1 + size * DBL_EPSILON;
+    }
+}
+
+/* False if the call has failed, or a block is not definite. */
+static bool condensed_factor_rims(struct arena *keep, struct arena *scratch,
+                                  const struct multiplier_system *system, const struct csr *rims,
+                                  struct schwarz *out) {
+    const int64_t largest = csr_longest_row(rims);
+    const struct rim_matrices source = {system->cover, rims,
+                                        inverse_desks(scratch, &system->local.family)};
+    const struct local_matrices matrices = {rims, largest * largest, rim_assemble, &source};
+    struct family family;
+    struct bad_pivot bad;
+    return family_factor(keep, &matrices, NULL, &family, &bad) && bad.member < 0 &&
+           schwarz_create(keep, &family, rims, out);
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): the signature is that of every operator */
+static bool condensed_apply(void *self, int32_t width, const double *x, double *y, double *dots) {
+    const struct condensed *c = self;
+    const struct csr *a = &c->cover->natural;
+    (void)width;
+    (void)dots;
+    csr_apply(c->cores.env, NULL, 1, a, x, c->core_part);
+    schwarz_add(&c->cores, NULL, c->core_part, c->core_part);
+    for (int32_t i = 0; i < a->rows; i++) {
+        c->core_part[i] /= max_int(1, csr_row_length(&c->cover->owners, i));
+    }
+    csr_apply(c->cores.env, NULL, 1, a, c->core_part, y);
+    schwarz_add(&c->rims, y, x, y);
+    return false;
+}
+
+EMCS_INTERNAL bool multiplier_condensed(struct arena *keep, const struct multiplier_system *system,
+                                        double work_limit, struct linear_operator *out) {
+    struct arena built = arena_open(keep->env);
+    struct arena scratch = arena_open(keep->env);
+    const struct cover *cover = system->cover;
+    struct condensed *c = NEW(&built, struct condensed, 1);
+    double *core_part = NEW(&built, double, cover->natural.rows);
+    struct csr cores;
+    struct csr rims;
+    struct family family;
+    const bool ok = !failed(keep->env) && condensed_split(&scratch, cover, &cores, &rims) &&
+                    condensed_work(system, &rims) <= work_limit &&
+                    condensed_factor_rims(&built, &scratch, system, &rims, &c->rims) &&
+                    submatrices_factor(&built, &cover->natural, &cores, "support", NULL, &family) &&
+                    schwarz_create(&built, &family, &cores, &c->cores);
+    if (ok) {
+        c->cover = cover;
+        c->core_part = core_part;
+        *out = (struct linear_operator){condensed_apply, c};
+        arena_merge(keep, &built);
+    }
+    arena_release(&built);
+    arena_release(&scratch);
+    return ok;
+}
+
+/* ---- src/coarse/cover.c ---- */
+
+
+/* A row sum below this fraction of the row's absolute sum is rounding from the assembly. */
+static const double COVER_FLOATING_ROW_SUM = 1e-13;
+
+static bool cover_row_floats(const struct csr *a, int32_t i) {
+    double sum = 0;
+    double size = 0;
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        sum += a->val[p];
+        size += fabs(a->val[p]);
+    }
+    return fabs(sum) <= COVER_FLOATING_ROW_SUM * size;
+}
+
+/* The first support that holds all of a part, if the part floats; otherwise -1. */
+static int32_t cover_sole_owner(const struct cover *cover, const struct csr *parts, int32_t part) {
+    const struct csr *owners = &cover->owners;
+    const int32_t *nodes = parts->col + parts->ptr[part];
+    const int32_t size = csr_row_length(parts, part);
+    for (int32_t p = owners->ptr[nodes[0]]; p < owners->ptr[nodes[0] + 1]; p++) {
+        int32_t held = 0;
+        while (held < size && csr_find(owners, nodes[held], owners->col[p]) >= 0 &&
+               cover_row_floats(&cover->natural, nodes[held])) {
+            held++;
+        }
+        if (held == size) {
+            return owners->col[p];
+        }
+    }
+    return -1;
+}
+
+static void cover_settle_floating_parts(struct arena *keep, struct arena *scratch,
+                                        struct cover *cover) {
+    const struct csr natural = cover->natural;
+    struct csr parts;
+    bool *stays = NEW(scratch, bool, csr_entries(&cover->owners));
+    if (failed(keep->env) || !sets_from_graph(scratch, &natural, NULL, &parts)) {
+        return;
+    }
+    memset(stays, true, (size_t)csr_entries(&cover->owners));
+    for (int32_t part = 0; part < parts.rows; part++) {
+        const int32_t owner = cover_sole_owner(cover, &parts, part);
+        if (owner < 0) {
+            continue;
+        }
+        if (cover->natural.val == natural.val &&
+            !csr_select(keep, &natural, natural.cols, NULL, &cover->natural)) {
+            return;
+        }
+        const int32_t anchor = parts.col[parts.ptr[part]];
+        double *diagonal = &cover->natural.val[csr_find(&natural, anchor, anchor)];
+        *diagonal = *diagonal == 0 ? 1 : 2 * *diagonal;
+        for (int32_t q = parts.ptr[part]; q < parts.ptr[part + 1]; q++) {
+            const int32_t i = parts.col[q];
+            for (int32_t p = cover->owners.ptr[i]; p < cover->owners.ptr[i + 1]; p++) {
+                stays[p] = cover->owners.col[p] == owner;
+            }
+        }
+    }
+    const struct csr owners = cover->owners;
+    if (cover->natural.val != natural.val &&
+        csr_select(keep, &owners, owners.cols, stays, &cover->owners)) {
+        csr_transpose(keep, &cover->owners, &cover->supports);
+    }
+}
+
+EMCS_INTERNAL bool cover_create(struct arena *keep, const struct csr *natural,
+                                const struct csr *supports, struct cover *out) {
+    struct arena scratch = arena_open(keep->env);
+    *out = (struct cover){.natural = *natural, .supports = *supports};
+    out->supports.cols = natural->rows;
+    out->supports.val = NULL;
+    if (csr_transpose(keep, &out->supports, &out->owners)) {
+        cover_settle_floating_parts(keep, &scratch, out);
+    }
+    out->rank = NEW(keep, int32_t, csr_entries(supports));
+    int32_t *met = NEW_ZEROED(&scratch, int32_t, supports->rows);
+    if (!failed(keep->env)) {
+        for (int32_t p = 0; p < csr_entries(&out->owners); p++) {
+            out->rank[p] = met[out->owners.col[p]]++;
+        }
+        csr_product(keep, &out->supports, &out->owners, &out->neighbours);
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
+EMCS_INTERNAL int32_t cover_shared(const struct cover *cover, int32_t a, int32_t b) {
+    const struct csr *owners = &cover->owners;
+    int32_t shared = 0;
+    int32_t p = owners->ptr[a];
+    int32_t q = owners->ptr[b];
+    while (p < owners->ptr[a + 1] && q < owners->ptr[b + 1]) {
+        const int32_t difference = owners->col[p] - owners->col[q];
+        shared += difference == 0;
+        p += difference <= 0;
+        q += difference >= 0;
+    }
+    return shared;
+}
+
+/* ---- src/coarse/harmonic.c ---- */
+/* The nodes off the skeleton fall into cells K that are not coupled to each other. On each,
+ * A_K Phi = -A Phi_skeleton for the few functions that touch it. */
+
+/* ---- src/coarse/harmonic.h ---- */
+/* Multiscale finite elements: discrete harmonic extension, equation (58) of the 2008 paper. */
+#ifndef EMCS_HARMONIC_H
+#define EMCS_HARMONIC_H
+
+
+/* Extends each row of `skeleton` so that A Phi = 0 at the free nodes where no row has an entry.
+ * The free nodes are the rows of `matrix`, and the first ones of `natural`. */
+EMCS_INTERNAL bool harmonic_basis(struct arena *keep, const struct csr *matrix,
+                                  const struct csr *natural, const struct csr *skeleton,
+                                  struct csr *out);
+
+#endif
+
+
+struct extension {
+    struct csr cells;
+    struct csr load;      /* A Phi_skeleton, by node */
+    struct csr functions; /* row K lists those that touch cell K */
+    struct csr by_node;   /* the result */
+};
+
+static bool extension_find_cells(struct arena *keep, const struct csr *matrix,
+                                 const struct csr *given, struct extension *e) {
+    bool *on_skeleton = NEW(keep, bool, matrix->rows);
+    for (int32_t i = 0; on_skeleton != NULL && i < matrix->rows; i++) {
+        on_skeleton[i] = csr_row_length(given, i) > 0;
+    }
+    return on_skeleton != NULL && sets_from_graph(keep, matrix, on_skeleton, &e->cells);
+}
+
+/* A stored zero puts its node on the skeleton, but carries no function into a cell. */
+static bool extension_find_loads(struct arena *keep, const struct csr *natural,
+                                 const struct csr *given, struct extension *e) {
+    bool *nonzero = NEW(keep, bool, csr_entries(given));
+    for (int32_t p = 0; nonzero != NULL && p < csr_entries(given); p++) {
+        nonzero[p] = given->val[p] != 0;
+    }
+    struct csr sources;
+    return nonzero != NULL && csr_select(keep, given, given->cols, nonzero, &sources) &&
+           csr_product(keep, natural, &sources, &e->load) &&
+           csr_product(keep, &e->cells, &e->load, &e->functions);
+}
+
+/* Makes room for the result, and copies the skeleton's rows into it. */
+static bool extension_lay_out(struct arena *keep, const struct csr *given, struct extension *e) {
+    int64_t entries = csr_entries(given);
+    for (int32_t k = 0; k < e->cells.rows; k++) {
+        entries += (int64_t)csr_row_length(&e->cells, k) * csr_row_length(&e->functions, k);
+    }
+    struct csr *out = &e->by_node;
+    if (!csr_create(keep, given->rows, given->cols, entries, true, out)) {
+        return false;
+    }
+    for (int32_t i = 0; i < given->rows; i++) {
+        out->ptr[i + 1] = csr_row_length(given, i);
+    }
+    for (int32_t k = 0; k < e->cells.rows; k++) {
+        for (int32_t p = e->cells.ptr[k]; p < e->cells.ptr[k + 1]; p++) {
+            out->ptr[e->cells.col[p] + 1] = csr_row_length(&e->functions, k);
+        }
+    }
+    offsets_from_lengths(out->rows, out->ptr);
+    for (int32_t i = 0; i < given->rows; i++) {
+        const size_t length = (size_t)csr_row_length(given, i);
+        memcpy(out->col + out->ptr[i], given->col + given->ptr[i], length * sizeof *out->col);
+        memcpy(out->val + out->ptr[i], given->val + given->ptr[i], length * sizeof *out->val);
+    }
+    return true;
+}
+
+/* Extends function number `turn` of every cell that has so many, all with one Schwarz operator. */
+static void extension_turn(const struct extension *e, const struct schwarz *cells, int32_t turn,
+                           double *x) {
+    const struct csr *out = &e->by_node;
+    memset(x, 0, (size_t)e->cells.cols * sizeof *x);
+    for (int32_t k = 0; k < e->cells.rows; k++) {
+        if (turn >= csr_row_length(&e->functions, k)) {
+            continue;
+        }
+        const int32_t j = e->functions.col[e->functions.ptr[k] + turn];
+        for (int32_t p = e->cells.ptr[k]; p < e->cells.ptr[k + 1]; p++) {
+            const int32_t i = e->cells.col[p];
+            const int32_t at = csr_find(&e->load, i, j);
+            x[i] = at < 0 ? 0 : -e->load.val[at];
+            out->col[out->ptr[i] + turn] = j;
+        }
+    }
+    schwarz_add(cells, NULL, x, x);
+    for (int32_t p = 0; p < csr_entries(&e->cells); p++) {
+        const int32_t i = e->cells.col[p];
+        if (turn < csr_row_length(out, i)) {
+            out->val[out->ptr[i] + turn] = x[i];
+        }
+    }
+}
+
+EMCS_INTERNAL bool harmonic_basis(struct arena *keep, const struct csr *matrix,
+                                  const struct csr *natural, const struct csr *skeleton,
+                                  struct csr *out) {
+    struct arena scratch = arena_open(keep->env);
+    double *x = NEW(&scratch, double, matrix->rows);
+    struct csr given;
+    struct extension e;
+    struct family family;
+    struct schwarz cells;
+    if (csr_transpose(&scratch, skeleton, &given) &&
+        extension_find_cells(&scratch, matrix, &given, &e) &&
+        extension_find_loads(&scratch, natural, &given, &e) &&
+        extension_lay_out(&scratch, &given, &e) &&
+        submatrices_factor(&scratch, matrix, &e.cells, NULL, NULL, &family) &&
+        schwarz_create(&scratch, &family, &e.cells, &cells)) {
+        const int32_t turns = csr_longest_row(&e.functions);
+        for (int32_t turn = 0; turn < turns; turn++) {
+            extension_turn(&e, &cells, turn, x);
+        }
+        csr_transpose(keep, &e.by_node, out);
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
+/* ---- src/coarse/multiplier.c ---- */
+/* The multiplier matrix, and the three preconditioners that the paper compares C-bar with. */
+
+
+/* The paper's zeta, over the smallest diagonal entry of A-bar, which in its examples is 1. */
+static const double PAPER_RELATIVE_SHIFT = 1e-3;
+
+/* NOLINTBEGIN(readability-non-const-parameter): the signature is that of every operator */
+static bool multiplier_apply(void *self, int32_t width, const double *x, double *y, double *dots) {
+    (void)width;
+    (void)dots;
+    schwarz_add(self, NULL, x, y);
+    return false;
+}
+
+struct sparse_operator {
+    struct env *env;
+    struct csr matrix;
+};
+
+static bool sparse_operator_apply(void *self, int32_t width, const double *x, double *y,
+                                  double *dots) {
+    const struct sparse_operator *op = self;
+    (void)width;
+    (void)dots;
+    csr_apply(op->env, NULL, 1, &op->matrix, x, y);
+    return false;
+}
+/* NOLINTEND(readability-non-const-parameter) */
+
+EMCS_INTERNAL bool multiplier_create(struct arena *keep, const struct cover *cover,
+                                     const struct family *shared, struct multiplier_system *out) {
+    const struct family_choice choice = {NULL, NULL, shared};
+    struct family family;
+    out->cover = cover;
+    out->matrix = (struct linear_operator){multiplier_apply, &out->local};
+    return submatrices_factor(keep, &cover->natural, &cover->supports, "support", &choice,
+                              &family) &&
+           schwarz_create(keep, &family, &cover->supports, &out->local);
+}
+
+/* Makes `out` multiply by a matrix of A-bar's pattern, and returns its values, all zero. */
+static double *operator_like_natural(struct arena *keep, const struct cover *cover,
+                                     struct linear_operator *out) {
+    struct sparse_operator *op = NEW(keep, struct sparse_operator, 1);
+    double *values = NEW_ZEROED(keep, double, csr_entries(&cover->natural));
+    if (!failed(keep->env)) {
+        *op = (struct sparse_operator){keep->env, cover->natural};
+        op->matrix.val = values;
+        *out = (struct linear_operator){sparse_operator_apply, op};
+    }
+    return values;
+}
+
+EMCS_INTERNAL bool multiplier_shifted(struct arena *keep, const struct multiplier_system *system,
+                                      double zeta, struct linear_operator *out) {
+    const struct csr *a = &system->cover->natural;
+    double *values = operator_like_natural(keep, system->cover, out);
+    if (values == NULL) {
+        return false;
+    }
+    double smallest = DBL_MAX;
+    for (int32_t i = 0; i < a->rows; i++) {
+        const double diagonal = a->val[csr_find(a, i, i)];
+        smallest = diagonal > 0 ? min_real(smallest, diagonal) : smallest;
+    }
+    memcpy(values, a->val, (size_t)csr_entries(a) * sizeof *values);
+    for (int32_t i = 0; i < a->rows; i++) {
+        values[csr_find(a, i, i)] += zeta > 0 ? zeta : PAPER_RELATIVE_SHIFT * smallest;
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool multiplier_localized(struct arena *keep, const struct multiplier_system *system,
+                                        struct linear_operator *out) {
+    const struct csr *a = &system->cover->natural;
+    double *values = operator_like_natural(keep, system->cover, out);
+    for (int32_t i = 0; values != NULL && i < a->rows; i++) {
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            values[p] = a->val[p] * cover_shared(system->cover, i, a->col[p]);
+        }
+    }
+    return values != NULL;
+}
+
+struct inverse_diagonals {
+    const struct csr *supports;
+    const struct inverse_desk *desks;
+    double *entries; /* of each A_j^-1, laid out like supports->col */
+};
+
+static void inverse_diagonals_piece(void *self, int32_t j, int32_t worker) {
+    const struct inverse_diagonals *job = self;
+    const struct inverse_desk *desk = &job->desks[worker];
+    const int32_t size = csr_row_length(job->supports, j);
+    for (int32_t piece = 0; piece < piece_count(size, LANES); piece++) {
+        const struct span rows = piece_span(piece, LANES, size);
+        double block[LANES * LANES] = {0};
+        for (int32_t a = 0; a < rows.end - rows.begin; a++) {
+            desk->row[a] = rows.begin + a;
+            desk->target[a] = a;
+        }
+        inverse_add_block(desk, j, rows.end - rows.begin, LANES, block);
+        for (int32_t a = 0; a < rows.end - rows.begin; a++) {
+            job->entries[job->supports->ptr[j] + rows.begin + a] = block[a * LANES + a];
+        }
+    }
+}
+
+EMCS_INTERNAL bool multiplier_diagonal(struct arena *keep, const struct multiplier_system *system,
+                                       struct linear_operator *out) {
+    struct arena scratch = arena_open(keep->env);
+    const struct cover *cover = system->cover;
+    const struct csr *owners = &cover->owners;
+    double *values = operator_like_natural(keep, cover, out);
+    struct inverse_diagonals job = {&cover->supports, NULL, NULL};
+    job.desks = inverse_desks(&scratch, &system->local.family);
+    job.entries = NEW(&scratch, double, csr_entries(&cover->supports));
+    if (!failed(keep->env)) {
+        run_pieces(keep->env, cover->supports.rows, inverse_diagonals_piece, &job);
+        for (int32_t i = 0; i < owners->rows; i++) {
+            double sum = 0;
+            for (int32_t p = owners->ptr[i]; p < owners->ptr[i + 1]; p++) {
+                sum += job.entries[cover_entry(cover, p)];
+            }
+            values[csr_find(&cover->natural, i, i)] = sum > 0 ? 1 / sum : 0;
+        }
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
+/* ---- src/coarse/relaxed.c ---- */
+/* Each function starts in proportion to the distance from its support's border. Gauss-Seidel sweeps
+ * over the nodes then lower the energy, with each step projected so that the sum stays one. */
+
+/* ---- src/coarse/relaxed.h ---- */
+/* The minimization (28) of the 2008 paper on any supports, done roughly and with no multiplier. */
+#ifndef EMCS_RELAXED_H
+#define EMCS_RELAXED_H
+
+
+/* Fills `values`, laid out like the cover's supports. */
+EMCS_INTERNAL bool relaxed_basis(struct env *env, const struct cover *cover, double *values);
+
+#endif
+
+
+/* There are as many sweeps as a support is deep, up to this: set-up time against flat islands. */
+enum { RELAXED_MAX_SWEEPS = 32 };
+
+/* The number of steps from each node of support j to a node outside it, or 1 if there is no way. */
+static void support_depths(const struct cover *cover, int32_t j, int32_t *queue, double *depth) {
+    const struct csr *a = &cover->natural;
+    const int32_t *nodes = cover->supports.col + cover->supports.ptr[j];
+    const int32_t size = csr_row_length(&cover->supports, j);
+    int32_t tail = 0;
+    for (int32_t k = 0; k < size; k++) {
+        depth[k] = 0;
+        for (int32_t p = a->ptr[nodes[k]]; p < a->ptr[nodes[k] + 1] && depth[k] == 0; p++) {
+            if (cover_rank(cover, a->col[p], j) < 0) {
+                depth[k] = 1;
+                queue[tail++] = k;
+            }
+        }
+    }
+    for (int32_t head = 0; head < tail; head++) {
+        const int32_t i = nodes[queue[head]];
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            const int32_t k = cover_rank(cover, a->col[p], j);
+            if (k >= 0 && depth[k] == 0) {
+                depth[k] = depth[queue[head]] + 1;
+                queue[tail++] = k;
+            }
+        }
+    }
+    for (int32_t k = 0; k < size; k++) {
+        depth[k] = max_real(depth[k], 1);
+    }
+}
+
+/* Puts the depths in `values`, and returns the greatest. The deepest node of each support, by its
+ * diagonal among equals, is a root: it stays fixed, or two functions on one island become equal. */
+static double relaxed_start(const struct cover *cover, int32_t *queue, bool *is_root,
+                            double *values) {
+    const struct csr *a = &cover->natural;
+    const struct csr *supports = &cover->supports;
+    double deepest = 0;
+    for (int32_t j = 0; j < supports->rows; j++) {
+        support_depths(cover, j, queue, values + supports->ptr[j]);
+        int32_t root = -1;
+        double root_diagonal = 0;
+        for (int32_t p = supports->ptr[j]; p < supports->ptr[j + 1]; p++) {
+            const double diagonal = a->val[csr_find(a, supports->col[p], supports->col[p])];
+            if (root < 0 || values[p] > values[root] ||
+                (values[p] == values[root] && diagonal > root_diagonal)) {
+                root = p;
+                root_diagonal = diagonal;
+            }
+        }
+        if (root >= 0) {
+            is_root[supports->col[root]] = true;
+            deepest = max_real(deepest, values[root]);
+        }
+    }
+    return deepest;
+}
+
+/* Phi_j(i) -= (g_j - mean g) / A(i, i), with g_j = (A Phi_j)(i) for the functions at node i. */
+static void relax_node(const struct cover *cover, int32_t i, double *gradient, double *values) {
+    const struct csr *a = &cover->natural;
+    const struct csr *owners = &cover->owners;
+    double diagonal = 0;
+    for (int32_t q = owners->ptr[i]; q < owners->ptr[i + 1]; q++) {
+        gradient[owners->col[q]] = 0;
+    }
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        diagonal = a->col[p] == i ? a->val[p] : diagonal;
+        for (int32_t q = owners->ptr[a->col[p]]; q < owners->ptr[a->col[p] + 1]; q++) {
+            gradient[owners->col[q]] += a->val[p] * values[cover_entry(cover, q)];
+        }
+    }
+    double mean = 0;
+    for (int32_t q = owners->ptr[i]; q < owners->ptr[i + 1]; q++) {
+        mean += gradient[owners->col[q]] / csr_row_length(owners, i);
+    }
+    for (int32_t q = owners->ptr[i]; diagonal > 0 && q < owners->ptr[i + 1]; q++) {
+        values[cover_entry(cover, q)] -= (gradient[owners->col[q]] - mean) / diagonal;
+    }
+}
+
+EMCS_INTERNAL bool relaxed_basis(struct env *env, const struct cover *cover, double *values) {
+    struct arena scratch = arena_open(env);
+    const int32_t nodes = cover->natural.rows;
+    int32_t *queue = NEW(&scratch, int32_t, csr_longest_row(&cover->supports));
+    bool *is_root = NEW_ZEROED(&scratch, bool, nodes);
+    double *gradient = NEW_ZEROED(&scratch, double, cover->supports.rows);
+    if (!failed(env)) {
+        const int32_t depth = (int32_t)relaxed_start(cover, queue, is_root, values);
+        basis_sum_to_one(cover, values);
+        for (int32_t sweep = 0; sweep < min_int(depth, RELAXED_MAX_SWEEPS); sweep++) {
+            for (int32_t k = 0; k < nodes; k++) {
+                const int32_t i = sweep % 2 == 0 ? k : nodes - 1 - k;
+                if (!is_root[i]) {
+                    relax_node(cover, i, gradient, values);
+                }
+            }
+        }
+        basis_sum_to_one(cover, values);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+/* ---- src/coarse/smw.c ---- */
+/* C-bar in the Sherman-Morrison-Woodbury form of the paper's section 6:
+ *
+ *   B_j^-1 = A_j - A_j R-hat_j G_j^-1 R-hat_j^T A_j        (49)
+ *   G_j = diag(A_k) + R-hat_j^T A_j R-hat_j                (48)
+ *
+ * with k over the other supports that overlap support j. Let K stack the products A_j R_j, so that
+ * it has a row for each entry of the supports. Summing (49) over j gives
+ *
+ *   C-bar = E-bar - K^T AS(G, {R-hat_j^T}) K.
+ */
+
+
+/* Flops over a typical multiplier solve for each entry of a neighbour's factor: a dozen steps of
+ * four flops, on a G_j that fills in about three times as much. */
+enum { SMW_SOLVE_FLOPS_PER_ENTRY = 150 };
+
+struct smw {
+    struct linear_operator localized;
+    struct csr stack, stack_transposed; /* K */
+    struct schwarz coupling;            /* with the factors of the G_j */
+    double *stacked;
+};
+
+/* The rows of G_j are the nodes of one neighbour after another. */
+struct coupling_matrices {
+    const struct cover *cover;
+    int32_t *first_row; /* for each worker and support k: where it begins in the current G_j */
+};
+
+/* Appends the row of G_j for node i of neighbour k. */
+static int32_t coupling_row(const struct cover *cover, const int32_t *first_row, int32_t j,
+                            int32_t k, int32_t i, int32_t at, const struct csr *out) {
+    const struct csr *a = &cover->natural;
+    const struct csr *owners = &cover->owners;
+    const bool i_overlaps = csr_find(owners, i, j) >= 0;
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        const int32_t node = a->col[p];
+        const int32_t in_a_j = i_overlaps && csr_find(owners, node, j) >= 0;
+        for (int32_t q = owners->ptr[node]; q < owners->ptr[node + 1]; q++) {
+            const int32_t terms = (owners->col[q] == k) + in_a_j;
+            if (owners->col[q] != j && terms > 0) {
+                if (out->val != NULL) {
+                    out->val[at] = terms * a->val[p];
+                }
+                out->col[at++] = first_row[owners->col[q]] + cover->rank[q];
+            }
+        }
+    }
+    return at;
+}
+
+static void coupling_assemble(const void *self, int32_t j, int32_t worker, struct csr *out) {
+    const struct coupling_matrices *source = self;
+    const struct csr *supports = &source->cover->supports;
+    const struct csr *neighbours = &source->cover->neighbours;
+    int32_t *first_row = source->first_row + (int64_t)worker * supports->rows;
+    for (int32_t n = neighbours->ptr[j], rows = 0; n < neighbours->ptr[j + 1]; n++) {
+        const int32_t k = neighbours->col[n];
+        first_row[k] = rows;
+        rows += k == j ? 0 : csr_row_length(supports, k);
+    }
+    for (int32_t n = neighbours->ptr[j], row = 0; n < neighbours->ptr[j + 1]; n++) {
+        const int32_t k = neighbours->col[n];
+        for (int32_t p = supports->ptr[k]; k != j && p < supports->ptr[k + 1]; p++, row++) {
+            const int32_t at = out->ptr[row];
+            out->ptr[row + 1] =
+                coupling_row(source->cover, first_row, j, k, supports->col[p], at, out);
+            sort_entries(out->ptr[row + 1] - at, out->col + at,
+                         out->val == NULL ? NULL : out->val + at);
+        }
+    }
+}
+
+/* R-hat_j^T of equation (47): for each row of G_j, the row of K that has its node within support j,
+ * or -1. Also gives a bound on the entries of any G_j. */
+static bool smw_duplication(struct arena *keep, const struct cover *cover, struct csr *out,
+                            int64_t *max_entries) {
+    const struct csr *supports = &cover->supports;
+    const struct csr *neighbours = &cover->neighbours;
+    const int64_t most_owners = csr_longest_row(&cover->owners);
+    int64_t rows = -csr_entries(supports);
+    for (int32_t n = 0; n < csr_entries(neighbours); n++) {
+        rows += csr_row_length(supports, neighbours->col[n]);
+    }
+    if (!csr_create(keep, supports->rows, csr_entries(supports), rows, false, out)) {
+        return false;
+    }
+    for (int32_t j = 0, at = 0; j < supports->rows; out->ptr[++j] = at) {
+        int64_t entries = 0;
+        for (int32_t n = neighbours->ptr[j]; n < neighbours->ptr[j + 1]; n++) {
+            const int32_t k = neighbours->col[n];
+            for (int32_t p = supports->ptr[k]; k != j && p < supports->ptr[k + 1]; p++) {
+                const int32_t rank = cover_rank(cover, supports->col[p], j);
+                const int32_t length = csr_row_length(&cover->natural, supports->col[p]);
+                out->col[at++] = rank < 0 ? -1 : supports->ptr[j] + rank;
+                entries += length * (rank < 0 ? 1 : most_owners);
+            }
+        }
+        *max_entries = entries > *max_entries ? entries : *max_entries;
+    }
+    return true;
+}
+
+static bool smw_factor_couplings(struct arena *keep, const struct cover *cover,
+                                 struct schwarz *out) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    const struct coupling_matrices source = {
+        cover, NEW(&scratch, int32_t, (int64_t)env->workers * cover->supports.rows)};
+    struct csr duplication;
+    struct local_matrices matrices = {&duplication, 0, coupling_assemble, &source};
+    struct family family;
+    struct bad_pivot bad;
+    if (smw_duplication(&scratch, cover, &duplication, &matrices.max_entries) &&
+        family_factor(keep, &matrices, NULL, &family, &bad)) {
+        if (bad.member >= 0) {
+            fail(env, EMCS_NOT_POSITIVE_DEFINITE,
+                 "the matrix is singular to rounding around support %i; lower the contrast there, "
+                 "or set multiplier=sweeps",
+                 bad.member);
+        }
+        schwarz_create(keep, &family, &duplication, out);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+/* K: the rows of A-bar at the nodes of each support in turn, cut to that support. */
+static bool smw_stack(struct arena *keep, const struct cover *cover, struct csr *out) {
+    const struct csr *a = &cover->natural;
+    const struct csr *supports = &cover->supports;
+    int64_t entries = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            entries += cover_shared(cover, i, a->col[p]);
+        }
+    }
+    if (!csr_create(keep, csr_entries(supports), a->cols, entries, true, out)) {
+        return false;
+    }
+    for (int32_t j = 0, at = 0; j < supports->rows; j++) {
+        for (int32_t row = supports->ptr[j]; row < supports->ptr[j + 1]; out->ptr[++row] = at) {
+            for (int32_t p = a->ptr[supports->col[row]]; p < a->ptr[supports->col[row] + 1]; p++) {
+                if (cover_rank(cover, a->col[p], j) >= 0) {
+                    out->col[at] = a->col[p];
+                    out->val[at++] = a->val[p];
+                }
+            }
+        }
+    }
+    return true;
+}
+
+static bool smw_apply(void *self, int32_t width, const double *x, double *y, double *dots) {
+    const struct smw *smw = self;
+    struct env *env = smw->coupling.env;
+    smw->localized.apply(smw->localized.self, width, x, y, dots);
+    csr_apply(env, NULL, 1, &smw->stack, x, smw->stacked);
+    schwarz_add(&smw->coupling, NULL, smw->stacked, smw->stacked);
+    csr_apply(env, y, -1, &smw->stack_transposed, smw->stacked, y);
+    return false;
+}
+
+EMCS_INTERNAL bool multiplier_smw(struct arena *keep, const struct multiplier_system *system,
+                                  struct linear_operator *out) {
+    struct smw *smw = NEW(keep, struct smw, 1);
+    if (smw == NULL) {
+        return false;
+    }
+    *out = (struct linear_operator){smw_apply, smw};
+    smw->stacked = NEW(keep, double, csr_entries(&system->cover->supports));
+    return multiplier_localized(keep, system, &smw->localized) &&
+           smw_stack(keep, system->cover, &smw->stack) &&
+           csr_transpose(keep, &smw->stack, &smw->stack_transposed) &&
+           smw_factor_couplings(keep, system->cover, &smw->coupling);
+}
+
+EMCS_INTERNAL double multiplier_smw_work(const struct multiplier_system *system) {
+    const struct csr *neighbours = &system->cover->neighbours;
+    double work = 0;
+    for (int32_t j = 0; j < neighbours->rows; j++) {
+        /* The overlaps tie the A_k together, which costs about as many times their own flops as
+         * there are of them. */
+        const double others = csr_row_length(neighbours, j) - 1;
+        for (int32_t n = neighbours->ptr[j]; n < neighbours->ptr[j + 1]; n++) {
+            const struct shape *shape =
+                family_batch(&system->local.family, neighbours->col[n])->shape;
+            if (neighbours->col[n] != j) {
+                work += others * shape->flops + SMW_SOLVE_FLOPS_PER_ENTRY * (double)shape->storage;
+            }
+        }
+    }
+    return work;
+}
+
+/* ---- src/solve/cycle.c ---- */
+/* With Q = Phi A_H^-1 Phi^T, and B the one-level additive Schwarz operator. */
+
+/* ---- src/solve/cycle.h ---- */
+/* The ways to combine local solves with a coarse solve. */
+#ifndef EMCS_CYCLE_H
+#define EMCS_CYCLE_H
+
+
+/* ---- src/solve/settings.h ---- */
+/* The options. Each enum lists its values in the order of the table in api/options.c. */
+#ifndef EMCS_SETTINGS_H
+#define EMCS_SETTINGS_H
+
+
+enum method { METHOD_AUTO, METHOD_SCHWARZ, METHOD_DIRECT };
+
+enum coarse { COARSE_ENERGY, COARSE_GIVEN, COARSE_HARMONIC, COARSE_NONE };
+
+enum cycle { CYCLE_AUTO, CYCLE_ADDITIVE, CYCLE_HYBRID, CYCLE_MULTIPLICATIVE };
+
+enum multiplier {
+    MULTIPLIER_AUTO,
+    MULTIPLIER_SMW,
+    MULTIPLIER_SHIFTED,
+    MULTIPLIER_DIAGONAL,
+    MULTIPLIER_LOCALIZED,
+    MULTIPLIER_SWEEPS
+};
+
+enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
+
+struct settings {
+    int32_t method, coarse, cycle, multiplier, triangle, simd;
+    int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess;
+    double tol, absolute_tol, multiplier_tol, multiplier_shift;
+};
+
+#endif
+
+struct schwarz_level {
+    const struct csr *matrix;
+    struct schwarz local;                 /* B, equation (17) of the 2008 paper */
+    struct csr restriction, prolongation; /* Phi^T and Phi; no rows without a coarse space */
+    struct direct coarse;                 /* of A_H = Phi^T A Phi, equation (18) */
+
+    enum cycle cycle;
+    double *residual, *coarse_vector;
+};
+
+/* Takes the work vectors for level->cycle, once all above it is set. */
+EMCS_INTERNAL bool cycle_create(struct arena *keep, struct schwarz_level *level,
+                                struct linear_operator *out);
+
+#endif
+
+
+/* z += Q r */
+static void add_coarse_solution(const struct schwarz_level *level, const double *r, double *z) {
+    struct env *env = level->local.env;
+    const struct direct *coarse = &level->coarse;
+    if (level->restriction.rows > 0) {
+        csr_apply(env, NULL, 1, &level->restriction, r, level->coarse_vector);
+        factor_solve(&env->kernels, &coarse->plan, coarse->storage, 1, level->coarse_vector,
+                     coarse->work);
+        csr_apply(env, z, 1, &level->prolongation, level->coarse_vector, z);
+    }
+}
+
+/* r - A z */
+static const double *cycle_residual(const struct schwarz_level *level, const double *r,
+                                    const double *z) {
+    csr_apply(level->local.env, r, -1, level->matrix, z, level->residual);
+    return level->residual;
+}
+
+/* Q + B: equation (19) of Van lent, Scheichl and Graham (2008). */
+static void additive_cycle(const struct schwarz_level *level, const double *r, double *z) {
+    schwarz_add(&level->local, NULL, r, z);
+    add_coarse_solution(level, r, z);
+}
+
+/* Q + (I - Q A) B (I - A Q): equation (6) of Sala (2004). */
+static void hybrid_cycle(const struct schwarz_level *level, const double *r, double *z) {
+    memset(z, 0, (size_t)level->matrix->rows * sizeof *z);
+    add_coarse_solution(level, r, z);
+    schwarz_add(&level->local, z, cycle_residual(level, r, z), z);
+    add_coarse_solution(level, cycle_residual(level, r, z), z);
+}
+
+/* The subdomains in turn, the coarse space, and the subdomains in reverse. */
+static void multiplicative_cycle(const struct schwarz_level *level, const double *r, double *z) {
+    memset(z, 0, (size_t)level->matrix->rows * sizeof *z);
+    schwarz_sweep(&level->local, level->matrix, true, r, z);
+    add_coarse_solution(level, cycle_residual(level, r, z), z);
+    schwarz_sweep(&level->local, level->matrix, false, r, z);
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): the signature is that of every operator */
+static bool cycle_apply(void *self, int32_t width, const double *r, double *z, double *dots) {
+    const struct schwarz_level *level = self;
+    (void)width;
+    (void)dots;
+    if (level->cycle == CYCLE_MULTIPLICATIVE) {
+        multiplicative_cycle(level, r, z);
+    } else if (level->cycle == CYCLE_HYBRID) {
+        hybrid_cycle(level, r, z);
+    } else {
+        additive_cycle(level, r, z);
+    }
+    return false;
+}
+
+EMCS_INTERNAL bool cycle_create(struct arena *keep, struct schwarz_level *level,
+                                struct linear_operator *out) {
+    level->residual = NEW(keep, double, level->cycle == CYCLE_ADDITIVE ? 0 : level->matrix->rows);
+    level->coarse_vector = NEW(keep, double, level->restriction.rows);
+    *out = (struct linear_operator){cycle_apply, level};
+    return !failed(keep->env);
+}
+
+/* ---- src/solve/hierarchy.c ---- */
+/* The two-level method of Van lent, Scheichl and Graham (2008), in the order of their section 7. */
+
+/* ---- src/solve/hierarchy.h ---- */
+/* The Schwarz hierarchy on general supports and subdomains, and its cycles. */
+#ifndef EMCS_HIERARCHY_H
+#define EMCS_HIERARCHY_H
+
+
+/* The caller's problem in the system's numbering: the free nodes, and after them the Dirichlet
+ * nodes. Lists have valid, ascending nodes, each once; a set may have become empty, and keeps its
+ * place so that messages can name it. A list that the caller did not give has no rows. */
+struct hierarchy_input {
+    const struct csr *matrix;  /* A, on the free nodes; it outlives the hierarchy */
+    const struct csr *natural; /* the paper's A-bar, on all nodes; `matrix` if none is Dirichlet */
+    struct csr supports;       /* on all nodes; they hold every free node */
+    struct csr subdomains;     /* on the free nodes; they hold every one */
+    struct csr basis;          /* on all nodes; row j is function j */
+    double scale;              /* both matrices are the caller's times this */
+};
+
+/* What a set-up tells about itself. */
+struct hierarchy_summary {
+    int32_t level_count, coarse_size, multiplier_iterations;
+    double energy; /* in the units of `natural` */
+    double complexity;
+};
+
+struct hierarchy {
+    struct linear_operator preconditioner; /* on the free nodes, for one vector */
+    struct hierarchy_summary summary;
+    struct csr basis; /* on all nodes; row j is function j, dropped ones too */
+};
+
+/* Keeps no pointer to `input` or `settings`, nor into any of the input but `matrix`. */
+EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_input *input,
+                                   const struct settings *settings, struct hierarchy *out);
+
+#endif
+
+
+/* ---- src/solve/minimize.h ---- */
+/* The energy-minimizing basis: section 7 of Van lent, Scheichl and Graham (2008). */
+#ifndef EMCS_MINIMIZE_H
+#define EMCS_MINIMIZE_H
+
+
+/* Row j of `basis` is Phi-bar_j. `shared` holds factors of some of the A_j, or is NULL.
+ * settings->multiplier_shift is in the units of the cover's matrix. */
+EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover,
+                                   const struct family *shared, const struct settings *settings,
+                                   struct csr *basis, int32_t *iterations);
+
+#endif
+
+/* A coarse function depends on the others if its pivot is below this fraction of its energy. A
+ * larger value would drop functions that matter at a contrast of 1e12. */
+static const double DEPENDENT_PIVOT = 1e-13;
+
+struct hierarchy_job {
+    struct arena *keep;
+    struct arena scratch;
+    const struct hierarchy_input *input;
+    struct settings settings;
+    struct csr subdomains;
+    const char *kind;     /* what the caller calls the subdomains */
+    int32_t *colour;      /* of each, for the multiplicative cycle; or NULL */
+    struct family shared; /* the factors that serve a support and a subdomain alike */
+    struct schwarz_level *level;
+    struct hierarchy *out;
+};
+
+static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
+    const struct hierarchy_input *input = job->input;
+    const bool given = input->subdomains.rows > 0;
+    job->kind = given ? "subdomain" : "support";
+    if (csr_select(&job->scratch, given ? &input->subdomains : &input->supports,
+                   input->matrix->rows, NULL, &job->subdomains) &&
+        job->level->cycle == CYCLE_MULTIPLICATIVE) {
+        job->colour = schwarz_colours(&job->scratch, input->matrix, &job->subdomains);
+    }
+    return !failed(job->keep->env);
+}
+
+/* Whether A on subdomain j is A-bar on support j. The two differ only on anchored diagonals. */
+static bool same_local_matrix(const struct hierarchy_job *job, const struct cover *cover,
+                              int32_t j) {
+    const struct csr *a = job->input->matrix;
+    const struct csr *natural = &cover->natural;
+    const int32_t size = csr_row_length(&job->subdomains, j);
+    bool same = size == csr_row_length(&cover->supports, j);
+    for (int32_t k = 0; same && k < size; k++) {
+        const int32_t i = job->subdomains.col[job->subdomains.ptr[j] + k];
+        same = i == cover->supports.col[cover->supports.ptr[j] + k] &&
+               memcmp(a->val + a->ptr[i], natural->val + natural->ptr[i],
+                      (size_t)csr_row_length(a, i) * sizeof *a->val) == 0;
+    }
+    return same;
+}
+
+static bool hierarchy_share_factors(struct hierarchy_job *job, const struct cover *cover) {
+    if (job->subdomains.rows != cover->supports.rows) {
+        return true;
+    }
+    bool *same = NEW(&job->scratch, bool, job->subdomains.rows);
+    for (int32_t j = 0; same != NULL && j < job->subdomains.rows; j++) {
+        same[j] = same_local_matrix(job, cover, j);
+    }
+    const struct family_choice choice = {same, job->colour, NULL};
+    return submatrices_factor(job->keep, job->input->matrix, &job->subdomains, job->kind, &choice,
+                              &job->shared);
+}
+
+static const struct family *shared_factors(const struct hierarchy_job *job) {
+    return job->shared.batch_count > 0 ? &job->shared : NULL;
+}
+
+static bool hierarchy_energy_basis(struct hierarchy_job *job) {
+    const struct hierarchy_input *input = job->input;
+    struct arena scratch = arena_open(job->keep->env);
+    struct cover cover;
+    const bool ok =
+        cover_create(&scratch, input->natural,
+                     input->supports.rows > 0 ? &input->supports : &job->subdomains, &cover) &&
+        hierarchy_share_factors(job, &cover) &&
+        minimize_energy(job->keep, &cover, shared_factors(job), &job->settings, &job->out->basis,
+                        &job->out->summary.multiplier_iterations);
+    arena_release(&scratch);
+    return ok;
+}
+
+static bool hierarchy_basis(struct hierarchy_job *job) {
+    const struct hierarchy_input *input = job->input;
+    struct csr *basis = &job->out->basis;
+    if (job->settings.coarse == COARSE_ENERGY) {
+        return hierarchy_energy_basis(job);
+    }
+    if (input->basis.rows == 0) {
+        return fail(job->keep->env, EMCS_WRONG_ORDER,
+                    "coarse=given and coarse=harmonic need a basis; call emcs_set_basis first");
+    }
+    if (job->settings.coarse == COARSE_HARMONIC) {
+        return harmonic_basis(job->keep, input->matrix, input->natural, &input->basis, basis);
+    }
+    return csr_select(job->keep, &input->basis, input->natural->rows, NULL, basis);
+}
+
+/* A_H = Phi^T A Phi, equation (18), and its factor. */
+static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
+    struct schwarz_level *level = job->level;
+    struct hierarchy_summary *summary = &job->out->summary;
+    struct arena scratch = arena_open(job->keep->env);
+    struct csr a_phi;
+    struct csr coarse;
+    int32_t bad_row = -1; /* stays so, since such rows are dropped */
+    if (csr_transpose(job->keep, &level->restriction, &level->prolongation) &&
+        csr_product(&scratch, level->matrix, &level->prolongation, &a_phi) &&
+        csr_product(&scratch, &level->restriction, &a_phi, &coarse) &&
+        factor_analyse(job->keep, &coarse, &level->coarse.plan) &&
+        direct_factor(job->keep, &level->coarse, &coarse, DEPENDENT_PIVOT, &bad_row)) {
+        summary->level_count = 2;
+        summary->coarse_size = coarse.rows;
+        summary->complexity += (double)csr_entries(&coarse) / csr_entries(level->matrix);
+    }
+    arena_release(&scratch);
+    return !failed(job->keep->env);
+}
+
+static bool hierarchy_coarse_level(struct hierarchy_job *job) {
+    struct schwarz_level *level = job->level;
+    const struct csr *basis = &job->out->basis;
+    if (job->settings.coarse == COARSE_NONE || job->settings.levels == 1) {
+        return true;
+    }
+    return hierarchy_basis(job) &&
+           basis_energy(job->keep->env, job->input->natural, basis, &job->out->summary.energy) &&
+           basis_restriction(job->keep, basis, level->matrix->rows,
+                             job->settings.coarse == COARSE_ENERGY, &level->restriction) &&
+           (level->restriction.rows == 0 || hierarchy_coarse_matrix(job));
+}
+
+/* B = AS(A, {R_i}), equation (51). */
+static bool hierarchy_local_solves(struct hierarchy_job *job) {
+    const struct family_choice choice = {NULL, job->colour, shared_factors(job)};
+    struct family family;
+    return submatrices_factor(job->keep, job->input->matrix, &job->subdomains, job->kind, &choice,
+                              &family) &&
+           schwarz_create(job->keep, &family, &job->subdomains, &job->level->local);
+}
+
+EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_input *input,
+                                   const struct settings *settings, struct hierarchy *out) {
+    struct hierarchy_job job = {.keep = keep, .input = input, .settings = *settings, .out = out};
+    job.scratch = arena_open(keep->env);
+    job.settings.multiplier_shift *= input->scale;
+    job.level = NEW_ZEROED(keep, struct schwarz_level, 1);
+    *out = (struct hierarchy){.summary = {.level_count = 1, .complexity = 1}};
+    if (job.level == NULL) {
+        return false;
+    }
+    job.level->matrix = input->matrix;
+    job.level->cycle = settings->cycle == CYCLE_AUTO ? CYCLE_ADDITIVE : (enum cycle)settings->cycle;
+    const bool ok = hierarchy_choose_subdomains(&job) && hierarchy_coarse_level(&job) &&
+                    hierarchy_local_solves(&job) &&
+                    cycle_create(keep, job.level, &out->preconditioner);
+    arena_release(&job.scratch);
+    return ok;
+}
+
+/* ---- src/solve/minimize.c ---- */
+
+
+/* ---- src/solve/pcg.h ---- */
+/* Preconditioned conjugate gradients on two operators, with the Lanczos condition estimate. */
+#ifndef EMCS_PCG_H
+#define EMCS_PCG_H
+
 
 enum pcg_state {
     PCG_RUNNING,
@@ -5514,6 +8823,80 @@ EMCS_INTERNAL void pcg_finish(struct pcg *pcg);
 EMCS_INTERNAL double pcg_condition(const struct pcg *pcg);
 
 #endif
+
+static bool choose_multiplier_preconditioner(struct arena *keep,
+                                             const struct multiplier_system *system,
+                                             const struct settings *settings,
+                                             struct linear_operator *out) {
+    switch (settings->multiplier) {
+    case MULTIPLIER_SHIFTED:
+        return multiplier_shifted(keep, system, settings->multiplier_shift, out);
+    case MULTIPLIER_DIAGONAL:
+        return multiplier_diagonal(keep, system, out);
+    case MULTIPLIER_LOCALIZED:
+        return multiplier_localized(keep, system, out);
+    case MULTIPLIER_SMW:
+        return multiplier_smw(keep, system, out);
+    default:
+        return multiplier_condensed(keep, system, multiplier_smw_work(system), out) ||
+               multiplier_smw(keep, system, out);
+    }
+}
+
+/* B-bar g = 1, equation (26), from g = 0. A Dirichlet node in no support has no constraint. */
+static void solve_for_multiplier(const struct cover *cover, const struct settings *settings,
+                                 struct pcg *pcg) {
+    double constraints = 0;
+    for (int32_t i = 0; i < pcg->rows; i++) {
+        pcg->x[i] = 0;
+        pcg->r[i] = csr_row_length(&cover->owners, i) > 0;
+        constraints += pcg->r[i];
+    }
+    pcg->target[0] = settings->multiplier_tol * sqrt(constraints);
+    pcg_start(pcg);
+    while (pcg_running(pcg) && pcg->iterations[0] < settings->multiplier_max_iterations) {
+        pcg_step(pcg);
+    }
+    pcg_finish(pcg);
+}
+
+/* Phi-bar_j = R_j^T A_j^-1 R_j g, equation (25), with the multiplier g. */
+static bool basis_from_multiplier(struct env *env, const struct cover *cover,
+                                  const struct family *shared, const struct settings *settings,
+                                  double *values, int32_t *iterations) {
+    struct arena scratch = arena_open(env);
+    struct multiplier_system system;
+    struct pcg pcg;
+    if (multiplier_create(&scratch, cover, shared, &system) &&
+        pcg_create(&scratch, cover->natural.rows, 1, &pcg) &&
+        choose_multiplier_preconditioner(&scratch, &system, settings, &pcg.preconditioner)) {
+        pcg.matrix = system.matrix;
+        solve_for_multiplier(cover, settings, &pcg);
+        *iterations = pcg.iterations[0];
+        schwarz_local_solutions(&system.local, &cover->supports, pcg.x, values);
+        /* An error e in the sum would cost contrast * e^2 in energy. */
+        basis_sum_to_one(cover, values);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover,
+                                   const struct family *shared, const struct settings *settings,
+                                   struct csr *basis, int32_t *iterations) {
+    *iterations = 0;
+    csr_select(keep, &cover->supports, cover->supports.cols, NULL, basis);
+    basis->val = NEW(keep, double, csr_entries(&cover->supports));
+    if (failed(keep->env)) {
+        return false;
+    }
+    if (settings->multiplier == MULTIPLIER_SWEEPS) {
+        return relaxed_basis(keep->env, cover, basis->val);
+    }
+    return basis_from_multiplier(keep->env, cover, shared, settings, basis->val, iterations);
+}
+
+/* ---- src/solve/pcg.c ---- */
 
 /* Steps kept for the condition estimate, whose two extreme values have settled long before. */
 enum { LANCZOS_LIMIT = 1024, LANCZOS_LEAST = 32 };

@@ -6,6 +6,7 @@
 #include "base/platform.h"
 
 #include "base/simd/dense.h"
+#include "base/simd/simplicial.h"
 #include "base/simd/stream.h"
 
 /* In the order of the option `simd`. */
@@ -15,6 +16,7 @@ struct kernels {
     enum simd level;
 
     struct dense_kernels dense;
+    struct simplicial_kernels simplicial;
     struct stream_kernels stream;
 };
 

@@ -2,10 +2,12 @@
 #include "base/simd/vec.inc"
 
 #include "base/simd/dense.inc"
+#include "base/simd/simplicial.inc"
 #include "base/simd/stream.inc"
 
 static void KERNEL(fill_kernels)(struct kernels *kernels) {
     KERNEL(fill_dense)(&kernels->dense);
+    KERNEL(fill_simplicial)(&kernels->simplicial);
     KERNEL(fill_stream)(&kernels->stream);
 }
 

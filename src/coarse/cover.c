@@ -1,0 +1,105 @@
+#include "coarse/cover.h"
+
+#include "linear/product.h"
+#include "linear/sets.h"
+
+/* A row sum below this fraction of the row's absolute sum is rounding from the assembly. */
+static const double COVER_FLOATING_ROW_SUM = 1e-13;
+
+static bool cover_row_floats(const struct csr *a, int32_t i) {
+    double sum = 0;
+    double size = 0;
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        sum += a->val[p];
+        size += fabs(a->val[p]);
+    }
+    return fabs(sum) <= COVER_FLOATING_ROW_SUM * size;
+}
+
+/* The first support that holds all of a part, if the part floats; otherwise -1. */
+static int32_t cover_sole_owner(const struct cover *cover, const struct csr *parts, int32_t part) {
+    const struct csr *owners = &cover->owners;
+    const int32_t *nodes = parts->col + parts->ptr[part];
+    const int32_t size = csr_row_length(parts, part);
+    for (int32_t p = owners->ptr[nodes[0]]; p < owners->ptr[nodes[0] + 1]; p++) {
+        int32_t held = 0;
+        while (held < size && csr_find(owners, nodes[held], owners->col[p]) >= 0 &&
+               cover_row_floats(&cover->natural, nodes[held])) {
+            held++;
+        }
+        if (held == size) {
+            return owners->col[p];
+        }
+    }
+    return -1;
+}
+
+static void cover_settle_floating_parts(struct arena *keep, struct arena *scratch,
+                                        struct cover *cover) {
+    const struct csr natural = cover->natural;
+    struct csr parts;
+    bool *stays = NEW(scratch, bool, csr_entries(&cover->owners));
+    if (failed(keep->env) || !sets_from_graph(scratch, &natural, NULL, &parts)) {
+        return;
+    }
+    memset(stays, true, (size_t)csr_entries(&cover->owners));
+    for (int32_t part = 0; part < parts.rows; part++) {
+        const int32_t owner = cover_sole_owner(cover, &parts, part);
+        if (owner < 0) {
+            continue;
+        }
+        if (cover->natural.val == natural.val &&
+            !csr_select(keep, &natural, natural.cols, NULL, &cover->natural)) {
+            return;
+        }
+        const int32_t anchor = parts.col[parts.ptr[part]];
+        double *diagonal = &cover->natural.val[csr_find(&natural, anchor, anchor)];
+        *diagonal = *diagonal == 0 ? 1 : 2 * *diagonal;
+        for (int32_t q = parts.ptr[part]; q < parts.ptr[part + 1]; q++) {
+            const int32_t i = parts.col[q];
+            for (int32_t p = cover->owners.ptr[i]; p < cover->owners.ptr[i + 1]; p++) {
+                stays[p] = cover->owners.col[p] == owner;
+            }
+        }
+    }
+    const struct csr owners = cover->owners;
+    if (cover->natural.val != natural.val &&
+        csr_select(keep, &owners, owners.cols, stays, &cover->owners)) {
+        csr_transpose(keep, &cover->owners, &cover->supports);
+    }
+}
+
+EMCS_INTERNAL bool cover_create(struct arena *keep, const struct csr *natural,
+                                const struct csr *supports, struct cover *out) {
+    struct arena scratch = arena_open(keep->env);
+    *out = (struct cover){.natural = *natural, .supports = *supports};
+    out->supports.cols = natural->rows;
+    out->supports.val = NULL;
+    if (csr_transpose(keep, &out->supports, &out->owners)) {
+        cover_settle_floating_parts(keep, &scratch, out);
+    }
+    out->rank = NEW(keep, int32_t, csr_entries(supports));
+    int32_t *met = NEW_ZEROED(&scratch, int32_t, supports->rows);
+    if (!failed(keep->env)) {
+        for (int32_t p = 0; p < csr_entries(&out->owners); p++) {
+            out->rank[p] = met[out->owners.col[p]]++;
+        }
+        csr_product(keep, &out->supports, &out->owners, &out->neighbours);
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
+EMCS_INTERNAL int32_t cover_shared(const struct cover *cover, int32_t a, int32_t b) {
+    const struct csr *owners = &cover->owners;
+    int32_t shared = 0;
+    int32_t p = owners->ptr[a];
+    int32_t q = owners->ptr[b];
+    while (p < owners->ptr[a + 1] && q < owners->ptr[b + 1]) {
+        const int32_t difference = owners->col[p] - owners->col[q];
+        shared += difference == 0;
+        p += difference <= 0;
+        q += difference >= 0;
+    }
+    return shared;
+}

@@ -1,0 +1,10 @@
+/* The minimization (28) of the 2008 paper on any supports, done roughly and with no multiplier. */
+#ifndef EMCS_RELAXED_H
+#define EMCS_RELAXED_H
+
+#include "coarse/cover.h"
+
+/* Fills `values`, laid out like the cover's supports. */
+EMCS_INTERNAL bool relaxed_basis(struct env *env, const struct cover *cover, double *values);
+
+#endif

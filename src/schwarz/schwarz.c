@@ -1,0 +1,171 @@
+#include "schwarz/schwarz.h"
+
+#include "linear/product.h"
+#include "linear/sets.h"
+
+/* The slab entry of row i of the member in a lane of batch b. */
+static ALWAYS_INLINE int32_t slab_entry(const struct schwarz *s, int32_t b, int32_t lane,
+                                        int32_t i) {
+    const struct batch *batch = &s->family.batches[b];
+    return s->stretch[b] + batch->shape->position[i] * batch->width + lane;
+}
+
+static bool schwarz_lay_out(struct arena *keep, const struct csr *sets, struct schwarz *s) {
+    const struct family *family = &s->family;
+    int64_t size = 0;
+    for (int32_t b = 0; b < family->batch_count; b++) {
+        const struct batch *batch = &family->batches[b];
+        size = batch->width == 1 ? size : (size + LANES - 1) / LANES * LANES;
+        s->stretch[b] = (int32_t)(size & INT32_MAX);
+        size += (int64_t)batch->shape->rows * batch->width;
+    }
+    s->stretch[family->batch_count] = (int32_t)(size & INT32_MAX);
+    (void)csr_fits(s->env, size);
+    s->slab = NEW(keep, double, size);
+    s->node = arena_take_filled(keep, size, -1);
+    for (int32_t b = 0; b < family->batch_count && !failed(s->env); b++) {
+        const struct batch *batch = &family->batches[b];
+        for (int32_t lane = 0; lane < batch->count; lane++) {
+            const int32_t *nodes = sets->col + sets->ptr[batch->member[lane]];
+            for (int32_t i = 0; i < batch->shape->rows; i++) {
+                s->node[slab_entry(s, b, lane, i)] = nodes[i];
+            }
+        }
+    }
+    return !failed(s->env);
+}
+
+EMCS_INTERNAL bool schwarz_create(struct arena *keep, const struct family *family,
+                                  const struct csr *sets, struct schwarz *out) {
+    struct env *env = keep->env;
+    const int32_t batches = family->batch_count;
+    *out = (struct schwarz){.env = env, .family = *family};
+    out->stretch = NEW(keep, int32_t, (int64_t)batches + 1);
+    out->work = NEW(keep, double, env->workers * family->solve_work);
+    int32_t *colour = NEW(keep, int32_t, batches);
+    if (failed(env) || !schwarz_lay_out(keep, sets, out)) {
+        return false;
+    }
+    int32_t colours = 0;
+    for (int32_t b = 0; b < batches; b++) {
+        colour[b] = family->batches[b].colour;
+        colours = max_int(colours, colour[b] + 1);
+    }
+    sets_from_labels(keep, batches, colour, colours, &out->batches_of_colour);
+    arena_drop(keep, colour);
+    return sets_from_labels(keep, out->stretch[batches], out->node, sets->cols,
+                            &out->entries_of_node);
+}
+
+struct schwarz_job {
+    const struct schwarz *s;
+    const double *base, *x;
+    double *y;
+    const struct csr *a;    /* for a sweep, */
+    const int32_t *batches; /* with those of the current colour */
+};
+
+static void schwarz_solve_batch(const struct schwarz *s, int32_t b, int32_t worker) {
+    batch_solve(&s->env->kernels, &s->family.batches[b], s->slab + s->stretch[b],
+                s->work + worker * s->family.solve_work);
+}
+
+static void schwarz_solve_piece(void *self, int32_t b, int32_t worker) {
+    const struct schwarz_job *job = self;
+    const struct schwarz *s = job->s;
+    for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
+        s->slab[at] = s->node[at] < 0 ? 0 : job->x[s->node[at]];
+    }
+    schwarz_solve_batch(s, b, worker);
+}
+
+static void schwarz_gather_piece(void *self, int32_t piece, int32_t worker) {
+    const struct schwarz_job *job = self;
+    const struct csr *entries = &job->s->entries_of_node;
+    const struct span nodes = piece_span(piece, ROWS_PER_PIECE, entries->rows);
+    (void)worker;
+    for (int32_t i = nodes.begin; i < nodes.end; i++) {
+        double sum = job->base == NULL ? 0 : job->base[i];
+        for (int32_t p = entries->ptr[i]; p < entries->ptr[i + 1]; p++) {
+            sum += job->s->slab[entries->col[p]];
+        }
+        job->y[i] = sum;
+    }
+}
+
+EMCS_INTERNAL void schwarz_add(const struct schwarz *s, const double *base, const double *x,
+                               double *y) {
+    struct schwarz_job job = {.s = s, .base = base, .x = x};
+    job.y = y;
+    run_pieces(s->env, s->family.batch_count, schwarz_solve_piece, &job);
+    run_pieces(s->env, piece_count(s->entries_of_node.rows, ROWS_PER_PIECE), schwarz_gather_piece,
+               &job);
+}
+
+EMCS_INTERNAL void schwarz_local_solutions(const struct schwarz *s, const struct csr *sets,
+                                           const double *x, double *solutions) {
+    struct schwarz_job job = {.s = s, .x = x};
+    run_pieces(s->env, s->family.batch_count, schwarz_solve_piece, &job);
+    for (int32_t b = 0; b < s->family.batch_count; b++) {
+        const struct batch *batch = &s->family.batches[b];
+        for (int32_t lane = 0; lane < batch->count; lane++) {
+            double *solution = solutions + sets->ptr[batch->member[lane]];
+            for (int32_t i = 0; i < batch->shape->rows; i++) {
+                solution[i] = s->slab[slab_entry(s, b, lane, i)];
+            }
+        }
+    }
+}
+
+static void schwarz_sweep_piece(void *self, int32_t piece, int32_t worker) {
+    const struct schwarz_job *job = self;
+    const struct schwarz *s = job->s;
+    const int32_t b = job->batches[piece];
+    for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
+        const int32_t i = s->node[at];
+        s->slab[at] = i < 0 ? 0 : job->base[i] - csr_row_times(job->a, i, job->y);
+    }
+    schwarz_solve_batch(s, b, worker);
+    for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
+        if (s->node[at] >= 0) {
+            job->y[s->node[at]] += s->slab[at];
+        }
+    }
+}
+
+EMCS_INTERNAL void schwarz_sweep(const struct schwarz *s, const struct csr *a, bool ascending,
+                                 const double *b, double *x) {
+    const struct csr *colours = &s->batches_of_colour;
+    struct schwarz_job job = {.s = s, .base = b, .a = a};
+    job.y = x;
+    for (int32_t k = 0; k < colours->rows; k++) {
+        const int32_t colour = ascending ? k : colours->rows - 1 - k;
+        job.batches = colours->col + colours->ptr[colour];
+        run_pieces(s->env, csr_row_length(colours, colour), schwarz_sweep_piece, &job);
+    }
+}
+
+EMCS_INTERNAL int32_t *schwarz_colours(struct arena *keep, const struct csr *a,
+                                       const struct csr *sets) {
+    struct arena scratch = arena_open(keep->env);
+    int32_t *colour = NEW(keep, int32_t, sets->rows);
+    int32_t *barred_for = arena_take_filled(&scratch, sets->rows, -1);
+    struct csr owners;
+    struct csr near;
+    struct csr conflicts;
+    if (csr_transpose(&scratch, sets, &owners) && csr_product(&scratch, a, &owners, &near) &&
+        csr_product(&scratch, sets, &near, &conflicts)) {
+        for (int32_t j = 0; j < sets->rows; j++) {
+            for (int32_t p = conflicts.ptr[j]; p < conflicts.ptr[j + 1] && conflicts.col[p] < j;
+                 p++) {
+                barred_for[colour[conflicts.col[p]]] = j;
+            }
+            colour[j] = 0;
+            while (barred_for[colour[j]] == j) {
+                colour[j]++;
+            }
+        }
+    }
+    arena_release(&scratch);
+    return failed(keep->env) ? NULL : colour;
+}

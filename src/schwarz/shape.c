@@ -1,0 +1,157 @@
+#include "schwarz/shape.h"
+
+/* Above this many flops a row, columns are long enough for dense blocks to beat the lanes. */
+enum { SUPERNODAL_FLOPS_PER_ROW = 4000 };
+
+/* A shelf grows by this fraction of its size: unused room against the number of blocks. */
+enum { SHELF_GROWTH_DIVISOR = 4 };
+
+static void *shelf_take(struct shelf *shelf, int64_t count, size_t size) {
+    const int64_t doubles = count * (int64_t)size / (int64_t)sizeof(double) + 1;
+    if (doubles > shelf->left) {
+        shelf->left = doubles + shelf->taken / SHELF_GROWTH_DIVISOR;
+        shelf->next = NEW(shelf->arena, double, shelf->left);
+    }
+    if (failed(shelf->arena->env)) {
+        return NULL;
+    }
+    shelf->left -= doubles;
+    shelf->taken += doubles;
+    shelf->next += doubles;
+    return shelf->next - doubles;
+}
+
+static int32_t *shelf_copy(struct shelf *shelf, int32_t count, const int32_t *from) {
+    int32_t *copy = shelf_take(shelf, count, sizeof *copy);
+    return copy == NULL ? NULL : memcpy(copy, from, (size_t)count * sizeof *copy);
+}
+
+/* Row k of L holds the paths up the elimination tree from the entries of row k of A. For each
+ * entry (k, c) this advances next[c], after storing k at that place of `row` if there is one.
+ * `tree` is scratch for two indices a row. */
+static void trace_factor_rows(const struct csr *a, const int32_t *order, const int32_t *position,
+                              int32_t *tree, int32_t *next, int32_t *row) {
+    int32_t *parent = tree;
+    int32_t *seen = tree + a->rows;
+    for (int32_t k = 0; k < a->rows; k++) {
+        parent[k] = -1;
+        seen[k] = -1;
+        for (int32_t p = a->ptr[order[k]]; p < a->ptr[order[k] + 1]; p++) {
+            for (int32_t c = position[a->col[p]]; c <= k && seen[c] != k; c = parent[c]) {
+                seen[c] = k;
+                if (row != NULL) {
+                    row[next[c]] = k;
+                }
+                next[c]++;
+                if (c == k) {
+                    break;
+                }
+                parent[c] = parent[c] < 0 ? k : parent[c];
+            }
+        }
+    }
+}
+
+/* Finds the structure of L, and the slot in it of each entry of the pattern. */
+static void shape_find_columns(struct shape_table *table, struct arena *scratch,
+                               const int32_t *order, struct shape *shape,
+                               struct known_shape *known) {
+    const struct csr *a = &known->pattern;
+    const int32_t *position = shape->position;
+    int32_t *tree = NEW(scratch, int32_t, 2 * (int64_t)a->rows);
+    int32_t *next = NEW_ZEROED(scratch, int32_t, (int64_t)a->rows + 1);
+    if (failed(scratch->env)) {
+        return;
+    }
+    trace_factor_rows(a, order, position, tree, next + 1, NULL);
+    shape->storage = offsets_from_lengths(a->rows, next);
+    struct csr l = {a->rows, a->rows, shelf_copy(&table->keep, a->rows + 1, next), NULL, NULL};
+    l.col = shelf_take(&table->keep, shape->storage, sizeof *l.col);
+    known->slot = shelf_take(&table->scratch, csr_entries(a), sizeof *known->slot);
+    if (failed(scratch->env)) {
+        return;
+    }
+    trace_factor_rows(a, order, position, tree, next, l.col);
+    shape->columns = (struct columns){l.rows, l.ptr, l.col};
+    for (int32_t c = 0; c < a->rows; c++) {
+        for (int32_t q = l.ptr[c]; q < l.ptr[c + 1]; q++) {
+            next[l.col[q]] = q;
+        }
+        for (int32_t p = a->ptr[order[c]]; p < a->ptr[order[c] + 1]; p++) {
+            const int32_t k = position[a->col[p]];
+            known->slot[p] = k < c ? -1 : next[k];
+        }
+    }
+}
+
+static void shape_analyse(struct shape_table *table, struct known_shape *known) {
+    struct arena analysis = arena_open(table->keep.arena->env);
+    const int32_t rows = known->pattern.rows;
+    struct shape *shape = shelf_take(&table->keep, 1, sizeof *shape);
+    int32_t *position = shelf_take(&table->keep, rows, sizeof *position);
+    struct factor_plan *plan = NEW_ZEROED(&analysis, struct factor_plan, 1);
+    if (!failed(analysis.env) && factor_analyse(&analysis, &known->pattern, plan)) {
+        const bool supernodal =
+            plan->flops > (double)rows * SUPERNODAL_FLOPS_PER_ROW || plan->storage >= INT32_MAX;
+        *shape = (struct shape){rows, plan->storage, plan->flops, NULL, {0, NULL, NULL}, position};
+        known->shape = shape;
+        for (int32_t k = 0; k < rows; k++) {
+            position[supernodal ? k : plan->order[k]] = k;
+        }
+        if (supernodal) {
+            shape->plan = plan;
+            arena_merge(table->keep.arena, &analysis);
+        } else {
+            shape_find_columns(table, &analysis, plan->order, shape, known);
+        }
+    }
+    arena_release(&analysis);
+}
+
+static uint64_t pattern_hash(const struct csr *a) {
+    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
+    uint64_t hash = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        /* The ends and the length of each row tell most patterns apart. */
+        const uint64_t ends =
+            (uint64_t)a->col[a->ptr[i]] << 32 | (uint64_t)a->col[a->ptr[i + 1] - 1];
+        hash = ((hash ^ hash >> 29) + ends + ((uint64_t)a->ptr[i + 1] << 16)) * odd;
+    }
+    return hash >> 16;
+}
+
+static bool patterns_equal(const struct csr *a, const struct csr *b) {
+    return a->rows == b->rows &&
+           memcmp(a->ptr, b->ptr, ((size_t)a->rows + 1) * sizeof *a->ptr) == 0 &&
+           memcmp(a->col, b->col, (size_t)csr_entries(a) * sizeof *a->col) == 0;
+}
+
+EMCS_INTERNAL bool shape_table_create(struct arena *keep, struct arena *scratch, int32_t capacity,
+                                      struct shape_table *table) {
+    *table = (struct shape_table){.keep.arena = keep, .scratch.arena = scratch};
+    table->known = NEW(scratch, struct known_shape, capacity);
+    table->bucket_count = 2 * (int64_t)capacity + 1;
+    table->buckets = arena_take_filled(scratch, table->bucket_count, -1);
+    return !failed(keep->env);
+}
+
+EMCS_INTERNAL int32_t shape_table_find(struct shape_table *table, const struct csr *pattern) {
+    const struct env *env = table->keep.arena->env;
+    const uint64_t hash = pattern_hash(pattern);
+    int64_t at = (int64_t)hash % table->bucket_count;
+    for (; table->buckets[at] >= 0; at = (at + 1) % table->bucket_count) {
+        const struct known_shape *known = &table->known[table->buckets[at]];
+        if (known->hash == hash && patterns_equal(&known->pattern, pattern)) {
+            return table->buckets[at];
+        }
+    }
+    struct known_shape *known = &table->known[table->count];
+    *known = (struct known_shape){.pattern = *pattern, .hash = hash};
+    known->pattern.ptr = shelf_copy(&table->scratch, pattern->rows + 1, pattern->ptr);
+    known->pattern.col = shelf_copy(&table->scratch, csr_entries(pattern), pattern->col);
+    if (!failed(env)) {
+        shape_analyse(table, known);
+    }
+    table->buckets[at] = table->count;
+    return failed(env) ? -1 : table->count++;
+}
