@@ -56,8 +56,7 @@ static double conductance_to(const struct side sides[6], uint32_t faces) {
     return sum;
 }
 
-/* Marks the cells that have a path to one of `faces`. */
-static bool *flood(const struct field *f, uint32_t faces) {
+bool *field_flood(const struct field *f, uint32_t faces) {
     const int32_t cells = field_cells(f);
     bool *reached = allocate_or_exit((size_t)cells, sizeof *reached);
     int32_t *queue = allocate_or_exit((size_t)cells, sizeof *queue);
@@ -84,21 +83,9 @@ static bool *flood(const struct field *f, uint32_t faces) {
     return reached;
 }
 
-bool field_joins(const struct field *f, uint32_t from, uint32_t to) {
-    bool *reached = flood(f, from);
-    bool joined = false;
-    for (int32_t cell = 0; cell < field_cells(f) && !joined; cell++) {
-        struct side sides[6];
-        field_sides(f, cell, sides);
-        joined = reached[cell] && conductance_to(sides, to) > 0;
-    }
-    free(reached);
-    return joined;
-}
-
 /* Returns the number of rows. */
 static int32_t number_rows(const struct field *f, uint32_t faces, int32_t *row_of) {
-    bool *reached = flood(f, faces);
+    bool *reached = field_flood(f, faces);
     int32_t rows = 0;
     for (int32_t cell = 0; cell < field_cells(f); cell++) {
         row_of[cell] = reached[cell] || faces == 0 ? rows++ : -1;

@@ -44,8 +44,8 @@ int32_t field_cells(const struct field *f);
 /* Side s looks towards the face 1 << s. Between cells the permeability is the harmonic mean. */
 void field_sides(const struct field *f, int32_t cell, struct side sides[6]);
 
-/* Whether anything can flow from one of the faces `from` to one of the faces `to`. */
-bool field_joins(const struct field *f, uint32_t from, uint32_t to);
+/* For each cell, whether it has a path to one of `faces`. The caller frees the array. */
+bool *field_flood(const struct field *f, uint32_t faces);
 
 /* The matrix for a given pressure on `faces` and no flow through the others, with columns
  * ascending. Inactive cells, and pockets with no path to one of `faces`, have no row, so the matrix

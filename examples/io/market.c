@@ -1,0 +1,170 @@
+#include "market.h"
+
+#include "market_entries.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+/* Empty rows and columns take memory but no room in the file. So many are taken on trust. */
+enum { UNLISTED_LIMIT = 1 << 20 };
+
+static bool has_mirror(const struct market_header *h, const struct market_entry *e) {
+    return h->symmetric && e->row != e->column;
+}
+
+static bool check_matrix_shape(struct text *t, const struct market_header *h) {
+    if (h->vector) {
+        return TEXT_FAIL(t, "the file holds a vector, where a square matrix is needed");
+    }
+    if (h->rows != h->columns) {
+        return TEXT_FAIL(t, "the matrix is %" PRId64 " x %" PRId64 "; it must be square", h->rows,
+                         h->columns);
+    }
+    if (h->rows > 2 * h->listed + UNLISTED_LIMIT) {
+        return TEXT_FAIL(
+            t, "the header promises %" PRId64 " rows, but only %" PRId64 " entries to fill them",
+            h->rows, h->listed);
+    }
+    return true;
+}
+
+static bool allocate_matrix(struct text *t, int32_t rows, int64_t entries, struct matrix *a) {
+    if (entries >= INT32_MAX) {
+        return TEXT_FAIL(t, "the matrix has %" PRId64 " entries, too many for 32-bit indices",
+                         entries);
+    }
+    *a = (struct matrix){rows, text_allocate(t, (int64_t)rows + 2, sizeof *a->ptr),
+                         text_allocate(t, entries, sizeof *a->col),
+                         text_allocate(t, entries, sizeof *a->val)};
+    if (a->ptr == NULL || a->col == NULL || a->val == NULL) {
+        matrix_free(a);
+        return false;
+    }
+    return true;
+}
+
+static void place(struct matrix *a, int32_t row, int32_t column, double value) {
+    const int32_t p = a->ptr[row + 1]++;
+    a->col[p] = column;
+    a->val[p] = value;
+}
+
+/* A counting sort. ptr[i + 1] runs from the start of row i to its end while the row fills. */
+static bool compress(struct text *t, const struct market_header *h,
+                     const struct market_entry *entries, size_t count, struct matrix *a) {
+    int64_t total = 0;
+    for (size_t k = 0; k < count; k++) {
+        total += 1 + has_mirror(h, &entries[k]);
+    }
+    if (!allocate_matrix(t, (int32_t)h->rows, total, a)) {
+        return false;
+    }
+    for (size_t k = 0; k < count; k++) {
+        a->ptr[entries[k].row + 2]++;
+        a->ptr[entries[k].column + 2] += has_mirror(h, &entries[k]);
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        a->ptr[i + 1] += a->ptr[i];
+    }
+    for (const struct market_entry *e = entries; e < entries + count; e++) {
+        place(a, e->row, e->column, e->value);
+        if (has_mirror(h, e)) {
+            place(a, e->column, e->row, e->value);
+        }
+    }
+    return true;
+}
+
+bool market_read_matrix(struct text *t, struct matrix *a, bool *mirrored) {
+    *a = (struct matrix){0};
+    if (!market_accept_banner(t)) {
+        return TEXT_FAIL(t, "not a Matrix Market file: it must start with a line such as "
+                            "%%%%MatrixMarket matrix coordinate real general");
+    }
+    struct market_header h;
+    if (!market_read_header(t, &h) || !check_matrix_shape(t, &h)) {
+        return false;
+    }
+    *mirrored = h.symmetric;
+    size_t count = 0;
+    struct market_entry *entries = market_read_entries(t, &h, &count);
+    const bool done = entries != NULL && compress(t, &h, entries, count, a);
+    free(entries);
+    return done;
+}
+
+static bool read_plain_values(struct text *t, int32_t rows, double *values) {
+    int32_t count = 0;
+    for (; count < rows && text_word(t); count++) {
+        if (!text_number(t, "a finite value", &values[count])) {
+            return false;
+        }
+    }
+    if (count < rows || text_word(t)) {
+        return TEXT_FAIL(
+            t, "the matrix has %" PRId32 " rows, but the right-hand side has %s %" PRId32 " values",
+            rows, count < rows ? "only" : "more than", count);
+    }
+    return true;
+}
+
+static double *read_plain_column(struct text *t, int32_t rows) {
+    double *values = text_allocate(t, rows, sizeof *values);
+    if (values != NULL && !read_plain_values(t, rows, values)) {
+        free(values);
+        return NULL;
+    }
+    return values;
+}
+
+/* A single row of the right length counts as a column: in memory they are the same. */
+static bool check_columns_shape(struct text *t, const struct market_header *h, int32_t rows) {
+    if (h->rows != rows && (h->rows != 1 || h->columns != rows)) {
+        return TEXT_FAIL(
+            t, "the matrix has %" PRId32 " rows, but the right-hand side is %" PRId64 " x %" PRId64,
+            rows, h->rows, h->columns);
+    }
+    if (h->rows == rows && (h->columns - 1 - 2 * h->listed) * rows > UNLISTED_LIMIT) {
+        return TEXT_FAIL(
+            t, "the header promises %" PRId64 " columns, but only %" PRId64 " entries to fill them",
+            h->columns, h->listed);
+    }
+    return true;
+}
+
+static double *read_dense(struct text *t, const struct market_header *h) {
+    size_t count = 0;
+    struct market_entry *entries = market_read_entries(t, h, &count);
+    double *values =
+        entries == NULL ? NULL : text_allocate(t, h->rows * h->columns, sizeof *values);
+    for (size_t k = 0; values != NULL && k < count; k++) {
+        const struct market_entry *e = &entries[k];
+        values[e->column * h->rows + e->row] += e->value;
+        if (has_mirror(h, e)) {
+            values[e->row * h->rows + e->column] += e->value;
+        }
+    }
+    free(entries);
+    return values;
+}
+
+bool market_read_columns(struct text *t, int32_t rows, int32_t *columns, double **values) {
+    struct market_header h;
+    *columns = 1;
+    *values = NULL;
+    if (!market_accept_banner(t)) {
+        *values = read_plain_column(t, rows);
+    } else if (market_read_header(t, &h) && check_columns_shape(t, &h, rows)) {
+        *columns = (int32_t)(h.rows * h.columns / rows);
+        *values = read_dense(t, &h);
+    }
+    return *values != NULL;
+}
+
+void market_write_columns(FILE *file, int32_t rows, int32_t columns, const double *values) {
+    fprintf(file, "%%%%MatrixMarket matrix array real general\n%" PRId32 " %" PRId32 "\n", rows,
+            columns);
+    for (size_t k = 0; k < (size_t)rows * (size_t)columns && !ferror(file); k++) {
+        fprintf(file, "%.17g\n", values[k]);
+    }
+}
