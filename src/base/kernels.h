@@ -6,7 +6,9 @@
 #include "base/platform.h"
 
 #include "base/simd/dense.h"
+#include "base/simd/flux.h"
 #include "base/simd/simplicial.h"
+#include "base/simd/sliced.h"
 #include "base/simd/stream.h"
 
 /* In the order of the option `simd`. */
@@ -18,6 +20,8 @@ struct kernels {
     struct dense_kernels dense;
     struct simplicial_kernels simplicial;
     struct stream_kernels stream;
+    struct flux_kernels flux;
+    struct sliced_kernels sliced;
 };
 
 /* False, with *kernels as it was, if this build or this machine lacks the level. */

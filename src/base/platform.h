@@ -50,6 +50,14 @@
 #define UNROLL
 #endif
 
+#ifdef TUNING
+#include <stdio.h>
+#include <stdlib.h>
+#define KNOB(name, value) (getenv(name) ? atof(getenv(name)) : (value))
+#else
+#define KNOB(name, value) (value)
+#endif
+
 /* Doubles in one vector of the kernels, on every instruction set. */
 enum { LANES = 8 };
 
@@ -89,6 +97,12 @@ static ALWAYS_INLINE double real_of(uint64_t bits) {
 
 static ALWAYS_INLINE bool is_finite(double x) {
     return (bits_of(x) >> 52 & 0x7ff) != 0x7ff;
+}
+
+/* The power of two that brings a positive, finite x near 1. */
+static ALWAYS_INLINE double unit_scale(double x) {
+    const int32_t exponent = (int32_t)(bits_of(x) >> 52);
+    return real_of((uint64_t)max_int(2046 - exponent, 1) << 52);
 }
 
 #endif

@@ -6,7 +6,7 @@
 
 struct env;
 
-enum { MESSAGE_SIZE = 480 };
+enum { MESSAGE_SIZE = 640 };
 
 struct report {
     emcs_status status;

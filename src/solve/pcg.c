@@ -6,11 +6,12 @@ enum { LANCZOS_LIMIT = 1024, LANCZOS_LEAST = 32 };
 /* Entries in a piece of a vector loop; a multiple of LANES. */
 enum { PCG_PIECE = 2 * ROWS_PER_PIECE };
 
-enum pcg_pass { PASS_DOT, PASS_DESCEND, PASS_TURN };
+enum pcg_pass { PASS_CLEAR, PASS_DOT, PASS_DESCEND, PASS_TURN };
 
 struct pcg_job {
     const struct pcg *pcg;
     enum pcg_pass pass;
+    double *cleared;
     const double *left, *right; /* of PASS_DOT */
     double alpha[LANES], beta[LANES];
 };
@@ -44,6 +45,9 @@ static void pcg_piece(void *context, int32_t piece, int32_t worker) {
     const int32_t count = (rows.end - rows.begin) * pcg->width;
     double *sums = pcg->partial + (size_t)piece * LANES;
     switch (job->pass) {
+    case PASS_CLEAR:
+        memset(job->cleared + at, 0, (size_t)count * sizeof *job->cleared);
+        break;
     case PASS_DOT:
         stream->dot(count, job->left + at, job->right + at, sums);
         break;
@@ -88,9 +92,15 @@ static void pcg_judge(struct pcg *pcg, int32_t k, double squared_norm) {
     pcg->state[k] = pcg->norm[k] <= pcg->target[k] ? PCG_REACHED : PCG_RUNNING;
 }
 
+EMCS_INTERNAL void pcg_clear_solution(struct pcg *pcg) {
+    struct pcg_job job = {.pass = PASS_CLEAR, .cleared = pcg->x};
+    pcg_run(pcg, &job, NULL);
+}
+
 EMCS_INTERNAL void pcg_restart(struct pcg *pcg) {
     double rr[LANES];
-    memset(pcg->p, 0, (size_t)pcg->rows * (size_t)pcg->width * sizeof *pcg->p);
+    struct pcg_job job = {.pass = PASS_CLEAR, .cleared = pcg->p};
+    pcg_run(pcg, &job, NULL);
     pcg_dot(pcg, pcg->r, pcg->r, rr);
     for (int32_t k = 0; k < pcg->width; k++) {
         pcg->alpha[k] = 0;

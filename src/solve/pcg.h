@@ -38,6 +38,9 @@ struct pcg {
 /* Takes the vectors. The caller then sets the two operators. */
 EMCS_INTERNAL bool pcg_create(struct arena *keep, int32_t rows, int32_t width, struct pcg *pcg);
 
+/* x = 0 */
+EMCS_INTERNAL void pcg_clear_solution(struct pcg *pcg);
+
 /* Begins from x and r, with the counts at zero. */
 EMCS_INTERNAL void pcg_start(struct pcg *pcg);
 

@@ -37,6 +37,7 @@
 #define v_fma KERNEL(v_fma)
 #define v_fnma KERNEL(v_fnma)
 #define v_gather KERNEL(v_gather)
+#define v_follow KERNEL(v_follow)
 #define v_weights KERNEL(v_weights)
 #define v_rotate KERNEL(v_rotate)
 #define v_sum KERNEL(v_sum)

@@ -98,6 +98,16 @@ WRAPPER vec v_gather(const double *x, const uint32_t *at) {
     return r;
 }
 
+/* Lane l is x at the lower half of links[l]. */
+WRAPPER vec v_follow(const double *x, const uint64_t *links) {
+    uint32_t at[LANES];
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        at[l] = (uint32_t)links[l];
+    }
+    return v_gather(x, at);
+}
+
 /* Lane l is the double whose upper half is that of links[l]. */
 WRAPPER vec v_weights(const uint64_t *links) {
     vec r;

@@ -1,0 +1,233 @@
+#include "api/matrix_input.h"
+
+#include "api/symmetry.h"
+#include "solve/settings.h"
+
+struct import_piece {
+    int32_t length;  /* entries that the piece has written, from where its first row was given */
+    int32_t bad_row; /* or -1 */
+    bool changed;    /* some row was sorted or shortened */
+    uint64_t imbalance;
+};
+
+struct import_job {
+    const struct given_pattern *given;
+    const double *val;
+    struct csr *out;
+    struct import_piece *pieces;
+};
+
+EMCS_INTERNAL bool offsets_are_valid(struct env *env, int32_t count, const int32_t *ptr,
+                                     const char *name) {
+    if (ptr[0] != 0 && ptr[0] != 1) {
+        return fail(env, EMCS_BAD_INPUT,
+                    "`%s` starts at %d; it must start at 0, or at 1 for 1-based indices", name,
+                    ptr[0]);
+    }
+    for (int32_t i = 0; i < count; i++) {
+        if (ptr[i + 1] < ptr[i]) {
+            return fail(env, EMCS_BAD_INPUT,
+                        "`%s` falls from %d to %d after position %d; it must hold %D offsets in "
+                        "ascending order",
+                        name, ptr[i], ptr[i + 1], i + ptr[0], (int64_t)count + 1);
+        }
+    }
+    return true;
+}
+
+/* Sorts a row, sums its duplicates, drops its zeros, and returns its new length. */
+static int32_t row_tidy(int32_t count, int32_t *col, double *val) {
+    sort_entries(count, col, val);
+    int32_t length = 0;
+    for (int32_t p = 0; p < count;) {
+        col[length] = col[p];
+        val[length] = val[p];
+        for (p++; p < count && col[p] == col[length]; p++) {
+            val[length] += val[p];
+        }
+        length += val[length] != 0;
+    }
+    return length;
+}
+
+/* The columns, from 0, that row i may have. */
+static ALWAYS_INLINE struct span row_range(const struct given_pattern *given, int32_t i) {
+    const struct span range = {given->triangle == TRIANGLE_UPPER ? i : 0,
+                               given->triangle == TRIANGLE_LOWER ? i + 1 : given->rows};
+    return range;
+}
+
+static void import_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct import_job *job = context;
+    const struct given_pattern given = *job->given;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, given.rows);
+    struct import_piece result = {0, -1, false, 0};
+    const int32_t first = given.ptr[rows.begin] - given.base;
+    int32_t *col = job->out->col + first;
+    double *val = job->out->val + first;
+    for (int32_t i = rows.begin; i < rows.end && result.bad_row < 0; i++) {
+        const int32_t start = given.ptr[i] - given.base;
+        int32_t length = given.ptr[i + 1] - given.ptr[i];
+        bool tidy = true;
+        bool valid = true;
+        int64_t previous = -1;
+        for (int32_t k = 0; k < length; k++) {
+            const uint32_t j = (uint32_t)given.col[start + k] - (uint32_t)given.base;
+            const double value = job->val[start + k];
+            valid &= j < (uint32_t)given.rows;
+            tidy &= (j > previous) & (bits_of(value) << 1 != 0);
+            previous = j;
+            col[k] = (int32_t)(j & INT32_MAX);
+            val[k] = value;
+        }
+        if (!tidy) {
+            length = row_tidy(length, col, val);
+            result.changed = true;
+        }
+        for (int32_t k = 0; k < length; k++) {
+            valid &= is_finite(val[k]);
+            result.imbalance += mirror_hash(i, col[k], val[k]);
+        }
+        const struct span range = row_range(&given, i);
+        if (!valid || (length > 0 && (col[0] < range.begin || col[length - 1] >= range.end))) {
+            result.bad_row = i;
+        }
+        col += length;
+        val += length;
+        result.length += length;
+        job->out->ptr[i + 1] = first + result.length;
+    }
+    job->pieces[piece] = result;
+}
+
+static bool refuse_column(struct env *env, const struct given_pattern *given, int32_t i,
+                          int32_t col) {
+    const int32_t base = given->base;
+    fail(env, EMCS_BAD_INPUT, "row %d has column %d, outside %d to %d", i + base, col, base,
+         given->rows - 1 + base);
+    if (col == (base == 0 ? given->rows : 0)) {
+        report_append(env,
+                      "; the columns look %d-based, but `row_ptr` starts at %d: give both the same "
+                      "base",
+                      1 - base, base);
+    }
+    return false;
+}
+
+/* Says what import_rows found wrong with row i. */
+static bool refuse_row(struct env *env, const struct given_pattern *given, const double *val,
+                       int32_t i) {
+    const int32_t base = given->base;
+    const struct span range = row_range(given, i);
+    for (int32_t p = given->ptr[i] - base; p < given->ptr[i + 1] - base; p++) {
+        const int32_t col = given->col[p];
+        if (col < base || col - base >= given->rows) {
+            return refuse_column(env, given, i, col);
+        }
+        if (!is_finite(val[p])) {
+            return fail(env, EMCS_BAD_INPUT,
+                        "the matrix has %g at row %i, column %i; every entry must be finite",
+                        val[p], i, col - base);
+        }
+        if (val[p] != 0 && (col - base < range.begin || col - base >= range.end)) {
+            return fail(env, EMCS_BAD_INPUT,
+                        "the entry at row %i, column %i is outside triangle=%s; give that triangle "
+                        "alone, or change the option `triangle`",
+                        i, col - base, given->triangle == TRIANGLE_UPPER ? "upper" : "lower");
+        }
+    }
+    return fail(env, EMCS_BAD_INPUT,
+                "the duplicate entries of row %i add up to infinity; use smaller units", i);
+}
+
+/* Closes the gaps that shortened rows have left between the pieces. */
+static void import_close_gaps(const struct import_job *job) {
+    struct csr *a = job->out;
+    for (int32_t piece = 0; piece < piece_count(a->rows, ROWS_PER_PIECE); piece++) {
+        const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
+        const int32_t to = a->ptr[rows.begin];
+        const int32_t from = job->given->ptr[rows.begin] - job->given->base;
+        const size_t length = (size_t)job->pieces[piece].length;
+        if (from != to) {
+            memmove(a->col + to, a->col + from, length * sizeof *a->col);
+            memmove(a->val + to, a->val + from, length * sizeof *a->val);
+            for (int32_t i = rows.begin; i < rows.end; i++) {
+                a->ptr[i + 1] -= from - to;
+            }
+        }
+    }
+}
+
+/* Replaces one triangle by the whole matrix. */
+static bool mirror_triangle(struct arena *keep, struct csr *a, bool upper) {
+    struct arena scratch = arena_open(keep->env);
+    struct csr mirror;
+    struct csr whole;
+    if (csr_transpose(&scratch, a, &mirror) &&
+        csr_create(keep, a->rows, a->rows, 2 * (int64_t)csr_entries(a), true, &whole)) {
+        const struct csr *halves[2] = {upper ? &mirror : a, upper ? a : &mirror};
+        int32_t q = 0;
+        for (int32_t i = 0; i < a->rows; i++) {
+            for (int32_t h = 0; h < 2; h++) {
+                for (int32_t p = halves[h]->ptr[i]; p < halves[h]->ptr[i + 1]; p++) {
+                    if (h == 0 || halves[h]->col[p] != i) {
+                        whole.col[q] = halves[h]->col[p];
+                        whole.val[q++] = halves[h]->val[p];
+                    }
+                }
+            }
+            whole.ptr[i + 1] = q;
+        }
+        arena_drop(keep, a->ptr);
+        arena_drop(keep, a->col);
+        arena_drop(keep, a->val);
+        *a = whole;
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
+static const int32_t *indices_copy(struct arena *keep, const int32_t *from, int64_t count) {
+    int32_t *to = NEW(keep, int32_t, count);
+    return to == NULL || count == 0 ? to : memcpy(to, from, (size_t)count * sizeof *to);
+}
+
+EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double *val,
+                                 struct input_matrix *out) {
+    struct arena *keep = &out->memory;
+    struct env *env = keep->env;
+    const int32_t n = given->rows;
+    const int32_t entries = given->ptr[n] - given->base;
+    const int32_t pieces = piece_count(n, ROWS_PER_PIECE);
+    struct import_job job = {given, val, &out->csr, NULL};
+    (void)csr_create(keep, n, n, entries, true, &out->csr);
+    job.pieces = NEW(keep, struct import_piece, pieces);
+    if (failed(env)) {
+        return false;
+    }
+    run_pieces(env, pieces, import_rows, &job);
+
+    bool changed = given->triangle != TRIANGLE_FULL;
+    uint64_t imbalance = 0;
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        if (job.pieces[piece].bad_row >= 0) {
+            return refuse_row(env, given, val, job.pieces[piece].bad_row);
+        }
+        changed |= job.pieces[piece].changed;
+        imbalance += job.pieces[piece].imbalance;
+    }
+    import_close_gaps(&job);
+    arena_drop(keep, job.pieces);
+
+    if (given->triangle != TRIANGLE_FULL) {
+        (void)mirror_triangle(keep, &out->csr, given->triangle == TRIANGLE_UPPER);
+    } else if (imbalance != 0) {
+        (void)symmetry_check(env, &out->csr, &out->lopsided);
+    }
+    out->given = *given;
+    out->given.base = changed ? given->base : 0;
+    out->given.ptr = changed ? indices_copy(keep, given->ptr, (int64_t)n + 1) : out->csr.ptr;
+    out->given.col = changed ? indices_copy(keep, given->col, entries) : out->csr.col;
+    return !failed(env);
+}

@@ -1,0 +1,257 @@
+#include "api/options.h"
+
+#include "api/handle.h"
+
+enum field_type { FIELD_CHOICE, FIELD_WHOLE, FIELD_REAL };
+
+/* Strings stand in the table itself, since a table of pointers is writable in a shared library. */
+struct field {
+    char name[26];
+    uint8_t type;
+    bool shapes;     /* a change rules out reusing the last build */
+    uint16_t offset; /* in struct settings or struct readings */
+    double initial, least, most;
+    char choices[76]; /* each ended by a zero */
+    char about[84];
+};
+
+#define OPTION(name, type, shapes) #name, type, shapes, offsetof(struct settings, name)
+#define CHOICE(name, shapes) OPTION(name, FIELD_CHOICE, shapes), 0, 0, 0
+#define READING(name, type) #name, type, false, offsetof(struct readings, name), 0, 0, 0
+#define METHODS "auto\0schwarz\0direct"
+#define SIMD_LEVELS "auto\0avx512\0avx2\0sse2\0neon\0none"
+
+enum { MOST_THREADS = 1024, MOST_LEVELS = 32 };
+
+static const struct field option_fields[] = {
+    {CHOICE(method, true), METHODS, "Schwarz preconditioning, or a factor of the whole matrix"},
+    {CHOICE(coarse, true), "energy\0given\0harmonic\0none", "the coarse space"},
+    {CHOICE(cycle, true), "auto\0additive\0hybrid\0multiplicative",
+     "how local and coarse solves combine"},
+    {CHOICE(multiplier, true), "auto\0smw\0shifted\0diagonal\0localized\0sweeps",
+     "how the energy-minimizing basis is found"},
+    {CHOICE(triangle, false), "full\0upper\0lower", "the part of the matrix that is given"},
+    {OPTION(tol, FIELD_REAL, false), 1e-8, 0, 1, "",
+     "the relative residual at which a solve stops"},
+    {OPTION(absolute_tol, FIELD_REAL, false), 0, 0, DBL_MAX, "",
+     "a residual norm at which a solve also stops"},
+    {OPTION(max_iterations, FIELD_WHOLE, false), 1000, 0, INT32_MAX, "",
+     "the most iterations of a solve"},
+    {OPTION(use_guess, FIELD_WHOLE, false), 0, 0, 1, "", "1 starts from x, and 0 does not read it"},
+    {OPTION(levels, FIELD_WHOLE, true), 0, 0, MOST_LEVELS, "",
+     "the most levels, the finest included; 0 is automatic"},
+    {OPTION(threads, FIELD_WHOLE, true), 1, 1, MOST_THREADS, "", "threads for set-up and solves"},
+    {CHOICE(simd, true), SIMD_LEVELS, "the vector instructions; auto takes the widest"},
+    {OPTION(multiplier_tol, FIELD_REAL, true), 1e-6, 0, 1, "",
+     "the relative residual at which the multiplier system stops"},
+    {OPTION(multiplier_max_iterations, FIELD_WHOLE, true), 1000, 0, INT32_MAX, "",
+     "the most iterations on the multiplier system"},
+    {OPTION(multiplier_shift, FIELD_REAL, true), 0, 0, DBL_MAX, "",
+     "the shift of multiplier=shifted; 0 is automatic"},
+};
+
+static const struct field reading_fields[] = {
+    {READING(iterations, FIELD_WHOLE), "", "iterations of the last solve"},
+    {READING(residual, FIELD_REAL), "", "the true relative residual of the last solve"},
+    {READING(condition, FIELD_REAL), "", "the Lanczos condition estimate from the last solve"},
+    {READING(multiplier_iterations, FIELD_WHOLE), "", "iterations on the multiplier system"},
+    {READING(energy, FIELD_REAL), "", "the summed energy of the basis, dropped functions too"},
+    {READING(coarse_size, FIELD_WHOLE), "", "unknowns of the first coarse level"},
+    {READING(level_count, FIELD_WHOLE), "", "levels, the finest included"},
+    {READING(complexity, FIELD_REAL), "", "entries on all levels over those of the matrix"},
+    {READING(peak_bytes, FIELD_REAL), "", "the size of a fixed buffer that would have sufficed"},
+    {READING(basis_count, FIELD_WHOLE), "", "functions that emcs_get_basis gives"},
+    {READING(basis_entries, FIELD_WHOLE), "", "values that emcs_get_basis gives"},
+    {READING(method_used, FIELD_CHOICE), METHODS, "the method that ran; auto before a build"},
+    {READING(simd_used, FIELD_CHOICE), SIMD_LEVELS, "the vector instructions in use"},
+    {READING(threads_used, FIELD_WHOLE), "", "the threads in use"},
+};
+
+enum {
+    OPTION_COUNT = sizeof option_fields / sizeof *option_fields,
+    READING_COUNT = sizeof reading_fields / sizeof *reading_fields
+};
+
+/* The options, and after them the readings. */
+static const struct field *field_at(int32_t index) {
+    return index < OPTION_COUNT ? &option_fields[index] : &reading_fields[index - OPTION_COUNT];
+}
+
+static int32_t field_index(const char *name) {
+    for (int32_t k = 0; name != NULL && k < OPTION_COUNT + READING_COUNT; k++) {
+        if (strcmp(field_at(k)->name, name) == 0) {
+            return k;
+        }
+    }
+    return -1;
+}
+
+static const char *field_choice(const struct field *field, int32_t index) {
+    const char *choice = field->choices;
+    for (; index > 0 && *choice != '\0'; index--) {
+        choice += strlen(choice) + 1;
+    }
+    return index < 0 || *choice == '\0' ? NULL : choice;
+}
+
+static double field_load(const struct field *field, const void *record) {
+    const void *at = (const char *)record + field->offset;
+    return field->type == FIELD_REAL ? *(const double *)at : *(const int32_t *)at;
+}
+
+static void field_store(const struct field *field, struct settings *settings, double value) {
+    void *at = (char *)settings + field->offset;
+    if (field->type == FIELD_REAL) {
+        *(double *)at = value;
+    } else {
+        *(int32_t *)at = (int32_t)value;
+    }
+}
+
+EMCS_INTERNAL void options_set_defaults(struct settings *settings) {
+    for (int32_t k = 0; k < OPTION_COUNT; k++) {
+        field_store(&option_fields[k], settings, option_fields[k].initial);
+    }
+}
+
+/* The index of the choice or number `name` among the first `count` fields, or a failure and -1. */
+static int32_t field_require(struct env *env, const char *name, int32_t count, bool is_choice) {
+    const int32_t index = field_index(name);
+    if (index >= 0 && index < count && (field_at(index)->type == FIELD_CHOICE) == is_choice) {
+        return index;
+    }
+    report_clear(env);
+    if (!argument_given(env, name, "name")) {
+        return -1;
+    }
+    if (index < 0) {
+        fail(env, EMCS_BAD_INPUT, "unknown name \"%s\"", name);
+    } else if (index >= count) {
+        fail(env, EMCS_BAD_INPUT, "`%s` is a reading, and cannot be set", name);
+    } else {
+        fail(env, EMCS_BAD_INPUT, "`%s` is a %s", name, is_choice ? "number" : "choice");
+    }
+    const char *lead = is_choice ? "; the choices are" : "; the numbers are";
+    for (int32_t k = 0; k < count; k++) {
+        if ((field_at(k)->type == FIELD_CHOICE) == is_choice) {
+            report_append(env, "%s %s", lead, field_at(k)->name);
+            lead = ",";
+        }
+    }
+    return -1;
+}
+
+static void option_change(emcs *s, const struct field *field, double value) {
+    if (field->shapes && field_load(field, &s->settings) != value) {
+        s->reusable = false;
+    }
+    field_store(field, &s->settings, value);
+}
+
+emcs_status emcs_set_number(emcs *s, const char *name, double value) {
+    const int32_t index = call_begin(s) ? field_require(&s->env, name, OPTION_COUNT, false) : -1;
+    if (index < 0) {
+        return call_end(s);
+    }
+    const struct field *field = field_at(index);
+    const bool whole = field->type == FIELD_WHOLE;
+    if (is_finite(value) && value >= field->least && value <= field->most &&
+        (!whole || value == floor(value))) {
+        option_change(s, field, value);
+    } else {
+        fail(&s->env, EMCS_BAD_INPUT, "`%s` cannot be %g; give a %s from %g to %g", name, value,
+             whole ? "whole number" : "number", field->least, field->most);
+    }
+    return call_end(s);
+}
+
+static bool simd_is_available(int32_t level) {
+    struct kernels trial;
+    return kernels_choose(&trial, (enum simd)level);
+}
+
+static bool choice_is_available(const struct field *field, int32_t choice) {
+    return field->offset != offsetof(struct settings, simd) || simd_is_available(choice);
+}
+
+emcs_status emcs_set_choice(emcs *s, const char *name, const char *value) {
+    const int32_t index = call_begin(s) ? field_require(&s->env, name, OPTION_COUNT, true) : -1;
+    if (index < 0 || !argument_given(&s->env, value, "value")) {
+        return call_end(s);
+    }
+    const struct field *field = field_at(index);
+    const char *reason = "";
+    for (int32_t k = 0; field_choice(field, k) != NULL; k++) {
+        if (strcmp(field_choice(field, k), value) == 0) {
+            if (choice_is_available(field, k)) {
+                option_change(s, field, k);
+                return EMCS_OK;
+            }
+            reason = " in this build on this processor";
+        }
+    }
+    fail(&s->env, EMCS_BAD_INPUT, "`%s` cannot be \"%s\"%s; give one of", name, value, reason);
+    for (int32_t k = 0; field_choice(field, k) != NULL; k++) {
+        if (choice_is_available(field, k)) {
+            report_append(&s->env, "%s %s", k == 0 ? "" : ",", field_choice(field, k));
+        }
+    }
+    return call_end(s);
+}
+
+/* The field `name` with its value, or NULL. Only a failure touches the handle, for its message. */
+static const struct field *field_get(const emcs *s, const char *name, bool is_choice,
+                                     const void *result, double *value) {
+    if (s == NULL) {
+        return NULL;
+    }
+    struct env *env = s->pool_memory.env;
+    if (result == NULL) {
+        report_clear(env);
+        (void)argument_given(env, result, "value");
+        return NULL;
+    }
+    const int32_t index = field_require(env, name, OPTION_COUNT + READING_COUNT, is_choice);
+    if (index < 0) {
+        return NULL;
+    }
+    struct readings now = s->readings;
+    now.peak_bytes = (double)handle_peak_bytes(s);
+    now.simd_used = (int32_t)env->kernels.level;
+    now.threads_used = env->workers;
+    *value = index < OPTION_COUNT ? field_load(field_at(index), &s->settings)
+                                  : field_load(field_at(index), &now);
+    return field_at(index);
+}
+
+emcs_status emcs_get_number(const emcs *s, const char *name, double *value) {
+    return field_get(s, name, false, value, value) == NULL ? EMCS_BAD_INPUT : EMCS_OK;
+}
+
+emcs_status emcs_get_choice(const emcs *s, const char *name, const char **value) {
+    double index = 0;
+    const struct field *field = field_get(s, name, true, value, &index);
+    if (field == NULL) {
+        return EMCS_BAD_INPUT;
+    }
+    *value = field_choice(field, (int32_t)index);
+    return EMCS_OK;
+}
+
+const char *emcs_option_name(int32_t index) {
+    return index >= 0 && index < OPTION_COUNT ? option_fields[index].name : NULL;
+}
+
+const char *emcs_reading_name(int32_t index) {
+    return index >= 0 && index < READING_COUNT ? reading_fields[index].name : NULL;
+}
+
+const char *emcs_choice_name(const char *name, int32_t index) {
+    const int32_t at = field_index(name);
+    return at < 0 ? NULL : field_choice(field_at(at), index);
+}
+
+const char *emcs_describe(const char *name) {
+    const int32_t at = field_index(name);
+    return at < 0 ? NULL : field_at(at)->about;
+}

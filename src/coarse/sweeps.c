@@ -1,0 +1,206 @@
+#include "coarse/sweeps.h"
+
+#include "linear/assembly.h"
+
+_Static_assert(ROW_SUPPORTS <= (int)SPARE_COLUMNS, "each idle link has a column of its own");
+
+/* A row joins another aggregate's support if their coupling is over this share of its diagonal. */
+#define SUPPORT_SHARE (job->knob[0])
+
+#define JACOBI_DAMPING (job->knob[1])
+
+/* Adding and subtracting this rounds a weight to a multiple of 2^-20. A link holds that exactly. */
+#define WEIGHT_GRID 0x1.8p32
+
+struct sweeps_job {
+    const struct network *a;
+    const struct aggregates *aggregates;
+    const struct slice_layout *layout;
+    uint64_t *links;
+    double *coupling; /* for each worker, one zero a column */
+    bool *is_root;
+    double knob[5];
+};
+
+static ALWAYS_INLINE double on_grid(double weight) {
+    const double shifted = min_real(max_real(weight, 0), 1) + WEIGHT_GRID;
+    return shifted - WEIGHT_GRID;
+}
+
+static ALWAYS_INLINE double *sweeps_scratch(const struct sweeps_job *job, int32_t worker) {
+    return job->coupling + (size_t)worker * (size_t)(job->aggregates->count + SPARE_COLUMNS);
+}
+
+/* Stores a row's weights: the others as given, and the first so that they add up to `total`. */
+static ALWAYS_INLINE void row_store(uint64_t *links, const int32_t *col, const double *weight,
+                                    double total) {
+    UNROLL
+    for (int32_t k = 1; k < ROW_SUPPORTS; k++) {
+        const double share = min_real(on_grid(weight[k]), total);
+        links[k * LANES] = link_make(share, col[k]);
+        total -= share;
+    }
+    links[0] = link_make(total, col[0]);
+}
+
+static ALWAYS_INLINE void jacobi_row(const struct sweeps_job *job, int32_t i, double *coupling) {
+    const struct network *a = job->a;
+    const int32_t *of = job->aggregates->of;
+    const int32_t none = job->aggregates->count;
+    const int32_t *a_col = a->col;
+    const int32_t begin = a->begin[i];
+    const int32_t end = a->end[i];
+    for (int32_t p = begin; p < end; p++) {
+        coupling[of[a_col[p]]] -= a->val[p];
+    }
+    const double reciprocal = 1 / a->diagonal[i];
+    const double leak = a->row_sum[i] + coupling[none];
+    coupling[of[i]] = coupling[none] = 0;
+
+    /* The two strongest, kept as links: for positive weights their order is that of integers. */
+    const double least = SUPPORT_SHARE * a->diagonal[i];
+    int64_t first = (int64_t)link_rounded(least) + UINT32_MAX;
+    int64_t second = first;
+    for (int32_t p = begin; p < end; p++) {
+        const int32_t g = of[a_col[p]];
+        const int64_t link = (int64_t)link_make(coupling[g], g);
+        coupling[g] = 0;
+        const int64_t lower = link < first ? link : first;
+        first = link < first ? first : link;
+        second = lower > second ? lower : second;
+    }
+    const uint64_t strongest[ROW_SUPPORTS] = {0, (uint64_t)first, (uint64_t)second};
+    int32_t col[ROW_SUPPORTS] = {of[i]};
+    double weight[ROW_SUPPORTS] = {0};
+    UNROLL
+    for (int32_t k = 1; k < ROW_SUPPORTS; k++) {
+        const bool found =
+            (uint32_t)strongest[k] != UINT32_MAX && !(job->knob[2] == 1 && job->is_root[i]);
+        col[k] = found ? link_col(strongest[k]) : none + k;
+        weight[k] = found * JACOBI_DAMPING * link_weight(strongest[k]) * reciprocal;
+    }
+    uint64_t *links = job->links + transfer_index(i);
+    row_store(links, col, weight,
+              of[i] == none ? 1 : on_grid(1 - job->knob[4] * leak * reciprocal));
+    links[0] = of[i] == none ? link_make(0, none) : links[0];
+}
+
+static void jacobi_rows(void *context, int32_t piece, int32_t worker) {
+    const struct sweeps_job *job = context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->a->rows);
+    double *coupling = sweeps_scratch(job, worker);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        jacobi_row(job, i, coupling);
+    }
+    for (int32_t i = rows.end; i % LANES != 0; i++) {
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            job->links[transfer_index(i) + (size_t)k * LANES] =
+                link_make(0, job->aggregates->count + k);
+        }
+    }
+}
+
+/* The largest diagonal of each aggregate keeps its start values. Otherwise the sweep would make
+ * two functions on one island equal. */
+static void mark_roots(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct sweeps_job *job = context;
+    const struct csr *members = &job->aggregates->joined.members;
+    const double *diagonal = job->a->diagonal;
+    const struct span span = piece_span(piece, ROWS_PER_PIECE, members->rows);
+    for (int32_t g = span.begin; g < span.end; g++) {
+        int32_t root = members->col[members->ptr[g]];
+        for (int32_t m = members->ptr[g]; m < members->ptr[g + 1]; m++) {
+            job->is_root[members->col[m]] = false;
+            root = diagonal[members->col[m]] > diagonal[root] ? members->col[m] : root;
+        }
+        job->is_root[root] = true;
+    }
+}
+
+/* `pull` needs no clearing, since only the three entries that are set to zero here are read. */
+static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, int32_t i, double *pull) {
+    const struct network *a = job->a;
+    const int32_t none = job->aggregates->count;
+    uint64_t *links = job->links + transfer_index(i);
+    if (job->is_root[i] || link_col(links[0]) == none || link_col(links[LANES]) > none) {
+        return;
+    }
+    int32_t col[ROW_SUPPORTS];
+    UNROLL
+    for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+        col[k] = link_col(links[k * LANES]);
+        pull[col[k]] = 0;
+    }
+    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const uint64_t *other = job->links + transfer_index(a->col[p]);
+        const double value = a->val[p];
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            pull[link_col(other[k * LANES])] -= value * link_weight(other[k * LANES]);
+        }
+    }
+    const double reciprocal = 1 / a->diagonal[i];
+    const bool three = col[2] < none;
+    const double mean = (pull[col[0]] + pull[col[1]] + pull[col[2]]) * (three ? 1.0 / 3 : 0.5);
+    double weight[ROW_SUPPORTS];
+    double total = 0;
+    double all = 0;
+    UNROLL
+    for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+        weight[k] = link_weight(links[k * LANES]);
+        total += weight[k];
+        weight[k] += (pull[col[k]] - (job->knob[3] == 1 ? 0 : mean)) * reciprocal;
+        all += weight[k];
+    }
+    if (job->knob[3] == 1) {
+        if (!(all > 0.01))
+            return;
+        weight[1] *= total / all;
+        weight[2] *= total / all;
+    }
+    weight[2] *= three;
+    row_store(links, col, weight, total);
+}
+
+static void relax_chunk(void *context, int32_t chunk, int32_t worker) {
+    const struct sweeps_job *job = context;
+    const struct span span = layout_chunk(job->layout, chunk);
+    double *pull = sweeps_scratch(job, worker);
+    for (int32_t s = span.begin; s < span.end; s++) {
+        for (int32_t l = 0, fill = layout_fill(job->layout, s); l < fill; l++) {
+            relax_row(job, (int32_t)job->layout->row[s * LANES + l], pull);
+        }
+    }
+}
+
+EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
+                                const struct aggregates *aggregates,
+                                const struct slice_layout *layout, struct transfer *out) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    struct sweeps_job job = {
+        a,
+        aggregates,
+        layout,
+        NULL,
+        NULL,
+        NULL,
+        {KNOB("SS", 0.05), KNOB("OM", 0.6667), KNOB("ROOT", 0), KNOB("PROJ", 0), KNOB("LEAK", 1)}};
+    out->rows = a->rows;
+    out->coarse_rows = aggregates->count;
+    out->by_row = job.links =
+        NEW(keep, uint64_t, (int64_t)piece_count(a->rows, LANES) * LANES * ROW_SUPPORTS);
+    job.coupling =
+        NEW_ZEROED(&scratch, double, (int64_t)env->workers *(aggregates->count + SPARE_COLUMNS));
+    job.is_root = NEW(&scratch, bool, a->rows);
+    if (!failed(env)) {
+        run_pieces(env, piece_count(aggregates->joined.members.rows, ROWS_PER_PIECE), mark_roots,
+                   &job);
+        run_pieces(env, piece_count(a->rows, ROWS_PER_PIECE), jacobi_rows, &job);
+        for (int k = 0; k < (a->rows > KNOB("FINE", 500000) ? KNOB("GS0", 1) : KNOB("GS1", 1)); k++)
+            layout_sweep(env, layout, false, relax_chunk, &job);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}

@@ -1,0 +1,45 @@
+/* The automatic hierarchy: levels found from the matrix alone, and their V-cycle. */
+#ifndef EMCS_AUTOMATIC_H
+#define EMCS_AUTOMATIC_H
+
+#include "schwarz/sliced_layout.h"
+#include "solve/hierarchy.h"
+#include "solve/whole.h"
+
+/* A level that is smoothed. */
+struct sliced_level {
+    struct sliced_level *finer, *coarser;
+    struct slice_layout layout;
+    struct slices slices;
+    struct transfer transfer; /* no coarse rows if nothing lies below */
+    double *coarse_b, *coarse_x;
+};
+
+struct automatic {
+    struct arena *memory;
+    struct sliced_level *finest;
+    struct whole last; /* the factor below the coarsest smoothed level */
+    bool as_flux;
+    struct hierarchy_summary summary;
+    int32_t basis_entries;
+
+    int32_t width;     /* that the vectors have room for */
+    double *remainder; /* shared by the levels */
+    double *partial;
+};
+
+/* Builds at most `most_levels`, or with 0 as many as it takes. `keep` outlives the hierarchy. */
+EMCS_INTERNAL bool automatic_build(struct arena *keep, const struct network_product *a,
+                                   int32_t most_levels, struct automatic *out);
+
+/* Takes new values on the same pattern, and keeps the aggregates and the basis. */
+EMCS_INTERNAL bool automatic_refresh(struct automatic *hierarchy, const struct network_product *a);
+
+/* Takes the vectors for a cycle on `width` interleaved ones. On failure the old ones stay. */
+EMCS_INTERNAL bool automatic_prepare(struct automatic *hierarchy, int32_t width);
+
+/* A linear_operator: one V-cycle. */
+EMCS_INTERNAL bool automatic_apply(void *hierarchy, int32_t width, const double *b, double *x,
+                                   double *dots);
+
+#endif

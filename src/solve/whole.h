@@ -1,0 +1,26 @@
+/* The factor of a whole matrix as an operator: the direct solver, and a hierarchy's last level. */
+#ifndef EMCS_WHOLE_H
+#define EMCS_WHOLE_H
+
+#include "linear/factor.h"
+
+struct whole {
+    struct env *env;
+    struct direct direct;
+    double *wide_work; /* for LANES vectors; NULL until whole_widen */
+};
+
+EMCS_INTERNAL bool whole_analyse(struct arena *keep, const struct csr *a, struct whole *whole);
+
+/* Factors `a`, again for new values. False if the call has failed. Otherwise *bad_row is -1, or a
+ * row whose pivot is not positive. */
+EMCS_INTERNAL bool whole_factor(struct arena *keep, struct whole *whole, const struct csr *a,
+                                int32_t *bad_row);
+
+EMCS_INTERNAL bool whole_widen(struct arena *keep, struct whole *whole);
+
+/* A linear_operator. */
+EMCS_INTERNAL bool whole_apply(void *whole, int32_t width, const double *x, double *y,
+                               double *dots);
+
+#endif
