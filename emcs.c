@@ -58,6 +58,14 @@
 #define UNROLL
 #endif
 
+#ifdef TUNING
+#include <stdio.h>
+#include <stdlib.h>
+#define KNOB(name, value) (getenv(name) ? atof(getenv(name)) : (value))
+#else
+#define KNOB(name, value) (value)
+#endif
+
 /* Doubles in one vector of the kernels, on every instruction set. */
 enum { LANES = 8 };
 
@@ -97,6 +105,12 @@ static ALWAYS_INLINE double real_of(uint64_t bits) {
 
 static ALWAYS_INLINE bool is_finite(double x) {
     return (bits_of(x) >> 52 & 0x7ff) != 0x7ff;
+}
+
+/* The power of two that brings a positive, finite x near 1. */
+static ALWAYS_INLINE double unit_scale(double x) {
+    const int32_t exponent = (int32_t)(bits_of(x) >> 52);
+    return real_of((uint64_t)max_int(2046 - exponent, 1) << 52);
 }
 
 #endif
@@ -270,6 +284,70 @@ static ALWAYS_INLINE ptrdiff_t trapezoid_column(int32_t height, int32_t k) {
 
 #endif
 
+/* ---- src/base/simd/flux.h ---- */
+/* Products with a matrix in flux form. */
+#ifndef EMCS_SIMD_FLUX_H
+#define EMCS_SIMD_FLUX_H
+
+
+/* ---- src/base/threads.h ---- */
+/* The thread pool. Work is cut into pieces that depend on the problem alone, and no result depends
+ * on which worker runs a piece: so the bits are the same for every thread count. */
+#ifndef EMCS_THREADS_H
+#define EMCS_THREADS_H
+
+
+struct arena;
+struct env;
+struct pool;
+
+/* `worker` is below env->workers, and serves to pick scratch space. A piece neither allocates,
+ * reports nor calls run_pieces. */
+typedef void (*piece_function)(void *job, int32_t piece, int32_t worker);
+
+/* Runs pieces 0 to count - 1, and returns when all are done. */
+EMCS_INTERNAL void run_pieces(struct env *env, int32_t count, piece_function function, void *job);
+
+/* Starts up to `threads` - 1 workers: fewer if the system refuses, and none without threads. */
+EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads);
+EMCS_INTERNAL void pool_stop(struct env *env);
+
+/* Rows in a piece of a plain loop: enough to hide the hand-over, and few enough to share out. */
+enum { ROWS_PER_PIECE = 4096 };
+
+struct span {
+    int32_t begin, end;
+};
+
+/* Piece number `piece` of `count` things, cut into pieces of `size`. */
+static ALWAYS_INLINE struct span piece_span(int32_t piece, int32_t size, int32_t count) {
+    const struct span span = {piece * size, piece * size + min_int(size, count - piece * size)};
+    return span;
+}
+
+#endif
+
+/* A symmetric matrix whose row sums are known to full precision, which its entries alone do not
+ * give at high contrast. Row i is col and val from begin[i] up to end[i], diagonal included. There
+ * may be gaps between rows. */
+struct network {
+    int32_t rows;
+    int32_t *begin, *end, *col;
+    double *val;
+    double *diagonal, *row_sum;
+    int64_t entries;
+};
+
+struct flux_kernels {
+    /* y_i = s_i x_i + sum_j a_ij (x_j - x_i), with the row sums s. The fluxes inside an island of
+     * high coefficient then cancel exactly. Without `as_flux` it is the plain product.
+     * sums = x . y by lane. Index 0 is for one vector, and 1 for LANES interleaved. */
+    void (*multiply[2])(const struct network *a, bool as_flux, struct span rows, const double *x,
+                        double *y, double *sums);
+};
+
+#endif
+
 /* ---- src/base/simd/simplicial.h ---- */
 /* Column-by-column LDL^T of small matrices: one, or LANES of the same pattern with one in each
  * lane. Entry p of matrix l is values[p * width + l], for a `width` of 1 or LANES. */
@@ -300,6 +378,82 @@ struct simplicial_kernels {
     /* x = A^-1 x for LANES interleaved vectors and the one matrix that starts at `values`. */
     void (*solve_block)(const struct columns *l, int32_t width, const double *values,
                         const struct column_walk *walk, double *x);
+};
+
+#endif
+
+/* ---- src/base/simd/sliced.h ---- */
+/* Kernels of the automatic hierarchy, on matrices cut into slices of LANES rows.
+ *
+ * A link is a weight and a column in 64 bits: the upper half of a double, and an index. Links are
+ * stored in vectors of LANES, one for each row of a slice, and padded with zero weights. Each
+ * kernel comes as a pair: index 0 is for one vector, and 1 for LANES interleaved. */
+#ifndef EMCS_SIMD_SLICED_H
+#define EMCS_SIMD_SLICED_H
+
+
+/* The nearest weight that a link can hold, in place for one. */
+static ALWAYS_INLINE uint64_t link_rounded(double weight) {
+    return (bits_of(weight) + (UINT64_C(1) << 31)) >> 32 << 32;
+}
+
+static ALWAYS_INLINE uint64_t link_make(double weight, int32_t col) {
+    return link_rounded(weight) | (uint32_t)col;
+}
+
+static ALWAYS_INLINE double link_weight(uint64_t link) {
+    return real_of(link >> 32 << 32);
+}
+
+static ALWAYS_INLINE int32_t link_col(uint64_t link) {
+    return (int32_t)(uint32_t)link;
+}
+
+/* A symmetric block is stored as its cyclic diagonals: entry (l, (l + k) mod LANES) at k, l. */
+enum { BLOCK_DIAGONALS = LANES / 2 + 1, BLOCK_STORAGE = BLOCK_DIAGONALS * LANES };
+
+/* The couplings of each slice to one side, as weights -a_ij. */
+struct couplings {
+    int32_t *start; /* of each slice, and the end of the last, in vectors */
+    uint64_t *links;
+};
+
+struct slices {
+    uint32_t *row;   /* LANES for each slice; idle lanes repeat the first */
+    double *inverse; /* of each slice's diagonal block, zero in idle lanes */
+    struct couplings earlier, later;
+};
+
+/* Coarse functions that a row belongs to, at most. */
+enum { ROW_SUPPORTS = 3 };
+
+/* The basis twice: by fine row, and by coarse function. */
+struct transfer {
+    int32_t rows, coarse_rows;
+    uint64_t *by_row;             /* ROW_SUPPORTS vectors for each LANES consecutive rows */
+    struct couplings by_function; /* each function's links in turn, to positions in the slices */
+};
+
+/* Where link k of row i is in `by_row`: at this index plus k LANES. */
+static ALWAYS_INLINE size_t transfer_index(int32_t i) {
+    return ROW_SUPPORTS * (size_t)i - (ROW_SUPPORTS - 1) * ((size_t)i % LANES);
+}
+
+struct sliced_kernels {
+    /* A multiplicative sweep from x = 0. */
+    void (*forward[2])(const struct slices *a, struct span span, const double *b, double *x);
+    /* What that sweep leaves of b, by position in the slices. */
+    void (*remainder[2])(const struct slices *a, struct span span, const double *x, double *r);
+    /* A sweep in the opposite order, and sums = b . x by lane. */
+    void (*backward[2])(const struct slices *a, struct span span, const double *b, double *x,
+                        double *sums);
+    /* coarse = P^T r, on a span of the coarse rows. */
+    void (*gather[2])(const struct transfer *p, struct span span, const double *r, double *coarse);
+    /* x += P coarse, on a span of the fine rows that starts at a multiple of LANES. */
+    void (*spread[2])(const struct transfer *p, struct span span, const double *coarse, double *x);
+    /* One step of the symmetric Gauss-Jordan sweep on LANES blocks, one in each lane: entry (i, j)
+     * with j <= i is the vector at i LANES + j. After every k, they hold the negated inverses. */
+    void (*eliminate)(double *blocks, int32_t k);
 };
 
 #endif
@@ -345,6 +499,8 @@ struct kernels {
     struct dense_kernels dense;
     struct simplicial_kernels simplicial;
     struct stream_kernels stream;
+    struct flux_kernels flux;
+    struct sliced_kernels sliced;
 };
 
 /* False, with *kernels as it was, if this build or this machine lacks the level. */
@@ -403,6 +559,7 @@ EMCS_INTERNAL bool kernels_choose(struct kernels *kernels, enum simd level);
 #define v_fma KERNEL(v_fma)
 #define v_fnma KERNEL(v_fnma)
 #define v_gather KERNEL(v_gather)
+#define v_follow KERNEL(v_follow)
 #define v_weights KERNEL(v_weights)
 #define v_rotate KERNEL(v_rotate)
 #define v_sum KERNEL(v_sum)
@@ -570,6 +727,16 @@ WRAPPER vec v_gather(const double *x, const uint32_t *at) {
         r.p[k] = p_gather(x, at + k * PART_LANES);
     }
     return r;
+}
+
+/* Lane l is x at the lower half of links[l]. */
+WRAPPER vec v_follow(const double *x, const uint64_t *links) {
+    uint32_t at[LANES];
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        at[l] = (uint32_t)links[l];
+    }
+    return v_gather(x, at);
 }
 
 /* Lane l is the double whose upper half is that of links[l]. */
@@ -841,6 +1008,50 @@ static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
 #undef PANEL_COLUMNS
 #undef TILE_COLUMNS
 
+/* ---- src/base/simd/flux.inc ---- */
+/* The kernels of flux.h. */
+static TARGET void KERNEL(flux_multiply)(const struct network *a, bool as_flux, struct span rows,
+                                         const double *x, double *y, double *sums) {
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    double dot = 0;
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const double own = as_flux ? x[i] : 0;
+        double sum = a->row_sum[i] * own;
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            sum += val[p] * (x[col[p]] - own);
+        }
+        y[i] = sum;
+        dot += x[i] * sum;
+    }
+    v_store(sums, v_zero());
+    sums[0] = dot;
+}
+
+static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_flux,
+                                              struct span rows, const double *x, double *y,
+                                              double *sums) {
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    vec dot = v_zero();
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const vec here = v_load(x + (size_t)i * LANES);
+        const vec own = as_flux ? here : v_zero();
+        vec sum = v_mul(v_splat(a->row_sum[i]), own);
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            sum = v_fma(v_splat(val[p]), v_sub(v_load(x + (size_t)col[p] * LANES), own), sum);
+        }
+        v_store(y + (size_t)i * LANES, sum);
+        dot = v_fma(here, sum, dot);
+    }
+    v_store(sums, dot);
+}
+
+static void KERNEL(fill_flux)(struct flux_kernels *kernels) {
+    kernels->multiply[0] = KERNEL(flux_multiply);
+    kernels->multiply[1] = KERNEL(flux_multiply_wide);
+}
+
 /* ---- src/base/simd/simplicial.inc ---- */
 /* The kernels of simplicial.h. Where `lanes` is the constant 1, only the first lane is kept, and
  * the compiler drops the work on the others. */
@@ -974,6 +1185,241 @@ static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
     kernels->solve_block = KERNEL(simplicial_solve_block);
 }
 
+/* ---- src/base/simd/sliced.inc ---- */
+/* The kernels of sliced.h. */
+
+/* sum + the weights of slice s times x at their columns */
+WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, const double *x, vec sum) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        sum = v_fma(v_weights(at), v_follow(x, at), sum);
+    }
+    return sum;
+}
+
+/* Multiplies by the inverse of slice s, and stores the result at its rows, idle lanes first. */
+WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *x) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    const uint32_t *row = a->row + (size_t)s * LANES;
+    vec ahead = v_mul(v_load(d), load);
+    vec behind = v_mul(v_load(d + LANES / 2 * LANES), v_rotate(load, LANES / 2));
+    UNROLL
+    for (int32_t k = 1; k < LANES / 2; k++) {
+        const vec diagonal = v_load(d + k * LANES);
+        ahead = v_fma(diagonal, v_rotate(load, k), ahead);
+        behind = v_add(behind, v_rotate(v_mul(diagonal, load), LANES - k));
+    }
+    const vec result = v_add(ahead, behind);
+    double lanes[LANES];
+    v_store(lanes, result);
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        x[row[l]] = lanes[l];
+    }
+    return result;
+}
+
+static TARGET void KERNEL(sliced_forward)(const struct slices *slices, struct span span,
+                                          const double *b, double *x) {
+    const struct slices a = *slices;
+    for (int32_t s = span.begin; s < span.end; s++) {
+        const vec load = v_gather(b, a.row + (size_t)s * LANES);
+        (void)KERNEL(settle)(&a, s, KERNEL(couple)(a.earlier, s, x, load), x);
+    }
+}
+
+static TARGET void KERNEL(sliced_remainder)(const struct slices *a, struct span span,
+                                            const double *x, double *r) {
+    const struct couplings later = a->later;
+    for (int32_t s = span.begin; s < span.end; s++) {
+        v_store(r + (size_t)s * LANES, KERNEL(couple)(later, s, x, v_zero()));
+    }
+}
+
+static TARGET void KERNEL(sliced_backward)(const struct slices *slices, struct span span,
+                                           const double *b, double *x, double *sums) {
+    const struct slices a = *slices;
+    vec dot = v_zero();
+    for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        const vec own = v_gather(b, a.row + (size_t)s * LANES);
+        const vec load = KERNEL(couple)(a.later, s, x, KERNEL(couple)(a.earlier, s, x, own));
+        dot = v_fma(own, KERNEL(settle)(&a, s, load, x), dot);
+    }
+    v_store(sums, dot);
+}
+
+static TARGET void KERNEL(sliced_gather)(const struct transfer *p, struct span span,
+                                         const double *r, double *coarse) {
+    const struct couplings functions = p->by_function;
+    for (int32_t j = span.begin; j < span.end; j++) {
+        coarse[j] = v_sum(KERNEL(couple)(functions, j, r, v_zero()));
+    }
+}
+
+static TARGET void KERNEL(sliced_spread)(const struct transfer *p, struct span span,
+                                         const double *coarse, double *x) {
+    const uint64_t *links = p->by_row + transfer_index(span.begin);
+    for (int32_t i = span.begin; i < span.end; i += LANES) {
+        vec sum = v_zero();
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            sum = v_fma(v_weights(links), v_follow(coarse, links), sum);
+        }
+        if (i + LANES <= span.end) {
+            v_store(x + i, v_add(v_load(x + i), sum));
+            continue;
+        }
+        double lanes[LANES];
+        v_store(lanes, sum);
+        for (int32_t l = 0; i + l < span.end; l++) {
+            x[i + l] += lanes[l];
+        }
+    }
+}
+
+static TARGET void KERNEL(sliced_eliminate)(double *blocks, int32_t k) {
+    vec column[LANES];
+    for (int32_t i = 0; i < LANES; i++) {
+        column[i] = v_load(blocks + (max_int(i, k) * LANES + min_int(i, k)) * LANES);
+    }
+    const vec reciprocal = v_div(v_splat(1), column[k]);
+    column[k] = v_zero();
+    for (int32_t i = 0; i < LANES; i++) {
+        const vec ratio = v_mul(column[i], reciprocal);
+        for (int32_t j = 0; j <= i; j++) {
+            double *entry = blocks + (i * LANES + j) * LANES;
+            v_store(entry, v_fnma(ratio, column[j], v_load(entry)));
+        }
+        v_store(blocks + (max_int(i, k) * LANES + min_int(i, k)) * LANES, ratio);
+    }
+    v_store(blocks + (k * LANES + k) * LANES, v_sub(v_zero(), reciprocal));
+}
+
+static void KERNEL(fill_sliced)(struct sliced_kernels *kernels) {
+    kernels->forward[0] = KERNEL(sliced_forward);
+    kernels->remainder[0] = KERNEL(sliced_remainder);
+    kernels->backward[0] = KERNEL(sliced_backward);
+    kernels->gather[0] = KERNEL(sliced_gather);
+    kernels->spread[0] = KERNEL(sliced_spread);
+    kernels->eliminate = KERNEL(sliced_eliminate);
+}
+
+/* ---- src/base/simd/sliced_wide.inc ---- */
+/* The kernels of sliced.h for LANES interleaved vectors: a lane is a vector, not a row. */
+
+/* sum + a link's weight times the vector at its column */
+WRAPPER vec KERNEL(wide_link)(uint64_t link, const double *x, vec sum) {
+    return v_fma(v_splat(link_weight(link)), v_load(x + (size_t)(uint32_t)link * LANES), sum);
+}
+
+WRAPPER void KERNEL(wide_couple)(struct couplings c, int32_t s, const double *x, vec *sums) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            sums[l] = KERNEL(wide_link)(at[l], x, sums[l]);
+        }
+    }
+}
+
+/* Solves slice s with its couplings to earlier slices, and to later ones if `both`. Adds b . x to
+ * *dot. */
+static TARGET void KERNEL(wide_settle)(const struct slices *a, int32_t s, bool both,
+                                       const double *b, double *x, vec *dot) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    const uint32_t *row = a->row + (size_t)s * LANES;
+    vec load[LANES];
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        load[l] = v_load(b + (size_t)row[l] * LANES);
+    }
+    KERNEL(wide_couple)(a->earlier, s, x, load);
+    if (both) {
+        KERNEL(wide_couple)(a->later, s, x, load);
+    }
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        vec sum = v_zero();
+        UNROLL
+        for (int32_t k = 0; k < LANES; k++) {
+            const int32_t m = (l + k) % LANES;
+            const double entry =
+                k < BLOCK_DIAGONALS ? d[k * LANES + l] : d[(LANES - k) * LANES + m];
+            sum = v_fma(v_splat(entry), load[m], sum);
+        }
+        v_store(x + (size_t)row[l] * LANES, sum);
+        *dot = v_fma(sum, v_load(b + (size_t)row[l] * LANES), *dot);
+    }
+}
+
+static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span, const double *b,
+                                        double *x) {
+    for (int32_t s = span.begin; s < span.end; s++) {
+        vec unused = v_zero();
+        KERNEL(wide_settle)(a, s, false, b, x, &unused);
+    }
+}
+
+static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span span, const double *x,
+                                          double *r) {
+    for (int32_t s = span.begin; s < span.end; s++) {
+        vec sums[LANES];
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            sums[l] = v_zero();
+        }
+        KERNEL(wide_couple)(a->later, s, x, sums);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            v_store(r + ((size_t)s * LANES + (size_t)l) * LANES, sums[l]);
+        }
+    }
+}
+
+static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span span, const double *b,
+                                         double *x, double *sums) {
+    vec dot = v_zero();
+    for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(wide_settle)(a, s, true, b, x, &dot);
+    }
+    v_store(sums, dot);
+}
+
+static TARGET void KERNEL(wide_gather)(const struct transfer *p, struct span span, const double *r,
+                                       double *coarse) {
+    const struct couplings c = p->by_function;
+    for (int32_t j = span.begin; j < span.end; j++) {
+        vec even = v_zero();
+        vec odd = v_zero();
+        for (size_t at = (size_t)c.start[j] * LANES; at < (size_t)c.start[j + 1] * LANES; at += 2) {
+            even = KERNEL(wide_link)(c.links[at], r, even);
+            odd = KERNEL(wide_link)(c.links[at + 1], r, odd);
+        }
+        v_store(coarse + (size_t)j * LANES, v_add(even, odd));
+    }
+}
+
+static TARGET void KERNEL(wide_spread)(const struct transfer *p, struct span span,
+                                       const double *coarse, double *x) {
+    for (int32_t i = span.begin; i < span.end; i++) {
+        const uint64_t *links = p->by_row + transfer_index(i);
+        vec sum = v_load(x + (size_t)i * LANES);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            sum = KERNEL(wide_link)(links[k * LANES], coarse, sum);
+        }
+        v_store(x + (size_t)i * LANES, sum);
+    }
+}
+
+static void KERNEL(fill_sliced_wide)(struct sliced_kernels *kernels) {
+    kernels->forward[1] = KERNEL(wide_forward);
+    kernels->remainder[1] = KERNEL(wide_remainder);
+    kernels->backward[1] = KERNEL(wide_backward);
+    kernels->gather[1] = KERNEL(wide_gather);
+    kernels->spread[1] = KERNEL(wide_spread);
+}
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -1032,6 +1478,9 @@ static void KERNEL(fill_kernels)(struct kernels *kernels) {
     KERNEL(fill_dense)(&kernels->dense);
     KERNEL(fill_simplicial)(&kernels->simplicial);
     KERNEL(fill_stream)(&kernels->stream);
+    KERNEL(fill_flux)(&kernels->flux);
+    KERNEL(fill_sliced)(&kernels->sliced);
+    KERNEL(fill_sliced_wide)(&kernels->sliced);
 }
 
 #undef LEVEL
@@ -1203,6 +1652,16 @@ WRAPPER vec v_gather(const double *x, const uint32_t *at) {
     return r;
 }
 
+/* Lane l is x at the lower half of links[l]. */
+WRAPPER vec v_follow(const double *x, const uint64_t *links) {
+    uint32_t at[LANES];
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        at[l] = (uint32_t)links[l];
+    }
+    return v_gather(x, at);
+}
+
 /* Lane l is the double whose upper half is that of links[l]. */
 WRAPPER vec v_weights(const uint64_t *links) {
     vec r;
@@ -1472,6 +1931,50 @@ static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
 #undef PANEL_COLUMNS
 #undef TILE_COLUMNS
 
+/* ---- src/base/simd/flux.inc ---- */
+/* The kernels of flux.h. */
+static TARGET void KERNEL(flux_multiply)(const struct network *a, bool as_flux, struct span rows,
+                                         const double *x, double *y, double *sums) {
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    double dot = 0;
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const double own = as_flux ? x[i] : 0;
+        double sum = a->row_sum[i] * own;
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            sum += val[p] * (x[col[p]] - own);
+        }
+        y[i] = sum;
+        dot += x[i] * sum;
+    }
+    v_store(sums, v_zero());
+    sums[0] = dot;
+}
+
+static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_flux,
+                                              struct span rows, const double *x, double *y,
+                                              double *sums) {
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    vec dot = v_zero();
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const vec here = v_load(x + (size_t)i * LANES);
+        const vec own = as_flux ? here : v_zero();
+        vec sum = v_mul(v_splat(a->row_sum[i]), own);
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            sum = v_fma(v_splat(val[p]), v_sub(v_load(x + (size_t)col[p] * LANES), own), sum);
+        }
+        v_store(y + (size_t)i * LANES, sum);
+        dot = v_fma(here, sum, dot);
+    }
+    v_store(sums, dot);
+}
+
+static void KERNEL(fill_flux)(struct flux_kernels *kernels) {
+    kernels->multiply[0] = KERNEL(flux_multiply);
+    kernels->multiply[1] = KERNEL(flux_multiply_wide);
+}
+
 /* ---- src/base/simd/simplicial.inc ---- */
 /* The kernels of simplicial.h. Where `lanes` is the constant 1, only the first lane is kept, and
  * the compiler drops the work on the others. */
@@ -1605,6 +2108,241 @@ static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
     kernels->solve_block = KERNEL(simplicial_solve_block);
 }
 
+/* ---- src/base/simd/sliced.inc ---- */
+/* The kernels of sliced.h. */
+
+/* sum + the weights of slice s times x at their columns */
+WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, const double *x, vec sum) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        sum = v_fma(v_weights(at), v_follow(x, at), sum);
+    }
+    return sum;
+}
+
+/* Multiplies by the inverse of slice s, and stores the result at its rows, idle lanes first. */
+WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *x) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    const uint32_t *row = a->row + (size_t)s * LANES;
+    vec ahead = v_mul(v_load(d), load);
+    vec behind = v_mul(v_load(d + LANES / 2 * LANES), v_rotate(load, LANES / 2));
+    UNROLL
+    for (int32_t k = 1; k < LANES / 2; k++) {
+        const vec diagonal = v_load(d + k * LANES);
+        ahead = v_fma(diagonal, v_rotate(load, k), ahead);
+        behind = v_add(behind, v_rotate(v_mul(diagonal, load), LANES - k));
+    }
+    const vec result = v_add(ahead, behind);
+    double lanes[LANES];
+    v_store(lanes, result);
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        x[row[l]] = lanes[l];
+    }
+    return result;
+}
+
+static TARGET void KERNEL(sliced_forward)(const struct slices *slices, struct span span,
+                                          const double *b, double *x) {
+    const struct slices a = *slices;
+    for (int32_t s = span.begin; s < span.end; s++) {
+        const vec load = v_gather(b, a.row + (size_t)s * LANES);
+        (void)KERNEL(settle)(&a, s, KERNEL(couple)(a.earlier, s, x, load), x);
+    }
+}
+
+static TARGET void KERNEL(sliced_remainder)(const struct slices *a, struct span span,
+                                            const double *x, double *r) {
+    const struct couplings later = a->later;
+    for (int32_t s = span.begin; s < span.end; s++) {
+        v_store(r + (size_t)s * LANES, KERNEL(couple)(later, s, x, v_zero()));
+    }
+}
+
+static TARGET void KERNEL(sliced_backward)(const struct slices *slices, struct span span,
+                                           const double *b, double *x, double *sums) {
+    const struct slices a = *slices;
+    vec dot = v_zero();
+    for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        const vec own = v_gather(b, a.row + (size_t)s * LANES);
+        const vec load = KERNEL(couple)(a.later, s, x, KERNEL(couple)(a.earlier, s, x, own));
+        dot = v_fma(own, KERNEL(settle)(&a, s, load, x), dot);
+    }
+    v_store(sums, dot);
+}
+
+static TARGET void KERNEL(sliced_gather)(const struct transfer *p, struct span span,
+                                         const double *r, double *coarse) {
+    const struct couplings functions = p->by_function;
+    for (int32_t j = span.begin; j < span.end; j++) {
+        coarse[j] = v_sum(KERNEL(couple)(functions, j, r, v_zero()));
+    }
+}
+
+static TARGET void KERNEL(sliced_spread)(const struct transfer *p, struct span span,
+                                         const double *coarse, double *x) {
+    const uint64_t *links = p->by_row + transfer_index(span.begin);
+    for (int32_t i = span.begin; i < span.end; i += LANES) {
+        vec sum = v_zero();
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            sum = v_fma(v_weights(links), v_follow(coarse, links), sum);
+        }
+        if (i + LANES <= span.end) {
+            v_store(x + i, v_add(v_load(x + i), sum));
+            continue;
+        }
+        double lanes[LANES];
+        v_store(lanes, sum);
+        for (int32_t l = 0; i + l < span.end; l++) {
+            x[i + l] += lanes[l];
+        }
+    }
+}
+
+static TARGET void KERNEL(sliced_eliminate)(double *blocks, int32_t k) {
+    vec column[LANES];
+    for (int32_t i = 0; i < LANES; i++) {
+        column[i] = v_load(blocks + (max_int(i, k) * LANES + min_int(i, k)) * LANES);
+    }
+    const vec reciprocal = v_div(v_splat(1), column[k]);
+    column[k] = v_zero();
+    for (int32_t i = 0; i < LANES; i++) {
+        const vec ratio = v_mul(column[i], reciprocal);
+        for (int32_t j = 0; j <= i; j++) {
+            double *entry = blocks + (i * LANES + j) * LANES;
+            v_store(entry, v_fnma(ratio, column[j], v_load(entry)));
+        }
+        v_store(blocks + (max_int(i, k) * LANES + min_int(i, k)) * LANES, ratio);
+    }
+    v_store(blocks + (k * LANES + k) * LANES, v_sub(v_zero(), reciprocal));
+}
+
+static void KERNEL(fill_sliced)(struct sliced_kernels *kernels) {
+    kernels->forward[0] = KERNEL(sliced_forward);
+    kernels->remainder[0] = KERNEL(sliced_remainder);
+    kernels->backward[0] = KERNEL(sliced_backward);
+    kernels->gather[0] = KERNEL(sliced_gather);
+    kernels->spread[0] = KERNEL(sliced_spread);
+    kernels->eliminate = KERNEL(sliced_eliminate);
+}
+
+/* ---- src/base/simd/sliced_wide.inc ---- */
+/* The kernels of sliced.h for LANES interleaved vectors: a lane is a vector, not a row. */
+
+/* sum + a link's weight times the vector at its column */
+WRAPPER vec KERNEL(wide_link)(uint64_t link, const double *x, vec sum) {
+    return v_fma(v_splat(link_weight(link)), v_load(x + (size_t)(uint32_t)link * LANES), sum);
+}
+
+WRAPPER void KERNEL(wide_couple)(struct couplings c, int32_t s, const double *x, vec *sums) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            sums[l] = KERNEL(wide_link)(at[l], x, sums[l]);
+        }
+    }
+}
+
+/* Solves slice s with its couplings to earlier slices, and to later ones if `both`. Adds b . x to
+ * *dot. */
+static TARGET void KERNEL(wide_settle)(const struct slices *a, int32_t s, bool both,
+                                       const double *b, double *x, vec *dot) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    const uint32_t *row = a->row + (size_t)s * LANES;
+    vec load[LANES];
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        load[l] = v_load(b + (size_t)row[l] * LANES);
+    }
+    KERNEL(wide_couple)(a->earlier, s, x, load);
+    if (both) {
+        KERNEL(wide_couple)(a->later, s, x, load);
+    }
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        vec sum = v_zero();
+        UNROLL
+        for (int32_t k = 0; k < LANES; k++) {
+            const int32_t m = (l + k) % LANES;
+            const double entry =
+                k < BLOCK_DIAGONALS ? d[k * LANES + l] : d[(LANES - k) * LANES + m];
+            sum = v_fma(v_splat(entry), load[m], sum);
+        }
+        v_store(x + (size_t)row[l] * LANES, sum);
+        *dot = v_fma(sum, v_load(b + (size_t)row[l] * LANES), *dot);
+    }
+}
+
+static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span, const double *b,
+                                        double *x) {
+    for (int32_t s = span.begin; s < span.end; s++) {
+        vec unused = v_zero();
+        KERNEL(wide_settle)(a, s, false, b, x, &unused);
+    }
+}
+
+static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span span, const double *x,
+                                          double *r) {
+    for (int32_t s = span.begin; s < span.end; s++) {
+        vec sums[LANES];
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            sums[l] = v_zero();
+        }
+        KERNEL(wide_couple)(a->later, s, x, sums);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            v_store(r + ((size_t)s * LANES + (size_t)l) * LANES, sums[l]);
+        }
+    }
+}
+
+static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span span, const double *b,
+                                         double *x, double *sums) {
+    vec dot = v_zero();
+    for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(wide_settle)(a, s, true, b, x, &dot);
+    }
+    v_store(sums, dot);
+}
+
+static TARGET void KERNEL(wide_gather)(const struct transfer *p, struct span span, const double *r,
+                                       double *coarse) {
+    const struct couplings c = p->by_function;
+    for (int32_t j = span.begin; j < span.end; j++) {
+        vec even = v_zero();
+        vec odd = v_zero();
+        for (size_t at = (size_t)c.start[j] * LANES; at < (size_t)c.start[j + 1] * LANES; at += 2) {
+            even = KERNEL(wide_link)(c.links[at], r, even);
+            odd = KERNEL(wide_link)(c.links[at + 1], r, odd);
+        }
+        v_store(coarse + (size_t)j * LANES, v_add(even, odd));
+    }
+}
+
+static TARGET void KERNEL(wide_spread)(const struct transfer *p, struct span span,
+                                       const double *coarse, double *x) {
+    for (int32_t i = span.begin; i < span.end; i++) {
+        const uint64_t *links = p->by_row + transfer_index(i);
+        vec sum = v_load(x + (size_t)i * LANES);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            sum = KERNEL(wide_link)(links[k * LANES], coarse, sum);
+        }
+        v_store(x + (size_t)i * LANES, sum);
+    }
+}
+
+static void KERNEL(fill_sliced_wide)(struct sliced_kernels *kernels) {
+    kernels->forward[1] = KERNEL(wide_forward);
+    kernels->remainder[1] = KERNEL(wide_remainder);
+    kernels->backward[1] = KERNEL(wide_backward);
+    kernels->gather[1] = KERNEL(wide_gather);
+    kernels->spread[1] = KERNEL(wide_spread);
+}
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -1663,6 +2401,9 @@ static void KERNEL(fill_kernels)(struct kernels *kernels) {
     KERNEL(fill_dense)(&kernels->dense);
     KERNEL(fill_simplicial)(&kernels->simplicial);
     KERNEL(fill_stream)(&kernels->stream);
+    KERNEL(fill_flux)(&kernels->flux);
+    KERNEL(fill_sliced)(&kernels->sliced);
+    KERNEL(fill_sliced_wide)(&kernels->sliced);
 }
 
 #undef LEVEL
@@ -1836,6 +2577,16 @@ WRAPPER vec v_gather(const double *x, const uint32_t *at) {
     return r;
 }
 
+/* Lane l is x at the lower half of links[l]. */
+WRAPPER vec v_follow(const double *x, const uint64_t *links) {
+    uint32_t at[LANES];
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        at[l] = (uint32_t)links[l];
+    }
+    return v_gather(x, at);
+}
+
 /* Lane l is the double whose upper half is that of links[l]. */
 WRAPPER vec v_weights(const uint64_t *links) {
     vec r;
@@ -2105,6 +2856,50 @@ static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
 #undef PANEL_COLUMNS
 #undef TILE_COLUMNS
 
+/* ---- src/base/simd/flux.inc ---- */
+/* The kernels of flux.h. */
+static TARGET void KERNEL(flux_multiply)(const struct network *a, bool as_flux, struct span rows,
+                                         const double *x, double *y, double *sums) {
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    double dot = 0;
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const double own = as_flux ? x[i] : 0;
+        double sum = a->row_sum[i] * own;
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            sum += val[p] * (x[col[p]] - own);
+        }
+        y[i] = sum;
+        dot += x[i] * sum;
+    }
+    v_store(sums, v_zero());
+    sums[0] = dot;
+}
+
+static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_flux,
+                                              struct span rows, const double *x, double *y,
+                                              double *sums) {
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    vec dot = v_zero();
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const vec here = v_load(x + (size_t)i * LANES);
+        const vec own = as_flux ? here : v_zero();
+        vec sum = v_mul(v_splat(a->row_sum[i]), own);
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            sum = v_fma(v_splat(val[p]), v_sub(v_load(x + (size_t)col[p] * LANES), own), sum);
+        }
+        v_store(y + (size_t)i * LANES, sum);
+        dot = v_fma(here, sum, dot);
+    }
+    v_store(sums, dot);
+}
+
+static void KERNEL(fill_flux)(struct flux_kernels *kernels) {
+    kernels->multiply[0] = KERNEL(flux_multiply);
+    kernels->multiply[1] = KERNEL(flux_multiply_wide);
+}
+
 /* ---- src/base/simd/simplicial.inc ---- */
 /* The kernels of simplicial.h. Where `lanes` is the constant 1, only the first lane is kept, and
  * the compiler drops the work on the others. */
@@ -2238,6 +3033,241 @@ static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
     kernels->solve_block = KERNEL(simplicial_solve_block);
 }
 
+/* ---- src/base/simd/sliced.inc ---- */
+/* The kernels of sliced.h. */
+
+/* sum + the weights of slice s times x at their columns */
+WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, const double *x, vec sum) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        sum = v_fma(v_weights(at), v_follow(x, at), sum);
+    }
+    return sum;
+}
+
+/* Multiplies by the inverse of slice s, and stores the result at its rows, idle lanes first. */
+WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *x) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    const uint32_t *row = a->row + (size_t)s * LANES;
+    vec ahead = v_mul(v_load(d), load);
+    vec behind = v_mul(v_load(d + LANES / 2 * LANES), v_rotate(load, LANES / 2));
+    UNROLL
+    for (int32_t k = 1; k < LANES / 2; k++) {
+        const vec diagonal = v_load(d + k * LANES);
+        ahead = v_fma(diagonal, v_rotate(load, k), ahead);
+        behind = v_add(behind, v_rotate(v_mul(diagonal, load), LANES - k));
+    }
+    const vec result = v_add(ahead, behind);
+    double lanes[LANES];
+    v_store(lanes, result);
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        x[row[l]] = lanes[l];
+    }
+    return result;
+}
+
+static TARGET void KERNEL(sliced_forward)(const struct slices *slices, struct span span,
+                                          const double *b, double *x) {
+    const struct slices a = *slices;
+    for (int32_t s = span.begin; s < span.end; s++) {
+        const vec load = v_gather(b, a.row + (size_t)s * LANES);
+        (void)KERNEL(settle)(&a, s, KERNEL(couple)(a.earlier, s, x, load), x);
+    }
+}
+
+static TARGET void KERNEL(sliced_remainder)(const struct slices *a, struct span span,
+                                            const double *x, double *r) {
+    const struct couplings later = a->later;
+    for (int32_t s = span.begin; s < span.end; s++) {
+        v_store(r + (size_t)s * LANES, KERNEL(couple)(later, s, x, v_zero()));
+    }
+}
+
+static TARGET void KERNEL(sliced_backward)(const struct slices *slices, struct span span,
+                                           const double *b, double *x, double *sums) {
+    const struct slices a = *slices;
+    vec dot = v_zero();
+    for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        const vec own = v_gather(b, a.row + (size_t)s * LANES);
+        const vec load = KERNEL(couple)(a.later, s, x, KERNEL(couple)(a.earlier, s, x, own));
+        dot = v_fma(own, KERNEL(settle)(&a, s, load, x), dot);
+    }
+    v_store(sums, dot);
+}
+
+static TARGET void KERNEL(sliced_gather)(const struct transfer *p, struct span span,
+                                         const double *r, double *coarse) {
+    const struct couplings functions = p->by_function;
+    for (int32_t j = span.begin; j < span.end; j++) {
+        coarse[j] = v_sum(KERNEL(couple)(functions, j, r, v_zero()));
+    }
+}
+
+static TARGET void KERNEL(sliced_spread)(const struct transfer *p, struct span span,
+                                         const double *coarse, double *x) {
+    const uint64_t *links = p->by_row + transfer_index(span.begin);
+    for (int32_t i = span.begin; i < span.end; i += LANES) {
+        vec sum = v_zero();
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            sum = v_fma(v_weights(links), v_follow(coarse, links), sum);
+        }
+        if (i + LANES <= span.end) {
+            v_store(x + i, v_add(v_load(x + i), sum));
+            continue;
+        }
+        double lanes[LANES];
+        v_store(lanes, sum);
+        for (int32_t l = 0; i + l < span.end; l++) {
+            x[i + l] += lanes[l];
+        }
+    }
+}
+
+static TARGET void KERNEL(sliced_eliminate)(double *blocks, int32_t k) {
+    vec column[LANES];
+    for (int32_t i = 0; i < LANES; i++) {
+        column[i] = v_load(blocks + (max_int(i, k) * LANES + min_int(i, k)) * LANES);
+    }
+    const vec reciprocal = v_div(v_splat(1), column[k]);
+    column[k] = v_zero();
+    for (int32_t i = 0; i < LANES; i++) {
+        const vec ratio = v_mul(column[i], reciprocal);
+        for (int32_t j = 0; j <= i; j++) {
+            double *entry = blocks + (i * LANES + j) * LANES;
+            v_store(entry, v_fnma(ratio, column[j], v_load(entry)));
+        }
+        v_store(blocks + (max_int(i, k) * LANES + min_int(i, k)) * LANES, ratio);
+    }
+    v_store(blocks + (k * LANES + k) * LANES, v_sub(v_zero(), reciprocal));
+}
+
+static void KERNEL(fill_sliced)(struct sliced_kernels *kernels) {
+    kernels->forward[0] = KERNEL(sliced_forward);
+    kernels->remainder[0] = KERNEL(sliced_remainder);
+    kernels->backward[0] = KERNEL(sliced_backward);
+    kernels->gather[0] = KERNEL(sliced_gather);
+    kernels->spread[0] = KERNEL(sliced_spread);
+    kernels->eliminate = KERNEL(sliced_eliminate);
+}
+
+/* ---- src/base/simd/sliced_wide.inc ---- */
+/* The kernels of sliced.h for LANES interleaved vectors: a lane is a vector, not a row. */
+
+/* sum + a link's weight times the vector at its column */
+WRAPPER vec KERNEL(wide_link)(uint64_t link, const double *x, vec sum) {
+    return v_fma(v_splat(link_weight(link)), v_load(x + (size_t)(uint32_t)link * LANES), sum);
+}
+
+WRAPPER void KERNEL(wide_couple)(struct couplings c, int32_t s, const double *x, vec *sums) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            sums[l] = KERNEL(wide_link)(at[l], x, sums[l]);
+        }
+    }
+}
+
+/* Solves slice s with its couplings to earlier slices, and to later ones if `both`. Adds b . x to
+ * *dot. */
+static TARGET void KERNEL(wide_settle)(const struct slices *a, int32_t s, bool both,
+                                       const double *b, double *x, vec *dot) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    const uint32_t *row = a->row + (size_t)s * LANES;
+    vec load[LANES];
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        load[l] = v_load(b + (size_t)row[l] * LANES);
+    }
+    KERNEL(wide_couple)(a->earlier, s, x, load);
+    if (both) {
+        KERNEL(wide_couple)(a->later, s, x, load);
+    }
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        vec sum = v_zero();
+        UNROLL
+        for (int32_t k = 0; k < LANES; k++) {
+            const int32_t m = (l + k) % LANES;
+            const double entry =
+                k < BLOCK_DIAGONALS ? d[k * LANES + l] : d[(LANES - k) * LANES + m];
+            sum = v_fma(v_splat(entry), load[m], sum);
+        }
+        v_store(x + (size_t)row[l] * LANES, sum);
+        *dot = v_fma(sum, v_load(b + (size_t)row[l] * LANES), *dot);
+    }
+}
+
+static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span, const double *b,
+                                        double *x) {
+    for (int32_t s = span.begin; s < span.end; s++) {
+        vec unused = v_zero();
+        KERNEL(wide_settle)(a, s, false, b, x, &unused);
+    }
+}
+
+static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span span, const double *x,
+                                          double *r) {
+    for (int32_t s = span.begin; s < span.end; s++) {
+        vec sums[LANES];
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            sums[l] = v_zero();
+        }
+        KERNEL(wide_couple)(a->later, s, x, sums);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            v_store(r + ((size_t)s * LANES + (size_t)l) * LANES, sums[l]);
+        }
+    }
+}
+
+static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span span, const double *b,
+                                         double *x, double *sums) {
+    vec dot = v_zero();
+    for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(wide_settle)(a, s, true, b, x, &dot);
+    }
+    v_store(sums, dot);
+}
+
+static TARGET void KERNEL(wide_gather)(const struct transfer *p, struct span span, const double *r,
+                                       double *coarse) {
+    const struct couplings c = p->by_function;
+    for (int32_t j = span.begin; j < span.end; j++) {
+        vec even = v_zero();
+        vec odd = v_zero();
+        for (size_t at = (size_t)c.start[j] * LANES; at < (size_t)c.start[j + 1] * LANES; at += 2) {
+            even = KERNEL(wide_link)(c.links[at], r, even);
+            odd = KERNEL(wide_link)(c.links[at + 1], r, odd);
+        }
+        v_store(coarse + (size_t)j * LANES, v_add(even, odd));
+    }
+}
+
+static TARGET void KERNEL(wide_spread)(const struct transfer *p, struct span span,
+                                       const double *coarse, double *x) {
+    for (int32_t i = span.begin; i < span.end; i++) {
+        const uint64_t *links = p->by_row + transfer_index(i);
+        vec sum = v_load(x + (size_t)i * LANES);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            sum = KERNEL(wide_link)(links[k * LANES], coarse, sum);
+        }
+        v_store(x + (size_t)i * LANES, sum);
+    }
+}
+
+static void KERNEL(fill_sliced_wide)(struct sliced_kernels *kernels) {
+    kernels->forward[1] = KERNEL(wide_forward);
+    kernels->remainder[1] = KERNEL(wide_remainder);
+    kernels->backward[1] = KERNEL(wide_backward);
+    kernels->gather[1] = KERNEL(wide_gather);
+    kernels->spread[1] = KERNEL(wide_spread);
+}
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -2296,6 +3326,9 @@ static void KERNEL(fill_kernels)(struct kernels *kernels) {
     KERNEL(fill_dense)(&kernels->dense);
     KERNEL(fill_simplicial)(&kernels->simplicial);
     KERNEL(fill_stream)(&kernels->stream);
+    KERNEL(fill_flux)(&kernels->flux);
+    KERNEL(fill_sliced)(&kernels->sliced);
+    KERNEL(fill_sliced_wide)(&kernels->sliced);
 }
 
 #undef LEVEL
@@ -2480,6 +3513,16 @@ WRAPPER vec v_gather(const double *x, const uint32_t *at) {
     return r;
 }
 
+/* Lane l is x at the lower half of links[l]. */
+WRAPPER vec v_follow(const double *x, const uint64_t *links) {
+    uint32_t at[LANES];
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        at[l] = (uint32_t)links[l];
+    }
+    return v_gather(x, at);
+}
+
 /* Lane l is the double whose upper half is that of links[l]. */
 WRAPPER vec v_weights(const uint64_t *links) {
     vec r;
@@ -2749,6 +3792,50 @@ static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
 #undef PANEL_COLUMNS
 #undef TILE_COLUMNS
 
+/* ---- src/base/simd/flux.inc ---- */
+/* The kernels of flux.h. */
+static TARGET void KERNEL(flux_multiply)(const struct network *a, bool as_flux, struct span rows,
+                                         const double *x, double *y, double *sums) {
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    double dot = 0;
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const double own = as_flux ? x[i] : 0;
+        double sum = a->row_sum[i] * own;
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            sum += val[p] * (x[col[p]] - own);
+        }
+        y[i] = sum;
+        dot += x[i] * sum;
+    }
+    v_store(sums, v_zero());
+    sums[0] = dot;
+}
+
+static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_flux,
+                                              struct span rows, const double *x, double *y,
+                                              double *sums) {
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    vec dot = v_zero();
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const vec here = v_load(x + (size_t)i * LANES);
+        const vec own = as_flux ? here : v_zero();
+        vec sum = v_mul(v_splat(a->row_sum[i]), own);
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            sum = v_fma(v_splat(val[p]), v_sub(v_load(x + (size_t)col[p] * LANES), own), sum);
+        }
+        v_store(y + (size_t)i * LANES, sum);
+        dot = v_fma(here, sum, dot);
+    }
+    v_store(sums, dot);
+}
+
+static void KERNEL(fill_flux)(struct flux_kernels *kernels) {
+    kernels->multiply[0] = KERNEL(flux_multiply);
+    kernels->multiply[1] = KERNEL(flux_multiply_wide);
+}
+
 /* ---- src/base/simd/simplicial.inc ---- */
 /* The kernels of simplicial.h. Where `lanes` is the constant 1, only the first lane is kept, and
  * the compiler drops the work on the others. */
@@ -2882,6 +3969,241 @@ static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
     kernels->solve_block = KERNEL(simplicial_solve_block);
 }
 
+/* ---- src/base/simd/sliced.inc ---- */
+/* The kernels of sliced.h. */
+
+/* sum + the weights of slice s times x at their columns */
+WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, const double *x, vec sum) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        sum = v_fma(v_weights(at), v_follow(x, at), sum);
+    }
+    return sum;
+}
+
+/* Multiplies by the inverse of slice s, and stores the result at its rows, idle lanes first. */
+WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *x) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    const uint32_t *row = a->row + (size_t)s * LANES;
+    vec ahead = v_mul(v_load(d), load);
+    vec behind = v_mul(v_load(d + LANES / 2 * LANES), v_rotate(load, LANES / 2));
+    UNROLL
+    for (int32_t k = 1; k < LANES / 2; k++) {
+        const vec diagonal = v_load(d + k * LANES);
+        ahead = v_fma(diagonal, v_rotate(load, k), ahead);
+        behind = v_add(behind, v_rotate(v_mul(diagonal, load), LANES - k));
+    }
+    const vec result = v_add(ahead, behind);
+    double lanes[LANES];
+    v_store(lanes, result);
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        x[row[l]] = lanes[l];
+    }
+    return result;
+}
+
+static TARGET void KERNEL(sliced_forward)(const struct slices *slices, struct span span,
+                                          const double *b, double *x) {
+    const struct slices a = *slices;
+    for (int32_t s = span.begin; s < span.end; s++) {
+        const vec load = v_gather(b, a.row + (size_t)s * LANES);
+        (void)KERNEL(settle)(&a, s, KERNEL(couple)(a.earlier, s, x, load), x);
+    }
+}
+
+static TARGET void KERNEL(sliced_remainder)(const struct slices *a, struct span span,
+                                            const double *x, double *r) {
+    const struct couplings later = a->later;
+    for (int32_t s = span.begin; s < span.end; s++) {
+        v_store(r + (size_t)s * LANES, KERNEL(couple)(later, s, x, v_zero()));
+    }
+}
+
+static TARGET void KERNEL(sliced_backward)(const struct slices *slices, struct span span,
+                                           const double *b, double *x, double *sums) {
+    const struct slices a = *slices;
+    vec dot = v_zero();
+    for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        const vec own = v_gather(b, a.row + (size_t)s * LANES);
+        const vec load = KERNEL(couple)(a.later, s, x, KERNEL(couple)(a.earlier, s, x, own));
+        dot = v_fma(own, KERNEL(settle)(&a, s, load, x), dot);
+    }
+    v_store(sums, dot);
+}
+
+static TARGET void KERNEL(sliced_gather)(const struct transfer *p, struct span span,
+                                         const double *r, double *coarse) {
+    const struct couplings functions = p->by_function;
+    for (int32_t j = span.begin; j < span.end; j++) {
+        coarse[j] = v_sum(KERNEL(couple)(functions, j, r, v_zero()));
+    }
+}
+
+static TARGET void KERNEL(sliced_spread)(const struct transfer *p, struct span span,
+                                         const double *coarse, double *x) {
+    const uint64_t *links = p->by_row + transfer_index(span.begin);
+    for (int32_t i = span.begin; i < span.end; i += LANES) {
+        vec sum = v_zero();
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            sum = v_fma(v_weights(links), v_follow(coarse, links), sum);
+        }
+        if (i + LANES <= span.end) {
+            v_store(x + i, v_add(v_load(x + i), sum));
+            continue;
+        }
+        double lanes[LANES];
+        v_store(lanes, sum);
+        for (int32_t l = 0; i + l < span.end; l++) {
+            x[i + l] += lanes[l];
+        }
+    }
+}
+
+static TARGET void KERNEL(sliced_eliminate)(double *blocks, int32_t k) {
+    vec column[LANES];
+    for (int32_t i = 0; i < LANES; i++) {
+        column[i] = v_load(blocks + (max_int(i, k) * LANES + min_int(i, k)) * LANES);
+    }
+    const vec reciprocal = v_div(v_splat(1), column[k]);
+    column[k] = v_zero();
+    for (int32_t i = 0; i < LANES; i++) {
+        const vec ratio = v_mul(column[i], reciprocal);
+        for (int32_t j = 0; j <= i; j++) {
+            double *entry = blocks + (i * LANES + j) * LANES;
+            v_store(entry, v_fnma(ratio, column[j], v_load(entry)));
+        }
+        v_store(blocks + (max_int(i, k) * LANES + min_int(i, k)) * LANES, ratio);
+    }
+    v_store(blocks + (k * LANES + k) * LANES, v_sub(v_zero(), reciprocal));
+}
+
+static void KERNEL(fill_sliced)(struct sliced_kernels *kernels) {
+    kernels->forward[0] = KERNEL(sliced_forward);
+    kernels->remainder[0] = KERNEL(sliced_remainder);
+    kernels->backward[0] = KERNEL(sliced_backward);
+    kernels->gather[0] = KERNEL(sliced_gather);
+    kernels->spread[0] = KERNEL(sliced_spread);
+    kernels->eliminate = KERNEL(sliced_eliminate);
+}
+
+/* ---- src/base/simd/sliced_wide.inc ---- */
+/* The kernels of sliced.h for LANES interleaved vectors: a lane is a vector, not a row. */
+
+/* sum + a link's weight times the vector at its column */
+WRAPPER vec KERNEL(wide_link)(uint64_t link, const double *x, vec sum) {
+    return v_fma(v_splat(link_weight(link)), v_load(x + (size_t)(uint32_t)link * LANES), sum);
+}
+
+WRAPPER void KERNEL(wide_couple)(struct couplings c, int32_t s, const double *x, vec *sums) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            sums[l] = KERNEL(wide_link)(at[l], x, sums[l]);
+        }
+    }
+}
+
+/* Solves slice s with its couplings to earlier slices, and to later ones if `both`. Adds b . x to
+ * *dot. */
+static TARGET void KERNEL(wide_settle)(const struct slices *a, int32_t s, bool both,
+                                       const double *b, double *x, vec *dot) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    const uint32_t *row = a->row + (size_t)s * LANES;
+    vec load[LANES];
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        load[l] = v_load(b + (size_t)row[l] * LANES);
+    }
+    KERNEL(wide_couple)(a->earlier, s, x, load);
+    if (both) {
+        KERNEL(wide_couple)(a->later, s, x, load);
+    }
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        vec sum = v_zero();
+        UNROLL
+        for (int32_t k = 0; k < LANES; k++) {
+            const int32_t m = (l + k) % LANES;
+            const double entry =
+                k < BLOCK_DIAGONALS ? d[k * LANES + l] : d[(LANES - k) * LANES + m];
+            sum = v_fma(v_splat(entry), load[m], sum);
+        }
+        v_store(x + (size_t)row[l] * LANES, sum);
+        *dot = v_fma(sum, v_load(b + (size_t)row[l] * LANES), *dot);
+    }
+}
+
+static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span, const double *b,
+                                        double *x) {
+    for (int32_t s = span.begin; s < span.end; s++) {
+        vec unused = v_zero();
+        KERNEL(wide_settle)(a, s, false, b, x, &unused);
+    }
+}
+
+static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span span, const double *x,
+                                          double *r) {
+    for (int32_t s = span.begin; s < span.end; s++) {
+        vec sums[LANES];
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            sums[l] = v_zero();
+        }
+        KERNEL(wide_couple)(a->later, s, x, sums);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            v_store(r + ((size_t)s * LANES + (size_t)l) * LANES, sums[l]);
+        }
+    }
+}
+
+static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span span, const double *b,
+                                         double *x, double *sums) {
+    vec dot = v_zero();
+    for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(wide_settle)(a, s, true, b, x, &dot);
+    }
+    v_store(sums, dot);
+}
+
+static TARGET void KERNEL(wide_gather)(const struct transfer *p, struct span span, const double *r,
+                                       double *coarse) {
+    const struct couplings c = p->by_function;
+    for (int32_t j = span.begin; j < span.end; j++) {
+        vec even = v_zero();
+        vec odd = v_zero();
+        for (size_t at = (size_t)c.start[j] * LANES; at < (size_t)c.start[j + 1] * LANES; at += 2) {
+            even = KERNEL(wide_link)(c.links[at], r, even);
+            odd = KERNEL(wide_link)(c.links[at + 1], r, odd);
+        }
+        v_store(coarse + (size_t)j * LANES, v_add(even, odd));
+    }
+}
+
+static TARGET void KERNEL(wide_spread)(const struct transfer *p, struct span span,
+                                       const double *coarse, double *x) {
+    for (int32_t i = span.begin; i < span.end; i++) {
+        const uint64_t *links = p->by_row + transfer_index(i);
+        vec sum = v_load(x + (size_t)i * LANES);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            sum = KERNEL(wide_link)(links[k * LANES], coarse, sum);
+        }
+        v_store(x + (size_t)i * LANES, sum);
+    }
+}
+
+static void KERNEL(fill_sliced_wide)(struct sliced_kernels *kernels) {
+    kernels->forward[1] = KERNEL(wide_forward);
+    kernels->remainder[1] = KERNEL(wide_remainder);
+    kernels->backward[1] = KERNEL(wide_backward);
+    kernels->gather[1] = KERNEL(wide_gather);
+    kernels->spread[1] = KERNEL(wide_spread);
+}
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -2940,6 +4262,9 @@ static void KERNEL(fill_kernels)(struct kernels *kernels) {
     KERNEL(fill_dense)(&kernels->dense);
     KERNEL(fill_simplicial)(&kernels->simplicial);
     KERNEL(fill_stream)(&kernels->stream);
+    KERNEL(fill_flux)(&kernels->flux);
+    KERNEL(fill_sliced)(&kernels->sliced);
+    KERNEL(fill_sliced_wide)(&kernels->sliced);
 }
 
 #undef LEVEL
@@ -3114,6 +4439,16 @@ WRAPPER vec v_gather(const double *x, const uint32_t *at) {
     return r;
 }
 
+/* Lane l is x at the lower half of links[l]. */
+WRAPPER vec v_follow(const double *x, const uint64_t *links) {
+    uint32_t at[LANES];
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        at[l] = (uint32_t)links[l];
+    }
+    return v_gather(x, at);
+}
+
 /* Lane l is the double whose upper half is that of links[l]. */
 WRAPPER vec v_weights(const uint64_t *links) {
     vec r;
@@ -3383,6 +4718,50 @@ static void KERNEL(fill_dense)(struct dense_kernels *kernels) {
 #undef PANEL_COLUMNS
 #undef TILE_COLUMNS
 
+/* ---- src/base/simd/flux.inc ---- */
+/* The kernels of flux.h. */
+static TARGET void KERNEL(flux_multiply)(const struct network *a, bool as_flux, struct span rows,
+                                         const double *x, double *y, double *sums) {
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    double dot = 0;
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const double own = as_flux ? x[i] : 0;
+        double sum = a->row_sum[i] * own;
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            sum += val[p] * (x[col[p]] - own);
+        }
+        y[i] = sum;
+        dot += x[i] * sum;
+    }
+    v_store(sums, v_zero());
+    sums[0] = dot;
+}
+
+static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_flux,
+                                              struct span rows, const double *x, double *y,
+                                              double *sums) {
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    vec dot = v_zero();
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const vec here = v_load(x + (size_t)i * LANES);
+        const vec own = as_flux ? here : v_zero();
+        vec sum = v_mul(v_splat(a->row_sum[i]), own);
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            sum = v_fma(v_splat(val[p]), v_sub(v_load(x + (size_t)col[p] * LANES), own), sum);
+        }
+        v_store(y + (size_t)i * LANES, sum);
+        dot = v_fma(here, sum, dot);
+    }
+    v_store(sums, dot);
+}
+
+static void KERNEL(fill_flux)(struct flux_kernels *kernels) {
+    kernels->multiply[0] = KERNEL(flux_multiply);
+    kernels->multiply[1] = KERNEL(flux_multiply_wide);
+}
+
 /* ---- src/base/simd/simplicial.inc ---- */
 /* The kernels of simplicial.h. Where `lanes` is the constant 1, only the first lane is kept, and
  * the compiler drops the work on the others. */
@@ -3516,6 +4895,241 @@ static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
     kernels->solve_block = KERNEL(simplicial_solve_block);
 }
 
+/* ---- src/base/simd/sliced.inc ---- */
+/* The kernels of sliced.h. */
+
+/* sum + the weights of slice s times x at their columns */
+WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, const double *x, vec sum) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        sum = v_fma(v_weights(at), v_follow(x, at), sum);
+    }
+    return sum;
+}
+
+/* Multiplies by the inverse of slice s, and stores the result at its rows, idle lanes first. */
+WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *x) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    const uint32_t *row = a->row + (size_t)s * LANES;
+    vec ahead = v_mul(v_load(d), load);
+    vec behind = v_mul(v_load(d + LANES / 2 * LANES), v_rotate(load, LANES / 2));
+    UNROLL
+    for (int32_t k = 1; k < LANES / 2; k++) {
+        const vec diagonal = v_load(d + k * LANES);
+        ahead = v_fma(diagonal, v_rotate(load, k), ahead);
+        behind = v_add(behind, v_rotate(v_mul(diagonal, load), LANES - k));
+    }
+    const vec result = v_add(ahead, behind);
+    double lanes[LANES];
+    v_store(lanes, result);
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        x[row[l]] = lanes[l];
+    }
+    return result;
+}
+
+static TARGET void KERNEL(sliced_forward)(const struct slices *slices, struct span span,
+                                          const double *b, double *x) {
+    const struct slices a = *slices;
+    for (int32_t s = span.begin; s < span.end; s++) {
+        const vec load = v_gather(b, a.row + (size_t)s * LANES);
+        (void)KERNEL(settle)(&a, s, KERNEL(couple)(a.earlier, s, x, load), x);
+    }
+}
+
+static TARGET void KERNEL(sliced_remainder)(const struct slices *a, struct span span,
+                                            const double *x, double *r) {
+    const struct couplings later = a->later;
+    for (int32_t s = span.begin; s < span.end; s++) {
+        v_store(r + (size_t)s * LANES, KERNEL(couple)(later, s, x, v_zero()));
+    }
+}
+
+static TARGET void KERNEL(sliced_backward)(const struct slices *slices, struct span span,
+                                           const double *b, double *x, double *sums) {
+    const struct slices a = *slices;
+    vec dot = v_zero();
+    for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        const vec own = v_gather(b, a.row + (size_t)s * LANES);
+        const vec load = KERNEL(couple)(a.later, s, x, KERNEL(couple)(a.earlier, s, x, own));
+        dot = v_fma(own, KERNEL(settle)(&a, s, load, x), dot);
+    }
+    v_store(sums, dot);
+}
+
+static TARGET void KERNEL(sliced_gather)(const struct transfer *p, struct span span,
+                                         const double *r, double *coarse) {
+    const struct couplings functions = p->by_function;
+    for (int32_t j = span.begin; j < span.end; j++) {
+        coarse[j] = v_sum(KERNEL(couple)(functions, j, r, v_zero()));
+    }
+}
+
+static TARGET void KERNEL(sliced_spread)(const struct transfer *p, struct span span,
+                                         const double *coarse, double *x) {
+    const uint64_t *links = p->by_row + transfer_index(span.begin);
+    for (int32_t i = span.begin; i < span.end; i += LANES) {
+        vec sum = v_zero();
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            sum = v_fma(v_weights(links), v_follow(coarse, links), sum);
+        }
+        if (i + LANES <= span.end) {
+            v_store(x + i, v_add(v_load(x + i), sum));
+            continue;
+        }
+        double lanes[LANES];
+        v_store(lanes, sum);
+        for (int32_t l = 0; i + l < span.end; l++) {
+            x[i + l] += lanes[l];
+        }
+    }
+}
+
+static TARGET void KERNEL(sliced_eliminate)(double *blocks, int32_t k) {
+    vec column[LANES];
+    for (int32_t i = 0; i < LANES; i++) {
+        column[i] = v_load(blocks + (max_int(i, k) * LANES + min_int(i, k)) * LANES);
+    }
+    const vec reciprocal = v_div(v_splat(1), column[k]);
+    column[k] = v_zero();
+    for (int32_t i = 0; i < LANES; i++) {
+        const vec ratio = v_mul(column[i], reciprocal);
+        for (int32_t j = 0; j <= i; j++) {
+            double *entry = blocks + (i * LANES + j) * LANES;
+            v_store(entry, v_fnma(ratio, column[j], v_load(entry)));
+        }
+        v_store(blocks + (max_int(i, k) * LANES + min_int(i, k)) * LANES, ratio);
+    }
+    v_store(blocks + (k * LANES + k) * LANES, v_sub(v_zero(), reciprocal));
+}
+
+static void KERNEL(fill_sliced)(struct sliced_kernels *kernels) {
+    kernels->forward[0] = KERNEL(sliced_forward);
+    kernels->remainder[0] = KERNEL(sliced_remainder);
+    kernels->backward[0] = KERNEL(sliced_backward);
+    kernels->gather[0] = KERNEL(sliced_gather);
+    kernels->spread[0] = KERNEL(sliced_spread);
+    kernels->eliminate = KERNEL(sliced_eliminate);
+}
+
+/* ---- src/base/simd/sliced_wide.inc ---- */
+/* The kernels of sliced.h for LANES interleaved vectors: a lane is a vector, not a row. */
+
+/* sum + a link's weight times the vector at its column */
+WRAPPER vec KERNEL(wide_link)(uint64_t link, const double *x, vec sum) {
+    return v_fma(v_splat(link_weight(link)), v_load(x + (size_t)(uint32_t)link * LANES), sum);
+}
+
+WRAPPER void KERNEL(wide_couple)(struct couplings c, int32_t s, const double *x, vec *sums) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            sums[l] = KERNEL(wide_link)(at[l], x, sums[l]);
+        }
+    }
+}
+
+/* Solves slice s with its couplings to earlier slices, and to later ones if `both`. Adds b . x to
+ * *dot. */
+static TARGET void KERNEL(wide_settle)(const struct slices *a, int32_t s, bool both,
+                                       const double *b, double *x, vec *dot) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    const uint32_t *row = a->row + (size_t)s * LANES;
+    vec load[LANES];
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        load[l] = v_load(b + (size_t)row[l] * LANES);
+    }
+    KERNEL(wide_couple)(a->earlier, s, x, load);
+    if (both) {
+        KERNEL(wide_couple)(a->later, s, x, load);
+    }
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        vec sum = v_zero();
+        UNROLL
+        for (int32_t k = 0; k < LANES; k++) {
+            const int32_t m = (l + k) % LANES;
+            const double entry =
+                k < BLOCK_DIAGONALS ? d[k * LANES + l] : d[(LANES - k) * LANES + m];
+            sum = v_fma(v_splat(entry), load[m], sum);
+        }
+        v_store(x + (size_t)row[l] * LANES, sum);
+        *dot = v_fma(sum, v_load(b + (size_t)row[l] * LANES), *dot);
+    }
+}
+
+static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span, const double *b,
+                                        double *x) {
+    for (int32_t s = span.begin; s < span.end; s++) {
+        vec unused = v_zero();
+        KERNEL(wide_settle)(a, s, false, b, x, &unused);
+    }
+}
+
+static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span span, const double *x,
+                                          double *r) {
+    for (int32_t s = span.begin; s < span.end; s++) {
+        vec sums[LANES];
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            sums[l] = v_zero();
+        }
+        KERNEL(wide_couple)(a->later, s, x, sums);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            v_store(r + ((size_t)s * LANES + (size_t)l) * LANES, sums[l]);
+        }
+    }
+}
+
+static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span span, const double *b,
+                                         double *x, double *sums) {
+    vec dot = v_zero();
+    for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(wide_settle)(a, s, true, b, x, &dot);
+    }
+    v_store(sums, dot);
+}
+
+static TARGET void KERNEL(wide_gather)(const struct transfer *p, struct span span, const double *r,
+                                       double *coarse) {
+    const struct couplings c = p->by_function;
+    for (int32_t j = span.begin; j < span.end; j++) {
+        vec even = v_zero();
+        vec odd = v_zero();
+        for (size_t at = (size_t)c.start[j] * LANES; at < (size_t)c.start[j + 1] * LANES; at += 2) {
+            even = KERNEL(wide_link)(c.links[at], r, even);
+            odd = KERNEL(wide_link)(c.links[at + 1], r, odd);
+        }
+        v_store(coarse + (size_t)j * LANES, v_add(even, odd));
+    }
+}
+
+static TARGET void KERNEL(wide_spread)(const struct transfer *p, struct span span,
+                                       const double *coarse, double *x) {
+    for (int32_t i = span.begin; i < span.end; i++) {
+        const uint64_t *links = p->by_row + transfer_index(i);
+        vec sum = v_load(x + (size_t)i * LANES);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            sum = KERNEL(wide_link)(links[k * LANES], coarse, sum);
+        }
+        v_store(x + (size_t)i * LANES, sum);
+    }
+}
+
+static void KERNEL(fill_sliced_wide)(struct sliced_kernels *kernels) {
+    kernels->forward[1] = KERNEL(wide_forward);
+    kernels->remainder[1] = KERNEL(wide_remainder);
+    kernels->backward[1] = KERNEL(wide_backward);
+    kernels->gather[1] = KERNEL(wide_gather);
+    kernels->spread[1] = KERNEL(wide_spread);
+}
+
 /* ---- src/base/simd/stream.inc ---- */
 /* The kernels of stream.h. */
 static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const double *y,
@@ -3574,6 +5188,9 @@ static void KERNEL(fill_kernels)(struct kernels *kernels) {
     KERNEL(fill_dense)(&kernels->dense);
     KERNEL(fill_simplicial)(&kernels->simplicial);
     KERNEL(fill_stream)(&kernels->stream);
+    KERNEL(fill_flux)(&kernels->flux);
+    KERNEL(fill_sliced)(&kernels->sliced);
+    KERNEL(fill_sliced_wide)(&kernels->sliced);
 }
 
 #undef LEVEL
@@ -3779,7 +5396,7 @@ EMCS_INTERNAL bool default_allocator(emcs_allocator *out) {
 
 struct env;
 
-enum { MESSAGE_SIZE = 480 };
+enum { MESSAGE_SIZE = 640 };
 
 struct report {
     emcs_status status;
@@ -3802,43 +5419,6 @@ EMCS_INTERNAL void report_append(struct env *env, const char *format, ...);
 
 /* Forgets the status and the message: at the start of a call, or to try another way. */
 EMCS_INTERNAL void report_clear(struct env *env);
-
-#endif
-
-/* ---- src/base/threads.h ---- */
-/* The thread pool. Work is cut into pieces that depend on the problem alone, and no result depends
- * on which worker runs a piece: so the bits are the same for every thread count. */
-#ifndef EMCS_THREADS_H
-#define EMCS_THREADS_H
-
-
-struct arena;
-struct env;
-struct pool;
-
-/* `worker` is below env->workers, and serves to pick scratch space. A piece neither allocates,
- * reports nor calls run_pieces. */
-typedef void (*piece_function)(void *job, int32_t piece, int32_t worker);
-
-/* Runs pieces 0 to count - 1, and returns when all are done. */
-EMCS_INTERNAL void run_pieces(struct env *env, int32_t count, piece_function function, void *job);
-
-/* Starts up to `threads` - 1 workers: fewer if the system refuses, and none without threads. */
-EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads);
-EMCS_INTERNAL void pool_stop(struct env *env);
-
-/* Rows in a piece of a plain loop: enough to hide the hand-over, and few enough to share out. */
-enum { ROWS_PER_PIECE = 4096 };
-
-struct span {
-    int32_t begin, end;
-};
-
-/* Piece number `piece` of `count` things, cut into pieces of `size`. */
-static ALWAYS_INLINE struct span piece_span(int32_t piece, int32_t size, int32_t count) {
-    const struct span span = {piece * size, piece * size + min_int(size, count - piece * size)};
-    return span;
-}
 
 #endif
 
@@ -4268,7 +5848,19 @@ EMCS_INTERNAL void run_pieces(struct env *env, int32_t count, piece_function fun
     }
 }
 
-/* ---- src/linear/csr.c ---- */
+/* ---- src/linear/assembly.c ---- */
+
+/* ---- src/linear/assembly.h ---- */
+/* Builds a network row by row on the pool, when the lengths of the rows are not known ahead. */
+#ifndef EMCS_ASSEMBLY_H
+#define EMCS_ASSEMBLY_H
+
+
+/* ---- src/linear/network.h ---- */
+/* Matrices in flux form: the product with a vector. */
+#ifndef EMCS_NETWORK_H
+#define EMCS_NETWORK_H
+
 
 /* ---- src/linear/csr.h ---- */
 /* Compressed sparse rows, from 0. Columns ascend within a row and appear once. A family of node
@@ -4313,6 +5905,236 @@ EMCS_INTERNAL void sort_entries(int32_t count, int32_t *col, double *val);
 EMCS_INTERNAL bool csr_transpose(struct arena *keep, const struct csr *a, struct csr *out);
 
 #endif
+
+/* A row whose couplings add up to more than this many diagonals is too badly scaled for the flux
+ * form, which would lose the diagonal in rounding. */
+#define FLUX_FORM_LIMIT 64.0
+
+/* The state of a linear_operator that multiplies by a network. */
+struct network_product {
+    struct env *env;
+    const struct network *matrix;
+    bool as_flux;
+    double *partial;
+};
+
+EMCS_INTERNAL bool network_product_create(struct arena *keep, const struct network *matrix,
+                                          bool as_flux, struct network_product *out);
+EMCS_INTERNAL bool network_apply(void *product, int32_t width, const double *x, double *y,
+                                 double *dots);
+
+#endif
+
+/* A sparse vector that is being summed. Between uses, `value` and `seen` are all zero. */
+struct accumulator {
+    double *value;
+    bool *seen;
+    int32_t *list; /* the indices that have been seen */
+    int32_t count;
+};
+
+/* One accumulator over `size` indices for each worker. */
+EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size);
+
+/* Has no branch, since no pattern of first visits can be predicted. */
+static ALWAYS_INLINE void accumulate(struct accumulator *sum, int32_t index, double value) {
+    sum->list[sum->count] = index;
+    sum->count += !sum->seen[index];
+    sum->seen[index] = true;
+    sum->value[index] += value;
+}
+
+/* Reads and clears the k-th index that was seen. */
+static ALWAYS_INLINE double accumulator_take(const struct accumulator *sum, int32_t k) {
+    const int32_t index = sum->list[k];
+    const double value = sum->value[index];
+    sum->value[index] = 0;
+    sum->seen[index] = false;
+    return value;
+}
+
+static ALWAYS_INLINE void accumulator_clear(const struct accumulator *sum) {
+    for (int32_t k = 0; k < sum->count; k++) {
+        (void)accumulator_take(sum, k);
+    }
+}
+
+/* Columns past the last, where a row builder may put what belongs nowhere. */
+enum { SPARE_COLUMNS = 3 };
+
+/* Adds row `row` into *sum, and returns its row sum. It may be called more than once for a row. */
+typedef double (*row_builder)(const void *job, int32_t row, int32_t worker,
+                              struct accumulator *sum);
+
+/* Each diagonal is set so that the row has the sum that its builder gave. Columns are unsorted. */
+EMCS_INTERNAL bool network_assemble(struct arena *keep, int32_t rows, row_builder builder,
+                                    const void *job, struct network *out);
+
+/* The same matrix without gaps, and with sorted columns. */
+EMCS_INTERNAL bool network_to_csr(struct arena *keep, const struct network *a, struct csr *out);
+
+#endif
+
+/* Each piece gets room by a sample of its rows, plus a margin. If that is too little anywhere, all
+ * are built again with exact room. The stride is prime, so that it does not lock onto a grid. */
+enum { ASSEMBLY_PIECE = 1024, SAMPLE_STRIDE = 29, MARGIN_PERCENT = 30, LEAST_SAMPLES = 8 };
+
+struct assembly_job {
+    row_builder builder;
+    const void *job;
+    struct network *out;
+    struct accumulator *sums;
+    int64_t *start;  /* of each piece's room, and the end of the last */
+    int64_t *needed; /* by each piece */
+    int32_t piece_size;
+};
+
+EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size) {
+    struct accumulator *sums = NEW(keep, struct accumulator, keep->env->workers);
+    for (int32_t worker = 0; sums != NULL && worker < keep->env->workers; worker++) {
+        sums[worker].value = NEW_ZEROED(keep, double, size);
+        sums[worker].seen = NEW_ZEROED(keep, bool, size);
+        sums[worker].list = NEW(keep, int32_t, (int64_t)size + 1);
+        sums[worker].count = 0;
+    }
+    return failed(keep->env) ? NULL : sums;
+}
+
+static void assembly_sample(void *context, int32_t piece, int32_t worker) {
+    const struct assembly_job *job = context;
+    const struct span rows = piece_span(piece, job->piece_size, job->out->rows);
+    const int32_t count = rows.end - rows.begin;
+    const int32_t stride = count > LEAST_SAMPLES * SAMPLE_STRIDE ? SAMPLE_STRIDE : 1;
+    struct accumulator sum = job->sums[worker];
+    int64_t entries = 0;
+    for (int32_t k = 0; k < count; k += stride) {
+        sum.count = 0;
+        (void)job->builder(job->job, rows.begin + k, worker, &sum);
+        entries += sum.count + 1;
+        accumulator_clear(&sum);
+    }
+    job->needed[piece] = entries * count / piece_count(count, stride);
+}
+
+/* Writes a row from position `at` on, the diagonal last, and returns its end. */
+static int32_t assembly_emit(const struct network *out, int32_t row, double row_sum,
+                             const struct accumulator *from, int32_t at) {
+    const struct accumulator sum = *from;
+    const int32_t rows = out->rows;
+    int32_t *col = out->col;
+    double *val = out->val;
+    const double summed_diagonal = sum.value[row];
+    out->begin[row] = at;
+    for (int32_t k = 0; k < sum.count; k++) {
+        const int32_t j = sum.list[k];
+        col[at] = j;
+        val[at] = accumulator_take(&sum, k);
+        at += (j < rows) & (j != row);
+    }
+    double couplings = 0;
+    double size = 0;
+    for (int32_t p = out->begin[row]; p < at; p++) {
+        couplings += val[p];
+        size += fabs(val[p]);
+    }
+    const bool as_flux = size <= FLUX_FORM_LIMIT * summed_diagonal || summed_diagonal <= 0;
+    col[at] = row;
+    val[at] = out->diagonal[row] = as_flux ? row_sum - couplings : summed_diagonal;
+    out->row_sum[row] = row_sum;
+    return out->end[row] = at + 1;
+}
+
+static void assembly_fill(void *context, int32_t piece, int32_t worker) {
+    const struct assembly_job *job = context;
+    const struct span rows = piece_span(piece, job->piece_size, job->out->rows);
+    struct accumulator sum = job->sums[worker];
+    int64_t at = job->start[piece];
+    int64_t needed = 0;
+    bool fits = true;
+    for (int32_t row = rows.begin; row < rows.end; row++) {
+        sum.count = 0;
+        const double row_sum = job->builder(job->job, row, worker, &sum);
+        needed += sum.count + 1;
+        fits &= at + sum.count < job->start[piece + 1];
+        if (fits) {
+            at = assembly_emit(job->out, row, row_sum, &sum, (int32_t)at);
+        } else {
+            accumulator_clear(&sum);
+        }
+    }
+    job->needed[piece] = fits ? at - job->start[piece] : -needed;
+}
+
+/* Builds every piece in room for what it is thought to need. False if some piece needs more. */
+static bool assembly_try(struct arena *keep, struct assembly_job *job, int32_t pieces) {
+    struct network *out = job->out;
+    job->start[0] = 0;
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        const int64_t needed = job->needed[piece];
+        const int64_t room = needed < 0 ? -needed : needed + needed * MARGIN_PERCENT / 100;
+        job->start[piece + 1] = job->start[piece] + room + SPARE_COLUMNS + 1;
+    }
+    arena_drop(keep, out->col);
+    arena_drop(keep, out->val);
+    (void)csr_fits(keep->env, job->start[pieces]);
+    out->col = NEW(keep, int32_t, job->start[pieces]);
+    out->val = NEW(keep, double, job->start[pieces]);
+    if (failed(keep->env)) {
+        return false;
+    }
+    run_pieces(keep->env, pieces, assembly_fill, job);
+    bool fits = true;
+    out->entries = 0;
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        fits &= job->needed[piece] >= 0;
+        out->entries += job->needed[piece];
+    }
+    return fits;
+}
+
+EMCS_INTERNAL bool network_assemble(struct arena *keep, int32_t rows, row_builder builder,
+                                    const void *job, struct network *out) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    struct assembly_job assembly = {.builder = builder, .job = job, .out = out};
+    assembly.piece_size = min_int(ASSEMBLY_PIECE, max_int(rows / 8, 1));
+    const int32_t pieces = piece_count(rows, assembly.piece_size);
+    memset(out, 0, sizeof *out);
+    out->rows = rows;
+    out->begin = NEW(keep, int32_t, rows);
+    out->end = NEW(keep, int32_t, rows);
+    out->diagonal = NEW(keep, double, rows);
+    out->row_sum = NEW(keep, double, rows);
+    assembly.sums = accumulators_create(&scratch, rows + SPARE_COLUMNS);
+    assembly.start = NEW(&scratch, int64_t, pieces + 1);
+    assembly.needed = NEW(&scratch, int64_t, pieces);
+    if (!failed(env)) {
+        run_pieces(env, pieces, assembly_sample, &assembly);
+        if (!assembly_try(keep, &assembly, pieces) && !failed(env)) {
+            (void)assembly_try(keep, &assembly, pieces);
+        }
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+EMCS_INTERNAL bool network_to_csr(struct arena *keep, const struct network *a, struct csr *out) {
+    if (!csr_create(keep, a->rows, a->rows, a->entries, true, out)) {
+        return false;
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        const int32_t length = a->end[i] - a->begin[i];
+        int32_t *col =
+            memcpy(out->col + out->ptr[i], a->col + a->begin[i], (size_t)length * sizeof *col);
+        double *val =
+            memcpy(out->val + out->ptr[i], a->val + a->begin[i], (size_t)length * sizeof *val);
+        sort_entries(length, col, val);
+        out->ptr[i + 1] = out->ptr[i] + length;
+    }
+    return true;
+}
+
+/* ---- src/linear/csr.c ---- */
 
 /* Up to this length insertion sort beats heapsort. */
 enum { INSERTION_SORT_LIMIT = 48 };
@@ -5596,6 +7418,75 @@ EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, cons
     return !failed(env);
 }
 
+/* ---- src/linear/locality.c ---- */
+
+/* ---- src/linear/locality.h ---- */
+/* Renumbering for matrices whose neighbours lie far apart in memory. */
+#ifndef EMCS_LOCALITY_H
+#define EMCS_LOCALITY_H
+
+
+/* Whether the mean distance from the first column of a row to its last is well beyond that of a 3D
+ * grid with as many rows. */
+EMCS_INTERNAL bool locality_is_poor(int32_t rows, double mean_distance);
+
+/* Lists in `order`, breadth first, the rows whose `place` is -1, and sets each one's place to its
+ * index in that list. */
+EMCS_INTERNAL void locality_order(const struct csr *a, int32_t *place, int32_t *order);
+
+#endif
+
+/* Below this size everything is in cache, whatever the numbering. */
+enum { LOCALITY_LEAST_ROWS = 2000 };
+
+/* How far down the queue each of the dependent loads of a visit is fetched ahead. */
+enum { AHEAD_POINTER = 24, AHEAD_COLUMNS = 16, AHEAD_PLACES = 8 };
+
+/* A row this many times longer than the mean is a well: a search through it would reach every node
+ * at once, in the old order. */
+enum { WELL_LENGTH = 64 };
+
+EMCS_INTERNAL bool locality_is_poor(int32_t rows, double mean_distance) {
+    const double n = rows;
+    return rows >= LOCALITY_LEAST_ROWS &&
+           mean_distance * mean_distance * mean_distance > 125 * n * n;
+}
+
+static ALWAYS_INLINE void locality_prefetch(const struct csr *a, const int32_t *place,
+                                            const int32_t *queue, int32_t waiting) {
+    if (waiting > AHEAD_POINTER) {
+        PREFETCH(a->ptr + queue[AHEAD_POINTER]);
+        PREFETCH(a->col + a->ptr[queue[AHEAD_COLUMNS]]);
+        PREFETCH(a->col + a->ptr[queue[AHEAD_COLUMNS] + 1]);
+        for (int32_t p = a->ptr[queue[AHEAD_PLACES]]; p < a->ptr[queue[AHEAD_PLACES] + 1]; p++) {
+            PREFETCH(place + a->col[p]);
+        }
+    }
+}
+
+EMCS_INTERNAL void locality_order(const struct csr *a, int32_t *place, int32_t *order) {
+    const int64_t well = (int64_t)WELL_LENGTH * (csr_entries(a) / a->rows + 1);
+    int32_t count = 0;
+    for (int32_t seed = 0; seed < a->rows; seed++) {
+        if (place[seed] != -1) {
+            continue;
+        }
+        place[seed] = count;
+        order[count++] = seed;
+        for (int32_t head = count - 1; head < count; head++) {
+            const int32_t i = order[head];
+            locality_prefetch(a, place, order + head, count - head);
+            const int32_t end = csr_row_length(a, i) > well ? 0 : a->ptr[i + 1];
+            for (int32_t p = a->ptr[i]; p < end; p++) {
+                if (place[a->col[p]] == -1) {
+                    place[a->col[p]] = count;
+                    order[count++] = a->col[p];
+                }
+            }
+        }
+    }
+}
+
 /* ---- src/linear/minimum_degree.c ---- */
 /* Approximate minimum degree, the method of Amestoy, Davis and Duff.
  *
@@ -5943,6 +7834,43 @@ EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pa
     }
     arena_release(&scratch);
     return !failed(env);
+}
+
+/* ---- src/linear/network.c ---- */
+
+struct network_job {
+    const struct network_product *product;
+    int32_t width;
+    const double *x;
+    double *y;
+};
+
+EMCS_INTERNAL bool network_product_create(struct arena *keep, const struct network *matrix,
+                                          bool as_flux, struct network_product *out) {
+    out->env = keep->env;
+    out->matrix = matrix;
+    out->as_flux = as_flux;
+    out->partial = NEW(keep, double, piece_count(matrix->rows, ROWS_PER_PIECE) * LANES);
+    return !failed(keep->env);
+}
+
+static void network_multiply_piece(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct network_job *job = context;
+    const struct network_product *product = job->product;
+    product->env->kernels.flux.multiply[job->width > 1](
+        product->matrix, product->as_flux, piece_span(piece, ROWS_PER_PIECE, product->matrix->rows),
+        job->x, job->y, product->partial + piece * LANES);
+}
+
+EMCS_INTERNAL bool network_apply(void *product, int32_t width, const double *x, double *y,
+                                 double *dots) {
+    struct network_job job = {product, width, x, NULL};
+    job.y = y;
+    const int32_t pieces = piece_count(job.product->matrix->rows, ROWS_PER_PIECE);
+    run_pieces(job.product->env, pieces, network_multiply_piece, &job);
+    sum_by_lane(pieces, job.product->partial, width, dots);
+    return true;
 }
 
 /* ---- src/linear/product.c ---- */
@@ -7266,6 +9194,412 @@ EMCS_INTERNAL int32_t shape_table_find(struct shape_table *table, const struct c
     return failed(env) ? -1 : table->count++;
 }
 
+/* ---- src/schwarz/sliced.c ---- */
+
+/* ---- src/schwarz/sliced.h ---- */
+/* Stores a matrix in slices, for the multiplicative Schwarz sweeps of base/simd/sliced.h. */
+#ifndef EMCS_SLICED_H
+#define EMCS_SLICED_H
+
+
+/* ---- src/schwarz/sliced_layout.h ---- */
+/* The order of a multiplicative sweep over small blocks of rows.
+ *
+ * Blocks are packed into slices of LANES rows, and slices into chunks. Chunks of one colour have no
+ * coupling between them, so they run at the same time with the same bits as in turn. Slices are
+ * numbered colour by colour: in the order of the sweep. */
+#ifndef EMCS_SLICED_LAYOUT_H
+#define EMCS_SLICED_LAYOUT_H
+
+
+/* A chunk's neighbours are the bits of one word. */
+enum { MOST_CHUNKS = 64 };
+
+struct slice_layout {
+    int32_t slice_count, chunk_count, colour_count;
+    uint32_t *row;         /* LANES for each slice; idle lanes repeat the first */
+    int32_t *position;     /* of each row in that array */
+    int32_t *chunk_start;  /* the first slice of each chunk, and the end of the last */
+    int32_t *colour_start; /* the first chunk of each colour, and the end of the last */
+};
+
+static ALWAYS_INLINE struct span layout_chunk(const struct slice_layout *layout, int32_t chunk) {
+    const struct span slices = {layout->chunk_start[chunk], layout->chunk_start[chunk + 1]};
+    return slices;
+}
+
+/* The rows that slice s holds. */
+static ALWAYS_INLINE int32_t layout_fill(const struct slice_layout *layout, int32_t s) {
+    const uint32_t *row = layout->row + (size_t)s * LANES;
+    int32_t count = 1;
+    for (int32_t l = 1; l < LANES; l++) {
+        count += row[l] != row[0];
+    }
+    return count;
+}
+
+/* `blocks` lists each row of `a` once, in sets of at most LANES. */
+EMCS_INTERNAL bool layout_create(struct arena *keep, const struct network *a,
+                                 const struct csr *blocks, struct slice_layout *out);
+
+/* Runs `function` with every chunk as its piece, colour after colour. */
+EMCS_INTERNAL void layout_sweep(struct env *env, const struct slice_layout *layout, bool backward,
+                                piece_function function, void *job);
+
+#endif
+
+/* Takes the storage for the pattern of `a`. */
+EMCS_INTERNAL bool slices_create(struct arena *keep, const struct network *a,
+                                 const struct slice_layout *layout, struct slices *out);
+
+/* Stores the values of `a`, and inverts the blocks. False if the call has failed. Otherwise
+ * *bad_row is -1, or a row whose block is not positive definite. */
+EMCS_INTERNAL bool slices_fill(struct env *env, const struct network *a,
+                               const struct slice_layout *layout, const struct slices *slices,
+                               int32_t *bad_row);
+
+#endif
+
+/* A pivot below the first share of its diagonal is all rounding. One that is more negative than the
+ * second cannot come from rounded weights. */
+#define PIVOT_NOISE 1e-15
+#define PIVOT_REFUTES 1e-4
+
+/* LANES blocks that are inverted together, one in each lane. */
+struct block_batch {
+    double entry[LANES][LANES][LANES];
+    double diagonal[LANES][LANES];
+};
+
+struct slices_job {
+    const struct kernels *kernels;
+    const struct network *a;
+    const struct slice_layout *layout;
+    struct slices slices;
+    struct block_batch *batches; /* for each worker */
+    int32_t *bad_row;            /* for each chunk */
+};
+
+static void slices_count(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct slices_job *job = context;
+    const struct network a = *job->a;
+    const int32_t *position = job->layout->position;
+    const struct span span = layout_chunk(job->layout, chunk);
+    for (int32_t s = span.begin; s < span.end; s++) {
+        int32_t most_earlier = 0;
+        int32_t most_later = 0;
+        for (int32_t l = 0, fill = layout_fill(job->layout, s); l < fill; l++) {
+            const uint32_t i = job->layout->row[s * LANES + l];
+            int32_t earlier = 0;
+            int32_t later = 0;
+            for (int32_t p = a.begin[i], end = a.end[i]; p < end; p++) {
+                earlier += position[a.col[p]] < s * LANES;
+                later += position[a.col[p]] >= (s + 1) * LANES;
+            }
+            most_earlier = max_int(most_earlier, earlier);
+            most_later = max_int(most_later, later);
+        }
+        job->slices.earlier.start[s + 1] = most_earlier;
+        job->slices.later.start[s + 1] = most_later;
+    }
+}
+
+EMCS_INTERNAL bool slices_create(struct arena *keep, const struct network *a,
+                                 const struct slice_layout *layout, struct slices *out) {
+    const int32_t count = layout->slice_count;
+    out->row = layout->row;
+    out->inverse = NEW(keep, double, (int64_t)count *BLOCK_STORAGE);
+    out->earlier.start = NEW(keep, int32_t, count + 1);
+    out->later.start = NEW(keep, int32_t, count + 1);
+    if (failed(keep->env)) {
+        return false;
+    }
+    struct slices_job job = {.a = a, .layout = layout, .slices = *out};
+    run_pieces(keep->env, layout->chunk_count, slices_count, &job);
+    out->earlier.links =
+        NEW(keep, uint64_t, LANES * offsets_from_lengths(count, out->earlier.start));
+    out->later.links = NEW(keep, uint64_t, LANES * offsets_from_lengths(count, out->later.start));
+    return !failed(keep->env);
+}
+
+/* Fills the links of slice s with zero weights, and returns the first. */
+static ALWAYS_INLINE uint64_t *couplings_clear(struct couplings c, int32_t s, uint32_t idle_col) {
+    uint64_t *first = c.links + (size_t)c.start[s] * LANES;
+    for (uint64_t *at = first; at < c.links + (size_t)c.start[s + 1] * LANES; at += LANES) {
+        for (int32_t l = 0; l < LANES; l++) {
+            at[l] = idle_col;
+        }
+    }
+    return first;
+}
+
+/* Stores the row in lane l of slice s, and its part of block `lane` of the batch. What rounding
+ * adds to the weights is added to the diagonal as well, so that the row keeps its sum. */
+static ALWAYS_INLINE void slices_store_row(const struct slices_job *job, int32_t s, int32_t l,
+                                           uint64_t *earlier, uint64_t *later,
+                                           struct block_batch *batch, int32_t lane) {
+    const struct network *a = job->a;
+    const int32_t *position = job->layout->position;
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    const uint32_t i = job->slices.row[s * LANES + l];
+    double added = 0;
+    double size = 0;
+    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const int32_t offset = position[col[p]] - s * LANES;
+        if ((uint32_t)offset < LANES) {
+            batch->entry[offset][l][lane] = val[p];
+            continue;
+        }
+        const uint64_t link = link_make(-val[p], col[p]);
+        *(offset < 0 ? earlier : later) = link;
+        earlier += offset < 0 ? LANES : 0;
+        later += offset < 0 ? 0 : LANES;
+        added += link_weight(link) + val[p];
+        size += fabs(val[p]);
+    }
+    const double diagonal = a->diagonal[i] + (size <= FLUX_FORM_LIMIT * a->diagonal[i] ? added : 0);
+    batch->entry[l][l][lane] = batch->diagonal[l][lane] = diagonal;
+}
+
+/* An idle lane has an infinite diagonal, and so a zero inverse. */
+static void batch_clear(struct block_batch *batch) {
+    memset(batch, 0, sizeof *batch);
+    for (int32_t l = 0; l < LANES; l++) {
+        for (int32_t lane = 0; lane < LANES; lane++) {
+            batch->entry[l][l][lane] = HUGE_VAL;
+        }
+    }
+}
+
+/* Inverts the blocks of `span` into their storage. Returns -1, or a position with a bad pivot. */
+static int32_t batch_invert(const struct slices_job *job, struct block_batch *batch,
+                            struct span span) {
+    int32_t bad = -1;
+    for (int32_t k = 0; k < LANES; k++) {
+        for (int32_t lane = 0; lane < span.end - span.begin; lane++) {
+            double *pivot = &batch->entry[k][k][lane];
+            const double diagonal = batch->diagonal[k][lane];
+            if (!(*pivot > PIVOT_NOISE * fabs(diagonal))) {
+                bad = diagonal > 0 && *pivot > -PIVOT_REFUTES * diagonal
+                          ? bad
+                          : (span.begin + lane) * LANES + k;
+#ifdef TUNING
+if (KNOB("V",0)) fprintf(stderr, "pivot %g diag %g k %d\n", *pivot, diagonal, k);
+#endif
+                *pivot = max_real(-*pivot, PIVOT_NOISE * diagonal);
+            }
+        }
+        job->kernels->sliced.eliminate((double *)batch, k);
+    }
+    double *inverse = job->slices.inverse + (size_t)span.begin * BLOCK_STORAGE;
+    for (int32_t lane = 0; lane < span.end - span.begin; lane++) {
+        UNROLL
+        for (int32_t k = 0; k < BLOCK_DIAGONALS; k++) {
+            UNROLL
+            for (int32_t l = 0; l < LANES; l++) {
+                const int32_t m = (l + k) % LANES;
+                *inverse++ = -batch->entry[max_int(l, m)][min_int(l, m)][lane];
+            }
+        }
+    }
+    return bad;
+}
+
+static void slices_fill_chunk(void *context, int32_t chunk, int32_t worker) {
+    const struct slices_job *job = context;
+    const struct slices *slices = &job->slices;
+    const struct span span = layout_chunk(job->layout, chunk);
+    struct block_batch *batch = &job->batches[worker];
+    /* Idle links point to a row that is set already, and that no other thread is writing. */
+    const uint32_t own_first = slices->row[span.begin * LANES];
+    job->bad_row[chunk] = -1;
+    for (int32_t first = span.begin; first < span.end; first += LANES) {
+        const struct span group = {first, min_int(first + LANES, span.end)};
+        batch_clear(batch);
+        for (int32_t s = group.begin; s < group.end; s++) {
+            uint64_t *earlier =
+                couplings_clear(slices->earlier, s, s == span.begin ? slices->row[0] : own_first);
+            uint64_t *later = couplings_clear(slices->later, s, own_first);
+            for (int32_t l = 0, fill = layout_fill(job->layout, s); l < fill; l++) {
+                slices_store_row(job, s, l, earlier + l, later + l, batch, s - first);
+            }
+        }
+        const int32_t bad = batch_invert(job, batch, group);
+        if (bad >= 0) {
+            job->bad_row[chunk] = (int32_t)slices->row[bad];
+        }
+    }
+}
+
+EMCS_INTERNAL bool slices_fill(struct env *env, const struct network *a,
+                               const struct slice_layout *layout, const struct slices *slices,
+                               int32_t *bad_row) {
+    struct arena scratch = arena_open(env);
+    struct slices_job job = {&env->kernels, a, layout, *slices, NULL, NULL};
+    job.batches = NEW(&scratch, struct block_batch, env->workers);
+    job.bad_row = NEW(&scratch, int32_t, layout->chunk_count);
+    *bad_row = -1;
+    if (!failed(env)) {
+        run_pieces(env, layout->chunk_count, slices_fill_chunk, &job);
+        for (int32_t chunk = 0; chunk < layout->chunk_count; chunk++) {
+            *bad_row = max_int(*bad_row, job.bad_row[chunk]);
+        }
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+/* ---- src/schwarz/sliced_layout.c ---- */
+
+/* A chunk has at least this many entries of the matrix, to be worth handing to a thread. */
+enum { CHUNK_ENTRIES = 20000 };
+
+/* Until they are coloured, chunks are consecutive runs of blocks. */
+struct chunk_plan {
+    uint64_t neighbours;
+    int32_t slice_count, first_slice;
+};
+
+struct layout_job {
+    const struct network *a;
+    const struct csr *blocks;
+    struct slice_layout *out;
+    struct chunk_plan *chunks;
+    int32_t blocks_per_chunk;
+    int32_t *offset;   /* of each block among the lanes of its chunk */
+    uint8_t *chunk_of; /* each row */
+};
+
+/* Gives each block the tightest place among the last slices that have room. */
+static void layout_pack(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct layout_job *job = context;
+    const struct csr blocks = *job->blocks;
+    const struct span span = piece_span(chunk, job->blocks_per_chunk, blocks.rows);
+    int32_t open[LANES + 1] = {
+        0}; /* a slice with that many idle lanes, if its bit is set in `rooms` */
+    uint32_t rooms = 0;
+    int32_t count = 0;
+    for (int32_t g = span.begin; g < span.end; g++) {
+        const int32_t size = csr_row_length(&blocks, g);
+        int32_t room = size;
+        while (room < LANES && (rooms >> room & 1) == 0) {
+            room++;
+        }
+        const int32_t s = room < LANES ? open[room] : count++;
+        job->offset[g] = s * LANES + LANES - room;
+        rooms = (rooms & ~(1U << room)) | 1U << (room - size);
+        open[room - size] = s;
+    }
+    for (int32_t m = blocks.ptr[span.begin]; m < blocks.ptr[span.end]; m++) {
+        job->chunk_of[blocks.col[m]] = (uint8_t)chunk;
+    }
+    job->chunks[chunk].slice_count = count;
+}
+
+static void layout_find_neighbours(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct layout_job *job = context;
+    const struct network a = *job->a;
+    const struct csr blocks = *job->blocks;
+    const struct span span = piece_span(chunk, job->blocks_per_chunk, blocks.rows);
+    uint64_t neighbours = 0;
+    for (int32_t m = blocks.ptr[span.begin]; m < blocks.ptr[span.end]; m++) {
+        for (int32_t p = a.begin[blocks.col[m]], end = a.end[blocks.col[m]]; p < end; p++) {
+            neighbours |= UINT64_C(1) << job->chunk_of[a.col[p]];
+        }
+    }
+    job->chunks[chunk].neighbours = neighbours;
+}
+
+/* Colours the chunks greedily, and gives them their slices colour by colour. */
+static void layout_colour(struct chunk_plan *chunks, struct slice_layout *out) {
+    uint64_t coloured = 0;
+    for (int32_t placed = 0; placed < out->chunk_count; out->colour_count++) {
+        uint64_t blocked = coloured;
+        out->colour_start[out->colour_count] = placed;
+        for (int32_t c = 0; c < out->chunk_count; c++) {
+            if ((blocked >> c & 1) == 0) {
+                blocked |= chunks[c].neighbours;
+                coloured |= UINT64_C(1) << c;
+                chunks[c].first_slice = out->chunk_start[placed++] = out->slice_count;
+                out->slice_count += chunks[c].slice_count;
+            }
+        }
+    }
+    out->colour_start[out->colour_count] = out->chunk_count;
+    out->chunk_start[out->chunk_count] = out->slice_count;
+}
+
+static void layout_place(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct layout_job *job = context;
+    const struct csr blocks = *job->blocks;
+    const struct span span = piece_span(chunk, job->blocks_per_chunk, blocks.rows);
+    uint32_t *row = job->out->row;
+    for (int32_t g = span.begin; g < span.end; g++) {
+        int32_t at = job->chunks[chunk].first_slice * LANES + job->offset[g];
+        for (int32_t l = 0; at % LANES == 0 && l < LANES; l++) {
+            row[at + l] = (uint32_t)blocks.col[blocks.ptr[g]];
+        }
+        for (int32_t m = blocks.ptr[g]; m < blocks.ptr[g + 1]; m++, at++) {
+            row[at] = (uint32_t)blocks.col[m];
+            job->out->position[blocks.col[m]] = at;
+        }
+    }
+}
+
+EMCS_INTERNAL bool layout_create(struct arena *keep, const struct network *a,
+                                 const struct csr *blocks, struct slice_layout *out) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    const int32_t wanted = min_int((int32_t)(a->entries / CHUNK_ENTRIES) + 1, MOST_CHUNKS);
+    struct layout_job job = {.a = a, .blocks = blocks, .out = out};
+    job.blocks_per_chunk = piece_count(blocks->rows, wanted);
+    memset(out, 0, sizeof *out);
+    out->chunk_count = piece_count(blocks->rows, job.blocks_per_chunk);
+    out->position = NEW(keep, int32_t, a->rows);
+    out->chunk_start = NEW(keep, int32_t, out->chunk_count + 1);
+    out->colour_start = NEW(keep, int32_t, out->chunk_count + 1);
+    job.chunks = NEW_ZEROED(&scratch, struct chunk_plan, out->chunk_count);
+    job.offset = NEW(&scratch, int32_t, blocks->rows);
+    job.chunk_of = NEW(&scratch, uint8_t, a->rows);
+    if (!failed(env) && csr_fits(env, (int64_t)blocks->rows * LANES)) {
+        run_pieces(env, out->chunk_count, layout_pack, &job);
+        run_pieces(env, out->chunk_count, layout_find_neighbours, &job);
+        layout_colour(job.chunks, out);
+        out->row = NEW(keep, uint32_t, out->slice_count * LANES);
+    }
+    if (!failed(env)) {
+        run_pieces(env, out->chunk_count, layout_place, &job);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+struct colour_job {
+    piece_function function;
+    void *job;
+    int32_t first, step;
+};
+
+static void colour_piece(void *context, int32_t piece, int32_t worker) {
+    const struct colour_job *colour = context;
+    colour->function(colour->job, colour->first + colour->step * piece, worker);
+}
+
+EMCS_INTERNAL void layout_sweep(struct env *env, const struct slice_layout *layout, bool backward,
+                                piece_function function, void *job) {
+    for (int32_t k = 0; k < layout->colour_count; k++) {
+        const int32_t *range = layout->colour_start + (backward ? layout->colour_count - 1 - k : k);
+        struct colour_job colour = {function, job, backward ? range[1] - 1 : range[0],
+                                    backward ? -1 : 1};
+        run_pieces(env, range[1] - range[0], colour_piece, &colour);
+    }
+}
+
 /* ---- src/schwarz/submatrix.c ---- */
 
 /* ---- src/schwarz/submatrix.h ---- */
@@ -7358,6 +9692,158 @@ EMCS_INTERNAL bool submatrices_factor(struct arena *keep, const struct csr *a,
     }
     arena_release(&scratch);
     return !failed(env);
+}
+
+/* ---- src/coarse/aggregate.c ---- */
+
+/* ---- src/coarse/aggregate.h ---- */
+/* One step of coarsening: blocks for the smoother, aggregates for the coarse unknowns, and the
+ * graph on which the next step matches. */
+#ifndef EMCS_AGGREGATE_H
+#define EMCS_AGGREGATE_H
+
+
+/* ---- src/coarse/matching.h ---- */
+/* Groups of strongly coupled rows, grown by pairwise matching.
+ *
+ * With d the summed diagonal of a group and w the negated coupling of two groups, their quality is
+ * mu = (d1 d2 / (d1 + d2)) / w. A small mu means that the smoother can even out the two. Two
+ * islands of high coefficient with a weak gap between them have a huge mu, and never join. */
+#ifndef EMCS_MATCHING_H
+#define EMCS_MATCHING_H
+
+
+struct groups {
+    struct arena memory;
+    struct csr members; /* row g lists group g, in no order */
+    int32_t *of;        /* the group of each row */
+    double *softness;   /* 1 / d of each group; 0 for a row that is held too firmly to join any */
+};
+
+/* One group for each row. `out` gets its own arena, for the caller to release in any case. */
+EMCS_INTERNAL bool groups_start(struct env *env, const struct network *graph, struct groups *out);
+
+/* Joins pairs of groups whose mu is below `bound`, and that have at most `most_rows` together. */
+EMCS_INTERNAL bool groups_match(const struct network *graph, const struct groups *from,
+                                double bound, int32_t most_rows, struct groups *out);
+
+/* The same in place. */
+EMCS_INTERNAL bool groups_grow(const struct network *graph, double bound, int32_t most_rows,
+                               struct groups *groups);
+
+#endif
+
+struct aggregates {
+    struct groups blocks; /* of at most LANES rows; together they hold every row */
+    struct groups joined; /* unions of blocks */
+    int32_t count;        /* of coarse unknowns */
+    int32_t *of;          /* the coarse unknown of each row, or `count` for none */
+    int32_t *group;       /* the row of `joined` for each coarse unknown */
+};
+
+/* The caller calls aggregates_release in any case. */
+EMCS_INTERNAL bool aggregates_find(struct env *env, const struct network *graph,
+                                   struct aggregates *out);
+EMCS_INTERNAL void aggregates_release(struct aggregates *aggregates);
+
+/* The Galerkin product of the graph with the aggregates' indicator functions. */
+EMCS_INTERNAL bool aggregates_graph(struct arena *keep, const struct network *graph,
+                                    const struct aggregates *aggregates, struct network *out);
+
+#endif
+
+
+/* The bound on mu. A higher one coarsens faster, and costs iterations on flat cells. */
+#define QUALITY_BOUND KNOB("QB", 6.0)
+
+/* Three passes of pairing fill a block. */
+enum { BLOCK_PASSES = 3 };
+
+/* An aggregate whose row sums are all over this share of the diagonal is left to the smoother. */
+#define SMOOTHER_SHARE 0.2
+
+struct quotient_job {
+    const struct network *graph;
+    const struct aggregates *aggregates;
+};
+
+static bool group_is_smoothed(const struct network *graph, const struct csr *members, int32_t g) {
+    for (int32_t m = members->ptr[g]; m < members->ptr[g + 1]; m++) {
+        if (graph->row_sum[members->col[m]] < SMOOTHER_SHARE * graph->diagonal[members->col[m]]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool aggregates_number(const struct network *graph, struct aggregates *out) {
+    struct arena *keep = &out->joined.memory;
+    const struct csr *members = &out->joined.members;
+    int32_t *unknown = NEW(keep, int32_t, members->rows);
+    out->group = NEW(keep, int32_t, members->rows);
+    out->of = NEW(keep, int32_t, graph->rows);
+    if (failed(keep->env)) {
+        return false;
+    }
+    for (int32_t g = 0; g < members->rows; g++) {
+        const bool kept = !group_is_smoothed(graph, members, g);
+        unknown[g] = kept ? out->count : INT32_MAX;
+        out->group[out->count] = g;
+        out->count += kept;
+    }
+    for (int32_t i = 0; i < graph->rows; i++) {
+        out->of[i] = min_int(unknown[out->joined.of[i]], out->count);
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool aggregates_find(struct env *env, const struct network *graph,
+                                   struct aggregates *out) {
+    memset(out, 0, sizeof *out);
+    bool done = groups_start(env, graph, &out->blocks);
+    for (int32_t pass = 0; done && pass < BLOCK_PASSES; pass++) {
+        done = groups_grow(graph, QUALITY_BOUND, LANES, &out->blocks);
+    }
+    out->joined = out->blocks;
+    out->joined.memory = arena_open(env);
+    const int32_t most =
+        (int32_t)(graph->rows > KNOB("FINE", 500000) ? KNOB("M0", 0) : KNOB("M1", 0));
+    if (done && most > 0) {
+        done = groups_match(graph, &out->blocks, KNOB("QB4", 6), most, &out->joined);
+    }
+    return done && aggregates_number(graph, out);
+}
+
+EMCS_INTERNAL void aggregates_release(struct aggregates *aggregates) {
+    arena_release(&aggregates->blocks.memory);
+    arena_release(&aggregates->joined.memory);
+}
+
+static double quotient_row(const void *context, int32_t row, int32_t worker,
+                           struct accumulator *to) {
+    (void)worker;
+    const struct quotient_job *job = context;
+    const struct network a = *job->graph;
+    const struct csr *members = &job->aggregates->joined.members;
+    const int32_t *of = job->aggregates->of;
+    const int32_t g = job->aggregates->group[row];
+    struct accumulator sum = *to;
+    double row_sum = 0;
+    for (int32_t m = members->ptr[g]; m < members->ptr[g + 1]; m++) {
+        const int32_t i = members->col[m];
+        row_sum += a.row_sum[i];
+        for (int32_t p = a.begin[i], end = a.end[i]; p < end; p++) {
+            accumulate(&sum, of[a.col[p]], a.val[p]);
+        }
+    }
+    to->count = sum.count;
+    return row_sum - sum.value[job->aggregates->count];
+}
+
+EMCS_INTERNAL bool aggregates_graph(struct arena *keep, const struct network *graph,
+                                    const struct aggregates *aggregates, struct network *out) {
+    const struct quotient_job job = {graph, aggregates};
+    return network_assemble(keep, aggregates->count, quotient_row, &job, out);
 }
 
 /* ---- src/coarse/basis.c ---- */
@@ -7982,6 +10468,231 @@ EMCS_INTERNAL bool harmonic_basis(struct arena *keep, const struct csr *matrix,
     return !failed(keep->env);
 }
 
+/* ---- src/coarse/matching.c ---- */
+
+/* A group takes no partner whose mu is more than this many times that of its best neighbour. */
+#define PARTNER_SLACK 2.0
+
+/* A row whose sum is this share of its diagonal is all but prescribed. */
+#define HELD_SHARE 0.9
+
+/* On a wide stencil no single coupling is a large share of the diagonal. So d counts at most this
+ * many times a row's strongest coupling, as on a 3D grid. */
+enum { COUNTED_NEIGHBOURS = 6 };
+
+/* Pieces match within themselves. A group whose best partner is in another piece waits for a last,
+ * serial pass; so pieces are few and large, and such a partner counts for less. */
+enum { MATCH_MOST_PIECES = 16, MATCH_ROWS_PER_PIECE = 125000 };
+#define OUTSIDE_DISCOUNT 0.7
+
+/* Among partners equal to this factor the first is taken, which keeps aggregates aligned on a grid.
+ */
+#define TIE_FACTOR 1.001
+
+enum { MATE_NONE = -1, MATE_WAITING = -2 };
+
+struct match_job {
+    const struct network *graph;
+    const struct groups *from;
+    struct groups *out;
+    double bound;
+    int32_t most_rows, piece_size;
+    int32_t *mate;
+    int32_t *renamed; /* the new group of each old one */
+    double *coupling; /* for each worker, one zero a group */
+};
+
+static double row_softness(const struct network *graph, int32_t i) {
+    const double diagonal = graph->diagonal[i];
+    const double row_sum = graph->row_sum[i];
+    if (row_sum >= HELD_SHARE * diagonal) {
+        return 0;
+    }
+    if (graph->end[i] - graph->begin[i] <= COUNTED_NEIGHBOURS + 1) {
+        return 1 / diagonal;
+    }
+    double strongest = 0;
+    for (int32_t p = graph->begin[i]; p < graph->end[i]; p++) {
+        strongest = max_real(strongest, -graph->val[p]);
+    }
+    return strongest > 0
+               ? 1 / min_real(diagonal, max_real(row_sum, 0) + COUNTED_NEIGHBOURS * strongest)
+               : 0;
+}
+
+static void start_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct match_job *job = context;
+    const struct groups *out = job->out;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->graph->rows);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        out->of[i] = i;
+        out->softness[i] = row_softness(job->graph, i);
+    }
+}
+
+EMCS_INTERNAL bool groups_start(struct env *env, const struct network *graph, struct groups *out) {
+    const int32_t n = graph->rows;
+    out->memory = arena_open(env);
+    out->of = NEW(&out->memory, int32_t, (int64_t)n + 1);
+    out->softness = NEW(&out->memory, double, n);
+    if (failed(env)) {
+        return false;
+    }
+    const struct csr identity = {n, n, out->of, out->of, NULL};
+    struct match_job job = {.graph = graph, .out = out};
+    out->members = identity;
+    out->of[n] = n;
+    run_pieces(env, piece_count(n, ROWS_PER_PIECE), start_rows, &job);
+    return true;
+}
+
+/* The partner that group g wants, or -1. Groups outside `inside` count as free. */
+static ALWAYS_INLINE int32_t best_partner(const struct match_job *job, int32_t g,
+                                          struct span inside, double *coupling) {
+    const struct network a = *job->graph;
+    const int32_t *of = job->from->of;
+    const int32_t *ptr = job->from->members.ptr;
+    const int32_t *member = job->from->members.col;
+    const double *softness = job->from->softness;
+    for (int32_t m = ptr[g]; m < ptr[g + 1]; m++) {
+        for (int32_t p = a.begin[member[m]], end = a.end[member[m]]; p < end; p++) {
+            coupling[of[a.col[p]]] -= a.val[p];
+        }
+    }
+    coupling[g] = 0;
+    const int32_t room = job->most_rows - (ptr[g + 1] - ptr[g]);
+    const double own = softness[g];
+    double best_of_all = 0; /* these two are 1 / mu */
+    double best = 0;
+    int32_t partner = -1;
+    for (int32_t m = ptr[g]; m < ptr[g + 1]; m++) {
+        for (int32_t p = a.begin[member[m]], end = a.end[member[m]]; p < end; p++) {
+            const int32_t h = of[a.col[p]];
+            const double score = coupling[h] * (own + softness[h]);
+            coupling[h] = 0;
+            best_of_all = max_real(best_of_all, score);
+            const bool near = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
+            const bool free = (job->mate[near ? h : g] < 0) & (ptr[h + 1] - ptr[h] <= room);
+            const double factors[4] = {0, 0, OUTSIDE_DISCOUNT, 1};
+            const double worth = score * factors[2 * free + near];
+            partner = worth > best * TIE_FACTOR ? h : partner;
+            best = max_real(best, worth);
+        }
+    }
+    if (partner >= 0 && (partner < inside.begin || partner >= inside.end)) {
+        return partner;
+    }
+    return best * job->bound > 1 && best * PARTNER_SLACK >= best_of_all ? partner : -1;
+}
+
+/* Finds partners for the groups of `span` whose mate is `state`. */
+static void match_span(const struct match_job *job, struct span span, int32_t state,
+                       int32_t worker) {
+    int32_t *mate = job->mate;
+    double *coupling = job->coupling + (size_t)worker * (size_t)job->from->members.rows;
+    for (int32_t g = span.begin; g < span.end; g++) {
+        if (mate[g] != state) {
+            continue;
+        }
+        const int32_t h = best_partner(job, g, span, coupling);
+        if (h >= span.begin && h < span.end) {
+            mate[g] = h;
+            mate[h] = g;
+        } else if (h >= 0) {
+            mate[g] = MATE_WAITING;
+        }
+    }
+}
+
+static void match_piece(void *context, int32_t piece, int32_t worker) {
+    const struct match_job *job = context;
+    const struct groups *from = job->from;
+    const struct span span = piece_span(piece, job->piece_size, from->members.rows);
+    for (int32_t g = span.begin; g < span.end; g++) {
+        const bool closed =
+            from->softness[g] == 0 || csr_row_length(&from->members, g) >= job->most_rows;
+        job->mate[g] = closed ? g : MATE_NONE;
+    }
+    match_span(job, span, MATE_NONE, worker);
+}
+
+/* Numbers the new groups by their first old one, and sets their offsets. */
+static void match_number(const struct match_job *job) {
+    const int32_t *old = job->from->members.ptr;
+    int32_t *ptr = job->out->members.ptr;
+    int32_t count = 0;
+    int32_t end = 0;
+    for (int32_t g = 0; g < job->from->members.rows; g++) {
+        const int32_t h = job->mate[g] < 0 ? g : job->mate[g];
+        const bool leads = h >= g;
+        job->renamed[g] = count;
+        end += leads * (old[g + 1] - old[g] + (h != g) * (old[h + 1] - old[h]));
+        count += leads;
+        ptr[count] = end;
+    }
+    job->out->members.rows = count;
+}
+
+static void match_merge(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct match_job *job = context;
+    const struct groups from = *job->from;
+    const struct groups out = *job->out;
+    const struct span span = piece_span(piece, ROWS_PER_PIECE, from.members.rows);
+    for (int32_t g = span.begin; g < span.end; g++) {
+        const int32_t h = job->mate[g] < 0 ? g : job->mate[g];
+        const int32_t joined = job->renamed[min_int(g, h)];
+        int32_t at = out.members.ptr[joined] + (h < g ? csr_row_length(&from.members, h) : 0);
+        for (int32_t m = from.members.ptr[g]; m < from.members.ptr[g + 1]; m++) {
+            out.members.col[at++] = from.members.col[m];
+            out.of[from.members.col[m]] = joined;
+        }
+        if (h == g) {
+            out.softness[joined] = from.softness[g];
+        } else if (h > g) {
+            out.softness[joined] =
+                from.softness[g] * (from.softness[h] / (from.softness[g] + from.softness[h]));
+        }
+    }
+}
+
+EMCS_INTERNAL bool groups_match(const struct network *graph, const struct groups *from,
+                                double bound, int32_t most_rows, struct groups *out) {
+    struct env *env = from->memory.env;
+    struct arena scratch = arena_open(env);
+    const int32_t count = from->members.rows;
+    const int32_t pieces =
+        min_int(max_int(graph->rows / MATCH_ROWS_PER_PIECE, 1), MATCH_MOST_PIECES);
+    struct match_job job = {graph, from, out, bound, most_rows, piece_count(count, pieces),
+                            NULL,  NULL, NULL};
+    out->memory = arena_open(env);
+    (void)csr_create(&out->memory, count, graph->rows, graph->rows, false, &out->members);
+    out->of = NEW(&out->memory, int32_t, graph->rows);
+    out->softness = NEW(&out->memory, double, count);
+    job.mate = NEW(&scratch, int32_t, count);
+    job.renamed = NEW(&scratch, int32_t, count);
+    job.coupling = NEW_ZEROED(&scratch, double, (int64_t)count *(pieces > 1 ? env->workers : 1));
+    if (!failed(env)) {
+        const struct span all = {0, count};
+        run_pieces(env, piece_count(count, job.piece_size), match_piece, &job);
+        match_span(&job, all, MATE_WAITING, 0);
+        match_number(&job);
+        run_pieces(env, piece_count(count, ROWS_PER_PIECE), match_merge, &job);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+EMCS_INTERNAL bool groups_grow(const struct network *graph, double bound, int32_t most_rows,
+                               struct groups *groups) {
+    struct groups grown;
+    const bool done = groups_match(graph, groups, bound, most_rows, &grown);
+    arena_release(&groups->memory);
+    *groups = grown;
+    return done;
+}
+
 /* ---- src/coarse/multiplier.c ---- */
 /* The multiplier matrix, and the three preconditioners that the paper compares C-bar with. */
 
@@ -8432,13 +11143,465 @@ EMCS_INTERNAL double multiplier_smw_work(const struct multiplier_system *system)
     return work;
 }
 
-/* ---- src/solve/cycle.c ---- */
-/* With Q = Phi A_H^-1 Phi^T, and B the one-level additive Schwarz operator. */
+/* ---- src/coarse/supports_found.c ---- */
 
-/* ---- src/solve/cycle.h ---- */
-/* The ways to combine local solves with a coarse solve. */
-#ifndef EMCS_CYCLE_H
-#define EMCS_CYCLE_H
+/* ---- src/coarse/supports_found.h ---- */
+/* Supports for a caller who gives none, but asks for a method that works on supports. */
+#ifndef EMCS_SUPPORTS_FOUND_H
+#define EMCS_SUPPORTS_FOUND_H
+
+
+/* Strongly connected sets of some dozens of rows, each with its ring of neighbours. Together they
+ * hold every row of `a`. They are sets of `cols` nodes, of which those rows are the first. */
+EMCS_INTERNAL bool supports_find(struct arena *keep, const struct network *a, int32_t cols,
+                                 struct csr *out);
+
+#endif
+
+
+/* Passes of pairing, and the bound on mu in the first; it grows with the groups' diameter. */
+enum { CORE_PASSES = 5 };
+#define CORE_BOUND 6.0
+#define CORE_BOUND_GROWTH 1.4
+
+/* A row with more neighbours than this is a well, and does not draw them all into its support. */
+enum { RING_LIMIT = 256 };
+
+/* Lists core g and its ring in *sum. */
+static void support_gather(const struct network *a, const struct csr *cores, int32_t g,
+                           struct accumulator *sum) {
+    sum->count = 0;
+    for (int32_t m = cores->ptr[g]; m < cores->ptr[g + 1]; m++) {
+        const int32_t i = cores->col[m];
+        accumulate(sum, i, 0);
+        for (int32_t p = a->begin[i]; a->end[i] - a->begin[i] <= RING_LIMIT && p < a->end[i]; p++) {
+            accumulate(sum, a->col[p], 0);
+        }
+    }
+    accumulator_clear(sum);
+}
+
+static bool supports_from_cores(struct arena *keep, const struct network *a,
+                                const struct csr *cores, struct accumulator *sum, int32_t cols,
+                                struct csr *out) {
+    int64_t entries = 0;
+    for (int32_t g = 0; g < cores->rows; g++) {
+        support_gather(a, cores, g, sum);
+        entries += sum->count;
+    }
+    if (!csr_create(keep, cores->rows, cols, entries, false, out)) {
+        return false;
+    }
+    for (int32_t g = 0; g < cores->rows; g++) {
+        support_gather(a, cores, g, sum);
+        sort_entries(sum->count, sum->list, NULL);
+        memcpy(out->col + out->ptr[g], sum->list, (size_t)sum->count * sizeof *out->col);
+        out->ptr[g + 1] = out->ptr[g] + sum->count;
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool supports_find(struct arena *keep, const struct network *a, int32_t cols,
+                                 struct csr *out) {
+    struct groups cores;
+    bool done = groups_start(keep->env, a, &cores);
+    double bound = CORE_BOUND;
+    for (int32_t pass = 0; done && pass < CORE_PASSES; pass++) {
+        done = groups_grow(a, bound, INT32_MAX, &cores);
+        bound *= CORE_BOUND_GROWTH;
+    }
+    struct accumulator *sum = accumulators_create(&cores.memory, a->rows);
+    done = sum != NULL && supports_from_cores(keep, a, &cores.members, sum, cols, out);
+    arena_release(&cores.memory);
+    return done;
+}
+
+/* ---- src/coarse/sweeps.c ---- */
+
+/* ---- src/coarse/sweeps.h ---- */
+/* The energy-minimizing basis of the automatic hierarchy, found roughly and without multipliers.
+ *
+ * A row belongs to the support of its own aggregate, and to those of the two others that it is most
+ * strongly coupled to. The values start from one damped Jacobi step on the indicator functions. One
+ * Gauss-Seidel sweep then lowers their energy, each step projected so that the row keeps its sum.
+ */
+#ifndef EMCS_SWEEPS_H
+#define EMCS_SWEEPS_H
+
+
+/* Sets the sizes of *out and `by_row`. Idle link k has a zero weight, and the column k past the
+ * last. The weights of a row add up exactly, so that constants are reproduced to the bit. */
+EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
+                                const struct aggregates *aggregates,
+                                const struct slice_layout *layout, struct transfer *out);
+
+#endif
+
+
+_Static_assert(ROW_SUPPORTS <= (int)SPARE_COLUMNS, "each idle link has a column of its own");
+
+/* A row joins another aggregate's support if their coupling is over this share of its diagonal. */
+#define SUPPORT_SHARE (job->knob[0])
+
+#define JACOBI_DAMPING (job->knob[1])
+
+/* Adding and subtracting this rounds a weight to a multiple of 2^-20. A link holds that exactly. */
+#define WEIGHT_GRID 0x1.8p32
+
+struct sweeps_job {
+    const struct network *a;
+    const struct aggregates *aggregates;
+    const struct slice_layout *layout;
+    uint64_t *links;
+    double *coupling; /* for each worker, one zero a column */
+    bool *is_root;
+    double knob[5];
+};
+
+static ALWAYS_INLINE double on_grid(double weight) {
+    const double shifted = min_real(max_real(weight, 0), 1) + WEIGHT_GRID;
+    return shifted - WEIGHT_GRID;
+}
+
+static ALWAYS_INLINE double *sweeps_scratch(const struct sweeps_job *job, int32_t worker) {
+    return job->coupling + (size_t)worker * (size_t)(job->aggregates->count + SPARE_COLUMNS);
+}
+
+/* Stores a row's weights: the others as given, and the first so that they add up to `total`. */
+static ALWAYS_INLINE void row_store(uint64_t *links, const int32_t *col, const double *weight,
+                                    double total, int32_t none) {
+    UNROLL
+    for (int32_t k = 1; k < ROW_SUPPORTS; k++) {
+        const double share = min_real(on_grid(weight[k]), total);
+        links[k * LANES] = link_make(share, share > 0 ? col[k] : none + k);
+        total -= share;
+    }
+    links[0] = link_make(total, total > 0 ? col[0] : none);
+}
+
+static ALWAYS_INLINE void jacobi_row(const struct sweeps_job *job, int32_t i, double *coupling) {
+    const struct network *a = job->a;
+    const int32_t *of = job->aggregates->of;
+    const int32_t none = job->aggregates->count;
+    const int32_t *a_col = a->col;
+    const int32_t begin = a->begin[i];
+    const int32_t end = a->end[i];
+    for (int32_t p = begin; p < end; p++) {
+        coupling[of[a_col[p]]] -= a->val[p];
+    }
+    const double reciprocal = 1 / a->diagonal[i];
+    const double leak = a->row_sum[i] + coupling[none];
+    coupling[of[i]] = coupling[none] = 0;
+
+    /* The two strongest, kept as links: for positive weights their order is that of integers. */
+    const double least = SUPPORT_SHARE * a->diagonal[i];
+    int64_t first = (int64_t)link_rounded(least) + UINT32_MAX;
+    int64_t second = first;
+    for (int32_t p = begin; p < end; p++) {
+        const int32_t g = of[a_col[p]];
+        const int64_t link = (int64_t)link_make(coupling[g], g);
+        coupling[g] = 0;
+        const int64_t lower = link < first ? link : first;
+        first = link < first ? first : link;
+        second = lower > second ? lower : second;
+    }
+    const uint64_t strongest[ROW_SUPPORTS] = {0, (uint64_t)first, (uint64_t)second};
+    int32_t col[ROW_SUPPORTS] = {of[i]};
+    double weight[ROW_SUPPORTS] = {0};
+    UNROLL
+    for (int32_t k = 1; k < ROW_SUPPORTS; k++) {
+        const bool found =
+            (uint32_t)strongest[k] != UINT32_MAX && !(job->knob[2] == 1 && job->is_root[i]);
+        col[k] = found ? link_col(strongest[k]) : none + k;
+        weight[k] = found * JACOBI_DAMPING * link_weight(strongest[k]) * reciprocal;
+    }
+    uint64_t *links = job->links + transfer_index(i);
+    row_store(links, col, weight,
+              of[i] == none ? 1 : on_grid(1 - job->knob[4] * leak * reciprocal), none);
+    links[0] = of[i] == none ? link_make(0, none) : links[0];
+}
+
+static void jacobi_rows(void *context, int32_t piece, int32_t worker) {
+    const struct sweeps_job *job = context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->a->rows);
+    double *coupling = sweeps_scratch(job, worker);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        jacobi_row(job, i, coupling);
+    }
+    for (int32_t i = rows.end; i % LANES != 0; i++) {
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            job->links[transfer_index(i) + (size_t)k * LANES] =
+                link_make(0, job->aggregates->count + k);
+        }
+    }
+}
+
+/* The largest diagonal of each aggregate keeps its start values. Otherwise the sweep would make
+ * two functions on one island equal. */
+static void mark_roots(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct sweeps_job *job = context;
+    const struct csr *members = &job->aggregates->joined.members;
+    const double *diagonal = job->a->diagonal;
+    const struct span span = piece_span(piece, ROWS_PER_PIECE, members->rows);
+    for (int32_t g = span.begin; g < span.end; g++) {
+        int32_t root = members->col[members->ptr[g]];
+        for (int32_t m = members->ptr[g]; m < members->ptr[g + 1]; m++) {
+            job->is_root[members->col[m]] = false;
+            root = diagonal[members->col[m]] > diagonal[root] ? members->col[m] : root;
+        }
+        job->is_root[root] = true;
+    }
+}
+
+/* `pull` needs no clearing, since only the three entries that are set to zero here are read. */
+static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, int32_t i, double *pull) {
+    const struct network *a = job->a;
+    const int32_t none = job->aggregates->count;
+    uint64_t *links = job->links + transfer_index(i);
+    if (job->is_root[i] || link_col(links[0]) == none || link_col(links[LANES]) > none) {
+        return;
+    }
+    int32_t col[ROW_SUPPORTS];
+    UNROLL
+    for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+        col[k] = link_col(links[k * LANES]);
+        pull[col[k]] = 0;
+    }
+    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const uint64_t *other = job->links + transfer_index(a->col[p]);
+        const double value = a->val[p];
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            pull[link_col(other[k * LANES])] -= value * link_weight(other[k * LANES]);
+        }
+    }
+    const double reciprocal = 1 / a->diagonal[i];
+    const bool three = col[2] < none;
+    const double mean = (pull[col[0]] + pull[col[1]] + pull[col[2]]) * (three ? 1.0 / 3 : 0.5);
+    double weight[ROW_SUPPORTS];
+    double total = 0;
+    double all = 0;
+    UNROLL
+    for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+        weight[k] = link_weight(links[k * LANES]);
+        total += weight[k];
+        weight[k] += (pull[col[k]] - (job->knob[3] == 1 ? 0 : mean)) * reciprocal;
+        all += weight[k];
+    }
+    if (job->knob[3] == 1) {
+        if (!(all > 0.01))
+            return;
+        weight[1] *= total / all;
+        weight[2] *= total / all;
+    }
+    weight[2] *= three;
+    row_store(links, col, weight, total, none);
+}
+
+static void relax_chunk(void *context, int32_t chunk, int32_t worker) {
+    const struct sweeps_job *job = context;
+    const struct span span = layout_chunk(job->layout, chunk);
+    double *pull = sweeps_scratch(job, worker);
+    for (int32_t s = span.begin; s < span.end; s++) {
+        for (int32_t l = 0, fill = layout_fill(job->layout, s); l < fill; l++) {
+            relax_row(job, (int32_t)job->layout->row[s * LANES + l], pull);
+        }
+    }
+}
+
+EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
+                                const struct aggregates *aggregates,
+                                const struct slice_layout *layout, struct transfer *out) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    struct sweeps_job job = {
+        a,
+        aggregates,
+        layout,
+        NULL,
+        NULL,
+        NULL,
+        {KNOB("SS", 0.05), KNOB("OM", 0.6667), KNOB("ROOT", 0), KNOB("PROJ", 0), KNOB("LEAK", 1)}};
+    out->rows = a->rows;
+    out->coarse_rows = aggregates->count;
+    out->by_row = job.links =
+        NEW(keep, uint64_t, (int64_t)piece_count(a->rows, LANES) * LANES * ROW_SUPPORTS);
+    job.coupling =
+        NEW_ZEROED(&scratch, double, (int64_t)env->workers *(aggregates->count + SPARE_COLUMNS));
+    job.is_root = NEW(&scratch, bool, a->rows);
+    if (!failed(env)) {
+        run_pieces(env, piece_count(aggregates->joined.members.rows, ROWS_PER_PIECE), mark_roots,
+                   &job);
+        run_pieces(env, piece_count(a->rows, ROWS_PER_PIECE), jacobi_rows, &job);
+        for (int k = 0; k < (a->rows > KNOB("FINE", 500000) ? KNOB("GS0", 1) : KNOB("GS1", 1)); k++)
+            layout_sweep(env, layout, false, relax_chunk, &job);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+/* ---- src/coarse/transfer.c ---- */
+
+/* ---- src/coarse/transfer.h ---- */
+/* A basis with few functions a row: its transpose, and the Galerkin product P^T A P. */
+#ifndef EMCS_TRANSFER_H
+#define EMCS_TRANSFER_H
+
+
+/* Fills `by_function` from `by_row`. *entries gets the number of values that are not zero. */
+EMCS_INTERNAL bool transfer_transpose(struct arena *keep, const struct slice_layout *layout,
+                                      struct transfer *p, int32_t *entries);
+
+/* The pattern of the product depends on those of `a` and `p` alone. */
+EMCS_INTERNAL bool transfer_galerkin(struct arena *keep, const struct network *a, bool as_flux,
+                                     const struct slice_layout *layout, const struct transfer *p,
+                                     struct network *out);
+
+/* Lists function j in row j of `out`, which has room for the values that are not zero. */
+EMCS_INTERNAL void transfer_list(const struct slice_layout *layout, const struct transfer *p,
+                                 const struct csr *out);
+
+#endif
+
+
+struct galerkin_job {
+    const struct network *a;
+    const struct slice_layout *layout;
+    const struct transfer *p;
+    double *unity; /* P 1 */
+    double *leak;  /* A P 1 */
+    struct accumulator *fine;
+};
+
+EMCS_INTERNAL bool transfer_transpose(struct arena *keep, const struct slice_layout *layout,
+                                      struct transfer *p, int32_t *entries) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    const int32_t count = p->coarse_rows;
+    int32_t *start = p->by_function.start = NEW(keep, int32_t, count + 1);
+    int32_t *next = NEW_ZEROED(&scratch, int32_t, count + SPARE_COLUMNS);
+    if (failed(env) || !csr_fits(env, (int64_t)p->rows * ROW_SUPPORTS + (int64_t)count * LANES)) {
+        arena_release(&scratch);
+        return false;
+    }
+    const uint64_t *by_row = p->by_row;
+    for (size_t at = 0; at < (size_t)piece_count(p->rows, LANES) * LANES * ROW_SUPPORTS; at++) {
+        next[link_col(by_row[at])] += by_row[at] >> 32 != 0;
+    }
+    *entries = start[0] = 0;
+    for (int32_t j = 0; j < count; j++) {
+        *entries += next[j];
+        start[j + 1] = start[j] + piece_count(next[j], LANES);
+        next[j] = start[j] * LANES;
+    }
+    const int32_t spare = start[count] * LANES;
+    uint64_t *links = p->by_function.links = NEW_ZEROED(keep, uint64_t, spare + 1);
+    for (int32_t i = 0; links != NULL && i < p->rows; i++) {
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            const uint64_t link = by_row[transfer_index(i) + (size_t)k * LANES];
+            const bool real = link >> 32 != 0;
+            const int32_t at = next[link_col(link)];
+            links[real ? at : spare] = link >> 32 << 32 | (uint32_t)layout->position[i];
+            next[link_col(link)] = at + real;
+        }
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+static void unity_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct galerkin_job *job = context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->p->rows);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const uint64_t *links = job->p->by_row + transfer_index(i);
+        job->unity[i] =
+            link_weight(links[0]) + link_weight(links[LANES]) + link_weight(links[2 * LANES]);
+    }
+}
+
+/* Row j of (P^T A) P. Its sum is taken from A P 1, where the fluxes have cancelled exactly. */
+static double galerkin_row(const void *context, int32_t j, int32_t worker, struct accumulator *to) {
+    const struct galerkin_job *job = context;
+    const struct network a = *job->a;
+    const struct couplings functions = job->p->by_function;
+    struct accumulator fine = job->fine[worker];
+    double row_sum = 0;
+    const uint64_t *end = functions.links + (size_t)functions.start[j + 1] * LANES;
+    for (const uint64_t *link = functions.links + (size_t)functions.start[j] * LANES;
+         link < end && *link != 0; link++) {
+        const uint32_t i = job->layout->row[link_col(*link)];
+        const double weight = link_weight(*link);
+        row_sum += weight * job->leak[i];
+        for (int32_t q = a.begin[i], last = a.end[i]; q < last; q++) {
+            accumulate(&fine, a.col[q], weight * a.val[q]);
+        }
+    }
+    struct accumulator sum = *to;
+    const uint64_t *by_row = job->p->by_row;
+    for (int32_t m = 0; m < fine.count; m++) {
+        const uint64_t *links = by_row + transfer_index(fine.list[m]);
+        const double value = accumulator_take(&fine, m);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            accumulate(&sum, link_col(links[k * LANES]), value * link_weight(links[k * LANES]));
+        }
+    }
+    to->count = sum.count;
+    return row_sum;
+}
+
+EMCS_INTERNAL bool transfer_galerkin(struct arena *keep, const struct network *a, bool as_flux,
+                                     const struct slice_layout *layout, const struct transfer *p,
+                                     struct network *out) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    struct galerkin_job job = {a, layout, p, NULL, NULL, NULL};
+    struct network_product product;
+    job.leak = NEW(&scratch, double, a->rows);
+    job.unity = NEW(&scratch, double, a->rows);
+    if (network_product_create(&scratch, a, as_flux, &product)) {
+        double energy = 0;
+        run_pieces(env, piece_count(a->rows, ROWS_PER_PIECE), unity_rows, &job);
+        (void)network_apply(&product, 1, job.unity, job.leak, &energy);
+        arena_drop(&scratch, job.unity);
+        job.fine = accumulators_create(&scratch, a->rows);
+        (void)network_assemble(keep, p->coarse_rows, galerkin_row, &job, out);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+EMCS_INTERNAL void transfer_list(const struct slice_layout *layout, const struct transfer *p,
+                                 const struct csr *out) {
+    const struct couplings functions = p->by_function;
+    int32_t count = out->ptr[0] = 0;
+    for (int32_t j = 0; j < p->coarse_rows; j++) {
+        for (int32_t at = functions.start[j] * LANES; at < functions.start[j + 1] * LANES; at++) {
+            if (functions.links[at] != 0) {
+                out->col[count] = (int32_t)layout->row[link_col(functions.links[at])];
+                out->val[count++] = link_weight(functions.links[at]);
+            }
+        }
+        out->ptr[j + 1] = count;
+    }
+}
+
+/* ---- src/solve/automatic.c ---- */
+/* The set-up of the automatic hierarchy. */
+
+/* ---- src/solve/automatic.h ---- */
+/* The automatic hierarchy: levels found from the matrix alone, and their V-cycle. */
+#ifndef EMCS_AUTOMATIC_H
+#define EMCS_AUTOMATIC_H
+
+
+/* ---- src/solve/hierarchy.h ---- */
+/* The Schwarz hierarchy on general supports and subdomains, and its cycles. */
+#ifndef EMCS_HIERARCHY_H
+#define EMCS_HIERARCHY_H
 
 
 /* ---- src/solve/settings.h ---- */
@@ -8471,6 +11634,423 @@ struct settings {
 };
 
 #endif
+
+/* The caller's problem in the system's numbering: the free nodes, and after them the Dirichlet
+ * nodes. Lists have valid, ascending nodes, each once; a set may have become empty, and keeps its
+ * place so that messages can name it. A list that the caller did not give has no rows. */
+struct hierarchy_input {
+    const struct csr *matrix;  /* A, on the free nodes; it outlives the hierarchy */
+    const struct csr *natural; /* the paper's A-bar, on all nodes; `matrix` if none is Dirichlet */
+    struct csr supports;       /* on all nodes; they hold every free node */
+    struct csr subdomains;     /* on the free nodes; they hold every one */
+    struct csr basis;          /* on all nodes; row j is function j */
+    double scale;              /* both matrices are the caller's times this */
+};
+
+/* What a set-up tells about itself. */
+struct hierarchy_summary {
+    int32_t level_count, coarse_size, multiplier_iterations;
+    double energy; /* in the units of `natural` */
+    double complexity;
+};
+
+struct hierarchy {
+    struct linear_operator preconditioner; /* on the free nodes, for one vector */
+    struct hierarchy_summary summary;
+    struct csr basis; /* on all nodes; row j is function j, dropped ones too */
+};
+
+/* Keeps no pointer to `input` or `settings`, nor into any of the input but `matrix`. */
+EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_input *input,
+                                   const struct settings *settings, struct hierarchy *out);
+
+#endif
+
+/* ---- src/solve/whole.h ---- */
+/* The factor of a whole matrix as an operator: the direct solver, and a hierarchy's last level. */
+#ifndef EMCS_WHOLE_H
+#define EMCS_WHOLE_H
+
+
+struct whole {
+    struct env *env;
+    struct direct direct;
+    double *wide_work; /* for LANES vectors; NULL until whole_widen */
+};
+
+EMCS_INTERNAL bool whole_analyse(struct arena *keep, const struct csr *a, struct whole *whole);
+
+/* Factors `a`, again for new values. False if the call has failed. Otherwise *bad_row is -1, or a
+ * row whose pivot is not positive. */
+EMCS_INTERNAL bool whole_factor(struct arena *keep, struct whole *whole, const struct csr *a,
+                                int32_t *bad_row);
+
+EMCS_INTERNAL bool whole_widen(struct arena *keep, struct whole *whole);
+
+/* A linear_operator. */
+EMCS_INTERNAL bool whole_apply(void *whole, int32_t width, const double *x, double *y,
+                               double *dots);
+
+#endif
+
+/* A level that is smoothed. */
+struct sliced_level {
+    struct sliced_level *finer, *coarser;
+    struct slice_layout layout;
+    struct slices slices;
+    struct transfer transfer; /* no coarse rows if nothing lies below */
+    double *coarse_b, *coarse_x;
+};
+
+struct automatic {
+    struct arena *memory;
+    struct sliced_level *finest;
+    struct whole last; /* the factor below the coarsest smoothed level */
+    bool as_flux;
+    struct hierarchy_summary summary;
+    int32_t basis_entries;
+
+    int32_t width;     /* that the vectors have room for */
+    double *remainder; /* shared by the levels */
+    double *partial;
+};
+
+/* Builds at most `most_levels`, or with 0 as many as it takes. `keep` outlives the hierarchy. */
+EMCS_INTERNAL bool automatic_build(struct arena *keep, const struct network_product *a,
+                                   int32_t most_levels, struct automatic *out);
+
+/* Takes new values on the same pattern, and keeps the aggregates and the basis. */
+EMCS_INTERNAL bool automatic_refresh(struct automatic *hierarchy, const struct network_product *a);
+
+/* Takes the vectors for a cycle on `width` interleaved ones. On failure the old ones stay. */
+EMCS_INTERNAL bool automatic_prepare(struct automatic *hierarchy, int32_t width);
+
+/* A linear_operator: one V-cycle. */
+EMCS_INTERNAL bool automatic_apply(void *hierarchy, int32_t width, const double *b, double *x,
+                                   double *dots);
+
+#endif
+
+
+/* A coarse level of at most this many rows is factored. */
+#define LAST_LEVEL_ROWS KNOB("LAST", 300)
+
+/* A step that keeps more than this share of the rows has stalled, and gives no coarse level. */
+#define STALLED_SHARE 0.85
+
+/* Rounding may leave the last level short of definite; then its diagonal is raised by this share.
+ */
+#define LAST_LEVEL_SHIFT 1e-10
+
+/* A level's matrix or graph. The finest are the caller's, and have an empty arena. */
+struct held_network {
+    struct arena memory;
+    struct network network;
+};
+
+static void held_replace(struct held_network *held, const struct held_network *next) {
+    arena_release(&held->memory);
+    *held = *next;
+}
+
+static bool refuse_level(const struct automatic *hierarchy, int32_t row) {
+    struct env *env = hierarchy->memory->env;
+    if (hierarchy->summary.level_count == 1) {
+        return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
+                    "the matrix is not positive definite: the pivot of row %r is negative in a "
+                    "small block; check the coefficients there",
+                    row);
+    }
+    return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
+                "the matrix is not positive definite: a coarse function on level %d has negative "
+                "energy; method=direct names a row",
+                hierarchy->summary.level_count);
+}
+
+static void summary_add_level(struct automatic *hierarchy, const struct network *a) {
+    struct hierarchy_summary *summary = &hierarchy->summary;
+    summary->complexity += (double)a->entries;
+    if (++summary->level_count == 2) {
+        summary->coarse_size = a->rows;
+        for (int32_t i = 0; i < a->rows; i++) {
+            summary->energy += a->diagonal[i];
+        }
+    }
+}
+
+/* Stores the values of a level, and replaces *matrix by the next level's, which may have no rows.
+ */
+static bool level_fill(struct automatic *hierarchy, const struct sliced_level *level,
+                       struct held_network *matrix) {
+    struct env *env = hierarchy->memory->env;
+    struct held_network coarse = {arena_open(env), {0}};
+    int32_t bad_row = -1;
+    summary_add_level(hierarchy, &matrix->network);
+    if (slices_fill(env, &matrix->network, &level->layout, &level->slices, &bad_row) &&
+        bad_row >= 0) {
+        return refuse_level(hierarchy, bad_row);
+    }
+    if (!failed(env) && level->transfer.coarse_rows > 0) {
+        (void)transfer_galerkin(&coarse.memory, &matrix->network, hierarchy->as_flux,
+                                &level->layout, &level->transfer, &coarse.network);
+    }
+    held_replace(matrix, &coarse);
+    return !failed(env);
+}
+
+/* Finds all of a level that a refresh keeps, and replaces *graph by the next level's. */
+static bool level_plan(struct automatic *hierarchy, struct sliced_level *level,
+                       const struct network *a, struct held_network *graph, bool coarsen) {
+    struct arena *keep = hierarchy->memory;
+    struct held_network next = {arena_open(keep->env), {0}};
+    struct aggregates aggregates;
+    int32_t entries = 0;
+    if (aggregates_find(keep->env, &graph->network, &aggregates) &&
+        layout_create(keep, a, &aggregates.blocks.members, &level->layout) && coarsen &&
+        aggregates.count > 0 && aggregates.count <= STALLED_SHARE * a->rows &&
+        sweeps_basis(keep, a, &aggregates, &level->layout, &level->transfer)) {
+        (void)aggregates_graph(&next.memory, &graph->network, &aggregates, &next.network);
+    }
+    aggregates_release(&aggregates);
+    held_replace(graph, &next);
+    if (!failed(keep->env) && level->transfer.coarse_rows > 0) {
+        (void)transfer_transpose(keep, &level->layout, &level->transfer, &entries);
+    }
+    hierarchy->basis_entries = level->finer == NULL ? entries : hierarchy->basis_entries;
+    return !failed(keep->env) && slices_create(keep, a, &level->layout, &level->slices);
+}
+
+static bool last_level_factor(struct automatic *hierarchy, const struct network *a) {
+    struct arena *keep = hierarchy->memory;
+    struct arena scratch = arena_open(keep->env);
+    struct whole *last = &hierarchy->last;
+    struct csr matrix;
+    int32_t bad_row = -1;
+    summary_add_level(hierarchy, a);
+    if (network_to_csr(&scratch, a, &matrix) &&
+        (last->env != NULL || whole_analyse(keep, &matrix, last)) &&
+        whole_factor(keep, last, &matrix, &bad_row) && bad_row >= 0) {
+        for (int32_t i = 0; i < matrix.rows; i++) {
+            matrix.val[csr_find(&matrix, i, i)] *= 1 + LAST_LEVEL_SHIFT;
+        }
+        if (whole_factor(keep, last, &matrix, &bad_row) && bad_row >= 0) {
+            (void)refuse_level(hierarchy, bad_row);
+        }
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
+/* Factors what the smoothed levels have left of the matrix `a`, and releases it. */
+static bool automatic_finish(struct automatic *hierarchy, const struct network *a,
+                             struct held_network *left) {
+    struct env *env = hierarchy->memory->env;
+    if (!failed(env) && left->network.rows > 0) {
+        (void)last_level_factor(hierarchy, &left->network);
+    }
+    arena_release(&left->memory);
+    hierarchy->summary.complexity /= (double)a->entries;
+    return !failed(env);
+}
+
+EMCS_INTERNAL bool automatic_build(struct arena *keep, const struct network_product *a,
+                                   int32_t most_levels, struct automatic *out) {
+    struct held_network matrix = {arena_open(keep->env), *a->matrix};
+    struct held_network graph = matrix;
+    memset(out, 0, sizeof *out);
+    out->memory = keep;
+    out->as_flux = a->as_flux;
+    struct sliced_level *finer = NULL;
+    do {
+        struct sliced_level *level = NEW_ZEROED(keep, struct sliced_level, 1);
+        if (level == NULL) {
+            break;
+        }
+        *(finer == NULL ? &out->finest : &finer->coarser) = level;
+        level->finer = finer;
+        finer = level;
+        if (level_plan(out, level, &matrix.network, &graph, most_levels != 1)) {
+            (void)level_fill(out, level, &matrix);
+        }
+#ifdef TUNING
+        if (KNOB("V", 0))
+            fprintf(stderr,
+                    "  slices %d (fill %.2f) colours %d links %d+%d R %d -> rows %d entries %ld "
+                    "graph %ld\n",
+                    level->layout.slice_count,
+                    level->transfer.rows / 8.0 / level->layout.slice_count,
+                    level->layout.colour_count,
+                    level->slices.earlier.start[level->layout.slice_count] * 8,
+                    level->slices.later.start[level->layout.slice_count] * 8,
+                    matrix.network.rows ? level->transfer.by_function.start[matrix.network.rows] * 8
+                                        : 0,
+                    matrix.network.rows, matrix.network.entries, graph.network.entries);
+#endif
+    } while (!failed(keep->env) && matrix.network.rows > LAST_LEVEL_ROWS &&
+             out->summary.level_count + 1 != most_levels);
+    arena_release(&graph.memory);
+    return automatic_finish(out, a->matrix, &matrix) && automatic_prepare(out, 1);
+}
+
+EMCS_INTERNAL bool automatic_refresh(struct automatic *hierarchy, const struct network_product *a) {
+    struct held_network matrix = {arena_open(hierarchy->memory->env), *a->matrix};
+    memset(&hierarchy->summary, 0, sizeof hierarchy->summary);
+    hierarchy->as_flux = a->as_flux;
+    const struct sliced_level *level = hierarchy->finest;
+    while (level != NULL && level_fill(hierarchy, level, &matrix)) {
+        level = level->coarser;
+    }
+    return automatic_finish(hierarchy, a->matrix, &matrix);
+}
+
+/* ---- src/solve/automatic_cycle.c ---- */
+/* The V-cycle of the automatic hierarchy: on each level a multiplicative Schwarz sweep, the coarse
+ * correction, and the same sweep backward. */
+
+/* Coarse rows in a piece of the restriction; each has some dozen links. */
+enum { FUNCTIONS_PER_PIECE = 1024 };
+
+struct level_job {
+    const struct sliced_kernels *kernels;
+    const struct automatic *hierarchy;
+    const struct sliced_level *level;
+    bool wide;
+    const double *b;
+    double *x;
+};
+
+EMCS_INTERNAL bool automatic_prepare(struct automatic *hierarchy, int32_t width) {
+    if (hierarchy->width >= width) {
+        return true;
+    }
+    struct arena *keep = hierarchy->memory;
+    int64_t remainder = 0;
+    int64_t coarse = 0;
+    for (const struct sliced_level *level = hierarchy->finest; level != NULL;
+         level = level->coarser) {
+        remainder = max_int((int32_t)remainder, level->layout.slice_count * LANES);
+        coarse += 2 * (int64_t)level->transfer.coarse_rows + SPARE_COLUMNS;
+    }
+    if (width > 1 && hierarchy->last.env != NULL) {
+        (void)whole_widen(keep, &hierarchy->last);
+    }
+    const int64_t partial = hierarchy->finest->layout.chunk_count * LANES;
+    double *next = NEW(keep, double, partial + (remainder + coarse) * width);
+    if (next == NULL) {
+        return false;
+    }
+    arena_drop(keep, hierarchy->partial);
+    hierarchy->width = width;
+    hierarchy->partial = next;
+    hierarchy->remainder = next + partial;
+    next = hierarchy->remainder + remainder * width;
+    for (struct sliced_level *level = hierarchy->finest; level != NULL; level = level->coarser) {
+        level->coarse_b = next;
+        level->coarse_x = next + (int64_t)level->transfer.coarse_rows * width;
+        next = level->coarse_x + ((int64_t)level->transfer.coarse_rows + SPARE_COLUMNS) * width;
+    }
+    return true;
+}
+
+static void forward_chunk(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct level_job *job = context;
+    job->kernels->forward[job->wide](&job->level->slices, layout_chunk(&job->level->layout, chunk),
+                                     job->b, job->x);
+}
+
+static void remainder_chunk(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct level_job *job = context;
+    job->kernels->remainder[job->wide](&job->level->slices,
+                                       layout_chunk(&job->level->layout, chunk), job->x,
+                                       job->hierarchy->remainder);
+}
+
+static void gather_piece(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct level_job *job = context;
+    const struct transfer *p = &job->level->transfer;
+    job->kernels->gather[job->wide](p, piece_span(piece, FUNCTIONS_PER_PIECE, p->coarse_rows),
+                                    job->hierarchy->remainder, job->level->coarse_b);
+}
+
+static void spread_piece(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct level_job *job = context;
+    const struct transfer *p = &job->level->transfer;
+    job->kernels->spread[job->wide](p, piece_span(piece, ROWS_PER_PIECE, p->rows),
+                                    job->level->coarse_x, job->x);
+}
+
+static void backward_chunk(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct level_job *job = context;
+    double unused[LANES];
+    double *sums = job->level->finer == NULL ? job->hierarchy->partial + chunk * LANES : unused;
+    job->kernels->backward[job->wide](&job->level->slices, layout_chunk(&job->level->layout, chunk),
+                                      job->b, job->x, sums);
+}
+
+/* The job of `level` in the cycle whose finest level has the job `top`. */
+static struct level_job job_on_level(struct level_job top, const struct sliced_level *level) {
+    top.level = level;
+    if (level->finer != NULL) {
+        top.b = level->finer->coarse_b;
+        top.x = level->finer->coarse_x;
+    }
+    return top;
+}
+
+static void level_descend(struct env *env, struct level_job job) {
+    const struct sliced_level *level = job.level;
+    layout_sweep(env, &level->layout, false, forward_chunk, &job);
+    if (level->transfer.coarse_rows > 0) {
+        run_pieces(env, level->layout.chunk_count, remainder_chunk, &job);
+        run_pieces(env, piece_count(level->transfer.coarse_rows, FUNCTIONS_PER_PIECE), gather_piece,
+                   &job);
+    }
+}
+
+static void level_ascend(struct env *env, struct level_job job) {
+    const struct sliced_level *level = job.level;
+    const size_t width = job.wide ? LANES : 1;
+    memset(level->coarse_x + (size_t)level->transfer.coarse_rows * width, 0,
+           SPARE_COLUMNS * width * sizeof(double));
+    run_pieces(env, piece_count(level->transfer.rows, ROWS_PER_PIECE), spread_piece, &job);
+    layout_sweep(env, &level->layout, true, backward_chunk, &job);
+}
+
+EMCS_INTERNAL bool automatic_apply(void *hierarchy, int32_t width, const double *b, double *x,
+                                   double *dots) {
+    struct automatic *self = hierarchy;
+    struct env *env = self->memory->env;
+    struct level_job top = {&env->kernels.sliced, self, NULL, width > 1, b, NULL};
+    top.x = x;
+    const struct sliced_level *level = self->finest;
+    level_descend(env, job_on_level(top, level));
+    while (level->coarser != NULL) {
+        level = level->coarser;
+        level_descend(env, job_on_level(top, level));
+    }
+    if (level->transfer.coarse_rows > 0) {
+        (void)whole_apply(&self->last, width, level->coarse_b, level->coarse_x, dots);
+    }
+    for (; level != NULL; level = level->finer) {
+        level_ascend(env, job_on_level(top, level));
+    }
+    sum_by_lane(self->finest->layout.chunk_count, self->partial, width, dots);
+    return true;
+}
+
+/* ---- src/solve/cycle.c ---- */
+/* With Q = Phi A_H^-1 Phi^T, and B the one-level additive Schwarz operator. */
+
+/* ---- src/solve/cycle.h ---- */
+/* The ways to combine local solves with a coarse solve. */
+#ifndef EMCS_CYCLE_H
+#define EMCS_CYCLE_H
+
 
 struct schwarz_level {
     const struct csr *matrix;
@@ -8555,43 +12135,6 @@ EMCS_INTERNAL bool cycle_create(struct arena *keep, struct schwarz_level *level,
 
 /* ---- src/solve/hierarchy.c ---- */
 /* The two-level method of Van lent, Scheichl and Graham (2008), in the order of their section 7. */
-
-/* ---- src/solve/hierarchy.h ---- */
-/* The Schwarz hierarchy on general supports and subdomains, and its cycles. */
-#ifndef EMCS_HIERARCHY_H
-#define EMCS_HIERARCHY_H
-
-
-/* The caller's problem in the system's numbering: the free nodes, and after them the Dirichlet
- * nodes. Lists have valid, ascending nodes, each once; a set may have become empty, and keeps its
- * place so that messages can name it. A list that the caller did not give has no rows. */
-struct hierarchy_input {
-    const struct csr *matrix;  /* A, on the free nodes; it outlives the hierarchy */
-    const struct csr *natural; /* the paper's A-bar, on all nodes; `matrix` if none is Dirichlet */
-    struct csr supports;       /* on all nodes; they hold every free node */
-    struct csr subdomains;     /* on the free nodes; they hold every one */
-    struct csr basis;          /* on all nodes; row j is function j */
-    double scale;              /* both matrices are the caller's times this */
-};
-
-/* What a set-up tells about itself. */
-struct hierarchy_summary {
-    int32_t level_count, coarse_size, multiplier_iterations;
-    double energy; /* in the units of `natural` */
-    double complexity;
-};
-
-struct hierarchy {
-    struct linear_operator preconditioner; /* on the free nodes, for one vector */
-    struct hierarchy_summary summary;
-    struct csr basis; /* on all nodes; row j is function j, dropped ones too */
-};
-
-/* Keeps no pointer to `input` or `settings`, nor into any of the input but `matrix`. */
-EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_input *input,
-                                   const struct settings *settings, struct hierarchy *out);
-
-#endif
 
 
 /* ---- src/solve/minimize.h ---- */
@@ -8804,6 +12347,9 @@ struct pcg {
 /* Takes the vectors. The caller then sets the two operators. */
 EMCS_INTERNAL bool pcg_create(struct arena *keep, int32_t rows, int32_t width, struct pcg *pcg);
 
+/* x = 0 */
+EMCS_INTERNAL void pcg_clear_solution(struct pcg *pcg);
+
 /* Begins from x and r, with the counts at zero. */
 EMCS_INTERNAL void pcg_start(struct pcg *pcg);
 
@@ -8904,11 +12450,12 @@ enum { LANCZOS_LIMIT = 1024, LANCZOS_LEAST = 32 };
 /* Entries in a piece of a vector loop; a multiple of LANES. */
 enum { PCG_PIECE = 2 * ROWS_PER_PIECE };
 
-enum pcg_pass { PASS_DOT, PASS_DESCEND, PASS_TURN };
+enum pcg_pass { PASS_CLEAR, PASS_DOT, PASS_DESCEND, PASS_TURN };
 
 struct pcg_job {
     const struct pcg *pcg;
     enum pcg_pass pass;
+    double *cleared;
     const double *left, *right; /* of PASS_DOT */
     double alpha[LANES], beta[LANES];
 };
@@ -8942,6 +12489,9 @@ static void pcg_piece(void *context, int32_t piece, int32_t worker) {
     const int32_t count = (rows.end - rows.begin) * pcg->width;
     double *sums = pcg->partial + (size_t)piece * LANES;
     switch (job->pass) {
+    case PASS_CLEAR:
+        memset(job->cleared + at, 0, (size_t)count * sizeof *job->cleared);
+        break;
     case PASS_DOT:
         stream->dot(count, job->left + at, job->right + at, sums);
         break;
@@ -8986,9 +12536,15 @@ static void pcg_judge(struct pcg *pcg, int32_t k, double squared_norm) {
     pcg->state[k] = pcg->norm[k] <= pcg->target[k] ? PCG_REACHED : PCG_RUNNING;
 }
 
+EMCS_INTERNAL void pcg_clear_solution(struct pcg *pcg) {
+    struct pcg_job job = {.pass = PASS_CLEAR, .cleared = pcg->x};
+    pcg_run(pcg, &job, NULL);
+}
+
 EMCS_INTERNAL void pcg_restart(struct pcg *pcg) {
     double rr[LANES];
-    memset(pcg->p, 0, (size_t)pcg->rows * (size_t)pcg->width * sizeof *pcg->p);
+    struct pcg_job job = {.pass = PASS_CLEAR, .cleared = pcg->p};
+    pcg_run(pcg, &job, NULL);
     pcg_dot(pcg, pcg->r, pcg->r, rr);
     for (int32_t k = 0; k < pcg->width; k++) {
         pcg->alpha[k] = 0;
@@ -9099,4 +12655,2920 @@ static double ritz_value(const struct pcg *pcg, int32_t rank) {
 
 EMCS_INTERNAL double pcg_condition(const struct pcg *pcg) {
     return pcg->lanczos_steps < 2 ? 1 : ritz_value(pcg, pcg->lanczos_steps) / ritz_value(pcg, 1);
+}
+
+/* ---- src/solve/whole.c ---- */
+
+EMCS_INTERNAL bool whole_analyse(struct arena *keep, const struct csr *a, struct whole *whole) {
+    memset(whole, 0, sizeof *whole);
+    whole->env = keep->env;
+    return factor_analyse(keep, a, &whole->direct.plan);
+}
+
+EMCS_INTERNAL bool whole_factor(struct arena *keep, struct whole *whole, const struct csr *a,
+                                int32_t *bad_row) {
+    return direct_factor(keep, &whole->direct, a, 0, bad_row);
+}
+
+EMCS_INTERNAL bool whole_widen(struct arena *keep, struct whole *whole) {
+    if (whole->wide_work == NULL) {
+        whole->wide_work = NEW(keep, double, whole->direct.plan.solve_work *LANES);
+    }
+    return whole->wide_work != NULL;
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): the signature is linear_operator's */
+EMCS_INTERNAL bool whole_apply(void *whole, int32_t width, const double *x, double *y,
+                               double *dots) {
+    (void)dots;
+    const struct whole *self = whole;
+    const struct direct *direct = &self->direct;
+    memcpy(y, x, (size_t)direct->plan.rows * (size_t)width * sizeof *y);
+    factor_solve(&self->env->kernels, &direct->plan, direct->storage, width, y,
+                 width == 1 ? direct->work : self->wide_work);
+    return false;
+}
+
+/* ---- src/api/build.c ---- */
+/* The set-up, and the calls that use it without solving. */
+
+/* ---- src/api/handle.h ---- */
+/* The handle, and the frame around each call of the API. */
+#ifndef EMCS_HANDLE_H
+#define EMCS_HANDLE_H
+
+
+/* ---- src/api/lists.h ---- */
+/* The caller's lists of nodes. They may come before the matrix, so they are kept as given, and
+ * checked against it by the build. */
+#ifndef EMCS_LISTS_H
+#define EMCS_LISTS_H
+
+
+enum list_kind { LIST_DIRICHLET, LIST_SUPPORTS, LIST_SUBDOMAINS, LIST_BASIS, LIST_COUNT };
+
+struct node_list {
+    struct arena memory;
+    struct csr sets; /* offsets from 0, and nodes as given; the Dirichlet nodes are one set */
+};
+
+/* Replaces the list, unless the call fails. `values` is for the basis only. */
+EMCS_INTERNAL bool list_store(struct node_list *list, enum list_kind kind, int32_t count,
+                              const int32_t *ptr, const int32_t *nodes, const double *values);
+
+/* Checks that every node is a row of an n x n matrix in the report's base. */
+EMCS_INTERNAL bool list_check(struct env *env, const struct csr *sets, enum list_kind kind,
+                              int32_t n);
+
+/* The sets in the system's numbering, `place` or else the caller's own, ascending and without
+ * repeats. Nodes whose place is not from 0 and below `limit` are left out. */
+EMCS_INTERNAL bool list_translate(struct arena *keep, const struct csr *sets, enum list_kind kind,
+                                  const int32_t *place, int32_t limit, struct csr *out);
+
+/* Checks that translated sets hold each of the first `count` rows of the system. */
+EMCS_INTERNAL bool list_covers(struct env *env, const struct csr *sets, enum list_kind kind,
+                               int32_t count);
+
+#endif
+
+/* ---- src/api/matrix_input.h ---- */
+/* The caller's matrix: checked, copied, and brought to one form whatever form it came in. */
+#ifndef EMCS_MATRIX_INPUT_H
+#define EMCS_MATRIX_INPUT_H
+
+
+/* The layout of the caller's values. */
+struct given_pattern {
+    int32_t rows, base, triangle;
+    const int32_t *ptr, *col;
+};
+
+struct input_matrix {
+    struct arena memory;
+    struct csr csr; /* both triangles, with no zero */
+    int32_t base;
+    bool lopsided;              /* some entry at rounding level has no mirror image */
+    struct given_pattern given; /* for new values; the pattern of `csr` if the caller's is equal */
+};
+
+/* Checks that `ptr`, an argument called `name`, starts at 0 or 1 and never falls. */
+EMCS_INTERNAL bool offsets_are_valid(struct env *env, int32_t count, const int32_t *ptr,
+                                     const char *name);
+
+/* Fills *out, whose arena is open and empty, and which the caller releases on failure. */
+EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double *val,
+                                 struct input_matrix *out);
+
+#endif
+
+/* ---- src/api/preconditioner.h ---- */
+/* The choice among the preconditioners, and what the API needs from whichever was built. */
+#ifndef EMCS_PRECONDITIONER_H
+#define EMCS_PRECONDITIONER_H
+
+
+/* ---- src/api/system.h ---- */
+/* The system that conjugate gradients sees: the caller's matrix without its fixed rows, positive,
+ * of moderate size, and numbered so that neighbours are near. Where the caller's matrix is all
+ * that already, it is not copied. */
+#ifndef EMCS_SYSTEM_H
+#define EMCS_SYSTEM_H
+
+
+/* ---- src/api/survey.h ---- */
+/* One pass over a matrix: what kind each row is, and what the whole is like. */
+#ifndef EMCS_SURVEY_H
+#define EMCS_SURVEY_H
+
+
+/* The first three kinds are unknowns of the system. */
+enum row_kind {
+    ROW_BALANCED,  /* it sums to zero, up to rounding */
+    ROW_GROUNDED,  /* it does not */
+    ROW_PENALISED, /* its diagonal dwarfs the rest, which is a way to prescribe a value */
+    ROW_DIRICHLET, /* in the caller's list */
+    ROW_DIAGONAL,  /* it has no other entry */
+    ROW_EMPTY
+};
+
+static ALWAYS_INLINE bool row_is_free(uint8_t kind) {
+    return kind <= ROW_PENALISED;
+}
+
+struct survey {
+    int32_t count[ROW_EMPTY + 1];       /* of each kind */
+    int32_t positive_row, negative_row; /* a free row with a diagonal of that sign, or -1 */
+    int32_t unsound_row; /* a free row with no diagonal, or with a negative 2 x 2 minor; or -1 */
+    bool badly_scaled;   /* beyond FLUX_FORM_LIMIT */
+    double smallest, largest; /* of the free diagonals, the largest without the penalised */
+    double distance;          /* the sum over the rows of the distance from first column to last */
+    double contrary;          /* the sum over the rows of couplings that share the diagonal's sign,
+                               * each over that diagonal */
+};
+
+/* `kind` comes in with ROW_DIRICHLET at the listed nodes and zero elsewhere. */
+EMCS_INTERNAL bool survey_matrix(struct env *env, const struct csr *a, uint8_t *kind,
+                                 double *diagonal, double *row_sum, struct survey *out);
+
+/* Fails unless the diagonals and the minors allow a definite matrix. Gives the sign of that. */
+EMCS_INTERNAL bool survey_sign(struct env *env, const struct csr *a, const uint8_t *kind,
+                               const struct survey *survey, double *sign);
+
+#endif
+
+struct system {
+    /* The numbering depends on the pattern and the Dirichlet list alone, and outlasts new values.
+     * The free rows come first, and after them the Dirichlet rows that have couplings. */
+    struct arena order_memory;
+    int32_t *user_row; /* the caller's row for each of those; NULL for the caller's own numbering */
+    int32_t *place;    /* its inverse, negative for the other rows */
+    int32_t natural_rows;
+
+    struct arena memory;
+    struct csr matrix;      /* on the free rows */
+    struct network network; /* the same arrays, with diagonal and row sums */
+    struct network_product product;
+    double scale; /* of `matrix` over the caller's: a power of two, with a sign */
+    struct survey survey;
+    uint8_t *kind;    /* of each of the caller's rows */
+    int32_t *special; /* the caller's rows that are fixed, and then those that are penalised */
+    int32_t special_count;
+    struct csr floating; /* the parts with no grounded row, each listing its anchor first */
+};
+
+static ALWAYS_INLINE int32_t system_user_row(const struct system *system, int32_t row) {
+    return system->user_row == NULL ? row : system->user_row[row];
+}
+
+/* Builds the system, with the numbering that it has unless it has been released. A caller who gives
+ * no lists of nodes leaves the order free: `may_reorder`. */
+EMCS_INTERNAL bool system_build(struct system *system, const struct input_matrix *input,
+                                const struct csr *dirichlet, bool may_reorder);
+EMCS_INTERNAL void system_release(struct system *system);
+
+/* The scaled matrix on the first `rows` rows of the numbering. */
+EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *system,
+                                  const struct input_matrix *input, int32_t rows, struct csr *out);
+
+#endif
+
+enum preconditioner_kind { BUILT_NOTHING, BUILT_WHOLE, BUILT_AUTOMATIC, BUILT_GENERAL };
+
+struct preconditioner {
+    struct arena memory;
+    enum preconditioner_kind kind;
+    struct linear_operator map;
+    bool may_switch; /* to the direct solver, during a solve */
+    struct whole whole;
+    struct automatic automatic;
+    struct hierarchy general;
+};
+
+/* Builds s->preconditioner for s->system, from what it holds if s->reusable. Sets the readings. */
+EMCS_INTERNAL bool preconditioner_build(emcs *s);
+EMCS_INTERNAL void preconditioner_release(struct preconditioner *preconditioner);
+
+/* Whether what a rebuild would reuse was shaped by the values, and not by the pattern alone. */
+EMCS_INTERNAL bool preconditioner_follows_values(const struct preconditioner *preconditioner);
+
+/* Prepares for LANES vectors at once. False if it cannot, perhaps with a failure. */
+EMCS_INTERNAL bool preconditioner_widen(struct preconditioner *preconditioner);
+
+/* Sees a solve's progress. True if it has switched to the direct solver, or has found that the
+ * matrix is not positive definite. */
+EMCS_INTERNAL bool preconditioner_reconsider(emcs *s, int32_t iterations, double residual);
+
+#endif
+
+/* ---- src/api/residual.h ---- */
+/* Passes between the caller's vectors and those of the system. */
+#ifndef EMCS_RESIDUAL_H
+#define EMCS_RESIDUAL_H
+
+
+/* Sums over one piece of the rows. */
+struct residual_piece {
+    double largest, squares, penalised_squares, floor_squares;
+    int32_t bad_row;
+};
+
+/* Some right-hand sides and their solutions, as the caller holds them. */
+struct load_batch {
+    const struct system *system;
+    const struct csr *matrix;      /* the caller's */
+    struct residual_piece *pieces; /* for each piece of its rows and each vector */
+    int32_t count, width;          /* vectors, and lanes in the system's interleaved arrays */
+    const double *b;
+    double *x;
+    double scale[LANES]; /* powers of two: a residual of the system is the caller's times this */
+};
+
+/* The norms of a true residual, in the system's scale. */
+struct residual {
+    double norm;    /* over the free rows that are not penalised */
+    double all;     /* with what the penalised rows hold above their rounding */
+    double floor;   /* eps | |A| |x| | */
+    double largest; /* entry, in the caller's scale */
+};
+
+/* Fails with the place of a NaN or infinity in one of the caller's vectors. */
+EMCS_INTERNAL bool vector_is_finite(struct env *env, int32_t rows, const double *x,
+                                    const char *name, struct residual_piece *pieces);
+
+/* Sets x at the fixed and the penalised rows, and without `keep_rest` to zero at the others. */
+EMCS_INTERNAL void batch_lift(const struct load_batch *batch, bool keep_rest);
+
+/* r = scale (b - A x) in compensated arithmetic, in the system's numbering, with idle lanes zero.
+ * `x_is_zero` spares the product. */
+EMCS_INTERNAL void batch_residual(const struct load_batch *batch, bool x_is_zero, double *r,
+                                  struct residual *norms);
+
+/* Adds the system's solutions to x. */
+EMCS_INTERNAL void batch_correct(const struct load_batch *batch, const double *correction);
+
+#endif
+
+/* What a solve works in, for one right-hand side or for LANES. */
+struct workspace {
+    struct pcg pcg;
+    double *saved;  /* the right-hand sides, when x takes their place */
+    double *lifted; /* the fixed values, when x holds a guess */
+    struct residual_piece *pieces;
+};
+
+/* What the caller can read besides the options. */
+struct readings {
+    double residual, condition, energy, complexity, peak_bytes;
+    int32_t iterations, multiplier_iterations, coarse_size, level_count;
+    int32_t basis_count, basis_entries, threads_used, method_used, simd_used;
+};
+
+struct emcs {
+    struct env env;
+    struct settings settings;
+    struct readings readings;
+    emcs_monitor monitor;
+    void *monitor_context;
+    void *block; /* that holds this struct */
+
+    struct input_matrix matrix;
+    struct node_list lists[LIST_COUNT];
+    struct system system;
+    struct preconditioner preconditioner;
+
+    struct arena pool_memory, work_memory;
+    int32_t threads_asked; /* of the running pool */
+    struct workspace narrow, wide;
+    struct arena strength_memory;
+    uint8_t *strengths; /* of the couplings at the last fresh build; see drift.h */
+
+    bool built;    /* the preconditioner belongs to the problem as it stands */
+    bool reusable; /* nothing but the matrix's values has changed since it was built */
+    bool in_monitor;
+};
+
+/* Starts a call. False if the call must return call_end(s) at once. */
+EMCS_INTERNAL bool call_begin(emcs *s);
+EMCS_INTERNAL emcs_status call_end(const emcs *s);
+
+/* Fails with EMCS_BAD_INPUT if the argument `name` is NULL. */
+EMCS_INTERNAL bool argument_given(struct env *env, const void *argument, const char *name);
+
+/* Fails with EMCS_WRONG_ORDER unless emcs_build_coarse has succeeded on the present problem. */
+EMCS_INTERNAL bool handle_is_built(emcs *s);
+
+/* Releases all that a build has made. */
+EMCS_INTERNAL void handle_unbuild(emcs *s);
+
+/* Brings the pool and the kernels in line with the options. Nothing built may be in use. */
+EMCS_INTERNAL bool handle_equip(emcs *s);
+
+/* The size of a fixed buffer that would have served the handle so far. */
+EMCS_INTERNAL size_t handle_peak_bytes(const emcs *s);
+
+/* Takes the vectors for `width` right-hand sides. On failure the workspace stays empty. */
+EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *out);
+
+#endif
+
+static bool lists_are_valid(emcs *s) {
+    const int32_t coarse = s->settings.coarse;
+    const bool needs_basis = coarse == COARSE_GIVEN || coarse == COARSE_HARMONIC;
+    if (needs_basis && s->settings.method != METHOD_DIRECT && s->lists[LIST_BASIS].sets.rows == 0) {
+        return fail(&s->env, EMCS_WRONG_ORDER, "coarse=%s needs a basis; call emcs_set_basis first",
+                    emcs_choice_name("coarse", coarse));
+    }
+    for (enum list_kind kind = LIST_DIRICHLET; kind < LIST_COUNT; kind++) {
+        if (!list_check(&s->env, &s->lists[kind].sets, kind, s->matrix.csr.rows)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+emcs_status emcs_build_coarse(emcs *s) {
+    if (!call_begin(s)) {
+        return call_end(s);
+    }
+    if (s->matrix.csr.rows == 0) {
+        fail(&s->env, EMCS_WRONG_ORDER, "there is no matrix; call emcs_set_matrix first");
+        return call_end(s);
+    }
+    /* A second build on the same values is a request for a fresh one. */
+    if (s->built || !s->reusable) {
+        handle_unbuild(s);
+    }
+    const bool may_reorder = s->settings.method != METHOD_DIRECT &&
+                             s->lists[LIST_SUPPORTS].sets.rows == 0 &&
+                             s->lists[LIST_SUBDOMAINS].sets.rows == 0;
+    if (lists_are_valid(s) && handle_equip(s) &&
+        system_build(&s->system, &s->matrix, &s->lists[LIST_DIRICHLET].sets, may_reorder) &&
+        preconditioner_build(s) &&
+        (s->narrow.pcg.width == 1 || workspace_create(s, 1, &s->narrow))) {
+        s->built = s->reusable = true;
+    } else {
+        handle_unbuild(s);
+    }
+    return call_end(s);
+}
+
+emcs_status emcs_apply(emcs *s, const double *r, double *z) {
+    if (!call_begin(s) || !handle_is_built(s) || !argument_given(&s->env, r, "r") ||
+        !argument_given(&s->env, z, "z") ||
+        !vector_is_finite(&s->env, s->matrix.csr.rows, r, "r", s->narrow.pieces)) {
+        return call_end(s);
+    }
+    const struct system *system = &s->system;
+    const struct linear_operator *m = &s->preconditioner.map;
+    const struct pcg *work = &s->narrow.pcg;
+    double dot = 0;
+    if (system->user_row == NULL && r != z) {
+        (void)m->apply(m->self, 1, r, z, &dot);
+        return EMCS_OK;
+    }
+    for (int32_t i = 0; i < work->rows; i++) {
+        work->r[i] = r[system_user_row(system, i)];
+    }
+    if (work->rows > 0) {
+        (void)m->apply(m->self, 1, work->r, work->z, &dot);
+    }
+    for (int32_t i = 0; i < work->rows; i++) {
+        z[system_user_row(system, i)] = system->scale * work->z[i];
+    }
+    for (int32_t at = 0; at < system->special_count; at++) {
+        const int32_t i = system->special[at];
+        if (!row_is_free(system->kind[i])) {
+            z[i] = system->kind[i] == ROW_DIAGONAL ? r[i] / s->matrix.csr.val[s->matrix.csr.ptr[i]]
+                                                   : r[i];
+        }
+    }
+    return EMCS_OK;
+}
+
+/* Fills arrays that have room for it with the basis, in the system's numbering. */
+static void basis_copy(const struct preconditioner *m, const struct csr *out) {
+    if (m->kind == BUILT_AUTOMATIC) {
+        transfer_list(&m->automatic.finest->layout, &m->automatic.finest->transfer, out);
+        return;
+    }
+    const struct csr *basis = &m->general.basis;
+    memcpy(out->ptr, basis->ptr, ((size_t)basis->rows + 1) * sizeof *out->ptr);
+    memcpy(out->col, basis->col, (size_t)csr_entries(basis) * sizeof *out->col);
+    memcpy(out->val, basis->val, (size_t)csr_entries(basis) * sizeof *out->val);
+}
+
+emcs_status emcs_get_basis(emcs *s, int32_t capacity, int32_t *ptr, int32_t *nodes,
+                           double *values) {
+    if (!call_begin(s) || !handle_is_built(s)) {
+        return call_end(s);
+    }
+    struct env *env = &s->env;
+    const int32_t count = s->readings.basis_count;
+    if (count == 0) {
+        fail(env, EMCS_WRONG_ORDER,
+             "this build has no coarse space; build with method=schwarz and more than one level");
+    } else if (capacity < s->readings.basis_entries) {
+        fail(env, EMCS_BAD_INPUT,
+             "the capacity is %d, but the basis has %d values; see the reading `basis_entries`",
+             capacity, s->readings.basis_entries);
+    } else if (argument_given(env, ptr, "ptr") && argument_given(env, nodes, "nodes") &&
+               argument_given(env, values, "values")) {
+        const struct csr out = {count, 0, ptr, nodes, values};
+        basis_copy(&s->preconditioner, &out);
+        for (int32_t j = 0; j < count; j++) {
+            for (int32_t p = ptr[j]; p < ptr[j + 1]; p++) {
+                nodes[p] = system_user_row(&s->system, nodes[p]) + s->matrix.base;
+            }
+            sort_entries(ptr[j + 1] - ptr[j], nodes + ptr[j], values + ptr[j]);
+            ptr[j] += s->matrix.base;
+        }
+        ptr[count] += s->matrix.base;
+    }
+    return call_end(s);
+}
+
+/* ---- src/api/drift.c ---- */
+
+/* ---- src/api/drift.h ---- */
+/* Whether new values have moved so far that aggregates found for the old ones no longer suit.
+ * The measure is each coupling's strength, |a_ij| / a_ii, in one byte. */
+#ifndef EMCS_DRIFT_H
+#define EMCS_DRIFT_H
+
+
+/* One byte an entry, or NULL on failure. */
+EMCS_INTERNAL uint8_t *strengths_record(struct arena *keep, const struct csr *a);
+
+/* Whether no strong coupling has become weak in `a`, and no weak one strong. */
+EMCS_INTERNAL bool strengths_hold(struct env *env, const struct csr *a, uint8_t *strengths);
+
+#endif
+
+/* Coefficients that each move by a factor of 2 move a strength by at most 4. The slack, in 255ths,
+ * is for small entries that come from cancellation, and may even change sign. */
+enum { DRIFT_FACTOR = 5, DRIFT_SLACK = 24 };
+
+struct drift_job {
+    const struct csr *a;
+    uint8_t *strengths;
+    bool *drifted; /* for each piece; NULL to record */
+};
+
+static void drift_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct drift_job *job = context;
+    const struct csr a = *job->a;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, a.rows);
+    uint8_t *strengths = job->strengths;
+    const bool record = job->drifted == NULL;
+    bool drifted = false;
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const int32_t end = a.ptr[i + 1];
+        double largest = DBL_MIN * UINT8_MAX;
+        for (int32_t p = a.ptr[i]; p < end; p++) {
+            largest = max_real(largest, fabs(a.val[p]));
+        }
+        const double unit = UINT8_MAX / largest;
+        for (int32_t p = a.ptr[i]; p < end; p++) {
+            const int32_t now = (int32_t)(fabs(a.val[p]) * unit);
+            if (record) {
+                strengths[p] = (uint8_t)now;
+            }
+            drifted |= max_int(now, strengths[p]) >
+                       DRIFT_FACTOR * min_int(now, strengths[p]) + DRIFT_SLACK;
+        }
+    }
+    if (!record) {
+        job->drifted[piece] = drifted;
+    }
+}
+
+EMCS_INTERNAL uint8_t *strengths_record(struct arena *keep, const struct csr *a) {
+    struct drift_job job = {a, NEW(keep, uint8_t, csr_entries(a)), NULL};
+    if (job.strengths != NULL) {
+        run_pieces(keep->env, piece_count(a->rows, ROWS_PER_PIECE), drift_rows, &job);
+    }
+    return job.strengths;
+}
+
+EMCS_INTERNAL bool strengths_hold(struct env *env, const struct csr *a, uint8_t *strengths) {
+    struct arena scratch = arena_open(env);
+    const int32_t pieces = piece_count(a->rows, ROWS_PER_PIECE);
+    struct drift_job job = {a, NULL, NEW(&scratch, bool, pieces)};
+    job.strengths = strengths;
+    bool hold = job.drifted != NULL;
+    if (hold) {
+        run_pieces(env, pieces, drift_rows, &job);
+    }
+    for (int32_t piece = 0; hold && piece < pieces; piece++) {
+        hold = !job.drifted[piece];
+    }
+    arena_release(&scratch);
+    return hold;
+}
+
+/* ---- src/api/floating.c ---- */
+
+/* ---- src/api/floating.h ---- */
+/* Floating parts: connected sets of rows that all sum to zero. The constants on each are a null
+ * vector, so its load must balance, and its solution is the one of zero mean. */
+#ifndef EMCS_FLOATING_H
+#define EMCS_FLOATING_H
+
+
+/* Sets system->floating, and makes the row sums there exactly zero. `a` is the caller's matrix. */
+EMCS_INTERNAL bool floating_find(struct system *system, const struct csr *a);
+
+/* Grounds one row of each part, so that a preconditioner can be built, or takes that back. */
+EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored);
+
+/* Gives the caller's vector x zero mean on each part. */
+EMCS_INTERNAL void floating_centre(const struct system *system, double *x);
+
+/* Takes the means out of a residual of the system, stored with `stride`, and returns the norm of
+ * what it took. */
+EMCS_INTERNAL double floating_project(const struct system *system, int32_t stride, double *r);
+
+/* Fails unless the caller's load balances on each part, to `tolerance` times the part's norm or to
+ * `absolute`. */
+EMCS_INTERNAL bool floating_balances(const struct system *system, const double *b, double tolerance,
+                                     double absolute);
+
+#endif
+
+
+/* ---- src/base/compensated.h ---- */
+/* Sums that keep their rounding errors, for results that cancel. */
+#ifndef EMCS_COMPENSATED_H
+#define EMCS_COMPENSATED_H
+
+
+struct compensated {
+    double head, tail;
+};
+
+static ALWAYS_INLINE void compensated_add(struct compensated *sum, double x) {
+    const double head = sum->head + x;
+    const double taken = head - sum->head;
+    sum->tail += (sum->head - (head - taken)) + (x - taken);
+    sum->head = head;
+}
+
+/* The first 26 bits, so that the product of two such numbers is exact. */
+static ALWAYS_INLINE double leading_half(double x) {
+    return real_of(bits_of(x) >> 27 << 27);
+}
+
+/* Adds a x with an error near 2^-78 of it. This needs no fused multiply-add, and cannot overflow
+ * unless a x does. */
+static ALWAYS_INLINE void compensated_add_product(struct compensated *sum, double a, double x) {
+    const double a_head = leading_half(a);
+    const double x_head = leading_half(x);
+    compensated_add(sum, a_head * x_head);
+    sum->tail += a_head * (x - x_head) + (a - a_head) * x;
+}
+
+static ALWAYS_INLINE double compensated_value(struct compensated sum) {
+    return sum.head + sum.tail;
+}
+
+#endif
+
+enum tie { TIE_UNKNOWN, TIE_GROUNDED, TIE_SEEN };
+
+/* Marks the rows that are grounded themselves, or through earlier rows: on a grid, nearly all.
+ * Returns how many are left. */
+static int32_t floating_mark(const struct system *system, const struct csr *user, uint8_t *tie) {
+    const struct csr *a = &system->matrix;
+    const bool all_kept = a->rows == user->rows;
+    int32_t left = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        bool grounded = false;
+        for (int32_t p = a->ptr[i]; !grounded && a->col[p] < i; p++) {
+            grounded = tie[a->col[p]] == TIE_GROUNDED;
+        }
+        if (!grounded) {
+            const int32_t row = system_user_row(system, i);
+            grounded = system->kind[row] != ROW_BALANCED;
+            for (int32_t p = user->ptr[row]; !all_kept && p < user->ptr[row + 1]; p++) {
+                grounded |= !row_is_free(system->kind[user->col[p]]);
+            }
+        }
+        tie[i] = grounded ? TIE_GROUNDED : TIE_UNKNOWN;
+        left += !grounded;
+    }
+    return left;
+}
+
+/* Lists the unmarked rows that `seed` reaches. Returns their number, or 0 if they are grounded. */
+static int32_t floating_spread(const struct csr *a, int32_t seed, uint8_t *tie, int32_t *rows) {
+    bool grounded = false;
+    int32_t count = 1;
+    rows[0] = seed;
+    tie[seed] = TIE_SEEN;
+    for (int32_t head = 0; head < count; head++) {
+        for (int32_t p = a->ptr[rows[head]]; p < a->ptr[rows[head] + 1]; p++) {
+            const int32_t j = a->col[p];
+            grounded |= tie[j] == TIE_GROUNDED;
+            if (tie[j] == TIE_UNKNOWN) {
+                tie[j] = TIE_SEEN;
+                rows[count++] = j;
+            }
+        }
+    }
+    return grounded ? 0 : count;
+}
+
+/* Zeroes a part's row sums, and puts first its largest diagonal, the firmest place to hold it. */
+static void floating_prepare(const struct network *a, int32_t count, int32_t *rows) {
+    for (int32_t k = 0; k < count; k++) {
+        const int32_t i = rows[k];
+        a->row_sum[i] = 0;
+        if (a->diagonal[i] > a->diagonal[rows[0]]) {
+            rows[k] = rows[0];
+            rows[0] = i;
+        }
+    }
+}
+
+EMCS_INTERNAL bool floating_find(struct system *system, const struct csr *a) {
+    struct arena *keep = &system->memory;
+    struct csr *parts = &system->floating;
+    const int32_t rows = system->matrix.rows;
+    uint8_t *tie = NEW(keep, uint8_t, rows);
+    const int32_t left = tie == NULL ? 0 : floating_mark(system, a, tie);
+    if (!csr_create(keep, left, rows, left, false, parts)) {
+        return false;
+    }
+    parts->rows = 0;
+    for (int32_t i = 0; left > 0 && i < rows; i++) {
+        int32_t *members = parts->col + csr_entries(parts);
+        const int32_t count =
+            tie[i] == TIE_UNKNOWN ? floating_spread(&system->matrix, i, tie, members) : 0;
+        if (count > 0) {
+            floating_prepare(&system->network, count, members);
+            parts->ptr[parts->rows + 1] = csr_entries(parts) + count;
+            parts->rows++;
+        }
+    }
+    arena_drop(keep, tie);
+    return true;
+}
+
+EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored) {
+    const struct network *a = &system->network;
+    for (int32_t part = 0; part < system->floating.rows; part++) {
+        const int32_t i = system->floating.col[system->floating.ptr[part]];
+        a->row_sum[i] = anchored ? a->diagonal[i] : 0;
+        a->diagonal[i] *= anchored ? 2 : 0.5;
+        a->val[csr_find(&system->matrix, i, i)] = a->diagonal[i];
+    }
+}
+
+/* The mean of x over a part. Row i is at x[stride * i], or at the caller's row if `by_user`. */
+static double part_mean(const struct system *system, int32_t part, bool by_user, int32_t stride,
+                        const double *x) {
+    const struct csr *parts = &system->floating;
+    const double share = 1.0 / csr_row_length(parts, part);
+    struct compensated sum = {0, 0};
+    for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
+        const int32_t i = by_user ? system_user_row(system, parts->col[p]) : parts->col[p];
+        compensated_add_product(&sum, share, x[(size_t)i * (size_t)stride]);
+    }
+    return compensated_value(sum);
+}
+
+EMCS_INTERNAL void floating_centre(const struct system *system, double *x) {
+    const struct csr *parts = &system->floating;
+    for (int32_t part = 0; part < parts->rows; part++) {
+        const double mean = part_mean(system, part, true, 1, x);
+        for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
+            x[system_user_row(system, parts->col[p])] -= mean;
+        }
+    }
+}
+
+EMCS_INTERNAL double floating_project(const struct system *system, int32_t stride, double *r) {
+    const struct csr *parts = &system->floating;
+    double taken = 0;
+    for (int32_t part = 0; part < parts->rows; part++) {
+        const double mean = part_mean(system, part, false, stride, r);
+        taken += mean * mean * csr_row_length(parts, part);
+        for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
+            r[(size_t)parts->col[p] * (size_t)stride] -= mean;
+        }
+    }
+    return sqrt(taken);
+}
+
+/* The root of the mean square of the caller's b over a part. */
+static double part_size(const struct system *system, int32_t part, const double *b) {
+    const struct csr *parts = &system->floating;
+    double largest = DBL_MIN;
+    double sum = 0;
+    for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
+        largest = max_real(largest, fabs(b[system_user_row(system, parts->col[p])]));
+    }
+    for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
+        const double share = b[system_user_row(system, parts->col[p])] / largest;
+        sum += share * share;
+    }
+    return largest * sqrt(sum / csr_row_length(parts, part));
+}
+
+EMCS_INTERNAL bool floating_balances(const struct system *system, const double *b, double tolerance,
+                                     double absolute) {
+    const struct csr *parts = &system->floating;
+    for (int32_t part = 0; part < parts->rows; part++) {
+        const int32_t count = csr_row_length(parts, part);
+        const double mean = part_mean(system, part, true, 1, b);
+        if (fabs(mean) > tolerance * part_size(system, part, b) &&
+            fabs(mean) * sqrt(csr_entries(parts)) > absolute) {
+            return fail(system->memory.env, EMCS_INCONSISTENT,
+                        "the system is inconsistent: the %d rows connected to row %r have no "
+                        "Dirichlet condition, so their load must sum to 0, but its imbalance is "
+                        "%g; balance it, or prescribe a value",
+                        count, parts->col[parts->ptr[part]], mean * count);
+        }
+    }
+    return true;
+}
+
+/* ---- src/api/handle.c ---- */
+
+
+/* ---- src/api/options.h ---- */
+/* The one table of options and readings. */
+#ifndef EMCS_OPTIONS_H
+#define EMCS_OPTIONS_H
+
+
+EMCS_INTERNAL void options_set_defaults(struct settings *settings);
+
+#endif
+
+/* The caller's allocator promises no alignment. */
+enum { HANDLE_ALIGNMENT = 16, HANDLE_BLOCK = sizeof(struct emcs) + HANDLE_ALIGNMENT };
+
+emcs_status emcs_create(emcs **out, const emcs_allocator *allocator) {
+    if (out == NULL) {
+        return EMCS_BAD_INPUT;
+    }
+    *out = NULL;
+    emcs_allocator chosen;
+    if (allocator != NULL) {
+        chosen = *allocator;
+    } else if (!default_allocator(&chosen)) {
+        return EMCS_BAD_INPUT;
+    }
+    if (chosen.allocate == NULL || chosen.release == NULL) {
+        return EMCS_BAD_INPUT;
+    }
+    char *block = chosen.allocate(chosen.context, HANDLE_BLOCK);
+    if (block == NULL) {
+        return EMCS_NO_MEMORY;
+    }
+    emcs *s = memset(block + HANDLE_ALIGNMENT - (uintptr_t)block % HANDLE_ALIGNMENT, 0, sizeof *s);
+    s->block = block;
+    s->env.heap.allocator = chosen;
+    s->env.workers = s->threads_asked = 1;
+    (void)kernels_choose(&s->env.kernels, SIMD_AUTO);
+    options_set_defaults(&s->settings);
+
+    const struct arena empty = arena_open(&s->env);
+    s->pool_memory = s->work_memory = s->strength_memory = s->matrix.memory = empty;
+    s->system.order_memory = s->system.memory = s->preconditioner.memory = empty;
+    for (int32_t k = 0; k < LIST_COUNT; k++) {
+        s->lists[k].memory = empty;
+    }
+    *out = s;
+    return EMCS_OK;
+}
+
+void emcs_destroy(emcs *s) {
+    if (s == NULL) {
+        return;
+    }
+    pool_stop(&s->env);
+    handle_unbuild(s);
+    arena_release(&s->pool_memory);
+    arena_release(&s->matrix.memory);
+    for (int32_t k = 0; k < LIST_COUNT; k++) {
+        arena_release(&s->lists[k].memory);
+    }
+    const emcs_allocator allocator = s->env.heap.allocator;
+    allocator.release(allocator.context, s->block, HANDLE_BLOCK);
+}
+
+emcs_status emcs_buffer_allocator(emcs_allocator *out, void *buffer, size_t size) {
+    if (out == NULL || buffer == NULL) {
+        return EMCS_BAD_INPUT;
+    }
+    return buffer_allocator(out, buffer, size) ? EMCS_OK : EMCS_NO_MEMORY;
+}
+
+emcs_status emcs_set_monitor(emcs *s, emcs_monitor monitor, void *context) {
+    if (call_begin(s)) {
+        s->monitor = monitor;
+        s->monitor_context = context;
+    }
+    return call_end(s);
+}
+
+EMCS_INTERNAL bool call_begin(emcs *s) {
+    if (s == NULL) {
+        return false;
+    }
+    report_clear(&s->env);
+    return !s->in_monitor ||
+           fail(&s->env, EMCS_WRONG_ORDER,
+                "a monitor may only get readings; make this call after the solve");
+}
+
+EMCS_INTERNAL emcs_status call_end(const emcs *s) {
+    return s == NULL ? EMCS_BAD_INPUT : s->env.report.status;
+}
+
+EMCS_INTERNAL bool argument_given(struct env *env, const void *argument, const char *name) {
+    if (argument == NULL) {
+        fail(env, EMCS_BAD_INPUT, "the argument `%s` is NULL", name);
+    }
+    return argument != NULL;
+}
+
+EMCS_INTERNAL bool handle_is_built(emcs *s) {
+    if (s->matrix.csr.rows == 0) {
+        return fail(&s->env, EMCS_WRONG_ORDER,
+                    "there is no matrix; call emcs_set_matrix and then emcs_build_coarse first");
+    }
+    return s->built || fail(&s->env, EMCS_WRONG_ORDER,
+                            "there is no preconditioner for the problem as it stands; call "
+                            "emcs_build_coarse first");
+}
+
+EMCS_INTERNAL void handle_unbuild(emcs *s) {
+    s->built = s->reusable = false;
+    arena_release(&s->strength_memory);
+    s->strengths = NULL;
+    arena_release(&s->work_memory);
+    memset(&s->narrow, 0, sizeof s->narrow);
+    memset(&s->wide, 0, sizeof s->wide);
+    preconditioner_release(&s->preconditioner);
+    system_release(&s->system);
+    memset(&s->readings, 0, sizeof s->readings);
+}
+
+EMCS_INTERNAL bool handle_equip(emcs *s) {
+    (void)kernels_choose(&s->env.kernels, (enum simd)s->settings.simd);
+    if (s->threads_asked != s->settings.threads) {
+        pool_stop(&s->env);
+        arena_release(&s->pool_memory);
+        s->threads_asked =
+            pool_start(&s->pool_memory, s->settings.threads) ? s->settings.threads : 0;
+    }
+    return !failed(&s->env);
+}
+
+EMCS_INTERNAL size_t handle_peak_bytes(const emcs *s) {
+    return BUFFER_OVERHEAD + buffer_footprint(HANDLE_BLOCK) + s->env.heap.peak;
+}
+
+EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *out) {
+    struct arena memory = arena_open(&s->env);
+    const int32_t rows = s->matrix.csr.rows;
+    struct workspace work;
+    (void)pcg_create(&memory, s->system.matrix.rows, width, &work.pcg);
+    work.saved = NEW(&memory, double, (int64_t)rows *width);
+    work.lifted = work.pcg.rows == rows ? work.pcg.p : NEW(&memory, double, (int64_t)rows *width);
+    work.pieces = NEW(&memory, struct residual_piece, piece_count(rows, ROWS_PER_PIECE) * width);
+    if (failed(&s->env)) {
+        arena_release(&memory);
+        return false;
+    }
+    arena_merge(&s->work_memory, &memory);
+    *out = work;
+    return true;
+}
+
+const char *emcs_message(const emcs *s) {
+    return s == NULL ? "there is no handle: emcs_create had no memory, or no allocator with both "
+                       "its functions"
+                     : s->env.report.text;
+}
+
+const char *emcs_status_name(emcs_status status) {
+    static const char names[][24] = {"accuracy_limit", "ok",
+                                     "bad_input",      "wrong_order",
+                                     "not_symmetric",  "not_positive_definite",
+                                     "inconsistent",   "not_converged",
+                                     "stopped",        "too_large",
+                                     "no_memory"};
+    return status > EMCS_ACCURACY_LIMIT || status < EMCS_NO_MEMORY
+               ? "unknown"
+               : names[EMCS_ACCURACY_LIMIT - status];
+}
+
+const char *emcs_version(void) {
+    return "0.1.0";
+}
+
+/* ---- src/api/lists.c ---- */
+
+
+static const char *list_noun(enum list_kind kind) {
+    static const char nouns[LIST_COUNT][16] = {"", "support", "subdomain", "basis function"};
+    return nouns[kind];
+}
+
+static bool list_copy(struct arena *keep, enum list_kind kind, int32_t count, const int32_t *ptr,
+                      const int32_t *nodes, const double *values, struct csr *out) {
+    struct env *env = keep->env;
+    if (!argument_given(env, ptr, "ptr") || !offsets_are_valid(env, count, ptr, "ptr")) {
+        return false;
+    }
+    const int32_t entries = ptr[count] - ptr[0];
+    const bool with_values = kind == LIST_BASIS;
+    if ((entries > 0 && !argument_given(env, nodes, "nodes")) ||
+        (entries > 0 && with_values && !argument_given(env, values, "values")) ||
+        !csr_create(keep, count, 0, entries, with_values, out)) {
+        return false;
+    }
+    for (int32_t j = 0; j < count; j++) {
+        out->ptr[j + 1] = ptr[j + 1] - ptr[0];
+        for (int32_t p = out->ptr[j]; p < out->ptr[j + 1]; p++) {
+            out->col[p] = nodes[p];
+            if (with_values && !is_finite(values[p])) {
+                return fail(env, EMCS_BAD_INPUT,
+                            "basis function %d is %g at node %d; every value must be finite",
+                            j + ptr[0], values[p], nodes[p]);
+            }
+            if (with_values) {
+                out->val[p] = values[p];
+            }
+        }
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool list_store(struct node_list *list, enum list_kind kind, int32_t count,
+                              const int32_t *ptr, const int32_t *nodes, const double *values) {
+    struct node_list fresh = {arena_open(list->memory.env), {0}};
+    if (count > 0 && !list_copy(&fresh.memory, kind, count, ptr, nodes, values, &fresh.sets)) {
+        arena_release(&fresh.memory);
+        return false;
+    }
+    arena_release(&list->memory);
+    *list = fresh;
+    return true;
+}
+
+EMCS_INTERNAL bool list_check(struct env *env, const struct csr *sets, enum list_kind kind,
+                              int32_t n) {
+    const int32_t base = env->report.base;
+    for (int32_t j = 0; j < sets->rows; j++) {
+        for (int32_t p = sets->ptr[j]; p < sets->ptr[j + 1]; p++) {
+            const int32_t node = sets->col[p];
+            if (node >= base && node - base < n) {
+                continue;
+            }
+            if (kind == LIST_DIRICHLET) {
+                fail(env, EMCS_BAD_INPUT, "the Dirichlet list");
+            } else {
+                fail(env, EMCS_BAD_INPUT, "%s %i", list_noun(kind), j);
+            }
+            report_append(env,
+                          " has node %d, outside %i to %i; lists of nodes follow the matrix, which "
+                          "is %d-based",
+                          node, 0, n - 1, base);
+            return false;
+        }
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool list_translate(struct arena *keep, const struct csr *sets, enum list_kind kind,
+                                  const int32_t *place, int32_t limit, struct csr *out) {
+    struct env *env = keep->env;
+    const bool with_values = kind == LIST_BASIS;
+    if (sets->rows == 0 ||
+        !csr_create(keep, sets->rows, limit, csr_entries(sets), with_values, out)) {
+        return !failed(env);
+    }
+    for (int32_t j = 0; j < sets->rows; j++) {
+        int32_t *col = out->col + out->ptr[j];
+        double *val = with_values ? out->val + out->ptr[j] : NULL;
+        int32_t length = 0;
+        for (int32_t p = sets->ptr[j]; p < sets->ptr[j + 1]; p++) {
+            const int32_t node = sets->col[p] - env->report.base;
+            col[length] = place == NULL ? node : place[node];
+            if (with_values) {
+                val[length] = sets->val[p];
+            }
+            length += col[length] >= 0 && col[length] < limit;
+        }
+        sort_entries(length, col, val);
+        int32_t kept = 0;
+        for (int32_t k = 0; k < length; k++) {
+            if (k == 0 || col[k] != col[kept - 1]) {
+                col[kept++] = col[k];
+            } else if (with_values) {
+                return fail(env, EMCS_BAD_INPUT,
+                            "basis function %i has node %r twice; give one value a node", j,
+                            col[k]);
+            }
+        }
+        out->ptr[j + 1] = out->ptr[j] + kept;
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool list_covers(struct env *env, const struct csr *sets, enum list_kind kind,
+                               int32_t count) {
+    if (sets->rows == 0) {
+        return !failed(env);
+    }
+    struct arena scratch = arena_open(env);
+    bool *held = NEW_ZEROED(&scratch, bool, sets->cols);
+    for (int32_t p = 0; held != NULL && p < csr_entries(sets); p++) {
+        held[sets->col[p]] = true;
+    }
+    for (int32_t i = 0; held != NULL && i < count && !failed(env); i++) {
+        if (!held[i]) {
+            fail(env, EMCS_BAD_INPUT, "node %r is in no %s; add it to one of the %d", i,
+                 list_noun(kind), sets->rows);
+        }
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+/* ---- src/api/matrix_input.c ---- */
+
+
+/* ---- src/api/symmetry.h ---- */
+/* Whether the caller's matrix is symmetric. */
+#ifndef EMCS_SYMMETRY_H
+#define EMCS_SYMMETRY_H
+
+
+/* A hash that is opposite for an entry and its mirror image. Its sum over a matrix tells exact
+ * symmetry in one pass, without the cache miss of looking up each mirror image. */
+static ALWAYS_INLINE uint64_t mirror_hash(int32_t i, int32_t j, double value) {
+    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
+    uint64_t hash = (bits_of(value) ^ bits_of(value) >> 32) + ((uint64_t)i + (uint64_t)j) * odd;
+    hash = (hash ^ hash >> 29) * odd;
+    return ((hash ^ hash >> 32) | 1) * ((uint64_t)i - (uint64_t)j);
+}
+
+/* Whether a row has its diagonal entry and no other, as when a value is prescribed. */
+static ALWAYS_INLINE bool row_is_diagonal(const struct csr *a, int32_t i) {
+    return csr_row_length(a, i) == 1 && a->col[a->ptr[i]] == i;
+}
+
+/* Fails with the worst entry, unless all differences are at rounding level or in the column of a
+ * diagonal row. *lopsided tells whether such a small entry has no mirror image at all. */
+EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *a, bool *lopsided);
+
+#endif
+
+struct import_piece {
+    int32_t length;  /* entries that the piece has written, from where its first row was given */
+    int32_t bad_row; /* or -1 */
+    bool changed;    /* some row was sorted or shortened */
+    uint64_t imbalance;
+};
+
+struct import_job {
+    const struct given_pattern *given;
+    const double *val;
+    struct csr *out;
+    struct import_piece *pieces;
+};
+
+EMCS_INTERNAL bool offsets_are_valid(struct env *env, int32_t count, const int32_t *ptr,
+                                     const char *name) {
+    if (ptr[0] != 0 && ptr[0] != 1) {
+        return fail(env, EMCS_BAD_INPUT,
+                    "`%s` starts at %d; it must start at 0, or at 1 for 1-based indices", name,
+                    ptr[0]);
+    }
+    for (int32_t i = 0; i < count; i++) {
+        if (ptr[i + 1] < ptr[i]) {
+            return fail(env, EMCS_BAD_INPUT,
+                        "`%s` falls from %d to %d after position %d; it must hold %D offsets in "
+                        "ascending order",
+                        name, ptr[i], ptr[i + 1], i + ptr[0], (int64_t)count + 1);
+        }
+    }
+    return true;
+}
+
+/* Sorts a row, sums its duplicates, drops its zeros, and returns its new length. */
+static int32_t row_tidy(int32_t count, int32_t *col, double *val) {
+    sort_entries(count, col, val);
+    int32_t length = 0;
+    for (int32_t p = 0; p < count;) {
+        col[length] = col[p];
+        val[length] = val[p];
+        for (p++; p < count && col[p] == col[length]; p++) {
+            val[length] += val[p];
+        }
+        length += val[length] != 0;
+    }
+    return length;
+}
+
+/* The columns, from 0, that row i may have. */
+static ALWAYS_INLINE struct span row_range(const struct given_pattern *given, int32_t i) {
+    const struct span range = {given->triangle == TRIANGLE_UPPER ? i : 0,
+                               given->triangle == TRIANGLE_LOWER ? i + 1 : given->rows};
+    return range;
+}
+
+static void import_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct import_job *job = context;
+    const struct given_pattern given = *job->given;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, given.rows);
+    struct import_piece result = {0, -1, false, 0};
+    const int32_t first = given.ptr[rows.begin] - given.base;
+    int32_t *col = job->out->col + first;
+    double *val = job->out->val + first;
+    for (int32_t i = rows.begin; i < rows.end && result.bad_row < 0; i++) {
+        const int32_t start = given.ptr[i] - given.base;
+        int32_t length = given.ptr[i + 1] - given.ptr[i];
+        bool tidy = true;
+        bool valid = true;
+        int64_t previous = -1;
+        for (int32_t k = 0; k < length; k++) {
+            const uint32_t j = (uint32_t)given.col[start + k] - (uint32_t)given.base;
+            const double value = job->val[start + k];
+            valid &= j < (uint32_t)given.rows;
+            tidy &= (j > previous) & (bits_of(value) << 1 != 0);
+            previous = j;
+            col[k] = (int32_t)(j & INT32_MAX);
+            val[k] = value;
+        }
+        if (!tidy) {
+            length = row_tidy(length, col, val);
+            result.changed = true;
+        }
+        for (int32_t k = 0; k < length; k++) {
+            valid &= is_finite(val[k]);
+            result.imbalance += mirror_hash(i, col[k], val[k]);
+        }
+        const struct span range = row_range(&given, i);
+        if (!valid || (length > 0 && (col[0] < range.begin || col[length - 1] >= range.end))) {
+            result.bad_row = i;
+        }
+        col += length;
+        val += length;
+        result.length += length;
+        job->out->ptr[i + 1] = first + result.length;
+    }
+    job->pieces[piece] = result;
+}
+
+static bool refuse_column(struct env *env, const struct given_pattern *given, int32_t i,
+                          int32_t col) {
+    const int32_t base = given->base;
+    fail(env, EMCS_BAD_INPUT, "row %d has column %d, outside %d to %d", i + base, col, base,
+         given->rows - 1 + base);
+    if (col == (base == 0 ? given->rows : 0)) {
+        report_append(env,
+                      "; the columns look %d-based, but `row_ptr` starts at %d: give both the same "
+                      "base",
+                      1 - base, base);
+    }
+    return false;
+}
+
+/* Says what import_rows found wrong with row i. */
+static bool refuse_row(struct env *env, const struct given_pattern *given, const double *val,
+                       int32_t i) {
+    const int32_t base = given->base;
+    const struct span range = row_range(given, i);
+    for (int32_t p = given->ptr[i] - base; p < given->ptr[i + 1] - base; p++) {
+        const int32_t col = given->col[p];
+        if (col < base || col - base >= given->rows) {
+            return refuse_column(env, given, i, col);
+        }
+        if (!is_finite(val[p])) {
+            return fail(env, EMCS_BAD_INPUT,
+                        "the matrix has %g at row %i, column %i; every entry must be finite",
+                        val[p], i, col - base);
+        }
+        if (val[p] != 0 && (col - base < range.begin || col - base >= range.end)) {
+            return fail(env, EMCS_BAD_INPUT,
+                        "the entry at row %i, column %i is outside triangle=%s; give that triangle "
+                        "alone, or change the option `triangle`",
+                        i, col - base, given->triangle == TRIANGLE_UPPER ? "upper" : "lower");
+        }
+    }
+    return fail(env, EMCS_BAD_INPUT,
+                "the duplicate entries of row %i add up to infinity; use smaller units", i);
+}
+
+/* Closes the gaps that shortened rows have left between the pieces. */
+static void import_close_gaps(const struct import_job *job) {
+    struct csr *a = job->out;
+    for (int32_t piece = 0; piece < piece_count(a->rows, ROWS_PER_PIECE); piece++) {
+        const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
+        const int32_t to = a->ptr[rows.begin];
+        const int32_t from = job->given->ptr[rows.begin] - job->given->base;
+        const size_t length = (size_t)job->pieces[piece].length;
+        if (from != to) {
+            memmove(a->col + to, a->col + from, length * sizeof *a->col);
+            memmove(a->val + to, a->val + from, length * sizeof *a->val);
+            for (int32_t i = rows.begin; i < rows.end; i++) {
+                a->ptr[i + 1] -= from - to;
+            }
+        }
+    }
+}
+
+/* Replaces one triangle by the whole matrix. */
+static bool mirror_triangle(struct arena *keep, struct csr *a, bool upper) {
+    struct arena scratch = arena_open(keep->env);
+    struct csr mirror;
+    struct csr whole;
+    if (csr_transpose(&scratch, a, &mirror) &&
+        csr_create(keep, a->rows, a->rows, 2 * (int64_t)csr_entries(a), true, &whole)) {
+        const struct csr *halves[2] = {upper ? &mirror : a, upper ? a : &mirror};
+        int32_t q = 0;
+        for (int32_t i = 0; i < a->rows; i++) {
+            for (int32_t h = 0; h < 2; h++) {
+                for (int32_t p = halves[h]->ptr[i]; p < halves[h]->ptr[i + 1]; p++) {
+                    if (h == 0 || halves[h]->col[p] != i) {
+                        whole.col[q] = halves[h]->col[p];
+                        whole.val[q++] = halves[h]->val[p];
+                    }
+                }
+            }
+            whole.ptr[i + 1] = q;
+        }
+        arena_drop(keep, a->ptr);
+        arena_drop(keep, a->col);
+        arena_drop(keep, a->val);
+        *a = whole;
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
+static const int32_t *indices_copy(struct arena *keep, const int32_t *from, int64_t count) {
+    int32_t *to = NEW(keep, int32_t, count);
+    return to == NULL || count == 0 ? to : memcpy(to, from, (size_t)count * sizeof *to);
+}
+
+EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double *val,
+                                 struct input_matrix *out) {
+    struct arena *keep = &out->memory;
+    struct env *env = keep->env;
+    const int32_t n = given->rows;
+    const int32_t entries = given->ptr[n] - given->base;
+    const int32_t pieces = piece_count(n, ROWS_PER_PIECE);
+    struct import_job job = {given, val, &out->csr, NULL};
+    (void)csr_create(keep, n, n, entries, true, &out->csr);
+    job.pieces = NEW(keep, struct import_piece, pieces);
+    if (failed(env)) {
+        return false;
+    }
+    run_pieces(env, pieces, import_rows, &job);
+
+    bool changed = given->triangle != TRIANGLE_FULL;
+    uint64_t imbalance = 0;
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        if (job.pieces[piece].bad_row >= 0) {
+            return refuse_row(env, given, val, job.pieces[piece].bad_row);
+        }
+        changed |= job.pieces[piece].changed;
+        imbalance += job.pieces[piece].imbalance;
+    }
+    import_close_gaps(&job);
+    arena_drop(keep, job.pieces);
+
+    if (given->triangle != TRIANGLE_FULL) {
+        (void)mirror_triangle(keep, &out->csr, given->triangle == TRIANGLE_UPPER);
+    } else if (imbalance != 0) {
+        (void)symmetry_check(env, &out->csr, &out->lopsided);
+    }
+    out->given = *given;
+    out->given.base = changed ? given->base : 0;
+    out->given.ptr = changed ? indices_copy(keep, given->ptr, (int64_t)n + 1) : out->csr.ptr;
+    out->given.col = changed ? indices_copy(keep, given->col, entries) : out->csr.col;
+    return !failed(env);
+}
+
+/* ---- src/api/options.c ---- */
+
+
+enum field_type { FIELD_CHOICE, FIELD_WHOLE, FIELD_REAL };
+
+/* Strings stand in the table itself, since a table of pointers is writable in a shared library. */
+struct field {
+    char name[26];
+    uint8_t type;
+    bool shapes;     /* a change rules out reusing the last build */
+    uint16_t offset; /* in struct settings or struct readings */
+    double initial, least, most;
+    char choices[76]; /* each ended by a zero */
+    char about[84];
+};
+
+#define OPTION(name, type, shapes) #name, type, shapes, offsetof(struct settings, name)
+#define CHOICE(name, shapes) OPTION(name, FIELD_CHOICE, shapes), 0, 0, 0
+#define READING(name, type) #name, type, false, offsetof(struct readings, name), 0, 0, 0
+#define METHODS "auto\0schwarz\0direct"
+#define SIMD_LEVELS "auto\0avx512\0avx2\0sse2\0neon\0none"
+
+enum { MOST_THREADS = 1024, MOST_LEVELS = 32 };
+
+static const struct field option_fields[] = {
+    {CHOICE(method, true), METHODS, "Schwarz preconditioning, or a factor of the whole matrix"},
+    {CHOICE(coarse, true), "energy\0given\0harmonic\0none", "the coarse space"},
+    {CHOICE(cycle, true), "auto\0additive\0hybrid\0multiplicative",
+     "how local and coarse solves combine"},
+    {CHOICE(multiplier, true), "auto\0smw\0shifted\0diagonal\0localized\0sweeps",
+     "how the energy-minimizing basis is found"},
+    {CHOICE(triangle, false), "full\0upper\0lower", "the part of the matrix that is given"},
+    {OPTION(tol, FIELD_REAL, false), 1e-8, 0, 1, "",
+     "the relative residual at which a solve stops"},
+    {OPTION(absolute_tol, FIELD_REAL, false), 0, 0, DBL_MAX, "",
+     "a residual norm at which a solve also stops"},
+    {OPTION(max_iterations, FIELD_WHOLE, false), 1000, 0, INT32_MAX, "",
+     "the most iterations of a solve"},
+    {OPTION(use_guess, FIELD_WHOLE, false), 0, 0, 1, "", "1 starts from x, and 0 does not read it"},
+    {OPTION(levels, FIELD_WHOLE, true), 0, 0, MOST_LEVELS, "",
+     "the most levels, the finest included; 0 is automatic"},
+    {OPTION(threads, FIELD_WHOLE, true), 1, 1, MOST_THREADS, "", "threads for set-up and solves"},
+    {CHOICE(simd, true), SIMD_LEVELS, "the vector instructions; auto takes the widest"},
+    {OPTION(multiplier_tol, FIELD_REAL, true), 1e-6, 0, 1, "",
+     "the relative residual at which the multiplier system stops"},
+    {OPTION(multiplier_max_iterations, FIELD_WHOLE, true), 1000, 0, INT32_MAX, "",
+     "the most iterations on the multiplier system"},
+    {OPTION(multiplier_shift, FIELD_REAL, true), 0, 0, DBL_MAX, "",
+     "the shift of multiplier=shifted; 0 is automatic"},
+};
+
+static const struct field reading_fields[] = {
+    {READING(iterations, FIELD_WHOLE), "", "iterations of the last solve"},
+    {READING(residual, FIELD_REAL), "", "the true relative residual of the last solve"},
+    {READING(condition, FIELD_REAL), "", "the Lanczos condition estimate from the last solve"},
+    {READING(multiplier_iterations, FIELD_WHOLE), "", "iterations on the multiplier system"},
+    {READING(energy, FIELD_REAL), "", "the summed energy of the basis, dropped functions too"},
+    {READING(coarse_size, FIELD_WHOLE), "", "unknowns of the first coarse level"},
+    {READING(level_count, FIELD_WHOLE), "", "levels, the finest included"},
+    {READING(complexity, FIELD_REAL), "", "entries on all levels over those of the matrix"},
+    {READING(peak_bytes, FIELD_REAL), "", "the size of a fixed buffer that would have sufficed"},
+    {READING(basis_count, FIELD_WHOLE), "", "functions that emcs_get_basis gives"},
+    {READING(basis_entries, FIELD_WHOLE), "", "values that emcs_get_basis gives"},
+    {READING(method_used, FIELD_CHOICE), METHODS, "the method that ran; auto before a build"},
+    {READING(simd_used, FIELD_CHOICE), SIMD_LEVELS, "the vector instructions in use"},
+    {READING(threads_used, FIELD_WHOLE), "", "the threads in use"},
+};
+
+enum {
+    OPTION_COUNT = sizeof option_fields / sizeof *option_fields,
+    READING_COUNT = sizeof reading_fields / sizeof *reading_fields
+};
+
+/* The options, and after them the readings. */
+static const struct field *field_at(int32_t index) {
+    return index < OPTION_COUNT ? &option_fields[index] : &reading_fields[index - OPTION_COUNT];
+}
+
+static int32_t field_index(const char *name) {
+    for (int32_t k = 0; name != NULL && k < OPTION_COUNT + READING_COUNT; k++) {
+        if (strcmp(field_at(k)->name, name) == 0) {
+            return k;
+        }
+    }
+    return -1;
+}
+
+static const char *field_choice(const struct field *field, int32_t index) {
+    const char *choice = field->choices;
+    for (; index > 0 && *choice != '\0'; index--) {
+        choice += strlen(choice) + 1;
+    }
+    return index < 0 || *choice == '\0' ? NULL : choice;
+}
+
+static double field_load(const struct field *field, const void *record) {
+    const void *at = (const char *)record + field->offset;
+    return field->type == FIELD_REAL ? *(const double *)at : *(const int32_t *)at;
+}
+
+static void field_store(const struct field *field, struct settings *settings, double value) {
+    void *at = (char *)settings + field->offset;
+    if (field->type == FIELD_REAL) {
+        *(double *)at = value;
+    } else {
+        *(int32_t *)at = (int32_t)value;
+    }
+}
+
+EMCS_INTERNAL void options_set_defaults(struct settings *settings) {
+    for (int32_t k = 0; k < OPTION_COUNT; k++) {
+        field_store(&option_fields[k], settings, option_fields[k].initial);
+    }
+}
+
+/* The index of the choice or number `name` among the first `count` fields, or a failure and -1. */
+static int32_t field_require(struct env *env, const char *name, int32_t count, bool is_choice) {
+    const int32_t index = field_index(name);
+    if (index >= 0 && index < count && (field_at(index)->type == FIELD_CHOICE) == is_choice) {
+        return index;
+    }
+    report_clear(env);
+    if (!argument_given(env, name, "name")) {
+        return -1;
+    }
+    if (index < 0) {
+        fail(env, EMCS_BAD_INPUT, "unknown name \"%s\"", name);
+    } else if (index >= count) {
+        fail(env, EMCS_BAD_INPUT, "`%s` is a reading, and cannot be set", name);
+    } else {
+        fail(env, EMCS_BAD_INPUT, "`%s` is a %s", name, is_choice ? "number" : "choice");
+    }
+    const char *lead = is_choice ? "; the choices are" : "; the numbers are";
+    for (int32_t k = 0; k < count; k++) {
+        if ((field_at(k)->type == FIELD_CHOICE) == is_choice) {
+            report_append(env, "%s %s", lead, field_at(k)->name);
+            lead = ",";
+        }
+    }
+    return -1;
+}
+
+static void option_change(emcs *s, const struct field *field, double value) {
+    if (field->shapes && field_load(field, &s->settings) != value) {
+        s->reusable = false;
+    }
+    field_store(field, &s->settings, value);
+}
+
+emcs_status emcs_set_number(emcs *s, const char *name, double value) {
+    const int32_t index = call_begin(s) ? field_require(&s->env, name, OPTION_COUNT, false) : -1;
+    if (index < 0) {
+        return call_end(s);
+    }
+    const struct field *field = field_at(index);
+    const bool whole = field->type == FIELD_WHOLE;
+    if (is_finite(value) && value >= field->least && value <= field->most &&
+        (!whole || value == floor(value))) {
+        option_change(s, field, value);
+    } else {
+        fail(&s->env, EMCS_BAD_INPUT, "`%s` cannot be %g; give a %s from %g to %g", name, value,
+             whole ? "whole number" : "number", field->least, field->most);
+    }
+    return call_end(s);
+}
+
+static bool simd_is_available(int32_t level) {
+    struct kernels trial;
+    return kernels_choose(&trial, (enum simd)level);
+}
+
+static bool choice_is_available(const struct field *field, int32_t choice) {
+    return field->offset != offsetof(struct settings, simd) || simd_is_available(choice);
+}
+
+emcs_status emcs_set_choice(emcs *s, const char *name, const char *value) {
+    const int32_t index = call_begin(s) ? field_require(&s->env, name, OPTION_COUNT, true) : -1;
+    if (index < 0 || !argument_given(&s->env, value, "value")) {
+        return call_end(s);
+    }
+    const struct field *field = field_at(index);
+    const char *reason = "";
+    for (int32_t k = 0; field_choice(field, k) != NULL; k++) {
+        if (strcmp(field_choice(field, k), value) == 0) {
+            if (choice_is_available(field, k)) {
+                option_change(s, field, k);
+                return EMCS_OK;
+            }
+            reason = " in this build on this processor";
+        }
+    }
+    fail(&s->env, EMCS_BAD_INPUT, "`%s` cannot be \"%s\"%s; give one of", name, value, reason);
+    for (int32_t k = 0; field_choice(field, k) != NULL; k++) {
+        if (choice_is_available(field, k)) {
+            report_append(&s->env, "%s %s", k == 0 ? "" : ",", field_choice(field, k));
+        }
+    }
+    return call_end(s);
+}
+
+/* The field `name` with its value, or NULL. Only a failure touches the handle, for its message. */
+static const struct field *field_get(const emcs *s, const char *name, bool is_choice,
+                                     const void *result, double *value) {
+    if (s == NULL) {
+        return NULL;
+    }
+    struct env *env = s->pool_memory.env;
+    if (result == NULL) {
+        report_clear(env);
+        (void)argument_given(env, result, "value");
+        return NULL;
+    }
+    const int32_t index = field_require(env, name, OPTION_COUNT + READING_COUNT, is_choice);
+    if (index < 0) {
+        return NULL;
+    }
+    struct readings now = s->readings;
+    now.peak_bytes = (double)handle_peak_bytes(s);
+    now.simd_used = (int32_t)env->kernels.level;
+    now.threads_used = env->workers;
+    *value = index < OPTION_COUNT ? field_load(field_at(index), &s->settings)
+                                  : field_load(field_at(index), &now);
+    return field_at(index);
+}
+
+emcs_status emcs_get_number(const emcs *s, const char *name, double *value) {
+    return field_get(s, name, false, value, value) == NULL ? EMCS_BAD_INPUT : EMCS_OK;
+}
+
+emcs_status emcs_get_choice(const emcs *s, const char *name, const char **value) {
+    double index = 0;
+    const struct field *field = field_get(s, name, true, value, &index);
+    if (field == NULL) {
+        return EMCS_BAD_INPUT;
+    }
+    *value = field_choice(field, (int32_t)index);
+    return EMCS_OK;
+}
+
+const char *emcs_option_name(int32_t index) {
+    return index >= 0 && index < OPTION_COUNT ? option_fields[index].name : NULL;
+}
+
+const char *emcs_reading_name(int32_t index) {
+    return index >= 0 && index < READING_COUNT ? reading_fields[index].name : NULL;
+}
+
+const char *emcs_choice_name(const char *name, int32_t index) {
+    const int32_t at = field_index(name);
+    return at < 0 ? NULL : field_choice(field_at(at), index);
+}
+
+const char *emcs_describe(const char *name) {
+    const int32_t at = field_index(name);
+    return at < 0 ? NULL : field_at(at)->about;
+}
+
+/* ---- src/api/preconditioner.c ---- */
+
+
+/* Up to this many unknowns a factor costs no more than a hierarchy. */
+enum { DIRECT_UP_TO = 600 };
+
+/* Diffusion has few couplings of the diagonal's sign. Beyond this share of the diagonal, in the
+ * mean over the rows, the matrix is from something else, and the hierarchy is expected to take this
+ * many iterations. */
+#define CONTRARY_LIMIT 0.3
+enum { UNSUITED_ITERATIONS = 300 };
+
+/* A solve is judged from this iteration on, and is slow if it heads for more than so many. */
+enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
+
+/* The flops of a factorization that take as long as one entry of the matrix in one iteration. */
+#define FLOPS_PER_ENTRY 150.0
+
+static void readings_take(emcs *s, int32_t method, const struct hierarchy_summary *summary,
+                          int32_t basis_count, int32_t basis_entries) {
+    struct readings *readings = &s->readings;
+    readings->method_used = method;
+    readings->level_count = summary->level_count;
+    readings->coarse_size = summary->coarse_size;
+    readings->multiplier_iterations = summary->multiplier_iterations;
+    readings->energy = summary->energy / s->system.scale;
+    readings->complexity = summary->complexity;
+    readings->basis_count = basis_count;
+    readings->basis_entries = basis_entries;
+}
+
+/* Factors the whole matrix under the plan that `whole` has, and makes that the preconditioner. */
+static bool whole_adopt(emcs *s, struct arena *keep, struct whole *whole) {
+    struct preconditioner *m = &s->preconditioner;
+    int32_t bad_row = -1;
+    if (!whole_factor(keep, whole, &s->system.matrix, &bad_row)) {
+        return false;
+    }
+    if (bad_row >= 0) {
+        return fail(&s->env, EMCS_NOT_POSITIVE_DEFINITE,
+                    "the matrix is not positive definite: the pivot of row %r is not positive; "
+                    "check the coefficients and the boundary conditions there",
+                    bad_row);
+    }
+    if (keep != &m->memory) {
+        preconditioner_release(m);
+        arena_merge(&m->memory, keep);
+        m->whole = *whole;
+    }
+    const struct hierarchy_summary summary = {.level_count = 1, .complexity = 1};
+    readings_take(s, METHOD_DIRECT, &summary, 0, 0);
+    m->kind = BUILT_WHOLE;
+    m->map.apply = whole_apply;
+    m->map.self = &m->whole;
+    return true;
+}
+
+/* Takes the direct solver if it costs less than `iterations`, and fits in memory. Its only failure
+ * is a matrix that is not positive definite. */
+static bool whole_try(emcs *s, double iterations) {
+    const struct csr *a = &s->system.matrix;
+    struct arena trial = arena_open(&s->env);
+    struct whole whole;
+    const bool taken = whole_analyse(&trial, a, &whole) &&
+                       whole.direct.plan.flops <= iterations * FLOPS_PER_ENTRY * csr_entries(a) &&
+                       (s->wide.pcg.width == 0 || whole_widen(&trial, &whole)) &&
+                       whole_adopt(s, &trial, &whole);
+    arena_release(&trial);
+    if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
+        report_clear(&s->env);
+    }
+    return taken;
+}
+
+static bool automatic_adopt(emcs *s) {
+    struct preconditioner *m = &s->preconditioner;
+    const struct system *system = &s->system;
+    if (!(m->kind == BUILT_AUTOMATIC
+              ? automatic_refresh(&m->automatic, &system->product)
+              : automatic_build(&m->memory, &system->product, s->settings.levels, &m->automatic))) {
+        return false;
+    }
+    readings_take(s, METHOD_SCHWARZ, &m->automatic.summary, m->automatic.summary.coarse_size,
+                  m->automatic.basis_entries);
+    m->kind = BUILT_AUTOMATIC;
+    m->map.apply = automatic_apply;
+    m->map.self = &m->automatic;
+    m->may_switch = s->settings.method == METHOD_AUTO;
+    return true;
+}
+
+static bool general_input(emcs *s, struct arena *scratch, struct csr *natural,
+                          struct hierarchy_input *input) {
+    const struct system *system = &s->system;
+    const int32_t free_rows = system->matrix.rows;
+    const int32_t all_rows = system->natural_rows;
+    input->matrix = input->natural = &system->matrix;
+    input->scale = system->scale;
+    if (all_rows > free_rows) {
+        input->natural = natural;
+        (void)system_extract(scratch, system, &s->matrix, all_rows, natural);
+    }
+    struct csr *sets[LIST_COUNT] = {NULL, &input->supports, &input->subdomains, &input->basis};
+    for (enum list_kind kind = LIST_SUPPORTS; kind < LIST_COUNT; kind++) {
+        if (!list_translate(scratch, &s->lists[kind].sets, kind, system->place,
+                            kind == LIST_SUBDOMAINS ? free_rows : all_rows, sets[kind]) ||
+            (kind != LIST_BASIS && !list_covers(&s->env, sets[kind], kind, free_rows))) {
+            return false;
+        }
+    }
+    return input->supports.rows > 0 || input->subdomains.rows > 0 ||
+           supports_find(scratch, &system->network, all_rows, &input->supports);
+}
+
+static bool general_adopt(emcs *s) {
+    struct preconditioner *m = &s->preconditioner;
+    struct arena scratch = arena_open(&s->env);
+    struct csr natural;
+    struct hierarchy_input input = {0};
+    if (general_input(s, &scratch, &natural, &input) &&
+        hierarchy_build(&m->memory, &input, &s->settings, &m->general)) {
+        readings_take(s, METHOD_SCHWARZ, &m->general.summary, m->general.basis.rows,
+                      csr_entries(&m->general.basis));
+        m->kind = BUILT_GENERAL;
+        m->map = m->general.preconditioner;
+    }
+    arena_release(&scratch);
+    return !failed(&s->env);
+}
+
+/* Whether the caller has asked for nothing that the automatic hierarchy does not do. */
+static bool automatic_is_wanted(const emcs *s) {
+    const struct settings *settings = &s->settings;
+    return s->lists[LIST_SUPPORTS].sets.rows == 0 && s->lists[LIST_SUBDOMAINS].sets.rows == 0 &&
+           settings->coarse == COARSE_ENERGY &&
+           (settings->multiplier == MULTIPLIER_AUTO || settings->multiplier == MULTIPLIER_SWEEPS) &&
+           (settings->cycle == CYCLE_AUTO || settings->cycle == CYCLE_MULTIPLICATIVE);
+}
+
+static bool preconditioner_choose(emcs *s) {
+    struct preconditioner *m = &s->preconditioner;
+    const int32_t rows = s->system.matrix.rows;
+    const bool automatic = automatic_is_wanted(s);
+    const bool open = s->settings.method == METHOD_AUTO && automatic && s->settings.levels == 0;
+    if (m->kind == BUILT_WHOLE) {
+        return whole_adopt(s, &m->memory, &m->whole);
+    }
+    if (m->kind == BUILT_AUTOMATIC) {
+        return automatic_adopt(s);
+    }
+    preconditioner_release(m);
+    if (s->settings.method == METHOD_DIRECT || (open && rows <= DIRECT_UP_TO)) {
+        return whole_analyse(&m->memory, &s->system.matrix, &m->whole) &&
+               whole_adopt(s, &m->memory, &m->whole);
+    }
+    if (open && s->system.survey.contrary > CONTRARY_LIMIT * rows &&
+        (whole_try(s, UNSUITED_ITERATIONS) || failed(&s->env))) {
+        return !failed(&s->env);
+    }
+    return automatic ? automatic_adopt(s) : general_adopt(s);
+}
+
+EMCS_INTERNAL bool preconditioner_build(emcs *s) {
+    if (s->system.matrix.rows == 0) {
+        const struct hierarchy_summary summary = {.level_count = 1, .complexity = 1};
+        readings_take(s, s->settings.method == METHOD_SCHWARZ ? METHOD_SCHWARZ : METHOD_DIRECT,
+                      &summary, 0, 0);
+        return true;
+    }
+    floating_anchor(&s->system, true);
+    const bool built = preconditioner_choose(s);
+    floating_anchor(&s->system, false);
+    return built;
+}
+
+EMCS_INTERNAL void preconditioner_release(struct preconditioner *preconditioner) {
+    arena_release(&preconditioner->memory);
+    preconditioner->kind = BUILT_NOTHING;
+    preconditioner->may_switch = false;
+}
+
+EMCS_INTERNAL bool preconditioner_follows_values(const struct preconditioner *preconditioner) {
+    return preconditioner->kind == BUILT_AUTOMATIC;
+}
+
+EMCS_INTERNAL bool preconditioner_widen(struct preconditioner *preconditioner) {
+    switch (preconditioner->kind) {
+    case BUILT_WHOLE:
+        return whole_widen(&preconditioner->memory, &preconditioner->whole);
+    case BUILT_AUTOMATIC:
+        return automatic_prepare(&preconditioner->automatic, LANES);
+    default:
+        return false;
+    }
+}
+
+EMCS_INTERNAL bool preconditioner_reconsider(emcs *s, int32_t iterations, double residual) {
+    struct preconditioner *m = &s->preconditioner;
+    if (!m->may_switch || iterations < PATIENCE) {
+        return false;
+    }
+    /* At the mean rate so far. The residual of a sound solve may first rise by several decades. */
+    const double goal = log(max_real(s->settings.tol, DBL_EPSILON));
+    const double expected =
+        iterations * goal / min_real(log(residual), goal * iterations / HOPELESS_ITERATIONS);
+    if (expected < SLOW_ITERATIONS) {
+        return false;
+    }
+    m->may_switch = false;
+    floating_anchor(&s->system, true);
+    const bool switched = whole_try(
+        s, expected > s->settings.max_iterations ? HOPELESS_ITERATIONS : expected - iterations);
+    floating_anchor(&s->system, false);
+    return switched || failed(&s->env);
+}
+
+/* ---- src/api/problem.c ---- */
+/* The calls that state the problem. */
+
+/* Imports into *out, with messages in `base`. On failure the handle is as it was. */
+static bool problem_import(emcs *s, const struct given_pattern *given, const double *val,
+                           int32_t base, struct input_matrix *out) {
+    memset(out, 0, sizeof *out);
+    out->memory = arena_open(&s->env);
+    out->base = s->env.report.base = base;
+    if ((s->built || handle_equip(s)) && matrix_import(given, val, out)) {
+        return true;
+    }
+    arena_release(&out->memory);
+    s->env.report.base = s->matrix.base;
+    return false;
+}
+
+static void problem_adopt(emcs *s, const struct input_matrix *matrix) {
+    arena_release(&s->matrix.memory);
+    s->matrix = *matrix;
+    s->built = false;
+}
+
+emcs_status emcs_set_matrix(emcs *s, int32_t n, const int32_t *row_ptr, const int32_t *col,
+                            const double *val) {
+    if (!call_begin(s)) {
+        return call_end(s);
+    }
+    struct env *env = &s->env;
+    if (n < 1) {
+        fail(env, EMCS_BAD_INPUT, "the matrix has n = %d; it needs at least one row", n);
+    } else if (argument_given(env, row_ptr, "row_ptr") &&
+               offsets_are_valid(env, n, row_ptr, "row_ptr") &&
+               (row_ptr[n] == row_ptr[0] ||
+                (argument_given(env, col, "col") && argument_given(env, val, "val")))) {
+        const struct given_pattern given = {n, row_ptr[0], s->settings.triangle, row_ptr, col};
+        struct input_matrix matrix;
+        if (problem_import(s, &given, val, given.base, &matrix)) {
+            handle_unbuild(s);
+            problem_adopt(s, &matrix);
+        }
+    }
+    return call_end(s);
+}
+
+static bool patterns_are_equal(const struct input_matrix *a, const struct input_matrix *b) {
+    const size_t size = sizeof(int32_t);
+    return a->lopsided == b->lopsided &&
+           memcmp(a->csr.ptr, b->csr.ptr, ((size_t)a->csr.rows + 1) * size) == 0 &&
+           memcmp(a->csr.col, b->csr.col, (size_t)csr_entries(&a->csr) * size) == 0;
+}
+
+/* Whether the last build can serve `next`, which is about to replace the matrix. */
+static bool build_survives(emcs *s, const struct input_matrix *next) {
+    if (!s->reusable || !patterns_are_equal(&s->matrix, next)) {
+        return false;
+    }
+    if (!preconditioner_follows_values(&s->preconditioner)) {
+        return true;
+    }
+    if (s->strengths == NULL) {
+        s->strengths = strengths_record(&s->strength_memory, &s->matrix.csr);
+    }
+    return s->strengths != NULL && strengths_hold(&s->env, &next->csr, s->strengths);
+}
+
+emcs_status emcs_set_values(emcs *s, const double *val) {
+    if (!call_begin(s)) {
+        return call_end(s);
+    }
+    struct input_matrix next;
+    if (s->matrix.csr.rows == 0) {
+        fail(&s->env, EMCS_WRONG_ORDER, "there is no pattern yet; call emcs_set_matrix first");
+    } else if (argument_given(&s->env, val, "val") &&
+               problem_import(s, &s->matrix.given, val, s->matrix.base, &next)) {
+        const bool survives = build_survives(s, &next);
+        if (failed(&s->env)) {
+            arena_release(&next.memory);
+        } else {
+            s->reusable = survives;
+            problem_adopt(s, &next);
+        }
+    }
+    return call_end(s);
+}
+
+static emcs_status problem_set_list(emcs *s, enum list_kind kind, int32_t count, const int32_t *ptr,
+                                    const int32_t *nodes, const double *values) {
+    if (!call_begin(s)) {
+        return call_end(s);
+    }
+    if (count < 0) {
+        fail(&s->env, EMCS_BAD_INPUT, "the count is %d; it cannot be negative", count);
+    } else if (list_store(&s->lists[kind], kind, kind == LIST_DIRICHLET ? count > 0 : count, ptr,
+                          nodes, values)) {
+        handle_unbuild(s);
+    }
+    return call_end(s);
+}
+
+emcs_status emcs_set_dirichlet(emcs *s, int32_t count, const int32_t *nodes) {
+    const int32_t ptr[2] = {0, count};
+    return problem_set_list(s, LIST_DIRICHLET, count, ptr, nodes, NULL);
+}
+
+emcs_status emcs_set_supports(emcs *s, int32_t count, const int32_t *ptr, const int32_t *nodes) {
+    return problem_set_list(s, LIST_SUPPORTS, count, ptr, nodes, NULL);
+}
+
+emcs_status emcs_set_subdomains(emcs *s, int32_t count, const int32_t *ptr, const int32_t *nodes) {
+    return problem_set_list(s, LIST_SUBDOMAINS, count, ptr, nodes, NULL);
+}
+
+emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int32_t *nodes,
+                           const double *values) {
+    return problem_set_list(s, LIST_BASIS, count, ptr, nodes, values);
+}
+
+/* ---- src/api/residual.c ---- */
+
+
+/* A penalised row is as right as it can be once its residual is within this many roundings. */
+enum { PENALISED_ROUNDINGS = 4 };
+
+struct batch_job {
+    const struct load_batch *batch;
+    bool x_is_zero;
+    double *r;
+    const double *correction;
+};
+
+struct finite_job {
+    int32_t rows;
+    const double *x;
+    struct residual_piece *pieces;
+};
+
+static void finite_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct finite_job *job = context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->rows);
+    int32_t i = rows.begin;
+    while (i < rows.end && is_finite(job->x[i])) {
+        i++;
+    }
+    job->pieces[piece].bad_row = i < rows.end ? i : -1;
+}
+
+EMCS_INTERNAL bool vector_is_finite(struct env *env, int32_t rows, const double *x,
+                                    const char *name, struct residual_piece *pieces) {
+    struct finite_job job = {rows, x, pieces};
+    run_pieces(env, piece_count(rows, ROWS_PER_PIECE), finite_rows, &job);
+    for (int32_t piece = 0; piece < piece_count(rows, ROWS_PER_PIECE); piece++) {
+        const int32_t i = pieces[piece].bad_row;
+        if (i >= 0) {
+            return fail(env, EMCS_BAD_INPUT, "%s has %g at row %i; every entry must be finite",
+                        name, x[i], i);
+        }
+    }
+    return true;
+}
+
+/* The x_i that satisfies row i, given the other entries. */
+static double row_solution(const struct csr *a, int32_t i, const double *b, const double *x) {
+    double rest = b[i];
+    double diagonal = 0;
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        if (a->col[p] == i) {
+            diagonal = a->val[p];
+        } else {
+            rest -= a->val[p] * x[a->col[p]];
+        }
+    }
+    return diagonal == 0 ? 0 : rest / diagonal;
+}
+
+static void clear_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct load_batch *batch = ((const struct batch_job *)context)->batch;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, batch->matrix->rows);
+    for (int32_t k = 0; k < batch->count; k++) {
+        memset(batch->x + (size_t)k * (size_t)batch->matrix->rows + rows.begin, 0,
+               (size_t)(rows.end - rows.begin) * sizeof *batch->x);
+    }
+}
+
+EMCS_INTERNAL void batch_lift(const struct load_batch *batch, bool keep_rest) {
+    const struct system *system = batch->system;
+    const int32_t n = batch->matrix->rows;
+    struct batch_job job = {.batch = batch};
+    if (!keep_rest) {
+        run_pieces(system->memory.env, piece_count(n, ROWS_PER_PIECE), clear_rows, &job);
+    }
+    for (int32_t k = 0; k < batch->count; k++) {
+        const double *b = batch->b + (size_t)k * (size_t)n;
+        double *x = batch->x + (size_t)k * (size_t)n;
+        for (int32_t at = 0; at < system->special_count; at++) {
+            const int32_t i = system->special[at];
+            x[i] = system->kind[i] == ROW_DIRICHLET ? b[i] : row_solution(batch->matrix, i, b, x);
+        }
+        if (keep_rest) {
+            floating_centre(system, x);
+        }
+    }
+}
+
+/* Row i of b - A x, and of |A| |x|. */
+static ALWAYS_INLINE double row_residual(const struct csr *a, int32_t i, double b, const double *x,
+                                         double *size) {
+    struct compensated sum = {-b, 0};
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        compensated_add_product(&sum, a->val[p], x[a->col[p]]);
+        *size += fabs(a->val[p] * x[a->col[p]]);
+    }
+    return -compensated_value(sum);
+}
+
+static struct residual_piece residual_of_vector(const struct batch_job *job, struct span rows,
+                                                int32_t k) {
+    const struct load_batch *batch = job->batch;
+    const struct csr a = *batch->matrix;
+    const int32_t *place = batch->system->place;
+    const bool idle = k >= batch->count;
+    const double *b = batch->b + (idle ? 0 : (size_t)k * (size_t)a.rows);
+    const double *x = batch->x + (idle ? 0 : (size_t)k * (size_t)a.rows);
+    const double scale = batch->scale[k];
+    struct residual_piece sums = {0};
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const uint8_t kind = batch->system->kind[i];
+        if (!row_is_free(kind)) {
+            continue;
+        }
+        double size = 0;
+        double r = idle ? 0 : job->x_is_zero ? b[i] : row_residual(&a, i, b[i], x, &size);
+        const double rounding = DBL_EPSILON * size;
+        if (kind == ROW_PENALISED) {
+            r = fabs(r) <= PENALISED_ROUNDINGS * rounding ? 0 : r;
+            sums.penalised_squares += (r * scale) * (r * scale);
+        } else {
+            sums.squares += (r * scale) * (r * scale);
+            sums.floor_squares += (rounding * scale) * (rounding * scale);
+        }
+        sums.largest = max_real(sums.largest, fabs(r));
+        job->r[(size_t)(place == NULL ? i : place[i]) * (size_t)batch->width + (size_t)k] =
+            r * scale;
+    }
+    return sums;
+}
+
+static void residual_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct batch_job *job = context;
+    const struct load_batch *batch = job->batch;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, batch->matrix->rows);
+    for (int32_t k = 0; k < batch->width; k++) {
+        batch->pieces[piece * batch->width + k] = residual_of_vector(job, rows, k);
+    }
+}
+
+EMCS_INTERNAL void batch_residual(const struct load_batch *batch, bool x_is_zero, double *r,
+                                  struct residual *norms) {
+    struct batch_job job = {.batch = batch, .x_is_zero = x_is_zero};
+    job.r = r;
+    const int32_t pieces = piece_count(batch->matrix->rows, ROWS_PER_PIECE);
+    run_pieces(batch->system->memory.env, pieces, residual_rows, &job);
+    for (int32_t k = 0; k < batch->count; k++) {
+        struct residual_piece total = {0};
+        for (int32_t piece = 0; piece < pieces; piece++) {
+            const struct residual_piece *sums = &batch->pieces[piece * batch->width + k];
+            total.largest = max_real(total.largest, sums->largest);
+            total.squares += sums->squares;
+            total.penalised_squares += sums->penalised_squares;
+            total.floor_squares += sums->floor_squares;
+        }
+        norms[k].norm = sqrt(total.squares);
+        norms[k].all = sqrt(total.squares + total.penalised_squares);
+        norms[k].floor = sqrt(total.floor_squares);
+        norms[k].largest = total.largest;
+    }
+}
+
+static void correct_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct batch_job *job = context;
+    const struct load_batch *batch = job->batch;
+    const struct system *system = batch->system;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, system->matrix.rows);
+    for (int32_t k = 0; k < batch->count; k++) {
+        const double factor = system->scale / batch->scale[k];
+        double *x = batch->x + (size_t)k * (size_t)batch->matrix->rows;
+        for (int32_t i = rows.begin; i < rows.end; i++) {
+            x[system_user_row(system, i)] +=
+                factor * job->correction[(size_t)i * (size_t)batch->width + (size_t)k];
+        }
+    }
+}
+
+EMCS_INTERNAL void batch_correct(const struct load_batch *batch, const double *correction) {
+    const struct system *system = batch->system;
+    struct batch_job job = {.batch = batch, .correction = correction};
+    run_pieces(system->memory.env, piece_count(system->matrix.rows, ROWS_PER_PIECE), correct_rows,
+               &job);
+    for (int32_t k = 0; k < batch->count; k++) {
+        floating_centre(system, batch->x + (size_t)k * (size_t)batch->matrix->rows);
+    }
+}
+
+/* ---- src/api/solve.c ---- */
+/* Solves, and the rule that stops them.
+ *
+ * Each round finds a correction to x by conjugate gradients, and then judges x by its true
+ * residual. Nearly always the first round is the last. */
+
+/* The floor is this many times eps | |A| |x| |: after the first round, and after a later one. */
+enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
+
+/* Whatever `tol` is, a floating part's load may be out of balance by this share: by rounding. */
+#define IMBALANCE_FLOOR 1e-12
+
+/* Residuals whose largest entry is within this factor of 1 need no scaling. */
+#define RESIDUAL_RANGE 0x1p100
+
+/* With fewer right-hand sides than this, the wide kernels do not pay. */
+enum { LEAST_WIDE_BATCH = 4 };
+
+struct solve {
+    emcs *s;
+    struct pcg *pcg;
+    struct load_batch batch;
+    struct residual norms[LANES];
+    double reference[LANES], target[LANES]; /* for the true residual, in the system's scale */
+    emcs_status status[LANES];
+    bool open[LANES]; /* not yet judged */
+    int32_t rounds, steps;
+    bool stopped;
+};
+
+/* The worst right-hand side so far. */
+struct outcome {
+    emcs_status status;
+    int32_t index, iterations;
+    double residual, floor;
+};
+
+static double relative_to(double norm, double reference) {
+    return reference > 0 ? norm / reference : norm;
+}
+
+/* Checks one right-hand side and its guess, before anything is written. */
+static bool load_is_valid(emcs *s, const double *b, const double *x) {
+    struct env *env = &s->env;
+    const struct system *system = &s->system;
+    const int32_t n = s->matrix.csr.rows;
+    if (!vector_is_finite(env, n, b, "b", s->narrow.pieces) ||
+        (s->settings.use_guess && !vector_is_finite(env, n, x, "the guess x", s->narrow.pieces))) {
+        return false;
+    }
+    for (int32_t at = 0; system->survey.count[ROW_EMPTY] > 0 && at < system->special_count; at++) {
+        const int32_t i = system->special[at];
+        if (system->kind[i] == ROW_EMPTY && b[i] != 0) {
+            return fail(
+                env, EMCS_INCONSISTENT,
+                "the system is inconsistent: row %i of the matrix is empty, but its load is "
+                "%g; give it a diagonal entry, or no load",
+                i, b[i]);
+        }
+    }
+    return floating_balances(system, b, max_real(s->settings.tol / 2, IMBALANCE_FLOOR),
+                             s->settings.absolute_tol / 2);
+}
+
+/* Computes the residual, and again in a new scale if any vector is out of range. Returns by how
+ * much each scale has changed. */
+static void solve_measure(struct solve *solve, bool x_is_zero, double *change) {
+    struct load_batch *batch = &solve->batch;
+    bool again = false;
+    batch_residual(batch, x_is_zero, solve->pcg->r, solve->norms);
+    for (int32_t k = 0; k < batch->count; k++) {
+        const double largest = solve->norms[k].largest;
+        const double scaled = largest * batch->scale[k];
+        change[k] = 1;
+        if (largest > 0 && is_finite(largest) &&
+            (scaled > RESIDUAL_RANGE || scaled < 1 / RESIDUAL_RANGE)) {
+            change[k] = unit_scale(largest) / batch->scale[k];
+            batch->scale[k] = unit_scale(largest);
+            again = true;
+        }
+    }
+    if (again) {
+        batch_residual(batch, x_is_zero, solve->pcg->r, solve->norms);
+    }
+}
+
+/* Measures x, and keeps the targets in step with the scale. */
+static void solve_remeasure(struct solve *solve) {
+    double change[LANES];
+    solve_measure(solve, false, change);
+    for (int32_t k = 0; k < solve->batch.count; k++) {
+        solve->reference[k] *= change[k];
+        solve->target[k] *= change[k];
+    }
+}
+
+/* Sets the targets from the load that is left once the fixed rows are moved over, and the start. */
+static void solve_begin(struct solve *solve, double *spare) {
+    const struct settings *settings = &solve->s->settings;
+    struct load_batch *batch = &solve->batch;
+    double *x = batch->x;
+    double change[LANES];
+    batch->x = settings->use_guess ? spare : x;
+    batch_lift(batch, false);
+    solve_measure(solve, batch->system->special_count == 0, change);
+    batch->x = x;
+    for (int32_t k = 0; k < batch->count; k++) {
+        const struct residual *load = &solve->norms[k];
+        solve->reference[k] = load->norm > 0 ? load->norm : load->all;
+        solve->target[k] =
+            max_real(settings->tol * solve->reference[k], settings->absolute_tol * batch->scale[k]);
+        solve->open[k] = true;
+        if (settings->use_guess && load->all == 0) {
+            const size_t n = (size_t)batch->matrix->rows;
+            memcpy(x + (size_t)k * n, spare + (size_t)k * n, n * sizeof *x);
+        }
+    }
+    if (settings->use_guess) {
+        batch_lift(batch, true);
+        solve_remeasure(solve);
+    }
+}
+
+/* The status that vector k has earned, or false if it needs another round. `imbalance` is the part
+ * of its residual that no x can remove. */
+static bool solve_verdict(const struct solve *solve, int32_t k, double imbalance,
+                          emcs_status *status) {
+    const struct residual *r = &solve->norms[k];
+    const enum pcg_state state = solve->rounds == 0 ? PCG_REACHED : solve->pcg->state[k];
+    const double multiple = solve->rounds <= 1 ? FLOOR_AT_FIRST : FLOOR_LATER;
+    const double floor =
+        multiple * r->floor + (imbalance > solve->target[k] / 2 ? 2 * imbalance : 0);
+    if (!is_finite(r->all) || !is_finite(r->floor)) {
+        *status = EMCS_TOO_LARGE;
+    } else if (state == PCG_BAD_MATRIX || state == PCG_BAD_PRECONDITIONER) {
+        *status = EMCS_NOT_POSITIVE_DEFINITE;
+    } else if (solve->stopped && state == PCG_RUNNING) {
+        *status = EMCS_STOPPED;
+    } else if (r->all <= solve->target[k]) {
+        *status = EMCS_OK;
+    } else if (solve->rounds > 0 && state == PCG_REACHED && r->all <= floor) {
+        *status = EMCS_ACCURACY_LIMIT;
+    } else if (solve->stopped) {
+        *status = EMCS_STOPPED;
+    } else if (max_int(solve->steps, solve->rounds - 1) >= solve->s->settings.max_iterations) {
+        *status = EMCS_NOT_CONVERGED;
+    } else {
+        return false;
+    }
+    return true;
+}
+
+/* Judges each open vector, and sets CG's target for the next round. False if none needs one. */
+static bool solve_judge(struct solve *solve) {
+    struct pcg *pcg = solve->pcg;
+    bool any = false;
+    for (int32_t k = 0; k < pcg->width; k++) {
+        pcg->target[k] = HUGE_VAL;
+        if (!solve->open[k]) {
+            continue;
+        }
+        const double imbalance = floating_project(solve->batch.system, pcg->width, pcg->r + k);
+        solve->open[k] = !solve_verdict(solve, k, imbalance, &solve->status[k]);
+        if (solve->open[k]) {
+            /* Leave room for the imbalance, and aim no lower than one round can reach. */
+            const double lost = min_real(relative_to(imbalance, solve->target[k]), 0.5);
+            const double aim = solve->target[k] * sqrt(1 - lost * lost);
+            pcg->target[k] = max_real(aim, solve->norms[k].all * DBL_EPSILON);
+            any = true;
+        }
+    }
+    return any;
+}
+
+/* The largest relative residual of CG's own, among the open vectors. */
+static double solve_progress(const struct solve *solve) {
+    double worst = 0;
+    for (int32_t k = 0; k < solve->batch.count; k++) {
+        if (solve->open[k]) {
+            worst = max_real(worst, relative_to(solve->pcg->norm[k], solve->reference[k]));
+        }
+    }
+    return worst;
+}
+
+static void solve_show(struct solve *solve, double residual) {
+    emcs *s = solve->s;
+    if (s->monitor != NULL) {
+        s->readings.iterations = solve->steps;
+        s->in_monitor = true;
+        solve->stopped = s->monitor(s->monitor_context, solve->steps, residual) != 0;
+        s->in_monitor = false;
+        report_clear(&s->env);
+    }
+}
+
+static void solve_round(struct solve *solve) {
+    emcs *s = solve->s;
+    struct pcg *pcg = solve->pcg;
+    pcg->matrix.apply = network_apply;
+    pcg->matrix.self = &s->system.product;
+    pcg->preconditioner = s->preconditioner.map;
+    pcg_clear_solution(pcg);
+    (solve->rounds++ == 0 ? pcg_start : pcg_restart)(pcg);
+    while (pcg_running(pcg) && !solve->stopped && solve->steps < s->settings.max_iterations) {
+        pcg_step(pcg);
+        solve->steps++;
+        const double residual = solve_progress(solve);
+        solve_show(solve, residual);
+        if (!solve->stopped && pcg_running(pcg) &&
+            preconditioner_reconsider(s, solve->steps, residual)) {
+            break;
+        }
+    }
+    pcg_finish(pcg);
+    batch_correct(&solve->batch, pcg->x);
+    solve_remeasure(solve);
+}
+
+static bool outcome_is_worse(const struct outcome *a, const struct outcome *b) {
+    if ((a->status < 0) != (b->status < 0)) {
+        return a->status < 0;
+    }
+    return a->status >= 0 && a->status != b->status ? a->status > b->status
+                                                    : a->residual > b->residual;
+}
+
+/* Solves for `count` right-hand sides from number `first` on, and updates *worst. */
+static void solve_batch(emcs *s, struct workspace *work, int32_t first, int32_t count,
+                        const double *b, double *x, struct outcome *worst) {
+    const size_t n = (size_t)s->matrix.csr.rows;
+    const size_t size = n * (size_t)count;
+    struct solve solve = {.s = s, .pcg = &work->pcg};
+    const struct load_batch batch = {&s->system, &s->matrix.csr,          work->pieces,
+                                count,      work->pcg.width,         b + n * (size_t)first,
+                                NULL,       {1, 1, 1, 1, 1, 1, 1, 1}};
+    solve.batch = batch;
+    solve.batch.x = x + n * (size_t)first;
+    if (b == x) {
+        solve.batch.b = memcpy(work->saved, batch.b, size * sizeof *b);
+    }
+    solve_begin(&solve, work->lifted);
+    while (!failed(&s->env) && solve_judge(&solve)) {
+        solve_round(&solve);
+    }
+    if (solve.rounds > 0) {
+        s->readings.condition = max_real(s->readings.condition, pcg_condition(&work->pcg));
+    }
+    for (int32_t k = 0; k < count; k++) {
+        const struct residual *r = &solve.norms[k];
+        const int32_t iterations =
+            max_int(worst->iterations, solve.rounds > 0 ? work->pcg.iterations[k] : 0);
+        const struct outcome outcome = {
+            solve.status[k], first + k, 0,
+            relative_to(r->norm > 0 ? r->norm : r->all, solve.reference[k]),
+            relative_to(r->floor, solve.reference[k])};
+        if (outcome_is_worse(&outcome, worst)) {
+            *worst = outcome;
+        }
+        worst->iterations = iterations;
+    }
+}
+
+static void outcome_report(emcs *s, const struct outcome *outcome) {
+    struct env *env = &s->env;
+    const emcs_status status = outcome->status;
+    if (status == EMCS_ACCURACY_LIMIT) {
+        fail(env, status,
+             "the relative residual is %g, short of tol = %g, but at the floor that rounding sets "
+             "(eps |A| |x| is %g); x is as good as doubles allow",
+             outcome->residual, s->settings.tol, outcome->floor);
+    } else if (status == EMCS_NOT_CONVERGED) {
+        fail(env, status,
+             "not converged: the relative residual is %g after %d iterations, and tol is %g; raise "
+             "max_iterations, or try method=direct",
+             outcome->residual, outcome->iterations, s->settings.tol);
+    } else if (status == EMCS_STOPPED) {
+        fail(env, status,
+             "stopped by the monitor after %d iterations, at a relative residual of %g",
+             outcome->iterations, outcome->residual);
+    } else if (status == EMCS_NOT_POSITIVE_DEFINITE) {
+        fail(env, status,
+             "the matrix is not positive definite: conjugate gradients met a direction without "
+             "positive energy after %d iterations; method=direct names a row",
+             outcome->iterations);
+    } else if (status == EMCS_TOO_LARGE) {
+        fail(env, status, "the solution or its residual overflows a double; change the units");
+    }
+}
+
+/* Whether there is, or can be, work space for LANES right-hand sides together. */
+static bool wide_is_ready(emcs *s) {
+    if (!preconditioner_widen(&s->preconditioner) ||
+        (s->wide.pcg.width == 0 && !workspace_create(s, LANES, &s->wide))) {
+        report_clear(&s->env);
+        return false;
+    }
+    return true;
+}
+
+emcs_status emcs_solve_many(emcs *s, int32_t count, const double *b, double *x) {
+    if (!call_begin(s) || !handle_is_built(s)) {
+        return call_end(s);
+    }
+    struct env *env = &s->env;
+    struct outcome worst = {0};
+    s->readings.residual = s->readings.condition = s->readings.iterations = 0;
+    if (count < 0) {
+        fail(env, EMCS_BAD_INPUT, "the count is %d; it cannot be negative", count);
+    }
+    if (count <= 0 || !argument_given(env, b, "b") || !argument_given(env, x, "x")) {
+        return call_end(s);
+    }
+    for (int32_t k = 0; k < count && !failed(env); k++) {
+        const size_t at = (size_t)k * (size_t)s->matrix.csr.rows;
+        worst.index = load_is_valid(s, b + at, x + at) ? 0 : k;
+    }
+    for (int32_t first = 0; first < count && !failed(env) && worst.status != EMCS_STOPPED;) {
+        const bool wide = count - first >= LEAST_WIDE_BATCH && wide_is_ready(s);
+        const int32_t together = wide ? min_int(count - first, LANES) : 1;
+        solve_batch(s, wide ? &s->wide : &s->narrow, first, together, b, x, &worst);
+        first += together;
+    }
+    s->readings.iterations = worst.iterations;
+    s->readings.residual = worst.residual;
+    outcome_report(s, &worst);
+    if (count > 1 && env->report.status != EMCS_OK) {
+        report_append(env, " (right-hand side %i)", worst.index);
+    }
+    return call_end(s);
+}
+
+emcs_status emcs_solve(emcs *s, const double *b, double *x) {
+    return emcs_solve_many(s, 1, b, x);
+}
+
+/* ---- src/api/survey.c ---- */
+
+
+/* A diagonal this many times the rest of its row is a penalty. */
+#define PENALTY_RATIO 1e4
+
+struct survey_job {
+    const struct csr *a;
+    uint8_t *kind;
+    double *diagonal, *row_sum;
+    struct survey *pieces;
+};
+
+static double diagonal_of(const struct csr *a, int32_t i) {
+    const int32_t at = csr_find(a, i, i);
+    return at < 0 ? 0 : a->val[at];
+}
+
+/* The position in row i of a coupling with a_ij^2 > a_ii a_jj, or -1. A diagonal row is no party to
+ * a minor: its column goes to the right-hand side. */
+static int32_t negative_minor(const struct csr *a, int32_t i) {
+    const double root = sqrt(fabs(diagonal_of(a, i))) * (1 + 1e-12);
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        const int32_t j = a->col[p];
+        if (fabs(a->val[p]) > root * root && csr_row_length(a, j) > 1 &&
+            fabs(a->val[p]) > root * sqrt(fabs(diagonal_of(a, j)))) {
+            return p;
+        }
+    }
+    return -1;
+}
+
+static struct survey survey_empty(void) {
+    const struct survey survey = {
+        .positive_row = -1, .negative_row = -1, .unsound_row = -1, .smallest = DBL_MAX};
+    return survey;
+}
+
+static ALWAYS_INLINE uint8_t survey_row(const struct survey_job *job, int32_t i,
+                                        struct survey *survey) {
+    const struct csr *a = job->a;
+    const int32_t begin = a->ptr[i];
+    const int32_t length = a->ptr[i + 1] - begin;
+    struct compensated sum = {0, 0};
+    double total = 0;
+    int32_t before = 0;
+    for (int32_t p = begin; p < begin + length; p++) {
+        compensated_add(&sum, a->val[p]);
+        total += fabs(a->val[p]);
+        before += a->col[p] < i;
+    }
+    const bool has_diagonal = before < length && a->col[begin + before] == i;
+    const double diagonal = job->diagonal[i] = has_diagonal ? a->val[begin + before] : 0;
+    const double row_sum = job->row_sum[i] = compensated_value(sum);
+    if (job->kind[i] == ROW_DIRICHLET) {
+        return ROW_DIRICHLET;
+    }
+    if (length == has_diagonal) {
+        return has_diagonal ? ROW_DIAGONAL : ROW_EMPTY;
+    }
+    const double size = fabs(diagonal);
+    const double others = total - size;
+    if (!has_diagonal || (others > size * (1 + 1e-12) && negative_minor(a, i) >= 0)) {
+        survey->unsound_row = i;
+        return ROW_GROUNDED;
+    }
+    *(diagonal > 0 ? &survey->positive_row : &survey->negative_row) = i;
+    survey->badly_scaled |= others > FLUX_FORM_LIMIT * size;
+    survey->distance += a->col[begin + length - 1] - a->col[begin];
+    survey->contrary += (total / size + row_sum / diagonal) / 2 - 1;
+    survey->smallest = min_real(survey->smallest, size);
+    if (size > PENALTY_RATIO * others) {
+        return ROW_PENALISED;
+    }
+    survey->largest = max_real(survey->largest, size);
+    return fabs(row_sum) <= (length + 2) * DBL_EPSILON * total ? ROW_BALANCED : ROW_GROUNDED;
+}
+
+static void survey_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct survey_job job = *(const struct survey_job *)context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job.a->rows);
+    struct survey survey = survey_empty();
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        job.kind[i] = survey_row(&job, i, &survey);
+        survey.count[job.kind[i]]++;
+    }
+    job.pieces[piece] = survey;
+}
+
+EMCS_INTERNAL bool survey_matrix(struct env *env, const struct csr *a, uint8_t *kind,
+                                 double *diagonal, double *row_sum, struct survey *out) {
+    struct arena scratch = arena_open(env);
+    const int32_t pieces = piece_count(a->rows, ROWS_PER_PIECE);
+    struct survey_job job = {.a = a, .pieces = NEW(&scratch, struct survey, pieces)};
+    job.kind = kind;
+    job.diagonal = diagonal;
+    job.row_sum = row_sum;
+    if (failed(env)) {
+        return false;
+    }
+    run_pieces(env, pieces, survey_rows, &job);
+    *out = survey_empty();
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        const struct survey *part = &job.pieces[piece];
+        for (int32_t k = 0; k <= ROW_EMPTY; k++) {
+            out->count[k] += part->count[k];
+        }
+        out->positive_row = max_int(out->positive_row, part->positive_row);
+        out->negative_row = max_int(out->negative_row, part->negative_row);
+        out->unsound_row = max_int(out->unsound_row, part->unsound_row);
+        out->badly_scaled |= part->badly_scaled;
+        out->smallest = min_real(out->smallest, part->smallest);
+        out->largest = max_real(out->largest, part->largest);
+        out->distance += part->distance;
+        out->contrary += part->contrary;
+    }
+    arena_release(&scratch);
+    return true;
+}
+
+static bool refuse_unsound_row(struct env *env, const struct csr *a, int32_t i) {
+    if (diagonal_of(a, i) == 0) {
+        return fail(
+            env, EMCS_NOT_POSITIVE_DEFINITE,
+            "the matrix is not positive definite: row %i has couplings but a zero diagonal; "
+            "a saddle-point system needs another solver",
+            i);
+    }
+    const int32_t p = negative_minor(a, i);
+    return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
+                "the matrix is not positive definite: entry (%i, %i) is %g, too large for the "
+                "diagonals %g and %g; check the assembly",
+                i, a->col[p], a->val[p], diagonal_of(a, i), diagonal_of(a, a->col[p]));
+}
+
+EMCS_INTERNAL bool survey_sign(struct env *env, const struct csr *a, const uint8_t *kind,
+                               const struct survey *survey, double *sign) {
+    if (survey->unsound_row >= 0) {
+        return refuse_unsound_row(env, a, survey->unsound_row);
+    }
+    /* A positive diagonal row is at home in a negative matrix, as a prescribed value. */
+    int32_t positive = survey->positive_row;
+    int32_t negative = survey->negative_row;
+    for (int32_t i = 0; survey->negative_row < 0 && survey->count[ROW_DIAGONAL] > 0 && i < a->rows;
+         i++) {
+        if (kind[i] == ROW_DIAGONAL) {
+            *(a->val[a->ptr[i]] > 0 ? &positive : &negative) = i;
+        }
+    }
+    *sign = negative < 0 ? 1 : -1;
+    return positive < 0 || negative < 0 ||
+           fail(env, EMCS_NOT_POSITIVE_DEFINITE,
+                "the matrix is not positive definite: the diagonal is %g in row %i, but %g in row "
+                "%i; check the signs of the coefficients",
+                diagonal_of(a, negative), negative, diagonal_of(a, positive), positive);
+}
+
+/* ---- src/api/symmetry.c ---- */
+
+/* Mirror images may differ by this share of the smaller diagonal: some thousand roundings. */
+#define SYMMETRY_TOLERANCE 1e-12
+
+struct asymmetry {
+    double size;
+    int32_t row, col;
+    bool lopsided, has_upper, has_lower;
+};
+
+struct symmetry_job {
+    const struct csr *a;
+    struct asymmetry *pieces;
+};
+
+static double entry_or_zero(const struct csr *a, int32_t row, int32_t col) {
+    const int32_t at = csr_find(a, row, col);
+    return at < 0 ? 0 : a->val[at];
+}
+
+static void symmetry_check_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct symmetry_job *job = context;
+    const struct csr *a = job->a;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
+    struct asymmetry worst = {0};
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            const int32_t j = a->col[p];
+            worst.has_upper |= j > i;
+            worst.has_lower |= j < i;
+            const double mirror = entry_or_zero(a, j, i);
+            if (mirror == a->val[p] || row_is_diagonal(a, j)) {
+                continue;
+            }
+            const double diagonal =
+                min_real(fabs(entry_or_zero(a, i, i)), fabs(entry_or_zero(a, j, j)));
+            const double size = fabs(a->val[p] - mirror) / max_real(diagonal, fabs(a->val[p]));
+            worst.lopsided |= mirror == 0;
+            if (size > worst.size) {
+                worst.size = size;
+                worst.row = i;
+                worst.col = j;
+            }
+        }
+    }
+    job->pieces[piece] = worst;
+}
+
+EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *a, bool *lopsided) {
+    struct arena scratch = arena_open(env);
+    const int32_t pieces = piece_count(a->rows, ROWS_PER_PIECE);
+    struct symmetry_job job = {a, NEW(&scratch, struct asymmetry, pieces)};
+    if (failed(env)) {
+        return false;
+    }
+    run_pieces(env, pieces, symmetry_check_rows, &job);
+    struct asymmetry worst = {0};
+    bool has_upper = false;
+    bool has_lower = false;
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        const struct asymmetry *found = &job.pieces[piece];
+        *lopsided |= found->lopsided;
+        has_upper |= found->has_upper;
+        has_lower |= found->has_lower;
+        worst = found->size > worst.size ? *found : worst;
+    }
+    arena_release(&scratch);
+    if (worst.size <= SYMMETRY_TOLERANCE) {
+        return true;
+    }
+    fail(
+        env, EMCS_NOT_SYMMETRIC,
+        "the matrix is not symmetric: entry (%i, %i) is %g, but (%i, %i) is %g, a difference of %g",
+        worst.row, worst.col, entry_or_zero(a, worst.row, worst.col), worst.col, worst.row,
+        entry_or_zero(a, worst.col, worst.row),
+        fabs(entry_or_zero(a, worst.row, worst.col) - entry_or_zero(a, worst.col, worst.row)));
+    if (has_upper && has_lower) {
+        report_append(env, "; check the assembly, or use a solver for general matrices");
+    } else {
+        report_append(env, "; only one half is given, so set the option triangle=%s first",
+                      has_upper ? "upper" : "lower");
+    }
+    return false;
+}
+
+/* ---- src/api/system.c ---- */
+
+
+/* Diagonals within this factor of 1 need no scaling: products of a few of them stay in range. */
+#define COMFORTABLE_RANGE 0x1p60
+
+/* Rows ahead whose entries are fetched, where the numbering jumps about. */
+enum { EXTRACT_AHEAD = 8 };
+
+enum { NO_PLACE = -2 };
+
+struct extract_job {
+    const struct system *system;
+    const struct input_matrix *input;
+    struct csr *out;
+    double *diagonal, *row_sum; /* optional */
+};
+
+/* The column in the system for entry p of the caller's row i, or -1. */
+static ALWAYS_INLINE int32_t extract_column(const struct extract_job *job, int32_t i, int32_t p) {
+    const struct csr *a = &job->input->csr;
+    const int32_t j = job->system->place[a->col[p]];
+    const bool kept = (uint32_t)j < (uint32_t)job->out->rows &&
+                      (!job->input->lopsided || csr_find(a, a->col[p], i) >= 0);
+    return kept ? j : -1;
+}
+
+static void extract_count(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct extract_job *job = context;
+    const struct csr *a = &job->input->csr;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->out->rows);
+    const bool whole = job->out->rows == a->rows && !job->input->lopsided;
+    for (int32_t row = rows.begin; row < rows.end; row++) {
+        const int32_t i = job->system->user_row[row];
+        int32_t length = csr_row_length(a, i);
+        for (int32_t p = a->ptr[i]; !whole && p < a->ptr[i + 1]; p++) {
+            length -= extract_column(job, i, p) < 0;
+        }
+        job->out->ptr[row + 1] = length;
+    }
+}
+
+static ALWAYS_INLINE void extract_prefetch(const struct extract_job *job, const int32_t *next) {
+    const struct csr *a = &job->input->csr;
+    PREFETCH(a->ptr + next[3 * EXTRACT_AHEAD]);
+    const int32_t *far = a->ptr + next[2 * EXTRACT_AHEAD];
+    PREFETCH(a->col + far[0]);
+    PREFETCH(a->col + far[1]);
+    PREFETCH(a->val + far[0]);
+    PREFETCH(a->val + far[1]);
+    for (int32_t p = a->ptr[next[EXTRACT_AHEAD]]; p < a->ptr[next[EXTRACT_AHEAD] + 1]; p++) {
+        PREFETCH(job->system->place + a->col[p]);
+    }
+}
+
+static void extract_fill(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct extract_job *job = context;
+    const struct csr *a = &job->input->csr;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->out->rows);
+    for (int32_t row = rows.begin; row < rows.end; row++) {
+        if (rows.end - row > 3 * EXTRACT_AHEAD) {
+            extract_prefetch(job, job->system->user_row + row);
+        }
+        const int32_t i = job->system->user_row[row];
+        int32_t *col = job->out->col + job->out->ptr[row];
+        double *val = job->out->val + job->out->ptr[row];
+        int32_t length = 0;
+        struct compensated sum = {0, 0};
+        double diagonal = 0;
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            const int32_t j = extract_column(job, i, p);
+            if (j >= 0) {
+                col[length] = j;
+                val[length] = a->val[p] * job->system->scale;
+                diagonal = j == row ? val[length] : diagonal;
+                compensated_add(&sum, val[length++]);
+            }
+        }
+        sort_entries(length, col, val);
+        if (job->row_sum != NULL) {
+            job->diagonal[row] = diagonal;
+            job->row_sum[row] = compensated_value(sum);
+        }
+    }
+}
+
+static bool extract_run(struct arena *keep, int32_t rows, struct extract_job *job) {
+    struct csr *out = job->out;
+    const int32_t pieces = piece_count(rows, ROWS_PER_PIECE);
+    out->rows = out->cols = rows;
+    out->ptr = NEW(keep, int32_t, (int64_t)rows + 1);
+    if (failed(keep->env)) {
+        return false;
+    }
+    run_pieces(keep->env, pieces, extract_count, job);
+    const int64_t entries = offsets_from_lengths(rows, out->ptr);
+    out->col = NEW(keep, int32_t, entries);
+    out->val = NEW(keep, double, entries);
+    if (failed(keep->env)) {
+        return false;
+    }
+    run_pieces(keep->env, pieces, extract_fill, job);
+    return true;
+}
+
+EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *system,
+                                  const struct input_matrix *input, int32_t rows, struct csr *out) {
+    struct extract_job job = {system, input, out, NULL, NULL};
+    return extract_run(keep, rows, &job);
+}
+
+static bool system_number(struct system *system, const struct csr *a, bool reorder) {
+    int32_t *user_row = NEW(&system->order_memory, int32_t, a->rows);
+    int32_t *place = NEW(&system->order_memory, int32_t, a->rows);
+    if (failed(system->memory.env)) {
+        return false;
+    }
+    int32_t count = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        place[i] = NO_PLACE;
+        if (row_is_free(system->kind[i])) {
+            place[i] = reorder ? -1 : count;
+            user_row[count++] = i;
+        }
+    }
+    if (reorder) {
+        locality_order(a, place, user_row);
+    }
+    for (int32_t k = 0; k < system->special_count; k++) {
+        const int32_t i = system->special[k];
+        if (system->kind[i] == ROW_DIRICHLET && csr_row_length(a, i) > 1) {
+            place[i] = count;
+            user_row[count++] = i;
+        }
+    }
+    system->user_row = user_row;
+    system->place = place;
+    system->natural_rows = count;
+    return true;
+}
+
+/* Lists the fixed rows, and then the penalised ones. */
+static bool system_list_special(struct system *system, int32_t rows) {
+    const int32_t *count = system->survey.count;
+    system->special_count = rows - count[ROW_BALANCED] - count[ROW_GROUNDED];
+    system->special = NEW(&system->memory, int32_t, system->special_count);
+    int32_t next[2] = {0, system->special_count - count[ROW_PENALISED]};
+    for (int32_t i = 0; system->special != NULL && system->special_count > 0 && i < rows; i++) {
+        if (system->kind[i] >= ROW_PENALISED) {
+            system->special[next[system->kind[i] == ROW_PENALISED]++] = i;
+        }
+    }
+    return system->special != NULL;
+}
+
+/* A power of two that centres the diagonals on 1, or 1 if they are near enough. */
+static double comfortable_scale(const struct survey *survey) {
+    const double largest = max_real(survey->largest, survey->smallest);
+    const double centre = sqrt(survey->smallest) * sqrt(largest);
+    if (survey->smallest == DBL_MAX ||
+        (centre < COMFORTABLE_RANGE && centre > 1 / COMFORTABLE_RANGE)) {
+        return 1;
+    }
+    return unit_scale(centre);
+}
+
+static bool system_survey(struct system *system, const struct csr *a, const struct csr *dirichlet) {
+    struct env *env = system->memory.env;
+    system->kind = NEW_ZEROED(&system->memory, uint8_t, a->rows);
+    system->network.diagonal = NEW(&system->memory, double, a->rows);
+    system->network.row_sum = NEW(&system->memory, double, a->rows);
+    if (failed(env)) {
+        return false;
+    }
+    for (int32_t p = 0; p < csr_entries(dirichlet); p++) {
+        system->kind[dirichlet->col[p] - env->report.base] = ROW_DIRICHLET;
+    }
+    double sign = 1;
+    if (!survey_matrix(env, a, system->kind, system->network.diagonal, system->network.row_sum,
+                       &system->survey) ||
+        !survey_sign(env, a, system->kind, &system->survey, &sign)) {
+        return false;
+    }
+    system->scale = sign * comfortable_scale(&system->survey);
+    return system_list_special(system, a->rows);
+}
+
+EMCS_INTERNAL bool system_build(struct system *system, const struct input_matrix *input,
+                                const struct csr *dirichlet, bool may_reorder) {
+    struct env *env = system->memory.env;
+    const struct csr *a = &input->csr;
+    struct network *network = &system->network;
+    arena_release(&system->memory);
+    if (!system_survey(system, a, dirichlet)) {
+        return false;
+    }
+    const int32_t rows = a->rows - system->special_count + system->survey.count[ROW_PENALISED];
+    const bool reorder =
+        may_reorder && rows > 0 && locality_is_poor(rows, system->survey.distance / rows);
+    if (system->user_row == NULL &&
+        (reorder || rows < a->rows || system->scale != 1 || input->lopsided) &&
+        !system_number(system, a, reorder)) {
+        return false;
+    }
+    struct extract_job job = {system, input, &system->matrix, network->diagonal, network->row_sum};
+    if (system->user_row == NULL) {
+        system->matrix = *a;
+        system->natural_rows = rows;
+    } else if (!extract_run(&system->memory, rows, &job)) {
+        return false;
+    }
+    env->report.user_row = system->user_row;
+    network->rows = rows;
+    network->begin = system->matrix.ptr;
+    network->end = system->matrix.ptr + 1;
+    network->col = system->matrix.col;
+    network->val = system->matrix.val;
+    network->entries = csr_entries(&system->matrix);
+    return floating_find(system, a) &&
+           network_product_create(&system->memory, network, !system->survey.badly_scaled,
+                                  &system->product);
+}
+
+EMCS_INTERNAL void system_release(struct system *system) {
+    arena_release(&system->memory);
+    arena_release(&system->order_memory);
+    system->user_row = system->place = NULL;
+    system->memory.env->report.user_row = NULL;
 }

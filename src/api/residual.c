@@ -7,7 +7,7 @@
 enum { PENALISED_ROUNDINGS = 4 };
 
 struct batch_job {
-    const struct batch *batch;
+    const struct load_batch *batch;
     bool x_is_zero;
     double *r;
     const double *correction;
@@ -60,7 +60,7 @@ static double row_solution(const struct csr *a, int32_t i, const double *b, cons
 
 static void clear_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
-    const struct batch *batch = ((const struct batch_job *)context)->batch;
+    const struct load_batch *batch = ((const struct batch_job *)context)->batch;
     const struct span rows = piece_span(piece, ROWS_PER_PIECE, batch->matrix->rows);
     for (int32_t k = 0; k < batch->count; k++) {
         memset(batch->x + (size_t)k * (size_t)batch->matrix->rows + rows.begin, 0,
@@ -68,7 +68,7 @@ static void clear_rows(void *context, int32_t piece, int32_t worker) {
     }
 }
 
-EMCS_INTERNAL void batch_lift(const struct batch *batch, bool keep_rest) {
+EMCS_INTERNAL void batch_lift(const struct load_batch *batch, bool keep_rest) {
     const struct system *system = batch->system;
     const int32_t n = batch->matrix->rows;
     struct batch_job job = {.batch = batch};
@@ -101,7 +101,7 @@ static ALWAYS_INLINE double row_residual(const struct csr *a, int32_t i, double 
 
 static struct residual_piece residual_of_vector(const struct batch_job *job, struct span rows,
                                                 int32_t k) {
-    const struct batch *batch = job->batch;
+    const struct load_batch *batch = job->batch;
     const struct csr a = *batch->matrix;
     const int32_t *place = batch->system->place;
     const bool idle = k >= batch->count;
@@ -134,14 +134,14 @@ static struct residual_piece residual_of_vector(const struct batch_job *job, str
 static void residual_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct batch_job *job = context;
-    const struct batch *batch = job->batch;
+    const struct load_batch *batch = job->batch;
     const struct span rows = piece_span(piece, ROWS_PER_PIECE, batch->matrix->rows);
     for (int32_t k = 0; k < batch->width; k++) {
         batch->pieces[piece * batch->width + k] = residual_of_vector(job, rows, k);
     }
 }
 
-EMCS_INTERNAL void batch_residual(const struct batch *batch, bool x_is_zero, double *r,
+EMCS_INTERNAL void batch_residual(const struct load_batch *batch, bool x_is_zero, double *r,
                                   struct residual *norms) {
     struct batch_job job = {.batch = batch, .x_is_zero = x_is_zero};
     job.r = r;
@@ -166,7 +166,7 @@ EMCS_INTERNAL void batch_residual(const struct batch *batch, bool x_is_zero, dou
 static void correct_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct batch_job *job = context;
-    const struct batch *batch = job->batch;
+    const struct load_batch *batch = job->batch;
     const struct system *system = batch->system;
     const struct span rows = piece_span(piece, ROWS_PER_PIECE, system->matrix.rows);
     for (int32_t k = 0; k < batch->count; k++) {
@@ -179,7 +179,7 @@ static void correct_rows(void *context, int32_t piece, int32_t worker) {
     }
 }
 
-EMCS_INTERNAL void batch_correct(const struct batch *batch, const double *correction) {
+EMCS_INTERNAL void batch_correct(const struct load_batch *batch, const double *correction) {
     const struct system *system = batch->system;
     struct batch_job job = {.batch = batch, .correction = correction};
     run_pieces(system->memory.env, piece_count(system->matrix.rows, ROWS_PER_PIECE), correct_rows,

@@ -11,7 +11,7 @@ struct residual_piece {
 };
 
 /* Some right-hand sides and their solutions, as the caller holds them. */
-struct batch {
+struct load_batch {
     const struct system *system;
     const struct csr *matrix;      /* the caller's */
     struct residual_piece *pieces; /* for each piece of its rows and each vector */
@@ -34,14 +34,14 @@ EMCS_INTERNAL bool vector_is_finite(struct env *env, int32_t rows, const double 
                                     const char *name, struct residual_piece *pieces);
 
 /* Sets x at the fixed and the penalised rows, and without `keep_rest` to zero at the others. */
-EMCS_INTERNAL void batch_lift(const struct batch *batch, bool keep_rest);
+EMCS_INTERNAL void batch_lift(const struct load_batch *batch, bool keep_rest);
 
 /* r = scale (b - A x) in compensated arithmetic, in the system's numbering, with idle lanes zero.
  * `x_is_zero` spares the product. */
-EMCS_INTERNAL void batch_residual(const struct batch *batch, bool x_is_zero, double *r,
+EMCS_INTERNAL void batch_residual(const struct load_batch *batch, bool x_is_zero, double *r,
                                   struct residual *norms);
 
 /* Adds the system's solutions to x. */
-EMCS_INTERNAL void batch_correct(const struct batch *batch, const double *correction);
+EMCS_INTERNAL void batch_correct(const struct load_batch *batch, const double *correction);
 
 #endif

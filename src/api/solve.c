@@ -20,7 +20,7 @@ enum { LEAST_WIDE_BATCH = 4 };
 struct solve {
     emcs *s;
     struct pcg *pcg;
-    struct batch batch;
+    struct load_batch batch;
     struct residual norms[LANES];
     double reference[LANES], target[LANES]; /* for the true residual, in the system's scale */
     emcs_status status[LANES];
@@ -66,7 +66,7 @@ static bool load_is_valid(emcs *s, const double *b, const double *x) {
 /* Computes the residual, and again in a new scale if any vector is out of range. Returns by how
  * much each scale has changed. */
 static void solve_measure(struct solve *solve, bool x_is_zero, double *change) {
-    struct batch *batch = &solve->batch;
+    struct load_batch *batch = &solve->batch;
     bool again = false;
     batch_residual(batch, x_is_zero, solve->pcg->r, solve->norms);
     for (int32_t k = 0; k < batch->count; k++) {
@@ -98,7 +98,7 @@ static void solve_remeasure(struct solve *solve) {
 /* Sets the targets from the load that is left once the fixed rows are moved over, and the start. */
 static void solve_begin(struct solve *solve, double *spare) {
     const struct settings *settings = &solve->s->settings;
-    struct batch *batch = &solve->batch;
+    struct load_batch *batch = &solve->batch;
     double *x = batch->x;
     double change[LANES];
     batch->x = settings->use_guess ? spare : x;
@@ -232,7 +232,7 @@ static void solve_batch(emcs *s, struct workspace *work, int32_t first, int32_t 
     const size_t n = (size_t)s->matrix.csr.rows;
     const size_t size = n * (size_t)count;
     struct solve solve = {.s = s, .pcg = &work->pcg};
-    const struct batch batch = {&s->system, &s->matrix.csr,          work->pieces,
+    const struct load_batch batch = {&s->system, &s->matrix.csr,          work->pieces,
                                 count,      work->pcg.width,         b + n * (size_t)first,
                                 NULL,       {1, 1, 1, 1, 1, 1, 1, 1}};
     solve.batch = batch;

@@ -33,14 +33,14 @@ static ALWAYS_INLINE double *sweeps_scratch(const struct sweeps_job *job, int32_
 
 /* Stores a row's weights: the others as given, and the first so that they add up to `total`. */
 static ALWAYS_INLINE void row_store(uint64_t *links, const int32_t *col, const double *weight,
-                                    double total) {
+                                    double total, int32_t none) {
     UNROLL
     for (int32_t k = 1; k < ROW_SUPPORTS; k++) {
         const double share = min_real(on_grid(weight[k]), total);
-        links[k * LANES] = link_make(share, col[k]);
+        links[k * LANES] = link_make(share, share > 0 ? col[k] : none + k);
         total -= share;
     }
-    links[0] = link_make(total, col[0]);
+    links[0] = link_make(total, total > 0 ? col[0] : none);
 }
 
 static ALWAYS_INLINE void jacobi_row(const struct sweeps_job *job, int32_t i, double *coupling) {
@@ -81,7 +81,7 @@ static ALWAYS_INLINE void jacobi_row(const struct sweeps_job *job, int32_t i, do
     }
     uint64_t *links = job->links + transfer_index(i);
     row_store(links, col, weight,
-              of[i] == none ? 1 : on_grid(1 - job->knob[4] * leak * reciprocal));
+              of[i] == none ? 1 : on_grid(1 - job->knob[4] * leak * reciprocal), none);
     links[0] = of[i] == none ? link_make(0, none) : links[0];
 }
 
@@ -160,7 +160,7 @@ static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, int32_t i, dou
         weight[2] *= total / all;
     }
     weight[2] *= three;
-    row_store(links, col, weight, total);
+    row_store(links, col, weight, total, none);
 }
 
 static void relax_chunk(void *context, int32_t chunk, int32_t worker) {
