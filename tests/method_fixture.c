@@ -96,6 +96,19 @@ bool method_build(struct method_case *c) {
     return hierarchy_build(&c->f.keep, &c->input, &c->settings, &c->hierarchy);
 }
 
+double method_unity_error(struct method_case *c) {
+    const struct csr *basis = &c->hierarchy.basis;
+    double *sums = NEW_ZEROED(&c->f.keep, double, basis->cols);
+    double worst = 0;
+    for (int32_t p = 0; p < csr_entries(basis); p++) {
+        sums[basis->col[p]] += basis->val[p];
+    }
+    for (int32_t i = 0; i < basis->cols; i++) {
+        worst = is_finite(sums[i]) ? max_real(worst, fabs(sums[i] - 1)) : INFINITY;
+    }
+    return worst;
+}
+
 static bool case_matrix_apply(void *self, int32_t width, const double *x, double *y, double *dots) {
     struct method_case *c = self;
     csr_apply(&c->f.env, NULL, 1, c->input.matrix, x, y);

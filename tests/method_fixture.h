@@ -32,6 +32,9 @@ struct csr method_discs(struct method_case *c, int32_t ns, double radius);
 
 bool method_build(struct method_case *c);
 
+/* The largest distance from one of the sum of the basis functions. */
+double method_unity_error(struct method_case *c);
+
 struct method_solution {
     int32_t iterations;
     double *x;

@@ -68,17 +68,17 @@ static bool condensed_split(struct arena *keep, const struct cover *cover, struc
            csr_select(keep, supports, supports->cols, in_rim, rims);
 }
 
-/* Flops for the columns of each A_k^-1, about half of a whole solve each, and the dense factors. */
+/* Flops for the columns of each A_k^-1, about a quarter of a whole solve each, and for the dense
+ * factors, which run about twice as fast as sparse ones. */
 static double condensed_work(const struct multiplier_system *system, const struct csr *rims) {
     const struct csr *owners = &system->cover->owners;
     double work = 0;
     for (int32_t j = 0; j < rims->rows; j++) {
         const double size = csr_row_length(rims, j);
-        work += size * size < INT32_MAX ? size * size * size / 3 : DBL_MAX / INT32_MAX;
+        work += size * size < INT32_MAX ? size * size * size / 6 : DBL_MAX / INT32_MAX;
         for (int32_t q = rims->ptr[j]; q < rims->ptr[j + 1]; q++) {
             for (int32_t p = owners->ptr[rims->col[q]]; p < owners->ptr[rims->col[q] + 1]; p++) {
-                work +=
-                    2 * (double)family_batch(&system->local.family, owners->col[p])->shape->storage;
+                work += (double)family_batch(&system->local.family, owners->col[p])->shape->storage;
             }
         }
     }

@@ -5,8 +5,10 @@
 #include "coarse/basis.h"
 #include "linear/sets.h"
 
-/* There are as many sweeps as a support is deep, up to this: set-up time against flat islands. */
-enum { RELAXED_MAX_SWEEPS = 32 };
+/* Sweeps end when one takes off less than this fraction of the energy, or at the limit. Both trade
+ * set-up time against functions that are flat on islands of high coefficient. */
+static const double RELAXED_LEAST_GAIN = 0.01;
+enum { RELAXED_MAX_SWEEPS = 200 };
 
 /* The number of steps from each node of support j to a node outside it, or 1 if there is no way. */
 static void support_depths(const struct cover *cover, int32_t j, int32_t *queue, double *depth) {
@@ -38,13 +40,12 @@ static void support_depths(const struct cover *cover, int32_t j, int32_t *queue,
     }
 }
 
-/* Puts the depths in `values`, and returns the greatest. The deepest node of each support, by its
+/* Puts the depths in `values`. The deepest node of each support, by its
  * diagonal among equals, is a root: it stays fixed, or two functions on one island become equal. */
-static double relaxed_start(const struct cover *cover, int32_t *queue, bool *is_root,
-                            double *values) {
+static void relaxed_start(const struct cover *cover, int32_t *queue, bool *is_root,
+                          double *values) {
     const struct csr *a = &cover->natural;
     const struct csr *supports = &cover->supports;
-    double deepest = 0;
     for (int32_t j = 0; j < supports->rows; j++) {
         support_depths(cover, j, queue, values + supports->ptr[j]);
         int32_t root = -1;
@@ -59,14 +60,13 @@ static double relaxed_start(const struct cover *cover, int32_t *queue, bool *is_
         }
         if (root >= 0) {
             is_root[supports->col[root]] = true;
-            deepest = max_real(deepest, values[root]);
         }
     }
-    return deepest;
 }
 
-/* Phi_j(i) -= (g_j - mean g) / A(i, i), with g_j = (A Phi_j)(i) for the functions at node i. */
-static void relax_node(const struct cover *cover, int32_t i, double *gradient, double *values) {
+/* Phi_j(i) -= (g_j - mean g) / A(i, i), with g_j = (A Phi_j)(i) for the functions at node i.
+ * Returns the fall in energy. */
+static double relax_node(const struct cover *cover, int32_t i, double *gradient, double *values) {
     const struct csr *a = &cover->natural;
     const struct csr *owners = &cover->owners;
     double diagonal = 0;
@@ -83,29 +83,42 @@ static void relax_node(const struct cover *cover, int32_t i, double *gradient, d
     for (int32_t q = owners->ptr[i]; q < owners->ptr[i + 1]; q++) {
         mean += gradient[owners->col[q]] / csr_row_length(owners, i);
     }
+    double gain = 0;
     for (int32_t q = owners->ptr[i]; diagonal > 0 && q < owners->ptr[i + 1]; q++) {
-        values[cover_entry(cover, q)] -= (gradient[owners->col[q]] - mean) / diagonal;
+        const double step = (gradient[owners->col[q]] - mean) / diagonal;
+        values[cover_entry(cover, q)] -= step;
+        gain += diagonal * step * step;
+    }
+    return gain;
+}
+
+static void relaxed_sweeps(const struct cover *cover, const bool *is_root, double energy,
+                           double *gradient, double *values) {
+    for (int32_t sweep = 0; sweep < RELAXED_MAX_SWEEPS; sweep++) {
+        double gain = 0;
+        for (int32_t i = 0; i < cover->natural.rows; i++) {
+            gain += is_root[i] ? 0 : relax_node(cover, i, gradient, values);
+        }
+        energy -= gain;
+        if (gain <= RELAXED_LEAST_GAIN * fabs(energy)) {
+            return;
+        }
     }
 }
 
-EMCS_INTERNAL bool relaxed_basis(struct env *env, const struct cover *cover, double *values) {
+EMCS_INTERNAL bool relaxed_basis(struct env *env, const struct cover *cover, struct csr *basis) {
     struct arena scratch = arena_open(env);
-    const int32_t nodes = cover->natural.rows;
     int32_t *queue = NEW(&scratch, int32_t, csr_longest_row(&cover->supports));
-    bool *is_root = NEW_ZEROED(&scratch, bool, nodes);
+    bool *is_root = NEW_ZEROED(&scratch, bool, cover->natural.rows);
     double *gradient = NEW_ZEROED(&scratch, double, cover->supports.rows);
+    double energy = 0;
     if (!failed(env)) {
-        const int32_t depth = (int32_t)relaxed_start(cover, queue, is_root, values);
-        basis_sum_to_one(cover, values);
-        for (int32_t sweep = 0; sweep < min_int(depth, RELAXED_MAX_SWEEPS); sweep++) {
-            for (int32_t k = 0; k < nodes; k++) {
-                const int32_t i = sweep % 2 == 0 ? k : nodes - 1 - k;
-                if (!is_root[i]) {
-                    relax_node(cover, i, gradient, values);
-                }
-            }
+        relaxed_start(cover, queue, is_root, basis->val);
+        basis_sum_to_one(cover, basis->val);
+        if (basis_energy(env, &cover->natural, basis, &energy)) {
+            relaxed_sweeps(cover, is_root, energy, gradient, basis->val);
+            basis_sum_to_one(cover, basis->val);
         }
-        basis_sum_to_one(cover, values);
     }
     arena_release(&scratch);
     return !failed(env);

@@ -4,7 +4,7 @@
 
 #include "coarse/cover.h"
 
-/* Fills `values`, laid out like the cover's supports. */
-EMCS_INTERNAL bool relaxed_basis(struct env *env, const struct cover *cover, double *values);
+/* Fills in the values of `basis`, which has the pattern of the cover's supports. */
+EMCS_INTERNAL bool relaxed_basis(struct env *env, const struct cover *cover, struct csr *basis);
 
 #endif

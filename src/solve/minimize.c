@@ -73,7 +73,7 @@ EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover
         return false;
     }
     if (settings->multiplier == MULTIPLIER_SWEEPS) {
-        return relaxed_basis(keep->env, cover, basis->val);
+        return relaxed_basis(keep->env, cover, basis);
     }
     return basis_from_multiplier(keep->env, cover, shared, settings, basis->val, iterations);
 }
