@@ -75,13 +75,20 @@ static ALWAYS_INLINE void jacobi_row(const struct sweeps_job *job, int32_t i, do
     UNROLL
     for (int32_t k = 1; k < ROW_SUPPORTS; k++) {
         const bool found =
-            (uint32_t)strongest[k] != UINT32_MAX && !(job->knob[2] == 1 && job->is_root[i]);
+            (uint32_t)strongest[k] != UINT32_MAX;
         col[k] = found ? link_col(strongest[k]) : none + k;
         weight[k] = found * JACOBI_DAMPING * link_weight(strongest[k]) * reciprocal;
     }
     uint64_t *links = job->links + transfer_index(i);
-    row_store(links, col, weight,
-              of[i] == none ? 1 : on_grid(1 - job->knob[4] * leak * reciprocal), none);
+    double total = of[i] == none ? 1 : on_grid(1 - job->knob[4] * leak * reciprocal);
+    if (job->is_root[i]) {
+        total = max_real(total, 0.25);
+        const double most = job->knob[2] * total;
+        const double shrink = most / max_real(weight[1] + weight[2], most + 1e-300);
+        weight[1] *= shrink;
+        weight[2] *= shrink;
+    }
+    row_store(links, col, weight, total, none);
     links[0] = of[i] == none ? link_make(0, none) : links[0];
 }
 
@@ -186,7 +193,7 @@ EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
         NULL,
         NULL,
         NULL,
-        {KNOB("SS", 0.05), KNOB("OM", 0.6667), KNOB("ROOT", 0), KNOB("PROJ", 0), KNOB("LEAK", 1)}};
+        {KNOB("SS", 0.05), KNOB("OM", 0.6667), KNOB("ROOT", 0.4), KNOB("PROJ", 0), KNOB("LEAK", 1)}};
     out->rows = a->rows;
     out->coarse_rows = aggregates->count;
     out->by_row = job.links =

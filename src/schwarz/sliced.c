@@ -125,9 +125,6 @@ static int32_t batch_invert(const struct slices_job *job, struct block_batch *ba
                 bad = diagonal > 0 && *pivot > -PIVOT_REFUTES * diagonal
                           ? bad
                           : (span.begin + lane) * LANES + k;
-#ifdef TUNING
-if (KNOB("V",0)) fprintf(stderr, "pivot %g diag %g k %d\n", *pivot, diagonal, k);
-#endif
                 *pivot = max_real(-*pivot, PIVOT_NOISE * diagonal);
             }
         }
