@@ -1,0 +1,140 @@
+/* emcs-solve: Matrix Market systems and permeability fields from the command line. */
+#define _GNU_SOURCE
+#include "arguments.h"
+#include "progress.h"
+#include "summary.h"
+
+#include <errno.h>
+#include <math.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { EXIT_USAGE = 2 };
+
+/* Global for the sake of the handlers of signals and of exit. */
+static struct run run;
+
+static void discard_drafts(void) {
+    for (int32_t k = 0; k < PRODUCT_COUNT; k++) {
+        output_discard(&run.outputs[k]);
+    }
+}
+
+static void on_signal(int number) {
+    discard_drafts();
+    raise(number);
+}
+
+static void handle_signals(void) {
+    static const int fatal[] = {SIGHUP, SIGINT, SIGTERM};
+    const struct sigaction once = {.sa_handler = on_signal, .sa_flags = (int)SA_RESETHAND};
+    for (size_t k = 0; k < sizeof fatal / sizeof fatal[0]; k++) {
+        struct sigaction inherited;
+        if (sigaction(fatal[k], NULL, &inherited) == 0 && inherited.sa_handler != SIG_IGN) {
+            sigaction(fatal[k], &once, NULL);
+        }
+    }
+    /* A closed pipe and a limit on file size then fail the write, which gets a message. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+/* If the solver is still there, allocate_or_exit has ended the run, and has told standard error. */
+static void on_exit_called(void) {
+    if (run.solver != NULL && run.request.json) {
+        run_record(&run, EMCS_NO_MEMORY, "no memory for the problem's arrays");
+        progress_stop(&run);
+        print_json(stdout, &run);
+    }
+    discard_drafts();
+}
+
+static long count_cores(void) {
+#ifdef CPU_COUNT
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
+        return CPU_COUNT(&allowed);
+    }
+#endif
+    return sysconf(_SC_NPROCESSORS_ONLN);
+}
+
+/* Or as many as the library takes, which may be built without threads. */
+static void use_all_cores(void) {
+    long threads = count_cores();
+    while (threads > 1 && emcs_set_number(run.solver, "threads", (double)threads) < 0) {
+        threads--;
+    }
+}
+
+static bool flush_stdout(void) {
+    return (fflush(stdout) == 0 && !ferror(stdout)) ||
+           RUN_FAIL(&run, STATUS_WRITE_FAILED, "standard output: cannot write: %s",
+                    strerror(errno));
+}
+
+static FILE *summary_stream(void) {
+    for (int32_t k = 0; k < PRODUCT_COUNT; k++) {
+        if (run.request.products[k] != NULL && output_is_stdout(run.request.products[k])) {
+            return stderr;
+        }
+    }
+    return stdout;
+}
+
+/* The files take their names last, so that no failure before can cost an earlier file. */
+static void conclude(bool solved) {
+    progress_stop(&run);
+    if (run.request.json) {
+        print_json(stdout, &run);
+    } else if (solved) {
+        print_summary(summary_stream(), &run);
+    }
+    bool done = flush_stdout() && solved;
+    for (enum product k = 0; k < PRODUCT_COUNT && done; k++) {
+        done = output_commit(&run.outputs[k]) || run_cannot_write(&run, k);
+    }
+}
+
+static int answer_query(void) {
+    run.status = EMCS_OK;
+    run.message[0] = '\0';
+    if (run.request.help) {
+        print_help(&run);
+    } else {
+        printf("emcs-solve %s\n", emcs_version());
+    }
+    return flush_stdout() ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+static int do_job(void) {
+    if (run.status < 0 || !check_request(&run)) {
+        conclude(false);
+        return run.status == EMCS_BAD_INPUT ? EXIT_USAGE : EXIT_FAILURE;
+    }
+    conclude(run.request.inputs[INPUT_FIELD] != NULL ? solve_field(&run) : solve_matrix(&run));
+    return run.status >= 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+int main(int argc, char **argv) {
+    run.effective_permeability = NAN;
+    if (emcs_create(&run.solver, NULL) < 0 || atexit(on_exit_called) != 0) {
+        fputs("emcs-solve: no memory to start\n", stderr);
+        return EXIT_FAILURE;
+    }
+    handle_signals();
+    use_all_cores();
+    progress_start(&run);
+    parse_arguments(&run, argc, argv);
+    const int exit_status = run.request.help || run.request.version ? answer_query() : do_job();
+    if (run.message[0] != '\0') {
+        fprintf(stderr, "emcs-solve: %s%s\n", run.status >= 0 ? "note: " : "", run.message);
+    }
+    emcs_destroy(run.solver);
+    run.solver = NULL;
+    free(run.readings);
+    return exit_status;
+}
