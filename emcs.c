@@ -9106,7 +9106,7 @@ static void shape_find_columns(struct shape_table *table, struct arena *scratch,
     struct csr l = {a->rows, a->rows, shelf_copy(&table->keep, a->rows + 1, next), NULL, NULL};
     l.col = shelf_take(&table->keep, shape->storage, sizeof *l.col);
     known->slot = shelf_take(&table->scratch, csr_entries(a), sizeof *known->slot);
-    if (failed(scratch->env)) {
+    if (l.ptr == NULL || l.col == NULL || known->slot == NULL) {
         return;
     }
     trace_factor_rows(a, order, position, tree, next, l.col);
@@ -10304,13 +10304,27 @@ static void cover_settle_floating_parts(struct arena *keep, struct arena *scratc
     }
 }
 
+/* A free row has been checked already, but a Dirichlet node's row matters to the basis alone. */
+static bool cover_check_diagonals(struct env *env, const struct csr *natural) {
+    for (int32_t i = 0; i < natural->rows; i++) {
+        if (csr_find(natural, i, i) < 0) {
+            return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
+                        "row %r has no diagonal entry; give the matrix with natural boundary "
+                        "conditions, in the rows of the Dirichlet nodes too",
+                        i);
+        }
+    }
+    return true;
+}
+
 EMCS_INTERNAL bool cover_create(struct arena *keep, const struct csr *natural,
                                 const struct csr *supports, struct cover *out) {
     struct arena scratch = arena_open(keep->env);
     *out = (struct cover){.natural = *natural, .supports = *supports};
     out->supports.cols = natural->rows;
     out->supports.val = NULL;
-    if (csr_transpose(keep, &out->supports, &out->owners)) {
+    if (cover_check_diagonals(keep->env, natural) &&
+        csr_transpose(keep, &out->supports, &out->owners)) {
         cover_settle_floating_parts(keep, &scratch, out);
     }
     out->rank = NEW(keep, int32_t, csr_entries(supports));
@@ -12267,7 +12281,7 @@ static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
     struct arena scratch = arena_open(job->keep->env);
     struct csr a_phi;
     struct csr coarse;
-    int32_t bad_row = -1; /* stays so, since such rows are dropped */
+    int32_t bad_row = -1;
     if (csr_transpose(job->keep, &level->restriction, &level->prolongation) &&
         csr_product(&scratch, level->matrix, &level->prolongation, &a_phi) &&
         csr_product(&scratch, &level->restriction, &a_phi, &coarse) &&
@@ -12276,6 +12290,12 @@ static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
         summary->level_count = 2;
         summary->coarse_size = coarse.rows;
         summary->complexity += (double)csr_entries(&coarse) / csr_entries(level->matrix);
+    }
+    if (bad_row >= 0) {
+        fail(job->keep->env, EMCS_NOT_POSITIVE_DEFINITE,
+             "the coarse matrix overflows at the function that starts at row %r; check that the "
+             "matrix is positive definite there, or set coarse=none",
+             level->restriction.col[level->restriction.ptr[bad_row]]);
     }
     arena_release(&scratch);
     return !failed(job->keep->env);
@@ -12307,7 +12327,7 @@ EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_in
                                    const struct settings *settings, struct hierarchy *out) {
     struct hierarchy_job job = {.keep = keep, .input = input, .settings = *settings, .out = out};
     job.scratch = arena_open(keep->env);
-    job.settings.multiplier_shift *= input->scale;
+    job.settings.multiplier_shift *= fabs(input->scale);
     job.level = NEW_ZEROED(keep, struct schwarz_level, 1);
     *out = (struct hierarchy){.summary = {.level_count = 1, .complexity = 1}};
     if (job.level == NULL) {

@@ -195,6 +195,20 @@ TEST(method_names_the_row_that_is_not_positive) {
     fixture_close(&c.f);
 }
 
+TEST(method_refuses_a_dirichlet_row_without_a_diagonal) {
+    struct method_case c;
+    method_open(&c, square_create(4, NULL), 2);
+    const struct csr whole = c.natural;
+    bool *kept = NEW(&c.f.keep, bool, csr_entries(&whole));
+    for (int32_t p = 0; p < csr_entries(&whole); p++) {
+        kept[p] = p != csr_find(&whole, 20, 20);
+    }
+    csr_select(&c.f.keep, &whole, whole.cols, kept, &c.natural);
+    CHECK(!method_build(&c) && c.f.env.report.status == EMCS_NOT_POSITIVE_DEFINITE);
+    CHECK(strstr(c.f.env.report.text, "row 20 has no diagonal") != NULL);
+    fixture_close(&c.f);
+}
+
 struct rationed {
     emcs_allocator real;
     int32_t left;

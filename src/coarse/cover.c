@@ -69,13 +69,27 @@ static void cover_settle_floating_parts(struct arena *keep, struct arena *scratc
     }
 }
 
+/* A free row has been checked already, but a Dirichlet node's row matters to the basis alone. */
+static bool cover_check_diagonals(struct env *env, const struct csr *natural) {
+    for (int32_t i = 0; i < natural->rows; i++) {
+        if (csr_find(natural, i, i) < 0) {
+            return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
+                        "row %r has no diagonal entry; give the matrix with natural boundary "
+                        "conditions, in the rows of the Dirichlet nodes too",
+                        i);
+        }
+    }
+    return true;
+}
+
 EMCS_INTERNAL bool cover_create(struct arena *keep, const struct csr *natural,
                                 const struct csr *supports, struct cover *out) {
     struct arena scratch = arena_open(keep->env);
     *out = (struct cover){.natural = *natural, .supports = *supports};
     out->supports.cols = natural->rows;
     out->supports.val = NULL;
-    if (csr_transpose(keep, &out->supports, &out->owners)) {
+    if (cover_check_diagonals(keep->env, natural) &&
+        csr_transpose(keep, &out->supports, &out->owners)) {
         cover_settle_floating_parts(keep, &scratch, out);
     }
     out->rank = NEW(keep, int32_t, csr_entries(supports));

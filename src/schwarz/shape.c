@@ -68,7 +68,7 @@ static void shape_find_columns(struct shape_table *table, struct arena *scratch,
     struct csr l = {a->rows, a->rows, shelf_copy(&table->keep, a->rows + 1, next), NULL, NULL};
     l.col = shelf_take(&table->keep, shape->storage, sizeof *l.col);
     known->slot = shelf_take(&table->scratch, csr_entries(a), sizeof *known->slot);
-    if (failed(scratch->env)) {
+    if (l.ptr == NULL || l.col == NULL || known->slot == NULL) {
         return;
     }
     trace_factor_rows(a, order, position, tree, next, l.col);

@@ -108,7 +108,7 @@ static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
     struct arena scratch = arena_open(job->keep->env);
     struct csr a_phi;
     struct csr coarse;
-    int32_t bad_row = -1; /* stays so, since such rows are dropped */
+    int32_t bad_row = -1;
     if (csr_transpose(job->keep, &level->restriction, &level->prolongation) &&
         csr_product(&scratch, level->matrix, &level->prolongation, &a_phi) &&
         csr_product(&scratch, &level->restriction, &a_phi, &coarse) &&
@@ -117,6 +117,12 @@ static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
         summary->level_count = 2;
         summary->coarse_size = coarse.rows;
         summary->complexity += (double)csr_entries(&coarse) / csr_entries(level->matrix);
+    }
+    if (bad_row >= 0) {
+        fail(job->keep->env, EMCS_NOT_POSITIVE_DEFINITE,
+             "the coarse matrix overflows at the function that starts at row %r; check that the "
+             "matrix is positive definite there, or set coarse=none",
+             level->restriction.col[level->restriction.ptr[bad_row]]);
     }
     arena_release(&scratch);
     return !failed(job->keep->env);
@@ -148,7 +154,7 @@ EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_in
                                    const struct settings *settings, struct hierarchy *out) {
     struct hierarchy_job job = {.keep = keep, .input = input, .settings = *settings, .out = out};
     job.scratch = arena_open(keep->env);
-    job.settings.multiplier_shift *= input->scale;
+    job.settings.multiplier_shift *= fabs(input->scale);
     job.level = NEW_ZEROED(keep, struct schwarz_level, 1);
     *out = (struct hierarchy){.summary = {.level_count = 1, .complexity = 1}};
     if (job.level == NULL) {
