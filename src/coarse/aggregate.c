@@ -3,7 +3,7 @@
 #include "linear/assembly.h"
 
 /* The bound on mu. A higher one coarsens faster, and costs iterations on flat cells. */
-#define QUALITY_BOUND KNOB("QB", 6.0)
+#define QUALITY_BOUND KNOB("QB", 7.0)
 
 /* Three passes of pairing fill a block. */
 enum { BLOCK_PASSES = 3 };

@@ -19,7 +19,7 @@ struct sweeps_job {
     uint64_t *links;
     double *coupling; /* for each worker, one zero a column */
     bool *is_root;
-    double knob[5];
+    double knob[6];
 };
 
 static ALWAYS_INLINE double on_grid(double weight) {
@@ -125,20 +125,41 @@ static void mark_roots(void *context, int32_t piece, int32_t worker) {
     }
 }
 
+/* Gives an idle link of row i to the function that a single neighbour pulls it to most, if that is
+ * a large share of the diagonal: along a line of strong couplings, one ring is too steep a ramp. */
+static ALWAYS_INLINE void row_reach_further(const struct sweeps_job *job, int32_t i, int32_t *col) {
+    const struct network *a = job->a;
+    const double least = job->knob[3] * a->diagonal[i];
+    double best = least;
+    int32_t *idle = col[1] > job->aggregates->count ? col + 1 : col + 2;
+    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        for (int32_t k = 1; -a->val[p] > 2 * least && k < ROW_SUPPORTS; k++) {
+            const uint64_t link = job->links[transfer_index(a->col[p]) + (size_t)k * LANES];
+            const double pull = -a->val[p] * link_weight(link);
+            if (pull > best && link_col(link) != col[0] && link_col(link) != col[1]) {
+                best = pull;
+                *idle = link_col(link);
+            }
+        }
+    }
+}
+
 /* `pull` needs no clearing, since only the three entries that are set to zero here are read. */
 static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, int32_t i, double *pull) {
     const struct network *a = job->a;
     const int32_t none = job->aggregates->count;
     uint64_t *links = job->links + transfer_index(i);
-    if (job->is_root[i] || link_col(links[0]) == none || link_col(links[LANES]) > none) {
+    int32_t col[ROW_SUPPORTS] = {link_col(links[0]), link_col(links[LANES]), link_col(links[2 * LANES])};
+    if (job->is_root[i] || col[0] == none) {
         return;
     }
-    int32_t col[ROW_SUPPORTS];
-    UNROLL
-    for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
-        col[k] = link_col(links[k * LANES]);
-        pull[col[k]] = 0;
+    if (col[2] > none) {
+        row_reach_further(job, i, col);
     }
+    if (col[1] > none) {
+        return;
+    }
+    pull[col[0]] = pull[col[1]] = pull[col[2]] = 0;
     for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
         const uint64_t *other = job->links + transfer_index(a->col[p]);
         const double value = a->val[p];
@@ -152,19 +173,11 @@ static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, int32_t i, dou
     const double mean = (pull[col[0]] + pull[col[1]] + pull[col[2]]) * (three ? 1.0 / 3 : 0.5);
     double weight[ROW_SUPPORTS];
     double total = 0;
-    double all = 0;
     UNROLL
     for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
         weight[k] = link_weight(links[k * LANES]);
         total += weight[k];
-        weight[k] += (pull[col[k]] - (job->knob[3] == 1 ? 0 : mean)) * reciprocal;
-        all += weight[k];
-    }
-    if (job->knob[3] == 1) {
-        if (!(all > 0.01))
-            return;
-        weight[1] *= total / all;
-        weight[2] *= total / all;
+        weight[k] += job->knob[5] * (pull[col[k]] - mean) * reciprocal;
     }
     weight[2] *= three;
     row_store(links, col, weight, total, none);
@@ -193,7 +206,7 @@ EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
         NULL,
         NULL,
         NULL,
-        {KNOB("SS", 0.05), KNOB("OM", 0.6667), KNOB("ROOT", 0.4), KNOB("PROJ", 0), KNOB("LEAK", 1)}};
+        {KNOB("SS", 0.05), KNOB("OM", 0.6667), KNOB("ROOT", 0.45), KNOB("REACH", 0.1), KNOB("LEAK", 1), KNOB("SOR", 1)}};
     out->rows = a->rows;
     out->coarse_rows = aggregates->count;
     out->by_row = job.links =
