@@ -1,0 +1,10 @@
+/* The lists of parts, one for each file. A new list also goes into main.c. */
+#ifndef PAPER_PARTS_H
+#define PAPER_PARTS_H
+
+#include "table.h"
+
+extern const struct part COST_PARTS[];
+extern const struct part ENERGY_2008_PARTS[];
+
+#endif

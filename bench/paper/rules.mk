@@ -1,0 +1,10 @@
+# ONLY picks parts by name: 2008.3 is one table, 2008 all of that paper's, cost the timings.
+$(BUILD)/paper: $(call objects,bench/paper/*.c examples/models/*.c examples/io/*.c) $(BUILD)/emcs.o
+	$(LINK)
+
+# The tests run a few rows of the tables.
+$(BUILD)/run-tests: $(call objects,$(addprefix bench/paper/,experiment.c published_*.c skeleton.c table.c))
+
+.PHONY: paper
+paper: $(BUILD)/paper
+	@$(BUILD)/paper $(ONLY)
