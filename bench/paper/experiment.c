@@ -111,7 +111,7 @@ int32_t experiment_multiplier_count(const struct experiment *e, const char *mult
 /* The library would go on where the true residual is behind CG's own. The paper does not. */
 static int32_t stop_at_tolerance(void *count, int32_t iteration, double residual) {
     *(int32_t *)count = iteration;
-    return residual <= TOLERANCE;
+    return residual <= TOLERANCE || iteration > SOLVE_LIMIT;
 }
 
 int32_t experiment_solve_count(const struct experiment *e) {

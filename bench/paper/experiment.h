@@ -9,6 +9,9 @@
 /* Examples 1 to 4 are the media of those numbers. */
 enum { MEDIUM_CLIPPED = 5, MEDIUM_LOGNORMAL };
 
+/* Well above the largest published count, 428. Media that need thousands would take minutes. */
+enum { SOLVE_LIMIT = 600 };
+
 /* The paper's NO, PL, LB, OB and EM. */
 enum space { SPACE_NONE, SPACE_LINEAR, SPACE_LINEAR_EDGES, SPACE_OSCILLATORY_EDGES, SPACE_ENERGY };
 
@@ -35,7 +38,8 @@ void experiment_close(struct experiment *e);
 int32_t experiment_multiplier_count(const struct experiment *e, const char *multiplier,
                                     int32_t limit);
 
-/* Solves, and gives the iterations after which CG's own residual had fallen by 1e-6. */
+/* Solves, and gives the iterations after which CG's own residual had fallen by 1e-6, or
+ * SOLVE_LIMIT + 1. */
 int32_t experiment_solve_count(const struct experiment *e);
 
 /* Ends the program with the handle's message if `status` is a failure. */

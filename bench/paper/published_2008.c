@@ -101,11 +101,11 @@ const struct published_table *published_table(int32_t number) {
         {"Table 2. Main system, growing contrast", ROWS(TABLE_2), SPACE_COLUMNS},
         {"Table 3. Main system, more subdomains", ROWS(TABLE_3), SPACE_COLUMNS},
         {"Table 4. Main system, larger subdomains", ROWS(TABLE_4), SPACE_COLUMNS},
-        {"Table 5. Main system, median over random fields", ROWS(TABLE_5), SPACE_COLUMNS},
+        {"Table 5. Main system, median of 5 random fields", ROWS(TABLE_5), SPACE_COLUMNS},
         {"Table 6. Multiplier system, growing contrast", ROWS(TABLE_6), MULTIPLIER_COLUMNS},
         {"Table 7. Multiplier system, more subdomains", ROWS(TABLE_7), MULTIPLIER_COLUMNS},
         {"Table 8. Multiplier system, larger subdomains", ROWS(TABLE_8), MULTIPLIER_COLUMNS},
-        {"Table 9. Multiplier system, median over random fields", ROWS(TABLE_9),
+        {"Table 9. Multiplier system, median of 5 random fields", ROWS(TABLE_9),
          MULTIPLIER_COLUMNS}};
     return &tables[number - 2];
 }
