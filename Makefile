@@ -1,5 +1,6 @@
 # make        emcs.c, the examples and emcs-solve, into build/
-# make test   the tests; DATA=folder adds those on public data, ONLY=word picks some by name
+# make test   the tests; DATA=folder adds those on public data, ONLY=word picks some by name,
+#             SIMD=avx2 runs them on that vector level
 # make demo   a high-contrast problem, with a picture
 # make paper  the papers' tables beside our counts
 # make lint   the formatter's check and the linter

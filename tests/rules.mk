@@ -1,5 +1,4 @@
-# One program holds every TEST of tests/*.c. It runs against emcs.c, compiled so that the tests can
-# also reach the functions of src/.
+# One program holds every TEST of tests/*.c. It runs against emcs.c: see tests/library.c.
 TEST_SOURCES = $(sort $(wildcard tests/*.c))
 
 $(BUILD)/tests/list.inc: FORCE
@@ -10,11 +9,9 @@ $(BUILD)/tests/list.inc: FORCE
 $(BUILD)/tests/main.o: $(BUILD)/tests/list.inc
 $(BUILD)/tests/%.o: COMPILE += -Isrc -I$(BUILD)/tests
 
-$(BUILD)/tests/emcs.o: emcs.c emcs.h
-	@mkdir -p $(@D)
-	$(COMPILE) -DEMCS_INTERNAL= -c -o $@ emcs.c
+$(BUILD)/tests/library.o: emcs.c
 
-$(BUILD)/run-tests: $(call objects,tests/*.c examples/models/*.c examples/io/*.c) $(BUILD)/tests/emcs.o
+$(BUILD)/run-tests: $(call objects,tests/*.c examples/models/*.c examples/io/*.c)
 	$(LINK) -pthread
 
 .PHONY: test

@@ -78,9 +78,14 @@ static enum simd widest_level(void) {
 #endif
 }
 
+/* What SIMD_AUTO means. The tests replace it, to run on each level in turn. */
+#ifndef EMCS_AUTO_LEVEL
+#define EMCS_AUTO_LEVEL(widest) (widest)
+#endif
+
 EMCS_INTERNAL bool kernels_choose(struct kernels *kernels, enum simd level) {
     const enum simd widest = widest_level();
-    level = level == SIMD_AUTO ? widest : level;
+    level = level == SIMD_AUTO ? (enum simd)EMCS_AUTO_LEVEL(widest) : level;
     if (level < widest) {
         return false;
     }
