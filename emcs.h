@@ -126,12 +126,14 @@ emcs_status emcs_get_basis(emcs *s, int32_t capacity, int32_t *ptr, int32_t *nod
  * r and z may be the same array. */
 emcs_status emcs_apply(emcs *s, const double *r, double *z);
 
-/* Solves A x = b. x is read only under `use_guess`. b and x may be the same array. */
+/* Solves A x = b. x is read only under `use_guess`. b and x may be the same array. It allocates
+ * nothing, unless method=auto finds the solve slow and changes to the direct solver. */
 emcs_status emcs_solve(emcs *s, const double *b, double *x);
 
 /* Solves for `count` right-hand sides of n values each, stored one after another. The status and
  * the readings are those of the worst one. Its first call takes work space to solve up to eight
- * together; without that memory it solves them one by one. */
+ * together; without that memory it solves them one by one. After EMCS_STOPPED the solutions that
+ * were not begun are as the caller left them. */
 emcs_status emcs_solve_many(emcs *s, int32_t count, const double *b, double *x);
 
 /* Sees each iteration, counted from 1, with CG's own relative residual. A return other than 0

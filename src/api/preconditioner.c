@@ -3,6 +3,7 @@
 #include "api/floating.h"
 #include "api/handle.h"
 #include "coarse/supports_found.h"
+#include "linear/sets.h"
 
 /* Up to this many unknowns a factor costs no more than a hierarchy. */
 enum { DIRECT_UP_TO = 600 };
@@ -88,8 +89,22 @@ static bool automatic_adopt(emcs *s) {
     m->kind = BUILT_AUTOMATIC;
     m->map.apply = automatic_apply;
     m->map.self = &m->automatic;
-    m->may_switch = s->settings.method == METHOD_AUTO;
+    m->may_switch = s->settings.method == METHOD_AUTO && s->settings.levels == 0;
     return true;
+}
+
+/* The matrix that a basis is built on: with the Dirichlet rows, and without the anchors. */
+static const struct csr *general_natural(emcs *s, struct arena *scratch, struct csr *copy) {
+    struct system *system = &s->system;
+    const bool has_dirichlet = system->natural_rows > system->matrix.rows;
+    if (!has_dirichlet && system->floating.rows == 0) {
+        return &system->matrix;
+    }
+    floating_anchor(system, false);
+    (void)(has_dirichlet ? system_extract(scratch, system, &s->matrix, system->natural_rows, copy)
+                         : csr_select(scratch, &system->matrix, system->matrix.rows, NULL, copy));
+    floating_anchor(system, true);
+    return copy;
 }
 
 static bool general_input(emcs *s, struct arena *scratch, struct csr *natural,
@@ -97,12 +112,9 @@ static bool general_input(emcs *s, struct arena *scratch, struct csr *natural,
     const struct system *system = &s->system;
     const int32_t free_rows = system->matrix.rows;
     const int32_t all_rows = system->natural_rows;
-    input->matrix = input->natural = &system->matrix;
+    input->matrix = &system->matrix;
+    input->natural = general_natural(s, scratch, natural);
     input->scale = system->scale;
-    if (all_rows > free_rows) {
-        input->natural = natural;
-        (void)system_extract(scratch, system, &s->matrix, all_rows, natural);
-    }
     struct csr *sets[LIST_COUNT] = {NULL, &input->supports, &input->subdomains, &input->basis};
     for (enum list_kind kind = LIST_SUPPORTS; kind < LIST_COUNT; kind++) {
         if (!list_translate(scratch, &s->lists[kind].sets, kind, system->place,
@@ -199,7 +211,7 @@ EMCS_INTERNAL bool preconditioner_widen(struct preconditioner *preconditioner) {
 
 EMCS_INTERNAL bool preconditioner_reconsider(emcs *s, int32_t iterations, double residual) {
     struct preconditioner *m = &s->preconditioner;
-    if (!m->may_switch || iterations < PATIENCE) {
+    if (!m->may_switch || iterations < PATIENCE || iterations >= s->settings.max_iterations) {
         return false;
     }
     /* At the mean rate so far. The residual of a sound solve may first rise by several decades. */

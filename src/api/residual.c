@@ -88,6 +88,15 @@ EMCS_INTERNAL void batch_lift(const struct load_batch *batch, bool keep_rest) {
     }
 }
 
+EMCS_INTERNAL bool batch_lift_is_finite(const struct load_batch *batch, int32_t k) {
+    const double *x = batch->x + (size_t)k * (size_t)batch->matrix->rows;
+    bool finite = true;
+    for (int32_t at = 0; at < batch->system->special_count; at++) {
+        finite &= is_finite(x[batch->system->special[at]]);
+    }
+    return finite;
+}
+
 /* Row i of b - A x, and of |A| |x|. */
 static ALWAYS_INLINE double row_residual(const struct csr *a, int32_t i, double b, const double *x,
                                          double *size) {
@@ -123,6 +132,7 @@ static struct residual_piece residual_of_vector(const struct batch_job *job, str
         } else {
             sums.squares += (r * scale) * (r * scale);
             sums.floor_squares += (rounding * scale) * (rounding * scale);
+            sums.largest = max_real(sums.largest, rounding);
         }
         sums.largest = max_real(sums.largest, fabs(r));
         job->r[(size_t)(place == NULL ? i : place[i]) * (size_t)batch->width + (size_t)k] =

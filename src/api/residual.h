@@ -26,7 +26,7 @@ struct residual {
     double norm;    /* over the free rows that are not penalised */
     double all;     /* with what the penalised rows hold above their rounding */
     double floor;   /* eps | |A| |x| | */
-    double largest; /* entry, in the caller's scale */
+    double largest; /* entry of the residual or of the floor, in the caller's scale */
 };
 
 /* Fails with the place of a NaN or infinity in one of the caller's vectors. */
@@ -35,6 +35,9 @@ EMCS_INTERNAL bool vector_is_finite(struct env *env, int32_t rows, const double 
 
 /* Sets x at the fixed and the penalised rows, and without `keep_rest` to zero at the others. */
 EMCS_INTERNAL void batch_lift(const struct load_batch *batch, bool keep_rest);
+
+/* Whether vector k is finite at those rows, which no residual vouches for. */
+EMCS_INTERNAL bool batch_lift_is_finite(const struct load_batch *batch, int32_t k);
 
 /* r = scale (b - A x) in compensated arithmetic, in the system's numbering, with idle lanes zero.
  * `x_is_zero` spares the product. */

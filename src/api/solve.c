@@ -4,6 +4,7 @@
  * residual. Nearly always the first round is the last. */
 #include "api/floating.h"
 #include "api/handle.h"
+#include "api/outcome.h"
 
 /* The floor is this many times eps | |A| |x| |: after the first round, and after a later one. */
 enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
@@ -14,6 +15,13 @@ enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
 /* Residuals whose largest entry is within this factor of 1 need no scaling. */
 #define RESIDUAL_RANGE 0x1p100
 
+/* Rounding leaves a mean in the residual of a floating part, on which CG would diverge. It is taken
+ * out each time that the residual has fallen by this factor: a serial pass, so not every step. */
+#define PROJECTION_FALL 1e-4
+
+/* A solve gives up after this many rounds in a row without a new lowest residual. */
+enum { MOST_IDLE_ROUNDS = 4 };
+
 /* With fewer right-hand sides than this, the wide kernels do not pay. */
 enum { LEAST_WIDE_BATCH = 4 };
 
@@ -22,18 +30,14 @@ struct solve {
     struct pcg *pcg;
     struct load_batch batch;
     struct residual norms[LANES];
-    double reference[LANES], target[LANES]; /* for the true residual, in the system's scale */
+    double load[LANES], load_scale[LANES];  /* the reference, and the scale it was measured in */
+    double reference[LANES], target[LANES]; /* for the true residual, in the present scale */
+    double lowest[LANES];                   /* residual so far, in the caller's scale */
+    int32_t idle_rounds[LANES];
     emcs_status status[LANES];
     bool open[LANES]; /* not yet judged */
     int32_t rounds, steps;
     bool stopped;
-};
-
-/* The worst right-hand side so far. */
-struct outcome {
-    emcs_status status;
-    int32_t index, iterations;
-    double residual, floor;
 };
 
 static double relative_to(double norm, double reference) {
@@ -63,19 +67,16 @@ static bool load_is_valid(emcs *s, const double *b, const double *x) {
                              s->settings.absolute_tol / 2);
 }
 
-/* Computes the residual, and again in a new scale if any vector is out of range. Returns by how
- * much each scale has changed. */
-static void solve_measure(struct solve *solve, bool x_is_zero, double *change) {
+/* Computes the residual, and again in a new scale if any vector is out of range. */
+static void solve_measure(struct solve *solve, bool x_is_zero) {
     struct load_batch *batch = &solve->batch;
     bool again = false;
     batch_residual(batch, x_is_zero, solve->pcg->r, solve->norms);
     for (int32_t k = 0; k < batch->count; k++) {
         const double largest = solve->norms[k].largest;
         const double scaled = largest * batch->scale[k];
-        change[k] = 1;
         if (largest > 0 && is_finite(largest) &&
             (scaled > RESIDUAL_RANGE || scaled < 1 / RESIDUAL_RANGE)) {
-            change[k] = unit_scale(largest) / batch->scale[k];
             batch->scale[k] = unit_scale(largest);
             again = true;
         }
@@ -85,40 +86,44 @@ static void solve_measure(struct solve *solve, bool x_is_zero, double *change) {
     }
 }
 
-/* Measures x, and keeps the targets in step with the scale. */
-static void solve_remeasure(struct solve *solve) {
-    double change[LANES];
-    solve_measure(solve, false, change);
-    for (int32_t k = 0; k < solve->batch.count; k++) {
-        solve->reference[k] *= change[k];
-        solve->target[k] *= change[k];
-    }
-}
-
-/* Sets the targets from the load that is left once the fixed rows are moved over, and the start. */
+/* Measures the load that is left once the fixed rows are moved over, and then the start. */
 static void solve_begin(struct solve *solve, double *spare) {
-    const struct settings *settings = &solve->s->settings;
+    const bool use_guess = solve->s->settings.use_guess;
     struct load_batch *batch = &solve->batch;
     double *x = batch->x;
-    double change[LANES];
-    batch->x = settings->use_guess ? spare : x;
+    batch->x = use_guess ? spare : x;
     batch_lift(batch, false);
-    solve_measure(solve, batch->system->special_count == 0, change);
+    solve_measure(solve, batch->system->special_count == 0);
     batch->x = x;
     for (int32_t k = 0; k < batch->count; k++) {
         const struct residual *load = &solve->norms[k];
-        solve->reference[k] = load->norm > 0 ? load->norm : load->all;
-        solve->target[k] =
-            max_real(settings->tol * solve->reference[k], settings->absolute_tol * batch->scale[k]);
+        solve->load[k] = load->norm > 0 ? load->norm : load->all;
+        solve->load_scale[k] = batch->scale[k];
         solve->open[k] = true;
-        if (settings->use_guess && load->all == 0) {
+        if (use_guess && load->all == 0) {
             const size_t n = (size_t)batch->matrix->rows;
             memcpy(x + (size_t)k * n, spare + (size_t)k * n, n * sizeof *x);
         }
     }
-    if (settings->use_guess) {
+    if (use_guess) {
         batch_lift(batch, true);
-        solve_remeasure(solve);
+        solve_measure(solve, false);
+    }
+}
+
+/* Brings the target of vector k into the scale of its last measurement, and notes its progress. */
+static void solve_take_stock(struct solve *solve, int32_t k) {
+    const struct settings *settings = &solve->s->settings;
+    const double scale = solve->batch.scale[k];
+    solve->reference[k] = min_real(solve->load[k] * (scale / solve->load_scale[k]), DBL_MAX);
+    solve->target[k] =
+        max_real(settings->tol * solve->reference[k], settings->absolute_tol * scale);
+    const double residual = solve->norms[k].all / scale;
+    if (solve->rounds == 0 || residual < solve->lowest[k]) {
+        solve->lowest[k] = residual;
+        solve->idle_rounds[k] = 0;
+    } else {
+        solve->idle_rounds[k]++;
     }
 }
 
@@ -131,19 +136,18 @@ static bool solve_verdict(const struct solve *solve, int32_t k, double imbalance
     const double multiple = solve->rounds <= 1 ? FLOOR_AT_FIRST : FLOOR_LATER;
     const double floor =
         multiple * r->floor + (imbalance > solve->target[k] / 2 ? 2 * imbalance : 0);
-    if (!is_finite(r->all) || !is_finite(r->floor)) {
+    if (!is_finite(r->all) || !is_finite(r->floor) || !batch_lift_is_finite(&solve->batch, k)) {
         *status = EMCS_TOO_LARGE;
     } else if (state == PCG_BAD_MATRIX || state == PCG_BAD_PRECONDITIONER) {
         *status = EMCS_NOT_POSITIVE_DEFINITE;
-    } else if (solve->stopped && state == PCG_RUNNING) {
-        *status = EMCS_STOPPED;
-    } else if (r->all <= solve->target[k]) {
+    } else if (r->all <= solve->target[k] && !(solve->stopped && state == PCG_RUNNING)) {
         *status = EMCS_OK;
     } else if (solve->rounds > 0 && state == PCG_REACHED && r->all <= floor) {
         *status = EMCS_ACCURACY_LIMIT;
     } else if (solve->stopped) {
         *status = EMCS_STOPPED;
-    } else if (max_int(solve->steps, solve->rounds - 1) >= solve->s->settings.max_iterations) {
+    } else if (solve->steps >= solve->s->settings.max_iterations ||
+               solve->idle_rounds[k] >= MOST_IDLE_ROUNDS) {
         *status = EMCS_NOT_CONVERGED;
     } else {
         return false;
@@ -157,6 +161,9 @@ static bool solve_judge(struct solve *solve) {
     bool any = false;
     for (int32_t k = 0; k < pcg->width; k++) {
         pcg->target[k] = HUGE_VAL;
+        if (k < solve->batch.count) {
+            solve_take_stock(solve, k);
+        }
         if (!solve->open[k]) {
             continue;
         }
@@ -195,6 +202,24 @@ static void solve_show(struct solve *solve, double residual) {
     }
 }
 
+/* `peak` holds each vector's largest norm since it was last projected. */
+static void solve_keep_balanced(const struct solve *solve, double *peak) {
+    struct pcg *pcg = solve->pcg;
+    const struct system *system = solve->batch.system;
+    bool projected = false;
+    for (int32_t k = 0; system->floating.rows > 0 && k < pcg->width; k++) {
+        peak[k] = max_real(peak[k], pcg->norm[k]);
+        if (pcg->state[k] == PCG_RUNNING && pcg->norm[k] < PROJECTION_FALL * peak[k]) {
+            (void)floating_project(system, pcg->width, pcg->r + k);
+            peak[k] = pcg->norm[k];
+            projected = true;
+        }
+    }
+    if (projected) {
+        pcg_remeasure(pcg);
+    }
+}
+
 static void solve_round(struct solve *solve) {
     emcs *s = solve->s;
     struct pcg *pcg = solve->pcg;
@@ -203,8 +228,11 @@ static void solve_round(struct solve *solve) {
     pcg->preconditioner = s->preconditioner.map;
     pcg_clear_solution(pcg);
     (solve->rounds++ == 0 ? pcg_start : pcg_restart)(pcg);
+    double peak[LANES];
+    memcpy(peak, pcg->norm, sizeof peak);
     while (pcg_running(pcg) && !solve->stopped && solve->steps < s->settings.max_iterations) {
         pcg_step(pcg);
+        solve_keep_balanced(solve, peak);
         solve->steps++;
         const double residual = solve_progress(solve);
         solve_show(solve, residual);
@@ -215,26 +243,19 @@ static void solve_round(struct solve *solve) {
     }
     pcg_finish(pcg);
     batch_correct(&solve->batch, pcg->x);
-    solve_remeasure(solve);
+    solve_measure(solve, false);
 }
 
-static bool outcome_is_worse(const struct outcome *a, const struct outcome *b) {
-    if ((a->status < 0) != (b->status < 0)) {
-        return a->status < 0;
-    }
-    return a->status >= 0 && a->status != b->status ? a->status > b->status
-                                                    : a->residual > b->residual;
-}
-
-/* Solves for `count` right-hand sides from number `first` on, and updates *worst. */
-static void solve_batch(emcs *s, struct workspace *work, int32_t first, int32_t count,
+/* Solves for `count` right-hand sides from number `first` on, and updates *worst. False if the
+ * monitor has asked to stop. */
+static bool solve_batch(emcs *s, struct workspace *work, int32_t first, int32_t count,
                         const double *b, double *x, struct outcome *worst) {
     const size_t n = (size_t)s->matrix.csr.rows;
     const size_t size = n * (size_t)count;
     struct solve solve = {.s = s, .pcg = &work->pcg};
     const struct load_batch batch = {&s->system, &s->matrix.csr,          work->pieces,
-                                count,      work->pcg.width,         b + n * (size_t)first,
-                                NULL,       {1, 1, 1, 1, 1, 1, 1, 1}};
+                                     count,      work->pcg.width,         b + n * (size_t)first,
+                                     NULL,       {1, 1, 1, 1, 1, 1, 1, 1}};
     solve.batch = batch;
     solve.batch.x = x + n * (size_t)first;
     if (b == x) {
@@ -249,44 +270,13 @@ static void solve_batch(emcs *s, struct workspace *work, int32_t first, int32_t 
     }
     for (int32_t k = 0; k < count; k++) {
         const struct residual *r = &solve.norms[k];
-        const int32_t iterations =
-            max_int(worst->iterations, solve.rounds > 0 ? work->pcg.iterations[k] : 0);
         const struct outcome outcome = {
-            solve.status[k], first + k, 0,
+            solve.status[k], first + k, solve.rounds > 0 ? work->pcg.iterations[k] : 0,
             relative_to(r->norm > 0 ? r->norm : r->all, solve.reference[k]),
             relative_to(r->floor, solve.reference[k])};
-        if (outcome_is_worse(&outcome, worst)) {
-            *worst = outcome;
-        }
-        worst->iterations = iterations;
+        outcome_merge(worst, &outcome);
     }
-}
-
-static void outcome_report(emcs *s, const struct outcome *outcome) {
-    struct env *env = &s->env;
-    const emcs_status status = outcome->status;
-    if (status == EMCS_ACCURACY_LIMIT) {
-        fail(env, status,
-             "the relative residual is %g, short of tol = %g, but at the floor that rounding sets "
-             "(eps |A| |x| is %g); x is as good as doubles allow",
-             outcome->residual, s->settings.tol, outcome->floor);
-    } else if (status == EMCS_NOT_CONVERGED) {
-        fail(env, status,
-             "not converged: the relative residual is %g after %d iterations, and tol is %g; raise "
-             "max_iterations, or try method=direct",
-             outcome->residual, outcome->iterations, s->settings.tol);
-    } else if (status == EMCS_STOPPED) {
-        fail(env, status,
-             "stopped by the monitor after %d iterations, at a relative residual of %g",
-             outcome->iterations, outcome->residual);
-    } else if (status == EMCS_NOT_POSITIVE_DEFINITE) {
-        fail(env, status,
-             "the matrix is not positive definite: conjugate gradients met a direction without "
-             "positive energy after %d iterations; method=direct names a row",
-             outcome->iterations);
-    } else if (status == EMCS_TOO_LARGE) {
-        fail(env, status, "the solution or its residual overflows a double; change the units");
-    }
+    return !solve.stopped;
 }
 
 /* Whether there is, or can be, work space for LANES right-hand sides together. */
@@ -319,12 +309,17 @@ emcs_status emcs_solve_many(emcs *s, int32_t count, const double *b, double *x) 
     for (int32_t first = 0; first < count && !failed(env) && worst.status != EMCS_STOPPED;) {
         const bool wide = count - first >= LEAST_WIDE_BATCH && wide_is_ready(s);
         const int32_t together = wide ? min_int(count - first, LANES) : 1;
-        solve_batch(s, wide ? &s->wide : &s->narrow, first, together, b, x, &worst);
+        const bool goes_on =
+            solve_batch(s, wide ? &s->wide : &s->narrow, first, together, b, x, &worst);
         first += together;
+        if (!goes_on && first < count && worst.status != EMCS_STOPPED) {
+            const struct outcome unsolved = {.status = EMCS_STOPPED, .index = first, .residual = 1};
+            outcome_merge(&worst, &unsolved);
+        }
     }
     s->readings.iterations = worst.iterations;
     s->readings.residual = worst.residual;
-    outcome_report(s, &worst);
+    outcome_report(env, &s->settings, &worst);
     if (count > 1 && env->report.status != EMCS_OK) {
         report_append(env, " (right-hand side %i)", worst.index);
     }

@@ -75,7 +75,8 @@ static ALWAYS_INLINE uint8_t survey_row(const struct survey_job *job, int32_t i,
         return ROW_PENALISED;
     }
     survey->largest = max_real(survey->largest, size);
-    return fabs(row_sum) <= (length + 2) * DBL_EPSILON * total ? ROW_BALANCED : ROW_GROUNDED;
+    const double rounding = (length + 2) * DBL_EPSILON * min_real(total, DBL_MAX);
+    return fabs(row_sum) <= rounding ? ROW_BALANCED : ROW_GROUNDED;
 }
 
 static void survey_rows(void *context, int32_t piece, int32_t worker) {

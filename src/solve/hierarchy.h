@@ -11,7 +11,7 @@
  * place so that messages can name it. A list that the caller did not give has no rows. */
 struct hierarchy_input {
     const struct csr *matrix;  /* A, on the free nodes; it outlives the hierarchy */
-    const struct csr *natural; /* the paper's A-bar, on all nodes; `matrix` if none is Dirichlet */
+    const struct csr *natural; /* the paper's A-bar, on all nodes; may be `matrix` itself */
     struct csr supports;       /* on all nodes; they hold every free node */
     struct csr subdomains;     /* on the free nodes; they hold every one */
     struct csr basis;          /* on all nodes; row j is function j */

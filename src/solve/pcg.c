@@ -116,6 +116,16 @@ EMCS_INTERNAL void pcg_start(struct pcg *pcg) {
     pcg_restart(pcg);
 }
 
+EMCS_INTERNAL void pcg_remeasure(struct pcg *pcg) {
+    double rr[LANES];
+    pcg_dot(pcg, pcg->r, pcg->r, rr);
+    for (int32_t k = 0; k < pcg->width; k++) {
+        if (pcg->state[k] == PCG_RUNNING) {
+            pcg_judge(pcg, k, rr[k]);
+        }
+    }
+}
+
 EMCS_INTERNAL bool pcg_running(const struct pcg *pcg) {
     for (int32_t k = 0; k < pcg->width; k++) {
         if (pcg->state[k] == PCG_RUNNING) {

@@ -47,6 +47,9 @@ EMCS_INTERNAL void pcg_start(struct pcg *pcg);
 /* Begins again after pcg_finish and a change to r or to the preconditioner. Counts go on. */
 EMCS_INTERNAL void pcg_restart(struct pcg *pcg);
 
+/* Takes the norms again after a change to r so slight that the directions can stay. */
+EMCS_INTERNAL void pcg_remeasure(struct pcg *pcg);
+
 /* Whether any vector is in the state PCG_RUNNING. */
 EMCS_INTERNAL bool pcg_running(const struct pcg *pcg);
 
