@@ -11689,7 +11689,7 @@ struct settings {
  * place so that messages can name it. A list that the caller did not give has no rows. */
 struct hierarchy_input {
     const struct csr *matrix;  /* A, on the free nodes; it outlives the hierarchy */
-    const struct csr *natural; /* the paper's A-bar, on all nodes; `matrix` if none is Dirichlet */
+    const struct csr *natural; /* the paper's A-bar, on all nodes; may be `matrix` itself */
     struct csr supports;       /* on all nodes; they hold every free node */
     struct csr subdomains;     /* on the free nodes; they hold every one */
     struct csr basis;          /* on all nodes; row j is function j */
@@ -12411,6 +12411,9 @@ EMCS_INTERNAL void pcg_start(struct pcg *pcg);
 /* Begins again after pcg_finish and a change to r or to the preconditioner. Counts go on. */
 EMCS_INTERNAL void pcg_restart(struct pcg *pcg);
 
+/* Takes the norms again after a change to r so slight that the directions can stay. */
+EMCS_INTERNAL void pcg_remeasure(struct pcg *pcg);
+
 /* Whether any vector is in the state PCG_RUNNING. */
 EMCS_INTERNAL bool pcg_running(const struct pcg *pcg);
 
@@ -12613,6 +12616,16 @@ EMCS_INTERNAL void pcg_start(struct pcg *pcg) {
     memset(pcg->iterations, 0, sizeof pcg->iterations);
     pcg->lanczos_steps = 0;
     pcg_restart(pcg);
+}
+
+EMCS_INTERNAL void pcg_remeasure(struct pcg *pcg) {
+    double rr[LANES];
+    pcg_dot(pcg, pcg->r, pcg->r, rr);
+    for (int32_t k = 0; k < pcg->width; k++) {
+        if (pcg->state[k] == PCG_RUNNING) {
+            pcg_judge(pcg, k, rr[k]);
+        }
+    }
 }
 
 EMCS_INTERNAL bool pcg_running(const struct pcg *pcg) {
@@ -12963,7 +12976,7 @@ struct residual {
     double norm;    /* over the free rows that are not penalised */
     double all;     /* with what the penalised rows hold above their rounding */
     double floor;   /* eps | |A| |x| | */
-    double largest; /* entry, in the caller's scale */
+    double largest; /* entry of the residual or of the floor, in the caller's scale */
 };
 
 /* Fails with the place of a NaN or infinity in one of the caller's vectors. */
@@ -12972,6 +12985,9 @@ EMCS_INTERNAL bool vector_is_finite(struct env *env, int32_t rows, const double 
 
 /* Sets x at the fixed and the penalised rows, and without `keep_rest` to zero at the others. */
 EMCS_INTERNAL void batch_lift(const struct load_batch *batch, bool keep_rest);
+
+/* Whether vector k is finite at those rows, which no residual vouches for. */
+EMCS_INTERNAL bool batch_lift_is_finite(const struct load_batch *batch, int32_t k);
 
 /* r = scale (b - A x) in compensated arithmetic, in the system's numbering, with idle lanes zero.
  * `x_is_zero` spares the product. */
@@ -13790,7 +13806,8 @@ EMCS_INTERNAL bool list_covers(struct env *env, const struct csr *sets, enum lis
  * symmetry in one pass, without the cache miss of looking up each mirror image. */
 static ALWAYS_INLINE uint64_t mirror_hash(int32_t i, int32_t j, double value) {
     const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
-    uint64_t hash = (bits_of(value) ^ bits_of(value) >> 32) + ((uint64_t)i + (uint64_t)j) * odd;
+    const uint64_t pair = (uint64_t)min_int(i, j) << 32 | (uint64_t)max_int(i, j);
+    uint64_t hash = (bits_of(value) ^ bits_of(value) >> 32) + pair * odd;
     hash = (hash ^ hash >> 29) * odd;
     return ((hash ^ hash >> 32) | 1) * ((uint64_t)i - (uint64_t)j);
 }
@@ -14292,6 +14309,91 @@ const char *emcs_describe(const char *name) {
     return at < 0 ? NULL : field_at(at)->about;
 }
 
+/* ---- src/api/outcome.c ---- */
+
+/* ---- src/api/outcome.h ---- */
+/* How a solve has ended: which of several right-hand sides speaks for all, and in what words. */
+#ifndef EMCS_OUTCOME_H
+#define EMCS_OUTCOME_H
+
+
+struct outcome {
+    emcs_status status;
+    int32_t index, iterations;
+    double residual, floor; /* relative */
+};
+
+/* Makes *worst the worse of the two, with the larger count of iterations. */
+EMCS_INTERNAL void outcome_merge(struct outcome *worst, const struct outcome *next);
+
+/* Gives the call its status and message, unless it has failed already. */
+EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settings,
+                                  const struct outcome *outcome);
+
+#endif
+
+/* A floor above this share of the load leaves the residual no digit to vouch for x. */
+#define DOUBTFUL_FLOOR 0.1
+
+/* A stop outranks all, since it leaves later right-hand sides unsolved. */
+static int32_t outcome_rank(const struct outcome *outcome) {
+    switch (outcome->status) {
+    case EMCS_OK:
+        return 0;
+    case EMCS_ACCURACY_LIMIT:
+        return 1;
+    case EMCS_NOT_CONVERGED:
+        return 2;
+    case EMCS_STOPPED:
+        return 4;
+    default:
+        return 3;
+    }
+}
+
+EMCS_INTERNAL void outcome_merge(struct outcome *worst, const struct outcome *next) {
+    const int32_t iterations = max_int(worst->iterations, next->iterations);
+    const int32_t lead = outcome_rank(next) - outcome_rank(worst);
+    if (lead > 0 || (lead == 0 && next->residual > worst->residual)) {
+        *worst = *next;
+    }
+    worst->iterations = iterations;
+}
+
+EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settings,
+                                  const struct outcome *outcome) {
+    const emcs_status status = outcome->status;
+    if (status == EMCS_ACCURACY_LIMIT) {
+        fail(env, status,
+             "the relative residual is %g, short of tol = %g, but at the floor that rounding sets "
+             "(eps |A| |x| is %g); %s",
+             outcome->residual, settings->tol, outcome->floor,
+             outcome->floor < DOUBTFUL_FLOOR
+                 ? "x is as good as doubles allow"
+                 : "the matrix is singular to working precision, so x may be meaningless: check "
+                   "the boundary conditions and the contrast");
+    } else if (status == EMCS_NOT_CONVERGED) {
+        fail(env, status,
+             "not converged: the relative residual is %g after %d iterations, and tol is %g; %s",
+             outcome->residual, outcome->iterations, settings->tol,
+             outcome->iterations >= settings->max_iterations
+                 ? "raise max_iterations, or try method=direct"
+                 : "it has stopped falling: check that the matrix is not singular, and that x "
+                   "does not underflow in these units");
+    } else if (status == EMCS_STOPPED) {
+        fail(env, status,
+             "stopped by the monitor after %d iterations, at a relative residual of %g",
+             outcome->iterations, outcome->residual);
+    } else if (status == EMCS_NOT_POSITIVE_DEFINITE) {
+        fail(env, status,
+             "the matrix is not positive definite: conjugate gradients met a direction without "
+             "positive energy after %d iterations; method=direct names a row",
+             outcome->iterations);
+    } else if (status == EMCS_TOO_LARGE) {
+        fail(env, status, "the solution or its residual overflows a double; change the units");
+    }
+}
+
 /* ---- src/api/preconditioner.c ---- */
 
 
@@ -14379,8 +14481,22 @@ static bool automatic_adopt(emcs *s) {
     m->kind = BUILT_AUTOMATIC;
     m->map.apply = automatic_apply;
     m->map.self = &m->automatic;
-    m->may_switch = s->settings.method == METHOD_AUTO;
+    m->may_switch = s->settings.method == METHOD_AUTO && s->settings.levels == 0;
     return true;
+}
+
+/* The matrix that a basis is built on: with the Dirichlet rows, and without the anchors. */
+static const struct csr *general_natural(emcs *s, struct arena *scratch, struct csr *copy) {
+    struct system *system = &s->system;
+    const bool has_dirichlet = system->natural_rows > system->matrix.rows;
+    if (!has_dirichlet && system->floating.rows == 0) {
+        return &system->matrix;
+    }
+    floating_anchor(system, false);
+    (void)(has_dirichlet ? system_extract(scratch, system, &s->matrix, system->natural_rows, copy)
+                         : csr_select(scratch, &system->matrix, system->matrix.rows, NULL, copy));
+    floating_anchor(system, true);
+    return copy;
 }
 
 static bool general_input(emcs *s, struct arena *scratch, struct csr *natural,
@@ -14388,12 +14504,9 @@ static bool general_input(emcs *s, struct arena *scratch, struct csr *natural,
     const struct system *system = &s->system;
     const int32_t free_rows = system->matrix.rows;
     const int32_t all_rows = system->natural_rows;
-    input->matrix = input->natural = &system->matrix;
+    input->matrix = &system->matrix;
+    input->natural = general_natural(s, scratch, natural);
     input->scale = system->scale;
-    if (all_rows > free_rows) {
-        input->natural = natural;
-        (void)system_extract(scratch, system, &s->matrix, all_rows, natural);
-    }
     struct csr *sets[LIST_COUNT] = {NULL, &input->supports, &input->subdomains, &input->basis};
     for (enum list_kind kind = LIST_SUPPORTS; kind < LIST_COUNT; kind++) {
         if (!list_translate(scratch, &s->lists[kind].sets, kind, system->place,
@@ -14490,7 +14603,7 @@ EMCS_INTERNAL bool preconditioner_widen(struct preconditioner *preconditioner) {
 
 EMCS_INTERNAL bool preconditioner_reconsider(emcs *s, int32_t iterations, double residual) {
     struct preconditioner *m = &s->preconditioner;
-    if (!m->may_switch || iterations < PATIENCE) {
+    if (!m->may_switch || iterations < PATIENCE || iterations >= s->settings.max_iterations) {
         return false;
     }
     /* At the mean rate so far. The residual of a sound solve may first rise by several decades. */
@@ -14714,6 +14827,15 @@ EMCS_INTERNAL void batch_lift(const struct load_batch *batch, bool keep_rest) {
     }
 }
 
+EMCS_INTERNAL bool batch_lift_is_finite(const struct load_batch *batch, int32_t k) {
+    const double *x = batch->x + (size_t)k * (size_t)batch->matrix->rows;
+    bool finite = true;
+    for (int32_t at = 0; at < batch->system->special_count; at++) {
+        finite &= is_finite(x[batch->system->special[at]]);
+    }
+    return finite;
+}
+
 /* Row i of b - A x, and of |A| |x|. */
 static ALWAYS_INLINE double row_residual(const struct csr *a, int32_t i, double b, const double *x,
                                          double *size) {
@@ -14749,6 +14871,7 @@ static struct residual_piece residual_of_vector(const struct batch_job *job, str
         } else {
             sums.squares += (r * scale) * (r * scale);
             sums.floor_squares += (rounding * scale) * (rounding * scale);
+            sums.largest = max_real(sums.largest, rounding);
         }
         sums.largest = max_real(sums.largest, fabs(r));
         job->r[(size_t)(place == NULL ? i : place[i]) * (size_t)batch->width + (size_t)k] =
@@ -14830,6 +14953,13 @@ enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
 /* Residuals whose largest entry is within this factor of 1 need no scaling. */
 #define RESIDUAL_RANGE 0x1p100
 
+/* Rounding leaves a mean in the residual of a floating part, on which CG would diverge. It is taken
+ * out each time that the residual has fallen by this factor: a serial pass, so not every step. */
+#define PROJECTION_FALL 1e-4
+
+/* A solve gives up after this many rounds in a row without a new lowest residual. */
+enum { MOST_IDLE_ROUNDS = 4 };
+
 /* With fewer right-hand sides than this, the wide kernels do not pay. */
 enum { LEAST_WIDE_BATCH = 4 };
 
@@ -14838,18 +14968,14 @@ struct solve {
     struct pcg *pcg;
     struct load_batch batch;
     struct residual norms[LANES];
-    double reference[LANES], target[LANES]; /* for the true residual, in the system's scale */
+    double load[LANES], load_scale[LANES];  /* the reference, and the scale it was measured in */
+    double reference[LANES], target[LANES]; /* for the true residual, in the present scale */
+    double lowest[LANES];                   /* residual so far, in the caller's scale */
+    int32_t idle_rounds[LANES];
     emcs_status status[LANES];
     bool open[LANES]; /* not yet judged */
     int32_t rounds, steps;
     bool stopped;
-};
-
-/* The worst right-hand side so far. */
-struct outcome {
-    emcs_status status;
-    int32_t index, iterations;
-    double residual, floor;
 };
 
 static double relative_to(double norm, double reference) {
@@ -14879,19 +15005,16 @@ static bool load_is_valid(emcs *s, const double *b, const double *x) {
                              s->settings.absolute_tol / 2);
 }
 
-/* Computes the residual, and again in a new scale if any vector is out of range. Returns by how
- * much each scale has changed. */
-static void solve_measure(struct solve *solve, bool x_is_zero, double *change) {
+/* Computes the residual, and again in a new scale if any vector is out of range. */
+static void solve_measure(struct solve *solve, bool x_is_zero) {
     struct load_batch *batch = &solve->batch;
     bool again = false;
     batch_residual(batch, x_is_zero, solve->pcg->r, solve->norms);
     for (int32_t k = 0; k < batch->count; k++) {
         const double largest = solve->norms[k].largest;
         const double scaled = largest * batch->scale[k];
-        change[k] = 1;
         if (largest > 0 && is_finite(largest) &&
             (scaled > RESIDUAL_RANGE || scaled < 1 / RESIDUAL_RANGE)) {
-            change[k] = unit_scale(largest) / batch->scale[k];
             batch->scale[k] = unit_scale(largest);
             again = true;
         }
@@ -14901,40 +15024,44 @@ static void solve_measure(struct solve *solve, bool x_is_zero, double *change) {
     }
 }
 
-/* Measures x, and keeps the targets in step with the scale. */
-static void solve_remeasure(struct solve *solve) {
-    double change[LANES];
-    solve_measure(solve, false, change);
-    for (int32_t k = 0; k < solve->batch.count; k++) {
-        solve->reference[k] *= change[k];
-        solve->target[k] *= change[k];
-    }
-}
-
-/* Sets the targets from the load that is left once the fixed rows are moved over, and the start. */
+/* Measures the load that is left once the fixed rows are moved over, and then the start. */
 static void solve_begin(struct solve *solve, double *spare) {
-    const struct settings *settings = &solve->s->settings;
+    const bool use_guess = solve->s->settings.use_guess;
     struct load_batch *batch = &solve->batch;
     double *x = batch->x;
-    double change[LANES];
-    batch->x = settings->use_guess ? spare : x;
+    batch->x = use_guess ? spare : x;
     batch_lift(batch, false);
-    solve_measure(solve, batch->system->special_count == 0, change);
+    solve_measure(solve, batch->system->special_count == 0);
     batch->x = x;
     for (int32_t k = 0; k < batch->count; k++) {
         const struct residual *load = &solve->norms[k];
-        solve->reference[k] = load->norm > 0 ? load->norm : load->all;
-        solve->target[k] =
-            max_real(settings->tol * solve->reference[k], settings->absolute_tol * batch->scale[k]);
+        solve->load[k] = load->norm > 0 ? load->norm : load->all;
+        solve->load_scale[k] = batch->scale[k];
         solve->open[k] = true;
-        if (settings->use_guess && load->all == 0) {
+        if (use_guess && load->all == 0) {
             const size_t n = (size_t)batch->matrix->rows;
             memcpy(x + (size_t)k * n, spare + (size_t)k * n, n * sizeof *x);
         }
     }
-    if (settings->use_guess) {
+    if (use_guess) {
         batch_lift(batch, true);
-        solve_remeasure(solve);
+        solve_measure(solve, false);
+    }
+}
+
+/* Brings the target of vector k into the scale of its last measurement, and notes its progress. */
+static void solve_take_stock(struct solve *solve, int32_t k) {
+    const struct settings *settings = &solve->s->settings;
+    const double scale = solve->batch.scale[k];
+    solve->reference[k] = min_real(solve->load[k] * (scale / solve->load_scale[k]), DBL_MAX);
+    solve->target[k] =
+        max_real(settings->tol * solve->reference[k], settings->absolute_tol * scale);
+    const double residual = solve->norms[k].all / scale;
+    if (solve->rounds == 0 || residual < solve->lowest[k]) {
+        solve->lowest[k] = residual;
+        solve->idle_rounds[k] = 0;
+    } else {
+        solve->idle_rounds[k]++;
     }
 }
 
@@ -14947,19 +15074,18 @@ static bool solve_verdict(const struct solve *solve, int32_t k, double imbalance
     const double multiple = solve->rounds <= 1 ? FLOOR_AT_FIRST : FLOOR_LATER;
     const double floor =
         multiple * r->floor + (imbalance > solve->target[k] / 2 ? 2 * imbalance : 0);
-    if (!is_finite(r->all) || !is_finite(r->floor)) {
+    if (!is_finite(r->all) || !is_finite(r->floor) || !batch_lift_is_finite(&solve->batch, k)) {
         *status = EMCS_TOO_LARGE;
     } else if (state == PCG_BAD_MATRIX || state == PCG_BAD_PRECONDITIONER) {
         *status = EMCS_NOT_POSITIVE_DEFINITE;
-    } else if (solve->stopped && state == PCG_RUNNING) {
-        *status = EMCS_STOPPED;
-    } else if (r->all <= solve->target[k]) {
+    } else if (r->all <= solve->target[k] && !(solve->stopped && state == PCG_RUNNING)) {
         *status = EMCS_OK;
     } else if (solve->rounds > 0 && state == PCG_REACHED && r->all <= floor) {
         *status = EMCS_ACCURACY_LIMIT;
     } else if (solve->stopped) {
         *status = EMCS_STOPPED;
-    } else if (max_int(solve->steps, solve->rounds - 1) >= solve->s->settings.max_iterations) {
+    } else if (solve->steps >= solve->s->settings.max_iterations ||
+               solve->idle_rounds[k] >= MOST_IDLE_ROUNDS) {
         *status = EMCS_NOT_CONVERGED;
     } else {
         return false;
@@ -14973,6 +15099,9 @@ static bool solve_judge(struct solve *solve) {
     bool any = false;
     for (int32_t k = 0; k < pcg->width; k++) {
         pcg->target[k] = HUGE_VAL;
+        if (k < solve->batch.count) {
+            solve_take_stock(solve, k);
+        }
         if (!solve->open[k]) {
             continue;
         }
@@ -15011,6 +15140,24 @@ static void solve_show(struct solve *solve, double residual) {
     }
 }
 
+/* `peak` holds each vector's largest norm since it was last projected. */
+static void solve_keep_balanced(const struct solve *solve, double *peak) {
+    struct pcg *pcg = solve->pcg;
+    const struct system *system = solve->batch.system;
+    bool projected = false;
+    for (int32_t k = 0; system->floating.rows > 0 && k < pcg->width; k++) {
+        peak[k] = max_real(peak[k], pcg->norm[k]);
+        if (pcg->state[k] == PCG_RUNNING && pcg->norm[k] < PROJECTION_FALL * peak[k]) {
+            (void)floating_project(system, pcg->width, pcg->r + k);
+            peak[k] = pcg->norm[k];
+            projected = true;
+        }
+    }
+    if (projected) {
+        pcg_remeasure(pcg);
+    }
+}
+
 static void solve_round(struct solve *solve) {
     emcs *s = solve->s;
     struct pcg *pcg = solve->pcg;
@@ -15019,8 +15166,11 @@ static void solve_round(struct solve *solve) {
     pcg->preconditioner = s->preconditioner.map;
     pcg_clear_solution(pcg);
     (solve->rounds++ == 0 ? pcg_start : pcg_restart)(pcg);
+    double peak[LANES];
+    memcpy(peak, pcg->norm, sizeof peak);
     while (pcg_running(pcg) && !solve->stopped && solve->steps < s->settings.max_iterations) {
         pcg_step(pcg);
+        solve_keep_balanced(solve, peak);
         solve->steps++;
         const double residual = solve_progress(solve);
         solve_show(solve, residual);
@@ -15031,26 +15181,19 @@ static void solve_round(struct solve *solve) {
     }
     pcg_finish(pcg);
     batch_correct(&solve->batch, pcg->x);
-    solve_remeasure(solve);
+    solve_measure(solve, false);
 }
 
-static bool outcome_is_worse(const struct outcome *a, const struct outcome *b) {
-    if ((a->status < 0) != (b->status < 0)) {
-        return a->status < 0;
-    }
-    return a->status >= 0 && a->status != b->status ? a->status > b->status
-                                                    : a->residual > b->residual;
-}
-
-/* Solves for `count` right-hand sides from number `first` on, and updates *worst. */
-static void solve_batch(emcs *s, struct workspace *work, int32_t first, int32_t count,
+/* Solves for `count` right-hand sides from number `first` on, and updates *worst. False if the
+ * monitor has asked to stop. */
+static bool solve_batch(emcs *s, struct workspace *work, int32_t first, int32_t count,
                         const double *b, double *x, struct outcome *worst) {
     const size_t n = (size_t)s->matrix.csr.rows;
     const size_t size = n * (size_t)count;
     struct solve solve = {.s = s, .pcg = &work->pcg};
     const struct load_batch batch = {&s->system, &s->matrix.csr,          work->pieces,
-                                count,      work->pcg.width,         b + n * (size_t)first,
-                                NULL,       {1, 1, 1, 1, 1, 1, 1, 1}};
+                                     count,      work->pcg.width,         b + n * (size_t)first,
+                                     NULL,       {1, 1, 1, 1, 1, 1, 1, 1}};
     solve.batch = batch;
     solve.batch.x = x + n * (size_t)first;
     if (b == x) {
@@ -15065,44 +15208,13 @@ static void solve_batch(emcs *s, struct workspace *work, int32_t first, int32_t 
     }
     for (int32_t k = 0; k < count; k++) {
         const struct residual *r = &solve.norms[k];
-        const int32_t iterations =
-            max_int(worst->iterations, solve.rounds > 0 ? work->pcg.iterations[k] : 0);
         const struct outcome outcome = {
-            solve.status[k], first + k, 0,
+            solve.status[k], first + k, solve.rounds > 0 ? work->pcg.iterations[k] : 0,
             relative_to(r->norm > 0 ? r->norm : r->all, solve.reference[k]),
             relative_to(r->floor, solve.reference[k])};
-        if (outcome_is_worse(&outcome, worst)) {
-            *worst = outcome;
-        }
-        worst->iterations = iterations;
+        outcome_merge(worst, &outcome);
     }
-}
-
-static void outcome_report(emcs *s, const struct outcome *outcome) {
-    struct env *env = &s->env;
-    const emcs_status status = outcome->status;
-    if (status == EMCS_ACCURACY_LIMIT) {
-        fail(env, status,
-             "the relative residual is %g, short of tol = %g, but at the floor that rounding sets "
-             "(eps |A| |x| is %g); x is as good as doubles allow",
-             outcome->residual, s->settings.tol, outcome->floor);
-    } else if (status == EMCS_NOT_CONVERGED) {
-        fail(env, status,
-             "not converged: the relative residual is %g after %d iterations, and tol is %g; raise "
-             "max_iterations, or try method=direct",
-             outcome->residual, outcome->iterations, s->settings.tol);
-    } else if (status == EMCS_STOPPED) {
-        fail(env, status,
-             "stopped by the monitor after %d iterations, at a relative residual of %g",
-             outcome->iterations, outcome->residual);
-    } else if (status == EMCS_NOT_POSITIVE_DEFINITE) {
-        fail(env, status,
-             "the matrix is not positive definite: conjugate gradients met a direction without "
-             "positive energy after %d iterations; method=direct names a row",
-             outcome->iterations);
-    } else if (status == EMCS_TOO_LARGE) {
-        fail(env, status, "the solution or its residual overflows a double; change the units");
-    }
+    return !solve.stopped;
 }
 
 /* Whether there is, or can be, work space for LANES right-hand sides together. */
@@ -15135,12 +15247,17 @@ emcs_status emcs_solve_many(emcs *s, int32_t count, const double *b, double *x) 
     for (int32_t first = 0; first < count && !failed(env) && worst.status != EMCS_STOPPED;) {
         const bool wide = count - first >= LEAST_WIDE_BATCH && wide_is_ready(s);
         const int32_t together = wide ? min_int(count - first, LANES) : 1;
-        solve_batch(s, wide ? &s->wide : &s->narrow, first, together, b, x, &worst);
+        const bool goes_on =
+            solve_batch(s, wide ? &s->wide : &s->narrow, first, together, b, x, &worst);
         first += together;
+        if (!goes_on && first < count && worst.status != EMCS_STOPPED) {
+            const struct outcome unsolved = {.status = EMCS_STOPPED, .index = first, .residual = 1};
+            outcome_merge(&worst, &unsolved);
+        }
     }
     s->readings.iterations = worst.iterations;
     s->readings.residual = worst.residual;
-    outcome_report(s, &worst);
+    outcome_report(env, &s->settings, &worst);
     if (count > 1 && env->report.status != EMCS_OK) {
         report_append(env, " (right-hand side %i)", worst.index);
     }
@@ -15226,7 +15343,8 @@ static ALWAYS_INLINE uint8_t survey_row(const struct survey_job *job, int32_t i,
         return ROW_PENALISED;
     }
     survey->largest = max_real(survey->largest, size);
-    return fabs(row_sum) <= (length + 2) * DBL_EPSILON * total ? ROW_BALANCED : ROW_GROUNDED;
+    const double rounding = (length + 2) * DBL_EPSILON * min_real(total, DBL_MAX);
+    return fabs(row_sum) <= rounding ? ROW_BALANCED : ROW_GROUNDED;
 }
 
 static void survey_rows(void *context, int32_t piece, int32_t worker) {

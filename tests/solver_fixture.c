@@ -113,3 +113,79 @@ struct matrix model_matrix(const char *name, int32_t size, double contrast) {
     CHECK(problem_matrix(problem, &a));
     return a;
 }
+
+struct matrix unit_grid(int32_t nx, int32_t ny, double ground) {
+    struct matrix a = matrix_create(nx * ny, 5 * (size_t)nx * (size_t)ny);
+    int32_t p = 0;
+    for (int32_t i = 0; i < a.rows; i++) {
+        const int32_t x = i % nx;
+        const int32_t columns[5] = {i - nx, x > 0 ? i - 1 : -1, i, x + 1 < nx ? i + 1 : -1, i + nx};
+        for (int32_t k = 0; k < 5; k++) {
+            if (columns[k] >= 0 && columns[k] < a.rows) {
+                a.col[p] = columns[k];
+                a.val[p++] = -1;
+            }
+        }
+        a.ptr[i + 1] = p;
+        *matrix_entry(&a, i, i) = p - a.ptr[i] - 1 + ground * ((x == 0) + (x == nx - 1));
+    }
+    return a;
+}
+
+double *matrix_entry(const struct matrix *a, int32_t i, int32_t j) {
+    int32_t p = a->ptr[i];
+    while (a->col[p] != j) {
+        p++;
+    }
+    return &a->val[p];
+}
+
+double *vector_product(const struct matrix *a, const double *x) {
+    double *y = vector_filled(a->rows, 0);
+    matrix_multiply(a, x, y);
+    return y;
+}
+
+struct matrix run_supports(const struct matrix *a, int32_t size) {
+    struct matrix sets =
+        matrix_create((a->rows + size - 1) / size, (size_t)a->ptr[a->rows] + (size_t)a->rows);
+    int32_t q = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        sets.col[q++] = i;
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            sets.col[q] = a->col[p];
+            q += a->col[p] / size != i / size;
+        }
+        sets.ptr[i / size + 1] = q;
+    }
+    return sets;
+}
+
+emcs *solver_routed(const struct matrix *a, enum route route, const char *options) {
+    static const char *const methods[ROUTE_COUNT] = {"auto", "schwarz", "direct", "auto"};
+    emcs *s = solver_open(a, options);
+    CHECK_STATUS(s, emcs_set_choice(s, "method", methods[route]), EMCS_OK);
+    if (route == ROUTE_SUPPORTS) {
+        struct matrix sets = run_supports(a, a->rows < 100 ? 1 : 10);
+        CHECK_STATUS(s, emcs_set_supports(s, sets.rows, sets.ptr, sets.col), EMCS_OK);
+        matrix_free(&sets);
+    }
+    return s;
+}
+
+static void *tally_allocate(void *context, size_t size) {
+    struct tally *tally = context;
+    tally->calls++;
+    tally->live_bytes += (int64_t)size;
+    return allocate_or_exit(size, 1);
+}
+
+static void tally_release(void *context, void *block, size_t size) {
+    ((struct tally *)context)->live_bytes -= (int64_t)size;
+    free(block);
+}
+
+emcs_allocator tally_allocator(struct tally *tally) {
+    const emcs_allocator allocator = {tally_allocate, tally_release, tally};
+    return allocator;
+}

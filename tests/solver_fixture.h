@@ -41,4 +41,29 @@ bool vectors_have_equal_bits(int32_t n, const double *x, const double *y);
 /* A generated problem of examples/models/problems.h. */
 struct matrix model_matrix(const char *name, int32_t size, double contrast);
 
+/* Unit couplings between the neighbours of a grid of nx x ny nodes, x fastest, with `ground` added
+ * to the diagonal at both ends of each line in x. (3, 1, 1) is tridiag(-1, 2, -1). */
+struct matrix unit_grid(int32_t nx, int32_t ny, double ground);
+
+/* Entry (i, j), which must be stored. */
+double *matrix_entry(const struct matrix *a, int32_t i, int32_t j);
+
+/* A x, on malloc. */
+double *vector_product(const struct matrix *a, const double *x);
+
+/* Runs of `size` rows, each with the rows that it is coupled to. */
+struct matrix run_supports(const struct matrix *a, int32_t size);
+
+/* The ways to a preconditioner. */
+enum route { ROUTE_AUTO, ROUTE_SCHWARZ, ROUTE_DIRECT, ROUTE_SUPPORTS, ROUTE_COUNT };
+
+/* Like solver_open, with the route's method, or with supports that suit `a`. */
+emcs *solver_routed(const struct matrix *a, enum route route, const char *options);
+
+/* An allocator on malloc that counts. */
+struct tally {
+    int64_t calls, live_bytes;
+};
+emcs_allocator tally_allocator(struct tally *tally);
+
 #endif
