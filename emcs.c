@@ -47,6 +47,27 @@
 #define PREFETCH(address) ((void)(address))
 #endif
 
+/* For a loop that reads an array upward (step 1) or downward (-1). The processor's own prefetcher
+ * loses its stream in loops of irregular length. */
+#define PREFETCH_AHEAD(address, step) prefetch_at((uintptr_t)(address) + (uintptr_t)((step)*2048))
+
+/* The address may lie outside any array. The data is taken to be read once. */
+static ALWAYS_INLINE void prefetch_at(uintptr_t address) {
+#if HAVE_GNU_C
+    __builtin_prefetch((const void *)address, 0, 0); /* NOLINT(performance-no-int-to-ptr) */
+#else
+    (void)address;
+#endif
+}
+
+/* The cache line after the next from `address`, which may lie outside any array: for an array that
+ * several slow fronts move through. */
+#define PREFETCH_NEXT(address) prefetch_kept((uintptr_t)(address) + 128)
+
+static ALWAYS_INLINE void prefetch_kept(uintptr_t address) {
+    PREFETCH((const void *)address); /* NOLINT(performance-no-int-to-ptr) */
+}
+
 /* Unrolls the next loop, whose count is a small constant, so that its arrays stay in registers. */
 #if defined(__OPTIMIZE_SIZE__) || !defined(__OPTIMIZE__)
 #define UNROLL
@@ -56,14 +77,6 @@
 #define UNROLL _Pragma("GCC unroll 32")
 #else
 #define UNROLL
-#endif
-
-#ifdef TUNING
-#include <stdio.h>
-#include <stdlib.h>
-#define KNOB(name, value) (getenv(name) ? atof(getenv(name)) : (value))
-#else
-#define KNOB(name, value) (value)
 #endif
 
 /* Doubles in one vector of the kernels, on every instruction set. */
@@ -86,6 +99,11 @@ static ALWAYS_INLINE double max_real(double a, double b) {
     return a > b ? a : b;
 }
 
+/* max(x, 0), which compilers otherwise turn into a branch. */
+static ALWAYS_INLINE double positive_part(double x) {
+    return (x + fabs(x)) / 2;
+}
+
 /* How many pieces of `size` cover `count` things. */
 static ALWAYS_INLINE int32_t piece_count(int32_t count, int32_t size) {
     return count / size + (count % size != 0);
@@ -101,6 +119,21 @@ static ALWAYS_INLINE double real_of(uint64_t bits) {
     double x;
     memcpy(&x, &bits, sizeof x);
     return x;
+}
+
+/* x or 0, without a branch. */
+static ALWAYS_INLINE double value_if(bool condition, double x) {
+    return real_of(bits_of(x) & (0 - (uint64_t)condition));
+}
+
+/* The same address, of which the compiler now knows nothing. What is read through it comes from
+ * memory and not by shuffles from a register, and a choice between two such is not made a branch.
+ */
+static ALWAYS_INLINE double *opaque(double *address) {
+#if HAVE_GNU_C
+    __asm__("" : "+r"(address));
+#endif
+    return address;
 }
 
 static ALWAYS_INLINE bool is_finite(double x) {
@@ -228,6 +261,108 @@ EMCS_INTERNAL bool buffer_allocator(emcs_allocator *out, void *memory, size_t si
     return true;
 }
 
+/* ---- src/base/colouring.c ---- */
+
+/* ---- src/base/colouring.h ---- */
+/* An order for a few large chunks of work that touch each other's data. Chunks of one colour do
+ * not, so they run at the same time with the same bits as in turn. */
+#ifndef EMCS_COLOURING_H
+#define EMCS_COLOURING_H
+
+
+/* ---- src/base/threads.h ---- */
+/* The thread pool. Work is cut into pieces that depend on the problem alone, and no result depends
+ * on which worker runs a piece: so the bits are the same for every thread count. */
+#ifndef EMCS_THREADS_H
+#define EMCS_THREADS_H
+
+
+struct arena;
+struct env;
+struct pool;
+
+/* `worker` is below env->workers, and serves to pick scratch space. A piece neither allocates,
+ * reports nor calls run_pieces. */
+typedef void (*piece_function)(void *job, int32_t piece, int32_t worker);
+
+/* Runs pieces 0 to count - 1, and returns when all are done. */
+EMCS_INTERNAL void run_pieces(struct env *env, int32_t count, piece_function function, void *job);
+
+/* Starts up to `threads` - 1 workers: fewer if the system refuses, and none without threads. */
+EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads);
+EMCS_INTERNAL void pool_stop(struct env *env);
+
+/* Rows in a piece of a plain loop: enough to hide the hand-over, and few enough to share out. */
+enum { ROWS_PER_PIECE = 4096 };
+
+struct span {
+    int32_t begin, end;
+};
+
+/* Piece number `piece` of `count` things, cut into pieces of `size`. */
+static ALWAYS_INLINE struct span piece_span(int32_t piece, int32_t size, int32_t count) {
+    const struct span span = {piece * size, piece * size + min_int(size, count - piece * size)};
+    return span;
+}
+
+#endif
+
+/* A chunk's neighbours are the bits of one word. */
+enum { MOST_CHUNKS = 64 };
+
+struct colouring {
+    int32_t count, colours;
+    uint8_t order[MOST_CHUNKS];     /* the chunks, colour by colour */
+    uint8_t start[MOST_CHUNKS + 1]; /* of each colour in that list, and the end of the last */
+};
+
+EMCS_INTERNAL void colouring_choose(int32_t count, const uint64_t *neighbours,
+                                    struct colouring *out);
+
+/* Runs `function` with every chunk as its piece, colour after colour, or from the last colour back.
+ */
+EMCS_INTERNAL void colouring_run(struct env *env, const struct colouring *colouring, bool backward,
+                                 piece_function function, void *job);
+
+#endif
+
+struct colour_job {
+    piece_function function;
+    void *job;
+    const uint8_t *chunks;
+};
+
+EMCS_INTERNAL void colouring_choose(int32_t count, const uint64_t *neighbours,
+                                    struct colouring *out) {
+    uint64_t coloured = 0;
+    out->count = count;
+    out->colours = out->start[0] = 0;
+    for (uint8_t placed = 0; placed < count; out->start[++out->colours] = placed) {
+        uint64_t blocked = coloured;
+        for (int32_t chunk = 0; chunk < count; chunk++) {
+            if ((blocked >> chunk & 1) == 0) {
+                blocked |= neighbours[chunk];
+                coloured |= UINT64_C(1) << chunk;
+                out->order[placed++] = (uint8_t)chunk;
+            }
+        }
+    }
+}
+
+static void colour_piece(void *context, int32_t piece, int32_t worker) {
+    const struct colour_job *colour = context;
+    colour->function(colour->job, colour->chunks[piece], worker);
+}
+
+EMCS_INTERNAL void colouring_run(struct env *env, const struct colouring *colouring, bool backward,
+                                 piece_function function, void *job) {
+    for (int32_t k = 0; k < colouring->colours; k++) {
+        const uint8_t *range = colouring->start + (backward ? colouring->colours - 1 - k : k);
+        struct colour_job colour = {function, job, colouring->order + range[0]};
+        run_pieces(env, range[1] - range[0], colour_piece, &colour);
+    }
+}
+
 /* ---- src/base/kernels.c ---- */
 
 /* ---- src/base/kernels.h ---- */
@@ -290,39 +425,41 @@ static ALWAYS_INLINE ptrdiff_t trapezoid_column(int32_t height, int32_t k) {
 #define EMCS_SIMD_FLUX_H
 
 
-/* ---- src/base/threads.h ---- */
-/* The thread pool. Work is cut into pieces that depend on the problem alone, and no result depends
- * on which worker runs a piece: so the bits are the same for every thread count. */
-#ifndef EMCS_THREADS_H
-#define EMCS_THREADS_H
+/* ---- src/base/compensated.h ---- */
+/* Sums that keep their rounding errors, for results that cancel. */
+#ifndef EMCS_COMPENSATED_H
+#define EMCS_COMPENSATED_H
 
 
-struct arena;
-struct env;
-struct pool;
-
-/* `worker` is below env->workers, and serves to pick scratch space. A piece neither allocates,
- * reports nor calls run_pieces. */
-typedef void (*piece_function)(void *job, int32_t piece, int32_t worker);
-
-/* Runs pieces 0 to count - 1, and returns when all are done. */
-EMCS_INTERNAL void run_pieces(struct env *env, int32_t count, piece_function function, void *job);
-
-/* Starts up to `threads` - 1 workers: fewer if the system refuses, and none without threads. */
-EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads);
-EMCS_INTERNAL void pool_stop(struct env *env);
-
-/* Rows in a piece of a plain loop: enough to hide the hand-over, and few enough to share out. */
-enum { ROWS_PER_PIECE = 4096 };
-
-struct span {
-    int32_t begin, end;
+struct compensated {
+    double head, tail;
 };
 
-/* Piece number `piece` of `count` things, cut into pieces of `size`. */
-static ALWAYS_INLINE struct span piece_span(int32_t piece, int32_t size, int32_t count) {
-    const struct span span = {piece * size, piece * size + min_int(size, count - piece * size)};
-    return span;
+static ALWAYS_INLINE void compensated_add(struct compensated *sum, double x) {
+    const double head = sum->head + x;
+    const double taken = head - sum->head;
+    sum->tail += (sum->head - (head - taken)) + (x - taken);
+    sum->head = head;
+}
+
+/* The first 26 bits, so that the product of two such numbers is exact. */
+#define LEADING_HALF (~UINT64_C(0) << 27)
+
+static ALWAYS_INLINE double leading_half(double x) {
+    return real_of(bits_of(x) & LEADING_HALF);
+}
+
+/* Adds a x with an error near 2^-78 of it. This needs no fused multiply-add, and cannot overflow
+ * unless a x does. */
+static ALWAYS_INLINE void compensated_add_product(struct compensated *sum, double a, double x) {
+    const double a_head = leading_half(a);
+    const double x_head = leading_half(x);
+    compensated_add(sum, a_head * x_head);
+    sum->tail += a_head * (x - x_head) + (a - a_head) * x;
+}
+
+static ALWAYS_INLINE double compensated_value(struct compensated sum) {
+    return sum.head + sum.tail;
 }
 
 #endif
@@ -338,12 +475,23 @@ struct network {
     int64_t entries;
 };
 
+/* For a loop over the rows in their order. */
+static ALWAYS_INLINE void network_stream(const struct network *a, int32_t i) {
+    PREFETCH_AHEAD(a->col + a->begin[i], 1);
+    PREFETCH_AHEAD(a->val + a->begin[i], 1);
+}
+
 struct flux_kernels {
     /* y_i = s_i x_i + sum_j a_ij (x_j - x_i), with the row sums s. The fluxes inside an island of
      * high coefficient then cancel exactly. Without `as_flux` it is the plain product.
      * sums = x . y by lane. Index 0 is for one vector, and 1 for LANES interleaved. */
     void (*multiply[2])(const struct network *a, bool as_flux, struct span rows, const double *x,
                         double *y, double *sums);
+
+    /* For LANES interleaved vectors: r = b - a . x over `count` entries, in the arithmetic of
+     * compensated.h, and size = |a| . |x|. r holds b at first. */
+    void (*residual_wide)(int32_t count, const int32_t *col, const double *val, const double *x,
+                          double *r, double *size);
 };
 
 #endif
@@ -427,11 +575,10 @@ struct slices {
 /* Coarse functions that a row belongs to, at most. */
 enum { ROW_SUPPORTS = 3 };
 
-/* The basis twice: by fine row, and by coarse function. */
+/* A basis, by fine row. Idle link k has a zero weight, and the column k past the last. */
 struct transfer {
     int32_t rows, coarse_rows;
-    uint64_t *by_row;             /* ROW_SUPPORTS vectors for each LANES consecutive rows */
-    struct couplings by_function; /* each function's links in turn, to positions in the slices */
+    uint64_t *by_row; /* ROW_SUPPORTS vectors for each LANES consecutive rows */
 };
 
 /* Where link k of row i is in `by_row`: at this index plus k LANES. */
@@ -439,15 +586,26 @@ static ALWAYS_INLINE size_t transfer_index(int32_t i) {
     return ROW_SUPPORTS * (size_t)i - (ROW_SUPPORTS - 1) * ((size_t)i % LANES);
 }
 
+static ALWAYS_INLINE void transfer_fetch(const uint64_t *by_row, int32_t i) {
+    UNROLL
+    for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+        PREFETCH(by_row + transfer_index(i) + (size_t)k * LANES);
+    }
+}
+
+/* How far ahead the kernels ask for the entries of vectors, which they reach in no simple order. */
+enum { SLICES_AHEAD = 8, WIDE_SLICES_AHEAD = 3 };
+
 struct sliced_kernels {
     /* A multiplicative sweep from x = 0. */
     void (*forward[2])(const struct slices *a, struct span span, const double *b, double *x);
-    /* What that sweep leaves of b, by position in the slices. */
+    /* What that sweep leaves of b. */
     void (*remainder[2])(const struct slices *a, struct span span, const double *x, double *r);
     /* A sweep in the opposite order, and sums = b . x by lane. */
     void (*backward[2])(const struct slices *a, struct span span, const double *b, double *x,
                         double *sums);
-    /* coarse = P^T r, on a span of the coarse rows. */
+    /* coarse += P^T r, on a span of the fine rows that starts at a multiple of LANES. r can be read
+     * to the next such multiple. */
     void (*gather[2])(const struct transfer *p, struct span span, const double *r, double *coarse);
     /* x += P coarse, on a span of the fine rows that starts at a multiple of LANES. */
     void (*spread[2])(const struct transfer *p, struct span span, const double *coarse, double *x);
@@ -544,6 +702,7 @@ EMCS_INTERNAL bool kernels_choose(struct kernels *kernels, enum simd level);
 #define p_div KERNEL(p_div)
 #define p_fma KERNEL(p_fma)
 #define p_fnma KERNEL(p_fnma)
+#define p_keep_bits KERNEL(p_keep_bits)
 #define p_gather KERNEL(p_gather)
 #define p_weights KERNEL(p_weights)
 #define p_shift KERNEL(p_shift)
@@ -558,6 +717,7 @@ EMCS_INTERNAL bool kernels_choose(struct kernels *kernels, enum simd level);
 #define v_div KERNEL(v_div)
 #define v_fma KERNEL(v_fma)
 #define v_fnma KERNEL(v_fnma)
+#define v_keep_bits KERNEL(v_keep_bits)
 #define v_gather KERNEL(v_gather)
 #define v_follow KERNEL(v_follow)
 #define v_weights KERNEL(v_weights)
@@ -610,6 +770,10 @@ WRAPPER part p_fma(part a, part b, part c) {
 
 WRAPPER part p_fnma(part a, part b, part c) {
     return c - a * b;
+}
+
+WRAPPER part p_keep_bits(part a, uint64_t mask) {
+    return real_of(bits_of(a) & mask);
 }
 
 WRAPPER part p_gather(const double *x, const uint32_t *at) {
@@ -715,6 +879,15 @@ WRAPPER vec v_fnma(vec a, vec b, vec c) {
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
         r.p[k] = p_fnma(a.p[k], b.p[k], c.p[k]);
+    }
+    return r;
+}
+
+WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
+    vec r;
+    UNROLL
+    for (int32_t k = 0; k < PARTS; k++) {
+        r.p[k] = p_keep_bits(a.p[k], mask);
     }
     return r;
 }
@@ -1016,6 +1189,7 @@ static TARGET void KERNEL(flux_multiply)(const struct network *a, bool as_flux, 
     const double *val = a->val;
     double dot = 0;
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        network_stream(a, i);
         const double own = as_flux ? x[i] : 0;
         double sum = a->row_sum[i] * own;
         for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
@@ -1035,6 +1209,7 @@ static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_f
     const double *val = a->val;
     vec dot = v_zero();
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        network_stream(a, i);
         const vec here = v_load(x + (size_t)i * LANES);
         const vec own = as_flux ? here : v_zero();
         vec sum = v_mul(v_splat(a->row_sum[i]), own);
@@ -1047,8 +1222,31 @@ static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_f
     v_store(sums, dot);
 }
 
+static TARGET void KERNEL(flux_residual_wide)(int32_t count, const int32_t *col, const double *val,
+                                              const double *x, double *r, double *size) {
+    vec head = v_load(r);
+    vec tail = v_zero();
+    vec total = v_zero();
+    for (int32_t p = 0; p < count; p++) {
+        const vec value = v_load(x + (size_t)col[p] * LANES);
+        const vec value_head = v_keep_bits(value, LEADING_HALF);
+        const vec a_head = v_splat(leading_half(-val[p]));
+        const vec product = v_mul(a_head, value_head);
+        const vec sum = v_add(head, product);
+        const vec taken = v_sub(sum, head);
+        tail = v_add(tail, v_add(v_sub(head, v_sub(sum, taken)), v_sub(product, taken)));
+        tail = v_fma(a_head, v_sub(value, value_head),
+                     v_fma(v_sub(v_splat(-val[p]), a_head), value, tail));
+        total = v_add(total, v_keep_bits(v_mul(v_splat(val[p]), value), INT64_MAX));
+        head = sum;
+    }
+    v_store(r, v_add(head, tail));
+    v_store(size, total);
+}
+
 static void KERNEL(fill_flux)(struct flux_kernels *kernels) {
     kernels->multiply[0] = KERNEL(flux_multiply);
+    kernels->residual_wide = KERNEL(flux_residual_wide);
     kernels->multiply[1] = KERNEL(flux_multiply_wide);
 }
 
@@ -1188,19 +1386,47 @@ static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
 /* ---- src/base/simd/sliced.inc ---- */
 /* The kernels of sliced.h. */
 
-/* sum + the weights of slice s times x at their columns */
-WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, const double *x, vec sum) {
-    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
-    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
-        sum = v_fma(v_weights(at), v_follow(x, at), sum);
+/* sum + the weights of slice s times x at their columns. A backward sweep has `step` -1, and takes
+ * the links from the last, so that it reads memory in one direction. */
+WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, int32_t step, const double *x, vec sum) {
+    const ptrdiff_t first = (ptrdiff_t)c.start[s] * LANES;
+    const ptrdiff_t end = (ptrdiff_t)c.start[s + 1] * LANES;
+    for (ptrdiff_t at = step > 0 ? first : end - LANES; step > 0 ? at < end : at >= first;
+         at += step * LANES) {
+        PREFETCH_AHEAD(c.links + at, step);
+        sum = v_fma(v_weights(c.links + at), v_follow(x, c.links + at), sum);
     }
     return sum;
 }
 
-/* Multiplies by the inverse of slice s, and stores the result at its rows, idle lanes first. */
-WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *x) {
-    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+/* Asks for x at the rows of a slice that comes soon. */
+WRAPPER void KERNEL(fetch_rows)(const struct slices *a, int32_t s, const double *x) {
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        PREFETCH(x + a->row[(size_t)s * LANES + (size_t)l]);
+    }
+}
+
+/* Stores `values` at the rows of slice s, idle lanes first. */
+WRAPPER void KERNEL(scatter)(const struct slices *a, int32_t s, int32_t step, vec values,
+                             double *x) {
     const uint32_t *row = a->row + (size_t)s * LANES;
+    double lanes[LANES];
+    v_store(lanes, values);
+    PREFETCH_AHEAD(row, step);
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        x[row[l]] = lanes[l];
+    }
+}
+
+/* Multiplies by the inverse of slice s, and stores the result at its rows. */
+WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, int32_t step, vec load, double *x) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    UNROLL
+    for (int32_t k = 0; k < BLOCK_DIAGONALS; k++) {
+        PREFETCH_AHEAD(d + k * LANES, step);
+    }
     vec ahead = v_mul(v_load(d), load);
     vec behind = v_mul(v_load(d + LANES / 2 * LANES), v_rotate(load, LANES / 2));
     UNROLL
@@ -1210,12 +1436,7 @@ WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *
         behind = v_add(behind, v_rotate(v_mul(diagonal, load), LANES - k));
     }
     const vec result = v_add(ahead, behind);
-    double lanes[LANES];
-    v_store(lanes, result);
-    UNROLL
-    for (int32_t l = LANES - 1; l >= 0; l--) {
-        x[row[l]] = lanes[l];
-    }
+    KERNEL(scatter)(a, s, step, result, x);
     return result;
 }
 
@@ -1223,16 +1444,19 @@ static TARGET void KERNEL(sliced_forward)(const struct slices *slices, struct sp
                                           const double *b, double *x) {
     const struct slices a = *slices;
     for (int32_t s = span.begin; s < span.end; s++) {
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), b);
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), x);
         const vec load = v_gather(b, a.row + (size_t)s * LANES);
-        (void)KERNEL(settle)(&a, s, KERNEL(couple)(a.earlier, s, x, load), x);
+        (void)KERNEL(settle)(&a, s, 1, KERNEL(couple)(a.earlier, s, 1, x, load), x);
     }
 }
 
-static TARGET void KERNEL(sliced_remainder)(const struct slices *a, struct span span,
+static TARGET void KERNEL(sliced_remainder)(const struct slices *slices, struct span span,
                                             const double *x, double *r) {
-    const struct couplings later = a->later;
+    const struct slices a = *slices;
     for (int32_t s = span.begin; s < span.end; s++) {
-        v_store(r + (size_t)s * LANES, KERNEL(couple)(later, s, x, v_zero()));
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), r);
+        KERNEL(scatter)(&a, s, 1, KERNEL(couple)(a.later, s, 1, x, v_zero()), r);
     }
 }
 
@@ -1241,18 +1465,37 @@ static TARGET void KERNEL(sliced_backward)(const struct slices *slices, struct s
     const struct slices a = *slices;
     vec dot = v_zero();
     for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(fetch_rows)(&a, max_int(s - SLICES_AHEAD, span.begin), b);
+        KERNEL(fetch_rows)(&a, max_int(s - SLICES_AHEAD, span.begin), x);
         const vec own = v_gather(b, a.row + (size_t)s * LANES);
-        const vec load = KERNEL(couple)(a.later, s, x, KERNEL(couple)(a.earlier, s, x, own));
-        dot = v_fma(own, KERNEL(settle)(&a, s, load, x), dot);
+        const vec load =
+            KERNEL(couple)(a.later, s, -1, x, KERNEL(couple)(a.earlier, s, -1, x, own));
+        dot = v_fma(own, KERNEL(settle)(&a, s, -1, load, x), dot);
     }
     v_store(sums, dot);
 }
 
+/* Idle links add their zeros to `idle`, since other threads are at work on their columns. */
 static TARGET void KERNEL(sliced_gather)(const struct transfer *p, struct span span,
                                          const double *r, double *coarse) {
-    const struct couplings functions = p->by_function;
-    for (int32_t j = span.begin; j < span.end; j++) {
-        coarse[j] = v_sum(KERNEL(couple)(functions, j, r, v_zero()));
+    const uint64_t *links = p->by_row + transfer_index(span.begin);
+    const double *end = coarse + p->coarse_rows;
+    double idle[LANES] = {0};
+    for (int32_t i = span.begin; i < span.end; i += LANES) {
+        const vec values = v_load(r + i);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            double shares[LANES];
+            PREFETCH_AHEAD(links, 1);
+            v_store(shares, v_mul(v_weights(links), values));
+            const double *share = opaque(shares);
+            UNROLL
+            for (int32_t l = 0; l < LANES; l++) {
+                double *sum = opaque(coarse + (uint32_t)links[l]);
+                double *nowhere = opaque(idle + l);
+                *opaque(sum < end ? sum : nowhere) += share[l];
+            }
+        }
     }
 }
 
@@ -1263,6 +1506,7 @@ static TARGET void KERNEL(sliced_spread)(const struct transfer *p, struct span s
         vec sum = v_zero();
         UNROLL
         for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            PREFETCH_AHEAD(links, 1);
             sum = v_fma(v_weights(links), v_follow(coarse, links), sum);
         }
         if (i + LANES <= span.end) {
@@ -1313,12 +1557,49 @@ WRAPPER vec KERNEL(wide_link)(uint64_t link, const double *x, vec sum) {
 }
 
 WRAPPER void KERNEL(wide_couple)(struct couplings c, int32_t s, const double *x, vec *sums) {
+    double unpacked[LANES];
     const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
     for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        v_store(unpacked, v_weights(at));
+        const double *weight = opaque(unpacked);
         UNROLL
         for (int32_t l = 0; l < LANES; l++) {
-            sums[l] = KERNEL(wide_link)(at[l], x, sums[l]);
+            sums[l] =
+                v_fma(v_splat(weight[l]), v_load(x + (size_t)(uint32_t)at[l] * LANES), sums[l]);
         }
+    }
+}
+
+/* Each entry of these vectors is a cache line, mostly one that must come from memory. */
+WRAPPER void KERNEL(wide_fetch_links)(struct couplings c, int32_t s, int32_t step,
+                                      const double *x) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        PREFETCH_AHEAD(at, step);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            PREFETCH(x + (size_t)(uint32_t)at[l] * LANES);
+        }
+    }
+}
+
+WRAPPER void KERNEL(wide_fetch_rows)(const struct slices *a, int32_t s, const double *x) {
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        PREFETCH(x + (size_t)a->row[s * LANES + l] * LANES);
+    }
+}
+
+WRAPPER void KERNEL(wide_fetch)(const struct slices *a, int32_t s, int32_t step, const double *b,
+                                const double *x) {
+    KERNEL(wide_fetch_rows)(a, s, b);
+    KERNEL(wide_fetch_rows)(a, s, x);
+    KERNEL(wide_fetch_links)(a->earlier, s, step, x);
+    if (step < 0) {
+        KERNEL(wide_fetch_links)(a->later, s, step, x);
+    }
+    for (int32_t k = 0; k < BLOCK_DIAGONALS; k++) {
+        PREFETCH(a->inverse + (size_t)s * BLOCK_STORAGE + (size_t)k * LANES);
     }
 }
 
@@ -1356,6 +1637,7 @@ static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span
                                         double *x) {
     for (int32_t s = span.begin; s < span.end; s++) {
         vec unused = v_zero();
+        KERNEL(wide_fetch)(a, min_int(s + WIDE_SLICES_AHEAD, span.end - 1), 1, b, x);
         KERNEL(wide_settle)(a, s, false, b, x, &unused);
     }
 }
@@ -1363,6 +1645,9 @@ static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span
 static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span span, const double *x,
                                           double *r) {
     for (int32_t s = span.begin; s < span.end; s++) {
+        const int32_t soon = min_int(s + WIDE_SLICES_AHEAD, span.end - 1);
+        KERNEL(wide_fetch_rows)(a, soon, r);
+        KERNEL(wide_fetch_links)(a->later, soon, 1, x);
         vec sums[LANES];
         UNROLL
         for (int32_t l = 0; l < LANES; l++) {
@@ -1370,8 +1655,8 @@ static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span sp
         }
         KERNEL(wide_couple)(a->later, s, x, sums);
         UNROLL
-        for (int32_t l = 0; l < LANES; l++) {
-            v_store(r + ((size_t)s * LANES + (size_t)l) * LANES, sums[l]);
+        for (int32_t l = LANES - 1; l >= 0; l--) {
+            v_store(r + (size_t)a->row[s * LANES + l] * LANES, sums[l]);
         }
     }
 }
@@ -1380,6 +1665,7 @@ static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span spa
                                          double *x, double *sums) {
     vec dot = v_zero();
     for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(wide_fetch)(a, max_int(s - WIDE_SLICES_AHEAD, span.begin), -1, b, x);
         KERNEL(wide_settle)(a, s, true, b, x, &dot);
     }
     v_store(sums, dot);
@@ -1387,15 +1673,17 @@ static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span spa
 
 static TARGET void KERNEL(wide_gather)(const struct transfer *p, struct span span, const double *r,
                                        double *coarse) {
-    const struct couplings c = p->by_function;
-    for (int32_t j = span.begin; j < span.end; j++) {
-        vec even = v_zero();
-        vec odd = v_zero();
-        for (size_t at = (size_t)c.start[j] * LANES; at < (size_t)c.start[j + 1] * LANES; at += 2) {
-            even = KERNEL(wide_link)(c.links[at], r, even);
-            odd = KERNEL(wide_link)(c.links[at + 1], r, odd);
+    double idle[ROW_SUPPORTS][LANES] = {{0}};
+    for (int32_t i = span.begin; i < span.end; i++) {
+        const uint64_t *links = p->by_row + transfer_index(i);
+        const vec value = v_load(r + (size_t)i * LANES);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            const int32_t j = link_col(links[k * LANES]);
+            double *const sums[2] = {idle[k], coarse + (size_t)j * LANES};
+            double *sum = sums[j < p->coarse_rows];
+            v_store(sum, v_fma(v_splat(link_weight(links[k * LANES])), value, v_load(sum)));
         }
-        v_store(coarse + (size_t)j * LANES, v_add(even, odd));
     }
 }
 
@@ -1535,6 +1823,10 @@ WRAPPER part p_fnma(part a, part b, part c) {
     return vfmsq_f64(c, a, b);
 }
 
+WRAPPER part p_keep_bits(part a, uint64_t mask) {
+    return vreinterpretq_f64_u64(vandq_u64(vreinterpretq_u64_f64(a), vdupq_n_u64(mask)));
+}
+
 WRAPPER part p_gather(const double *x, const uint32_t *at) {
     return vcombine_f64(vld1_f64(x + at[0]), vld1_f64(x + at[1]));
 }
@@ -1638,6 +1930,15 @@ WRAPPER vec v_fnma(vec a, vec b, vec c) {
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
         r.p[k] = p_fnma(a.p[k], b.p[k], c.p[k]);
+    }
+    return r;
+}
+
+WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
+    vec r;
+    UNROLL
+    for (int32_t k = 0; k < PARTS; k++) {
+        r.p[k] = p_keep_bits(a.p[k], mask);
     }
     return r;
 }
@@ -1939,6 +2240,7 @@ static TARGET void KERNEL(flux_multiply)(const struct network *a, bool as_flux, 
     const double *val = a->val;
     double dot = 0;
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        network_stream(a, i);
         const double own = as_flux ? x[i] : 0;
         double sum = a->row_sum[i] * own;
         for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
@@ -1958,6 +2260,7 @@ static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_f
     const double *val = a->val;
     vec dot = v_zero();
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        network_stream(a, i);
         const vec here = v_load(x + (size_t)i * LANES);
         const vec own = as_flux ? here : v_zero();
         vec sum = v_mul(v_splat(a->row_sum[i]), own);
@@ -1970,8 +2273,31 @@ static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_f
     v_store(sums, dot);
 }
 
+static TARGET void KERNEL(flux_residual_wide)(int32_t count, const int32_t *col, const double *val,
+                                              const double *x, double *r, double *size) {
+    vec head = v_load(r);
+    vec tail = v_zero();
+    vec total = v_zero();
+    for (int32_t p = 0; p < count; p++) {
+        const vec value = v_load(x + (size_t)col[p] * LANES);
+        const vec value_head = v_keep_bits(value, LEADING_HALF);
+        const vec a_head = v_splat(leading_half(-val[p]));
+        const vec product = v_mul(a_head, value_head);
+        const vec sum = v_add(head, product);
+        const vec taken = v_sub(sum, head);
+        tail = v_add(tail, v_add(v_sub(head, v_sub(sum, taken)), v_sub(product, taken)));
+        tail = v_fma(a_head, v_sub(value, value_head),
+                     v_fma(v_sub(v_splat(-val[p]), a_head), value, tail));
+        total = v_add(total, v_keep_bits(v_mul(v_splat(val[p]), value), INT64_MAX));
+        head = sum;
+    }
+    v_store(r, v_add(head, tail));
+    v_store(size, total);
+}
+
 static void KERNEL(fill_flux)(struct flux_kernels *kernels) {
     kernels->multiply[0] = KERNEL(flux_multiply);
+    kernels->residual_wide = KERNEL(flux_residual_wide);
     kernels->multiply[1] = KERNEL(flux_multiply_wide);
 }
 
@@ -2111,19 +2437,47 @@ static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
 /* ---- src/base/simd/sliced.inc ---- */
 /* The kernels of sliced.h. */
 
-/* sum + the weights of slice s times x at their columns */
-WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, const double *x, vec sum) {
-    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
-    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
-        sum = v_fma(v_weights(at), v_follow(x, at), sum);
+/* sum + the weights of slice s times x at their columns. A backward sweep has `step` -1, and takes
+ * the links from the last, so that it reads memory in one direction. */
+WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, int32_t step, const double *x, vec sum) {
+    const ptrdiff_t first = (ptrdiff_t)c.start[s] * LANES;
+    const ptrdiff_t end = (ptrdiff_t)c.start[s + 1] * LANES;
+    for (ptrdiff_t at = step > 0 ? first : end - LANES; step > 0 ? at < end : at >= first;
+         at += step * LANES) {
+        PREFETCH_AHEAD(c.links + at, step);
+        sum = v_fma(v_weights(c.links + at), v_follow(x, c.links + at), sum);
     }
     return sum;
 }
 
-/* Multiplies by the inverse of slice s, and stores the result at its rows, idle lanes first. */
-WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *x) {
-    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+/* Asks for x at the rows of a slice that comes soon. */
+WRAPPER void KERNEL(fetch_rows)(const struct slices *a, int32_t s, const double *x) {
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        PREFETCH(x + a->row[(size_t)s * LANES + (size_t)l]);
+    }
+}
+
+/* Stores `values` at the rows of slice s, idle lanes first. */
+WRAPPER void KERNEL(scatter)(const struct slices *a, int32_t s, int32_t step, vec values,
+                             double *x) {
     const uint32_t *row = a->row + (size_t)s * LANES;
+    double lanes[LANES];
+    v_store(lanes, values);
+    PREFETCH_AHEAD(row, step);
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        x[row[l]] = lanes[l];
+    }
+}
+
+/* Multiplies by the inverse of slice s, and stores the result at its rows. */
+WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, int32_t step, vec load, double *x) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    UNROLL
+    for (int32_t k = 0; k < BLOCK_DIAGONALS; k++) {
+        PREFETCH_AHEAD(d + k * LANES, step);
+    }
     vec ahead = v_mul(v_load(d), load);
     vec behind = v_mul(v_load(d + LANES / 2 * LANES), v_rotate(load, LANES / 2));
     UNROLL
@@ -2133,12 +2487,7 @@ WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *
         behind = v_add(behind, v_rotate(v_mul(diagonal, load), LANES - k));
     }
     const vec result = v_add(ahead, behind);
-    double lanes[LANES];
-    v_store(lanes, result);
-    UNROLL
-    for (int32_t l = LANES - 1; l >= 0; l--) {
-        x[row[l]] = lanes[l];
-    }
+    KERNEL(scatter)(a, s, step, result, x);
     return result;
 }
 
@@ -2146,16 +2495,19 @@ static TARGET void KERNEL(sliced_forward)(const struct slices *slices, struct sp
                                           const double *b, double *x) {
     const struct slices a = *slices;
     for (int32_t s = span.begin; s < span.end; s++) {
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), b);
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), x);
         const vec load = v_gather(b, a.row + (size_t)s * LANES);
-        (void)KERNEL(settle)(&a, s, KERNEL(couple)(a.earlier, s, x, load), x);
+        (void)KERNEL(settle)(&a, s, 1, KERNEL(couple)(a.earlier, s, 1, x, load), x);
     }
 }
 
-static TARGET void KERNEL(sliced_remainder)(const struct slices *a, struct span span,
+static TARGET void KERNEL(sliced_remainder)(const struct slices *slices, struct span span,
                                             const double *x, double *r) {
-    const struct couplings later = a->later;
+    const struct slices a = *slices;
     for (int32_t s = span.begin; s < span.end; s++) {
-        v_store(r + (size_t)s * LANES, KERNEL(couple)(later, s, x, v_zero()));
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), r);
+        KERNEL(scatter)(&a, s, 1, KERNEL(couple)(a.later, s, 1, x, v_zero()), r);
     }
 }
 
@@ -2164,18 +2516,37 @@ static TARGET void KERNEL(sliced_backward)(const struct slices *slices, struct s
     const struct slices a = *slices;
     vec dot = v_zero();
     for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(fetch_rows)(&a, max_int(s - SLICES_AHEAD, span.begin), b);
+        KERNEL(fetch_rows)(&a, max_int(s - SLICES_AHEAD, span.begin), x);
         const vec own = v_gather(b, a.row + (size_t)s * LANES);
-        const vec load = KERNEL(couple)(a.later, s, x, KERNEL(couple)(a.earlier, s, x, own));
-        dot = v_fma(own, KERNEL(settle)(&a, s, load, x), dot);
+        const vec load =
+            KERNEL(couple)(a.later, s, -1, x, KERNEL(couple)(a.earlier, s, -1, x, own));
+        dot = v_fma(own, KERNEL(settle)(&a, s, -1, load, x), dot);
     }
     v_store(sums, dot);
 }
 
+/* Idle links add their zeros to `idle`, since other threads are at work on their columns. */
 static TARGET void KERNEL(sliced_gather)(const struct transfer *p, struct span span,
                                          const double *r, double *coarse) {
-    const struct couplings functions = p->by_function;
-    for (int32_t j = span.begin; j < span.end; j++) {
-        coarse[j] = v_sum(KERNEL(couple)(functions, j, r, v_zero()));
+    const uint64_t *links = p->by_row + transfer_index(span.begin);
+    const double *end = coarse + p->coarse_rows;
+    double idle[LANES] = {0};
+    for (int32_t i = span.begin; i < span.end; i += LANES) {
+        const vec values = v_load(r + i);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            double shares[LANES];
+            PREFETCH_AHEAD(links, 1);
+            v_store(shares, v_mul(v_weights(links), values));
+            const double *share = opaque(shares);
+            UNROLL
+            for (int32_t l = 0; l < LANES; l++) {
+                double *sum = opaque(coarse + (uint32_t)links[l]);
+                double *nowhere = opaque(idle + l);
+                *opaque(sum < end ? sum : nowhere) += share[l];
+            }
+        }
     }
 }
 
@@ -2186,6 +2557,7 @@ static TARGET void KERNEL(sliced_spread)(const struct transfer *p, struct span s
         vec sum = v_zero();
         UNROLL
         for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            PREFETCH_AHEAD(links, 1);
             sum = v_fma(v_weights(links), v_follow(coarse, links), sum);
         }
         if (i + LANES <= span.end) {
@@ -2236,12 +2608,49 @@ WRAPPER vec KERNEL(wide_link)(uint64_t link, const double *x, vec sum) {
 }
 
 WRAPPER void KERNEL(wide_couple)(struct couplings c, int32_t s, const double *x, vec *sums) {
+    double unpacked[LANES];
     const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
     for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        v_store(unpacked, v_weights(at));
+        const double *weight = opaque(unpacked);
         UNROLL
         for (int32_t l = 0; l < LANES; l++) {
-            sums[l] = KERNEL(wide_link)(at[l], x, sums[l]);
+            sums[l] =
+                v_fma(v_splat(weight[l]), v_load(x + (size_t)(uint32_t)at[l] * LANES), sums[l]);
         }
+    }
+}
+
+/* Each entry of these vectors is a cache line, mostly one that must come from memory. */
+WRAPPER void KERNEL(wide_fetch_links)(struct couplings c, int32_t s, int32_t step,
+                                      const double *x) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        PREFETCH_AHEAD(at, step);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            PREFETCH(x + (size_t)(uint32_t)at[l] * LANES);
+        }
+    }
+}
+
+WRAPPER void KERNEL(wide_fetch_rows)(const struct slices *a, int32_t s, const double *x) {
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        PREFETCH(x + (size_t)a->row[s * LANES + l] * LANES);
+    }
+}
+
+WRAPPER void KERNEL(wide_fetch)(const struct slices *a, int32_t s, int32_t step, const double *b,
+                                const double *x) {
+    KERNEL(wide_fetch_rows)(a, s, b);
+    KERNEL(wide_fetch_rows)(a, s, x);
+    KERNEL(wide_fetch_links)(a->earlier, s, step, x);
+    if (step < 0) {
+        KERNEL(wide_fetch_links)(a->later, s, step, x);
+    }
+    for (int32_t k = 0; k < BLOCK_DIAGONALS; k++) {
+        PREFETCH(a->inverse + (size_t)s * BLOCK_STORAGE + (size_t)k * LANES);
     }
 }
 
@@ -2279,6 +2688,7 @@ static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span
                                         double *x) {
     for (int32_t s = span.begin; s < span.end; s++) {
         vec unused = v_zero();
+        KERNEL(wide_fetch)(a, min_int(s + WIDE_SLICES_AHEAD, span.end - 1), 1, b, x);
         KERNEL(wide_settle)(a, s, false, b, x, &unused);
     }
 }
@@ -2286,6 +2696,9 @@ static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span
 static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span span, const double *x,
                                           double *r) {
     for (int32_t s = span.begin; s < span.end; s++) {
+        const int32_t soon = min_int(s + WIDE_SLICES_AHEAD, span.end - 1);
+        KERNEL(wide_fetch_rows)(a, soon, r);
+        KERNEL(wide_fetch_links)(a->later, soon, 1, x);
         vec sums[LANES];
         UNROLL
         for (int32_t l = 0; l < LANES; l++) {
@@ -2293,8 +2706,8 @@ static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span sp
         }
         KERNEL(wide_couple)(a->later, s, x, sums);
         UNROLL
-        for (int32_t l = 0; l < LANES; l++) {
-            v_store(r + ((size_t)s * LANES + (size_t)l) * LANES, sums[l]);
+        for (int32_t l = LANES - 1; l >= 0; l--) {
+            v_store(r + (size_t)a->row[s * LANES + l] * LANES, sums[l]);
         }
     }
 }
@@ -2303,6 +2716,7 @@ static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span spa
                                          double *x, double *sums) {
     vec dot = v_zero();
     for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(wide_fetch)(a, max_int(s - WIDE_SLICES_AHEAD, span.begin), -1, b, x);
         KERNEL(wide_settle)(a, s, true, b, x, &dot);
     }
     v_store(sums, dot);
@@ -2310,15 +2724,17 @@ static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span spa
 
 static TARGET void KERNEL(wide_gather)(const struct transfer *p, struct span span, const double *r,
                                        double *coarse) {
-    const struct couplings c = p->by_function;
-    for (int32_t j = span.begin; j < span.end; j++) {
-        vec even = v_zero();
-        vec odd = v_zero();
-        for (size_t at = (size_t)c.start[j] * LANES; at < (size_t)c.start[j + 1] * LANES; at += 2) {
-            even = KERNEL(wide_link)(c.links[at], r, even);
-            odd = KERNEL(wide_link)(c.links[at + 1], r, odd);
+    double idle[ROW_SUPPORTS][LANES] = {{0}};
+    for (int32_t i = span.begin; i < span.end; i++) {
+        const uint64_t *links = p->by_row + transfer_index(i);
+        const vec value = v_load(r + (size_t)i * LANES);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            const int32_t j = link_col(links[k * LANES]);
+            double *const sums[2] = {idle[k], coarse + (size_t)j * LANES};
+            double *sum = sums[j < p->coarse_rows];
+            v_store(sum, v_fma(v_splat(link_weight(links[k * LANES])), value, v_load(sum)));
         }
-        v_store(coarse + (size_t)j * LANES, v_add(even, odd));
     }
 }
 
@@ -2459,6 +2875,10 @@ WRAPPER part p_fnma(part a, part b, part c) {
     return _mm_sub_pd(c, _mm_mul_pd(a, b));
 }
 
+WRAPPER part p_keep_bits(part a, uint64_t mask) {
+    return _mm_and_pd(a, _mm_set1_pd(real_of(mask)));
+}
+
 WRAPPER part p_gather(const double *x, const uint32_t *at) {
     return _mm_set_pd(x[at[1]], x[at[0]]);
 }
@@ -2563,6 +2983,15 @@ WRAPPER vec v_fnma(vec a, vec b, vec c) {
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
         r.p[k] = p_fnma(a.p[k], b.p[k], c.p[k]);
+    }
+    return r;
+}
+
+WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
+    vec r;
+    UNROLL
+    for (int32_t k = 0; k < PARTS; k++) {
+        r.p[k] = p_keep_bits(a.p[k], mask);
     }
     return r;
 }
@@ -2864,6 +3293,7 @@ static TARGET void KERNEL(flux_multiply)(const struct network *a, bool as_flux, 
     const double *val = a->val;
     double dot = 0;
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        network_stream(a, i);
         const double own = as_flux ? x[i] : 0;
         double sum = a->row_sum[i] * own;
         for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
@@ -2883,6 +3313,7 @@ static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_f
     const double *val = a->val;
     vec dot = v_zero();
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        network_stream(a, i);
         const vec here = v_load(x + (size_t)i * LANES);
         const vec own = as_flux ? here : v_zero();
         vec sum = v_mul(v_splat(a->row_sum[i]), own);
@@ -2895,8 +3326,31 @@ static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_f
     v_store(sums, dot);
 }
 
+static TARGET void KERNEL(flux_residual_wide)(int32_t count, const int32_t *col, const double *val,
+                                              const double *x, double *r, double *size) {
+    vec head = v_load(r);
+    vec tail = v_zero();
+    vec total = v_zero();
+    for (int32_t p = 0; p < count; p++) {
+        const vec value = v_load(x + (size_t)col[p] * LANES);
+        const vec value_head = v_keep_bits(value, LEADING_HALF);
+        const vec a_head = v_splat(leading_half(-val[p]));
+        const vec product = v_mul(a_head, value_head);
+        const vec sum = v_add(head, product);
+        const vec taken = v_sub(sum, head);
+        tail = v_add(tail, v_add(v_sub(head, v_sub(sum, taken)), v_sub(product, taken)));
+        tail = v_fma(a_head, v_sub(value, value_head),
+                     v_fma(v_sub(v_splat(-val[p]), a_head), value, tail));
+        total = v_add(total, v_keep_bits(v_mul(v_splat(val[p]), value), INT64_MAX));
+        head = sum;
+    }
+    v_store(r, v_add(head, tail));
+    v_store(size, total);
+}
+
 static void KERNEL(fill_flux)(struct flux_kernels *kernels) {
     kernels->multiply[0] = KERNEL(flux_multiply);
+    kernels->residual_wide = KERNEL(flux_residual_wide);
     kernels->multiply[1] = KERNEL(flux_multiply_wide);
 }
 
@@ -3036,19 +3490,47 @@ static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
 /* ---- src/base/simd/sliced.inc ---- */
 /* The kernels of sliced.h. */
 
-/* sum + the weights of slice s times x at their columns */
-WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, const double *x, vec sum) {
-    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
-    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
-        sum = v_fma(v_weights(at), v_follow(x, at), sum);
+/* sum + the weights of slice s times x at their columns. A backward sweep has `step` -1, and takes
+ * the links from the last, so that it reads memory in one direction. */
+WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, int32_t step, const double *x, vec sum) {
+    const ptrdiff_t first = (ptrdiff_t)c.start[s] * LANES;
+    const ptrdiff_t end = (ptrdiff_t)c.start[s + 1] * LANES;
+    for (ptrdiff_t at = step > 0 ? first : end - LANES; step > 0 ? at < end : at >= first;
+         at += step * LANES) {
+        PREFETCH_AHEAD(c.links + at, step);
+        sum = v_fma(v_weights(c.links + at), v_follow(x, c.links + at), sum);
     }
     return sum;
 }
 
-/* Multiplies by the inverse of slice s, and stores the result at its rows, idle lanes first. */
-WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *x) {
-    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+/* Asks for x at the rows of a slice that comes soon. */
+WRAPPER void KERNEL(fetch_rows)(const struct slices *a, int32_t s, const double *x) {
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        PREFETCH(x + a->row[(size_t)s * LANES + (size_t)l]);
+    }
+}
+
+/* Stores `values` at the rows of slice s, idle lanes first. */
+WRAPPER void KERNEL(scatter)(const struct slices *a, int32_t s, int32_t step, vec values,
+                             double *x) {
     const uint32_t *row = a->row + (size_t)s * LANES;
+    double lanes[LANES];
+    v_store(lanes, values);
+    PREFETCH_AHEAD(row, step);
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        x[row[l]] = lanes[l];
+    }
+}
+
+/* Multiplies by the inverse of slice s, and stores the result at its rows. */
+WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, int32_t step, vec load, double *x) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    UNROLL
+    for (int32_t k = 0; k < BLOCK_DIAGONALS; k++) {
+        PREFETCH_AHEAD(d + k * LANES, step);
+    }
     vec ahead = v_mul(v_load(d), load);
     vec behind = v_mul(v_load(d + LANES / 2 * LANES), v_rotate(load, LANES / 2));
     UNROLL
@@ -3058,12 +3540,7 @@ WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *
         behind = v_add(behind, v_rotate(v_mul(diagonal, load), LANES - k));
     }
     const vec result = v_add(ahead, behind);
-    double lanes[LANES];
-    v_store(lanes, result);
-    UNROLL
-    for (int32_t l = LANES - 1; l >= 0; l--) {
-        x[row[l]] = lanes[l];
-    }
+    KERNEL(scatter)(a, s, step, result, x);
     return result;
 }
 
@@ -3071,16 +3548,19 @@ static TARGET void KERNEL(sliced_forward)(const struct slices *slices, struct sp
                                           const double *b, double *x) {
     const struct slices a = *slices;
     for (int32_t s = span.begin; s < span.end; s++) {
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), b);
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), x);
         const vec load = v_gather(b, a.row + (size_t)s * LANES);
-        (void)KERNEL(settle)(&a, s, KERNEL(couple)(a.earlier, s, x, load), x);
+        (void)KERNEL(settle)(&a, s, 1, KERNEL(couple)(a.earlier, s, 1, x, load), x);
     }
 }
 
-static TARGET void KERNEL(sliced_remainder)(const struct slices *a, struct span span,
+static TARGET void KERNEL(sliced_remainder)(const struct slices *slices, struct span span,
                                             const double *x, double *r) {
-    const struct couplings later = a->later;
+    const struct slices a = *slices;
     for (int32_t s = span.begin; s < span.end; s++) {
-        v_store(r + (size_t)s * LANES, KERNEL(couple)(later, s, x, v_zero()));
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), r);
+        KERNEL(scatter)(&a, s, 1, KERNEL(couple)(a.later, s, 1, x, v_zero()), r);
     }
 }
 
@@ -3089,18 +3569,37 @@ static TARGET void KERNEL(sliced_backward)(const struct slices *slices, struct s
     const struct slices a = *slices;
     vec dot = v_zero();
     for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(fetch_rows)(&a, max_int(s - SLICES_AHEAD, span.begin), b);
+        KERNEL(fetch_rows)(&a, max_int(s - SLICES_AHEAD, span.begin), x);
         const vec own = v_gather(b, a.row + (size_t)s * LANES);
-        const vec load = KERNEL(couple)(a.later, s, x, KERNEL(couple)(a.earlier, s, x, own));
-        dot = v_fma(own, KERNEL(settle)(&a, s, load, x), dot);
+        const vec load =
+            KERNEL(couple)(a.later, s, -1, x, KERNEL(couple)(a.earlier, s, -1, x, own));
+        dot = v_fma(own, KERNEL(settle)(&a, s, -1, load, x), dot);
     }
     v_store(sums, dot);
 }
 
+/* Idle links add their zeros to `idle`, since other threads are at work on their columns. */
 static TARGET void KERNEL(sliced_gather)(const struct transfer *p, struct span span,
                                          const double *r, double *coarse) {
-    const struct couplings functions = p->by_function;
-    for (int32_t j = span.begin; j < span.end; j++) {
-        coarse[j] = v_sum(KERNEL(couple)(functions, j, r, v_zero()));
+    const uint64_t *links = p->by_row + transfer_index(span.begin);
+    const double *end = coarse + p->coarse_rows;
+    double idle[LANES] = {0};
+    for (int32_t i = span.begin; i < span.end; i += LANES) {
+        const vec values = v_load(r + i);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            double shares[LANES];
+            PREFETCH_AHEAD(links, 1);
+            v_store(shares, v_mul(v_weights(links), values));
+            const double *share = opaque(shares);
+            UNROLL
+            for (int32_t l = 0; l < LANES; l++) {
+                double *sum = opaque(coarse + (uint32_t)links[l]);
+                double *nowhere = opaque(idle + l);
+                *opaque(sum < end ? sum : nowhere) += share[l];
+            }
+        }
     }
 }
 
@@ -3111,6 +3610,7 @@ static TARGET void KERNEL(sliced_spread)(const struct transfer *p, struct span s
         vec sum = v_zero();
         UNROLL
         for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            PREFETCH_AHEAD(links, 1);
             sum = v_fma(v_weights(links), v_follow(coarse, links), sum);
         }
         if (i + LANES <= span.end) {
@@ -3161,12 +3661,49 @@ WRAPPER vec KERNEL(wide_link)(uint64_t link, const double *x, vec sum) {
 }
 
 WRAPPER void KERNEL(wide_couple)(struct couplings c, int32_t s, const double *x, vec *sums) {
+    double unpacked[LANES];
     const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
     for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        v_store(unpacked, v_weights(at));
+        const double *weight = opaque(unpacked);
         UNROLL
         for (int32_t l = 0; l < LANES; l++) {
-            sums[l] = KERNEL(wide_link)(at[l], x, sums[l]);
+            sums[l] =
+                v_fma(v_splat(weight[l]), v_load(x + (size_t)(uint32_t)at[l] * LANES), sums[l]);
         }
+    }
+}
+
+/* Each entry of these vectors is a cache line, mostly one that must come from memory. */
+WRAPPER void KERNEL(wide_fetch_links)(struct couplings c, int32_t s, int32_t step,
+                                      const double *x) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        PREFETCH_AHEAD(at, step);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            PREFETCH(x + (size_t)(uint32_t)at[l] * LANES);
+        }
+    }
+}
+
+WRAPPER void KERNEL(wide_fetch_rows)(const struct slices *a, int32_t s, const double *x) {
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        PREFETCH(x + (size_t)a->row[s * LANES + l] * LANES);
+    }
+}
+
+WRAPPER void KERNEL(wide_fetch)(const struct slices *a, int32_t s, int32_t step, const double *b,
+                                const double *x) {
+    KERNEL(wide_fetch_rows)(a, s, b);
+    KERNEL(wide_fetch_rows)(a, s, x);
+    KERNEL(wide_fetch_links)(a->earlier, s, step, x);
+    if (step < 0) {
+        KERNEL(wide_fetch_links)(a->later, s, step, x);
+    }
+    for (int32_t k = 0; k < BLOCK_DIAGONALS; k++) {
+        PREFETCH(a->inverse + (size_t)s * BLOCK_STORAGE + (size_t)k * LANES);
     }
 }
 
@@ -3204,6 +3741,7 @@ static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span
                                         double *x) {
     for (int32_t s = span.begin; s < span.end; s++) {
         vec unused = v_zero();
+        KERNEL(wide_fetch)(a, min_int(s + WIDE_SLICES_AHEAD, span.end - 1), 1, b, x);
         KERNEL(wide_settle)(a, s, false, b, x, &unused);
     }
 }
@@ -3211,6 +3749,9 @@ static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span
 static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span span, const double *x,
                                           double *r) {
     for (int32_t s = span.begin; s < span.end; s++) {
+        const int32_t soon = min_int(s + WIDE_SLICES_AHEAD, span.end - 1);
+        KERNEL(wide_fetch_rows)(a, soon, r);
+        KERNEL(wide_fetch_links)(a->later, soon, 1, x);
         vec sums[LANES];
         UNROLL
         for (int32_t l = 0; l < LANES; l++) {
@@ -3218,8 +3759,8 @@ static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span sp
         }
         KERNEL(wide_couple)(a->later, s, x, sums);
         UNROLL
-        for (int32_t l = 0; l < LANES; l++) {
-            v_store(r + ((size_t)s * LANES + (size_t)l) * LANES, sums[l]);
+        for (int32_t l = LANES - 1; l >= 0; l--) {
+            v_store(r + (size_t)a->row[s * LANES + l] * LANES, sums[l]);
         }
     }
 }
@@ -3228,6 +3769,7 @@ static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span spa
                                          double *x, double *sums) {
     vec dot = v_zero();
     for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(wide_fetch)(a, max_int(s - WIDE_SLICES_AHEAD, span.begin), -1, b, x);
         KERNEL(wide_settle)(a, s, true, b, x, &dot);
     }
     v_store(sums, dot);
@@ -3235,15 +3777,17 @@ static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span spa
 
 static TARGET void KERNEL(wide_gather)(const struct transfer *p, struct span span, const double *r,
                                        double *coarse) {
-    const struct couplings c = p->by_function;
-    for (int32_t j = span.begin; j < span.end; j++) {
-        vec even = v_zero();
-        vec odd = v_zero();
-        for (size_t at = (size_t)c.start[j] * LANES; at < (size_t)c.start[j + 1] * LANES; at += 2) {
-            even = KERNEL(wide_link)(c.links[at], r, even);
-            odd = KERNEL(wide_link)(c.links[at + 1], r, odd);
+    double idle[ROW_SUPPORTS][LANES] = {{0}};
+    for (int32_t i = span.begin; i < span.end; i++) {
+        const uint64_t *links = p->by_row + transfer_index(i);
+        const vec value = v_load(r + (size_t)i * LANES);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            const int32_t j = link_col(links[k * LANES]);
+            double *const sums[2] = {idle[k], coarse + (size_t)j * LANES};
+            double *sum = sums[j < p->coarse_rows];
+            v_store(sum, v_fma(v_splat(link_weight(links[k * LANES])), value, v_load(sum)));
         }
-        v_store(coarse + (size_t)j * LANES, v_add(even, odd));
     }
 }
 
@@ -3385,6 +3929,10 @@ WRAPPER part p_fnma(part a, part b, part c) {
     return _mm256_fnmadd_pd(a, b, c);
 }
 
+WRAPPER part p_keep_bits(part a, uint64_t mask) {
+    return _mm256_and_pd(a, _mm256_set1_pd(real_of(mask)));
+}
+
 WRAPPER part p_gather(const double *x, const uint32_t *at) {
     return _mm256_set_pd(x[at[3]], x[at[2]], x[at[1]], x[at[0]]);
 }
@@ -3499,6 +4047,15 @@ WRAPPER vec v_fnma(vec a, vec b, vec c) {
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
         r.p[k] = p_fnma(a.p[k], b.p[k], c.p[k]);
+    }
+    return r;
+}
+
+WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
+    vec r;
+    UNROLL
+    for (int32_t k = 0; k < PARTS; k++) {
+        r.p[k] = p_keep_bits(a.p[k], mask);
     }
     return r;
 }
@@ -3800,6 +4357,7 @@ static TARGET void KERNEL(flux_multiply)(const struct network *a, bool as_flux, 
     const double *val = a->val;
     double dot = 0;
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        network_stream(a, i);
         const double own = as_flux ? x[i] : 0;
         double sum = a->row_sum[i] * own;
         for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
@@ -3819,6 +4377,7 @@ static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_f
     const double *val = a->val;
     vec dot = v_zero();
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        network_stream(a, i);
         const vec here = v_load(x + (size_t)i * LANES);
         const vec own = as_flux ? here : v_zero();
         vec sum = v_mul(v_splat(a->row_sum[i]), own);
@@ -3831,8 +4390,31 @@ static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_f
     v_store(sums, dot);
 }
 
+static TARGET void KERNEL(flux_residual_wide)(int32_t count, const int32_t *col, const double *val,
+                                              const double *x, double *r, double *size) {
+    vec head = v_load(r);
+    vec tail = v_zero();
+    vec total = v_zero();
+    for (int32_t p = 0; p < count; p++) {
+        const vec value = v_load(x + (size_t)col[p] * LANES);
+        const vec value_head = v_keep_bits(value, LEADING_HALF);
+        const vec a_head = v_splat(leading_half(-val[p]));
+        const vec product = v_mul(a_head, value_head);
+        const vec sum = v_add(head, product);
+        const vec taken = v_sub(sum, head);
+        tail = v_add(tail, v_add(v_sub(head, v_sub(sum, taken)), v_sub(product, taken)));
+        tail = v_fma(a_head, v_sub(value, value_head),
+                     v_fma(v_sub(v_splat(-val[p]), a_head), value, tail));
+        total = v_add(total, v_keep_bits(v_mul(v_splat(val[p]), value), INT64_MAX));
+        head = sum;
+    }
+    v_store(r, v_add(head, tail));
+    v_store(size, total);
+}
+
 static void KERNEL(fill_flux)(struct flux_kernels *kernels) {
     kernels->multiply[0] = KERNEL(flux_multiply);
+    kernels->residual_wide = KERNEL(flux_residual_wide);
     kernels->multiply[1] = KERNEL(flux_multiply_wide);
 }
 
@@ -3972,19 +4554,47 @@ static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
 /* ---- src/base/simd/sliced.inc ---- */
 /* The kernels of sliced.h. */
 
-/* sum + the weights of slice s times x at their columns */
-WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, const double *x, vec sum) {
-    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
-    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
-        sum = v_fma(v_weights(at), v_follow(x, at), sum);
+/* sum + the weights of slice s times x at their columns. A backward sweep has `step` -1, and takes
+ * the links from the last, so that it reads memory in one direction. */
+WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, int32_t step, const double *x, vec sum) {
+    const ptrdiff_t first = (ptrdiff_t)c.start[s] * LANES;
+    const ptrdiff_t end = (ptrdiff_t)c.start[s + 1] * LANES;
+    for (ptrdiff_t at = step > 0 ? first : end - LANES; step > 0 ? at < end : at >= first;
+         at += step * LANES) {
+        PREFETCH_AHEAD(c.links + at, step);
+        sum = v_fma(v_weights(c.links + at), v_follow(x, c.links + at), sum);
     }
     return sum;
 }
 
-/* Multiplies by the inverse of slice s, and stores the result at its rows, idle lanes first. */
-WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *x) {
-    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+/* Asks for x at the rows of a slice that comes soon. */
+WRAPPER void KERNEL(fetch_rows)(const struct slices *a, int32_t s, const double *x) {
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        PREFETCH(x + a->row[(size_t)s * LANES + (size_t)l]);
+    }
+}
+
+/* Stores `values` at the rows of slice s, idle lanes first. */
+WRAPPER void KERNEL(scatter)(const struct slices *a, int32_t s, int32_t step, vec values,
+                             double *x) {
     const uint32_t *row = a->row + (size_t)s * LANES;
+    double lanes[LANES];
+    v_store(lanes, values);
+    PREFETCH_AHEAD(row, step);
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        x[row[l]] = lanes[l];
+    }
+}
+
+/* Multiplies by the inverse of slice s, and stores the result at its rows. */
+WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, int32_t step, vec load, double *x) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    UNROLL
+    for (int32_t k = 0; k < BLOCK_DIAGONALS; k++) {
+        PREFETCH_AHEAD(d + k * LANES, step);
+    }
     vec ahead = v_mul(v_load(d), load);
     vec behind = v_mul(v_load(d + LANES / 2 * LANES), v_rotate(load, LANES / 2));
     UNROLL
@@ -3994,12 +4604,7 @@ WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *
         behind = v_add(behind, v_rotate(v_mul(diagonal, load), LANES - k));
     }
     const vec result = v_add(ahead, behind);
-    double lanes[LANES];
-    v_store(lanes, result);
-    UNROLL
-    for (int32_t l = LANES - 1; l >= 0; l--) {
-        x[row[l]] = lanes[l];
-    }
+    KERNEL(scatter)(a, s, step, result, x);
     return result;
 }
 
@@ -4007,16 +4612,19 @@ static TARGET void KERNEL(sliced_forward)(const struct slices *slices, struct sp
                                           const double *b, double *x) {
     const struct slices a = *slices;
     for (int32_t s = span.begin; s < span.end; s++) {
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), b);
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), x);
         const vec load = v_gather(b, a.row + (size_t)s * LANES);
-        (void)KERNEL(settle)(&a, s, KERNEL(couple)(a.earlier, s, x, load), x);
+        (void)KERNEL(settle)(&a, s, 1, KERNEL(couple)(a.earlier, s, 1, x, load), x);
     }
 }
 
-static TARGET void KERNEL(sliced_remainder)(const struct slices *a, struct span span,
+static TARGET void KERNEL(sliced_remainder)(const struct slices *slices, struct span span,
                                             const double *x, double *r) {
-    const struct couplings later = a->later;
+    const struct slices a = *slices;
     for (int32_t s = span.begin; s < span.end; s++) {
-        v_store(r + (size_t)s * LANES, KERNEL(couple)(later, s, x, v_zero()));
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), r);
+        KERNEL(scatter)(&a, s, 1, KERNEL(couple)(a.later, s, 1, x, v_zero()), r);
     }
 }
 
@@ -4025,18 +4633,37 @@ static TARGET void KERNEL(sliced_backward)(const struct slices *slices, struct s
     const struct slices a = *slices;
     vec dot = v_zero();
     for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(fetch_rows)(&a, max_int(s - SLICES_AHEAD, span.begin), b);
+        KERNEL(fetch_rows)(&a, max_int(s - SLICES_AHEAD, span.begin), x);
         const vec own = v_gather(b, a.row + (size_t)s * LANES);
-        const vec load = KERNEL(couple)(a.later, s, x, KERNEL(couple)(a.earlier, s, x, own));
-        dot = v_fma(own, KERNEL(settle)(&a, s, load, x), dot);
+        const vec load =
+            KERNEL(couple)(a.later, s, -1, x, KERNEL(couple)(a.earlier, s, -1, x, own));
+        dot = v_fma(own, KERNEL(settle)(&a, s, -1, load, x), dot);
     }
     v_store(sums, dot);
 }
 
+/* Idle links add their zeros to `idle`, since other threads are at work on their columns. */
 static TARGET void KERNEL(sliced_gather)(const struct transfer *p, struct span span,
                                          const double *r, double *coarse) {
-    const struct couplings functions = p->by_function;
-    for (int32_t j = span.begin; j < span.end; j++) {
-        coarse[j] = v_sum(KERNEL(couple)(functions, j, r, v_zero()));
+    const uint64_t *links = p->by_row + transfer_index(span.begin);
+    const double *end = coarse + p->coarse_rows;
+    double idle[LANES] = {0};
+    for (int32_t i = span.begin; i < span.end; i += LANES) {
+        const vec values = v_load(r + i);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            double shares[LANES];
+            PREFETCH_AHEAD(links, 1);
+            v_store(shares, v_mul(v_weights(links), values));
+            const double *share = opaque(shares);
+            UNROLL
+            for (int32_t l = 0; l < LANES; l++) {
+                double *sum = opaque(coarse + (uint32_t)links[l]);
+                double *nowhere = opaque(idle + l);
+                *opaque(sum < end ? sum : nowhere) += share[l];
+            }
+        }
     }
 }
 
@@ -4047,6 +4674,7 @@ static TARGET void KERNEL(sliced_spread)(const struct transfer *p, struct span s
         vec sum = v_zero();
         UNROLL
         for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            PREFETCH_AHEAD(links, 1);
             sum = v_fma(v_weights(links), v_follow(coarse, links), sum);
         }
         if (i + LANES <= span.end) {
@@ -4097,12 +4725,49 @@ WRAPPER vec KERNEL(wide_link)(uint64_t link, const double *x, vec sum) {
 }
 
 WRAPPER void KERNEL(wide_couple)(struct couplings c, int32_t s, const double *x, vec *sums) {
+    double unpacked[LANES];
     const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
     for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        v_store(unpacked, v_weights(at));
+        const double *weight = opaque(unpacked);
         UNROLL
         for (int32_t l = 0; l < LANES; l++) {
-            sums[l] = KERNEL(wide_link)(at[l], x, sums[l]);
+            sums[l] =
+                v_fma(v_splat(weight[l]), v_load(x + (size_t)(uint32_t)at[l] * LANES), sums[l]);
         }
+    }
+}
+
+/* Each entry of these vectors is a cache line, mostly one that must come from memory. */
+WRAPPER void KERNEL(wide_fetch_links)(struct couplings c, int32_t s, int32_t step,
+                                      const double *x) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        PREFETCH_AHEAD(at, step);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            PREFETCH(x + (size_t)(uint32_t)at[l] * LANES);
+        }
+    }
+}
+
+WRAPPER void KERNEL(wide_fetch_rows)(const struct slices *a, int32_t s, const double *x) {
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        PREFETCH(x + (size_t)a->row[s * LANES + l] * LANES);
+    }
+}
+
+WRAPPER void KERNEL(wide_fetch)(const struct slices *a, int32_t s, int32_t step, const double *b,
+                                const double *x) {
+    KERNEL(wide_fetch_rows)(a, s, b);
+    KERNEL(wide_fetch_rows)(a, s, x);
+    KERNEL(wide_fetch_links)(a->earlier, s, step, x);
+    if (step < 0) {
+        KERNEL(wide_fetch_links)(a->later, s, step, x);
+    }
+    for (int32_t k = 0; k < BLOCK_DIAGONALS; k++) {
+        PREFETCH(a->inverse + (size_t)s * BLOCK_STORAGE + (size_t)k * LANES);
     }
 }
 
@@ -4140,6 +4805,7 @@ static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span
                                         double *x) {
     for (int32_t s = span.begin; s < span.end; s++) {
         vec unused = v_zero();
+        KERNEL(wide_fetch)(a, min_int(s + WIDE_SLICES_AHEAD, span.end - 1), 1, b, x);
         KERNEL(wide_settle)(a, s, false, b, x, &unused);
     }
 }
@@ -4147,6 +4813,9 @@ static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span
 static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span span, const double *x,
                                           double *r) {
     for (int32_t s = span.begin; s < span.end; s++) {
+        const int32_t soon = min_int(s + WIDE_SLICES_AHEAD, span.end - 1);
+        KERNEL(wide_fetch_rows)(a, soon, r);
+        KERNEL(wide_fetch_links)(a->later, soon, 1, x);
         vec sums[LANES];
         UNROLL
         for (int32_t l = 0; l < LANES; l++) {
@@ -4154,8 +4823,8 @@ static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span sp
         }
         KERNEL(wide_couple)(a->later, s, x, sums);
         UNROLL
-        for (int32_t l = 0; l < LANES; l++) {
-            v_store(r + ((size_t)s * LANES + (size_t)l) * LANES, sums[l]);
+        for (int32_t l = LANES - 1; l >= 0; l--) {
+            v_store(r + (size_t)a->row[s * LANES + l] * LANES, sums[l]);
         }
     }
 }
@@ -4164,6 +4833,7 @@ static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span spa
                                          double *x, double *sums) {
     vec dot = v_zero();
     for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(wide_fetch)(a, max_int(s - WIDE_SLICES_AHEAD, span.begin), -1, b, x);
         KERNEL(wide_settle)(a, s, true, b, x, &dot);
     }
     v_store(sums, dot);
@@ -4171,15 +4841,17 @@ static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span spa
 
 static TARGET void KERNEL(wide_gather)(const struct transfer *p, struct span span, const double *r,
                                        double *coarse) {
-    const struct couplings c = p->by_function;
-    for (int32_t j = span.begin; j < span.end; j++) {
-        vec even = v_zero();
-        vec odd = v_zero();
-        for (size_t at = (size_t)c.start[j] * LANES; at < (size_t)c.start[j + 1] * LANES; at += 2) {
-            even = KERNEL(wide_link)(c.links[at], r, even);
-            odd = KERNEL(wide_link)(c.links[at + 1], r, odd);
+    double idle[ROW_SUPPORTS][LANES] = {{0}};
+    for (int32_t i = span.begin; i < span.end; i++) {
+        const uint64_t *links = p->by_row + transfer_index(i);
+        const vec value = v_load(r + (size_t)i * LANES);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            const int32_t j = link_col(links[k * LANES]);
+            double *const sums[2] = {idle[k], coarse + (size_t)j * LANES};
+            double *sum = sums[j < p->coarse_rows];
+            v_store(sum, v_fma(v_splat(link_weight(links[k * LANES])), value, v_load(sum)));
         }
-        v_store(coarse + (size_t)j * LANES, v_add(even, odd));
     }
 }
 
@@ -4318,6 +4990,11 @@ WRAPPER part p_fnma(part a, part b, part c) {
     return _mm512_fnmadd_pd(a, b, c);
 }
 
+WRAPPER part p_keep_bits(part a, uint64_t mask) {
+    return _mm512_castsi512_pd(
+        _mm512_and_si512(_mm512_castpd_si512(a), _mm512_set1_epi64((int64_t)mask)));
+}
+
 WRAPPER part p_gather(const double *x, const uint32_t *at) {
     return _mm512_set_pd(x[at[7]], x[at[6]], x[at[5]], x[at[4]], x[at[3]], x[at[2]], x[at[1]],
                          x[at[0]]);
@@ -4425,6 +5102,15 @@ WRAPPER vec v_fnma(vec a, vec b, vec c) {
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
         r.p[k] = p_fnma(a.p[k], b.p[k], c.p[k]);
+    }
+    return r;
+}
+
+WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
+    vec r;
+    UNROLL
+    for (int32_t k = 0; k < PARTS; k++) {
+        r.p[k] = p_keep_bits(a.p[k], mask);
     }
     return r;
 }
@@ -4726,6 +5412,7 @@ static TARGET void KERNEL(flux_multiply)(const struct network *a, bool as_flux, 
     const double *val = a->val;
     double dot = 0;
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        network_stream(a, i);
         const double own = as_flux ? x[i] : 0;
         double sum = a->row_sum[i] * own;
         for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
@@ -4745,6 +5432,7 @@ static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_f
     const double *val = a->val;
     vec dot = v_zero();
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        network_stream(a, i);
         const vec here = v_load(x + (size_t)i * LANES);
         const vec own = as_flux ? here : v_zero();
         vec sum = v_mul(v_splat(a->row_sum[i]), own);
@@ -4757,8 +5445,31 @@ static TARGET void KERNEL(flux_multiply_wide)(const struct network *a, bool as_f
     v_store(sums, dot);
 }
 
+static TARGET void KERNEL(flux_residual_wide)(int32_t count, const int32_t *col, const double *val,
+                                              const double *x, double *r, double *size) {
+    vec head = v_load(r);
+    vec tail = v_zero();
+    vec total = v_zero();
+    for (int32_t p = 0; p < count; p++) {
+        const vec value = v_load(x + (size_t)col[p] * LANES);
+        const vec value_head = v_keep_bits(value, LEADING_HALF);
+        const vec a_head = v_splat(leading_half(-val[p]));
+        const vec product = v_mul(a_head, value_head);
+        const vec sum = v_add(head, product);
+        const vec taken = v_sub(sum, head);
+        tail = v_add(tail, v_add(v_sub(head, v_sub(sum, taken)), v_sub(product, taken)));
+        tail = v_fma(a_head, v_sub(value, value_head),
+                     v_fma(v_sub(v_splat(-val[p]), a_head), value, tail));
+        total = v_add(total, v_keep_bits(v_mul(v_splat(val[p]), value), INT64_MAX));
+        head = sum;
+    }
+    v_store(r, v_add(head, tail));
+    v_store(size, total);
+}
+
 static void KERNEL(fill_flux)(struct flux_kernels *kernels) {
     kernels->multiply[0] = KERNEL(flux_multiply);
+    kernels->residual_wide = KERNEL(flux_residual_wide);
     kernels->multiply[1] = KERNEL(flux_multiply_wide);
 }
 
@@ -4898,19 +5609,47 @@ static void KERNEL(fill_simplicial)(struct simplicial_kernels *kernels) {
 /* ---- src/base/simd/sliced.inc ---- */
 /* The kernels of sliced.h. */
 
-/* sum + the weights of slice s times x at their columns */
-WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, const double *x, vec sum) {
-    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
-    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
-        sum = v_fma(v_weights(at), v_follow(x, at), sum);
+/* sum + the weights of slice s times x at their columns. A backward sweep has `step` -1, and takes
+ * the links from the last, so that it reads memory in one direction. */
+WRAPPER vec KERNEL(couple)(struct couplings c, int32_t s, int32_t step, const double *x, vec sum) {
+    const ptrdiff_t first = (ptrdiff_t)c.start[s] * LANES;
+    const ptrdiff_t end = (ptrdiff_t)c.start[s + 1] * LANES;
+    for (ptrdiff_t at = step > 0 ? first : end - LANES; step > 0 ? at < end : at >= first;
+         at += step * LANES) {
+        PREFETCH_AHEAD(c.links + at, step);
+        sum = v_fma(v_weights(c.links + at), v_follow(x, c.links + at), sum);
     }
     return sum;
 }
 
-/* Multiplies by the inverse of slice s, and stores the result at its rows, idle lanes first. */
-WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *x) {
-    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+/* Asks for x at the rows of a slice that comes soon. */
+WRAPPER void KERNEL(fetch_rows)(const struct slices *a, int32_t s, const double *x) {
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        PREFETCH(x + a->row[(size_t)s * LANES + (size_t)l]);
+    }
+}
+
+/* Stores `values` at the rows of slice s, idle lanes first. */
+WRAPPER void KERNEL(scatter)(const struct slices *a, int32_t s, int32_t step, vec values,
+                             double *x) {
     const uint32_t *row = a->row + (size_t)s * LANES;
+    double lanes[LANES];
+    v_store(lanes, values);
+    PREFETCH_AHEAD(row, step);
+    UNROLL
+    for (int32_t l = LANES - 1; l >= 0; l--) {
+        x[row[l]] = lanes[l];
+    }
+}
+
+/* Multiplies by the inverse of slice s, and stores the result at its rows. */
+WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, int32_t step, vec load, double *x) {
+    const double *d = a->inverse + (size_t)s * BLOCK_STORAGE;
+    UNROLL
+    for (int32_t k = 0; k < BLOCK_DIAGONALS; k++) {
+        PREFETCH_AHEAD(d + k * LANES, step);
+    }
     vec ahead = v_mul(v_load(d), load);
     vec behind = v_mul(v_load(d + LANES / 2 * LANES), v_rotate(load, LANES / 2));
     UNROLL
@@ -4920,12 +5659,7 @@ WRAPPER vec KERNEL(settle)(const struct slices *a, int32_t s, vec load, double *
         behind = v_add(behind, v_rotate(v_mul(diagonal, load), LANES - k));
     }
     const vec result = v_add(ahead, behind);
-    double lanes[LANES];
-    v_store(lanes, result);
-    UNROLL
-    for (int32_t l = LANES - 1; l >= 0; l--) {
-        x[row[l]] = lanes[l];
-    }
+    KERNEL(scatter)(a, s, step, result, x);
     return result;
 }
 
@@ -4933,16 +5667,19 @@ static TARGET void KERNEL(sliced_forward)(const struct slices *slices, struct sp
                                           const double *b, double *x) {
     const struct slices a = *slices;
     for (int32_t s = span.begin; s < span.end; s++) {
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), b);
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), x);
         const vec load = v_gather(b, a.row + (size_t)s * LANES);
-        (void)KERNEL(settle)(&a, s, KERNEL(couple)(a.earlier, s, x, load), x);
+        (void)KERNEL(settle)(&a, s, 1, KERNEL(couple)(a.earlier, s, 1, x, load), x);
     }
 }
 
-static TARGET void KERNEL(sliced_remainder)(const struct slices *a, struct span span,
+static TARGET void KERNEL(sliced_remainder)(const struct slices *slices, struct span span,
                                             const double *x, double *r) {
-    const struct couplings later = a->later;
+    const struct slices a = *slices;
     for (int32_t s = span.begin; s < span.end; s++) {
-        v_store(r + (size_t)s * LANES, KERNEL(couple)(later, s, x, v_zero()));
+        KERNEL(fetch_rows)(&a, min_int(s + SLICES_AHEAD, span.end - 1), r);
+        KERNEL(scatter)(&a, s, 1, KERNEL(couple)(a.later, s, 1, x, v_zero()), r);
     }
 }
 
@@ -4951,18 +5688,37 @@ static TARGET void KERNEL(sliced_backward)(const struct slices *slices, struct s
     const struct slices a = *slices;
     vec dot = v_zero();
     for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(fetch_rows)(&a, max_int(s - SLICES_AHEAD, span.begin), b);
+        KERNEL(fetch_rows)(&a, max_int(s - SLICES_AHEAD, span.begin), x);
         const vec own = v_gather(b, a.row + (size_t)s * LANES);
-        const vec load = KERNEL(couple)(a.later, s, x, KERNEL(couple)(a.earlier, s, x, own));
-        dot = v_fma(own, KERNEL(settle)(&a, s, load, x), dot);
+        const vec load =
+            KERNEL(couple)(a.later, s, -1, x, KERNEL(couple)(a.earlier, s, -1, x, own));
+        dot = v_fma(own, KERNEL(settle)(&a, s, -1, load, x), dot);
     }
     v_store(sums, dot);
 }
 
+/* Idle links add their zeros to `idle`, since other threads are at work on their columns. */
 static TARGET void KERNEL(sliced_gather)(const struct transfer *p, struct span span,
                                          const double *r, double *coarse) {
-    const struct couplings functions = p->by_function;
-    for (int32_t j = span.begin; j < span.end; j++) {
-        coarse[j] = v_sum(KERNEL(couple)(functions, j, r, v_zero()));
+    const uint64_t *links = p->by_row + transfer_index(span.begin);
+    const double *end = coarse + p->coarse_rows;
+    double idle[LANES] = {0};
+    for (int32_t i = span.begin; i < span.end; i += LANES) {
+        const vec values = v_load(r + i);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            double shares[LANES];
+            PREFETCH_AHEAD(links, 1);
+            v_store(shares, v_mul(v_weights(links), values));
+            const double *share = opaque(shares);
+            UNROLL
+            for (int32_t l = 0; l < LANES; l++) {
+                double *sum = opaque(coarse + (uint32_t)links[l]);
+                double *nowhere = opaque(idle + l);
+                *opaque(sum < end ? sum : nowhere) += share[l];
+            }
+        }
     }
 }
 
@@ -4973,6 +5729,7 @@ static TARGET void KERNEL(sliced_spread)(const struct transfer *p, struct span s
         vec sum = v_zero();
         UNROLL
         for (int32_t k = 0; k < ROW_SUPPORTS; k++, links += LANES) {
+            PREFETCH_AHEAD(links, 1);
             sum = v_fma(v_weights(links), v_follow(coarse, links), sum);
         }
         if (i + LANES <= span.end) {
@@ -5023,12 +5780,49 @@ WRAPPER vec KERNEL(wide_link)(uint64_t link, const double *x, vec sum) {
 }
 
 WRAPPER void KERNEL(wide_couple)(struct couplings c, int32_t s, const double *x, vec *sums) {
+    double unpacked[LANES];
     const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
     for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        v_store(unpacked, v_weights(at));
+        const double *weight = opaque(unpacked);
         UNROLL
         for (int32_t l = 0; l < LANES; l++) {
-            sums[l] = KERNEL(wide_link)(at[l], x, sums[l]);
+            sums[l] =
+                v_fma(v_splat(weight[l]), v_load(x + (size_t)(uint32_t)at[l] * LANES), sums[l]);
         }
+    }
+}
+
+/* Each entry of these vectors is a cache line, mostly one that must come from memory. */
+WRAPPER void KERNEL(wide_fetch_links)(struct couplings c, int32_t s, int32_t step,
+                                      const double *x) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        PREFETCH_AHEAD(at, step);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            PREFETCH(x + (size_t)(uint32_t)at[l] * LANES);
+        }
+    }
+}
+
+WRAPPER void KERNEL(wide_fetch_rows)(const struct slices *a, int32_t s, const double *x) {
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        PREFETCH(x + (size_t)a->row[s * LANES + l] * LANES);
+    }
+}
+
+WRAPPER void KERNEL(wide_fetch)(const struct slices *a, int32_t s, int32_t step, const double *b,
+                                const double *x) {
+    KERNEL(wide_fetch_rows)(a, s, b);
+    KERNEL(wide_fetch_rows)(a, s, x);
+    KERNEL(wide_fetch_links)(a->earlier, s, step, x);
+    if (step < 0) {
+        KERNEL(wide_fetch_links)(a->later, s, step, x);
+    }
+    for (int32_t k = 0; k < BLOCK_DIAGONALS; k++) {
+        PREFETCH(a->inverse + (size_t)s * BLOCK_STORAGE + (size_t)k * LANES);
     }
 }
 
@@ -5066,6 +5860,7 @@ static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span
                                         double *x) {
     for (int32_t s = span.begin; s < span.end; s++) {
         vec unused = v_zero();
+        KERNEL(wide_fetch)(a, min_int(s + WIDE_SLICES_AHEAD, span.end - 1), 1, b, x);
         KERNEL(wide_settle)(a, s, false, b, x, &unused);
     }
 }
@@ -5073,6 +5868,9 @@ static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span
 static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span span, const double *x,
                                           double *r) {
     for (int32_t s = span.begin; s < span.end; s++) {
+        const int32_t soon = min_int(s + WIDE_SLICES_AHEAD, span.end - 1);
+        KERNEL(wide_fetch_rows)(a, soon, r);
+        KERNEL(wide_fetch_links)(a->later, soon, 1, x);
         vec sums[LANES];
         UNROLL
         for (int32_t l = 0; l < LANES; l++) {
@@ -5080,8 +5878,8 @@ static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span sp
         }
         KERNEL(wide_couple)(a->later, s, x, sums);
         UNROLL
-        for (int32_t l = 0; l < LANES; l++) {
-            v_store(r + ((size_t)s * LANES + (size_t)l) * LANES, sums[l]);
+        for (int32_t l = LANES - 1; l >= 0; l--) {
+            v_store(r + (size_t)a->row[s * LANES + l] * LANES, sums[l]);
         }
     }
 }
@@ -5090,6 +5888,7 @@ static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span spa
                                          double *x, double *sums) {
     vec dot = v_zero();
     for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(wide_fetch)(a, max_int(s - WIDE_SLICES_AHEAD, span.begin), -1, b, x);
         KERNEL(wide_settle)(a, s, true, b, x, &dot);
     }
     v_store(sums, dot);
@@ -5097,15 +5896,17 @@ static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span spa
 
 static TARGET void KERNEL(wide_gather)(const struct transfer *p, struct span span, const double *r,
                                        double *coarse) {
-    const struct couplings c = p->by_function;
-    for (int32_t j = span.begin; j < span.end; j++) {
-        vec even = v_zero();
-        vec odd = v_zero();
-        for (size_t at = (size_t)c.start[j] * LANES; at < (size_t)c.start[j + 1] * LANES; at += 2) {
-            even = KERNEL(wide_link)(c.links[at], r, even);
-            odd = KERNEL(wide_link)(c.links[at + 1], r, odd);
+    double idle[ROW_SUPPORTS][LANES] = {{0}};
+    for (int32_t i = span.begin; i < span.end; i++) {
+        const uint64_t *links = p->by_row + transfer_index(i);
+        const vec value = v_load(r + (size_t)i * LANES);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            const int32_t j = link_col(links[k * LANES]);
+            double *const sums[2] = {idle[k], coarse + (size_t)j * LANES};
+            double *sum = sums[j < p->coarse_rows];
+            v_store(sum, v_fma(v_splat(link_weight(links[k * LANES])), value, v_load(sum)));
         }
-        v_store(coarse + (size_t)j * LANES, v_add(even, odd));
     }
 }
 
@@ -5274,7 +6075,9 @@ EMCS_INTERNAL bool kernels_choose(struct kernels *kernels, enum simd level) {
 }
 
 /* ---- src/base/malloc.c ---- */
-/* The default allocator. */
+/* The default allocator. The first touch of a page costs more than most passes over it, and malloc
+ * hands large blocks back to the system as soon as they are freed. So large blocks are cut from
+ * regions, in which freed space is used again, and which ask for huge pages. */
 
 /* ---- src/base/memory.h ---- */
 /* Arenas: groups of blocks that are released together.
@@ -5290,12 +6093,14 @@ EMCS_INTERNAL bool kernels_choose(struct kernels *kernels, enum simd level) {
 struct env;
 struct block;
 struct extent;
+struct region;
 
 /* All live blocks of a handle. */
 struct heap {
     emcs_allocator allocator;
-    struct extent *first; /* in the order in which a fixed buffer would hold them */
-    size_t peak;          /* the highest end that any block has had in that buffer */
+    struct extent *first;   /* in the order in which a fixed buffer would hold them */
+    size_t peak;            /* the highest end that any block has had in that buffer */
+    struct region *regions; /* of the default allocator */
 };
 
 struct arena {
@@ -5327,16 +6132,24 @@ EMCS_INTERNAL void arena_release(struct arena *arena);
 /* Hands every block of `from` over to `to`. */
 EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from);
 
-/* The allocator behind emcs_create(out, NULL). False where the build has none. */
-EMCS_INTERNAL bool default_allocator(emcs_allocator *out);
+/* Gives the heap, which must then stay where it is, the allocator behind emcs_create(out, NULL).
+ * False where the build has none. */
+EMCS_INTERNAL bool default_allocator(struct heap *heap);
+
+/* Hands back what the default allocator holds and does not use. Harmless under any other. */
+EMCS_INTERNAL void default_trim(struct heap *heap);
 
 #endif
 
 #ifdef EMCS_NO_MALLOC
 
-EMCS_INTERNAL bool default_allocator(emcs_allocator *out) {
-    (void)out;
+EMCS_INTERNAL bool default_allocator(struct heap *heap) {
+    (void)heap;
     return false;
+}
+
+EMCS_INTERNAL void default_trim(struct heap *heap) {
+    (void)heap;
 }
 
 #else
@@ -5346,13 +6159,36 @@ EMCS_INTERNAL bool default_allocator(emcs_allocator *out) {
 #include <sys/mman.h>
 #endif
 
-/* The first touch of small pages costs more than most of the set-up, so ask for huge ones. */
+/* Regions would hide overruns from the address sanitizer. */
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define WITHOUT_REGIONS
+#endif
+#endif
+#if defined(__SANITIZE_ADDRESS__) || defined(WITHOUT_REGIONS)
+#define REGION_OPENER SIZE_MAX
+#else
+#define REGION_OPENER ((size_t)256 << 10) /* a smaller block opens no region */
+#endif
+
+/* Smaller blocks go to malloc: they would only split the holes. */
+enum { REGION_LEAST_BLOCK = 16 << 10 };
+
+/* A region is this many times the block that opens it, and the regions so far. What stays unused
+ * of it is address space, not memory. */
+enum { REGION_GROWTH = 4, HUGE_PAGE = 2 << 20 };
+
+struct region {
+    struct region *next;
+    emcs_allocator buffer;
+    size_t size, blocks;
+};
+
 static void advise_huge_pages(void *block, size_t size) {
 #ifdef MADV_HUGEPAGE
-    const size_t huge = (size_t)1 << 21;
-    const size_t skip = (huge - (uintptr_t)block % huge) % huge;
-    if (size >= skip + huge) {
-        (void)madvise((char *)block + skip, (size - skip) / huge * huge, MADV_HUGEPAGE);
+    const size_t skip = (HUGE_PAGE - (uintptr_t)block % HUGE_PAGE) % HUGE_PAGE;
+    if (size >= skip + HUGE_PAGE) {
+        (void)madvise((char *)block + skip, (size - skip) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     }
 #else
     (void)block;
@@ -5360,26 +6196,76 @@ static void advise_huge_pages(void *block, size_t size) {
 #endif
 }
 
+static struct region *region_open(size_t size) {
+    struct region *region = malloc(size);
+    if (region != NULL) {
+        advise_huge_pages(region, size);
+        region->next = NULL;
+        region->size = size;
+        region->blocks = 0;
+        (void)buffer_allocator(&region->buffer, region + 1, size - sizeof *region);
+    }
+    return region;
+}
+
+static void *region_allocate(struct region *region, size_t size) {
+    void *block = region->buffer.allocate(region->buffer.context, size);
+    region->blocks += block != NULL;
+    return block;
+}
+
 static void *default_allocate(void *context, size_t size) {
-    (void)context;
-    void *block = malloc(size);
-    if (block != NULL) {
+    struct heap *heap = context;
+    if (size < REGION_LEAST_BLOCK) {
+        return malloc(size);
+    }
+    size_t total = size;
+    struct region **link = &heap->regions;
+    for (; *link != NULL; link = &(*link)->next) {
+        void *block = region_allocate(*link, size);
+        if (block != NULL) {
+            return block;
+        }
+        total += (*link)->size;
+    }
+    if (total >= REGION_OPENER && total < SIZE_MAX / 64) {
+        *link = region_open(size * REGION_GROWTH + total + 2 * HUGE_PAGE);
+    }
+    void *block = *link != NULL ? region_allocate(*link, size) : malloc(size);
+    if (*link == NULL && block != NULL) {
         advise_huge_pages(block, size);
     }
     return block;
 }
 
 static void default_release(void *context, void *block, size_t size) {
-    (void)context;
-    (void)size;
+    const struct heap *heap = context;
+    for (struct region *region = heap->regions; region != NULL; region = region->next) {
+        if ((uintptr_t)block - (uintptr_t)region < region->size) {
+            region->buffer.release(region->buffer.context, block, size);
+            region->blocks--;
+            return;
+        }
+    }
     free(block);
 }
 
-EMCS_INTERNAL bool default_allocator(emcs_allocator *out) {
-    out->allocate = default_allocate;
-    out->release = default_release;
-    out->context = NULL;
+EMCS_INTERNAL bool default_allocator(struct heap *heap) {
+    const emcs_allocator allocator = {default_allocate, default_release, heap};
+    heap->allocator = allocator;
     return true;
+}
+
+EMCS_INTERNAL void default_trim(struct heap *heap) {
+    for (struct region **link = &heap->regions; *link != NULL;) {
+        struct region *region = *link;
+        if (region->blocks == 0) {
+            *link = region->next;
+            free(region);
+        } else {
+            link = &region->next;
+        }
+    }
 }
 
 #endif
@@ -5688,7 +6574,12 @@ EMCS_INTERNAL void report_clear(struct env *env) {
  * loops of a cycle. Now and then it yields, in case there are more threads than cores. */
 enum { POOL_POLLS = 1 << 17, POOL_POLLS_PER_YIELD = 1 << 10 };
 
+enum { CACHE_LINE = 64 };
+
+/* Each thread has a share of consecutive pieces, and takes from the others when that is done. So
+ * from loop to loop it mostly works on the same rows, which are still in its own cache. */
 struct worker {
+    _Alignas(CACHE_LINE) atomic_int unclaimed;
     struct pool *pool;
     pthread_t thread;
     int32_t number;
@@ -5700,11 +6591,13 @@ struct pool {
     void *job;
     int32_t count;
 
-    atomic_int unclaimed, unfinished, sleepers;
+    struct worker *workers;
+    int32_t size; /* of that array; a worker that could not start leaves its share to the others */
+    atomic_int sleepers;
     atomic_bool stopping;
     pthread_mutex_t lock;
     pthread_cond_t wake;
-    struct worker *workers;
+    _Alignas(CACHE_LINE) atomic_int unfinished;
 };
 
 static void pool_pause(int32_t polls) {
@@ -5716,34 +6609,43 @@ static void pool_pause(int32_t polls) {
 #endif
 }
 
-static void pool_drain(struct pool *pool, int32_t worker) {
-    int left = atomic_load(&pool->unclaimed);
-    while (left > 0) {
-        if (atomic_compare_exchange_weak(&pool->unclaimed, &left, left - 1)) {
-            pool->function(pool->job, pool->count - left, worker);
-            atomic_fetch_sub(&pool->unfinished, 1);
-            left = atomic_load(&pool->unclaimed);
-        }
-    }
+/* Where the share of a worker begins. */
+static int32_t pool_share(const struct pool *pool, int32_t worker) {
+    return (int32_t)(((int64_t)pool->count * worker + pool->size - 1) / pool->size);
 }
 
-static bool pool_idle(struct pool *pool) {
-    return atomic_load(&pool->unclaimed) == 0 && !atomic_load(&pool->stopping);
+static void pool_drain(struct pool *pool, int32_t worker) {
+    int done = 0;
+    for (int32_t turn = 0; turn < pool->size; turn++) {
+        const int32_t owner = (worker + turn) % pool->size;
+        atomic_int *unclaimed = &pool->workers[owner].unclaimed;
+        for (int left = atomic_load(unclaimed); left > 0; left = atomic_load(unclaimed)) {
+            if (atomic_compare_exchange_weak(unclaimed, &left, left - 1)) {
+                pool->function(pool->job, pool_share(pool, owner + 1) - left, worker);
+                done++;
+            }
+        }
+    }
+    atomic_fetch_sub(&pool->unfinished, done);
+}
+
+static bool worker_idle(struct worker *worker) {
+    return atomic_load(&worker->unclaimed) == 0 && !atomic_load(&worker->pool->stopping);
 }
 
 static void *pool_work(void *argument) {
-    const struct worker *worker = argument;
+    struct worker *worker = argument;
     struct pool *pool = worker->pool;
     while (!atomic_load(&pool->stopping)) {
         pool_drain(pool, worker->number);
         int32_t polls = 1;
-        for (; polls < POOL_POLLS && pool_idle(pool); polls++) {
+        for (; polls < POOL_POLLS && worker_idle(worker); polls++) {
             pool_pause(polls);
         }
         if (polls == POOL_POLLS) {
             pthread_mutex_lock(&pool->lock);
             atomic_fetch_add(&pool->sleepers, 1);
-            while (pool_idle(pool)) {
+            while (worker_idle(worker)) {
                 pthread_cond_wait(&pool->wake, &pool->lock);
             }
             atomic_fetch_sub(&pool->sleepers, 1);
@@ -5766,7 +6668,10 @@ static void pool_run(struct pool *pool, int32_t count, piece_function function, 
     pool->job = job;
     pool->count = count;
     atomic_store(&pool->unfinished, count);
-    atomic_store(&pool->unclaimed, count);
+    for (int32_t worker = 0; worker < pool->size; worker++) {
+        atomic_store(&pool->workers[worker].unclaimed,
+                     pool_share(pool, worker + 1) - pool_share(pool, worker));
+    }
     pool_wake(pool);
     pool_drain(pool, 0);
     for (int32_t polls = 1; atomic_load(&pool->unfinished) > 0; polls = polls % POOL_POLLS + 1) {
@@ -5780,7 +6685,7 @@ EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads) {
         return true;
     }
     struct pool *pool = NEW_ZEROED(keep, struct pool, 1);
-    struct worker *workers = NEW(keep, struct worker, threads);
+    struct worker *workers = NEW_ZEROED(keep, struct worker, threads);
     if (failed(env)) {
         return false;
     }
@@ -5792,6 +6697,7 @@ EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads) {
         return true;
     }
     pool->workers = workers;
+    pool->size = threads;
     env->pool = pool;
 
     /* Workers inherit a full mask, so that the host's signals go to the host's threads. */
@@ -5915,6 +6821,32 @@ EMCS_INTERNAL bool csr_transpose(struct arena *keep, const struct csr *a, struct
  * form, which would lose the diagonal in rounding. */
 #define FLUX_FORM_LIMIT 64.0
 
+/* Loops that take the rows from a list would miss the cache on most, so they ask for them early. */
+enum { ROWS_AHEAD = 16, LINE_OF_DOUBLES = 8 };
+
+static ALWAYS_INLINE void network_fetch(const struct network *a, int32_t i) {
+    const int32_t first = a->begin[i];
+    const int32_t last = a->end[i] - 1;
+    PREFETCH_NEXT(a->begin + i);
+    PREFETCH_NEXT(a->end + i);
+    PREFETCH(a->col + first);
+    PREFETCH(a->val + first);
+    PREFETCH(a->col + last);
+    PREFETCH(a->val + last);
+    for (int32_t p = first + LINE_OF_DOUBLES; p < last; p += LINE_OF_DOUBLES) {
+        PREFETCH(a->col + p);
+        PREFETCH(a->val + p);
+    }
+}
+
+/* For place `at` of a list of `count` rows. */
+static ALWAYS_INLINE void network_fetch_listed(const struct network *a, const int32_t *list,
+                                               int32_t at, int32_t count) {
+    if (count - at > ROWS_AHEAD) {
+        network_fetch(a, list[at + ROWS_AHEAD]);
+    }
+}
+
 /* The state of a linear_operator that multiplies by a network. */
 struct network_product {
     struct env *env;
@@ -5947,6 +6879,36 @@ static ALWAYS_INLINE void accumulate(struct accumulator *sum, int32_t index, dou
     sum->count += !sum->seen[index];
     sum->seen[index] = true;
     sum->value[index] += value;
+}
+
+/* Adds up the rows of `a` that set g lists, with each column j counted as label[j], and without the
+ * label `own`. Most entries have that one; adding them up would be one long chain of dependent
+ * loads, so they are sifted out first. */
+static ALWAYS_INLINE void accumulate_rows(struct accumulator *sum, const struct network *a,
+                                          const struct csr *sets, int32_t g, const int32_t *label,
+                                          int32_t own) {
+    enum { SIEVE = 64 };
+    int32_t labels[SIEVE];
+    double values[SIEVE];
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    int32_t count = 0;
+    for (int32_t m = sets->ptr[g], last = sets->ptr[g + 1]; m < last; m++) {
+        for (int32_t p = a->begin[sets->col[m]], end = a->end[sets->col[m]]; p < end;) {
+            for (const int32_t stop = min_int(end, p + SIEVE - count); p < stop; p++) {
+                PREFETCH_NEXT(label + col[p]);
+                const int32_t found = labels[count] = label[col[p]];
+                values[count] = val[p];
+                count += found != own;
+            }
+            if (p < end || m + 1 == last) {
+                for (int32_t k = 0; k < count; k++) {
+                    accumulate(sum, labels[k], values[k]);
+                }
+                count = 0;
+            }
+        }
+    }
 }
 
 /* Reads and clears the k-th index that was seen. */
@@ -7431,13 +8393,23 @@ EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, cons
 #define EMCS_LOCALITY_H
 
 
-/* Whether the mean distance from the first column of a row to its last is well beyond that of a 3D
- * grid with as many rows. */
+/* The distance from the second column of a row to its last but one; a well does not count in that.
+ */
+static ALWAYS_INLINE int32_t row_width(const int32_t *col, int32_t length) {
+    const int32_t skipped = length > 3;
+    return col[length - 1 - skipped] - col[skipped];
+}
+
+/* Whether the mean of that width is well beyond what a 3D grid with as many rows has. */
 EMCS_INTERNAL bool locality_is_poor(int32_t rows, double mean_distance);
 
 /* Lists in `order`, breadth first, the rows whose `place` is -1, and sets each one's place to its
  * index in that list. */
 EMCS_INTERNAL void locality_order(const struct csr *a, int32_t *place, int32_t *order);
+
+/* Row and column order[k] of `a` become number k. `place` is the inverse. `out` may be `a`. */
+EMCS_INTERNAL bool csr_permute(struct arena *keep, const struct csr *a, const int32_t *order,
+                               const int32_t *place, struct csr *out);
 
 #endif
 
@@ -7454,15 +8426,19 @@ enum { WELL_LENGTH = 64 };
 EMCS_INTERNAL bool locality_is_poor(int32_t rows, double mean_distance) {
     const double n = rows;
     return rows >= LOCALITY_LEAST_ROWS &&
-           mean_distance * mean_distance * mean_distance > 125 * n * n;
+           mean_distance * mean_distance * mean_distance > 27 * n * n;
 }
 
 static ALWAYS_INLINE void locality_prefetch(const struct csr *a, const int32_t *place,
                                             const int32_t *queue, int32_t waiting) {
     if (waiting > AHEAD_POINTER) {
         PREFETCH(a->ptr + queue[AHEAD_POINTER]);
-        PREFETCH(a->col + a->ptr[queue[AHEAD_COLUMNS]]);
-        PREFETCH(a->col + a->ptr[queue[AHEAD_COLUMNS] + 1]);
+        for (int32_t side = 0; side < 2; side++) {
+            PREFETCH(a->col + a->ptr[queue[AHEAD_COLUMNS] + side]);
+            if (a->val != NULL) {
+                PREFETCH(a->val + a->ptr[queue[AHEAD_COLUMNS] + side]);
+            }
+        }
         for (int32_t p = a->ptr[queue[AHEAD_PLACES]]; p < a->ptr[queue[AHEAD_PLACES] + 1]; p++) {
             PREFETCH(place + a->col[p]);
         }
@@ -7471,6 +8447,7 @@ static ALWAYS_INLINE void locality_prefetch(const struct csr *a, const int32_t *
 
 EMCS_INTERNAL void locality_order(const struct csr *a, int32_t *place, int32_t *order) {
     const int64_t well = (int64_t)WELL_LENGTH * (csr_entries(a) / a->rows + 1);
+    const struct csr pattern = {a->rows, a->cols, a->ptr, a->col, NULL};
     int32_t count = 0;
     for (int32_t seed = 0; seed < a->rows; seed++) {
         if (place[seed] != -1) {
@@ -7480,7 +8457,7 @@ EMCS_INTERNAL void locality_order(const struct csr *a, int32_t *place, int32_t *
         order[count++] = seed;
         for (int32_t head = count - 1; head < count; head++) {
             const int32_t i = order[head];
-            locality_prefetch(a, place, order + head, count - head);
+            locality_prefetch(&pattern, place, order + head, count - head);
             const int32_t end = csr_row_length(a, i) > well ? 0 : a->ptr[i + 1];
             for (int32_t p = a->ptr[i]; p < end; p++) {
                 if (place[a->col[p]] == -1) {
@@ -7490,6 +8467,83 @@ EMCS_INTERNAL void locality_order(const struct csr *a, int32_t *place, int32_t *
             }
         }
     }
+}
+
+enum { SHORT_ROW = 96 };
+
+struct permute_job {
+    struct csr from, to;
+    const int32_t *order, *place;
+};
+
+static void permute_count(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct permute_job *job = context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->to.rows);
+    for (int32_t k = rows.begin; k < rows.end; k++) {
+        job->to.ptr[k + 1] = csr_row_length(&job->from, job->order[k]);
+    }
+}
+
+/* Moves a short row to its place, sorted. Counting the smaller columns takes more steps than an
+ * insertion sort, but none that is mispredicted, and compilers do four at a time. */
+static ALWAYS_INLINE void permute_short_row(const struct permute_job *job, int32_t from, int32_t to,
+                                            int32_t length) {
+    int32_t col[SHORT_ROW + 4];
+    for (int32_t m = 0; m < length; m++) {
+        col[m] = job->place[job->from.col[from + m]];
+    }
+    col[length] = col[length + 1] = col[length + 2] = INT32_MAX;
+    for (int32_t m = 0; m < length; m++) {
+        int32_t smaller[4] = {0};
+        for (int32_t k = 0; k < length; k += 4) {
+            for (int32_t l = 0; l < 4; l++) {
+                smaller[l] += col[k + l] < col[m];
+            }
+        }
+        const int32_t at = to + smaller[0] + smaller[1] + smaller[2] + smaller[3];
+        job->to.col[at] = col[m];
+        if (job->to.val != NULL) {
+            job->to.val[at] = job->from.val[from + m];
+        }
+    }
+}
+
+static void permute_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct permute_job job = *(const struct permute_job *)context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job.to.rows);
+    for (int32_t k = rows.begin; k < rows.end; k++) {
+        locality_prefetch(&job.from, job.place, job.order + k, job.to.rows - k);
+        const int32_t from = job.from.ptr[job.order[k]];
+        const int32_t to = job.to.ptr[k];
+        const int32_t length = csr_row_length(&job.to, k);
+        if (length <= SHORT_ROW) {
+            permute_short_row(&job, from, to, length);
+            continue;
+        }
+        double *val = job.to.val == NULL ? NULL
+                                         : memcpy(job.to.val + to, job.from.val + from,
+                                                  (size_t)length * sizeof *val);
+        for (int32_t m = 0; m < length; m++) {
+            job.to.col[to + m] = job.place[job.from.col[from + m]];
+        }
+        sort_entries(length, job.to.col + to, val);
+    }
+}
+
+EMCS_INTERNAL bool csr_permute(struct arena *keep, const struct csr *a, const int32_t *order,
+                               const int32_t *place, struct csr *out) {
+    struct permute_job job = {*a, {0}, order, place};
+    const int32_t pieces = piece_count(a->rows, ROWS_PER_PIECE);
+    if (!csr_create(keep, a->rows, a->rows, csr_entries(a), a->val != NULL, &job.to)) {
+        return false;
+    }
+    run_pieces(keep->env, pieces, permute_count, &job);
+    (void)offsets_from_lengths(a->rows, job.to.ptr);
+    run_pieces(keep->env, pieces, permute_rows, &job);
+    *out = job.to;
+    return true;
 }
 
 /* ---- src/linear/minimum_degree.c ---- */
@@ -9202,7 +10256,10 @@ EMCS_INTERNAL int32_t shape_table_find(struct shape_table *table, const struct c
 /* ---- src/schwarz/sliced.c ---- */
 
 /* ---- src/schwarz/sliced.h ---- */
-/* Stores a matrix in slices, for the multiplicative Schwarz sweeps of base/simd/sliced.h. */
+/* Stores a matrix in slices, for the multiplicative Schwarz sweeps of base/simd/sliced.h.
+ *
+ * A smoother need not know the matrix exactly, as long as each row keeps its sum. So weights are
+ * rounded to fit a link, and couplings that matter to neither of their blocks are left out. */
 #ifndef EMCS_SLICED_H
 #define EMCS_SLICED_H
 
@@ -9210,28 +10267,21 @@ EMCS_INTERNAL int32_t shape_table_find(struct shape_table *table, const struct c
 /* ---- src/schwarz/sliced_layout.h ---- */
 /* The order of a multiplicative sweep over small blocks of rows.
  *
- * Blocks are packed into slices of LANES rows, and slices into chunks. Chunks of one colour have no
- * coupling between them, so they run at the same time with the same bits as in turn. Slices are
- * numbered colour by colour: in the order of the sweep. */
+ * Blocks are packed into slices of LANES rows, and slices into coloured chunks. Slices are numbered
+ * colour by colour: in the order of the sweep. */
 #ifndef EMCS_SLICED_LAYOUT_H
 #define EMCS_SLICED_LAYOUT_H
 
 
-/* A chunk's neighbours are the bits of one word. */
-enum { MOST_CHUNKS = 64 };
-
 struct slice_layout {
-    int32_t slice_count, chunk_count, colour_count;
-    uint32_t *row;         /* LANES for each slice; idle lanes repeat the first */
-    int32_t *position;     /* of each row in that array */
-    int32_t *chunk_start;  /* the first slice of each chunk, and the end of the last */
-    int32_t *colour_start; /* the first chunk of each colour, and the end of the last */
+    int32_t slice_count;
+    struct colouring colouring;
+    struct span *chunks; /* their slices */
+    uint32_t *row;       /* LANES for each slice; idle lanes repeat the first */
+    /* For each row, how often the summed diagonal of its block must be halved to fall below what
+     * ties that block to all outside its slice. */
+    uint8_t *shelter;
 };
-
-static ALWAYS_INLINE struct span layout_chunk(const struct slice_layout *layout, int32_t chunk) {
-    const struct span slices = {layout->chunk_start[chunk], layout->chunk_start[chunk + 1]};
-    return slices;
-}
 
 /* The rows that slice s holds. */
 static ALWAYS_INLINE int32_t layout_fill(const struct slice_layout *layout, int32_t s) {
@@ -9243,25 +10293,24 @@ static ALWAYS_INLINE int32_t layout_fill(const struct slice_layout *layout, int3
     return count;
 }
 
+/* Row l of slice s, in a loop over the slices that reads the rows of `a`. */
+static ALWAYS_INLINE int32_t layout_visit(const struct slice_layout *layout,
+                                          const struct network *a, int32_t s, int32_t l) {
+    const int32_t *row = (const int32_t *)layout->row;
+    network_fetch_listed(a, row, s * LANES + l, layout->slice_count * LANES);
+    return row[s * LANES + l];
+}
+
 /* `blocks` lists each row of `a` once, in sets of at most LANES. */
 EMCS_INTERNAL bool layout_create(struct arena *keep, const struct network *a,
                                  const struct csr *blocks, struct slice_layout *out);
 
-/* Runs `function` with every chunk as its piece, colour after colour. */
-EMCS_INTERNAL void layout_sweep(struct env *env, const struct slice_layout *layout, bool backward,
-                                piece_function function, void *job);
-
 #endif
 
-/* Takes the storage for the pattern of `a`. */
-EMCS_INTERNAL bool slices_create(struct arena *keep, const struct network *a,
-                                 const struct slice_layout *layout, struct slices *out);
-
-/* Stores the values of `a`, and inverts the blocks. False if the call has failed. Otherwise
- * *bad_row is -1, or a row whose block is not positive definite. */
-EMCS_INTERNAL bool slices_fill(struct env *env, const struct network *a,
-                               const struct slice_layout *layout, const struct slices *slices,
-                               int32_t *bad_row);
+/* Fails, or else gives *bad_row: -1, or a row whose block is not positive definite. */
+EMCS_INTERNAL bool slices_build(struct arena *keep, const struct network *a,
+                                const struct slice_layout *layout, struct slices *out,
+                                int32_t *bad_row);
 
 #endif
 
@@ -9270,10 +10319,25 @@ EMCS_INTERNAL bool slices_fill(struct env *env, const struct network *a,
 #define PIVOT_NOISE 1e-15
 #define PIVOT_REFUTES 1e-4
 
-/* LANES blocks that are inverted together, one in each lane. */
+/* LANES blocks that are inverted together, one in each lane. The last row takes what is in none. */
 struct block_batch {
-    double entry[LANES][LANES][LANES];
+    double entry[LANES + 1][LANES][LANES];
     double diagonal[LANES][LANES];
+};
+
+/* A coupling is left out if it is below this share of what ties each of its two blocks to the rest.
+ */
+#define NEGLIGIBLE_SHARE 0.003
+
+/* What the passes need to know of a column. */
+struct seat {
+    int32_t position; /* in the slices */
+    int32_t least;    /* the upper half of the smallest weight that matters to it */
+};
+
+/* The entries of a row, by what becomes of them. */
+struct row_tally {
+    int32_t earlier, later;
 };
 
 struct slices_job {
@@ -9281,51 +10345,68 @@ struct slices_job {
     const struct network *a;
     const struct slice_layout *layout;
     struct slices slices;
+    double negligible;
+    struct seat *seats;
+    struct row_tally *tallies;   /* for each row */
     struct block_batch *batches; /* for each worker */
     int32_t *bad_row;            /* for each chunk */
 };
 
-static void slices_count(void *context, int32_t chunk, int32_t worker) {
+static ALWAYS_INLINE int32_t weight_size(double weight) {
+    return (int32_t)(link_rounded(weight) >> 32 & INT32_MAX);
+}
+
+static ALWAYS_INLINE bool coupling_matters(double value, struct seat one, struct seat other) {
+    return weight_size(value) >= min_int(one.least, other.least);
+}
+
+static void slices_seat(void *context, int32_t chunk, int32_t worker) {
     (void)worker;
     const struct slices_job *job = context;
-    const struct network a = *job->a;
-    const int32_t *position = job->layout->position;
-    const struct span span = layout_chunk(job->layout, chunk);
-    for (int32_t s = span.begin; s < span.end; s++) {
-        int32_t most_earlier = 0;
-        int32_t most_later = 0;
-        for (int32_t l = 0, fill = layout_fill(job->layout, s); l < fill; l++) {
-            const uint32_t i = job->layout->row[s * LANES + l];
-            int32_t earlier = 0;
-            int32_t later = 0;
-            for (int32_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-                earlier += position[a.col[p]] < s * LANES;
-                later += position[a.col[p]] >= (s + 1) * LANES;
-            }
-            most_earlier = max_int(most_earlier, earlier);
-            most_later = max_int(most_later, later);
-        }
-        job->slices.earlier.start[s + 1] = most_earlier;
-        job->slices.later.start[s + 1] = most_later;
+    const struct slice_layout *layout = job->layout;
+    for (int32_t at = layout->chunks[chunk].end * LANES - 1;
+         at >= layout->chunks[chunk].begin * LANES; at--) {
+        const uint32_t i = layout->row[at];
+        const double exposed = real_of((uint64_t)(1023 - layout->shelter[i]) << 52);
+        const struct seat seat = {at, weight_size(job->negligible * exposed * job->a->diagonal[i])};
+        job->seats[i] = seat;
     }
 }
 
-EMCS_INTERNAL bool slices_create(struct arena *keep, const struct network *a,
-                                 const struct slice_layout *layout, struct slices *out) {
-    const int32_t count = layout->slice_count;
-    out->row = layout->row;
-    out->inverse = NEW(keep, double, (int64_t)count *BLOCK_STORAGE);
-    out->earlier.start = NEW(keep, int32_t, count + 1);
-    out->later.start = NEW(keep, int32_t, count + 1);
-    if (failed(keep->env)) {
-        return false;
+static void slices_tally(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct slices_job *job = context;
+    const struct network a = *job->a;
+    const struct seat *seats = job->seats;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, a.rows);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const struct seat own = seats[i];
+        const int32_t first = own.position / LANES * LANES;
+        struct row_tally tally = {0, 0};
+        network_stream(&a, i);
+        for (int32_t p = a.begin[i], end = a.end[i]; p < end; p++) {
+            const struct seat other = seats[a.col[p]];
+            const bool matters = coupling_matters(a.val[p], own, other);
+            tally.earlier += matters & (other.position < first);
+            tally.later += matters & (other.position >= first + LANES);
+        }
+        job->tallies[i] = tally;
     }
-    struct slices_job job = {.a = a, .layout = layout, .slices = *out};
-    run_pieces(keep->env, layout->chunk_count, slices_count, &job);
-    out->earlier.links =
-        NEW(keep, uint64_t, LANES * offsets_from_lengths(count, out->earlier.start));
-    out->later.links = NEW(keep, uint64_t, LANES * offsets_from_lengths(count, out->later.start));
-    return !failed(keep->env);
+}
+
+static void slices_measure(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct slices_job *job = context;
+    for (int32_t s = job->layout->chunks[chunk].begin; s < job->layout->chunks[chunk].end; s++) {
+        struct row_tally most = {0, 0};
+        for (int32_t l = 0; l < LANES; l++) {
+            const struct row_tally tally = job->tallies[job->layout->row[s * LANES + l]];
+            most.earlier = max_int(most.earlier, tally.earlier);
+            most.later = max_int(most.later, tally.later);
+        }
+        job->slices.earlier.start[s + 1] = most.earlier;
+        job->slices.later.start[s + 1] = most.later;
+    }
 }
 
 /* Fills the links of slice s with zero weights, and returns the first. */
@@ -9339,29 +10420,37 @@ static ALWAYS_INLINE uint64_t *couplings_clear(struct couplings c, int32_t s, ui
     return first;
 }
 
-/* Stores the row in lane l of slice s, and its part of block `lane` of the batch. What rounding
- * adds to the weights is added to the diagonal as well, so that the row keeps its sum. */
+/* Stores the row in lane l of slice s, and its part of block `lane` of the batch. What the weights
+ * gain or lose is added to the diagonal, so that the row keeps its sum. */
 static ALWAYS_INLINE void slices_store_row(const struct slices_job *job, int32_t s, int32_t l,
                                            uint64_t *earlier, uint64_t *later,
                                            struct block_batch *batch, int32_t lane) {
     const struct network *a = job->a;
-    const int32_t *position = job->layout->position;
+    const struct seat *seats = job->seats;
     const int32_t *col = a->col;
     const double *val = a->val;
-    const uint32_t i = job->slices.row[s * LANES + l];
+    const int32_t i = layout_visit(job->layout, a, s, l);
+    const struct seat own = seats[i];
     double added = 0;
     double size = 0;
+    uint64_t unused = 0;
+    PREFETCH_NEXT(a->diagonal + i);
+    /* Where an entry goes cannot be predicted, so there is no branch. */
     for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
-        const int32_t offset = position[col[p]] - s * LANES;
-        if ((uint32_t)offset < LANES) {
-            batch->entry[offset][l][lane] = val[p];
-            continue;
-        }
+        PREFETCH_NEXT(seats + col[p]);
+        const struct seat other = seats[col[p]];
+        const int32_t offset = other.position - s * LANES;
+        const bool inside = (uint32_t)offset < LANES;
+        const bool matters = coupling_matters(val[p], own, other);
+        const bool is_earlier = matters & (offset < 0);
+        const bool is_later = matters & (offset >= LANES);
         const uint64_t link = link_make(-val[p], col[p]);
-        *(offset < 0 ? earlier : later) = link;
-        earlier += offset < 0 ? LANES : 0;
-        later += offset < 0 ? 0 : LANES;
-        added += link_weight(link) + val[p];
+        uint64_t *const places[3] = {&unused, earlier, later};
+        *places[is_earlier + 2 * is_later] = link;
+        earlier += is_earlier * LANES;
+        later += is_later * LANES;
+        batch->entry[inside ? offset : LANES][l][lane] = val[p];
+        added += value_if(!inside, value_if(matters, link_weight(link)) + val[p]);
         size += fabs(val[p]);
     }
     const double diagonal = a->diagonal[i] + (size <= FLUX_FORM_LIMIT * a->diagonal[i] ? added : 0);
@@ -9412,7 +10501,7 @@ static int32_t batch_invert(const struct slices_job *job, struct block_batch *ba
 static void slices_fill_chunk(void *context, int32_t chunk, int32_t worker) {
     const struct slices_job *job = context;
     const struct slices *slices = &job->slices;
-    const struct span span = layout_chunk(job->layout, chunk);
+    const struct span span = job->layout->chunks[chunk];
     struct block_batch *batch = &job->batches[worker];
     /* Idle links point to a row that is set already, and that no other thread is writing. */
     const uint32_t own_first = slices->row[span.begin * LANES];
@@ -9435,20 +10524,57 @@ static void slices_fill_chunk(void *context, int32_t chunk, int32_t worker) {
     }
 }
 
-EMCS_INTERNAL bool slices_fill(struct env *env, const struct network *a,
-                               const struct slice_layout *layout, const struct slices *slices,
-                               int32_t *bad_row) {
-    struct arena scratch = arena_open(env);
-    struct slices_job job = {&env->kernels, a, layout, *slices, NULL, NULL};
-    job.batches = NEW(&scratch, struct block_batch, env->workers);
-    job.bad_row = NEW(&scratch, int32_t, layout->chunk_count);
-    *bad_row = -1;
-    if (!failed(env)) {
-        run_pieces(env, layout->chunk_count, slices_fill_chunk, &job);
-        for (int32_t chunk = 0; chunk < layout->chunk_count; chunk++) {
-            *bad_row = max_int(*bad_row, job.bad_row[chunk]);
-        }
+static bool slices_try(struct arena *keep, struct arena *scratch, struct slices_job *job,
+                       int32_t *bad_row) {
+    struct env *env = keep->env;
+    struct slices *slices = &job->slices;
+    const int32_t count = job->layout->slice_count;
+    const int32_t chunks = job->layout->colouring.count;
+    job->tallies = NEW(scratch, struct row_tally, job->a->rows);
+    if (failed(env)) {
+        return false;
     }
+    run_pieces(env, chunks, slices_seat, job);
+    run_pieces(env, piece_count(job->a->rows, ROWS_PER_PIECE), slices_tally, job);
+    run_pieces(env, chunks, slices_measure, job);
+    arena_drop(scratch, job->tallies);
+    arena_drop(keep, slices->earlier.links);
+    arena_drop(keep, slices->later.links);
+    slices->earlier.links =
+        NEW(keep, uint64_t, LANES * offsets_from_lengths(count, slices->earlier.start));
+    slices->later.links =
+        NEW(keep, uint64_t, LANES * offsets_from_lengths(count, slices->later.start));
+    if (failed(env)) {
+        return false;
+    }
+    run_pieces(env, chunks, slices_fill_chunk, job);
+    *bad_row = -1;
+    for (int32_t chunk = 0; chunk < chunks; chunk++) {
+        *bad_row = max_int(*bad_row, job->bad_row[chunk]);
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool slices_build(struct arena *keep, const struct network *a,
+                                const struct slice_layout *layout, struct slices *out,
+                                int32_t *bad_row) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    struct slices_job job = {
+        .kernels = &env->kernels, .a = a, .layout = layout, .negligible = NEGLIGIBLE_SHARE};
+    job.slices.row = layout->row;
+    job.slices.inverse = NEW(keep, double, (int64_t)layout->slice_count *BLOCK_STORAGE);
+    job.slices.earlier.start = NEW(keep, int32_t, layout->slice_count + 1);
+    job.slices.later.start = NEW(keep, int32_t, layout->slice_count + 1);
+    job.seats = NEW(&scratch, struct seat, a->rows);
+    job.batches = NEW(&scratch, struct block_batch, env->workers);
+    job.bad_row = NEW(&scratch, int32_t, layout->colouring.count);
+    /* In a matrix that is not from diffusion, a block may need even its smallest couplings. */
+    if (slices_try(keep, &scratch, &job, bad_row) && *bad_row >= 0) {
+        job.negligible = 0;
+        (void)slices_try(keep, &scratch, &job, bad_row);
+    }
+    *out = job.slices;
     arena_release(&scratch);
     return !failed(env);
 }
@@ -9458,20 +10584,17 @@ EMCS_INTERNAL bool slices_fill(struct env *env, const struct network *a,
 /* A chunk has at least this many entries of the matrix, to be worth handing to a thread. */
 enum { CHUNK_ENTRIES = 20000 };
 
-/* Until they are coloured, chunks are consecutive runs of blocks. */
-struct chunk_plan {
-    uint64_t neighbours;
-    int32_t slice_count, first_slice;
-};
-
 struct layout_job {
     const struct network *a;
     const struct csr *blocks;
     struct slice_layout *out;
-    struct chunk_plan *chunks;
     int32_t blocks_per_chunk;
-    int32_t *offset;   /* of each block among the lanes of its chunk */
-    uint8_t *chunk_of; /* each row */
+    int32_t *offset; /* of each block among the lanes of its chunk */
+    uint32_t
+        *slice_of; /* each row: MOST_CHUNKS times its slice within its chunk, plus that chunk */
+    float
+        *exposure; /* of each row: its sum and its couplings outside its slice, over its diagonal */
+    uint64_t *neighbours; /* of each chunk, as each worker has seen them */
 };
 
 /* Gives each block the tightest place among the last slices that have room. */
@@ -9494,45 +10617,58 @@ static void layout_pack(void *context, int32_t chunk, int32_t worker) {
         job->offset[g] = s * LANES + LANES - room;
         rooms = (rooms & ~(1U << room)) | 1U << (room - size);
         open[room - size] = s;
+        for (int32_t m = blocks.ptr[g]; m < blocks.ptr[g + 1]; m++) {
+            job->slice_of[blocks.col[m]] = (uint32_t)s * MOST_CHUNKS + (uint32_t)chunk;
+        }
     }
-    for (int32_t m = blocks.ptr[span.begin]; m < blocks.ptr[span.end]; m++) {
-        job->chunk_of[blocks.col[m]] = (uint8_t)chunk;
-    }
-    job->chunks[chunk].slice_count = count;
+    job->out->chunks[chunk].end = count;
 }
 
-static void layout_find_neighbours(void *context, int32_t chunk, int32_t worker) {
-    (void)worker;
+static void layout_find_neighbours(void *context, int32_t piece, int32_t worker) {
     const struct layout_job *job = context;
     const struct network a = *job->a;
-    const struct csr blocks = *job->blocks;
-    const struct span span = piece_span(chunk, job->blocks_per_chunk, blocks.rows);
-    uint64_t neighbours = 0;
-    for (int32_t m = blocks.ptr[span.begin]; m < blocks.ptr[span.end]; m++) {
-        for (int32_t p = a.begin[blocks.col[m]], end = a.end[blocks.col[m]]; p < end; p++) {
-            neighbours |= UINT64_C(1) << job->chunk_of[a.col[p]];
+    const uint32_t *slice_of = job->slice_of;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, a.rows);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        uint64_t neighbours = 0;
+        double inside = 0;
+        network_stream(&a, i);
+        for (int32_t p = a.begin[i], end = a.end[i]; p < end; p++) {
+            const uint32_t slice = slice_of[a.col[p]];
+            neighbours |= UINT64_C(1) << slice % MOST_CHUNKS;
+            inside += value_if(slice == slice_of[i], a.val[p]);
         }
+        job->neighbours[(uint32_t)worker * MOST_CHUNKS + slice_of[i] % MOST_CHUNKS] |= neighbours;
+        job->exposure[i] = (float)max_real(min_real(inside / a.diagonal[i], 1), -1);
     }
-    job->chunks[chunk].neighbours = neighbours;
 }
 
-/* Colours the chunks greedily, and gives them their slices colour by colour. */
-static void layout_colour(struct chunk_plan *chunks, struct slice_layout *out) {
-    uint64_t coloured = 0;
-    for (int32_t placed = 0; placed < out->chunk_count; out->colour_count++) {
-        uint64_t blocked = coloured;
-        out->colour_start[out->colour_count] = placed;
-        for (int32_t c = 0; c < out->chunk_count; c++) {
-            if ((blocked >> c & 1) == 0) {
-                blocked |= chunks[c].neighbours;
-                coloured |= UINT64_C(1) << c;
-                chunks[c].first_slice = out->chunk_start[placed++] = out->slice_count;
-                out->slice_count += chunks[c].slice_count;
-            }
-        }
+/* Colours the chunks, and gives them their slices colour by colour. */
+static void layout_colour(const struct layout_job *job, int32_t count, int32_t workers) {
+    struct slice_layout *out = job->out;
+    for (int32_t k = MOST_CHUNKS; k < workers * MOST_CHUNKS; k++) {
+        job->neighbours[k % MOST_CHUNKS] |= job->neighbours[k];
     }
-    out->colour_start[out->colour_count] = out->chunk_count;
-    out->chunk_start[out->chunk_count] = out->slice_count;
+    colouring_choose(count, job->neighbours, &out->colouring);
+    for (int32_t k = 0; k < count; k++) {
+        struct span *chunk = &out->chunks[out->colouring.order[k]];
+        chunk->begin = out->slice_count;
+        chunk->end = out->slice_count += chunk->end;
+    }
+}
+
+static uint8_t block_shelter(const struct layout_job *job, int32_t g) {
+    const struct csr *blocks = job->blocks;
+    double exposed = 0;
+    double whole = 0;
+    for (int32_t m = blocks->ptr[g]; m < blocks->ptr[g + 1]; m++) {
+        const int32_t i = blocks->col[m];
+        PREFETCH_NEXT(job->a->diagonal + i);
+        exposed += job->exposure[i] * job->a->diagonal[i];
+        whole += job->a->diagonal[i];
+    }
+    const int32_t halvings = 1023 - (int32_t)(bits_of(positive_part(exposed / whole)) >> 52);
+    return (uint8_t)min_int(max_int(halvings, 0), UINT8_MAX);
 }
 
 static void layout_place(void *context, int32_t chunk, int32_t worker) {
@@ -9542,13 +10678,14 @@ static void layout_place(void *context, int32_t chunk, int32_t worker) {
     const struct span span = piece_span(chunk, job->blocks_per_chunk, blocks.rows);
     uint32_t *row = job->out->row;
     for (int32_t g = span.begin; g < span.end; g++) {
-        int32_t at = job->chunks[chunk].first_slice * LANES + job->offset[g];
+        const uint8_t shelter = block_shelter(job, g);
+        int32_t at = job->out->chunks[chunk].begin * LANES + job->offset[g];
         for (int32_t l = 0; at % LANES == 0 && l < LANES; l++) {
             row[at + l] = (uint32_t)blocks.col[blocks.ptr[g]];
         }
         for (int32_t m = blocks.ptr[g]; m < blocks.ptr[g + 1]; m++, at++) {
             row[at] = (uint32_t)blocks.col[m];
-            job->out->position[blocks.col[m]] = at;
+            job->out->shelter[blocks.col[m]] = shelter;
         }
     }
 }
@@ -9560,46 +10697,25 @@ EMCS_INTERNAL bool layout_create(struct arena *keep, const struct network *a,
     const int32_t wanted = min_int((int32_t)(a->entries / CHUNK_ENTRIES) + 1, MOST_CHUNKS);
     struct layout_job job = {.a = a, .blocks = blocks, .out = out};
     job.blocks_per_chunk = piece_count(blocks->rows, wanted);
-    memset(out, 0, sizeof *out);
-    out->chunk_count = piece_count(blocks->rows, job.blocks_per_chunk);
-    out->position = NEW(keep, int32_t, a->rows);
-    out->chunk_start = NEW(keep, int32_t, out->chunk_count + 1);
-    out->colour_start = NEW(keep, int32_t, out->chunk_count + 1);
-    job.chunks = NEW_ZEROED(&scratch, struct chunk_plan, out->chunk_count);
+    const int32_t count = piece_count(blocks->rows, job.blocks_per_chunk);
+    out->slice_count = 0;
+    out->chunks = NEW(keep, struct span, count);
+    out->shelter = NEW(keep, uint8_t, a->rows);
+    job.neighbours = NEW_ZEROED(&scratch, uint64_t, env->workers * MOST_CHUNKS);
     job.offset = NEW(&scratch, int32_t, blocks->rows);
-    job.chunk_of = NEW(&scratch, uint8_t, a->rows);
+    job.slice_of = NEW(&scratch, uint32_t, a->rows);
+    job.exposure = NEW(&scratch, float, a->rows);
     if (!failed(env) && csr_fits(env, (int64_t)blocks->rows * LANES)) {
-        run_pieces(env, out->chunk_count, layout_pack, &job);
-        run_pieces(env, out->chunk_count, layout_find_neighbours, &job);
-        layout_colour(job.chunks, out);
+        run_pieces(env, count, layout_pack, &job);
+        run_pieces(env, piece_count(a->rows, ROWS_PER_PIECE), layout_find_neighbours, &job);
+        layout_colour(&job, count, env->workers);
         out->row = NEW(keep, uint32_t, out->slice_count * LANES);
     }
     if (!failed(env)) {
-        run_pieces(env, out->chunk_count, layout_place, &job);
+        run_pieces(env, count, layout_place, &job);
     }
     arena_release(&scratch);
     return !failed(env);
-}
-
-struct colour_job {
-    piece_function function;
-    void *job;
-    int32_t first, step;
-};
-
-static void colour_piece(void *context, int32_t piece, int32_t worker) {
-    const struct colour_job *colour = context;
-    colour->function(colour->job, colour->first + colour->step * piece, worker);
-}
-
-EMCS_INTERNAL void layout_sweep(struct env *env, const struct slice_layout *layout, bool backward,
-                                piece_function function, void *job) {
-    for (int32_t k = 0; k < layout->colour_count; k++) {
-        const int32_t *range = layout->colour_start + (backward ? layout->colour_count - 1 - k : k);
-        struct colour_job colour = {function, job, backward ? range[1] - 1 : range[0],
-                                    backward ? -1 : 1};
-        run_pieces(env, range[1] - range[0], colour_piece, &colour);
-    }
 }
 
 /* ---- src/schwarz/submatrix.c ---- */
@@ -9715,22 +10831,35 @@ EMCS_INTERNAL bool submatrices_factor(struct arena *keep, const struct csr *a,
 #define EMCS_MATCHING_H
 
 
+struct group {
+    double softness; /* 1 / d; 0 for a row that is held too firmly to join any other */
+    float breadth;   /* the sum over its rows of (sum w)^2 / sum w^2: their effective neighbours */
+    int32_t size;
+};
+
 struct groups {
     struct arena memory;
     struct csr members; /* row g lists group g, in no order */
     int32_t *of;        /* the group of each row */
-    double *softness;   /* 1 / d of each group; 0 for a row that is held too firmly to join any */
+    struct group *group;
+};
+
+/* A pass joins pairs whose mu is below `bound`, up to a number of rows that depends on whether they
+ * are coupled along a line, in a plane or in space. */
+struct match_rule {
+    double bound;
+    int32_t line_rows, plane_rows, space_rows;
 };
 
 /* One group for each row. `out` gets its own arena, for the caller to release in any case. */
 EMCS_INTERNAL bool groups_start(struct env *env, const struct network *graph, struct groups *out);
 
-/* Joins pairs of groups whose mu is below `bound`, and that have at most `most_rows` together. */
+/* One pass, into *out, which also gets its own arena. */
 EMCS_INTERNAL bool groups_match(const struct network *graph, const struct groups *from,
-                                double bound, int32_t most_rows, struct groups *out);
+                                struct match_rule rule, struct groups *out);
 
 /* The same in place. */
-EMCS_INTERNAL bool groups_grow(const struct network *graph, double bound, int32_t most_rows,
+EMCS_INTERNAL bool groups_grow(const struct network *graph, struct match_rule rule,
                                struct groups *groups);
 
 #endif
@@ -9741,6 +10870,7 @@ struct aggregates {
     int32_t count;        /* of coarse unknowns */
     int32_t *of;          /* the coarse unknown of each row, or `count` for none */
     int32_t *group;       /* the row of `joined` for each coarse unknown */
+    int32_t *unknown;     /* its inverse */
 };
 
 /* The caller calls aggregates_release in any case. */
@@ -9755,11 +10885,13 @@ EMCS_INTERNAL bool aggregates_graph(struct arena *keep, const struct network *gr
 #endif
 
 
-/* The bound on mu. A higher one coarsens faster, and costs iterations on flat cells. */
-#define QUALITY_BOUND KNOB("QB", 7.0)
+/* The bound on mu. Above 6, two pairs that meet at one edge of a 3D grid can join. A higher one
+ * coarsens little faster, and costs iterations on flat cells. */
+#define QUALITY_BOUND 7.0
 
-/* Three passes of pairing fill a block. */
-enum { BLOCK_PASSES = 3 };
+/* Three passes of pairing fill a block. On a line, a longer aggregate makes the basis too steep. In
+ * space, a fourth pass joins blocks: that costs a few iterations, and halves the coarse levels. */
+enum { BLOCK_PASSES = 3, LINE_ROWS = 5, SPACE_ROWS = 2 * LANES };
 
 /* An aggregate whose row sums are all over this share of the diagonal is left to the smoother. */
 #define SMOOTHER_SHARE 0.2
@@ -9778,42 +10910,47 @@ static bool group_is_smoothed(const struct network *graph, const struct csr *mem
     return true;
 }
 
+static void aggregates_label(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct aggregates *out = context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, out->joined.members.cols);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        out->of[i] = min_int(out->unknown[out->of[i]], out->count);
+    }
+}
+
+/* Turns the labels of `joined` into those of the coarse unknowns. */
 static bool aggregates_number(const struct network *graph, struct aggregates *out) {
     struct arena *keep = &out->joined.memory;
     const struct csr *members = &out->joined.members;
-    int32_t *unknown = NEW(keep, int32_t, members->rows);
+    out->unknown = NEW(keep, int32_t, members->rows);
     out->group = NEW(keep, int32_t, members->rows);
-    out->of = NEW(keep, int32_t, graph->rows);
     if (failed(keep->env)) {
         return false;
     }
     for (int32_t g = 0; g < members->rows; g++) {
         const bool kept = !group_is_smoothed(graph, members, g);
-        unknown[g] = kept ? out->count : INT32_MAX;
+        out->unknown[g] = kept ? out->count : INT32_MAX;
         out->group[out->count] = g;
         out->count += kept;
     }
-    for (int32_t i = 0; i < graph->rows; i++) {
-        out->of[i] = min_int(unknown[out->joined.of[i]], out->count);
-    }
+    out->of = out->joined.of;
+    out->joined.of = NULL;
+    run_pieces(keep->env, piece_count(graph->rows, ROWS_PER_PIECE), aggregates_label, out);
     return true;
 }
 
 EMCS_INTERNAL bool aggregates_find(struct env *env, const struct network *graph,
                                    struct aggregates *out) {
     memset(out, 0, sizeof *out);
+    const struct match_rule blocks = {QUALITY_BOUND, LINE_ROWS, LANES, LANES};
+    const struct match_rule joined = {QUALITY_BOUND, LINE_ROWS, LANES, SPACE_ROWS};
     bool done = groups_start(env, graph, &out->blocks);
     for (int32_t pass = 0; done && pass < BLOCK_PASSES; pass++) {
-        done = groups_grow(graph, QUALITY_BOUND, LANES, &out->blocks);
+        done = groups_grow(graph, blocks, &out->blocks);
     }
-    out->joined = out->blocks;
-    out->joined.memory = arena_open(env);
-    const int32_t most =
-        (int32_t)(graph->rows > KNOB("FINE", 500000) ? KNOB("M0", 0) : KNOB("M1", 0));
-    if (done && most > 0) {
-        done = groups_match(graph, &out->blocks, KNOB("QB4", 6), most, &out->joined);
-    }
-    return done && aggregates_number(graph, out);
+    return done && groups_match(graph, &out->blocks, joined, &out->joined) &&
+           aggregates_number(graph, out);
 }
 
 EMCS_INTERNAL void aggregates_release(struct aggregates *aggregates) {
@@ -9825,19 +10962,16 @@ static double quotient_row(const void *context, int32_t row, int32_t worker,
                            struct accumulator *to) {
     (void)worker;
     const struct quotient_job *job = context;
-    const struct network a = *job->graph;
     const struct csr *members = &job->aggregates->joined.members;
-    const int32_t *of = job->aggregates->of;
     const int32_t g = job->aggregates->group[row];
     struct accumulator sum = *to;
     double row_sum = 0;
     for (int32_t m = members->ptr[g]; m < members->ptr[g + 1]; m++) {
-        const int32_t i = members->col[m];
-        row_sum += a.row_sum[i];
-        for (int32_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-            accumulate(&sum, of[a.col[p]], a.val[p]);
-        }
+        network_fetch_listed(job->graph, members->col, m, members->cols);
+        PREFETCH_NEXT(job->graph->row_sum + members->col[m]);
+        row_sum += job->graph->row_sum[members->col[m]];
     }
+    accumulate_rows(&sum, job->graph, members, g, job->aggregates->of, row);
     to->count = sum.count;
     return row_sum - sum.value[job->aggregates->count];
 }
@@ -10486,6 +11620,7 @@ EMCS_INTERNAL bool harmonic_basis(struct arena *keep, const struct csr *matrix,
 
 /* ---- src/coarse/matching.c ---- */
 
+
 /* A group takes no partner whose mu is more than this many times that of its best neighbour. */
 #define PARTNER_SLACK 2.0
 
@@ -10496,54 +11631,69 @@ EMCS_INTERNAL bool harmonic_basis(struct arena *keep, const struct csr *matrix,
  * many times a row's strongest coupling, as on a 3D grid. */
 enum { COUNTED_NEIGHBOURS = 6 };
 
+/* Rows on a line have at most two effective neighbours, and on a plane grid four. */
+#define LINE_BREADTH 2.02F
+#define PLANE_BREADTH 4.1F
+
 /* Pieces match within themselves. A group whose best partner is in another piece waits for a last,
  * serial pass; so pieces are few and large, and such a partner counts for less. */
-enum { MATCH_MOST_PIECES = 16, MATCH_ROWS_PER_PIECE = 125000 };
+enum { MATCH_MOST_PIECES = 16, MATCH_LEAST_ROWS = 60000 };
 #define OUTSIDE_DISCOUNT 0.7
 
 /* Among partners equal to this factor the first is taken, which keeps aggregates aligned on a grid.
  */
 #define TIE_FACTOR 1.001
 
-enum { MATE_NONE = -1, MATE_WAITING = -2 };
+enum { GROUPS_AHEAD = 6 };
+
+/* A group that could take only a smaller one is passive: it leaves the search to that one. */
+enum { MATE_NONE = -1, MATE_PASSIVE = -2, MATE_WAITING = -3 };
+
+/* The new groups, and their rows, that come before those led from some piece. */
+struct match_count {
+    int32_t groups, rows;
+};
 
 struct match_job {
     const struct network *graph;
     const struct groups *from;
     struct groups *out;
-    double bound;
-    int32_t most_rows, piece_size;
+    struct match_rule rule;
+    int32_t piece_size;
     int32_t *mate;
-    int32_t *renamed; /* the new group of each old one */
-    double *coupling; /* for each worker, one zero a group */
+    struct accumulator *couplings;
+    struct match_count *before;
 };
 
-static double row_softness(const struct network *graph, int32_t i) {
-    const double diagonal = graph->diagonal[i];
-    const double row_sum = graph->row_sum[i];
-    if (row_sum >= HELD_SHARE * diagonal) {
-        return 0;
-    }
-    if (graph->end[i] - graph->begin[i] <= COUNTED_NEIGHBOURS + 1) {
-        return 1 / diagonal;
-    }
+static ALWAYS_INLINE struct group row_as_group(const struct network *graph, int32_t i) {
+    const double reciprocal = 1 / graph->diagonal[i];
     double strongest = 0;
-    for (int32_t p = graph->begin[i]; p < graph->end[i]; p++) {
-        strongest = max_real(strongest, -graph->val[p]);
+    double sum = 0;
+    double squares = DBL_MIN;
+    for (int32_t p = graph->begin[i], end = graph->end[i]; p < end; p++) {
+        const double share = positive_part(-graph->val[p] * reciprocal);
+        strongest = max_real(strongest, share);
+        sum += share;
+        squares += share * share;
     }
-    return strongest > 0
-               ? 1 / min_real(diagonal, max_real(row_sum, 0) + COUNTED_NEIGHBOURS * strongest)
-               : 0;
+    const double held = positive_part(graph->row_sum[i] * reciprocal);
+    struct group group = {0, 0, 1};
+    if (held < HELD_SHARE && sum > 0 && is_finite(squares)) {
+        group.softness = reciprocal / min_real(1, held + COUNTED_NEIGHBOURS * strongest);
+        group.breadth = (float)(sum * sum / squares);
+    }
+    return group;
 }
 
 static void start_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct match_job *job = context;
-    const struct groups *out = job->out;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->graph->rows);
+    const struct network graph = *job->graph;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, graph.rows);
     for (int32_t i = rows.begin; i < rows.end; i++) {
-        out->of[i] = i;
-        out->softness[i] = row_softness(job->graph, i);
+        PREFETCH_AHEAD(graph.val + graph.begin[i], 1);
+        job->out->of[i] = i;
+        job->out->group[i] = row_as_group(&graph, i);
     }
 }
 
@@ -10551,7 +11701,7 @@ EMCS_INTERNAL bool groups_start(struct env *env, const struct network *graph, st
     const int32_t n = graph->rows;
     out->memory = arena_open(env);
     out->of = NEW(&out->memory, int32_t, (int64_t)n + 1);
-    out->softness = NEW(&out->memory, double, n);
+    out->group = NEW(&out->memory, struct group, n);
     if (failed(env)) {
         return false;
     }
@@ -10563,55 +11713,84 @@ EMCS_INTERNAL bool groups_start(struct env *env, const struct network *graph, st
     return true;
 }
 
-/* The partner that group g wants, or -1. Groups outside `inside` count as free. */
+/* The rows that a group may still take. */
+static ALWAYS_INLINE int32_t group_room(const struct match_rule *rule, struct group group) {
+    const float size = (float)group.size;
+    const int32_t flat = group.breadth < LINE_BREADTH * size ? rule->line_rows : rule->plane_rows;
+    return (group.breadth < PLANE_BREADTH * size ? flat : rule->space_rows) - group.size;
+}
+
+/* The search of one group for a partner. Scores are 1 / mu. */
+struct search {
+    int32_t own, room, partner;
+    double softness, best, best_of_all;
+};
+
+/* Weighs neighbour h, coupled by a_gh. One outside `inside` counts as free. */
+static ALWAYS_INLINE void search_weigh(struct search *search, const struct match_job *job,
+                                       struct span inside, int32_t h, double a_gh) {
+    static const double factors[4] = {0, 0, OUTSIDE_DISCOUNT, 1};
+    const struct group *other = &job->from->group[h];
+    const double score = -a_gh * (search->softness + other->softness);
+    const bool near = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
+    const bool free = (job->mate[near ? h : search->own] < 0) & (other->size <= search->room);
+    const double worth = score * factors[2 * free + near];
+    const int32_t better = -(int32_t)(worth > search->best * TIE_FACTOR);
+    search->partner = (h & better) | (search->partner & ~better);
+    search->best = max_real(search->best, worth);
+    search->best_of_all = max_real(search->best_of_all, score);
+}
+
+/* The partner that group g wants, or -1. */
 static ALWAYS_INLINE int32_t best_partner(const struct match_job *job, int32_t g,
-                                          struct span inside, double *coupling) {
-    const struct network a = *job->graph;
-    const int32_t *of = job->from->of;
-    const int32_t *ptr = job->from->members.ptr;
-    const int32_t *member = job->from->members.col;
-    const double *softness = job->from->softness;
-    for (int32_t m = ptr[g]; m < ptr[g + 1]; m++) {
-        for (int32_t p = a.begin[member[m]], end = a.end[member[m]]; p < end; p++) {
-            coupling[of[a.col[p]]] -= a.val[p];
+                                          struct span inside, struct accumulator sum) {
+    const struct network *a = job->graph;
+    const struct groups *from = job->from;
+    struct search search = {
+        g, group_room(&job->rule, from->group[g]), -1, from->group[g].softness, 0, 0};
+    if (from->members.col == from->of) {
+
+        for (int32_t p = a->begin[g], end = a->end[g]; p < end; p++) {
+            search_weigh(&search, job, inside, a->col[p], a->val[p]);
+        }
+    } else {
+        accumulate_rows(&sum, a, &from->members, g, from->of, g);
+        for (int32_t k = 0; k < sum.count; k++) {
+            search_weigh(&search, job, inside, sum.list[k], accumulator_take(&sum, k));
         }
     }
-    coupling[g] = 0;
-    const int32_t room = job->most_rows - (ptr[g + 1] - ptr[g]);
-    const double own = softness[g];
-    double best_of_all = 0; /* these two are 1 / mu */
-    double best = 0;
-    int32_t partner = -1;
-    for (int32_t m = ptr[g]; m < ptr[g + 1]; m++) {
-        for (int32_t p = a.begin[member[m]], end = a.end[member[m]]; p < end; p++) {
-            const int32_t h = of[a.col[p]];
-            const double score = coupling[h] * (own + softness[h]);
-            coupling[h] = 0;
-            best_of_all = max_real(best_of_all, score);
-            const bool near = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
-            const bool free = (job->mate[near ? h : g] < 0) & (ptr[h + 1] - ptr[h] <= room);
-            const double factors[4] = {0, 0, OUTSIDE_DISCOUNT, 1};
-            const double worth = score * factors[2 * free + near];
-            partner = worth > best * TIE_FACTOR ? h : partner;
-            best = max_real(best, worth);
+    const bool outside = search.partner < inside.begin || search.partner >= inside.end;
+    const bool good =
+        search.best * job->rule.bound > 1 && search.best * PARTNER_SLACK >= search.best_of_all;
+    return outside || good ? search.partner : -1;
+}
+
+/* Asks for the rows of a group that comes soon, unless it is taken already. */
+static ALWAYS_INLINE void match_fetch(const struct match_job *job, struct span span, int32_t g) {
+    const struct csr *members = &job->from->members;
+    const int32_t soon = g + GROUPS_AHEAD;
+    if (members->col == job->from->of) {
+        network_stream(job->graph, g);
+    } else if (soon < span.end && job->mate[soon] == MATE_NONE) {
+        for (int32_t m = members->ptr[soon]; m < members->ptr[soon + 1]; m++) {
+            network_fetch(job->graph, members->col[m]);
         }
     }
-    if (partner >= 0 && (partner < inside.begin || partner >= inside.end)) {
-        return partner;
-    }
-    return best * job->bound > 1 && best * PARTNER_SLACK >= best_of_all ? partner : -1;
 }
 
 /* Finds partners for the groups of `span` whose mate is `state`. */
 static void match_span(const struct match_job *job, struct span span, int32_t state,
                        int32_t worker) {
+
     int32_t *mate = job->mate;
-    double *coupling = job->coupling + (size_t)worker * (size_t)job->from->members.rows;
     for (int32_t g = span.begin; g < span.end; g++) {
+        if (state == MATE_NONE) {
+            match_fetch(job, span, g);
+        }
         if (mate[g] != state) {
             continue;
         }
-        const int32_t h = best_partner(job, g, span, coupling);
+        const int32_t h = best_partner(job, g, span, job->couplings[worker]);
         if (h >= span.begin && h < span.end) {
             mate[g] = h;
             mate[h] = g;
@@ -10623,31 +11802,30 @@ static void match_span(const struct match_job *job, struct span span, int32_t st
 
 static void match_piece(void *context, int32_t piece, int32_t worker) {
     const struct match_job *job = context;
-    const struct groups *from = job->from;
-    const struct span span = piece_span(piece, job->piece_size, from->members.rows);
+    const struct group *group = job->from->group;
+    const struct span span = piece_span(piece, job->piece_size, job->from->members.rows);
     for (int32_t g = span.begin; g < span.end; g++) {
-        const bool closed =
-            from->softness[g] == 0 || csr_row_length(&from->members, g) >= job->most_rows;
-        job->mate[g] = closed ? g : MATE_NONE;
+        const bool closed = (group[g].softness == 0) | (group_room(&job->rule, group[g]) <= 0);
+        job->mate[g] = closed                                             ? g
+                       : group_room(&job->rule, group[g]) < group[g].size ? MATE_PASSIVE
+                                                                          : MATE_NONE;
     }
     match_span(job, span, MATE_NONE, worker);
 }
 
-/* Numbers the new groups by their first old one, and sets their offsets. */
-static void match_number(const struct match_job *job) {
-    const int32_t *old = job->from->members.ptr;
-    int32_t *ptr = job->out->members.ptr;
-    int32_t count = 0;
-    int32_t end = 0;
-    for (int32_t g = 0; g < job->from->members.rows; g++) {
-        const int32_t h = job->mate[g] < 0 ? g : job->mate[g];
-        const bool leads = h >= g;
-        job->renamed[g] = count;
-        end += leads * (old[g + 1] - old[g] + (h != g) * (old[h + 1] - old[h]));
-        count += leads;
-        ptr[count] = end;
+/* A new group is led by the first of its old ones. */
+static void match_count_leaders(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct match_job *job = context;
+    const int32_t *ptr = job->from->members.ptr;
+    const struct span span = piece_span(piece, ROWS_PER_PIECE, job->from->members.rows);
+    struct match_count count = {0, 0};
+    for (int32_t g = span.begin; g < span.end; g++) {
+        const int32_t h = job->mate[g] = job->mate[g] < 0 ? g : job->mate[g];
+        count.groups += h >= g;
+        count.rows += (h >= g) * (ptr[g + 1] - ptr[g]) + (h > g) * (ptr[h + 1] - ptr[h]);
     }
-    job->out->members.rows = count;
+    job->before[piece + 1] = count;
 }
 
 static void match_merge(void *context, int32_t piece, int32_t worker) {
@@ -10656,54 +11834,75 @@ static void match_merge(void *context, int32_t piece, int32_t worker) {
     const struct groups from = *job->from;
     const struct groups out = *job->out;
     const struct span span = piece_span(piece, ROWS_PER_PIECE, from.members.rows);
+    struct match_count next = job->before[piece];
     for (int32_t g = span.begin; g < span.end; g++) {
-        const int32_t h = job->mate[g] < 0 ? g : job->mate[g];
-        const int32_t joined = job->renamed[min_int(g, h)];
-        int32_t at = out.members.ptr[joined] + (h < g ? csr_row_length(&from.members, h) : 0);
-        for (int32_t m = from.members.ptr[g]; m < from.members.ptr[g + 1]; m++) {
-            out.members.col[at++] = from.members.col[m];
-            out.of[from.members.col[m]] = joined;
+        const int32_t h = job->mate[g];
+        if (h < g) {
+            continue;
         }
-        if (h == g) {
-            out.softness[joined] = from.softness[g];
-        } else if (h > g) {
-            out.softness[joined] =
-                from.softness[g] * (from.softness[h] / (from.softness[g] + from.softness[h]));
+        struct group joined = from.group[g];
+        const int32_t own = joined.size;
+        if (h > g) {
+            joined.softness *= from.group[h].softness / (joined.softness + from.group[h].softness);
+            joined.breadth += from.group[h].breadth;
+            joined.size += from.group[h].size;
         }
+        const int32_t first[2] = {from.members.ptr[g], from.members.ptr[h] - own};
+        for (int32_t k = 0; k < joined.size; k++) {
+            const int32_t i = out.members.col[next.rows++] = from.members.col[first[k >= own] + k];
+            out.of[i] = next.groups;
+        }
+        out.group[next.groups++] = joined;
+        out.members.ptr[next.groups] = next.rows;
     }
 }
 
+static bool groups_merge(struct match_job *job) {
+    struct arena *keep = &job->out->memory;
+    const int32_t pieces = piece_count(job->from->members.rows, ROWS_PER_PIECE);
+    const int32_t rows = job->graph->rows;
+    run_pieces(keep->env, pieces, match_count_leaders, job);
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        job->before[piece + 1].groups += job->before[piece].groups;
+        job->before[piece + 1].rows += job->before[piece].rows;
+    }
+    (void)csr_create(keep, job->before[pieces].groups, rows, rows, false, &job->out->members);
+    job->out->of = NEW(keep, int32_t, rows);
+    job->out->group = NEW(keep, struct group, job->before[pieces].groups);
+    if (!failed(keep->env)) {
+        run_pieces(keep->env, pieces, match_merge, job);
+    }
+    return !failed(keep->env);
+}
+
 EMCS_INTERNAL bool groups_match(const struct network *graph, const struct groups *from,
-                                double bound, int32_t most_rows, struct groups *out) {
+                                struct match_rule rule, struct groups *out) {
     struct env *env = from->memory.env;
     struct arena scratch = arena_open(env);
     const int32_t count = from->members.rows;
-    const int32_t pieces =
-        min_int(max_int(graph->rows / MATCH_ROWS_PER_PIECE, 1), MATCH_MOST_PIECES);
-    struct match_job job = {graph, from, out, bound, most_rows, piece_count(count, pieces),
-                            NULL,  NULL, NULL};
+    int32_t pieces = 1;
+    while (pieces < MATCH_MOST_PIECES && graph->rows / MATCH_LEAST_ROWS >= pieces) {
+        pieces *= 2;
+    }
+    struct match_job job = {graph, from, out, rule, piece_count(count, pieces), NULL, NULL, NULL};
     out->memory = arena_open(env);
-    (void)csr_create(&out->memory, count, graph->rows, graph->rows, false, &out->members);
-    out->of = NEW(&out->memory, int32_t, graph->rows);
-    out->softness = NEW(&out->memory, double, count);
     job.mate = NEW(&scratch, int32_t, count);
-    job.renamed = NEW(&scratch, int32_t, count);
-    job.coupling = NEW_ZEROED(&scratch, double, (int64_t)count *(pieces > 1 ? env->workers : 1));
+    job.couplings = accumulators_create(&scratch, from->members.col == from->of ? 0 : count);
+    job.before = NEW_ZEROED(&scratch, struct match_count, piece_count(count, ROWS_PER_PIECE) + 1);
     if (!failed(env)) {
         const struct span all = {0, count};
         run_pieces(env, piece_count(count, job.piece_size), match_piece, &job);
         match_span(&job, all, MATE_WAITING, 0);
-        match_number(&job);
-        run_pieces(env, piece_count(count, ROWS_PER_PIECE), match_merge, &job);
+        (void)groups_merge(&job);
     }
     arena_release(&scratch);
     return !failed(env);
 }
 
-EMCS_INTERNAL bool groups_grow(const struct network *graph, double bound, int32_t most_rows,
+EMCS_INTERNAL bool groups_grow(const struct network *graph, struct match_rule rule,
                                struct groups *groups) {
     struct groups grown;
-    const bool done = groups_match(graph, groups, bound, most_rows, &grown);
+    const bool done = groups_match(graph, groups, rule, &grown);
     arena_release(&groups->memory);
     *groups = grown;
     return done;
@@ -11234,10 +12433,10 @@ EMCS_INTERNAL bool supports_find(struct arena *keep, const struct network *a, in
                                  struct csr *out) {
     struct groups cores;
     bool done = groups_start(keep->env, a, &cores);
-    double bound = CORE_BOUND;
+    struct match_rule rule = {CORE_BOUND, INT32_MAX, INT32_MAX, INT32_MAX};
     for (int32_t pass = 0; done && pass < CORE_PASSES; pass++) {
-        done = groups_grow(a, bound, INT32_MAX, &cores);
-        bound *= CORE_BOUND_GROWTH;
+        done = groups_grow(a, rule, &cores);
+        rule.bound *= CORE_BOUND_GROWTH;
     }
     struct accumulator *sum = accumulators_create(&cores.memory, a->rows);
     done = sum != NULL && supports_from_cores(keep, a, &cores.members, sum, cols, out);
@@ -11258,8 +12457,7 @@ EMCS_INTERNAL bool supports_find(struct arena *keep, const struct network *a, in
 #define EMCS_SWEEPS_H
 
 
-/* Sets the sizes of *out and `by_row`. Idle link k has a zero weight, and the column k past the
- * last. The weights of a row add up exactly, so that constants are reproduced to the bit. */
+/* The weights of a row add up exactly, so that constants are reproduced to the bit. */
 EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
                                 const struct aggregates *aggregates,
                                 const struct slice_layout *layout, struct transfer *out);
@@ -11267,12 +12465,21 @@ EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
 #endif
 
 
-_Static_assert(ROW_SUPPORTS <= (int)SPARE_COLUMNS, "each idle link has a column of its own");
+_Static_assert(ROW_SUPPORTS == 3 && ROW_SUPPORTS <= (int)SPARE_COLUMNS,
+               "a row has its own link and two others, and each idle one a column of its own");
 
 /* A row joins another aggregate's support if their coupling is over this share of its diagonal. */
-#define SUPPORT_SHARE (job->knob[0])
+#define SUPPORT_SHARE 0.05
 
-#define JACOBI_DAMPING (job->knob[1])
+/* It also joins one that a single neighbour pulls it to by this share. */
+#define REACH_SHARE 0.1
+
+#define JACOBI_DAMPING (2.0 / 3)
+
+/* A root gives the other functions less than half of its sum, which is at least the second figure.
+ * The roots' rows are then diagonally dominant, so the functions are linearly independent. */
+#define ROOT_GIVES 0.45
+#define ROOT_LEAST 0.25
 
 /* Adding and subtracting this rounds a weight to a multiple of 2^-20. A link holds that exactly. */
 #define WEIGHT_GRID 0x1.8p32
@@ -11284,11 +12491,10 @@ struct sweeps_job {
     uint64_t *links;
     double *coupling; /* for each worker, one zero a column */
     bool *is_root;
-    double knob[6];
 };
 
 static ALWAYS_INLINE double on_grid(double weight) {
-    const double shifted = min_real(max_real(weight, 0), 1) + WEIGHT_GRID;
+    const double shifted = min_real(positive_part(weight), 1) + WEIGHT_GRID;
     return shifted - WEIGHT_GRID;
 }
 
@@ -11302,59 +12508,62 @@ static ALWAYS_INLINE void row_store(uint64_t *links, const int32_t *col, const d
     UNROLL
     for (int32_t k = 1; k < ROW_SUPPORTS; k++) {
         const double share = min_real(on_grid(weight[k]), total);
-        links[k * LANES] = link_make(share, share > 0 ? col[k] : none + k);
+        links[k * LANES] = link_make(share, none + k + (share > 0) * (col[k] - none - k));
         total -= share;
     }
     links[0] = link_make(total, total > 0 ? col[0] : none);
 }
 
-static ALWAYS_INLINE void jacobi_row(const struct sweeps_job *job, int32_t i, double *coupling) {
+/* Takes the two strongest couplings of row i out of `coupling`, as links, or else with column -1.
+ * For positive weights the order of links is that of integers. */
+static ALWAYS_INLINE void strongest_two(const struct sweeps_job *job, int32_t i, double *coupling,
+                                        uint64_t *strongest) {
     const struct network *a = job->a;
-    const int32_t *of = job->aggregates->of;
-    const int32_t none = job->aggregates->count;
-    const int32_t *a_col = a->col;
-    const int32_t begin = a->begin[i];
-    const int32_t end = a->end[i];
-    for (int32_t p = begin; p < end; p++) {
-        coupling[of[a_col[p]]] -= a->val[p];
-    }
-    const double reciprocal = 1 / a->diagonal[i];
-    const double leak = a->row_sum[i] + coupling[none];
-    coupling[of[i]] = coupling[none] = 0;
-
-    /* The two strongest, kept as links: for positive weights their order is that of integers. */
-    const double least = SUPPORT_SHARE * a->diagonal[i];
-    int64_t first = (int64_t)link_rounded(least) + UINT32_MAX;
+    int64_t first = (int64_t)link_make(SUPPORT_SHARE * a->diagonal[i], -1);
     int64_t second = first;
-    for (int32_t p = begin; p < end; p++) {
-        const int32_t g = of[a_col[p]];
+    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const int32_t g = job->aggregates->of[a->col[p]];
         const int64_t link = (int64_t)link_make(coupling[g], g);
         coupling[g] = 0;
         const int64_t lower = link < first ? link : first;
         first = link < first ? first : link;
         second = lower > second ? lower : second;
     }
-    const uint64_t strongest[ROW_SUPPORTS] = {0, (uint64_t)first, (uint64_t)second};
-    int32_t col[ROW_SUPPORTS] = {of[i]};
+    strongest[0] = (uint64_t)first;
+    strongest[1] = (uint64_t)second;
+}
+
+static ALWAYS_INLINE void jacobi_row(const struct sweeps_job *job, int32_t i, double *coupling) {
+    const struct network *a = job->a;
+    const int32_t *of = job->aggregates->of;
+    const int32_t none = job->aggregates->count;
+    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        coupling[of[a->col[p]]] -= a->val[p];
+    }
+    const double reciprocal = 1 / a->diagonal[i];
+    double total = of[i] == none ? 1 : on_grid(1 - (a->row_sum[i] + coupling[none]) * reciprocal);
+    coupling[of[i]] = coupling[none] = 0;
+
+    uint64_t strongest[2];
+    strongest_two(job, i, coupling, strongest);
+    const int32_t col[ROW_SUPPORTS] = {of[i], link_col(strongest[0]), link_col(strongest[1])};
     double weight[ROW_SUPPORTS] = {0};
     UNROLL
     for (int32_t k = 1; k < ROW_SUPPORTS; k++) {
-        const bool found =
-            (uint32_t)strongest[k] != UINT32_MAX;
-        col[k] = found ? link_col(strongest[k]) : none + k;
-        weight[k] = found * JACOBI_DAMPING * link_weight(strongest[k]) * reciprocal;
+        weight[k] = (col[k] >= 0) * JACOBI_DAMPING * link_weight(strongest[k - 1]) * reciprocal;
     }
-    uint64_t *links = job->links + transfer_index(i);
-    double total = of[i] == none ? 1 : on_grid(1 - job->knob[4] * leak * reciprocal);
     if (job->is_root[i]) {
-        total = max_real(total, 0.25);
-        const double most = job->knob[2] * total;
-        const double shrink = most / max_real(weight[1] + weight[2], most + 1e-300);
+        total = max_real(total, ROOT_LEAST);
+        const double shrink =
+            ROOT_GIVES * total / max_real(weight[1] + weight[2], ROOT_GIVES * total);
         weight[1] *= shrink;
         weight[2] *= shrink;
     }
+    uint64_t *links = job->links + transfer_index(i);
     row_store(links, col, weight, total, none);
-    links[0] = of[i] == none ? link_make(0, none) : links[0];
+    if (of[i] == none) {
+        links[0] = link_make(0, none);
+    }
 }
 
 static void jacobi_rows(void *context, int32_t piece, int32_t worker) {
@@ -11362,6 +12571,7 @@ static void jacobi_rows(void *context, int32_t piece, int32_t worker) {
     const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->a->rows);
     double *coupling = sweeps_scratch(job, worker);
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        network_stream(job->a, i);
         jacobi_row(job, i, coupling);
     }
     for (int32_t i = rows.end; i % LANES != 0; i++) {
@@ -11390,22 +12600,25 @@ static void mark_roots(void *context, int32_t piece, int32_t worker) {
     }
 }
 
-/* Gives an idle link of row i to the function that a single neighbour pulls it to most, if that is
- * a large share of the diagonal: along a line of strong couplings, one ring is too steep a ramp. */
+/* Gives an idle link of row i to a function of the second ring: along a line of strong couplings,
+ * one ring is too steep a ramp. */
 static ALWAYS_INLINE void row_reach_further(const struct sweeps_job *job, int32_t i, int32_t *col) {
     const struct network *a = job->a;
-    const double least = job->knob[3] * a->diagonal[i];
+    const double least = REACH_SHARE * a->diagonal[i];
     double best = least;
-    int32_t *idle = col[1] > job->aggregates->count ? col + 1 : col + 2;
+    int32_t found = -1;
     for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
-        for (int32_t k = 1; -a->val[p] > 2 * least && k < ROW_SUPPORTS; k++) {
+        for (int32_t k = 1; - a->val[p] > 3 * least && k < ROW_SUPPORTS; k++) {
             const uint64_t link = job->links[transfer_index(a->col[p]) + (size_t)k * LANES];
             const double pull = -a->val[p] * link_weight(link);
-            if (pull > best && link_col(link) != col[0] && link_col(link) != col[1]) {
+            if ((pull > best) & (link_col(link) != col[0]) & (link_col(link) != col[1])) {
                 best = pull;
-                *idle = link_col(link);
+                found = link_col(link);
             }
         }
+    }
+    if (found >= 0) {
+        col[col[1] > job->aggregates->count ? 1 : 2] = found;
     }
 }
 
@@ -11414,7 +12627,8 @@ static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, int32_t i, dou
     const struct network *a = job->a;
     const int32_t none = job->aggregates->count;
     uint64_t *links = job->links + transfer_index(i);
-    int32_t col[ROW_SUPPORTS] = {link_col(links[0]), link_col(links[LANES]), link_col(links[2 * LANES])};
+    int32_t col[ROW_SUPPORTS] = {link_col(links[0]), link_col(links[LANES]),
+                                 link_col(links[2 * LANES])};
     if (job->is_root[i] || col[0] == none) {
         return;
     }
@@ -11435,14 +12649,14 @@ static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, int32_t i, dou
     }
     const double reciprocal = 1 / a->diagonal[i];
     const bool three = col[2] < none;
-    const double mean = (pull[col[0]] + pull[col[1]] + pull[col[2]]) * (three ? 1.0 / 3 : 0.5);
+    const double mean = (pull[col[0]] + pull[col[1]] + pull[col[2]]) / (2 + three);
     double weight[ROW_SUPPORTS];
     double total = 0;
     UNROLL
     for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
         weight[k] = link_weight(links[k * LANES]);
         total += weight[k];
-        weight[k] += job->knob[5] * (pull[col[k]] - mean) * reciprocal;
+        weight[k] += (pull[col[k]] - mean) * reciprocal;
     }
     weight[2] *= three;
     row_store(links, col, weight, total, none);
@@ -11450,11 +12664,16 @@ static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, int32_t i, dou
 
 static void relax_chunk(void *context, int32_t chunk, int32_t worker) {
     const struct sweeps_job *job = context;
-    const struct span span = layout_chunk(job->layout, chunk);
+    const struct slice_layout *layout = job->layout;
+    const struct span span = layout->chunks[chunk];
     double *pull = sweeps_scratch(job, worker);
     for (int32_t s = span.begin; s < span.end; s++) {
-        for (int32_t l = 0, fill = layout_fill(job->layout, s); l < fill; l++) {
-            relax_row(job, (int32_t)job->layout->row[s * LANES + l], pull);
+        for (int32_t l = 0, fill = layout_fill(layout, s); l < fill; l++) {
+            const int32_t soon = (int32_t)layout->row[min_int(s + 1, span.end - 1) * LANES + l];
+            PREFETCH(job->a->diagonal + soon);
+            transfer_fetch(job->links, job->a->col[job->a->begin[soon]]);
+            transfer_fetch(job->links, job->a->col[job->a->end[soon] - 1]);
+            relax_row(job, layout_visit(layout, job->a, s, l), pull);
         }
     }
 }
@@ -11464,14 +12683,7 @@ EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
                                 const struct slice_layout *layout, struct transfer *out) {
     struct env *env = keep->env;
     struct arena scratch = arena_open(env);
-    struct sweeps_job job = {
-        a,
-        aggregates,
-        layout,
-        NULL,
-        NULL,
-        NULL,
-        {KNOB("SS", 0.05), KNOB("OM", 0.6667), KNOB("ROOT", 0.45), KNOB("REACH", 0.1), KNOB("LEAK", 1), KNOB("SOR", 1)}};
+    struct sweeps_job job = {a, aggregates, layout, NULL, NULL, NULL};
     out->rows = a->rows;
     out->coarse_rows = aggregates->count;
     out->by_row = job.links =
@@ -11483,8 +12695,7 @@ EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
         run_pieces(env, piece_count(aggregates->joined.members.rows, ROWS_PER_PIECE), mark_roots,
                    &job);
         run_pieces(env, piece_count(a->rows, ROWS_PER_PIECE), jacobi_rows, &job);
-        for (int k = 0; k < (a->rows > KNOB("FINE", 500000) ? KNOB("GS0", 1) : KNOB("GS1", 1)); k++)
-            layout_sweep(env, layout, false, relax_chunk, &job);
+        colouring_run(env, &layout->colouring, false, relax_chunk, &job);
     }
     arena_release(&scratch);
     return !failed(env);
@@ -11493,79 +12704,145 @@ EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
 /* ---- src/coarse/transfer.c ---- */
 
 /* ---- src/coarse/transfer.h ---- */
-/* A basis with few functions a row: its transpose, and the Galerkin product P^T A P. */
+/* A basis with few functions a row: its Galerkin product P^T A P, and its list by function. */
 #ifndef EMCS_TRANSFER_H
 #define EMCS_TRANSFER_H
 
 
-/* Fills `by_function` from `by_row`. *entries gets the number of values that are not zero. */
-EMCS_INTERNAL bool transfer_transpose(struct arena *keep, const struct slice_layout *layout,
-                                      struct transfer *p, int32_t *entries);
+/* Runs of consecutive rows, such that those of one colour share no function. */
+struct transfer_chunks {
+    struct colouring colouring;
+    int32_t rows;    /* in a chunk */
+    int32_t entries; /* of the whole basis, without the idle links */
+};
+
+EMCS_INTERNAL bool transfer_colour(struct env *env, const struct transfer *p,
+                                   struct transfer_chunks *out);
+
+/* Lists function j, in no order, in row j of `out`, which has room for the entries. */
+EMCS_INTERNAL void transfer_list(struct env *env, const struct transfer *p,
+                                 const struct transfer_chunks *chunks, const struct csr *out);
 
 /* The pattern of the product depends on those of `a` and `p` alone. */
 EMCS_INTERNAL bool transfer_galerkin(struct arena *keep, const struct network *a, bool as_flux,
-                                     const struct slice_layout *layout, const struct transfer *p,
+                                     const struct transfer *p, const struct transfer_chunks *chunks,
                                      struct network *out);
-
-/* Lists function j in row j of `out`, which has room for the values that are not zero. */
-EMCS_INTERNAL void transfer_list(const struct slice_layout *layout, const struct transfer *p,
-                                 const struct csr *out);
 
 #endif
 
 
-struct galerkin_job {
+struct chunk_reach {
+    int32_t first, last, entries;
+};
+
+struct transfer_job {
+    struct transfer p;
+    int32_t chunk_rows;
+    struct chunk_reach *reach;
+    struct csr list; /* P^T */
     const struct network *a;
-    const struct slice_layout *layout;
-    const struct transfer *p;
     double *unity; /* P 1 */
     double *leak;  /* A P 1 */
     struct accumulator *fine;
 };
 
-EMCS_INTERNAL bool transfer_transpose(struct arena *keep, const struct slice_layout *layout,
-                                      struct transfer *p, int32_t *entries) {
-    struct env *env = keep->env;
+static void transfer_reach(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct transfer_job *job = context;
+    const struct transfer p = job->p;
+    const struct span rows = piece_span(chunk, job->chunk_rows, p.rows);
+    struct chunk_reach reach = {INT32_MAX, -1, 0};
+    const size_t end = transfer_index(piece_count(rows.end, LANES) * LANES);
+    for (size_t at = transfer_index(rows.begin); at < end; at++) {
+        const int32_t j = link_col(p.by_row[at]);
+        reach.first = min_int(reach.first, j);
+        reach.last = max_int(reach.last, j * (j < p.coarse_rows));
+        reach.entries += j < p.coarse_rows;
+    }
+    job->reach[chunk] = reach;
+}
+
+EMCS_INTERNAL bool transfer_colour(struct env *env, const struct transfer *p,
+                                   struct transfer_chunks *out) {
     struct arena scratch = arena_open(env);
-    const int32_t count = p->coarse_rows;
-    int32_t *start = p->by_function.start = NEW(keep, int32_t, count + 1);
-    int32_t *next = NEW_ZEROED(&scratch, int32_t, count + SPARE_COLUMNS);
-    if (failed(env) || !csr_fits(env, (int64_t)p->rows * ROW_SUPPORTS + (int64_t)count * LANES)) {
-        arena_release(&scratch);
-        return false;
-    }
-    const uint64_t *by_row = p->by_row;
-    for (size_t at = 0; at < (size_t)piece_count(p->rows, LANES) * LANES * ROW_SUPPORTS; at++) {
-        next[link_col(by_row[at])] += by_row[at] >> 32 != 0;
-    }
-    *entries = start[0] = 0;
-    for (int32_t j = 0; j < count; j++) {
-        *entries += next[j];
-        start[j + 1] = start[j] + piece_count(next[j], LANES);
-        next[j] = start[j] * LANES;
-    }
-    const int32_t spare = start[count] * LANES;
-    uint64_t *links = p->by_function.links = NEW_ZEROED(keep, uint64_t, spare + 1);
-    for (int32_t i = 0; links != NULL && i < p->rows; i++) {
-        UNROLL
-        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
-            const uint64_t link = by_row[transfer_index(i) + (size_t)k * LANES];
-            const bool real = link >> 32 != 0;
-            const int32_t at = next[link_col(link)];
-            links[real ? at : spare] = link >> 32 << 32 | (uint32_t)layout->position[i];
-            next[link_col(link)] = at + real;
+    out->rows = max_int(piece_count(p->rows, MOST_CHUNKS * LANES) * LANES, ROWS_PER_PIECE / 2);
+    const int32_t count = piece_count(p->rows, out->rows);
+    struct transfer_job job = {.p = *p, .chunk_rows = out->rows};
+    job.reach = NEW(&scratch, struct chunk_reach, count);
+    uint64_t *neighbours = NEW_ZEROED(&scratch, uint64_t, count);
+    if (!failed(env) && csr_fits(env, (int64_t)p->rows * ROW_SUPPORTS)) {
+        run_pieces(env, count, transfer_reach, &job);
+        out->entries = 0;
+        for (int32_t c = 0; c < count; c++) {
+            out->entries += job.reach[c].entries;
+            for (int32_t d = 0; d < count; d++) {
+                const bool meet = job.reach[c].first <= job.reach[d].last &&
+                                  job.reach[d].first <= job.reach[c].last;
+                neighbours[c] |= (uint64_t)meet << d;
+            }
         }
+        colouring_choose(count, neighbours, &out->colouring);
     }
     arena_release(&scratch);
     return !failed(env);
 }
 
+/* ptr[j + 1] is first the length of row j, then its start, and after the filling its end. Idle
+ * links are not skipped but sent elsewhere, since a branch on them cannot be predicted. */
+static ALWAYS_INLINE void list_chunk(const struct transfer_job *job, int32_t chunk, bool fill) {
+    const struct transfer p = job->p;
+    const struct csr list = job->list;
+    const struct span rows = piece_span(chunk, job->chunk_rows, p.rows);
+    int32_t idle_next[ROW_SUPPORTS] = {0};
+    int32_t idle_col = 0;
+    double idle_val = 0;
+    int32_t *const cols[2] = {&idle_col, list.col};
+    double *const vals[2] = {&idle_val, list.val};
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            const uint64_t link = p.by_row[transfer_index(i) + (size_t)k * LANES];
+            const bool real = link_col(link) < p.coarse_rows;
+            int32_t *const counters[2] = {idle_next + k, list.ptr + 1 + real * link_col(link)};
+            const int32_t at = *counters[real];
+            *counters[real] = at + real;
+            if (fill) {
+                cols[real][at] = i;
+                vals[real][at] = link_weight(link);
+            }
+        }
+    }
+}
+
+static void list_count(void *job, int32_t chunk, int32_t worker) {
+    (void)worker;
+    list_chunk(job, chunk, false);
+}
+
+static void list_fill(void *job, int32_t chunk, int32_t worker) {
+    (void)worker;
+    list_chunk(job, chunk, true);
+}
+
+EMCS_INTERNAL void transfer_list(struct env *env, const struct transfer *p,
+                                 const struct transfer_chunks *chunks, const struct csr *out) {
+    struct transfer_job job = {.p = *p, .chunk_rows = chunks->rows, .list = *out};
+    memset(out->ptr, 0, ((size_t)p->coarse_rows + 1) * sizeof *out->ptr);
+    colouring_run(env, &chunks->colouring, false, list_count, &job);
+    for (int32_t j = 0, start = 0; j < p->coarse_rows; j++) {
+        const int32_t length = out->ptr[j + 1];
+        out->ptr[j + 1] = start;
+        start += length;
+    }
+    colouring_run(env, &chunks->colouring, false, list_fill, &job);
+}
+
 static void unity_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
-    const struct galerkin_job *job = context;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->p->rows);
+    const struct transfer_job *job = context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->p.rows);
     for (int32_t i = rows.begin; i < rows.end; i++) {
-        const uint64_t *links = job->p->by_row + transfer_index(i);
+        const uint64_t *links = job->p.by_row + transfer_index(i);
         job->unity[i] =
             link_weight(links[0]) + link_weight(links[LANES]) + link_weight(links[2 * LANES]);
     }
@@ -11573,26 +12850,28 @@ static void unity_rows(void *context, int32_t piece, int32_t worker) {
 
 /* Row j of (P^T A) P. Its sum is taken from A P 1, where the fluxes have cancelled exactly. */
 static double galerkin_row(const void *context, int32_t j, int32_t worker, struct accumulator *to) {
-    const struct galerkin_job *job = context;
+    const struct transfer_job *job = context;
     const struct network a = *job->a;
-    const struct couplings functions = job->p->by_function;
+    const struct csr list = job->list;
     struct accumulator fine = job->fine[worker];
     double row_sum = 0;
-    const uint64_t *end = functions.links + (size_t)functions.start[j + 1] * LANES;
-    for (const uint64_t *link = functions.links + (size_t)functions.start[j] * LANES;
-         link < end && *link != 0; link++) {
-        const uint32_t i = job->layout->row[link_col(*link)];
-        const double weight = link_weight(*link);
+    for (int32_t m = list.ptr[j], end = list.ptr[j + 1], all = csr_entries(&list); m < end; m++) {
+        const int32_t i = list.col[m];
+        const double weight = list.val[m];
+        network_fetch_listed(&a, list.col, m, all);
+        PREFETCH_NEXT(job->leak + i);
         row_sum += weight * job->leak[i];
         for (int32_t q = a.begin[i], last = a.end[i]; q < last; q++) {
+            PREFETCH_NEXT(fine.value + a.col[q]);
             accumulate(&fine, a.col[q], weight * a.val[q]);
         }
     }
     struct accumulator sum = *to;
-    const uint64_t *by_row = job->p->by_row;
+    const uint64_t *by_row = job->p.by_row;
     for (int32_t m = 0; m < fine.count; m++) {
         const uint64_t *links = by_row + transfer_index(fine.list[m]);
         const double value = accumulator_take(&fine, m);
+        transfer_fetch(by_row, min_int(fine.list[m] + LANES, a.rows - 1));
         UNROLL
         for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
             accumulate(&sum, link_col(links[k * LANES]), value * link_weight(links[k * LANES]));
@@ -11603,16 +12882,18 @@ static double galerkin_row(const void *context, int32_t j, int32_t worker, struc
 }
 
 EMCS_INTERNAL bool transfer_galerkin(struct arena *keep, const struct network *a, bool as_flux,
-                                     const struct slice_layout *layout, const struct transfer *p,
+                                     const struct transfer *p, const struct transfer_chunks *chunks,
                                      struct network *out) {
     struct env *env = keep->env;
     struct arena scratch = arena_open(env);
-    struct galerkin_job job = {a, layout, p, NULL, NULL, NULL};
+    struct transfer_job job = {.p = *p, .a = a};
     struct network_product product;
+    (void)csr_create(&scratch, p->coarse_rows, p->rows, chunks->entries, true, &job.list);
     job.leak = NEW(&scratch, double, a->rows);
     job.unity = NEW(&scratch, double, a->rows);
     if (network_product_create(&scratch, a, as_flux, &product)) {
         double energy = 0;
+        transfer_list(env, p, chunks, &job.list);
         run_pieces(env, piece_count(a->rows, ROWS_PER_PIECE), unity_rows, &job);
         (void)network_apply(&product, 1, job.unity, job.leak, &energy);
         arena_drop(&scratch, job.unity);
@@ -11621,21 +12902,6 @@ EMCS_INTERNAL bool transfer_galerkin(struct arena *keep, const struct network *a
     }
     arena_release(&scratch);
     return !failed(env);
-}
-
-EMCS_INTERNAL void transfer_list(const struct slice_layout *layout, const struct transfer *p,
-                                 const struct csr *out) {
-    const struct couplings functions = p->by_function;
-    int32_t count = out->ptr[0] = 0;
-    for (int32_t j = 0; j < p->coarse_rows; j++) {
-        for (int32_t at = functions.start[j] * LANES; at < functions.start[j + 1] * LANES; at++) {
-            if (functions.links[at] != 0) {
-                out->col[count] = (int32_t)layout->row[link_col(functions.links[at])];
-                out->val[count++] = link_weight(functions.links[at]);
-            }
-        }
-        out->ptr[j + 1] = count;
-    }
 }
 
 /* ---- src/solve/automatic.c ---- */
@@ -11748,23 +13014,25 @@ struct sliced_level {
     struct slice_layout layout;
     struct slices slices;
     struct transfer transfer; /* no coarse rows if nothing lies below */
+    struct transfer_chunks chunks;
     double *coarse_b, *coarse_x;
 };
 
 struct automatic {
     struct arena *memory;
+    struct arena values; /* what a refresh replaces */
     struct sliced_level *finest;
     struct whole last; /* the factor below the coarsest smoothed level */
     bool as_flux;
     struct hierarchy_summary summary;
-    int32_t basis_entries;
 
     int32_t width;     /* that the vectors have room for */
     double *remainder; /* shared by the levels */
     double *partial;
 };
 
-/* Builds at most `most_levels`, or with 0 as many as it takes. `keep` outlives the hierarchy. */
+/* Builds at most `most_levels`, or with 0 as many as it takes. The caller releases `keep`, which
+ * outlives the hierarchy, and out->values. */
 EMCS_INTERNAL bool automatic_build(struct arena *keep, const struct network_product *a,
                                    int32_t most_levels, struct automatic *out);
 
@@ -11782,7 +13050,7 @@ EMCS_INTERNAL bool automatic_apply(void *hierarchy, int32_t width, const double 
 
 
 /* A coarse level of at most this many rows is factored. */
-#define LAST_LEVEL_ROWS KNOB("LAST", 300)
+enum { LAST_LEVEL_ROWS = 500 };
 
 /* A step that keeps more than this share of the rows has stalled, and gives no coarse level. */
 #define STALLED_SHARE 0.85
@@ -11802,17 +13070,17 @@ static void held_replace(struct held_network *held, const struct held_network *n
     *held = *next;
 }
 
-static bool refuse_level(const struct automatic *hierarchy, int32_t row) {
+static bool refuse_level(const struct automatic *hierarchy, bool finest, int32_t row) {
     struct env *env = hierarchy->memory->env;
-    if (hierarchy->summary.level_count == 1) {
+    if (finest) {
         return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
                     "the matrix is not positive definite: the pivot of row %r is negative in a "
                     "small block; check the coefficients there",
                     row);
     }
     return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
-                "the matrix is not positive definite: a coarse function on level %d has negative "
-                "energy; method=direct names a row",
+                "the matrix is not positive definite: a function on level %d has negative energy; "
+                "method=direct names a row",
                 hierarchy->summary.level_count);
 }
 
@@ -11827,21 +13095,24 @@ static void summary_add_level(struct automatic *hierarchy, const struct network 
     }
 }
 
-/* Stores the values of a level, and replaces *matrix by the next level's, which may have no rows.
- */
-static bool level_fill(struct automatic *hierarchy, const struct sliced_level *level,
+static bool level_store(struct automatic *hierarchy, struct sliced_level *level,
+                        const struct network *a) {
+    int32_t bad_row = -1;
+    return slices_build(&hierarchy->values, a, &level->layout, &level->slices, &bad_row) &&
+           (bad_row < 0 || refuse_level(hierarchy, level->finer == NULL, bad_row));
+}
+
+/* Replaces *matrix by the next level's, which may have no rows. The finest matrix is at hand to the
+ * end, so it is stored last: in the memory that the others have passed through. */
+static bool level_fill(struct automatic *hierarchy, struct sliced_level *level,
                        struct held_network *matrix) {
     struct env *env = hierarchy->memory->env;
     struct held_network coarse = {arena_open(env), {0}};
-    int32_t bad_row = -1;
     summary_add_level(hierarchy, &matrix->network);
-    if (slices_fill(env, &matrix->network, &level->layout, &level->slices, &bad_row) &&
-        bad_row >= 0) {
-        return refuse_level(hierarchy, bad_row);
-    }
-    if (!failed(env) && level->transfer.coarse_rows > 0) {
+    if ((level->finer == NULL || level_store(hierarchy, level, &matrix->network)) &&
+        level->transfer.coarse_rows > 0) {
         (void)transfer_galerkin(&coarse.memory, &matrix->network, hierarchy->as_flux,
-                                &level->layout, &level->transfer, &coarse.network);
+                                &level->transfer, &level->chunks, &coarse.network);
     }
     held_replace(matrix, &coarse);
     return !failed(env);
@@ -11853,20 +13124,17 @@ static bool level_plan(struct automatic *hierarchy, struct sliced_level *level,
     struct arena *keep = hierarchy->memory;
     struct held_network next = {arena_open(keep->env), {0}};
     struct aggregates aggregates;
-    int32_t entries = 0;
+
     if (aggregates_find(keep->env, &graph->network, &aggregates) &&
         layout_create(keep, a, &aggregates.blocks.members, &level->layout) && coarsen &&
         aggregates.count > 0 && aggregates.count <= STALLED_SHARE * a->rows &&
-        sweeps_basis(keep, a, &aggregates, &level->layout, &level->transfer)) {
+        sweeps_basis(keep, a, &aggregates, &level->layout, &level->transfer) &&
+        transfer_colour(keep->env, &level->transfer, &level->chunks)) {
         (void)aggregates_graph(&next.memory, &graph->network, &aggregates, &next.network);
     }
     aggregates_release(&aggregates);
     held_replace(graph, &next);
-    if (!failed(keep->env) && level->transfer.coarse_rows > 0) {
-        (void)transfer_transpose(keep, &level->layout, &level->transfer, &entries);
-    }
-    hierarchy->basis_entries = level->finer == NULL ? entries : hierarchy->basis_entries;
-    return !failed(keep->env) && slices_create(keep, a, &level->layout, &level->slices);
+    return !failed(keep->env);
 }
 
 static bool last_level_factor(struct automatic *hierarchy, const struct network *a) {
@@ -11883,14 +13151,14 @@ static bool last_level_factor(struct automatic *hierarchy, const struct network 
             matrix.val[csr_find(&matrix, i, i)] *= 1 + LAST_LEVEL_SHIFT;
         }
         if (whole_factor(keep, last, &matrix, &bad_row) && bad_row >= 0) {
-            (void)refuse_level(hierarchy, bad_row);
+            (void)refuse_level(hierarchy, false, bad_row);
         }
     }
     arena_release(&scratch);
     return !failed(keep->env);
 }
 
-/* Factors what the smoothed levels have left of the matrix `a`, and releases it. */
+/* Factors and releases what the smoothed levels have left of the matrix `a`, and stores `a`. */
 static bool automatic_finish(struct automatic *hierarchy, const struct network *a,
                              struct held_network *left) {
     struct env *env = hierarchy->memory->env;
@@ -11899,7 +13167,7 @@ static bool automatic_finish(struct automatic *hierarchy, const struct network *
     }
     arena_release(&left->memory);
     hierarchy->summary.complexity /= (double)a->entries;
-    return !failed(env);
+    return !failed(env) && level_store(hierarchy, hierarchy->finest, a);
 }
 
 EMCS_INTERNAL bool automatic_build(struct arena *keep, const struct network_product *a,
@@ -11908,6 +13176,7 @@ EMCS_INTERNAL bool automatic_build(struct arena *keep, const struct network_prod
     struct held_network graph = matrix;
     memset(out, 0, sizeof *out);
     out->memory = keep;
+    out->values = arena_open(keep->env);
     out->as_flux = a->as_flux;
     struct sliced_level *finer = NULL;
     do {
@@ -11921,20 +13190,6 @@ EMCS_INTERNAL bool automatic_build(struct arena *keep, const struct network_prod
         if (level_plan(out, level, &matrix.network, &graph, most_levels != 1)) {
             (void)level_fill(out, level, &matrix);
         }
-#ifdef TUNING
-        if (KNOB("V", 0))
-            fprintf(stderr,
-                    "  slices %d (fill %.2f) colours %d links %d+%d R %d -> rows %d entries %ld "
-                    "graph %ld\n",
-                    level->layout.slice_count,
-                    level->transfer.rows / 8.0 / level->layout.slice_count,
-                    level->layout.colour_count,
-                    level->slices.earlier.start[level->layout.slice_count] * 8,
-                    level->slices.later.start[level->layout.slice_count] * 8,
-                    matrix.network.rows ? level->transfer.by_function.start[matrix.network.rows] * 8
-                                        : 0,
-                    matrix.network.rows, matrix.network.entries, graph.network.entries);
-#endif
     } while (!failed(keep->env) && matrix.network.rows > LAST_LEVEL_ROWS &&
              out->summary.level_count + 1 != most_levels);
     arena_release(&graph.memory);
@@ -11943,9 +13198,10 @@ EMCS_INTERNAL bool automatic_build(struct arena *keep, const struct network_prod
 
 EMCS_INTERNAL bool automatic_refresh(struct automatic *hierarchy, const struct network_product *a) {
     struct held_network matrix = {arena_open(hierarchy->memory->env), *a->matrix};
+    arena_release(&hierarchy->values);
     memset(&hierarchy->summary, 0, sizeof hierarchy->summary);
     hierarchy->as_flux = a->as_flux;
-    const struct sliced_level *level = hierarchy->finest;
+    struct sliced_level *level = hierarchy->finest;
     while (level != NULL && level_fill(hierarchy, level, &matrix)) {
         level = level->coarser;
     }
@@ -11955,9 +13211,6 @@ EMCS_INTERNAL bool automatic_refresh(struct automatic *hierarchy, const struct n
 /* ---- src/solve/automatic_cycle.c ---- */
 /* The V-cycle of the automatic hierarchy: on each level a multiplicative Schwarz sweep, the coarse
  * correction, and the same sweep backward. */
-
-/* Coarse rows in a piece of the restriction; each has some dozen links. */
-enum { FUNCTIONS_PER_PIECE = 1024 };
 
 struct level_job {
     const struct sliced_kernels *kernels;
@@ -11977,13 +13230,13 @@ EMCS_INTERNAL bool automatic_prepare(struct automatic *hierarchy, int32_t width)
     int64_t coarse = 0;
     for (const struct sliced_level *level = hierarchy->finest; level != NULL;
          level = level->coarser) {
-        remainder = max_int((int32_t)remainder, level->layout.slice_count * LANES);
+        remainder = max_int((int32_t)remainder, piece_count(level->transfer.rows, LANES) * LANES);
         coarse += 2 * (int64_t)level->transfer.coarse_rows + SPARE_COLUMNS;
     }
     if (width > 1 && hierarchy->last.env != NULL) {
         (void)whole_widen(keep, &hierarchy->last);
     }
-    const int64_t partial = hierarchy->finest->layout.chunk_count * LANES;
+    const int64_t partial = hierarchy->finest->layout.colouring.count * LANES;
     double *next = NEW(keep, double, partial + (remainder + coarse) * width);
     if (next == NULL) {
         return false;
@@ -12004,23 +13257,22 @@ EMCS_INTERNAL bool automatic_prepare(struct automatic *hierarchy, int32_t width)
 static void forward_chunk(void *context, int32_t chunk, int32_t worker) {
     (void)worker;
     const struct level_job *job = context;
-    job->kernels->forward[job->wide](&job->level->slices, layout_chunk(&job->level->layout, chunk),
-                                     job->b, job->x);
+    job->kernels->forward[job->wide](&job->level->slices, job->level->layout.chunks[chunk], job->b,
+                                     job->x);
 }
 
 static void remainder_chunk(void *context, int32_t chunk, int32_t worker) {
     (void)worker;
     const struct level_job *job = context;
-    job->kernels->remainder[job->wide](&job->level->slices,
-                                       layout_chunk(&job->level->layout, chunk), job->x,
-                                       job->hierarchy->remainder);
+    job->kernels->remainder[job->wide](&job->level->slices, job->level->layout.chunks[chunk],
+                                       job->x, job->hierarchy->remainder);
 }
 
 static void gather_piece(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct level_job *job = context;
     const struct transfer *p = &job->level->transfer;
-    job->kernels->gather[job->wide](p, piece_span(piece, FUNCTIONS_PER_PIECE, p->coarse_rows),
+    job->kernels->gather[job->wide](p, piece_span(piece, job->level->chunks.rows, p->rows),
                                     job->hierarchy->remainder, job->level->coarse_b);
 }
 
@@ -12037,8 +13289,8 @@ static void backward_chunk(void *context, int32_t chunk, int32_t worker) {
     const struct level_job *job = context;
     double unused[LANES];
     double *sums = job->level->finer == NULL ? job->hierarchy->partial + chunk * LANES : unused;
-    job->kernels->backward[job->wide](&job->level->slices, layout_chunk(&job->level->layout, chunk),
-                                      job->b, job->x, sums);
+    job->kernels->backward[job->wide](&job->level->slices, job->level->layout.chunks[chunk], job->b,
+                                      job->x, sums);
 }
 
 /* The job of `level` in the cycle whose finest level has the job `top`. */
@@ -12053,11 +13305,12 @@ static struct level_job job_on_level(struct level_job top, const struct sliced_l
 
 static void level_descend(struct env *env, struct level_job job) {
     const struct sliced_level *level = job.level;
-    layout_sweep(env, &level->layout, false, forward_chunk, &job);
+    colouring_run(env, &level->layout.colouring, false, forward_chunk, &job);
     if (level->transfer.coarse_rows > 0) {
-        run_pieces(env, level->layout.chunk_count, remainder_chunk, &job);
-        run_pieces(env, piece_count(level->transfer.coarse_rows, FUNCTIONS_PER_PIECE), gather_piece,
-                   &job);
+        run_pieces(env, level->layout.colouring.count, remainder_chunk, &job);
+        memset(level->coarse_b, 0,
+               (size_t)level->transfer.coarse_rows * (job.wide ? LANES : 1) * sizeof(double));
+        colouring_run(env, &level->chunks.colouring, false, gather_piece, &job);
     }
 }
 
@@ -12067,7 +13320,7 @@ static void level_ascend(struct env *env, struct level_job job) {
     memset(level->coarse_x + (size_t)level->transfer.coarse_rows * width, 0,
            SPARE_COLUMNS * width * sizeof(double));
     run_pieces(env, piece_count(level->transfer.rows, ROWS_PER_PIECE), spread_piece, &job);
-    layout_sweep(env, &level->layout, true, backward_chunk, &job);
+    colouring_run(env, &level->layout.colouring, true, backward_chunk, &job);
 }
 
 EMCS_INTERNAL bool automatic_apply(void *hierarchy, int32_t width, const double *b, double *x,
@@ -12088,7 +13341,7 @@ EMCS_INTERNAL bool automatic_apply(void *hierarchy, int32_t width, const double 
     for (; level != NULL; level = level->finer) {
         level_ascend(env, job_on_level(top, level));
     }
-    sum_by_lane(self->finest->layout.chunk_count, self->partial, width, dots);
+    sum_by_lane(self->finest->layout.colouring.count, self->partial, width, dots);
     return true;
 }
 
@@ -12813,10 +14066,14 @@ struct given_pattern {
 
 struct input_matrix {
     struct arena memory;
-    struct csr csr; /* both triangles, with no zero */
+    struct csr csr;    /* both triangles, with no zero */
+    int32_t *user_row; /* the caller's row, from 0, for each stored row; NULL if they are equal */
+    int32_t *place;    /* its inverse */
     int32_t base;
-    bool lopsided;              /* some entry at rounding level has no mirror image */
-    struct given_pattern given; /* for new values; the pattern of `csr` if the caller's is equal */
+    bool lopsided; /* some entry at rounding level has no mirror image */
+    /* For new values. Its arrays are NULL if the caller's pattern is that of `csr`, in the caller's
+     * numbering. */
+    struct given_pattern given;
 };
 
 /* Checks that `ptr`, an argument called `name`, starts at 0 or 1 and never falls. */
@@ -12826,6 +14083,14 @@ EMCS_INTERNAL bool offsets_are_valid(struct env *env, int32_t count, const int32
 /* Fills *out, whose arena is open and empty, and which the caller releases on failure. */
 EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double *val,
                                  struct input_matrix *out);
+
+/* The same for new values on the pattern of `old`, and in its numbering. */
+EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
+                                        struct input_matrix *out);
+
+/* Makes row order[k] row k. `place` is the inverse. On failure the matrix is as it was. */
+EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
+                                   const int32_t *place);
 
 #endif
 
@@ -12837,8 +14102,11 @@ EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double
 
 /* ---- src/api/system.h ---- */
 /* The system that conjugate gradients sees: the caller's matrix without its fixed rows, positive,
- * of moderate size, and numbered so that neighbours are near. Where the caller's matrix is all
- * that already, it is not copied. */
+ * and of moderate size.
+ *
+ * The stored matrix is renumbered so that the free rows come first, with neighbours near each
+ * other. After them come the Dirichlet rows that have couplings, and then the other fixed rows. The
+ * system is its leading block, and as a rule shares its arrays. */
 #ifndef EMCS_SYSTEM_H
 #define EMCS_SYSTEM_H
 
@@ -12869,7 +14137,7 @@ struct survey {
     int32_t unsound_row; /* a free row with no diagonal, or with a negative 2 x 2 minor; or -1 */
     bool badly_scaled;   /* beyond FLUX_FORM_LIMIT */
     double smallest, largest; /* of the free diagonals, the largest without the penalised */
-    double distance;          /* the sum over the rows of the distance from first column to last */
+    double distance;          /* the sum of the rows' widths */
     double contrary;          /* the sum over the rows of couplings that share the diagonal's sign,
                                * each over that diagonal */
 };
@@ -12885,38 +14153,33 @@ EMCS_INTERNAL bool survey_sign(struct env *env, const struct csr *a, const uint8
 #endif
 
 struct system {
-    /* The numbering depends on the pattern and the Dirichlet list alone, and outlasts new values.
-     * The free rows come first, and after them the Dirichlet rows that have couplings. */
-    struct arena order_memory;
-    int32_t *user_row; /* the caller's row for each of those; NULL for the caller's own numbering */
-    int32_t *place;    /* its inverse, negative for the other rows */
-    int32_t natural_rows;
-
     struct arena memory;
-    struct csr matrix;      /* on the free rows */
-    struct network network; /* the same arrays, with diagonal and row sums */
+    struct input_matrix *input;
+    int32_t natural_rows;   /* the free rows, and the Dirichlet rows that have couplings */
+    struct network network; /* on the free rows, with ascending columns */
     struct network_product product;
-    double scale; /* of `matrix` over the caller's: a power of two, with a sign */
+    double scale; /* of `network` over the caller's matrix: a power of two, with a sign */
     struct survey survey;
-    uint8_t *kind;    /* of each of the caller's rows */
-    int32_t *special; /* the caller's rows that are fixed, and then those that are penalised */
+    uint8_t *kind;    /* of each stored row */
+    int32_t *special; /* the rows that are fixed, and then those that are penalised */
     int32_t special_count;
     struct csr floating; /* the parts with no grounded row, each listing its anchor first */
 };
 
 static ALWAYS_INLINE int32_t system_user_row(const struct system *system, int32_t row) {
-    return system->user_row == NULL ? row : system->user_row[row];
+    return system->input->user_row == NULL ? row : system->input->user_row[row];
 }
 
-/* Builds the system, with the numbering that it has unless it has been released. A caller who gives
- * no lists of nodes leaves the order free: `may_reorder`. */
-EMCS_INTERNAL bool system_build(struct system *system, const struct input_matrix *input,
-                                const struct csr *dirichlet, bool may_reorder);
-EMCS_INTERNAL void system_release(struct system *system);
+/* A caller who gives no sets of nodes leaves the order of the free rows open: `may_reorder`. */
+EMCS_INTERNAL bool system_build(struct system *system, const struct csr *dirichlet,
+                                bool may_reorder);
 
-/* The scaled matrix on the first `rows` rows of the numbering. */
-EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *system,
-                                  const struct input_matrix *input, int32_t rows, struct csr *out);
+/* The system without gaps between its rows: its own arrays if they have none, or else a copy. */
+EMCS_INTERNAL bool system_compact(struct arena *keep, const struct system *system, struct csr *out);
+
+/* A copy of the scaled matrix on the first `rows` stored rows. */
+EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *system, int32_t rows,
+                                  struct csr *out);
 
 #endif
 
@@ -12930,6 +14193,7 @@ struct preconditioner {
     struct whole whole;
     struct automatic automatic;
     struct hierarchy general;
+    struct csr matrix; /* the system, as `general` reads it */
 };
 
 /* Builds s->preconditioner for s->system, from what it holds if s->reusable. Sets the readings. */
@@ -12963,11 +14227,12 @@ struct residual_piece {
 /* Some right-hand sides and their solutions, as the caller holds them. */
 struct load_batch {
     const struct system *system;
-    const struct csr *matrix;      /* the caller's */
+    const struct csr *matrix;      /* the stored one, with its fixed rows */
     struct residual_piece *pieces; /* for each piece of its rows and each vector */
     int32_t count, width;          /* vectors, and lanes in the system's interleaved arrays */
     const double *b;
     double *x;
+    double *gathered;    /* scratch for x, interleaved and by stored row */
     double scale[LANES]; /* powers of two: a residual of the system is the caller's times this */
 };
 
@@ -13002,8 +14267,8 @@ EMCS_INTERNAL void batch_correct(const struct load_batch *batch, const double *c
 /* What a solve works in, for one right-hand side or for LANES. */
 struct workspace {
     struct pcg pcg;
-    double *saved;  /* the right-hand sides, when x takes their place */
-    double *lifted; /* the fixed values, when x holds a guess */
+    double *saved; /* the right-hand sides, when x takes their place */
+
     struct residual_piece *pieces;
 };
 
@@ -13040,7 +14305,7 @@ struct emcs {
 
 /* Starts a call. False if the call must return call_end(s) at once. */
 EMCS_INTERNAL bool call_begin(emcs *s);
-EMCS_INTERNAL emcs_status call_end(const emcs *s);
+EMCS_INTERNAL emcs_status call_end(emcs *s);
 
 /* Fails with EMCS_BAD_INPUT if the argument `name` is NULL. */
 EMCS_INTERNAL bool argument_given(struct env *env, const void *argument, const char *name);
@@ -13093,7 +14358,7 @@ emcs_status emcs_build_coarse(emcs *s) {
                              s->lists[LIST_SUPPORTS].sets.rows == 0 &&
                              s->lists[LIST_SUBDOMAINS].sets.rows == 0;
     if (lists_are_valid(s) && handle_equip(s) &&
-        system_build(&s->system, &s->matrix, &s->lists[LIST_DIRICHLET].sets, may_reorder) &&
+        system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, may_reorder) &&
         preconditioner_build(s) &&
         (s->narrow.pcg.width == 1 || workspace_create(s, 1, &s->narrow))) {
         s->built = s->reusable = true;
@@ -13113,7 +14378,8 @@ emcs_status emcs_apply(emcs *s, const double *r, double *z) {
     const struct linear_operator *m = &s->preconditioner.map;
     const struct pcg *work = &s->narrow.pcg;
     double dot = 0;
-    if (system->user_row == NULL && r != z) {
+    if (s->matrix.user_row == NULL && work->rows == s->matrix.csr.rows && system->scale == 1 &&
+        r != z) {
         (void)m->apply(m->self, 1, r, z, &dot);
         return EMCS_OK;
     }
@@ -13126,12 +14392,9 @@ emcs_status emcs_apply(emcs *s, const double *r, double *z) {
     for (int32_t i = 0; i < work->rows; i++) {
         z[system_user_row(system, i)] = system->scale * work->z[i];
     }
-    for (int32_t at = 0; at < system->special_count; at++) {
-        const int32_t i = system->special[at];
-        if (!row_is_free(system->kind[i])) {
-            z[i] = system->kind[i] == ROW_DIAGONAL ? r[i] / s->matrix.csr.val[s->matrix.csr.ptr[i]]
-                                                   : r[i];
-        }
+    for (int32_t i = work->rows; i < s->matrix.csr.rows; i++) {
+        const int32_t node = system_user_row(system, i);
+        z[node] = system->kind[i] == ROW_DIAGONAL ? r[node] / system->network.diagonal[i] : r[node];
     }
     return EMCS_OK;
 }
@@ -13139,7 +14402,8 @@ emcs_status emcs_apply(emcs *s, const double *r, double *z) {
 /* Fills arrays that have room for it with the basis, in the system's numbering. */
 static void basis_copy(const struct preconditioner *m, const struct csr *out) {
     if (m->kind == BUILT_AUTOMATIC) {
-        transfer_list(&m->automatic.finest->layout, &m->automatic.finest->transfer, out);
+        transfer_list(m->memory.env, &m->automatic.finest->transfer, &m->automatic.finest->chunks,
+                      out);
         return;
     }
     const struct csr *basis = &m->general.basis;
@@ -13190,8 +14454,9 @@ emcs_status emcs_get_basis(emcs *s, int32_t capacity, int32_t *ptr, int32_t *nod
 /* One byte an entry, or NULL on failure. */
 EMCS_INTERNAL uint8_t *strengths_record(struct arena *keep, const struct csr *a);
 
-/* Whether no strong coupling has become weak in `a`, and no weak one strong. */
-EMCS_INTERNAL bool strengths_hold(struct env *env, const struct csr *a, uint8_t *strengths);
+/* Whether no strong coupling of `a` becomes weak under the values `val`, and no weak one strong. */
+EMCS_INTERNAL bool strengths_hold(struct env *env, const struct csr *a, const double *val,
+                                  uint8_t *strengths);
 
 #endif
 
@@ -13201,6 +14466,7 @@ enum { DRIFT_FACTOR = 5, DRIFT_SLACK = 24 };
 
 struct drift_job {
     const struct csr *a;
+    const double *val;
     uint8_t *strengths;
     bool *drifted; /* for each piece; NULL to record */
 };
@@ -13210,18 +14476,20 @@ static void drift_rows(void *context, int32_t piece, int32_t worker) {
     const struct drift_job *job = context;
     const struct csr a = *job->a;
     const struct span rows = piece_span(piece, ROWS_PER_PIECE, a.rows);
+    const double *val = job->val;
     uint8_t *strengths = job->strengths;
     const bool record = job->drifted == NULL;
     bool drifted = false;
     for (int32_t i = rows.begin; i < rows.end; i++) {
         const int32_t end = a.ptr[i + 1];
+        PREFETCH_AHEAD(val + end, 1);
         double largest = DBL_MIN * UINT8_MAX;
         for (int32_t p = a.ptr[i]; p < end; p++) {
-            largest = max_real(largest, fabs(a.val[p]));
+            largest = max_real(largest, fabs(val[p]));
         }
         const double unit = UINT8_MAX / largest;
         for (int32_t p = a.ptr[i]; p < end; p++) {
-            const int32_t now = (int32_t)(fabs(a.val[p]) * unit);
+            const int32_t now = (int32_t)(fabs(val[p]) * unit);
             if (record) {
                 strengths[p] = (uint8_t)now;
             }
@@ -13235,17 +14503,18 @@ static void drift_rows(void *context, int32_t piece, int32_t worker) {
 }
 
 EMCS_INTERNAL uint8_t *strengths_record(struct arena *keep, const struct csr *a) {
-    struct drift_job job = {a, NEW(keep, uint8_t, csr_entries(a)), NULL};
+    struct drift_job job = {a, a->val, NEW(keep, uint8_t, csr_entries(a)), NULL};
     if (job.strengths != NULL) {
         run_pieces(keep->env, piece_count(a->rows, ROWS_PER_PIECE), drift_rows, &job);
     }
     return job.strengths;
 }
 
-EMCS_INTERNAL bool strengths_hold(struct env *env, const struct csr *a, uint8_t *strengths) {
+EMCS_INTERNAL bool strengths_hold(struct env *env, const struct csr *a, const double *val,
+                                  uint8_t *strengths) {
     struct arena scratch = arena_open(env);
     const int32_t pieces = piece_count(a->rows, ROWS_PER_PIECE);
-    struct drift_job job = {a, NULL, NEW(&scratch, bool, pieces)};
+    struct drift_job job = {a, val, NULL, NEW(&scratch, bool, pieces)};
     job.strengths = strengths;
     bool hold = job.drifted != NULL;
     if (hold) {
@@ -13267,8 +14536,8 @@ EMCS_INTERNAL bool strengths_hold(struct env *env, const struct csr *a, uint8_t 
 #define EMCS_FLOATING_H
 
 
-/* Sets system->floating, and makes the row sums there exactly zero. `a` is the caller's matrix. */
-EMCS_INTERNAL bool floating_find(struct system *system, const struct csr *a);
+/* Sets system->floating, and makes the row sums there exactly zero.  */
+EMCS_INTERNAL bool floating_find(struct system *system);
 
 /* Grounds one row of each part, so that a preconditioner can be built, or takes that back. */
 EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored);
@@ -13288,63 +14557,20 @@ EMCS_INTERNAL bool floating_balances(const struct system *system, const double *
 #endif
 
 
-/* ---- src/base/compensated.h ---- */
-/* Sums that keep their rounding errors, for results that cancel. */
-#ifndef EMCS_COMPENSATED_H
-#define EMCS_COMPENSATED_H
-
-
-struct compensated {
-    double head, tail;
-};
-
-static ALWAYS_INLINE void compensated_add(struct compensated *sum, double x) {
-    const double head = sum->head + x;
-    const double taken = head - sum->head;
-    sum->tail += (sum->head - (head - taken)) + (x - taken);
-    sum->head = head;
-}
-
-/* The first 26 bits, so that the product of two such numbers is exact. */
-static ALWAYS_INLINE double leading_half(double x) {
-    return real_of(bits_of(x) >> 27 << 27);
-}
-
-/* Adds a x with an error near 2^-78 of it. This needs no fused multiply-add, and cannot overflow
- * unless a x does. */
-static ALWAYS_INLINE void compensated_add_product(struct compensated *sum, double a, double x) {
-    const double a_head = leading_half(a);
-    const double x_head = leading_half(x);
-    compensated_add(sum, a_head * x_head);
-    sum->tail += a_head * (x - x_head) + (a - a_head) * x;
-}
-
-static ALWAYS_INLINE double compensated_value(struct compensated sum) {
-    return sum.head + sum.tail;
-}
-
-#endif
-
 enum tie { TIE_UNKNOWN, TIE_GROUNDED, TIE_SEEN };
 
 /* Marks the rows that are grounded themselves, or through earlier rows: on a grid, nearly all.
  * Returns how many are left. */
-static int32_t floating_mark(const struct system *system, const struct csr *user, uint8_t *tie) {
-    const struct csr *a = &system->matrix;
-    const bool all_kept = a->rows == user->rows;
+static int32_t floating_mark(const struct system *system, uint8_t *tie) {
+    const struct network *a = &system->network;
+    const struct csr *stored = &system->input->csr;
     int32_t left = 0;
     for (int32_t i = 0; i < a->rows; i++) {
-        bool grounded = false;
-        for (int32_t p = a->ptr[i]; !grounded && a->col[p] < i; p++) {
+        bool grounded = system->kind[i] != ROW_BALANCED;
+        for (int32_t p = a->begin[i]; !grounded && a->col[p] < i; p++) {
             grounded = tie[a->col[p]] == TIE_GROUNDED;
         }
-        if (!grounded) {
-            const int32_t row = system_user_row(system, i);
-            grounded = system->kind[row] != ROW_BALANCED;
-            for (int32_t p = user->ptr[row]; !all_kept && p < user->ptr[row + 1]; p++) {
-                grounded |= !row_is_free(system->kind[user->col[p]]);
-            }
-        }
+        grounded = grounded || stored->col[stored->ptr[i + 1] - 1] >= a->rows;
         tie[i] = grounded ? TIE_GROUNDED : TIE_UNKNOWN;
         left += !grounded;
     }
@@ -13352,13 +14578,13 @@ static int32_t floating_mark(const struct system *system, const struct csr *user
 }
 
 /* Lists the unmarked rows that `seed` reaches. Returns their number, or 0 if they are grounded. */
-static int32_t floating_spread(const struct csr *a, int32_t seed, uint8_t *tie, int32_t *rows) {
+static int32_t floating_spread(const struct network *a, int32_t seed, uint8_t *tie, int32_t *rows) {
     bool grounded = false;
     int32_t count = 1;
     rows[0] = seed;
     tie[seed] = TIE_SEEN;
     for (int32_t head = 0; head < count; head++) {
-        for (int32_t p = a->ptr[rows[head]]; p < a->ptr[rows[head] + 1]; p++) {
+        for (int32_t p = a->begin[rows[head]]; p < a->end[rows[head]]; p++) {
             const int32_t j = a->col[p];
             grounded |= tie[j] == TIE_GROUNDED;
             if (tie[j] == TIE_UNKNOWN) {
@@ -13382,12 +14608,12 @@ static void floating_prepare(const struct network *a, int32_t count, int32_t *ro
     }
 }
 
-EMCS_INTERNAL bool floating_find(struct system *system, const struct csr *a) {
+EMCS_INTERNAL bool floating_find(struct system *system) {
     struct arena *keep = &system->memory;
     struct csr *parts = &system->floating;
-    const int32_t rows = system->matrix.rows;
+    const int32_t rows = system->network.rows;
     uint8_t *tie = NEW(keep, uint8_t, rows);
-    const int32_t left = tie == NULL ? 0 : floating_mark(system, a, tie);
+    const int32_t left = tie == NULL ? 0 : floating_mark(system, tie);
     if (!csr_create(keep, left, rows, left, false, parts)) {
         return false;
     }
@@ -13395,7 +14621,7 @@ EMCS_INTERNAL bool floating_find(struct system *system, const struct csr *a) {
     for (int32_t i = 0; left > 0 && i < rows; i++) {
         int32_t *members = parts->col + csr_entries(parts);
         const int32_t count =
-            tie[i] == TIE_UNKNOWN ? floating_spread(&system->matrix, i, tie, members) : 0;
+            tie[i] == TIE_UNKNOWN ? floating_spread(&system->network, i, tie, members) : 0;
         if (count > 0) {
             floating_prepare(&system->network, count, members);
             parts->ptr[parts->rows + 1] = csr_entries(parts) + count;
@@ -13412,7 +14638,9 @@ EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored) {
         const int32_t i = system->floating.col[system->floating.ptr[part]];
         a->row_sum[i] = anchored ? a->diagonal[i] : 0;
         a->diagonal[i] *= anchored ? 2 : 0.5;
-        a->val[csr_find(&system->matrix, i, i)] = a->diagonal[i];
+        for (int32_t p = a->begin[i]; p < a->end[i]; p++) {
+            a->val[p] = a->col[p] == i ? a->diagonal[i] : a->val[p];
+        }
     }
 }
 
@@ -13506,29 +14734,33 @@ emcs_status emcs_create(emcs **out, const emcs_allocator *allocator) {
         return EMCS_BAD_INPUT;
     }
     *out = NULL;
-    emcs_allocator chosen;
+    struct heap heap = {0};
     if (allocator != NULL) {
-        chosen = *allocator;
-    } else if (!default_allocator(&chosen)) {
+        heap.allocator = *allocator;
+    } else {
+        (void)default_allocator(&heap);
+    }
+    if (heap.allocator.allocate == NULL || heap.allocator.release == NULL) {
         return EMCS_BAD_INPUT;
     }
-    if (chosen.allocate == NULL || chosen.release == NULL) {
-        return EMCS_BAD_INPUT;
-    }
-    char *block = chosen.allocate(chosen.context, HANDLE_BLOCK);
+    char *block = heap.allocator.allocate(heap.allocator.context, HANDLE_BLOCK);
     if (block == NULL) {
         return EMCS_NO_MEMORY;
     }
     emcs *s = memset(block + HANDLE_ALIGNMENT - (uintptr_t)block % HANDLE_ALIGNMENT, 0, sizeof *s);
     s->block = block;
-    s->env.heap.allocator = chosen;
+    s->env.heap = heap;
+    if (allocator == NULL) {
+        (void)default_allocator(&s->env.heap);
+    }
     s->env.workers = s->threads_asked = 1;
     (void)kernels_choose(&s->env.kernels, SIMD_AUTO);
     options_set_defaults(&s->settings);
 
     const struct arena empty = arena_open(&s->env);
     s->pool_memory = s->work_memory = s->strength_memory = s->matrix.memory = empty;
-    s->system.order_memory = s->system.memory = s->preconditioner.memory = empty;
+    s->system.memory = s->preconditioner.memory = empty;
+    s->system.input = &s->matrix;
     for (int32_t k = 0; k < LIST_COUNT; k++) {
         s->lists[k].memory = empty;
     }
@@ -13547,6 +14779,7 @@ void emcs_destroy(emcs *s) {
     for (int32_t k = 0; k < LIST_COUNT; k++) {
         arena_release(&s->lists[k].memory);
     }
+    default_trim(&s->env.heap);
     const emcs_allocator allocator = s->env.heap.allocator;
     allocator.release(allocator.context, s->block, HANDLE_BLOCK);
 }
@@ -13576,8 +14809,14 @@ EMCS_INTERNAL bool call_begin(emcs *s) {
                 "a monitor may only get readings; make this call after the solve");
 }
 
-EMCS_INTERNAL emcs_status call_end(const emcs *s) {
-    return s == NULL ? EMCS_BAD_INPUT : s->env.report.status;
+EMCS_INTERNAL emcs_status call_end(emcs *s) {
+    if (s == NULL) {
+        return EMCS_BAD_INPUT;
+    }
+    if (!s->reusable) {
+        default_trim(&s->env.heap);
+    }
+    return s->env.report.status;
 }
 
 EMCS_INTERNAL bool argument_given(struct env *env, const void *argument, const char *name) {
@@ -13605,7 +14844,7 @@ EMCS_INTERNAL void handle_unbuild(emcs *s) {
     memset(&s->narrow, 0, sizeof s->narrow);
     memset(&s->wide, 0, sizeof s->wide);
     preconditioner_release(&s->preconditioner);
-    system_release(&s->system);
+    arena_release(&s->system.memory);
     memset(&s->readings, 0, sizeof s->readings);
 }
 
@@ -13628,9 +14867,10 @@ EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *ou
     struct arena memory = arena_open(&s->env);
     const int32_t rows = s->matrix.csr.rows;
     struct workspace work;
-    (void)pcg_create(&memory, s->system.matrix.rows, width, &work.pcg);
+    /* Between its rounds, the vectors of CG serve as scratch for all rows. */
+    (void)pcg_create(&memory, rows, width, &work.pcg);
+    work.pcg.rows = s->system.network.rows;
     work.saved = NEW(&memory, double, (int64_t)rows *width);
-    work.lifted = work.pcg.rows == rows ? work.pcg.p : NEW(&memory, double, (int64_t)rows *width);
     work.pieces = NEW(&memory, struct residual_piece, piece_count(rows, ROWS_PER_PIECE) * width);
     if (failed(&s->env)) {
         arena_release(&memory);
@@ -13888,6 +15128,8 @@ static void import_rows(void *context, int32_t piece, int32_t worker) {
     double *val = job->out->val + first;
     for (int32_t i = rows.begin; i < rows.end && result.bad_row < 0; i++) {
         const int32_t start = given.ptr[i] - given.base;
+        PREFETCH_AHEAD(given.col + start, 1);
+        PREFETCH_AHEAD(job->val + start, 1);
         int32_t length = given.ptr[i + 1] - given.ptr[i];
         bool tidy = true;
         bool valid = true;
@@ -13979,6 +15221,13 @@ static void import_close_gaps(const struct import_job *job) {
     }
 }
 
+static void csr_replace(struct arena *keep, struct csr *a, const struct csr *by) {
+    arena_drop(keep, a->ptr);
+    arena_drop(keep, a->col);
+    arena_drop(keep, a->val);
+    *a = *by;
+}
+
 /* Replaces one triangle by the whole matrix. */
 static bool mirror_triangle(struct arena *keep, struct csr *a, bool upper) {
     struct arena scratch = arena_open(keep->env);
@@ -13999,10 +15248,7 @@ static bool mirror_triangle(struct arena *keep, struct csr *a, bool upper) {
             }
             whole.ptr[i + 1] = q;
         }
-        arena_drop(keep, a->ptr);
-        arena_drop(keep, a->col);
-        arena_drop(keep, a->val);
-        *a = whole;
+        csr_replace(keep, a, &whole);
     }
     arena_release(&scratch);
     return !failed(keep->env);
@@ -14047,9 +15293,49 @@ EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double
     }
     out->given = *given;
     out->given.base = changed ? given->base : 0;
-    out->given.ptr = changed ? indices_copy(keep, given->ptr, (int64_t)n + 1) : out->csr.ptr;
-    out->given.col = changed ? indices_copy(keep, given->col, entries) : out->csr.col;
+    out->given.ptr = changed ? indices_copy(keep, given->ptr, (int64_t)n + 1) : NULL;
+    out->given.col = changed ? indices_copy(keep, given->col, entries) : NULL;
     return !failed(env);
+}
+
+EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
+                                        struct input_matrix *out) {
+    struct arena scratch = arena_open(out->memory.env);
+    struct given_pattern given = old->given;
+    struct csr pattern = old->csr;
+    pattern.val = NULL;
+    if (given.ptr == NULL && (old->user_row == NULL || csr_permute(&scratch, &pattern, old->place,
+                                                                   old->user_row, &pattern))) {
+        given.ptr = pattern.ptr;
+        given.col = pattern.col;
+    }
+    const bool done = given.ptr != NULL && matrix_import(&given, val, out);
+    arena_release(&scratch);
+    return done && (old->user_row == NULL || matrix_renumber(out, old->user_row, old->place));
+}
+
+EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
+                                   const int32_t *place) {
+    struct arena fresh = arena_open(matrix->memory.env);
+    const int32_t rows = matrix->csr.rows;
+    int32_t *user_row = NEW(&fresh, int32_t, rows);
+    int32_t *user_place = NEW(&fresh, int32_t, rows);
+    struct csr permuted;
+    if (!csr_permute(&fresh, &matrix->csr, order, place, &permuted)) {
+        arena_release(&fresh);
+        return false;
+    }
+    for (int32_t k = 0; k < rows; k++) {
+        user_row[k] = matrix->user_row == NULL ? order[k] : matrix->user_row[order[k]];
+        user_place[k] = matrix->place == NULL ? place[k] : place[matrix->place[k]];
+    }
+    csr_replace(&matrix->memory, &matrix->csr, &permuted);
+    arena_drop(&matrix->memory, matrix->user_row);
+    arena_drop(&matrix->memory, matrix->place);
+    arena_merge(&matrix->memory, &fresh);
+    matrix->user_row = user_row;
+    matrix->place = user_place;
+    return true;
 }
 
 /* ---- src/api/options.c ---- */
@@ -14425,42 +15711,50 @@ static void readings_take(emcs *s, int32_t method, const struct hierarchy_summar
     readings->basis_entries = basis_entries;
 }
 
-/* Factors the whole matrix under the plan that `whole` has, and makes that the preconditioner. */
-static bool whole_adopt(emcs *s, struct arena *keep, struct whole *whole) {
+static void whole_adopt(emcs *s) {
     struct preconditioner *m = &s->preconditioner;
-    int32_t bad_row = -1;
-    if (!whole_factor(keep, whole, &s->system.matrix, &bad_row)) {
-        return false;
-    }
-    if (bad_row >= 0) {
-        return fail(&s->env, EMCS_NOT_POSITIVE_DEFINITE,
-                    "the matrix is not positive definite: the pivot of row %r is not positive; "
-                    "check the coefficients and the boundary conditions there",
-                    bad_row);
-    }
-    if (keep != &m->memory) {
-        preconditioner_release(m);
-        arena_merge(&m->memory, keep);
-        m->whole = *whole;
-    }
     const struct hierarchy_summary summary = {.level_count = 1, .complexity = 1};
     readings_take(s, METHOD_DIRECT, &summary, 0, 0);
     m->kind = BUILT_WHOLE;
     m->map.apply = whole_apply;
     m->map.self = &m->whole;
-    return true;
+}
+
+/* Factors the system, under the plan that `whole` has if it has one. False, with no failure, if
+ * that would take more than `most_flops`. */
+static bool whole_build(emcs *s, struct arena *keep, struct whole *whole, double most_flops) {
+    struct arena scratch = arena_open(&s->env);
+    struct csr a;
+    int32_t bad_row = -1;
+    const bool factored = system_compact(&scratch, &s->system, &a) &&
+                          (whole->env != NULL || whole_analyse(keep, &a, whole)) &&
+                          whole->direct.plan.flops <= most_flops &&
+                          whole_factor(keep, whole, &a, &bad_row);
+    arena_release(&scratch);
+    if (factored && bad_row >= 0) {
+        return fail(&s->env, EMCS_NOT_POSITIVE_DEFINITE,
+                    "the matrix is not positive definite: the pivot of row %r is not positive; "
+                    "check the coefficients and the boundary conditions there",
+                    bad_row);
+    }
+    return factored;
 }
 
 /* Takes the direct solver if it costs less than `iterations`, and fits in memory. Its only failure
  * is a matrix that is not positive definite. */
 static bool whole_try(emcs *s, double iterations) {
-    const struct csr *a = &s->system.matrix;
+    struct preconditioner *m = &s->preconditioner;
     struct arena trial = arena_open(&s->env);
-    struct whole whole;
-    const bool taken = whole_analyse(&trial, a, &whole) &&
-                       whole.direct.plan.flops <= iterations * FLOPS_PER_ENTRY * csr_entries(a) &&
-                       (s->wide.pcg.width == 0 || whole_widen(&trial, &whole)) &&
-                       whole_adopt(s, &trial, &whole);
+    struct whole whole = {0};
+    const double most_flops = iterations * FLOPS_PER_ENTRY * (double)s->system.network.entries;
+    const bool taken = whole_build(s, &trial, &whole, most_flops) &&
+                       (s->wide.pcg.width == 0 || whole_widen(&trial, &whole));
+    if (taken) {
+        preconditioner_release(m);
+        arena_merge(&m->memory, &trial);
+        m->whole = whole;
+        whole_adopt(s);
+    }
     arena_release(&trial);
     if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
         report_clear(&s->env);
@@ -14477,7 +15771,7 @@ static bool automatic_adopt(emcs *s) {
         return false;
     }
     readings_take(s, METHOD_SCHWARZ, &m->automatic.summary, m->automatic.summary.coarse_size,
-                  m->automatic.basis_entries);
+                  m->automatic.finest->chunks.entries);
     m->kind = BUILT_AUTOMATIC;
     m->map.apply = automatic_apply;
     m->map.self = &m->automatic;
@@ -14485,31 +15779,25 @@ static bool automatic_adopt(emcs *s) {
     return true;
 }
 
-/* The matrix that a basis is built on: with the Dirichlet rows, and without the anchors. */
-static const struct csr *general_natural(emcs *s, struct arena *scratch, struct csr *copy) {
-    struct system *system = &s->system;
-    const bool has_dirichlet = system->natural_rows > system->matrix.rows;
-    if (!has_dirichlet && system->floating.rows == 0) {
-        return &system->matrix;
-    }
-    floating_anchor(system, false);
-    (void)(has_dirichlet ? system_extract(scratch, system, &s->matrix, system->natural_rows, copy)
-                         : csr_select(scratch, &system->matrix, system->matrix.rows, NULL, copy));
-    floating_anchor(system, true);
-    return copy;
-}
-
+/* The natural matrix has the Dirichlet rows, and not the anchors. */
 static bool general_input(emcs *s, struct arena *scratch, struct csr *natural,
                           struct hierarchy_input *input) {
-    const struct system *system = &s->system;
-    const int32_t free_rows = system->matrix.rows;
+    struct system *system = &s->system;
+    struct preconditioner *m = &s->preconditioner;
+    const int32_t free_rows = system->network.rows;
     const int32_t all_rows = system->natural_rows;
-    input->matrix = &system->matrix;
-    input->natural = general_natural(s, scratch, natural);
+    (void)system_compact(&m->memory, system, &m->matrix);
+    input->matrix = input->natural = &m->matrix;
+    if (all_rows > free_rows || system->floating.rows > 0) {
+        floating_anchor(system, false);
+        (void)system_extract(scratch, system, all_rows, natural);
+        floating_anchor(system, true);
+        input->natural = natural;
+    }
     input->scale = system->scale;
     struct csr *sets[LIST_COUNT] = {NULL, &input->supports, &input->subdomains, &input->basis};
     for (enum list_kind kind = LIST_SUPPORTS; kind < LIST_COUNT; kind++) {
-        if (!list_translate(scratch, &s->lists[kind].sets, kind, system->place,
+        if (!list_translate(scratch, &s->lists[kind].sets, kind, s->matrix.place,
                             kind == LIST_SUBDOMAINS ? free_rows : all_rows, sets[kind]) ||
             (kind != LIST_BASIS && !list_covers(&s->env, sets[kind], kind, free_rows))) {
             return false;
@@ -14546,19 +15834,19 @@ static bool automatic_is_wanted(const emcs *s) {
 
 static bool preconditioner_choose(emcs *s) {
     struct preconditioner *m = &s->preconditioner;
-    const int32_t rows = s->system.matrix.rows;
+    const int32_t rows = s->system.network.rows;
     const bool automatic = automatic_is_wanted(s);
     const bool open = s->settings.method == METHOD_AUTO && automatic && s->settings.levels == 0;
-    if (m->kind == BUILT_WHOLE) {
-        return whole_adopt(s, &m->memory, &m->whole);
-    }
     if (m->kind == BUILT_AUTOMATIC) {
         return automatic_adopt(s);
     }
-    preconditioner_release(m);
-    if (s->settings.method == METHOD_DIRECT || (open && rows <= DIRECT_UP_TO)) {
-        return whole_analyse(&m->memory, &s->system.matrix, &m->whole) &&
-               whole_adopt(s, &m->memory, &m->whole);
+    if (m->kind == BUILT_GENERAL) {
+        preconditioner_release(m);
+    }
+    if (m->kind == BUILT_WHOLE || s->settings.method == METHOD_DIRECT ||
+        (open && rows <= DIRECT_UP_TO)) {
+        whole_adopt(s);
+        return whole_build(s, &m->memory, &m->whole, HUGE_VAL);
     }
     if (open && s->system.survey.contrary > CONTRARY_LIMIT * rows &&
         (whole_try(s, UNSUITED_ITERATIONS) || failed(&s->env))) {
@@ -14568,7 +15856,7 @@ static bool preconditioner_choose(emcs *s) {
 }
 
 EMCS_INTERNAL bool preconditioner_build(emcs *s) {
-    if (s->system.matrix.rows == 0) {
+    if (s->system.network.rows == 0) {
         const struct hierarchy_summary summary = {.level_count = 1, .complexity = 1};
         readings_take(s, s->settings.method == METHOD_SCHWARZ ? METHOD_SCHWARZ : METHOD_DIRECT,
                       &summary, 0, 0);
@@ -14581,7 +15869,9 @@ EMCS_INTERNAL bool preconditioner_build(emcs *s) {
 }
 
 EMCS_INTERNAL void preconditioner_release(struct preconditioner *preconditioner) {
+    arena_release(&preconditioner->automatic.values);
     arena_release(&preconditioner->memory);
+    memset(&preconditioner->whole, 0, sizeof preconditioner->whole);
     preconditioner->kind = BUILT_NOTHING;
     preconditioner->may_switch = false;
 }
@@ -14624,13 +15914,29 @@ EMCS_INTERNAL bool preconditioner_reconsider(emcs *s, int32_t iterations, double
 /* ---- src/api/problem.c ---- */
 /* The calls that state the problem. */
 
-/* Imports into *out, with messages in `base`. On failure the handle is as it was. */
+/* ---- src/api/values.h ---- */
+/* New values for a stored matrix, without a second copy of it: the usual case in a time loop. */
+#ifndef EMCS_VALUES_H
+#define EMCS_VALUES_H
+
+
+/* Whether `val` is laid out like the stored values, and is finite, free of zeros and exactly
+ * symmetric. Any other values take the full import, which also says what is wrong with them. */
+EMCS_INTERNAL bool values_fit_in_place(const struct input_matrix *matrix, const double *val);
+
+EMCS_INTERNAL void values_store(const struct input_matrix *matrix, const double *val);
+
+#endif
+
+/* Imports a matrix into *out, or new values if `given` is NULL. On failure the handle is as it was.
+ */
 static bool problem_import(emcs *s, const struct given_pattern *given, const double *val,
-                           int32_t base, struct input_matrix *out) {
+                           struct input_matrix *out) {
     memset(out, 0, sizeof *out);
     out->memory = arena_open(&s->env);
-    out->base = s->env.report.base = base;
-    if ((s->built || handle_equip(s)) && matrix_import(given, val, out)) {
+    out->base = s->env.report.base = given == NULL ? s->matrix.base : given->base;
+    if ((s->built || handle_equip(s)) && (given == NULL ? matrix_import_values(&s->matrix, val, out)
+                                                        : matrix_import(given, val, out))) {
         return true;
     }
     arena_release(&out->memory);
@@ -14641,7 +15947,7 @@ static bool problem_import(emcs *s, const struct given_pattern *given, const dou
 static void problem_adopt(emcs *s, const struct input_matrix *matrix) {
     arena_release(&s->matrix.memory);
     s->matrix = *matrix;
-    s->built = false;
+    s->env.report.user_row = matrix->user_row;
 }
 
 emcs_status emcs_set_matrix(emcs *s, int32_t n, const int32_t *row_ptr, const int32_t *col,
@@ -14658,7 +15964,7 @@ emcs_status emcs_set_matrix(emcs *s, int32_t n, const int32_t *row_ptr, const in
                 (argument_given(env, col, "col") && argument_given(env, val, "val")))) {
         const struct given_pattern given = {n, row_ptr[0], s->settings.triangle, row_ptr, col};
         struct input_matrix matrix;
-        if (problem_import(s, &given, val, given.base, &matrix)) {
+        if (problem_import(s, &given, val, &matrix)) {
             handle_unbuild(s);
             problem_adopt(s, &matrix);
         }
@@ -14673,36 +15979,45 @@ static bool patterns_are_equal(const struct input_matrix *a, const struct input_
            memcmp(a->csr.col, b->csr.col, (size_t)csr_entries(&a->csr) * size) == 0;
 }
 
-/* Whether the last build can serve `next`, which is about to replace the matrix. */
-static bool build_survives(emcs *s, const struct input_matrix *next) {
-    if (!s->reusable || !patterns_are_equal(&s->matrix, next)) {
-        return false;
-    }
-    if (!preconditioner_follows_values(&s->preconditioner)) {
-        return true;
+/* Whether the last build can serve new values on the stored pattern. */
+static bool build_survives(emcs *s, const double *val) {
+    if (!s->reusable || !preconditioner_follows_values(&s->preconditioner)) {
+        return s->reusable;
     }
     if (s->strengths == NULL) {
         s->strengths = strengths_record(&s->strength_memory, &s->matrix.csr);
     }
-    return s->strengths != NULL && strengths_hold(&s->env, &next->csr, s->strengths);
+    return s->strengths != NULL && strengths_hold(&s->env, &s->matrix.csr, val, s->strengths);
+}
+
+static void problem_replace_values(emcs *s, const double *val) {
+    struct input_matrix next = {.memory = arena_open(&s->env)};
+    const bool in_place = values_fit_in_place(&s->matrix, val);
+    const bool survives = in_place ? build_survives(s, val)
+                                   : problem_import(s, NULL, val, &next) &&
+                                         patterns_are_equal(&s->matrix, &next) &&
+                                         build_survives(s, next.csr.val);
+    if (failed(&s->env)) {
+        arena_release(&next.memory);
+        return;
+    }
+    if (in_place) {
+        values_store(&s->matrix, val);
+    } else {
+        problem_adopt(s, &next);
+    }
+    s->built = false;
+    s->reusable = survives;
 }
 
 emcs_status emcs_set_values(emcs *s, const double *val) {
     if (!call_begin(s)) {
         return call_end(s);
     }
-    struct input_matrix next;
     if (s->matrix.csr.rows == 0) {
         fail(&s->env, EMCS_WRONG_ORDER, "there is no pattern yet; call emcs_set_matrix first");
-    } else if (argument_given(&s->env, val, "val") &&
-               problem_import(s, &s->matrix.given, val, s->matrix.base, &next)) {
-        const bool survives = build_survives(s, &next);
-        if (failed(&s->env)) {
-            arena_release(&next.memory);
-        } else {
-            s->reusable = survives;
-            problem_adopt(s, &next);
-        }
+    } else if (argument_given(&s->env, val, "val")) {
+        problem_replace_values(s, val);
     }
     return call_end(s);
 }
@@ -14783,15 +16098,17 @@ EMCS_INTERNAL bool vector_is_finite(struct env *env, int32_t rows, const double 
     return true;
 }
 
-/* The x_i that satisfies row i, given the other entries. */
-static double row_solution(const struct csr *a, int32_t i, const double *b, const double *x) {
-    double rest = b[i];
-    double diagonal = 0;
-    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+/* The value that satisfies stored row i, given the other entries of the caller's x. */
+static double row_solution(const struct system *system, int32_t i, const double *b,
+                           const double *x) {
+    const struct csr *a = &system->input->csr;
+    double rest = b[system_user_row(system, i)];
+    double diagonal = system->kind[i] == ROW_DIRICHLET;
+    for (int32_t p = a->ptr[i]; system->kind[i] != ROW_DIRICHLET && p < a->ptr[i + 1]; p++) {
         if (a->col[p] == i) {
             diagonal = a->val[p];
         } else {
-            rest -= a->val[p] * x[a->col[p]];
+            rest -= a->val[p] * x[system_user_row(system, a->col[p])];
         }
     }
     return diagonal == 0 ? 0 : rest / diagonal;
@@ -14819,7 +16136,7 @@ EMCS_INTERNAL void batch_lift(const struct load_batch *batch, bool keep_rest) {
         double *x = batch->x + (size_t)k * (size_t)n;
         for (int32_t at = 0; at < system->special_count; at++) {
             const int32_t i = system->special[at];
-            x[i] = system->kind[i] == ROW_DIRICHLET ? b[i] : row_solution(batch->matrix, i, b, x);
+            x[system_user_row(system, i)] = row_solution(system, i, b, x);
         }
         if (keep_rest) {
             floating_centre(system, x);
@@ -14831,71 +16148,107 @@ EMCS_INTERNAL bool batch_lift_is_finite(const struct load_batch *batch, int32_t 
     const double *x = batch->x + (size_t)k * (size_t)batch->matrix->rows;
     bool finite = true;
     for (int32_t at = 0; at < batch->system->special_count; at++) {
-        finite &= is_finite(x[batch->system->special[at]]);
+        finite &= is_finite(x[system_user_row(batch->system, batch->system->special[at])]);
     }
     return finite;
 }
 
-/* Row i of b - A x, and of |A| |x|. */
-static ALWAYS_INLINE double row_residual(const struct csr *a, int32_t i, double b, const double *x,
-                                         double *size) {
-    struct compensated sum = {-b, 0};
-    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-        compensated_add_product(&sum, a->val[p], x[a->col[p]]);
-        *size += fabs(a->val[p] * x[a->col[p]]);
+/* Entry i of each of the caller's vectors, by stored row, with idle lanes zero. */
+static ALWAYS_INLINE void lanes_take(const struct load_batch *batch, int32_t width,
+                                     const double *from, int32_t i, double *lanes) {
+    const size_t node = (size_t)system_user_row(batch->system, i);
+    for (int32_t k = 0; k < width; k++) {
+        lanes[k] = k < batch->count ? from[(size_t)k * (size_t)batch->matrix->rows + node] : 0;
     }
-    return -compensated_value(sum);
 }
 
-static struct residual_piece residual_of_vector(const struct batch_job *job, struct span rows,
-                                                int32_t k) {
-    const struct load_batch *batch = job->batch;
-    const struct csr a = *batch->matrix;
-    const int32_t *place = batch->system->place;
-    const bool idle = k >= batch->count;
-    const double *b = batch->b + (idle ? 0 : (size_t)k * (size_t)a.rows);
-    const double *x = batch->x + (idle ? 0 : (size_t)k * (size_t)a.rows);
-    const double scale = batch->scale[k];
-    struct residual_piece sums = {0};
+static void gather_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct load_batch batch = *((const struct batch_job *)context)->batch;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, batch.matrix->rows);
     for (int32_t i = rows.begin; i < rows.end; i++) {
-        const uint8_t kind = batch->system->kind[i];
-        if (!row_is_free(kind)) {
-            continue;
-        }
-        double size = 0;
-        double r = idle ? 0 : job->x_is_zero ? b[i] : row_residual(&a, i, b[i], x, &size);
-        const double rounding = DBL_EPSILON * size;
-        if (kind == ROW_PENALISED) {
-            r = fabs(r) <= PENALISED_ROUNDINGS * rounding ? 0 : r;
-            sums.penalised_squares += (r * scale) * (r * scale);
-        } else {
-            sums.squares += (r * scale) * (r * scale);
-            sums.floor_squares += (rounding * scale) * (rounding * scale);
-            sums.largest = max_real(sums.largest, rounding);
-        }
-        sums.largest = max_real(sums.largest, fabs(r));
-        job->r[(size_t)(place == NULL ? i : place[i]) * (size_t)batch->width + (size_t)k] =
-            r * scale;
+        lanes_take(&batch, batch.width, batch.x, i,
+                   batch.gathered + (size_t)i * (size_t)batch.width);
     }
-    return sums;
+}
+
+/* Row i of b - A x, and of |A| |x|. r holds b at first. */
+static ALWAYS_INLINE void row_residual(const struct load_batch *batch, int32_t width, int32_t i,
+                                       double *r, double *size) {
+    const struct csr *a = batch->matrix;
+    const int32_t *col = a->col + a->ptr[i];
+    const double *val = a->val + a->ptr[i];
+    PREFETCH_AHEAD(col, 1);
+    PREFETCH_AHEAD(val, 1);
+    if (width > 1) {
+        batch->system->memory.env->kernels.flux.residual_wide(csr_row_length(a, i), col, val,
+                                                              batch->gathered, r, size);
+        return;
+    }
+    struct compensated sum = {*r, 0};
+    for (int32_t p = 0; p < csr_row_length(a, i); p++) {
+        compensated_add_product(&sum, -val[p], batch->gathered[col[p]]);
+        *size += fabs(val[p] * batch->gathered[col[p]]);
+    }
+    *r = compensated_value(sum);
+}
+
+/* Adds one row to the sums, and returns its residual in the system's scale. */
+static ALWAYS_INLINE double residual_count(struct residual_piece *sums, bool penalised, double r,
+                                           double size, double scale) {
+    const double rounding = DBL_EPSILON * size;
+    if (penalised) {
+        r = fabs(r) <= PENALISED_ROUNDINGS * rounding ? 0 : r;
+        sums->penalised_squares += (r * scale) * (r * scale);
+    } else {
+        sums->squares += (r * scale) * (r * scale);
+        sums->floor_squares += (rounding * scale) * (rounding * scale);
+        sums->largest = max_real(sums->largest, rounding);
+    }
+    sums->largest = max_real(sums->largest, fabs(r));
+    return r * scale;
+}
+
+static ALWAYS_INLINE void residual_piece(const struct batch_job *job, int32_t width,
+                                         int32_t piece) {
+    const struct load_batch batch = *job->batch;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, batch.system->network.rows);
+    struct residual_piece sums[LANES] = {{0}};
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        double r[LANES];
+        double size[LANES] = {0};
+        lanes_take(&batch, width, batch.b, i, r);
+        if (!job->x_is_zero) {
+            row_residual(&batch, width, i, r, size);
+        }
+        for (int32_t k = 0; k < width; k++) {
+            job->r[(size_t)i * (size_t)width + (size_t)k] = residual_count(
+                &sums[k], batch.system->kind[i] == ROW_PENALISED, r[k], size[k], batch.scale[k]);
+        }
+    }
+    memcpy(batch.pieces + piece * width, sums, (size_t)width * sizeof *sums);
 }
 
 static void residual_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct batch_job *job = context;
-    const struct load_batch *batch = job->batch;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, batch->matrix->rows);
-    for (int32_t k = 0; k < batch->width; k++) {
-        batch->pieces[piece * batch->width + k] = residual_of_vector(job, rows, k);
+    if (job->batch->width == 1) {
+        residual_piece(job, 1, piece);
+    } else {
+        residual_piece(job, LANES, piece);
     }
 }
 
 EMCS_INTERNAL void batch_residual(const struct load_batch *batch, bool x_is_zero, double *r,
                                   struct residual *norms) {
+    struct env *env = batch->system->memory.env;
     struct batch_job job = {.batch = batch, .x_is_zero = x_is_zero};
     job.r = r;
-    const int32_t pieces = piece_count(batch->matrix->rows, ROWS_PER_PIECE);
-    run_pieces(batch->system->memory.env, pieces, residual_rows, &job);
+    const int32_t pieces = piece_count(batch->system->network.rows, ROWS_PER_PIECE);
+    if (!x_is_zero) {
+        run_pieces(env, piece_count(batch->matrix->rows, ROWS_PER_PIECE), gather_rows, &job);
+    }
+    run_pieces(env, pieces, residual_rows, &job);
     for (int32_t k = 0; k < batch->count; k++) {
         struct residual_piece total = {0};
         for (int32_t piece = 0; piece < pieces; piece++) {
@@ -14917,7 +16270,7 @@ static void correct_rows(void *context, int32_t piece, int32_t worker) {
     const struct batch_job *job = context;
     const struct load_batch *batch = job->batch;
     const struct system *system = batch->system;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, system->matrix.rows);
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, system->network.rows);
     for (int32_t k = 0; k < batch->count; k++) {
         const double factor = system->scale / batch->scale[k];
         double *x = batch->x + (size_t)k * (size_t)batch->matrix->rows;
@@ -14931,7 +16284,7 @@ static void correct_rows(void *context, int32_t piece, int32_t worker) {
 EMCS_INTERNAL void batch_correct(const struct load_batch *batch, const double *correction) {
     const struct system *system = batch->system;
     struct batch_job job = {.batch = batch, .correction = correction};
-    run_pieces(system->memory.env, piece_count(system->matrix.rows, ROWS_PER_PIECE), correct_rows,
+    run_pieces(system->memory.env, piece_count(system->network.rows, ROWS_PER_PIECE), correct_rows,
                &job);
     for (int32_t k = 0; k < batch->count; k++) {
         floating_centre(system, batch->x + (size_t)k * (size_t)batch->matrix->rows);
@@ -14993,12 +16346,12 @@ static bool load_is_valid(emcs *s, const double *b, const double *x) {
     }
     for (int32_t at = 0; system->survey.count[ROW_EMPTY] > 0 && at < system->special_count; at++) {
         const int32_t i = system->special[at];
-        if (system->kind[i] == ROW_EMPTY && b[i] != 0) {
+        if (system->kind[i] == ROW_EMPTY && b[system_user_row(system, i)] != 0) {
             return fail(
                 env, EMCS_INCONSISTENT,
-                "the system is inconsistent: row %i of the matrix is empty, but its load is "
+                "the system is inconsistent: row %r of the matrix is empty, but its load is "
                 "%g; give it a diagonal entry, or no load",
-                i, b[i]);
+                i, b[system_user_row(system, i)]);
         }
     }
     return floating_balances(system, b, max_real(s->settings.tol / 2, IMBALANCE_FLOOR),
@@ -15191,15 +16544,20 @@ static bool solve_batch(emcs *s, struct workspace *work, int32_t first, int32_t 
     const size_t n = (size_t)s->matrix.csr.rows;
     const size_t size = n * (size_t)count;
     struct solve solve = {.s = s, .pcg = &work->pcg};
-    const struct load_batch batch = {&s->system, &s->matrix.csr,          work->pieces,
-                                     count,      work->pcg.width,         b + n * (size_t)first,
-                                     NULL,       {1, 1, 1, 1, 1, 1, 1, 1}};
+    const struct load_batch batch = {.system = &s->system,
+                                     .matrix = &s->matrix.csr,
+                                     .pieces = work->pieces,
+                                     .count = count,
+                                     .width = work->pcg.width,
+                                     .b = b + n * (size_t)first,
+                                     .gathered = work->pcg.z,
+                                     .scale = {1, 1, 1, 1, 1, 1, 1, 1}};
     solve.batch = batch;
     solve.batch.x = x + n * (size_t)first;
     if (b == x) {
         solve.batch.b = memcpy(work->saved, batch.b, size * sizeof *b);
     }
-    solve_begin(&solve, work->lifted);
+    solve_begin(&solve, work->pcg.p);
     while (!failed(&s->env) && solve_judge(&solve)) {
         solve_round(&solve);
     }
@@ -15288,8 +16646,8 @@ static double diagonal_of(const struct csr *a, int32_t i) {
 
 /* The position in row i of a coupling with a_ij^2 > a_ii a_jj, or -1. A diagonal row is no party to
  * a minor: its column goes to the right-hand side. */
-static int32_t negative_minor(const struct csr *a, int32_t i) {
-    const double root = sqrt(fabs(diagonal_of(a, i))) * (1 + 1e-12);
+static int32_t negative_minor(const struct csr *a, int32_t i, double diagonal) {
+    const double root = sqrt(fabs(diagonal)) * (1 + 1e-12);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
         const int32_t j = a->col[p];
         if (fabs(a->val[p]) > root * root && csr_row_length(a, j) > 1 &&
@@ -15312,6 +16670,8 @@ static ALWAYS_INLINE uint8_t survey_row(const struct survey_job *job, int32_t i,
     const int32_t begin = a->ptr[i];
     const int32_t length = a->ptr[i + 1] - begin;
     struct compensated sum = {0, 0};
+    PREFETCH_AHEAD(a->col + begin, 1);
+    PREFETCH_AHEAD(a->val + begin, 1);
     double total = 0;
     int32_t before = 0;
     for (int32_t p = begin; p < begin + length; p++) {
@@ -15330,13 +16690,13 @@ static ALWAYS_INLINE uint8_t survey_row(const struct survey_job *job, int32_t i,
     }
     const double size = fabs(diagonal);
     const double others = total - size;
-    if (!has_diagonal || (others > size * (1 + 1e-12) && negative_minor(a, i) >= 0)) {
+    if (!has_diagonal || (others > size * (1 + 1e-12) && negative_minor(a, i, diagonal) >= 0)) {
         survey->unsound_row = i;
         return ROW_GROUNDED;
     }
     *(diagonal > 0 ? &survey->positive_row : &survey->negative_row) = i;
     survey->badly_scaled |= others > FLUX_FORM_LIMIT * size;
-    survey->distance += a->col[begin + length - 1] - a->col[begin];
+    survey->distance += row_width(a->col + begin, length);
     survey->contrary += (total / size + row_sum / diagonal) / 2 - 1;
     survey->smallest = min_real(survey->smallest, size);
     if (size > PENALTY_RATIO * others) {
@@ -15394,13 +16754,13 @@ static bool refuse_unsound_row(struct env *env, const struct csr *a, int32_t i) 
     if (diagonal_of(a, i) == 0) {
         return fail(
             env, EMCS_NOT_POSITIVE_DEFINITE,
-            "the matrix is not positive definite: row %i has couplings but a zero diagonal; "
+            "the matrix is not positive definite: row %r has couplings but a zero diagonal; "
             "a saddle-point system needs another solver",
             i);
     }
-    const int32_t p = negative_minor(a, i);
+    const int32_t p = negative_minor(a, i, diagonal_of(a, i));
     return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
-                "the matrix is not positive definite: entry (%i, %i) is %g, too large for the "
+                "the matrix is not positive definite: entry (%r, %r) is %g, too large for the "
                 "diagonals %g and %g; check the assembly",
                 i, a->col[p], a->val[p], diagonal_of(a, i), diagonal_of(a, a->col[p]));
 }
@@ -15422,8 +16782,8 @@ EMCS_INTERNAL bool survey_sign(struct env *env, const struct csr *a, const uint8
     *sign = negative < 0 ? 1 : -1;
     return positive < 0 || negative < 0 ||
            fail(env, EMCS_NOT_POSITIVE_DEFINITE,
-                "the matrix is not positive definite: the diagonal is %g in row %i, but %g in row "
-                "%i; check the signs of the coefficients",
+                "the matrix is not positive definite: the diagonal is %g in row %r, but %g in row "
+                "%r; check the signs of the coefficients",
                 diagonal_of(a, negative), negative, diagonal_of(a, positive), positive);
 }
 
@@ -15520,152 +16880,91 @@ EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *a, bool *lo
 /* Diagonals within this factor of 1 need no scaling: products of a few of them stay in range. */
 #define COMFORTABLE_RANGE 0x1p60
 
-/* Rows ahead whose entries are fetched, where the numbering jumps about. */
-enum { EXTRACT_AHEAD = 8 };
+enum row_block { BLOCK_FREE, BLOCK_DIRICHLET, BLOCK_REST, BLOCK_COUNT };
 
-enum { NO_PLACE = -2 };
-
-struct extract_job {
-    const struct system *system;
-    const struct input_matrix *input;
-    struct csr *out;
-    double *diagonal, *row_sum; /* optional */
-};
-
-/* The column in the system for entry p of the caller's row i, or -1. */
-static ALWAYS_INLINE int32_t extract_column(const struct extract_job *job, int32_t i, int32_t p) {
-    const struct csr *a = &job->input->csr;
-    const int32_t j = job->system->place[a->col[p]];
-    const bool kept = (uint32_t)j < (uint32_t)job->out->rows &&
-                      (!job->input->lopsided || csr_find(a, a->col[p], i) >= 0);
-    return kept ? j : -1;
-}
-
-static void extract_count(void *context, int32_t piece, int32_t worker) {
-    (void)worker;
-    const struct extract_job *job = context;
-    const struct csr *a = &job->input->csr;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->out->rows);
-    const bool whole = job->out->rows == a->rows && !job->input->lopsided;
-    for (int32_t row = rows.begin; row < rows.end; row++) {
-        const int32_t i = job->system->user_row[row];
-        int32_t length = csr_row_length(a, i);
-        for (int32_t p = a->ptr[i]; !whole && p < a->ptr[i + 1]; p++) {
-            length -= extract_column(job, i, p) < 0;
-        }
-        job->out->ptr[row + 1] = length;
+static enum row_block block_of(const struct system *system, int32_t i) {
+    if (row_is_free(system->kind[i])) {
+        return BLOCK_FREE;
     }
+    const bool coupled = csr_row_length(&system->input->csr, i) > 1;
+    return system->kind[i] == ROW_DIRICHLET && coupled ? BLOCK_DIRICHLET : BLOCK_REST;
 }
 
-static ALWAYS_INLINE void extract_prefetch(const struct extract_job *job, const int32_t *next) {
-    const struct csr *a = &job->input->csr;
-    PREFETCH(a->ptr + next[3 * EXTRACT_AHEAD]);
-    const int32_t *far = a->ptr + next[2 * EXTRACT_AHEAD];
-    PREFETCH(a->col + far[0]);
-    PREFETCH(a->col + far[1]);
-    PREFETCH(a->val + far[0]);
-    PREFETCH(a->val + far[1]);
-    for (int32_t p = a->ptr[next[EXTRACT_AHEAD]]; p < a->ptr[next[EXTRACT_AHEAD] + 1]; p++) {
-        PREFETCH(job->system->place + a->col[p]);
+static int32_t free_rows(const struct survey *survey) {
+    return survey->count[ROW_BALANCED] + survey->count[ROW_GROUNDED] + survey->count[ROW_PENALISED];
+}
+
+static bool system_survey(struct system *system, const struct csr *dirichlet) {
+    struct env *env = system->memory.env;
+    const struct input_matrix *input = system->input;
+    const int32_t rows = input->csr.rows;
+    arena_release(&system->memory);
+    env->report.user_row = input->user_row;
+    system->kind = NEW_ZEROED(&system->memory, uint8_t, rows);
+    system->network.diagonal = NEW(&system->memory, double, rows);
+    system->network.row_sum = NEW(&system->memory, double, rows);
+    if (failed(env)) {
+        return false;
     }
+    for (int32_t p = 0; p < csr_entries(dirichlet); p++) {
+        const int32_t node = dirichlet->col[p] - env->report.base;
+        system->kind[input->place == NULL ? node : input->place[node]] = ROW_DIRICHLET;
+    }
+    return survey_matrix(env, &input->csr, system->kind, system->network.diagonal,
+                         system->network.row_sum, &system->survey) &&
+           survey_sign(env, &input->csr, system->kind, &system->survey, &system->scale);
 }
 
-static void extract_fill(void *context, int32_t piece, int32_t worker) {
-    (void)worker;
-    const struct extract_job *job = context;
-    const struct csr *a = &job->input->csr;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->out->rows);
-    for (int32_t row = rows.begin; row < rows.end; row++) {
-        if (rows.end - row > 3 * EXTRACT_AHEAD) {
-            extract_prefetch(job, job->system->user_row + row);
+static bool blocks_are_in_order(const struct system *system) {
+    const int32_t rows = system->input->csr.rows;
+    for (int32_t i = max_int(free_rows(&system->survey), 1); i < rows; i++) {
+        if (row_is_free(system->kind[i]) || block_of(system, i) < block_of(system, i - 1)) {
+            return false;
         }
-        const int32_t i = job->system->user_row[row];
-        int32_t *col = job->out->col + job->out->ptr[row];
-        double *val = job->out->val + job->out->ptr[row];
-        int32_t length = 0;
-        struct compensated sum = {0, 0};
-        double diagonal = 0;
-        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-            const int32_t j = extract_column(job, i, p);
-            if (j >= 0) {
-                col[length] = j;
-                val[length] = a->val[p] * job->system->scale;
-                diagonal = j == row ? val[length] : diagonal;
-                compensated_add(&sum, val[length++]);
+    }
+    return true;
+}
+
+/* Renumbers the stored matrix block by block, each in the caller's order, or the first breadth
+ * first. */
+static bool system_arrange(const struct system *system, bool breadth_first) {
+    struct input_matrix *input = system->input;
+    struct arena scratch = arena_open(system->memory.env);
+    const int32_t rows = input->csr.rows;
+    int32_t *order = NEW(&scratch, int32_t, rows);
+    int32_t *place = NEW(&scratch, int32_t, rows);
+    int32_t count = 0;
+    for (enum row_block block = BLOCK_FREE; place != NULL && block < BLOCK_COUNT; block++) {
+        for (int32_t node = 0; count < rows && node < rows; node++) {
+            const int32_t i = input->place == NULL ? node : input->place[node];
+            if (block_of(system, i) == block) {
+                place[i] = block == BLOCK_FREE && breadth_first ? -1 : count;
+                order[count++] = i;
             }
         }
-        sort_entries(length, col, val);
-        if (job->row_sum != NULL) {
-            job->diagonal[row] = diagonal;
-            job->row_sum[row] = compensated_value(sum);
-        }
     }
-}
-
-static bool extract_run(struct arena *keep, int32_t rows, struct extract_job *job) {
-    struct csr *out = job->out;
-    const int32_t pieces = piece_count(rows, ROWS_PER_PIECE);
-    out->rows = out->cols = rows;
-    out->ptr = NEW(keep, int32_t, (int64_t)rows + 1);
-    if (failed(keep->env)) {
-        return false;
+    if (place != NULL && breadth_first) {
+        locality_order(&input->csr, place, order);
     }
-    run_pieces(keep->env, pieces, extract_count, job);
-    const int64_t entries = offsets_from_lengths(rows, out->ptr);
-    out->col = NEW(keep, int32_t, entries);
-    out->val = NEW(keep, double, entries);
-    if (failed(keep->env)) {
-        return false;
-    }
-    run_pieces(keep->env, pieces, extract_fill, job);
-    return true;
-}
-
-EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *system,
-                                  const struct input_matrix *input, int32_t rows, struct csr *out) {
-    struct extract_job job = {system, input, out, NULL, NULL};
-    return extract_run(keep, rows, &job);
-}
-
-static bool system_number(struct system *system, const struct csr *a, bool reorder) {
-    int32_t *user_row = NEW(&system->order_memory, int32_t, a->rows);
-    int32_t *place = NEW(&system->order_memory, int32_t, a->rows);
-    if (failed(system->memory.env)) {
-        return false;
-    }
-    int32_t count = 0;
-    for (int32_t i = 0; i < a->rows; i++) {
-        place[i] = NO_PLACE;
-        if (row_is_free(system->kind[i])) {
-            place[i] = reorder ? -1 : count;
-            user_row[count++] = i;
-        }
-    }
-    if (reorder) {
-        locality_order(a, place, user_row);
-    }
-    for (int32_t k = 0; k < system->special_count; k++) {
-        const int32_t i = system->special[k];
-        if (system->kind[i] == ROW_DIRICHLET && csr_row_length(a, i) > 1) {
-            place[i] = count;
-            user_row[count++] = i;
-        }
-    }
-    system->user_row = user_row;
-    system->place = place;
-    system->natural_rows = count;
-    return true;
+    const bool done = place != NULL && matrix_renumber(input, order, place);
+    arena_release(&scratch);
+    return done;
 }
 
 /* Lists the fixed rows, and then the penalised ones. */
-static bool system_list_special(struct system *system, int32_t rows) {
-    const int32_t *count = system->survey.count;
-    system->special_count = rows - count[ROW_BALANCED] - count[ROW_GROUNDED];
-    system->special = NEW(&system->memory, int32_t, system->special_count);
-    int32_t next[2] = {0, system->special_count - count[ROW_PENALISED]};
-    for (int32_t i = 0; system->special != NULL && system->special_count > 0 && i < rows; i++) {
-        if (system->kind[i] >= ROW_PENALISED) {
-            system->special[next[system->kind[i] == ROW_PENALISED]++] = i;
+static bool system_list_special(struct system *system) {
+    const int32_t rows = system->input->csr.rows;
+    const int32_t first_fixed = system->natural_rows = free_rows(&system->survey);
+    const int32_t count = rows - first_fixed + system->survey.count[ROW_PENALISED];
+    system->special = NEW(&system->memory, int32_t, count);
+    system->special_count = 0;
+    for (int32_t i = first_fixed; system->special != NULL && i < rows; i++) {
+        system->special[system->special_count++] = i;
+        system->natural_rows += block_of(system, i) == BLOCK_DIRICHLET;
+    }
+    for (int32_t i = 0; system->special != NULL && system->special_count < count; i++) {
+        if (system->kind[i] == ROW_PENALISED) {
+            system->special[system->special_count++] = i;
         }
     }
     return system->special != NULL;
@@ -15675,73 +16974,162 @@ static bool system_list_special(struct system *system, int32_t rows) {
 static double comfortable_scale(const struct survey *survey) {
     const double largest = max_real(survey->largest, survey->smallest);
     const double centre = sqrt(survey->smallest) * sqrt(largest);
-    if (survey->smallest == DBL_MAX ||
-        (centre < COMFORTABLE_RANGE && centre > 1 / COMFORTABLE_RANGE)) {
-        return 1;
-    }
-    return unit_scale(centre);
+    const bool comfortable = centre < COMFORTABLE_RANGE && centre > 1 / COMFORTABLE_RANGE;
+    return survey->smallest == DBL_MAX || comfortable ? 1 : unit_scale(centre);
 }
 
-static bool system_survey(struct system *system, const struct csr *a, const struct csr *dirichlet) {
-    struct env *env = system->memory.env;
-    system->kind = NEW_ZEROED(&system->memory, uint8_t, a->rows);
-    system->network.diagonal = NEW(&system->memory, double, a->rows);
-    system->network.row_sum = NEW(&system->memory, double, a->rows);
-    if (failed(env)) {
+EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *system, int32_t rows,
+                                  struct csr *out) {
+    const struct csr *a = &system->input->csr;
+    if (!csr_create(keep, rows, rows, a->ptr[rows], true, out)) {
         return false;
     }
-    for (int32_t p = 0; p < csr_entries(dirichlet); p++) {
-        system->kind[dirichlet->col[p] - env->report.base] = ROW_DIRICHLET;
+    for (int32_t i = 0, q = 0; i < rows; out->ptr[++i] = q) {
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1] && a->col[p] < rows; p++) {
+            if (!system->input->lopsided || csr_find(a, a->col[p], i) >= 0) {
+                out->col[q] = a->col[p];
+                out->val[q++] = a->val[p] * system->scale;
+            }
+        }
     }
-    double sign = 1;
-    if (!survey_matrix(env, a, system->kind, system->network.diagonal, system->network.row_sum,
-                       &system->survey) ||
-        !survey_sign(env, a, system->kind, &system->survey, &sign)) {
-        return false;
-    }
-    system->scale = sign * comfortable_scale(&system->survey);
-    return system_list_special(system, a->rows);
+    return true;
 }
 
-EMCS_INTERNAL bool system_build(struct system *system, const struct input_matrix *input,
-                                const struct csr *dirichlet, bool may_reorder) {
-    struct env *env = system->memory.env;
-    const struct csr *a = &input->csr;
-    struct network *network = &system->network;
-    arena_release(&system->memory);
-    if (!system_survey(system, a, dirichlet)) {
+EMCS_INTERNAL bool system_compact(struct arena *keep, const struct system *system,
+                                  struct csr *out) {
+    const struct network *a = &system->network;
+    if (a->entries < a->begin[a->rows]) {
+        return network_to_csr(keep, a, out);
+    }
+    const struct csr view = {a->rows, a->rows, a->begin, a->col, a->val};
+    *out = view;
+    return true;
+}
+
+/* Ends each row before its fixed columns, and sums it afresh if it has lost any, or is a copy. */
+static void system_trim_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct system *system = context;
+    const struct network *a = &system->network;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
+    const bool copy = a->val != system->input->csr.val;
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        int32_t end = a->begin[i + 1];
+        while (a->col[end - 1] >= a->rows) {
+            end--;
+        }
+        a->end[i] = end;
+        a->diagonal[i] *= system->scale;
+        if (copy || end < a->begin[i + 1]) {
+            struct compensated sum = {0, 0};
+            for (int32_t p = a->begin[i]; p < end; p++) {
+                compensated_add(&sum, a->val[p]);
+            }
+            a->row_sum[i] = compensated_value(sum);
+        }
+    }
+}
+
+static bool system_set_network(struct system *system) {
+    struct network *a = &system->network;
+    struct csr arrays = system->input->csr;
+    const bool copy = system->scale != 1 || system->input->lopsided;
+    const bool trimmed = copy || free_rows(&system->survey) < arrays.rows;
+    a->rows = free_rows(&system->survey);
+    if (copy && !system_extract(&system->memory, system, a->rows, &arrays)) {
         return false;
     }
-    const int32_t rows = a->rows - system->special_count + system->survey.count[ROW_PENALISED];
-    const bool reorder =
-        may_reorder && rows > 0 && locality_is_poor(rows, system->survey.distance / rows);
-    if (system->user_row == NULL &&
-        (reorder || rows < a->rows || system->scale != 1 || input->lopsided) &&
-        !system_number(system, a, reorder)) {
-        return false;
+    a->begin = arrays.ptr;
+    a->end = trimmed ? NEW(&system->memory, int32_t, a->rows) : arrays.ptr + 1;
+    a->col = arrays.col;
+    a->val = arrays.val;
+    a->entries = arrays.ptr[a->rows];
+    if (trimmed && a->end != NULL) {
+        run_pieces(system->memory.env, piece_count(a->rows, ROWS_PER_PIECE), system_trim_rows,
+                   system);
+        for (int32_t i = 0; i < a->rows; i++) {
+            a->entries -= a->begin[i + 1] - a->end[i];
+        }
     }
-    struct extract_job job = {system, input, &system->matrix, network->diagonal, network->row_sum};
-    if (system->user_row == NULL) {
-        system->matrix = *a;
-        system->natural_rows = rows;
-    } else if (!extract_run(&system->memory, rows, &job)) {
-        return false;
-    }
-    env->report.user_row = system->user_row;
-    network->rows = rows;
-    network->begin = system->matrix.ptr;
-    network->end = system->matrix.ptr + 1;
-    network->col = system->matrix.col;
-    network->val = system->matrix.val;
-    network->entries = csr_entries(&system->matrix);
-    return floating_find(system, a) &&
-           network_product_create(&system->memory, network, !system->survey.badly_scaled,
+    return network_product_create(&system->memory, a, !system->survey.badly_scaled,
                                   &system->product);
 }
 
-EMCS_INTERNAL void system_release(struct system *system) {
-    arena_release(&system->memory);
-    arena_release(&system->order_memory);
-    system->user_row = system->place = NULL;
-    system->memory.env->report.user_row = NULL;
+EMCS_INTERNAL bool system_build(struct system *system, const struct csr *dirichlet,
+                                bool may_reorder) {
+    if (!system_survey(system, dirichlet)) {
+        return false;
+    }
+    const int32_t rows = free_rows(&system->survey);
+    const bool reorder = may_reorder && system->input->user_row == NULL && rows > 0 &&
+                         locality_is_poor(rows, system->survey.distance / rows);
+    if ((reorder || !blocks_are_in_order(system)) &&
+        !(system_arrange(system, reorder) && system_survey(system, dirichlet))) {
+        return false;
+    }
+    system->scale *= comfortable_scale(&system->survey);
+    return system_list_special(system) && system_set_network(system) && floating_find(system);
+}
+
+/* ---- src/api/values.c ---- */
+
+
+struct values_piece {
+    uint64_t imbalance;
+    bool plain;
+};
+
+struct values_job {
+    struct csr a;
+    const double *val;
+    struct values_piece *pieces;
+};
+
+static void values_check_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct values_job job = *(const struct values_job *)context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job.a.rows);
+    struct values_piece found = {0, true};
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        PREFETCH_AHEAD(job.a.col + job.a.ptr[i], 1);
+        PREFETCH_AHEAD(job.val + job.a.ptr[i], 1);
+        for (int32_t p = job.a.ptr[i]; p < job.a.ptr[i + 1]; p++) {
+            found.plain &= is_finite(job.val[p]) && job.val[p] != 0;
+            found.imbalance += mirror_hash(i, job.a.col[p], job.val[p]);
+        }
+    }
+    job.pieces[piece] = found;
+}
+
+EMCS_INTERNAL bool values_fit_in_place(const struct input_matrix *matrix, const double *val) {
+    if (matrix->given.ptr != NULL || matrix->user_row != NULL) {
+        return false;
+    }
+    struct arena scratch = arena_open(matrix->memory.env);
+    const int32_t pieces = piece_count(matrix->csr.rows, ROWS_PER_PIECE);
+    struct values_job job = {matrix->csr, val, NEW(&scratch, struct values_piece, pieces)};
+    struct values_piece all = {0, job.pieces != NULL};
+    if (all.plain) {
+        run_pieces(scratch.env, pieces, values_check_rows, &job);
+    }
+    for (int32_t piece = 0; all.plain && piece < pieces; piece++) {
+        all.plain = job.pieces[piece].plain;
+        all.imbalance += job.pieces[piece].imbalance;
+    }
+    arena_release(&scratch);
+    return all.plain && all.imbalance == 0;
+}
+
+static void values_copy_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct values_job *job = context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->a.rows);
+    const int32_t first = job->a.ptr[rows.begin];
+    memcpy(job->a.val + first, job->val + first,
+           (size_t)(job->a.ptr[rows.end] - first) * sizeof *job->val);
+}
+
+EMCS_INTERNAL void values_store(const struct input_matrix *matrix, const double *val) {
+    struct values_job job = {matrix->csr, val, NULL};
+    run_pieces(matrix->memory.env, piece_count(job.a.rows, ROWS_PER_PIECE), values_copy_rows, &job);
 }

@@ -14,13 +14,14 @@ static inline bool fixture_open(struct fixture *f, enum simd level, int32_t thre
     memset(f, 0, sizeof *f);
     f->env.workers = 1;
     f->keep = arena_open(&f->env);
-    return default_allocator(&f->env.heap.allocator) && kernels_choose(&f->env.kernels, level) &&
+    return default_allocator(&f->env.heap) && kernels_choose(&f->env.kernels, level) &&
            pool_start(&f->keep, threads);
 }
 
 static inline void fixture_close(struct fixture *f) {
     pool_stop(&f->env);
     arena_release(&f->keep);
+    default_trim(&f->env.heap);
 }
 
 #endif

@@ -360,8 +360,8 @@ TEST(inputs_with_a_dense_row_take_linear_memory) {
     struct matrix well = with_well(&grid);
     for (enum route route = ROUTE_AUTO; route <= ROUTE_DIRECT; route++) {
         check_context("route %d", (int)route);
-        const double limit = route == ROUTE_DIRECT ? 2 : 3;
-        CHECK_AT_MOST(peak_of_solve(&well, route), limit * peak_of_solve(&grid, route));
+
+        CHECK_AT_MOST(peak_of_solve(&well, route), 2 * peak_of_solve(&grid, route));
     }
     matrix_free(&grid);
     matrix_free(&well);

@@ -100,3 +100,26 @@ struct matrix matrix_shuffle(const struct matrix *a, uint64_t seed, int32_t *new
     }
     return out;
 }
+
+double *matrix_moved_values(const struct matrix *a, double most, uint64_t seed) {
+    double *factor = allocate_or_exit((size_t)a->rows, sizeof *factor);
+    double *moved = allocate_or_exit((size_t)a->ptr[a->rows], sizeof *moved);
+    for (int32_t i = 0; i < a->rows; i++) {
+        factor[i] = pow(most, 2 * random_uniform(&seed) - 1);
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        double old_sum = 0;
+        double couplings = 0;
+        int32_t diagonal = 0;
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            const int32_t j = a->col[p];
+            moved[p] = j == i ? 0 : a->val[p] * (2 / (1 / factor[i] + 1 / factor[j]));
+            diagonal = j == i ? p : diagonal;
+            old_sum += a->val[p];
+            couplings += moved[p];
+        }
+        moved[diagonal] = factor[i] * old_sum - couplings;
+    }
+    free(factor);
+    return moved;
+}

@@ -31,4 +31,8 @@ double matrix_residual(const struct matrix *a, const double *b, const double *x,
 /* The same matrix under a random renumbering. Row i becomes row new_of[i], if that is not NULL. */
 struct matrix matrix_shuffle(const struct matrix *a, uint64_t seed, int32_t *new_of);
 
+/* New values for a diffusion matrix, on malloc: each node's coefficient moves by a random factor of
+ * up to `most` either way, and each coupling by the harmonic mean of its two nodes' factors. */
+double *matrix_moved_values(const struct matrix *a, double most, uint64_t seed);
+
 #endif

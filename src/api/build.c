@@ -1,6 +1,5 @@
 /* The set-up, and the calls that use it without solving. */
 #include "api/handle.h"
-#include "coarse/transfer.h"
 
 static bool lists_are_valid(emcs *s) {
     const int32_t coarse = s->settings.coarse;
@@ -33,7 +32,7 @@ emcs_status emcs_build_coarse(emcs *s) {
                              s->lists[LIST_SUPPORTS].sets.rows == 0 &&
                              s->lists[LIST_SUBDOMAINS].sets.rows == 0;
     if (lists_are_valid(s) && handle_equip(s) &&
-        system_build(&s->system, &s->matrix, &s->lists[LIST_DIRICHLET].sets, may_reorder) &&
+        system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, may_reorder) &&
         preconditioner_build(s) &&
         (s->narrow.pcg.width == 1 || workspace_create(s, 1, &s->narrow))) {
         s->built = s->reusable = true;
@@ -53,7 +52,8 @@ emcs_status emcs_apply(emcs *s, const double *r, double *z) {
     const struct linear_operator *m = &s->preconditioner.map;
     const struct pcg *work = &s->narrow.pcg;
     double dot = 0;
-    if (system->user_row == NULL && r != z) {
+    if (s->matrix.user_row == NULL && work->rows == s->matrix.csr.rows && system->scale == 1 &&
+        r != z) {
         (void)m->apply(m->self, 1, r, z, &dot);
         return EMCS_OK;
     }
@@ -66,12 +66,9 @@ emcs_status emcs_apply(emcs *s, const double *r, double *z) {
     for (int32_t i = 0; i < work->rows; i++) {
         z[system_user_row(system, i)] = system->scale * work->z[i];
     }
-    for (int32_t at = 0; at < system->special_count; at++) {
-        const int32_t i = system->special[at];
-        if (!row_is_free(system->kind[i])) {
-            z[i] = system->kind[i] == ROW_DIAGONAL ? r[i] / s->matrix.csr.val[s->matrix.csr.ptr[i]]
-                                                   : r[i];
-        }
+    for (int32_t i = work->rows; i < s->matrix.csr.rows; i++) {
+        const int32_t node = system_user_row(system, i);
+        z[node] = system->kind[i] == ROW_DIAGONAL ? r[node] / system->network.diagonal[i] : r[node];
     }
     return EMCS_OK;
 }
@@ -79,7 +76,8 @@ emcs_status emcs_apply(emcs *s, const double *r, double *z) {
 /* Fills arrays that have room for it with the basis, in the system's numbering. */
 static void basis_copy(const struct preconditioner *m, const struct csr *out) {
     if (m->kind == BUILT_AUTOMATIC) {
-        transfer_list(&m->automatic.finest->layout, &m->automatic.finest->transfer, out);
+        transfer_list(m->memory.env, &m->automatic.finest->transfer, &m->automatic.finest->chunks,
+                      out);
         return;
     }
     const struct csr *basis = &m->general.basis;

@@ -8,7 +8,8 @@
 /* One byte an entry, or NULL on failure. */
 EMCS_INTERNAL uint8_t *strengths_record(struct arena *keep, const struct csr *a);
 
-/* Whether no strong coupling has become weak in `a`, and no weak one strong. */
-EMCS_INTERNAL bool strengths_hold(struct env *env, const struct csr *a, uint8_t *strengths);
+/* Whether no strong coupling of `a` becomes weak under the values `val`, and no weak one strong. */
+EMCS_INTERNAL bool strengths_hold(struct env *env, const struct csr *a, const double *val,
+                                  uint8_t *strengths);
 
 #endif

@@ -6,22 +6,16 @@ enum tie { TIE_UNKNOWN, TIE_GROUNDED, TIE_SEEN };
 
 /* Marks the rows that are grounded themselves, or through earlier rows: on a grid, nearly all.
  * Returns how many are left. */
-static int32_t floating_mark(const struct system *system, const struct csr *user, uint8_t *tie) {
-    const struct csr *a = &system->matrix;
-    const bool all_kept = a->rows == user->rows;
+static int32_t floating_mark(const struct system *system, uint8_t *tie) {
+    const struct network *a = &system->network;
+    const struct csr *stored = &system->input->csr;
     int32_t left = 0;
     for (int32_t i = 0; i < a->rows; i++) {
-        bool grounded = false;
-        for (int32_t p = a->ptr[i]; !grounded && a->col[p] < i; p++) {
+        bool grounded = system->kind[i] != ROW_BALANCED;
+        for (int32_t p = a->begin[i]; !grounded && a->col[p] < i; p++) {
             grounded = tie[a->col[p]] == TIE_GROUNDED;
         }
-        if (!grounded) {
-            const int32_t row = system_user_row(system, i);
-            grounded = system->kind[row] != ROW_BALANCED;
-            for (int32_t p = user->ptr[row]; !all_kept && p < user->ptr[row + 1]; p++) {
-                grounded |= !row_is_free(system->kind[user->col[p]]);
-            }
-        }
+        grounded = grounded || stored->col[stored->ptr[i + 1] - 1] >= a->rows;
         tie[i] = grounded ? TIE_GROUNDED : TIE_UNKNOWN;
         left += !grounded;
     }
@@ -29,13 +23,13 @@ static int32_t floating_mark(const struct system *system, const struct csr *user
 }
 
 /* Lists the unmarked rows that `seed` reaches. Returns their number, or 0 if they are grounded. */
-static int32_t floating_spread(const struct csr *a, int32_t seed, uint8_t *tie, int32_t *rows) {
+static int32_t floating_spread(const struct network *a, int32_t seed, uint8_t *tie, int32_t *rows) {
     bool grounded = false;
     int32_t count = 1;
     rows[0] = seed;
     tie[seed] = TIE_SEEN;
     for (int32_t head = 0; head < count; head++) {
-        for (int32_t p = a->ptr[rows[head]]; p < a->ptr[rows[head] + 1]; p++) {
+        for (int32_t p = a->begin[rows[head]]; p < a->end[rows[head]]; p++) {
             const int32_t j = a->col[p];
             grounded |= tie[j] == TIE_GROUNDED;
             if (tie[j] == TIE_UNKNOWN) {
@@ -59,12 +53,12 @@ static void floating_prepare(const struct network *a, int32_t count, int32_t *ro
     }
 }
 
-EMCS_INTERNAL bool floating_find(struct system *system, const struct csr *a) {
+EMCS_INTERNAL bool floating_find(struct system *system) {
     struct arena *keep = &system->memory;
     struct csr *parts = &system->floating;
-    const int32_t rows = system->matrix.rows;
+    const int32_t rows = system->network.rows;
     uint8_t *tie = NEW(keep, uint8_t, rows);
-    const int32_t left = tie == NULL ? 0 : floating_mark(system, a, tie);
+    const int32_t left = tie == NULL ? 0 : floating_mark(system, tie);
     if (!csr_create(keep, left, rows, left, false, parts)) {
         return false;
     }
@@ -72,7 +66,7 @@ EMCS_INTERNAL bool floating_find(struct system *system, const struct csr *a) {
     for (int32_t i = 0; left > 0 && i < rows; i++) {
         int32_t *members = parts->col + csr_entries(parts);
         const int32_t count =
-            tie[i] == TIE_UNKNOWN ? floating_spread(&system->matrix, i, tie, members) : 0;
+            tie[i] == TIE_UNKNOWN ? floating_spread(&system->network, i, tie, members) : 0;
         if (count > 0) {
             floating_prepare(&system->network, count, members);
             parts->ptr[parts->rows + 1] = csr_entries(parts) + count;
@@ -89,7 +83,9 @@ EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored) {
         const int32_t i = system->floating.col[system->floating.ptr[part]];
         a->row_sum[i] = anchored ? a->diagonal[i] : 0;
         a->diagonal[i] *= anchored ? 2 : 0.5;
-        a->val[csr_find(&system->matrix, i, i)] = a->diagonal[i];
+        for (int32_t p = a->begin[i]; p < a->end[i]; p++) {
+            a->val[p] = a->col[p] == i ? a->diagonal[i] : a->val[p];
+        }
     }
 }
 

@@ -5,8 +5,8 @@
 
 #include "api/system.h"
 
-/* Sets system->floating, and makes the row sums there exactly zero. `a` is the caller's matrix. */
-EMCS_INTERNAL bool floating_find(struct system *system, const struct csr *a);
+/* Sets system->floating, and makes the row sums there exactly zero.  */
+EMCS_INTERNAL bool floating_find(struct system *system);
 
 /* Grounds one row of each part, so that a preconditioner can be built, or takes that back. */
 EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored);

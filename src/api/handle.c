@@ -11,29 +11,33 @@ emcs_status emcs_create(emcs **out, const emcs_allocator *allocator) {
         return EMCS_BAD_INPUT;
     }
     *out = NULL;
-    emcs_allocator chosen;
+    struct heap heap = {0};
     if (allocator != NULL) {
-        chosen = *allocator;
-    } else if (!default_allocator(&chosen)) {
+        heap.allocator = *allocator;
+    } else {
+        (void)default_allocator(&heap);
+    }
+    if (heap.allocator.allocate == NULL || heap.allocator.release == NULL) {
         return EMCS_BAD_INPUT;
     }
-    if (chosen.allocate == NULL || chosen.release == NULL) {
-        return EMCS_BAD_INPUT;
-    }
-    char *block = chosen.allocate(chosen.context, HANDLE_BLOCK);
+    char *block = heap.allocator.allocate(heap.allocator.context, HANDLE_BLOCK);
     if (block == NULL) {
         return EMCS_NO_MEMORY;
     }
     emcs *s = memset(block + HANDLE_ALIGNMENT - (uintptr_t)block % HANDLE_ALIGNMENT, 0, sizeof *s);
     s->block = block;
-    s->env.heap.allocator = chosen;
+    s->env.heap = heap;
+    if (allocator == NULL) {
+        (void)default_allocator(&s->env.heap);
+    }
     s->env.workers = s->threads_asked = 1;
     (void)kernels_choose(&s->env.kernels, SIMD_AUTO);
     options_set_defaults(&s->settings);
 
     const struct arena empty = arena_open(&s->env);
     s->pool_memory = s->work_memory = s->strength_memory = s->matrix.memory = empty;
-    s->system.order_memory = s->system.memory = s->preconditioner.memory = empty;
+    s->system.memory = s->preconditioner.memory = empty;
+    s->system.input = &s->matrix;
     for (int32_t k = 0; k < LIST_COUNT; k++) {
         s->lists[k].memory = empty;
     }
@@ -52,6 +56,7 @@ void emcs_destroy(emcs *s) {
     for (int32_t k = 0; k < LIST_COUNT; k++) {
         arena_release(&s->lists[k].memory);
     }
+    default_trim(&s->env.heap);
     const emcs_allocator allocator = s->env.heap.allocator;
     allocator.release(allocator.context, s->block, HANDLE_BLOCK);
 }
@@ -81,8 +86,14 @@ EMCS_INTERNAL bool call_begin(emcs *s) {
                 "a monitor may only get readings; make this call after the solve");
 }
 
-EMCS_INTERNAL emcs_status call_end(const emcs *s) {
-    return s == NULL ? EMCS_BAD_INPUT : s->env.report.status;
+EMCS_INTERNAL emcs_status call_end(emcs *s) {
+    if (s == NULL) {
+        return EMCS_BAD_INPUT;
+    }
+    if (!s->reusable) {
+        default_trim(&s->env.heap);
+    }
+    return s->env.report.status;
 }
 
 EMCS_INTERNAL bool argument_given(struct env *env, const void *argument, const char *name) {
@@ -110,7 +121,7 @@ EMCS_INTERNAL void handle_unbuild(emcs *s) {
     memset(&s->narrow, 0, sizeof s->narrow);
     memset(&s->wide, 0, sizeof s->wide);
     preconditioner_release(&s->preconditioner);
-    system_release(&s->system);
+    arena_release(&s->system.memory);
     memset(&s->readings, 0, sizeof s->readings);
 }
 
@@ -133,9 +144,10 @@ EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *ou
     struct arena memory = arena_open(&s->env);
     const int32_t rows = s->matrix.csr.rows;
     struct workspace work;
-    (void)pcg_create(&memory, s->system.matrix.rows, width, &work.pcg);
+    /* Between its rounds, the vectors of CG serve as scratch for all rows. */
+    (void)pcg_create(&memory, rows, width, &work.pcg);
+    work.pcg.rows = s->system.network.rows;
     work.saved = NEW(&memory, double, (int64_t)rows *width);
-    work.lifted = work.pcg.rows == rows ? work.pcg.p : NEW(&memory, double, (int64_t)rows *width);
     work.pieces = NEW(&memory, struct residual_piece, piece_count(rows, ROWS_PER_PIECE) * width);
     if (failed(&s->env)) {
         arena_release(&memory);

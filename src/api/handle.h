@@ -11,8 +11,8 @@
 /* What a solve works in, for one right-hand side or for LANES. */
 struct workspace {
     struct pcg pcg;
-    double *saved;  /* the right-hand sides, when x takes their place */
-    double *lifted; /* the fixed values, when x holds a guess */
+    double *saved; /* the right-hand sides, when x takes their place */
+
     struct residual_piece *pieces;
 };
 
@@ -49,7 +49,7 @@ struct emcs {
 
 /* Starts a call. False if the call must return call_end(s) at once. */
 EMCS_INTERNAL bool call_begin(emcs *s);
-EMCS_INTERNAL emcs_status call_end(const emcs *s);
+EMCS_INTERNAL emcs_status call_end(emcs *s);
 
 /* Fails with EMCS_BAD_INPUT if the argument `name` is NULL. */
 EMCS_INTERNAL bool argument_given(struct env *env, const void *argument, const char *name);

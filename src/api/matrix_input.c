@@ -1,6 +1,7 @@
 #include "api/matrix_input.h"
 
 #include "api/symmetry.h"
+#include "linear/locality.h"
 #include "solve/settings.h"
 
 struct import_piece {
@@ -68,6 +69,8 @@ static void import_rows(void *context, int32_t piece, int32_t worker) {
     double *val = job->out->val + first;
     for (int32_t i = rows.begin; i < rows.end && result.bad_row < 0; i++) {
         const int32_t start = given.ptr[i] - given.base;
+        PREFETCH_AHEAD(given.col + start, 1);
+        PREFETCH_AHEAD(job->val + start, 1);
         int32_t length = given.ptr[i + 1] - given.ptr[i];
         bool tidy = true;
         bool valid = true;
@@ -159,6 +162,13 @@ static void import_close_gaps(const struct import_job *job) {
     }
 }
 
+static void csr_replace(struct arena *keep, struct csr *a, const struct csr *by) {
+    arena_drop(keep, a->ptr);
+    arena_drop(keep, a->col);
+    arena_drop(keep, a->val);
+    *a = *by;
+}
+
 /* Replaces one triangle by the whole matrix. */
 static bool mirror_triangle(struct arena *keep, struct csr *a, bool upper) {
     struct arena scratch = arena_open(keep->env);
@@ -179,10 +189,7 @@ static bool mirror_triangle(struct arena *keep, struct csr *a, bool upper) {
             }
             whole.ptr[i + 1] = q;
         }
-        arena_drop(keep, a->ptr);
-        arena_drop(keep, a->col);
-        arena_drop(keep, a->val);
-        *a = whole;
+        csr_replace(keep, a, &whole);
     }
     arena_release(&scratch);
     return !failed(keep->env);
@@ -227,7 +234,47 @@ EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double
     }
     out->given = *given;
     out->given.base = changed ? given->base : 0;
-    out->given.ptr = changed ? indices_copy(keep, given->ptr, (int64_t)n + 1) : out->csr.ptr;
-    out->given.col = changed ? indices_copy(keep, given->col, entries) : out->csr.col;
+    out->given.ptr = changed ? indices_copy(keep, given->ptr, (int64_t)n + 1) : NULL;
+    out->given.col = changed ? indices_copy(keep, given->col, entries) : NULL;
     return !failed(env);
+}
+
+EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
+                                        struct input_matrix *out) {
+    struct arena scratch = arena_open(out->memory.env);
+    struct given_pattern given = old->given;
+    struct csr pattern = old->csr;
+    pattern.val = NULL;
+    if (given.ptr == NULL && (old->user_row == NULL || csr_permute(&scratch, &pattern, old->place,
+                                                                   old->user_row, &pattern))) {
+        given.ptr = pattern.ptr;
+        given.col = pattern.col;
+    }
+    const bool done = given.ptr != NULL && matrix_import(&given, val, out);
+    arena_release(&scratch);
+    return done && (old->user_row == NULL || matrix_renumber(out, old->user_row, old->place));
+}
+
+EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
+                                   const int32_t *place) {
+    struct arena fresh = arena_open(matrix->memory.env);
+    const int32_t rows = matrix->csr.rows;
+    int32_t *user_row = NEW(&fresh, int32_t, rows);
+    int32_t *user_place = NEW(&fresh, int32_t, rows);
+    struct csr permuted;
+    if (!csr_permute(&fresh, &matrix->csr, order, place, &permuted)) {
+        arena_release(&fresh);
+        return false;
+    }
+    for (int32_t k = 0; k < rows; k++) {
+        user_row[k] = matrix->user_row == NULL ? order[k] : matrix->user_row[order[k]];
+        user_place[k] = matrix->place == NULL ? place[k] : place[matrix->place[k]];
+    }
+    csr_replace(&matrix->memory, &matrix->csr, &permuted);
+    arena_drop(&matrix->memory, matrix->user_row);
+    arena_drop(&matrix->memory, matrix->place);
+    arena_merge(&matrix->memory, &fresh);
+    matrix->user_row = user_row;
+    matrix->place = user_place;
+    return true;
 }

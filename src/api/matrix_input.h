@@ -12,10 +12,14 @@ struct given_pattern {
 
 struct input_matrix {
     struct arena memory;
-    struct csr csr; /* both triangles, with no zero */
+    struct csr csr;    /* both triangles, with no zero */
+    int32_t *user_row; /* the caller's row, from 0, for each stored row; NULL if they are equal */
+    int32_t *place;    /* its inverse */
     int32_t base;
-    bool lopsided;              /* some entry at rounding level has no mirror image */
-    struct given_pattern given; /* for new values; the pattern of `csr` if the caller's is equal */
+    bool lopsided; /* some entry at rounding level has no mirror image */
+    /* For new values. Its arrays are NULL if the caller's pattern is that of `csr`, in the caller's
+     * numbering. */
+    struct given_pattern given;
 };
 
 /* Checks that `ptr`, an argument called `name`, starts at 0 or 1 and never falls. */
@@ -25,5 +29,13 @@ EMCS_INTERNAL bool offsets_are_valid(struct env *env, int32_t count, const int32
 /* Fills *out, whose arena is open and empty, and which the caller releases on failure. */
 EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double *val,
                                  struct input_matrix *out);
+
+/* The same for new values on the pattern of `old`, and in its numbering. */
+EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
+                                        struct input_matrix *out);
+
+/* Makes row order[k] row k. `place` is the inverse. On failure the matrix is as it was. */
+EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
+                                   const int32_t *place);
 
 #endif

@@ -3,7 +3,6 @@
 #include "api/floating.h"
 #include "api/handle.h"
 #include "coarse/supports_found.h"
-#include "linear/sets.h"
 
 /* Up to this many unknowns a factor costs no more than a hierarchy. */
 enum { DIRECT_UP_TO = 600 };
@@ -33,42 +32,50 @@ static void readings_take(emcs *s, int32_t method, const struct hierarchy_summar
     readings->basis_entries = basis_entries;
 }
 
-/* Factors the whole matrix under the plan that `whole` has, and makes that the preconditioner. */
-static bool whole_adopt(emcs *s, struct arena *keep, struct whole *whole) {
+static void whole_adopt(emcs *s) {
     struct preconditioner *m = &s->preconditioner;
-    int32_t bad_row = -1;
-    if (!whole_factor(keep, whole, &s->system.matrix, &bad_row)) {
-        return false;
-    }
-    if (bad_row >= 0) {
-        return fail(&s->env, EMCS_NOT_POSITIVE_DEFINITE,
-                    "the matrix is not positive definite: the pivot of row %r is not positive; "
-                    "check the coefficients and the boundary conditions there",
-                    bad_row);
-    }
-    if (keep != &m->memory) {
-        preconditioner_release(m);
-        arena_merge(&m->memory, keep);
-        m->whole = *whole;
-    }
     const struct hierarchy_summary summary = {.level_count = 1, .complexity = 1};
     readings_take(s, METHOD_DIRECT, &summary, 0, 0);
     m->kind = BUILT_WHOLE;
     m->map.apply = whole_apply;
     m->map.self = &m->whole;
-    return true;
+}
+
+/* Factors the system, under the plan that `whole` has if it has one. False, with no failure, if
+ * that would take more than `most_flops`. */
+static bool whole_build(emcs *s, struct arena *keep, struct whole *whole, double most_flops) {
+    struct arena scratch = arena_open(&s->env);
+    struct csr a;
+    int32_t bad_row = -1;
+    const bool factored = system_compact(&scratch, &s->system, &a) &&
+                          (whole->env != NULL || whole_analyse(keep, &a, whole)) &&
+                          whole->direct.plan.flops <= most_flops &&
+                          whole_factor(keep, whole, &a, &bad_row);
+    arena_release(&scratch);
+    if (factored && bad_row >= 0) {
+        return fail(&s->env, EMCS_NOT_POSITIVE_DEFINITE,
+                    "the matrix is not positive definite: the pivot of row %r is not positive; "
+                    "check the coefficients and the boundary conditions there",
+                    bad_row);
+    }
+    return factored;
 }
 
 /* Takes the direct solver if it costs less than `iterations`, and fits in memory. Its only failure
  * is a matrix that is not positive definite. */
 static bool whole_try(emcs *s, double iterations) {
-    const struct csr *a = &s->system.matrix;
+    struct preconditioner *m = &s->preconditioner;
     struct arena trial = arena_open(&s->env);
-    struct whole whole;
-    const bool taken = whole_analyse(&trial, a, &whole) &&
-                       whole.direct.plan.flops <= iterations * FLOPS_PER_ENTRY * csr_entries(a) &&
-                       (s->wide.pcg.width == 0 || whole_widen(&trial, &whole)) &&
-                       whole_adopt(s, &trial, &whole);
+    struct whole whole = {0};
+    const double most_flops = iterations * FLOPS_PER_ENTRY * (double)s->system.network.entries;
+    const bool taken = whole_build(s, &trial, &whole, most_flops) &&
+                       (s->wide.pcg.width == 0 || whole_widen(&trial, &whole));
+    if (taken) {
+        preconditioner_release(m);
+        arena_merge(&m->memory, &trial);
+        m->whole = whole;
+        whole_adopt(s);
+    }
     arena_release(&trial);
     if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
         report_clear(&s->env);
@@ -85,7 +92,7 @@ static bool automatic_adopt(emcs *s) {
         return false;
     }
     readings_take(s, METHOD_SCHWARZ, &m->automatic.summary, m->automatic.summary.coarse_size,
-                  m->automatic.basis_entries);
+                  m->automatic.finest->chunks.entries);
     m->kind = BUILT_AUTOMATIC;
     m->map.apply = automatic_apply;
     m->map.self = &m->automatic;
@@ -93,31 +100,25 @@ static bool automatic_adopt(emcs *s) {
     return true;
 }
 
-/* The matrix that a basis is built on: with the Dirichlet rows, and without the anchors. */
-static const struct csr *general_natural(emcs *s, struct arena *scratch, struct csr *copy) {
-    struct system *system = &s->system;
-    const bool has_dirichlet = system->natural_rows > system->matrix.rows;
-    if (!has_dirichlet && system->floating.rows == 0) {
-        return &system->matrix;
-    }
-    floating_anchor(system, false);
-    (void)(has_dirichlet ? system_extract(scratch, system, &s->matrix, system->natural_rows, copy)
-                         : csr_select(scratch, &system->matrix, system->matrix.rows, NULL, copy));
-    floating_anchor(system, true);
-    return copy;
-}
-
+/* The natural matrix has the Dirichlet rows, and not the anchors. */
 static bool general_input(emcs *s, struct arena *scratch, struct csr *natural,
                           struct hierarchy_input *input) {
-    const struct system *system = &s->system;
-    const int32_t free_rows = system->matrix.rows;
+    struct system *system = &s->system;
+    struct preconditioner *m = &s->preconditioner;
+    const int32_t free_rows = system->network.rows;
     const int32_t all_rows = system->natural_rows;
-    input->matrix = &system->matrix;
-    input->natural = general_natural(s, scratch, natural);
+    (void)system_compact(&m->memory, system, &m->matrix);
+    input->matrix = input->natural = &m->matrix;
+    if (all_rows > free_rows || system->floating.rows > 0) {
+        floating_anchor(system, false);
+        (void)system_extract(scratch, system, all_rows, natural);
+        floating_anchor(system, true);
+        input->natural = natural;
+    }
     input->scale = system->scale;
     struct csr *sets[LIST_COUNT] = {NULL, &input->supports, &input->subdomains, &input->basis};
     for (enum list_kind kind = LIST_SUPPORTS; kind < LIST_COUNT; kind++) {
-        if (!list_translate(scratch, &s->lists[kind].sets, kind, system->place,
+        if (!list_translate(scratch, &s->lists[kind].sets, kind, s->matrix.place,
                             kind == LIST_SUBDOMAINS ? free_rows : all_rows, sets[kind]) ||
             (kind != LIST_BASIS && !list_covers(&s->env, sets[kind], kind, free_rows))) {
             return false;
@@ -154,19 +155,19 @@ static bool automatic_is_wanted(const emcs *s) {
 
 static bool preconditioner_choose(emcs *s) {
     struct preconditioner *m = &s->preconditioner;
-    const int32_t rows = s->system.matrix.rows;
+    const int32_t rows = s->system.network.rows;
     const bool automatic = automatic_is_wanted(s);
     const bool open = s->settings.method == METHOD_AUTO && automatic && s->settings.levels == 0;
-    if (m->kind == BUILT_WHOLE) {
-        return whole_adopt(s, &m->memory, &m->whole);
-    }
     if (m->kind == BUILT_AUTOMATIC) {
         return automatic_adopt(s);
     }
-    preconditioner_release(m);
-    if (s->settings.method == METHOD_DIRECT || (open && rows <= DIRECT_UP_TO)) {
-        return whole_analyse(&m->memory, &s->system.matrix, &m->whole) &&
-               whole_adopt(s, &m->memory, &m->whole);
+    if (m->kind == BUILT_GENERAL) {
+        preconditioner_release(m);
+    }
+    if (m->kind == BUILT_WHOLE || s->settings.method == METHOD_DIRECT ||
+        (open && rows <= DIRECT_UP_TO)) {
+        whole_adopt(s);
+        return whole_build(s, &m->memory, &m->whole, HUGE_VAL);
     }
     if (open && s->system.survey.contrary > CONTRARY_LIMIT * rows &&
         (whole_try(s, UNSUITED_ITERATIONS) || failed(&s->env))) {
@@ -176,7 +177,7 @@ static bool preconditioner_choose(emcs *s) {
 }
 
 EMCS_INTERNAL bool preconditioner_build(emcs *s) {
-    if (s->system.matrix.rows == 0) {
+    if (s->system.network.rows == 0) {
         const struct hierarchy_summary summary = {.level_count = 1, .complexity = 1};
         readings_take(s, s->settings.method == METHOD_SCHWARZ ? METHOD_SCHWARZ : METHOD_DIRECT,
                       &summary, 0, 0);
@@ -189,7 +190,9 @@ EMCS_INTERNAL bool preconditioner_build(emcs *s) {
 }
 
 EMCS_INTERNAL void preconditioner_release(struct preconditioner *preconditioner) {
+    arena_release(&preconditioner->automatic.values);
     arena_release(&preconditioner->memory);
+    memset(&preconditioner->whole, 0, sizeof preconditioner->whole);
     preconditioner->kind = BUILT_NOTHING;
     preconditioner->may_switch = false;
 }

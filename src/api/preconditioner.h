@@ -17,6 +17,7 @@ struct preconditioner {
     struct whole whole;
     struct automatic automatic;
     struct hierarchy general;
+    struct csr matrix; /* the system, as `general` reads it */
 };
 
 /* Builds s->preconditioner for s->system, from what it holds if s->reusable. Sets the readings. */

@@ -1,14 +1,17 @@
 /* The calls that state the problem. */
 #include "api/drift.h"
 #include "api/handle.h"
+#include "api/values.h"
 
-/* Imports into *out, with messages in `base`. On failure the handle is as it was. */
+/* Imports a matrix into *out, or new values if `given` is NULL. On failure the handle is as it was.
+ */
 static bool problem_import(emcs *s, const struct given_pattern *given, const double *val,
-                           int32_t base, struct input_matrix *out) {
+                           struct input_matrix *out) {
     memset(out, 0, sizeof *out);
     out->memory = arena_open(&s->env);
-    out->base = s->env.report.base = base;
-    if ((s->built || handle_equip(s)) && matrix_import(given, val, out)) {
+    out->base = s->env.report.base = given == NULL ? s->matrix.base : given->base;
+    if ((s->built || handle_equip(s)) && (given == NULL ? matrix_import_values(&s->matrix, val, out)
+                                                        : matrix_import(given, val, out))) {
         return true;
     }
     arena_release(&out->memory);
@@ -19,7 +22,7 @@ static bool problem_import(emcs *s, const struct given_pattern *given, const dou
 static void problem_adopt(emcs *s, const struct input_matrix *matrix) {
     arena_release(&s->matrix.memory);
     s->matrix = *matrix;
-    s->built = false;
+    s->env.report.user_row = matrix->user_row;
 }
 
 emcs_status emcs_set_matrix(emcs *s, int32_t n, const int32_t *row_ptr, const int32_t *col,
@@ -36,7 +39,7 @@ emcs_status emcs_set_matrix(emcs *s, int32_t n, const int32_t *row_ptr, const in
                 (argument_given(env, col, "col") && argument_given(env, val, "val")))) {
         const struct given_pattern given = {n, row_ptr[0], s->settings.triangle, row_ptr, col};
         struct input_matrix matrix;
-        if (problem_import(s, &given, val, given.base, &matrix)) {
+        if (problem_import(s, &given, val, &matrix)) {
             handle_unbuild(s);
             problem_adopt(s, &matrix);
         }
@@ -51,36 +54,45 @@ static bool patterns_are_equal(const struct input_matrix *a, const struct input_
            memcmp(a->csr.col, b->csr.col, (size_t)csr_entries(&a->csr) * size) == 0;
 }
 
-/* Whether the last build can serve `next`, which is about to replace the matrix. */
-static bool build_survives(emcs *s, const struct input_matrix *next) {
-    if (!s->reusable || !patterns_are_equal(&s->matrix, next)) {
-        return false;
-    }
-    if (!preconditioner_follows_values(&s->preconditioner)) {
-        return true;
+/* Whether the last build can serve new values on the stored pattern. */
+static bool build_survives(emcs *s, const double *val) {
+    if (!s->reusable || !preconditioner_follows_values(&s->preconditioner)) {
+        return s->reusable;
     }
     if (s->strengths == NULL) {
         s->strengths = strengths_record(&s->strength_memory, &s->matrix.csr);
     }
-    return s->strengths != NULL && strengths_hold(&s->env, &next->csr, s->strengths);
+    return s->strengths != NULL && strengths_hold(&s->env, &s->matrix.csr, val, s->strengths);
+}
+
+static void problem_replace_values(emcs *s, const double *val) {
+    struct input_matrix next = {.memory = arena_open(&s->env)};
+    const bool in_place = values_fit_in_place(&s->matrix, val);
+    const bool survives = in_place ? build_survives(s, val)
+                                   : problem_import(s, NULL, val, &next) &&
+                                         patterns_are_equal(&s->matrix, &next) &&
+                                         build_survives(s, next.csr.val);
+    if (failed(&s->env)) {
+        arena_release(&next.memory);
+        return;
+    }
+    if (in_place) {
+        values_store(&s->matrix, val);
+    } else {
+        problem_adopt(s, &next);
+    }
+    s->built = false;
+    s->reusable = survives;
 }
 
 emcs_status emcs_set_values(emcs *s, const double *val) {
     if (!call_begin(s)) {
         return call_end(s);
     }
-    struct input_matrix next;
     if (s->matrix.csr.rows == 0) {
         fail(&s->env, EMCS_WRONG_ORDER, "there is no pattern yet; call emcs_set_matrix first");
-    } else if (argument_given(&s->env, val, "val") &&
-               problem_import(s, &s->matrix.given, val, s->matrix.base, &next)) {
-        const bool survives = build_survives(s, &next);
-        if (failed(&s->env)) {
-            arena_release(&next.memory);
-        } else {
-            s->reusable = survives;
-            problem_adopt(s, &next);
-        }
+    } else if (argument_given(&s->env, val, "val")) {
+        problem_replace_values(s, val);
     }
     return call_end(s);
 }

@@ -44,15 +44,17 @@ EMCS_INTERNAL bool vector_is_finite(struct env *env, int32_t rows, const double 
     return true;
 }
 
-/* The x_i that satisfies row i, given the other entries. */
-static double row_solution(const struct csr *a, int32_t i, const double *b, const double *x) {
-    double rest = b[i];
-    double diagonal = 0;
-    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+/* The value that satisfies stored row i, given the other entries of the caller's x. */
+static double row_solution(const struct system *system, int32_t i, const double *b,
+                           const double *x) {
+    const struct csr *a = &system->input->csr;
+    double rest = b[system_user_row(system, i)];
+    double diagonal = system->kind[i] == ROW_DIRICHLET;
+    for (int32_t p = a->ptr[i]; system->kind[i] != ROW_DIRICHLET && p < a->ptr[i + 1]; p++) {
         if (a->col[p] == i) {
             diagonal = a->val[p];
         } else {
-            rest -= a->val[p] * x[a->col[p]];
+            rest -= a->val[p] * x[system_user_row(system, a->col[p])];
         }
     }
     return diagonal == 0 ? 0 : rest / diagonal;
@@ -80,7 +82,7 @@ EMCS_INTERNAL void batch_lift(const struct load_batch *batch, bool keep_rest) {
         double *x = batch->x + (size_t)k * (size_t)n;
         for (int32_t at = 0; at < system->special_count; at++) {
             const int32_t i = system->special[at];
-            x[i] = system->kind[i] == ROW_DIRICHLET ? b[i] : row_solution(batch->matrix, i, b, x);
+            x[system_user_row(system, i)] = row_solution(system, i, b, x);
         }
         if (keep_rest) {
             floating_centre(system, x);
@@ -92,71 +94,107 @@ EMCS_INTERNAL bool batch_lift_is_finite(const struct load_batch *batch, int32_t 
     const double *x = batch->x + (size_t)k * (size_t)batch->matrix->rows;
     bool finite = true;
     for (int32_t at = 0; at < batch->system->special_count; at++) {
-        finite &= is_finite(x[batch->system->special[at]]);
+        finite &= is_finite(x[system_user_row(batch->system, batch->system->special[at])]);
     }
     return finite;
 }
 
-/* Row i of b - A x, and of |A| |x|. */
-static ALWAYS_INLINE double row_residual(const struct csr *a, int32_t i, double b, const double *x,
-                                         double *size) {
-    struct compensated sum = {-b, 0};
-    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-        compensated_add_product(&sum, a->val[p], x[a->col[p]]);
-        *size += fabs(a->val[p] * x[a->col[p]]);
+/* Entry i of each of the caller's vectors, by stored row, with idle lanes zero. */
+static ALWAYS_INLINE void lanes_take(const struct load_batch *batch, int32_t width,
+                                     const double *from, int32_t i, double *lanes) {
+    const size_t node = (size_t)system_user_row(batch->system, i);
+    for (int32_t k = 0; k < width; k++) {
+        lanes[k] = k < batch->count ? from[(size_t)k * (size_t)batch->matrix->rows + node] : 0;
     }
-    return -compensated_value(sum);
 }
 
-static struct residual_piece residual_of_vector(const struct batch_job *job, struct span rows,
-                                                int32_t k) {
-    const struct load_batch *batch = job->batch;
-    const struct csr a = *batch->matrix;
-    const int32_t *place = batch->system->place;
-    const bool idle = k >= batch->count;
-    const double *b = batch->b + (idle ? 0 : (size_t)k * (size_t)a.rows);
-    const double *x = batch->x + (idle ? 0 : (size_t)k * (size_t)a.rows);
-    const double scale = batch->scale[k];
-    struct residual_piece sums = {0};
+static void gather_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct load_batch batch = *((const struct batch_job *)context)->batch;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, batch.matrix->rows);
     for (int32_t i = rows.begin; i < rows.end; i++) {
-        const uint8_t kind = batch->system->kind[i];
-        if (!row_is_free(kind)) {
-            continue;
-        }
-        double size = 0;
-        double r = idle ? 0 : job->x_is_zero ? b[i] : row_residual(&a, i, b[i], x, &size);
-        const double rounding = DBL_EPSILON * size;
-        if (kind == ROW_PENALISED) {
-            r = fabs(r) <= PENALISED_ROUNDINGS * rounding ? 0 : r;
-            sums.penalised_squares += (r * scale) * (r * scale);
-        } else {
-            sums.squares += (r * scale) * (r * scale);
-            sums.floor_squares += (rounding * scale) * (rounding * scale);
-            sums.largest = max_real(sums.largest, rounding);
-        }
-        sums.largest = max_real(sums.largest, fabs(r));
-        job->r[(size_t)(place == NULL ? i : place[i]) * (size_t)batch->width + (size_t)k] =
-            r * scale;
+        lanes_take(&batch, batch.width, batch.x, i,
+                   batch.gathered + (size_t)i * (size_t)batch.width);
     }
-    return sums;
+}
+
+/* Row i of b - A x, and of |A| |x|. r holds b at first. */
+static ALWAYS_INLINE void row_residual(const struct load_batch *batch, int32_t width, int32_t i,
+                                       double *r, double *size) {
+    const struct csr *a = batch->matrix;
+    const int32_t *col = a->col + a->ptr[i];
+    const double *val = a->val + a->ptr[i];
+    PREFETCH_AHEAD(col, 1);
+    PREFETCH_AHEAD(val, 1);
+    if (width > 1) {
+        batch->system->memory.env->kernels.flux.residual_wide(csr_row_length(a, i), col, val,
+                                                              batch->gathered, r, size);
+        return;
+    }
+    struct compensated sum = {*r, 0};
+    for (int32_t p = 0; p < csr_row_length(a, i); p++) {
+        compensated_add_product(&sum, -val[p], batch->gathered[col[p]]);
+        *size += fabs(val[p] * batch->gathered[col[p]]);
+    }
+    *r = compensated_value(sum);
+}
+
+/* Adds one row to the sums, and returns its residual in the system's scale. */
+static ALWAYS_INLINE double residual_count(struct residual_piece *sums, bool penalised, double r,
+                                           double size, double scale) {
+    const double rounding = DBL_EPSILON * size;
+    if (penalised) {
+        r = fabs(r) <= PENALISED_ROUNDINGS * rounding ? 0 : r;
+        sums->penalised_squares += (r * scale) * (r * scale);
+    } else {
+        sums->squares += (r * scale) * (r * scale);
+        sums->floor_squares += (rounding * scale) * (rounding * scale);
+        sums->largest = max_real(sums->largest, rounding);
+    }
+    sums->largest = max_real(sums->largest, fabs(r));
+    return r * scale;
+}
+
+static ALWAYS_INLINE void residual_piece(const struct batch_job *job, int32_t width,
+                                         int32_t piece) {
+    const struct load_batch batch = *job->batch;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, batch.system->network.rows);
+    struct residual_piece sums[LANES] = {{0}};
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        double r[LANES];
+        double size[LANES] = {0};
+        lanes_take(&batch, width, batch.b, i, r);
+        if (!job->x_is_zero) {
+            row_residual(&batch, width, i, r, size);
+        }
+        for (int32_t k = 0; k < width; k++) {
+            job->r[(size_t)i * (size_t)width + (size_t)k] = residual_count(
+                &sums[k], batch.system->kind[i] == ROW_PENALISED, r[k], size[k], batch.scale[k]);
+        }
+    }
+    memcpy(batch.pieces + piece * width, sums, (size_t)width * sizeof *sums);
 }
 
 static void residual_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct batch_job *job = context;
-    const struct load_batch *batch = job->batch;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, batch->matrix->rows);
-    for (int32_t k = 0; k < batch->width; k++) {
-        batch->pieces[piece * batch->width + k] = residual_of_vector(job, rows, k);
+    if (job->batch->width == 1) {
+        residual_piece(job, 1, piece);
+    } else {
+        residual_piece(job, LANES, piece);
     }
 }
 
 EMCS_INTERNAL void batch_residual(const struct load_batch *batch, bool x_is_zero, double *r,
                                   struct residual *norms) {
+    struct env *env = batch->system->memory.env;
     struct batch_job job = {.batch = batch, .x_is_zero = x_is_zero};
     job.r = r;
-    const int32_t pieces = piece_count(batch->matrix->rows, ROWS_PER_PIECE);
-    run_pieces(batch->system->memory.env, pieces, residual_rows, &job);
+    const int32_t pieces = piece_count(batch->system->network.rows, ROWS_PER_PIECE);
+    if (!x_is_zero) {
+        run_pieces(env, piece_count(batch->matrix->rows, ROWS_PER_PIECE), gather_rows, &job);
+    }
+    run_pieces(env, pieces, residual_rows, &job);
     for (int32_t k = 0; k < batch->count; k++) {
         struct residual_piece total = {0};
         for (int32_t piece = 0; piece < pieces; piece++) {
@@ -178,7 +216,7 @@ static void correct_rows(void *context, int32_t piece, int32_t worker) {
     const struct batch_job *job = context;
     const struct load_batch *batch = job->batch;
     const struct system *system = batch->system;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, system->matrix.rows);
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, system->network.rows);
     for (int32_t k = 0; k < batch->count; k++) {
         const double factor = system->scale / batch->scale[k];
         double *x = batch->x + (size_t)k * (size_t)batch->matrix->rows;
@@ -192,7 +230,7 @@ static void correct_rows(void *context, int32_t piece, int32_t worker) {
 EMCS_INTERNAL void batch_correct(const struct load_batch *batch, const double *correction) {
     const struct system *system = batch->system;
     struct batch_job job = {.batch = batch, .correction = correction};
-    run_pieces(system->memory.env, piece_count(system->matrix.rows, ROWS_PER_PIECE), correct_rows,
+    run_pieces(system->memory.env, piece_count(system->network.rows, ROWS_PER_PIECE), correct_rows,
                &job);
     for (int32_t k = 0; k < batch->count; k++) {
         floating_centre(system, batch->x + (size_t)k * (size_t)batch->matrix->rows);

@@ -13,11 +13,12 @@ struct residual_piece {
 /* Some right-hand sides and their solutions, as the caller holds them. */
 struct load_batch {
     const struct system *system;
-    const struct csr *matrix;      /* the caller's */
+    const struct csr *matrix;      /* the stored one, with its fixed rows */
     struct residual_piece *pieces; /* for each piece of its rows and each vector */
     int32_t count, width;          /* vectors, and lanes in the system's interleaved arrays */
     const double *b;
     double *x;
+    double *gathered;    /* scratch for x, interleaved and by stored row */
     double scale[LANES]; /* powers of two: a residual of the system is the caller's times this */
 };
 

@@ -55,12 +55,12 @@ static bool load_is_valid(emcs *s, const double *b, const double *x) {
     }
     for (int32_t at = 0; system->survey.count[ROW_EMPTY] > 0 && at < system->special_count; at++) {
         const int32_t i = system->special[at];
-        if (system->kind[i] == ROW_EMPTY && b[i] != 0) {
+        if (system->kind[i] == ROW_EMPTY && b[system_user_row(system, i)] != 0) {
             return fail(
                 env, EMCS_INCONSISTENT,
-                "the system is inconsistent: row %i of the matrix is empty, but its load is "
+                "the system is inconsistent: row %r of the matrix is empty, but its load is "
                 "%g; give it a diagonal entry, or no load",
-                i, b[i]);
+                i, b[system_user_row(system, i)]);
         }
     }
     return floating_balances(system, b, max_real(s->settings.tol / 2, IMBALANCE_FLOOR),
@@ -253,15 +253,20 @@ static bool solve_batch(emcs *s, struct workspace *work, int32_t first, int32_t 
     const size_t n = (size_t)s->matrix.csr.rows;
     const size_t size = n * (size_t)count;
     struct solve solve = {.s = s, .pcg = &work->pcg};
-    const struct load_batch batch = {&s->system, &s->matrix.csr,          work->pieces,
-                                     count,      work->pcg.width,         b + n * (size_t)first,
-                                     NULL,       {1, 1, 1, 1, 1, 1, 1, 1}};
+    const struct load_batch batch = {.system = &s->system,
+                                     .matrix = &s->matrix.csr,
+                                     .pieces = work->pieces,
+                                     .count = count,
+                                     .width = work->pcg.width,
+                                     .b = b + n * (size_t)first,
+                                     .gathered = work->pcg.z,
+                                     .scale = {1, 1, 1, 1, 1, 1, 1, 1}};
     solve.batch = batch;
     solve.batch.x = x + n * (size_t)first;
     if (b == x) {
         solve.batch.b = memcpy(work->saved, batch.b, size * sizeof *b);
     }
-    solve_begin(&solve, work->lifted);
+    solve_begin(&solve, work->pcg.p);
     while (!failed(&s->env) && solve_judge(&solve)) {
         solve_round(&solve);
     }

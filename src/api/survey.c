@@ -1,6 +1,7 @@
 #include "api/survey.h"
 
 #include "base/compensated.h"
+#include "linear/locality.h"
 #include "linear/network.h"
 
 /* A diagonal this many times the rest of its row is a penalty. */
@@ -20,8 +21,8 @@ static double diagonal_of(const struct csr *a, int32_t i) {
 
 /* The position in row i of a coupling with a_ij^2 > a_ii a_jj, or -1. A diagonal row is no party to
  * a minor: its column goes to the right-hand side. */
-static int32_t negative_minor(const struct csr *a, int32_t i) {
-    const double root = sqrt(fabs(diagonal_of(a, i))) * (1 + 1e-12);
+static int32_t negative_minor(const struct csr *a, int32_t i, double diagonal) {
+    const double root = sqrt(fabs(diagonal)) * (1 + 1e-12);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
         const int32_t j = a->col[p];
         if (fabs(a->val[p]) > root * root && csr_row_length(a, j) > 1 &&
@@ -44,6 +45,8 @@ static ALWAYS_INLINE uint8_t survey_row(const struct survey_job *job, int32_t i,
     const int32_t begin = a->ptr[i];
     const int32_t length = a->ptr[i + 1] - begin;
     struct compensated sum = {0, 0};
+    PREFETCH_AHEAD(a->col + begin, 1);
+    PREFETCH_AHEAD(a->val + begin, 1);
     double total = 0;
     int32_t before = 0;
     for (int32_t p = begin; p < begin + length; p++) {
@@ -62,13 +65,13 @@ static ALWAYS_INLINE uint8_t survey_row(const struct survey_job *job, int32_t i,
     }
     const double size = fabs(diagonal);
     const double others = total - size;
-    if (!has_diagonal || (others > size * (1 + 1e-12) && negative_minor(a, i) >= 0)) {
+    if (!has_diagonal || (others > size * (1 + 1e-12) && negative_minor(a, i, diagonal) >= 0)) {
         survey->unsound_row = i;
         return ROW_GROUNDED;
     }
     *(diagonal > 0 ? &survey->positive_row : &survey->negative_row) = i;
     survey->badly_scaled |= others > FLUX_FORM_LIMIT * size;
-    survey->distance += a->col[begin + length - 1] - a->col[begin];
+    survey->distance += row_width(a->col + begin, length);
     survey->contrary += (total / size + row_sum / diagonal) / 2 - 1;
     survey->smallest = min_real(survey->smallest, size);
     if (size > PENALTY_RATIO * others) {
@@ -126,13 +129,13 @@ static bool refuse_unsound_row(struct env *env, const struct csr *a, int32_t i) 
     if (diagonal_of(a, i) == 0) {
         return fail(
             env, EMCS_NOT_POSITIVE_DEFINITE,
-            "the matrix is not positive definite: row %i has couplings but a zero diagonal; "
+            "the matrix is not positive definite: row %r has couplings but a zero diagonal; "
             "a saddle-point system needs another solver",
             i);
     }
-    const int32_t p = negative_minor(a, i);
+    const int32_t p = negative_minor(a, i, diagonal_of(a, i));
     return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
-                "the matrix is not positive definite: entry (%i, %i) is %g, too large for the "
+                "the matrix is not positive definite: entry (%r, %r) is %g, too large for the "
                 "diagonals %g and %g; check the assembly",
                 i, a->col[p], a->val[p], diagonal_of(a, i), diagonal_of(a, a->col[p]));
 }
@@ -154,7 +157,7 @@ EMCS_INTERNAL bool survey_sign(struct env *env, const struct csr *a, const uint8
     *sign = negative < 0 ? 1 : -1;
     return positive < 0 || negative < 0 ||
            fail(env, EMCS_NOT_POSITIVE_DEFINITE,
-                "the matrix is not positive definite: the diagonal is %g in row %i, but %g in row "
-                "%i; check the signs of the coefficients",
+                "the matrix is not positive definite: the diagonal is %g in row %r, but %g in row "
+                "%r; check the signs of the coefficients",
                 diagonal_of(a, negative), negative, diagonal_of(a, positive), positive);
 }

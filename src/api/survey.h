@@ -24,7 +24,7 @@ struct survey {
     int32_t unsound_row; /* a free row with no diagonal, or with a negative 2 x 2 minor; or -1 */
     bool badly_scaled;   /* beyond FLUX_FORM_LIMIT */
     double smallest, largest; /* of the free diagonals, the largest without the penalised */
-    double distance;          /* the sum over the rows of the distance from first column to last */
+    double distance;          /* the sum of the rows' widths */
     double contrary;          /* the sum over the rows of couplings that share the diagonal's sign,
                                * each over that diagonal */
 };

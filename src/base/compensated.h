@@ -16,8 +16,10 @@ static ALWAYS_INLINE void compensated_add(struct compensated *sum, double x) {
 }
 
 /* The first 26 bits, so that the product of two such numbers is exact. */
+#define LEADING_HALF (~UINT64_C(0) << 27)
+
 static ALWAYS_INLINE double leading_half(double x) {
-    return real_of(bits_of(x) >> 27 << 27);
+    return real_of(bits_of(x) & LEADING_HALF);
 }
 
 /* Adds a x with an error near 2^-78 of it. This needs no fused multiply-add, and cannot overflow

@@ -12,12 +12,14 @@
 struct env;
 struct block;
 struct extent;
+struct region;
 
 /* All live blocks of a handle. */
 struct heap {
     emcs_allocator allocator;
-    struct extent *first; /* in the order in which a fixed buffer would hold them */
-    size_t peak;          /* the highest end that any block has had in that buffer */
+    struct extent *first;   /* in the order in which a fixed buffer would hold them */
+    size_t peak;            /* the highest end that any block has had in that buffer */
+    struct region *regions; /* of the default allocator */
 };
 
 struct arena {
@@ -49,7 +51,11 @@ EMCS_INTERNAL void arena_release(struct arena *arena);
 /* Hands every block of `from` over to `to`. */
 EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from);
 
-/* The allocator behind emcs_create(out, NULL). False where the build has none. */
-EMCS_INTERNAL bool default_allocator(emcs_allocator *out);
+/* Gives the heap, which must then stay where it is, the allocator behind emcs_create(out, NULL).
+ * False where the build has none. */
+EMCS_INTERNAL bool default_allocator(struct heap *heap);
+
+/* Hands back what the default allocator holds and does not use. Harmless under any other. */
+EMCS_INTERNAL void default_trim(struct heap *heap);
 
 #endif

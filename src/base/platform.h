@@ -39,6 +39,27 @@
 #define PREFETCH(address) ((void)(address))
 #endif
 
+/* For a loop that reads an array upward (step 1) or downward (-1). The processor's own prefetcher
+ * loses its stream in loops of irregular length. */
+#define PREFETCH_AHEAD(address, step) prefetch_at((uintptr_t)(address) + (uintptr_t)((step)*2048))
+
+/* The address may lie outside any array. The data is taken to be read once. */
+static ALWAYS_INLINE void prefetch_at(uintptr_t address) {
+#if HAVE_GNU_C
+    __builtin_prefetch((const void *)address, 0, 0); /* NOLINT(performance-no-int-to-ptr) */
+#else
+    (void)address;
+#endif
+}
+
+/* The cache line after the next from `address`, which may lie outside any array: for an array that
+ * several slow fronts move through. */
+#define PREFETCH_NEXT(address) prefetch_kept((uintptr_t)(address) + 128)
+
+static ALWAYS_INLINE void prefetch_kept(uintptr_t address) {
+    PREFETCH((const void *)address); /* NOLINT(performance-no-int-to-ptr) */
+}
+
 /* Unrolls the next loop, whose count is a small constant, so that its arrays stay in registers. */
 #if defined(__OPTIMIZE_SIZE__) || !defined(__OPTIMIZE__)
 #define UNROLL
@@ -48,14 +69,6 @@
 #define UNROLL _Pragma("GCC unroll 32")
 #else
 #define UNROLL
-#endif
-
-#ifdef TUNING
-#include <stdio.h>
-#include <stdlib.h>
-#define KNOB(name, value) (getenv(name) ? atof(getenv(name)) : (value))
-#else
-#define KNOB(name, value) (value)
 #endif
 
 /* Doubles in one vector of the kernels, on every instruction set. */
@@ -78,6 +91,11 @@ static ALWAYS_INLINE double max_real(double a, double b) {
     return a > b ? a : b;
 }
 
+/* max(x, 0), which compilers otherwise turn into a branch. */
+static ALWAYS_INLINE double positive_part(double x) {
+    return (x + fabs(x)) / 2;
+}
+
 /* How many pieces of `size` cover `count` things. */
 static ALWAYS_INLINE int32_t piece_count(int32_t count, int32_t size) {
     return count / size + (count % size != 0);
@@ -93,6 +111,21 @@ static ALWAYS_INLINE double real_of(uint64_t bits) {
     double x;
     memcpy(&x, &bits, sizeof x);
     return x;
+}
+
+/* x or 0, without a branch. */
+static ALWAYS_INLINE double value_if(bool condition, double x) {
+    return real_of(bits_of(x) & (0 - (uint64_t)condition));
+}
+
+/* The same address, of which the compiler now knows nothing. What is read through it comes from
+ * memory and not by shuffles from a register, and a choice between two such is not made a branch.
+ */
+static ALWAYS_INLINE double *opaque(double *address) {
+#if HAVE_GNU_C
+    __asm__("" : "+r"(address));
+#endif
+    return address;
 }
 
 static ALWAYS_INLINE bool is_finite(double x) {

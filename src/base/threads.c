@@ -11,7 +11,12 @@
  * loops of a cycle. Now and then it yields, in case there are more threads than cores. */
 enum { POOL_POLLS = 1 << 17, POOL_POLLS_PER_YIELD = 1 << 10 };
 
+enum { CACHE_LINE = 64 };
+
+/* Each thread has a share of consecutive pieces, and takes from the others when that is done. So
+ * from loop to loop it mostly works on the same rows, which are still in its own cache. */
 struct worker {
+    _Alignas(CACHE_LINE) atomic_int unclaimed;
     struct pool *pool;
     pthread_t thread;
     int32_t number;
@@ -23,11 +28,13 @@ struct pool {
     void *job;
     int32_t count;
 
-    atomic_int unclaimed, unfinished, sleepers;
+    struct worker *workers;
+    int32_t size; /* of that array; a worker that could not start leaves its share to the others */
+    atomic_int sleepers;
     atomic_bool stopping;
     pthread_mutex_t lock;
     pthread_cond_t wake;
-    struct worker *workers;
+    _Alignas(CACHE_LINE) atomic_int unfinished;
 };
 
 static void pool_pause(int32_t polls) {
@@ -39,34 +46,43 @@ static void pool_pause(int32_t polls) {
 #endif
 }
 
-static void pool_drain(struct pool *pool, int32_t worker) {
-    int left = atomic_load(&pool->unclaimed);
-    while (left > 0) {
-        if (atomic_compare_exchange_weak(&pool->unclaimed, &left, left - 1)) {
-            pool->function(pool->job, pool->count - left, worker);
-            atomic_fetch_sub(&pool->unfinished, 1);
-            left = atomic_load(&pool->unclaimed);
-        }
-    }
+/* Where the share of a worker begins. */
+static int32_t pool_share(const struct pool *pool, int32_t worker) {
+    return (int32_t)(((int64_t)pool->count * worker + pool->size - 1) / pool->size);
 }
 
-static bool pool_idle(struct pool *pool) {
-    return atomic_load(&pool->unclaimed) == 0 && !atomic_load(&pool->stopping);
+static void pool_drain(struct pool *pool, int32_t worker) {
+    int done = 0;
+    for (int32_t turn = 0; turn < pool->size; turn++) {
+        const int32_t owner = (worker + turn) % pool->size;
+        atomic_int *unclaimed = &pool->workers[owner].unclaimed;
+        for (int left = atomic_load(unclaimed); left > 0; left = atomic_load(unclaimed)) {
+            if (atomic_compare_exchange_weak(unclaimed, &left, left - 1)) {
+                pool->function(pool->job, pool_share(pool, owner + 1) - left, worker);
+                done++;
+            }
+        }
+    }
+    atomic_fetch_sub(&pool->unfinished, done);
+}
+
+static bool worker_idle(struct worker *worker) {
+    return atomic_load(&worker->unclaimed) == 0 && !atomic_load(&worker->pool->stopping);
 }
 
 static void *pool_work(void *argument) {
-    const struct worker *worker = argument;
+    struct worker *worker = argument;
     struct pool *pool = worker->pool;
     while (!atomic_load(&pool->stopping)) {
         pool_drain(pool, worker->number);
         int32_t polls = 1;
-        for (; polls < POOL_POLLS && pool_idle(pool); polls++) {
+        for (; polls < POOL_POLLS && worker_idle(worker); polls++) {
             pool_pause(polls);
         }
         if (polls == POOL_POLLS) {
             pthread_mutex_lock(&pool->lock);
             atomic_fetch_add(&pool->sleepers, 1);
-            while (pool_idle(pool)) {
+            while (worker_idle(worker)) {
                 pthread_cond_wait(&pool->wake, &pool->lock);
             }
             atomic_fetch_sub(&pool->sleepers, 1);
@@ -89,7 +105,10 @@ static void pool_run(struct pool *pool, int32_t count, piece_function function, 
     pool->job = job;
     pool->count = count;
     atomic_store(&pool->unfinished, count);
-    atomic_store(&pool->unclaimed, count);
+    for (int32_t worker = 0; worker < pool->size; worker++) {
+        atomic_store(&pool->workers[worker].unclaimed,
+                     pool_share(pool, worker + 1) - pool_share(pool, worker));
+    }
     pool_wake(pool);
     pool_drain(pool, 0);
     for (int32_t polls = 1; atomic_load(&pool->unfinished) > 0; polls = polls % POOL_POLLS + 1) {
@@ -103,7 +122,7 @@ EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads) {
         return true;
     }
     struct pool *pool = NEW_ZEROED(keep, struct pool, 1);
-    struct worker *workers = NEW(keep, struct worker, threads);
+    struct worker *workers = NEW_ZEROED(keep, struct worker, threads);
     if (failed(env)) {
         return false;
     }
@@ -115,6 +134,7 @@ EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads) {
         return true;
     }
     pool->workers = workers;
+    pool->size = threads;
     env->pool = pool;
 
     /* Workers inherit a full mask, so that the host's signals go to the host's threads. */

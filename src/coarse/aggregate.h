@@ -11,6 +11,7 @@ struct aggregates {
     int32_t count;        /* of coarse unknowns */
     int32_t *of;          /* the coarse unknown of each row, or `count` for none */
     int32_t *group;       /* the row of `joined` for each coarse unknown */
+    int32_t *unknown;     /* its inverse */
 };
 
 /* The caller calls aggregates_release in any case. */

@@ -1,5 +1,7 @@
 #include "coarse/matching.h"
 
+#include "linear/assembly.h"
+
 /* A group takes no partner whose mu is more than this many times that of its best neighbour. */
 #define PARTNER_SLACK 2.0
 
@@ -10,54 +12,69 @@
  * many times a row's strongest coupling, as on a 3D grid. */
 enum { COUNTED_NEIGHBOURS = 6 };
 
+/* Rows on a line have at most two effective neighbours, and on a plane grid four. */
+#define LINE_BREADTH 2.02F
+#define PLANE_BREADTH 4.1F
+
 /* Pieces match within themselves. A group whose best partner is in another piece waits for a last,
  * serial pass; so pieces are few and large, and such a partner counts for less. */
-enum { MATCH_MOST_PIECES = 16, MATCH_ROWS_PER_PIECE = 125000 };
+enum { MATCH_MOST_PIECES = 16, MATCH_LEAST_ROWS = 60000 };
 #define OUTSIDE_DISCOUNT 0.7
 
 /* Among partners equal to this factor the first is taken, which keeps aggregates aligned on a grid.
  */
 #define TIE_FACTOR 1.001
 
-enum { MATE_NONE = -1, MATE_WAITING = -2 };
+enum { GROUPS_AHEAD = 6 };
+
+/* A group that could take only a smaller one is passive: it leaves the search to that one. */
+enum { MATE_NONE = -1, MATE_PASSIVE = -2, MATE_WAITING = -3 };
+
+/* The new groups, and their rows, that come before those led from some piece. */
+struct match_count {
+    int32_t groups, rows;
+};
 
 struct match_job {
     const struct network *graph;
     const struct groups *from;
     struct groups *out;
-    double bound;
-    int32_t most_rows, piece_size;
+    struct match_rule rule;
+    int32_t piece_size;
     int32_t *mate;
-    int32_t *renamed; /* the new group of each old one */
-    double *coupling; /* for each worker, one zero a group */
+    struct accumulator *couplings;
+    struct match_count *before;
 };
 
-static double row_softness(const struct network *graph, int32_t i) {
-    const double diagonal = graph->diagonal[i];
-    const double row_sum = graph->row_sum[i];
-    if (row_sum >= HELD_SHARE * diagonal) {
-        return 0;
-    }
-    if (graph->end[i] - graph->begin[i] <= COUNTED_NEIGHBOURS + 1) {
-        return 1 / diagonal;
-    }
+static ALWAYS_INLINE struct group row_as_group(const struct network *graph, int32_t i) {
+    const double reciprocal = 1 / graph->diagonal[i];
     double strongest = 0;
-    for (int32_t p = graph->begin[i]; p < graph->end[i]; p++) {
-        strongest = max_real(strongest, -graph->val[p]);
+    double sum = 0;
+    double squares = DBL_MIN;
+    for (int32_t p = graph->begin[i], end = graph->end[i]; p < end; p++) {
+        const double share = positive_part(-graph->val[p] * reciprocal);
+        strongest = max_real(strongest, share);
+        sum += share;
+        squares += share * share;
     }
-    return strongest > 0
-               ? 1 / min_real(diagonal, max_real(row_sum, 0) + COUNTED_NEIGHBOURS * strongest)
-               : 0;
+    const double held = positive_part(graph->row_sum[i] * reciprocal);
+    struct group group = {0, 0, 1};
+    if (held < HELD_SHARE && sum > 0 && is_finite(squares)) {
+        group.softness = reciprocal / min_real(1, held + COUNTED_NEIGHBOURS * strongest);
+        group.breadth = (float)(sum * sum / squares);
+    }
+    return group;
 }
 
 static void start_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct match_job *job = context;
-    const struct groups *out = job->out;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->graph->rows);
+    const struct network graph = *job->graph;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, graph.rows);
     for (int32_t i = rows.begin; i < rows.end; i++) {
-        out->of[i] = i;
-        out->softness[i] = row_softness(job->graph, i);
+        PREFETCH_AHEAD(graph.val + graph.begin[i], 1);
+        job->out->of[i] = i;
+        job->out->group[i] = row_as_group(&graph, i);
     }
 }
 
@@ -65,7 +82,7 @@ EMCS_INTERNAL bool groups_start(struct env *env, const struct network *graph, st
     const int32_t n = graph->rows;
     out->memory = arena_open(env);
     out->of = NEW(&out->memory, int32_t, (int64_t)n + 1);
-    out->softness = NEW(&out->memory, double, n);
+    out->group = NEW(&out->memory, struct group, n);
     if (failed(env)) {
         return false;
     }
@@ -77,55 +94,84 @@ EMCS_INTERNAL bool groups_start(struct env *env, const struct network *graph, st
     return true;
 }
 
-/* The partner that group g wants, or -1. Groups outside `inside` count as free. */
+/* The rows that a group may still take. */
+static ALWAYS_INLINE int32_t group_room(const struct match_rule *rule, struct group group) {
+    const float size = (float)group.size;
+    const int32_t flat = group.breadth < LINE_BREADTH * size ? rule->line_rows : rule->plane_rows;
+    return (group.breadth < PLANE_BREADTH * size ? flat : rule->space_rows) - group.size;
+}
+
+/* The search of one group for a partner. Scores are 1 / mu. */
+struct search {
+    int32_t own, room, partner;
+    double softness, best, best_of_all;
+};
+
+/* Weighs neighbour h, coupled by a_gh. One outside `inside` counts as free. */
+static ALWAYS_INLINE void search_weigh(struct search *search, const struct match_job *job,
+                                       struct span inside, int32_t h, double a_gh) {
+    static const double factors[4] = {0, 0, OUTSIDE_DISCOUNT, 1};
+    const struct group *other = &job->from->group[h];
+    const double score = -a_gh * (search->softness + other->softness);
+    const bool near = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
+    const bool free = (job->mate[near ? h : search->own] < 0) & (other->size <= search->room);
+    const double worth = score * factors[2 * free + near];
+    const int32_t better = -(int32_t)(worth > search->best * TIE_FACTOR);
+    search->partner = (h & better) | (search->partner & ~better);
+    search->best = max_real(search->best, worth);
+    search->best_of_all = max_real(search->best_of_all, score);
+}
+
+/* The partner that group g wants, or -1. */
 static ALWAYS_INLINE int32_t best_partner(const struct match_job *job, int32_t g,
-                                          struct span inside, double *coupling) {
-    const struct network a = *job->graph;
-    const int32_t *of = job->from->of;
-    const int32_t *ptr = job->from->members.ptr;
-    const int32_t *member = job->from->members.col;
-    const double *softness = job->from->softness;
-    for (int32_t m = ptr[g]; m < ptr[g + 1]; m++) {
-        for (int32_t p = a.begin[member[m]], end = a.end[member[m]]; p < end; p++) {
-            coupling[of[a.col[p]]] -= a.val[p];
+                                          struct span inside, struct accumulator sum) {
+    const struct network *a = job->graph;
+    const struct groups *from = job->from;
+    struct search search = {
+        g, group_room(&job->rule, from->group[g]), -1, from->group[g].softness, 0, 0};
+    if (from->members.col == from->of) {
+
+        for (int32_t p = a->begin[g], end = a->end[g]; p < end; p++) {
+            search_weigh(&search, job, inside, a->col[p], a->val[p]);
+        }
+    } else {
+        accumulate_rows(&sum, a, &from->members, g, from->of, g);
+        for (int32_t k = 0; k < sum.count; k++) {
+            search_weigh(&search, job, inside, sum.list[k], accumulator_take(&sum, k));
         }
     }
-    coupling[g] = 0;
-    const int32_t room = job->most_rows - (ptr[g + 1] - ptr[g]);
-    const double own = softness[g];
-    double best_of_all = 0; /* these two are 1 / mu */
-    double best = 0;
-    int32_t partner = -1;
-    for (int32_t m = ptr[g]; m < ptr[g + 1]; m++) {
-        for (int32_t p = a.begin[member[m]], end = a.end[member[m]]; p < end; p++) {
-            const int32_t h = of[a.col[p]];
-            const double score = coupling[h] * (own + softness[h]);
-            coupling[h] = 0;
-            best_of_all = max_real(best_of_all, score);
-            const bool near = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
-            const bool free = (job->mate[near ? h : g] < 0) & (ptr[h + 1] - ptr[h] <= room);
-            const double factors[4] = {0, 0, OUTSIDE_DISCOUNT, 1};
-            const double worth = score * factors[2 * free + near];
-            partner = worth > best * TIE_FACTOR ? h : partner;
-            best = max_real(best, worth);
+    const bool outside = search.partner < inside.begin || search.partner >= inside.end;
+    const bool good =
+        search.best * job->rule.bound > 1 && search.best * PARTNER_SLACK >= search.best_of_all;
+    return outside || good ? search.partner : -1;
+}
+
+/* Asks for the rows of a group that comes soon, unless it is taken already. */
+static ALWAYS_INLINE void match_fetch(const struct match_job *job, struct span span, int32_t g) {
+    const struct csr *members = &job->from->members;
+    const int32_t soon = g + GROUPS_AHEAD;
+    if (members->col == job->from->of) {
+        network_stream(job->graph, g);
+    } else if (soon < span.end && job->mate[soon] == MATE_NONE) {
+        for (int32_t m = members->ptr[soon]; m < members->ptr[soon + 1]; m++) {
+            network_fetch(job->graph, members->col[m]);
         }
     }
-    if (partner >= 0 && (partner < inside.begin || partner >= inside.end)) {
-        return partner;
-    }
-    return best * job->bound > 1 && best * PARTNER_SLACK >= best_of_all ? partner : -1;
 }
 
 /* Finds partners for the groups of `span` whose mate is `state`. */
 static void match_span(const struct match_job *job, struct span span, int32_t state,
                        int32_t worker) {
+
     int32_t *mate = job->mate;
-    double *coupling = job->coupling + (size_t)worker * (size_t)job->from->members.rows;
     for (int32_t g = span.begin; g < span.end; g++) {
+        if (state == MATE_NONE) {
+            match_fetch(job, span, g);
+        }
         if (mate[g] != state) {
             continue;
         }
-        const int32_t h = best_partner(job, g, span, coupling);
+        const int32_t h = best_partner(job, g, span, job->couplings[worker]);
         if (h >= span.begin && h < span.end) {
             mate[g] = h;
             mate[h] = g;
@@ -137,31 +183,30 @@ static void match_span(const struct match_job *job, struct span span, int32_t st
 
 static void match_piece(void *context, int32_t piece, int32_t worker) {
     const struct match_job *job = context;
-    const struct groups *from = job->from;
-    const struct span span = piece_span(piece, job->piece_size, from->members.rows);
+    const struct group *group = job->from->group;
+    const struct span span = piece_span(piece, job->piece_size, job->from->members.rows);
     for (int32_t g = span.begin; g < span.end; g++) {
-        const bool closed =
-            from->softness[g] == 0 || csr_row_length(&from->members, g) >= job->most_rows;
-        job->mate[g] = closed ? g : MATE_NONE;
+        const bool closed = (group[g].softness == 0) | (group_room(&job->rule, group[g]) <= 0);
+        job->mate[g] = closed                                             ? g
+                       : group_room(&job->rule, group[g]) < group[g].size ? MATE_PASSIVE
+                                                                          : MATE_NONE;
     }
     match_span(job, span, MATE_NONE, worker);
 }
 
-/* Numbers the new groups by their first old one, and sets their offsets. */
-static void match_number(const struct match_job *job) {
-    const int32_t *old = job->from->members.ptr;
-    int32_t *ptr = job->out->members.ptr;
-    int32_t count = 0;
-    int32_t end = 0;
-    for (int32_t g = 0; g < job->from->members.rows; g++) {
-        const int32_t h = job->mate[g] < 0 ? g : job->mate[g];
-        const bool leads = h >= g;
-        job->renamed[g] = count;
-        end += leads * (old[g + 1] - old[g] + (h != g) * (old[h + 1] - old[h]));
-        count += leads;
-        ptr[count] = end;
+/* A new group is led by the first of its old ones. */
+static void match_count_leaders(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct match_job *job = context;
+    const int32_t *ptr = job->from->members.ptr;
+    const struct span span = piece_span(piece, ROWS_PER_PIECE, job->from->members.rows);
+    struct match_count count = {0, 0};
+    for (int32_t g = span.begin; g < span.end; g++) {
+        const int32_t h = job->mate[g] = job->mate[g] < 0 ? g : job->mate[g];
+        count.groups += h >= g;
+        count.rows += (h >= g) * (ptr[g + 1] - ptr[g]) + (h > g) * (ptr[h + 1] - ptr[h]);
     }
-    job->out->members.rows = count;
+    job->before[piece + 1] = count;
 }
 
 static void match_merge(void *context, int32_t piece, int32_t worker) {
@@ -170,54 +215,75 @@ static void match_merge(void *context, int32_t piece, int32_t worker) {
     const struct groups from = *job->from;
     const struct groups out = *job->out;
     const struct span span = piece_span(piece, ROWS_PER_PIECE, from.members.rows);
+    struct match_count next = job->before[piece];
     for (int32_t g = span.begin; g < span.end; g++) {
-        const int32_t h = job->mate[g] < 0 ? g : job->mate[g];
-        const int32_t joined = job->renamed[min_int(g, h)];
-        int32_t at = out.members.ptr[joined] + (h < g ? csr_row_length(&from.members, h) : 0);
-        for (int32_t m = from.members.ptr[g]; m < from.members.ptr[g + 1]; m++) {
-            out.members.col[at++] = from.members.col[m];
-            out.of[from.members.col[m]] = joined;
+        const int32_t h = job->mate[g];
+        if (h < g) {
+            continue;
         }
-        if (h == g) {
-            out.softness[joined] = from.softness[g];
-        } else if (h > g) {
-            out.softness[joined] =
-                from.softness[g] * (from.softness[h] / (from.softness[g] + from.softness[h]));
+        struct group joined = from.group[g];
+        const int32_t own = joined.size;
+        if (h > g) {
+            joined.softness *= from.group[h].softness / (joined.softness + from.group[h].softness);
+            joined.breadth += from.group[h].breadth;
+            joined.size += from.group[h].size;
         }
+        const int32_t first[2] = {from.members.ptr[g], from.members.ptr[h] - own};
+        for (int32_t k = 0; k < joined.size; k++) {
+            const int32_t i = out.members.col[next.rows++] = from.members.col[first[k >= own] + k];
+            out.of[i] = next.groups;
+        }
+        out.group[next.groups++] = joined;
+        out.members.ptr[next.groups] = next.rows;
     }
 }
 
+static bool groups_merge(struct match_job *job) {
+    struct arena *keep = &job->out->memory;
+    const int32_t pieces = piece_count(job->from->members.rows, ROWS_PER_PIECE);
+    const int32_t rows = job->graph->rows;
+    run_pieces(keep->env, pieces, match_count_leaders, job);
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        job->before[piece + 1].groups += job->before[piece].groups;
+        job->before[piece + 1].rows += job->before[piece].rows;
+    }
+    (void)csr_create(keep, job->before[pieces].groups, rows, rows, false, &job->out->members);
+    job->out->of = NEW(keep, int32_t, rows);
+    job->out->group = NEW(keep, struct group, job->before[pieces].groups);
+    if (!failed(keep->env)) {
+        run_pieces(keep->env, pieces, match_merge, job);
+    }
+    return !failed(keep->env);
+}
+
 EMCS_INTERNAL bool groups_match(const struct network *graph, const struct groups *from,
-                                double bound, int32_t most_rows, struct groups *out) {
+                                struct match_rule rule, struct groups *out) {
     struct env *env = from->memory.env;
     struct arena scratch = arena_open(env);
     const int32_t count = from->members.rows;
-    const int32_t pieces =
-        min_int(max_int(graph->rows / MATCH_ROWS_PER_PIECE, 1), MATCH_MOST_PIECES);
-    struct match_job job = {graph, from, out, bound, most_rows, piece_count(count, pieces),
-                            NULL,  NULL, NULL};
+    int32_t pieces = 1;
+    while (pieces < MATCH_MOST_PIECES && graph->rows / MATCH_LEAST_ROWS >= pieces) {
+        pieces *= 2;
+    }
+    struct match_job job = {graph, from, out, rule, piece_count(count, pieces), NULL, NULL, NULL};
     out->memory = arena_open(env);
-    (void)csr_create(&out->memory, count, graph->rows, graph->rows, false, &out->members);
-    out->of = NEW(&out->memory, int32_t, graph->rows);
-    out->softness = NEW(&out->memory, double, count);
     job.mate = NEW(&scratch, int32_t, count);
-    job.renamed = NEW(&scratch, int32_t, count);
-    job.coupling = NEW_ZEROED(&scratch, double, (int64_t)count *(pieces > 1 ? env->workers : 1));
+    job.couplings = accumulators_create(&scratch, from->members.col == from->of ? 0 : count);
+    job.before = NEW_ZEROED(&scratch, struct match_count, piece_count(count, ROWS_PER_PIECE) + 1);
     if (!failed(env)) {
         const struct span all = {0, count};
         run_pieces(env, piece_count(count, job.piece_size), match_piece, &job);
         match_span(&job, all, MATE_WAITING, 0);
-        match_number(&job);
-        run_pieces(env, piece_count(count, ROWS_PER_PIECE), match_merge, &job);
+        (void)groups_merge(&job);
     }
     arena_release(&scratch);
     return !failed(env);
 }
 
-EMCS_INTERNAL bool groups_grow(const struct network *graph, double bound, int32_t most_rows,
+EMCS_INTERNAL bool groups_grow(const struct network *graph, struct match_rule rule,
                                struct groups *groups) {
     struct groups grown;
-    const bool done = groups_match(graph, groups, bound, most_rows, &grown);
+    const bool done = groups_match(graph, groups, rule, &grown);
     arena_release(&groups->memory);
     *groups = grown;
     return done;

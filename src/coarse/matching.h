@@ -8,22 +8,35 @@
 
 #include "linear/network.h"
 
+struct group {
+    double softness; /* 1 / d; 0 for a row that is held too firmly to join any other */
+    float breadth;   /* the sum over its rows of (sum w)^2 / sum w^2: their effective neighbours */
+    int32_t size;
+};
+
 struct groups {
     struct arena memory;
     struct csr members; /* row g lists group g, in no order */
     int32_t *of;        /* the group of each row */
-    double *softness;   /* 1 / d of each group; 0 for a row that is held too firmly to join any */
+    struct group *group;
+};
+
+/* A pass joins pairs whose mu is below `bound`, up to a number of rows that depends on whether they
+ * are coupled along a line, in a plane or in space. */
+struct match_rule {
+    double bound;
+    int32_t line_rows, plane_rows, space_rows;
 };
 
 /* One group for each row. `out` gets its own arena, for the caller to release in any case. */
 EMCS_INTERNAL bool groups_start(struct env *env, const struct network *graph, struct groups *out);
 
-/* Joins pairs of groups whose mu is below `bound`, and that have at most `most_rows` together. */
+/* One pass, into *out, which also gets its own arena. */
 EMCS_INTERNAL bool groups_match(const struct network *graph, const struct groups *from,
-                                double bound, int32_t most_rows, struct groups *out);
+                                struct match_rule rule, struct groups *out);
 
 /* The same in place. */
-EMCS_INTERNAL bool groups_grow(const struct network *graph, double bound, int32_t most_rows,
+EMCS_INTERNAL bool groups_grow(const struct network *graph, struct match_rule rule,
                                struct groups *groups);
 
 #endif

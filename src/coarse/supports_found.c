@@ -49,10 +49,10 @@ EMCS_INTERNAL bool supports_find(struct arena *keep, const struct network *a, in
                                  struct csr *out) {
     struct groups cores;
     bool done = groups_start(keep->env, a, &cores);
-    double bound = CORE_BOUND;
+    struct match_rule rule = {CORE_BOUND, INT32_MAX, INT32_MAX, INT32_MAX};
     for (int32_t pass = 0; done && pass < CORE_PASSES; pass++) {
-        done = groups_grow(a, bound, INT32_MAX, &cores);
-        bound *= CORE_BOUND_GROWTH;
+        done = groups_grow(a, rule, &cores);
+        rule.bound *= CORE_BOUND_GROWTH;
     }
     struct accumulator *sum = accumulators_create(&cores.memory, a->rows);
     done = sum != NULL && supports_from_cores(keep, a, &cores.members, sum, cols, out);

@@ -2,12 +2,21 @@
 
 #include "linear/assembly.h"
 
-_Static_assert(ROW_SUPPORTS <= (int)SPARE_COLUMNS, "each idle link has a column of its own");
+_Static_assert(ROW_SUPPORTS == 3 && ROW_SUPPORTS <= (int)SPARE_COLUMNS,
+               "a row has its own link and two others, and each idle one a column of its own");
 
 /* A row joins another aggregate's support if their coupling is over this share of its diagonal. */
-#define SUPPORT_SHARE (job->knob[0])
+#define SUPPORT_SHARE 0.05
 
-#define JACOBI_DAMPING (job->knob[1])
+/* It also joins one that a single neighbour pulls it to by this share. */
+#define REACH_SHARE 0.1
+
+#define JACOBI_DAMPING (2.0 / 3)
+
+/* A root gives the other functions less than half of its sum, which is at least the second figure.
+ * The roots' rows are then diagonally dominant, so the functions are linearly independent. */
+#define ROOT_GIVES 0.45
+#define ROOT_LEAST 0.25
 
 /* Adding and subtracting this rounds a weight to a multiple of 2^-20. A link holds that exactly. */
 #define WEIGHT_GRID 0x1.8p32
@@ -19,11 +28,10 @@ struct sweeps_job {
     uint64_t *links;
     double *coupling; /* for each worker, one zero a column */
     bool *is_root;
-    double knob[6];
 };
 
 static ALWAYS_INLINE double on_grid(double weight) {
-    const double shifted = min_real(max_real(weight, 0), 1) + WEIGHT_GRID;
+    const double shifted = min_real(positive_part(weight), 1) + WEIGHT_GRID;
     return shifted - WEIGHT_GRID;
 }
 
@@ -37,59 +45,62 @@ static ALWAYS_INLINE void row_store(uint64_t *links, const int32_t *col, const d
     UNROLL
     for (int32_t k = 1; k < ROW_SUPPORTS; k++) {
         const double share = min_real(on_grid(weight[k]), total);
-        links[k * LANES] = link_make(share, share > 0 ? col[k] : none + k);
+        links[k * LANES] = link_make(share, none + k + (share > 0) * (col[k] - none - k));
         total -= share;
     }
     links[0] = link_make(total, total > 0 ? col[0] : none);
 }
 
-static ALWAYS_INLINE void jacobi_row(const struct sweeps_job *job, int32_t i, double *coupling) {
+/* Takes the two strongest couplings of row i out of `coupling`, as links, or else with column -1.
+ * For positive weights the order of links is that of integers. */
+static ALWAYS_INLINE void strongest_two(const struct sweeps_job *job, int32_t i, double *coupling,
+                                        uint64_t *strongest) {
     const struct network *a = job->a;
-    const int32_t *of = job->aggregates->of;
-    const int32_t none = job->aggregates->count;
-    const int32_t *a_col = a->col;
-    const int32_t begin = a->begin[i];
-    const int32_t end = a->end[i];
-    for (int32_t p = begin; p < end; p++) {
-        coupling[of[a_col[p]]] -= a->val[p];
-    }
-    const double reciprocal = 1 / a->diagonal[i];
-    const double leak = a->row_sum[i] + coupling[none];
-    coupling[of[i]] = coupling[none] = 0;
-
-    /* The two strongest, kept as links: for positive weights their order is that of integers. */
-    const double least = SUPPORT_SHARE * a->diagonal[i];
-    int64_t first = (int64_t)link_rounded(least) + UINT32_MAX;
+    int64_t first = (int64_t)link_make(SUPPORT_SHARE * a->diagonal[i], -1);
     int64_t second = first;
-    for (int32_t p = begin; p < end; p++) {
-        const int32_t g = of[a_col[p]];
+    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const int32_t g = job->aggregates->of[a->col[p]];
         const int64_t link = (int64_t)link_make(coupling[g], g);
         coupling[g] = 0;
         const int64_t lower = link < first ? link : first;
         first = link < first ? first : link;
         second = lower > second ? lower : second;
     }
-    const uint64_t strongest[ROW_SUPPORTS] = {0, (uint64_t)first, (uint64_t)second};
-    int32_t col[ROW_SUPPORTS] = {of[i]};
+    strongest[0] = (uint64_t)first;
+    strongest[1] = (uint64_t)second;
+}
+
+static ALWAYS_INLINE void jacobi_row(const struct sweeps_job *job, int32_t i, double *coupling) {
+    const struct network *a = job->a;
+    const int32_t *of = job->aggregates->of;
+    const int32_t none = job->aggregates->count;
+    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        coupling[of[a->col[p]]] -= a->val[p];
+    }
+    const double reciprocal = 1 / a->diagonal[i];
+    double total = of[i] == none ? 1 : on_grid(1 - (a->row_sum[i] + coupling[none]) * reciprocal);
+    coupling[of[i]] = coupling[none] = 0;
+
+    uint64_t strongest[2];
+    strongest_two(job, i, coupling, strongest);
+    const int32_t col[ROW_SUPPORTS] = {of[i], link_col(strongest[0]), link_col(strongest[1])};
     double weight[ROW_SUPPORTS] = {0};
     UNROLL
     for (int32_t k = 1; k < ROW_SUPPORTS; k++) {
-        const bool found =
-            (uint32_t)strongest[k] != UINT32_MAX;
-        col[k] = found ? link_col(strongest[k]) : none + k;
-        weight[k] = found * JACOBI_DAMPING * link_weight(strongest[k]) * reciprocal;
+        weight[k] = (col[k] >= 0) * JACOBI_DAMPING * link_weight(strongest[k - 1]) * reciprocal;
     }
-    uint64_t *links = job->links + transfer_index(i);
-    double total = of[i] == none ? 1 : on_grid(1 - job->knob[4] * leak * reciprocal);
     if (job->is_root[i]) {
-        total = max_real(total, 0.25);
-        const double most = job->knob[2] * total;
-        const double shrink = most / max_real(weight[1] + weight[2], most + 1e-300);
+        total = max_real(total, ROOT_LEAST);
+        const double shrink =
+            ROOT_GIVES * total / max_real(weight[1] + weight[2], ROOT_GIVES * total);
         weight[1] *= shrink;
         weight[2] *= shrink;
     }
+    uint64_t *links = job->links + transfer_index(i);
     row_store(links, col, weight, total, none);
-    links[0] = of[i] == none ? link_make(0, none) : links[0];
+    if (of[i] == none) {
+        links[0] = link_make(0, none);
+    }
 }
 
 static void jacobi_rows(void *context, int32_t piece, int32_t worker) {
@@ -97,6 +108,7 @@ static void jacobi_rows(void *context, int32_t piece, int32_t worker) {
     const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->a->rows);
     double *coupling = sweeps_scratch(job, worker);
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        network_stream(job->a, i);
         jacobi_row(job, i, coupling);
     }
     for (int32_t i = rows.end; i % LANES != 0; i++) {
@@ -125,22 +137,25 @@ static void mark_roots(void *context, int32_t piece, int32_t worker) {
     }
 }
 
-/* Gives an idle link of row i to the function that a single neighbour pulls it to most, if that is
- * a large share of the diagonal: along a line of strong couplings, one ring is too steep a ramp. */
+/* Gives an idle link of row i to a function of the second ring: along a line of strong couplings,
+ * one ring is too steep a ramp. */
 static ALWAYS_INLINE void row_reach_further(const struct sweeps_job *job, int32_t i, int32_t *col) {
     const struct network *a = job->a;
-    const double least = job->knob[3] * a->diagonal[i];
+    const double least = REACH_SHARE * a->diagonal[i];
     double best = least;
-    int32_t *idle = col[1] > job->aggregates->count ? col + 1 : col + 2;
+    int32_t found = -1;
     for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
-        for (int32_t k = 1; -a->val[p] > 2 * least && k < ROW_SUPPORTS; k++) {
+        for (int32_t k = 1; - a->val[p] > 3 * least && k < ROW_SUPPORTS; k++) {
             const uint64_t link = job->links[transfer_index(a->col[p]) + (size_t)k * LANES];
             const double pull = -a->val[p] * link_weight(link);
-            if (pull > best && link_col(link) != col[0] && link_col(link) != col[1]) {
+            if ((pull > best) & (link_col(link) != col[0]) & (link_col(link) != col[1])) {
                 best = pull;
-                *idle = link_col(link);
+                found = link_col(link);
             }
         }
+    }
+    if (found >= 0) {
+        col[col[1] > job->aggregates->count ? 1 : 2] = found;
     }
 }
 
@@ -149,7 +164,8 @@ static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, int32_t i, dou
     const struct network *a = job->a;
     const int32_t none = job->aggregates->count;
     uint64_t *links = job->links + transfer_index(i);
-    int32_t col[ROW_SUPPORTS] = {link_col(links[0]), link_col(links[LANES]), link_col(links[2 * LANES])};
+    int32_t col[ROW_SUPPORTS] = {link_col(links[0]), link_col(links[LANES]),
+                                 link_col(links[2 * LANES])};
     if (job->is_root[i] || col[0] == none) {
         return;
     }
@@ -170,14 +186,14 @@ static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, int32_t i, dou
     }
     const double reciprocal = 1 / a->diagonal[i];
     const bool three = col[2] < none;
-    const double mean = (pull[col[0]] + pull[col[1]] + pull[col[2]]) * (three ? 1.0 / 3 : 0.5);
+    const double mean = (pull[col[0]] + pull[col[1]] + pull[col[2]]) / (2 + three);
     double weight[ROW_SUPPORTS];
     double total = 0;
     UNROLL
     for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
         weight[k] = link_weight(links[k * LANES]);
         total += weight[k];
-        weight[k] += job->knob[5] * (pull[col[k]] - mean) * reciprocal;
+        weight[k] += (pull[col[k]] - mean) * reciprocal;
     }
     weight[2] *= three;
     row_store(links, col, weight, total, none);
@@ -185,11 +201,16 @@ static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, int32_t i, dou
 
 static void relax_chunk(void *context, int32_t chunk, int32_t worker) {
     const struct sweeps_job *job = context;
-    const struct span span = layout_chunk(job->layout, chunk);
+    const struct slice_layout *layout = job->layout;
+    const struct span span = layout->chunks[chunk];
     double *pull = sweeps_scratch(job, worker);
     for (int32_t s = span.begin; s < span.end; s++) {
-        for (int32_t l = 0, fill = layout_fill(job->layout, s); l < fill; l++) {
-            relax_row(job, (int32_t)job->layout->row[s * LANES + l], pull);
+        for (int32_t l = 0, fill = layout_fill(layout, s); l < fill; l++) {
+            const int32_t soon = (int32_t)layout->row[min_int(s + 1, span.end - 1) * LANES + l];
+            PREFETCH(job->a->diagonal + soon);
+            transfer_fetch(job->links, job->a->col[job->a->begin[soon]]);
+            transfer_fetch(job->links, job->a->col[job->a->end[soon] - 1]);
+            relax_row(job, layout_visit(layout, job->a, s, l), pull);
         }
     }
 }
@@ -199,14 +220,7 @@ EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
                                 const struct slice_layout *layout, struct transfer *out) {
     struct env *env = keep->env;
     struct arena scratch = arena_open(env);
-    struct sweeps_job job = {
-        a,
-        aggregates,
-        layout,
-        NULL,
-        NULL,
-        NULL,
-        {KNOB("SS", 0.05), KNOB("OM", 0.6667), KNOB("ROOT", 0.45), KNOB("REACH", 0.1), KNOB("LEAK", 1), KNOB("SOR", 1)}};
+    struct sweeps_job job = {a, aggregates, layout, NULL, NULL, NULL};
     out->rows = a->rows;
     out->coarse_rows = aggregates->count;
     out->by_row = job.links =
@@ -218,8 +232,7 @@ EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
         run_pieces(env, piece_count(aggregates->joined.members.rows, ROWS_PER_PIECE), mark_roots,
                    &job);
         run_pieces(env, piece_count(a->rows, ROWS_PER_PIECE), jacobi_rows, &job);
-        for (int k = 0; k < (a->rows > KNOB("FINE", 500000) ? KNOB("GS0", 1) : KNOB("GS1", 1)); k++)
-            layout_sweep(env, layout, false, relax_chunk, &job);
+        colouring_run(env, &layout->colouring, false, relax_chunk, &job);
     }
     arena_release(&scratch);
     return !failed(env);

@@ -10,8 +10,7 @@
 #include "coarse/aggregate.h"
 #include "schwarz/sliced_layout.h"
 
-/* Sets the sizes of *out and `by_row`. Idle link k has a zero weight, and the column k past the
- * last. The weights of a row add up exactly, so that constants are reproduced to the bit. */
+/* The weights of a row add up exactly, so that constants are reproduced to the bit. */
 EMCS_INTERNAL bool sweeps_basis(struct arena *keep, const struct network *a,
                                 const struct aggregates *aggregates,
                                 const struct slice_layout *layout, struct transfer *out);

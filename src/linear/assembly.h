@@ -23,6 +23,36 @@ static ALWAYS_INLINE void accumulate(struct accumulator *sum, int32_t index, dou
     sum->value[index] += value;
 }
 
+/* Adds up the rows of `a` that set g lists, with each column j counted as label[j], and without the
+ * label `own`. Most entries have that one; adding them up would be one long chain of dependent
+ * loads, so they are sifted out first. */
+static ALWAYS_INLINE void accumulate_rows(struct accumulator *sum, const struct network *a,
+                                          const struct csr *sets, int32_t g, const int32_t *label,
+                                          int32_t own) {
+    enum { SIEVE = 64 };
+    int32_t labels[SIEVE];
+    double values[SIEVE];
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    int32_t count = 0;
+    for (int32_t m = sets->ptr[g], last = sets->ptr[g + 1]; m < last; m++) {
+        for (int32_t p = a->begin[sets->col[m]], end = a->end[sets->col[m]]; p < end;) {
+            for (const int32_t stop = min_int(end, p + SIEVE - count); p < stop; p++) {
+                PREFETCH_NEXT(label + col[p]);
+                const int32_t found = labels[count] = label[col[p]];
+                values[count] = val[p];
+                count += found != own;
+            }
+            if (p < end || m + 1 == last) {
+                for (int32_t k = 0; k < count; k++) {
+                    accumulate(sum, labels[k], values[k]);
+                }
+                count = 0;
+            }
+        }
+    }
+}
+
 /* Reads and clears the k-th index that was seen. */
 static ALWAYS_INLINE double accumulator_take(const struct accumulator *sum, int32_t k) {
     const int32_t index = sum->list[k];

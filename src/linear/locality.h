@@ -4,12 +4,22 @@
 
 #include "linear/csr.h"
 
-/* Whether the mean distance from the first column of a row to its last is well beyond that of a 3D
- * grid with as many rows. */
+/* The distance from the second column of a row to its last but one; a well does not count in that.
+ */
+static ALWAYS_INLINE int32_t row_width(const int32_t *col, int32_t length) {
+    const int32_t skipped = length > 3;
+    return col[length - 1 - skipped] - col[skipped];
+}
+
+/* Whether the mean of that width is well beyond what a 3D grid with as many rows has. */
 EMCS_INTERNAL bool locality_is_poor(int32_t rows, double mean_distance);
 
 /* Lists in `order`, breadth first, the rows whose `place` is -1, and sets each one's place to its
  * index in that list. */
 EMCS_INTERNAL void locality_order(const struct csr *a, int32_t *place, int32_t *order);
+
+/* Row and column order[k] of `a` become number k. `place` is the inverse. `out` may be `a`. */
+EMCS_INTERNAL bool csr_permute(struct arena *keep, const struct csr *a, const int32_t *order,
+                               const int32_t *place, struct csr *out);
 
 #endif

@@ -8,6 +8,32 @@
  * form, which would lose the diagonal in rounding. */
 #define FLUX_FORM_LIMIT 64.0
 
+/* Loops that take the rows from a list would miss the cache on most, so they ask for them early. */
+enum { ROWS_AHEAD = 16, LINE_OF_DOUBLES = 8 };
+
+static ALWAYS_INLINE void network_fetch(const struct network *a, int32_t i) {
+    const int32_t first = a->begin[i];
+    const int32_t last = a->end[i] - 1;
+    PREFETCH_NEXT(a->begin + i);
+    PREFETCH_NEXT(a->end + i);
+    PREFETCH(a->col + first);
+    PREFETCH(a->val + first);
+    PREFETCH(a->col + last);
+    PREFETCH(a->val + last);
+    for (int32_t p = first + LINE_OF_DOUBLES; p < last; p += LINE_OF_DOUBLES) {
+        PREFETCH(a->col + p);
+        PREFETCH(a->val + p);
+    }
+}
+
+/* For place `at` of a list of `count` rows. */
+static ALWAYS_INLINE void network_fetch_listed(const struct network *a, const int32_t *list,
+                                               int32_t at, int32_t count) {
+    if (count - at > ROWS_AHEAD) {
+        network_fetch(a, list[at + ROWS_AHEAD]);
+    }
+}
+
 /* The state of a linear_operator that multiplies by a network. */
 struct network_product {
     struct env *env;

@@ -5,10 +5,25 @@
 #define PIVOT_NOISE 1e-15
 #define PIVOT_REFUTES 1e-4
 
-/* LANES blocks that are inverted together, one in each lane. */
+/* LANES blocks that are inverted together, one in each lane. The last row takes what is in none. */
 struct block_batch {
-    double entry[LANES][LANES][LANES];
+    double entry[LANES + 1][LANES][LANES];
     double diagonal[LANES][LANES];
+};
+
+/* A coupling is left out if it is below this share of what ties each of its two blocks to the rest.
+ */
+#define NEGLIGIBLE_SHARE 0.003
+
+/* What the passes need to know of a column. */
+struct seat {
+    int32_t position; /* in the slices */
+    int32_t least;    /* the upper half of the smallest weight that matters to it */
+};
+
+/* The entries of a row, by what becomes of them. */
+struct row_tally {
+    int32_t earlier, later;
 };
 
 struct slices_job {
@@ -16,51 +31,68 @@ struct slices_job {
     const struct network *a;
     const struct slice_layout *layout;
     struct slices slices;
+    double negligible;
+    struct seat *seats;
+    struct row_tally *tallies;   /* for each row */
     struct block_batch *batches; /* for each worker */
     int32_t *bad_row;            /* for each chunk */
 };
 
-static void slices_count(void *context, int32_t chunk, int32_t worker) {
+static ALWAYS_INLINE int32_t weight_size(double weight) {
+    return (int32_t)(link_rounded(weight) >> 32 & INT32_MAX);
+}
+
+static ALWAYS_INLINE bool coupling_matters(double value, struct seat one, struct seat other) {
+    return weight_size(value) >= min_int(one.least, other.least);
+}
+
+static void slices_seat(void *context, int32_t chunk, int32_t worker) {
     (void)worker;
     const struct slices_job *job = context;
-    const struct network a = *job->a;
-    const int32_t *position = job->layout->position;
-    const struct span span = layout_chunk(job->layout, chunk);
-    for (int32_t s = span.begin; s < span.end; s++) {
-        int32_t most_earlier = 0;
-        int32_t most_later = 0;
-        for (int32_t l = 0, fill = layout_fill(job->layout, s); l < fill; l++) {
-            const uint32_t i = job->layout->row[s * LANES + l];
-            int32_t earlier = 0;
-            int32_t later = 0;
-            for (int32_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-                earlier += position[a.col[p]] < s * LANES;
-                later += position[a.col[p]] >= (s + 1) * LANES;
-            }
-            most_earlier = max_int(most_earlier, earlier);
-            most_later = max_int(most_later, later);
-        }
-        job->slices.earlier.start[s + 1] = most_earlier;
-        job->slices.later.start[s + 1] = most_later;
+    const struct slice_layout *layout = job->layout;
+    for (int32_t at = layout->chunks[chunk].end * LANES - 1;
+         at >= layout->chunks[chunk].begin * LANES; at--) {
+        const uint32_t i = layout->row[at];
+        const double exposed = real_of((uint64_t)(1023 - layout->shelter[i]) << 52);
+        const struct seat seat = {at, weight_size(job->negligible * exposed * job->a->diagonal[i])};
+        job->seats[i] = seat;
     }
 }
 
-EMCS_INTERNAL bool slices_create(struct arena *keep, const struct network *a,
-                                 const struct slice_layout *layout, struct slices *out) {
-    const int32_t count = layout->slice_count;
-    out->row = layout->row;
-    out->inverse = NEW(keep, double, (int64_t)count *BLOCK_STORAGE);
-    out->earlier.start = NEW(keep, int32_t, count + 1);
-    out->later.start = NEW(keep, int32_t, count + 1);
-    if (failed(keep->env)) {
-        return false;
+static void slices_tally(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct slices_job *job = context;
+    const struct network a = *job->a;
+    const struct seat *seats = job->seats;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, a.rows);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const struct seat own = seats[i];
+        const int32_t first = own.position / LANES * LANES;
+        struct row_tally tally = {0, 0};
+        network_stream(&a, i);
+        for (int32_t p = a.begin[i], end = a.end[i]; p < end; p++) {
+            const struct seat other = seats[a.col[p]];
+            const bool matters = coupling_matters(a.val[p], own, other);
+            tally.earlier += matters & (other.position < first);
+            tally.later += matters & (other.position >= first + LANES);
+        }
+        job->tallies[i] = tally;
     }
-    struct slices_job job = {.a = a, .layout = layout, .slices = *out};
-    run_pieces(keep->env, layout->chunk_count, slices_count, &job);
-    out->earlier.links =
-        NEW(keep, uint64_t, LANES * offsets_from_lengths(count, out->earlier.start));
-    out->later.links = NEW(keep, uint64_t, LANES * offsets_from_lengths(count, out->later.start));
-    return !failed(keep->env);
+}
+
+static void slices_measure(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct slices_job *job = context;
+    for (int32_t s = job->layout->chunks[chunk].begin; s < job->layout->chunks[chunk].end; s++) {
+        struct row_tally most = {0, 0};
+        for (int32_t l = 0; l < LANES; l++) {
+            const struct row_tally tally = job->tallies[job->layout->row[s * LANES + l]];
+            most.earlier = max_int(most.earlier, tally.earlier);
+            most.later = max_int(most.later, tally.later);
+        }
+        job->slices.earlier.start[s + 1] = most.earlier;
+        job->slices.later.start[s + 1] = most.later;
+    }
 }
 
 /* Fills the links of slice s with zero weights, and returns the first. */
@@ -74,29 +106,37 @@ static ALWAYS_INLINE uint64_t *couplings_clear(struct couplings c, int32_t s, ui
     return first;
 }
 
-/* Stores the row in lane l of slice s, and its part of block `lane` of the batch. What rounding
- * adds to the weights is added to the diagonal as well, so that the row keeps its sum. */
+/* Stores the row in lane l of slice s, and its part of block `lane` of the batch. What the weights
+ * gain or lose is added to the diagonal, so that the row keeps its sum. */
 static ALWAYS_INLINE void slices_store_row(const struct slices_job *job, int32_t s, int32_t l,
                                            uint64_t *earlier, uint64_t *later,
                                            struct block_batch *batch, int32_t lane) {
     const struct network *a = job->a;
-    const int32_t *position = job->layout->position;
+    const struct seat *seats = job->seats;
     const int32_t *col = a->col;
     const double *val = a->val;
-    const uint32_t i = job->slices.row[s * LANES + l];
+    const int32_t i = layout_visit(job->layout, a, s, l);
+    const struct seat own = seats[i];
     double added = 0;
     double size = 0;
+    uint64_t unused = 0;
+    PREFETCH_NEXT(a->diagonal + i);
+    /* Where an entry goes cannot be predicted, so there is no branch. */
     for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
-        const int32_t offset = position[col[p]] - s * LANES;
-        if ((uint32_t)offset < LANES) {
-            batch->entry[offset][l][lane] = val[p];
-            continue;
-        }
+        PREFETCH_NEXT(seats + col[p]);
+        const struct seat other = seats[col[p]];
+        const int32_t offset = other.position - s * LANES;
+        const bool inside = (uint32_t)offset < LANES;
+        const bool matters = coupling_matters(val[p], own, other);
+        const bool is_earlier = matters & (offset < 0);
+        const bool is_later = matters & (offset >= LANES);
         const uint64_t link = link_make(-val[p], col[p]);
-        *(offset < 0 ? earlier : later) = link;
-        earlier += offset < 0 ? LANES : 0;
-        later += offset < 0 ? 0 : LANES;
-        added += link_weight(link) + val[p];
+        uint64_t *const places[3] = {&unused, earlier, later};
+        *places[is_earlier + 2 * is_later] = link;
+        earlier += is_earlier * LANES;
+        later += is_later * LANES;
+        batch->entry[inside ? offset : LANES][l][lane] = val[p];
+        added += value_if(!inside, value_if(matters, link_weight(link)) + val[p]);
         size += fabs(val[p]);
     }
     const double diagonal = a->diagonal[i] + (size <= FLUX_FORM_LIMIT * a->diagonal[i] ? added : 0);
@@ -147,7 +187,7 @@ static int32_t batch_invert(const struct slices_job *job, struct block_batch *ba
 static void slices_fill_chunk(void *context, int32_t chunk, int32_t worker) {
     const struct slices_job *job = context;
     const struct slices *slices = &job->slices;
-    const struct span span = layout_chunk(job->layout, chunk);
+    const struct span span = job->layout->chunks[chunk];
     struct block_batch *batch = &job->batches[worker];
     /* Idle links point to a row that is set already, and that no other thread is writing. */
     const uint32_t own_first = slices->row[span.begin * LANES];
@@ -170,20 +210,57 @@ static void slices_fill_chunk(void *context, int32_t chunk, int32_t worker) {
     }
 }
 
-EMCS_INTERNAL bool slices_fill(struct env *env, const struct network *a,
-                               const struct slice_layout *layout, const struct slices *slices,
-                               int32_t *bad_row) {
-    struct arena scratch = arena_open(env);
-    struct slices_job job = {&env->kernels, a, layout, *slices, NULL, NULL};
-    job.batches = NEW(&scratch, struct block_batch, env->workers);
-    job.bad_row = NEW(&scratch, int32_t, layout->chunk_count);
-    *bad_row = -1;
-    if (!failed(env)) {
-        run_pieces(env, layout->chunk_count, slices_fill_chunk, &job);
-        for (int32_t chunk = 0; chunk < layout->chunk_count; chunk++) {
-            *bad_row = max_int(*bad_row, job.bad_row[chunk]);
-        }
+static bool slices_try(struct arena *keep, struct arena *scratch, struct slices_job *job,
+                       int32_t *bad_row) {
+    struct env *env = keep->env;
+    struct slices *slices = &job->slices;
+    const int32_t count = job->layout->slice_count;
+    const int32_t chunks = job->layout->colouring.count;
+    job->tallies = NEW(scratch, struct row_tally, job->a->rows);
+    if (failed(env)) {
+        return false;
     }
+    run_pieces(env, chunks, slices_seat, job);
+    run_pieces(env, piece_count(job->a->rows, ROWS_PER_PIECE), slices_tally, job);
+    run_pieces(env, chunks, slices_measure, job);
+    arena_drop(scratch, job->tallies);
+    arena_drop(keep, slices->earlier.links);
+    arena_drop(keep, slices->later.links);
+    slices->earlier.links =
+        NEW(keep, uint64_t, LANES * offsets_from_lengths(count, slices->earlier.start));
+    slices->later.links =
+        NEW(keep, uint64_t, LANES * offsets_from_lengths(count, slices->later.start));
+    if (failed(env)) {
+        return false;
+    }
+    run_pieces(env, chunks, slices_fill_chunk, job);
+    *bad_row = -1;
+    for (int32_t chunk = 0; chunk < chunks; chunk++) {
+        *bad_row = max_int(*bad_row, job->bad_row[chunk]);
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool slices_build(struct arena *keep, const struct network *a,
+                                const struct slice_layout *layout, struct slices *out,
+                                int32_t *bad_row) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    struct slices_job job = {
+        .kernels = &env->kernels, .a = a, .layout = layout, .negligible = NEGLIGIBLE_SHARE};
+    job.slices.row = layout->row;
+    job.slices.inverse = NEW(keep, double, (int64_t)layout->slice_count *BLOCK_STORAGE);
+    job.slices.earlier.start = NEW(keep, int32_t, layout->slice_count + 1);
+    job.slices.later.start = NEW(keep, int32_t, layout->slice_count + 1);
+    job.seats = NEW(&scratch, struct seat, a->rows);
+    job.batches = NEW(&scratch, struct block_batch, env->workers);
+    job.bad_row = NEW(&scratch, int32_t, layout->colouring.count);
+    /* In a matrix that is not from diffusion, a block may need even its smallest couplings. */
+    if (slices_try(keep, &scratch, &job, bad_row) && *bad_row >= 0) {
+        job.negligible = 0;
+        (void)slices_try(keep, &scratch, &job, bad_row);
+    }
+    *out = job.slices;
     arena_release(&scratch);
     return !failed(env);
 }

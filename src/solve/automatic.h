@@ -2,6 +2,7 @@
 #ifndef EMCS_AUTOMATIC_H
 #define EMCS_AUTOMATIC_H
 
+#include "coarse/transfer.h"
 #include "schwarz/sliced_layout.h"
 #include "solve/hierarchy.h"
 #include "solve/whole.h"
@@ -12,23 +13,25 @@ struct sliced_level {
     struct slice_layout layout;
     struct slices slices;
     struct transfer transfer; /* no coarse rows if nothing lies below */
+    struct transfer_chunks chunks;
     double *coarse_b, *coarse_x;
 };
 
 struct automatic {
     struct arena *memory;
+    struct arena values; /* what a refresh replaces */
     struct sliced_level *finest;
     struct whole last; /* the factor below the coarsest smoothed level */
     bool as_flux;
     struct hierarchy_summary summary;
-    int32_t basis_entries;
 
     int32_t width;     /* that the vectors have room for */
     double *remainder; /* shared by the levels */
     double *partial;
 };
 
-/* Builds at most `most_levels`, or with 0 as many as it takes. `keep` outlives the hierarchy. */
+/* Builds at most `most_levels`, or with 0 as many as it takes. The caller releases `keep`, which
+ * outlives the hierarchy, and out->values. */
 EMCS_INTERNAL bool automatic_build(struct arena *keep, const struct network_product *a,
                                    int32_t most_levels, struct automatic *out);
 

@@ -3,9 +3,6 @@
 #include "linear/assembly.h"
 #include "solve/automatic.h"
 
-/* Coarse rows in a piece of the restriction; each has some dozen links. */
-enum { FUNCTIONS_PER_PIECE = 1024 };
-
 struct level_job {
     const struct sliced_kernels *kernels;
     const struct automatic *hierarchy;
@@ -24,13 +21,13 @@ EMCS_INTERNAL bool automatic_prepare(struct automatic *hierarchy, int32_t width)
     int64_t coarse = 0;
     for (const struct sliced_level *level = hierarchy->finest; level != NULL;
          level = level->coarser) {
-        remainder = max_int((int32_t)remainder, level->layout.slice_count * LANES);
+        remainder = max_int((int32_t)remainder, piece_count(level->transfer.rows, LANES) * LANES);
         coarse += 2 * (int64_t)level->transfer.coarse_rows + SPARE_COLUMNS;
     }
     if (width > 1 && hierarchy->last.env != NULL) {
         (void)whole_widen(keep, &hierarchy->last);
     }
-    const int64_t partial = hierarchy->finest->layout.chunk_count * LANES;
+    const int64_t partial = hierarchy->finest->layout.colouring.count * LANES;
     double *next = NEW(keep, double, partial + (remainder + coarse) * width);
     if (next == NULL) {
         return false;
@@ -51,23 +48,22 @@ EMCS_INTERNAL bool automatic_prepare(struct automatic *hierarchy, int32_t width)
 static void forward_chunk(void *context, int32_t chunk, int32_t worker) {
     (void)worker;
     const struct level_job *job = context;
-    job->kernels->forward[job->wide](&job->level->slices, layout_chunk(&job->level->layout, chunk),
-                                     job->b, job->x);
+    job->kernels->forward[job->wide](&job->level->slices, job->level->layout.chunks[chunk], job->b,
+                                     job->x);
 }
 
 static void remainder_chunk(void *context, int32_t chunk, int32_t worker) {
     (void)worker;
     const struct level_job *job = context;
-    job->kernels->remainder[job->wide](&job->level->slices,
-                                       layout_chunk(&job->level->layout, chunk), job->x,
-                                       job->hierarchy->remainder);
+    job->kernels->remainder[job->wide](&job->level->slices, job->level->layout.chunks[chunk],
+                                       job->x, job->hierarchy->remainder);
 }
 
 static void gather_piece(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct level_job *job = context;
     const struct transfer *p = &job->level->transfer;
-    job->kernels->gather[job->wide](p, piece_span(piece, FUNCTIONS_PER_PIECE, p->coarse_rows),
+    job->kernels->gather[job->wide](p, piece_span(piece, job->level->chunks.rows, p->rows),
                                     job->hierarchy->remainder, job->level->coarse_b);
 }
 
@@ -84,8 +80,8 @@ static void backward_chunk(void *context, int32_t chunk, int32_t worker) {
     const struct level_job *job = context;
     double unused[LANES];
     double *sums = job->level->finer == NULL ? job->hierarchy->partial + chunk * LANES : unused;
-    job->kernels->backward[job->wide](&job->level->slices, layout_chunk(&job->level->layout, chunk),
-                                      job->b, job->x, sums);
+    job->kernels->backward[job->wide](&job->level->slices, job->level->layout.chunks[chunk], job->b,
+                                      job->x, sums);
 }
 
 /* The job of `level` in the cycle whose finest level has the job `top`. */
@@ -100,11 +96,12 @@ static struct level_job job_on_level(struct level_job top, const struct sliced_l
 
 static void level_descend(struct env *env, struct level_job job) {
     const struct sliced_level *level = job.level;
-    layout_sweep(env, &level->layout, false, forward_chunk, &job);
+    colouring_run(env, &level->layout.colouring, false, forward_chunk, &job);
     if (level->transfer.coarse_rows > 0) {
-        run_pieces(env, level->layout.chunk_count, remainder_chunk, &job);
-        run_pieces(env, piece_count(level->transfer.coarse_rows, FUNCTIONS_PER_PIECE), gather_piece,
-                   &job);
+        run_pieces(env, level->layout.colouring.count, remainder_chunk, &job);
+        memset(level->coarse_b, 0,
+               (size_t)level->transfer.coarse_rows * (job.wide ? LANES : 1) * sizeof(double));
+        colouring_run(env, &level->chunks.colouring, false, gather_piece, &job);
     }
 }
 
@@ -114,7 +111,7 @@ static void level_ascend(struct env *env, struct level_job job) {
     memset(level->coarse_x + (size_t)level->transfer.coarse_rows * width, 0,
            SPARE_COLUMNS * width * sizeof(double));
     run_pieces(env, piece_count(level->transfer.rows, ROWS_PER_PIECE), spread_piece, &job);
-    layout_sweep(env, &level->layout, true, backward_chunk, &job);
+    colouring_run(env, &level->layout.colouring, true, backward_chunk, &job);
 }
 
 EMCS_INTERNAL bool automatic_apply(void *hierarchy, int32_t width, const double *b, double *x,
@@ -135,6 +132,6 @@ EMCS_INTERNAL bool automatic_apply(void *hierarchy, int32_t width, const double 
     for (; level != NULL; level = level->finer) {
         level_ascend(env, job_on_level(top, level));
     }
-    sum_by_lane(self->finest->layout.chunk_count, self->partial, width, dots);
+    sum_by_lane(self->finest->layout.colouring.count, self->partial, width, dots);
     return true;
 }

@@ -41,6 +41,10 @@ WRAPPER part p_fnma(part a, part b, part c) {
     return _mm256_fnmadd_pd(a, b, c);
 }
 
+WRAPPER part p_keep_bits(part a, uint64_t mask) {
+    return _mm256_and_pd(a, _mm256_set1_pd(real_of(mask)));
+}
+
 WRAPPER part p_gather(const double *x, const uint32_t *at) {
     return _mm256_set_pd(x[at[3]], x[at[2]], x[at[1]], x[at[0]]);
 }

@@ -41,6 +41,11 @@ WRAPPER part p_fnma(part a, part b, part c) {
     return _mm512_fnmadd_pd(a, b, c);
 }
 
+WRAPPER part p_keep_bits(part a, uint64_t mask) {
+    return _mm512_castsi512_pd(
+        _mm512_and_si512(_mm512_castpd_si512(a), _mm512_set1_epi64((int64_t)mask)));
+}
+
 WRAPPER part p_gather(const double *x, const uint32_t *at) {
     return _mm512_set_pd(x[at[7]], x[at[6]], x[at[5]], x[at[4]], x[at[3]], x[at[2]], x[at[1]],
                          x[at[0]]);

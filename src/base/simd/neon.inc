@@ -41,6 +41,10 @@ WRAPPER part p_fnma(part a, part b, part c) {
     return vfmsq_f64(c, a, b);
 }
 
+WRAPPER part p_keep_bits(part a, uint64_t mask) {
+    return vreinterpretq_f64_u64(vandq_u64(vreinterpretq_u64_f64(a), vdupq_n_u64(mask)));
+}
+
 WRAPPER part p_gather(const double *x, const uint32_t *at) {
     return vcombine_f64(vld1_f64(x + at[0]), vld1_f64(x + at[1]));
 }

@@ -41,6 +41,10 @@ WRAPPER part p_fnma(part a, part b, part c) {
     return c - a * b;
 }
 
+WRAPPER part p_keep_bits(part a, uint64_t mask) {
+    return real_of(bits_of(a) & mask);
+}
+
 WRAPPER part p_gather(const double *x, const uint32_t *at) {
     return x[at[0]];
 }

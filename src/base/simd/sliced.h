@@ -43,11 +43,10 @@ struct slices {
 /* Coarse functions that a row belongs to, at most. */
 enum { ROW_SUPPORTS = 3 };
 
-/* The basis twice: by fine row, and by coarse function. */
+/* A basis, by fine row. Idle link k has a zero weight, and the column k past the last. */
 struct transfer {
     int32_t rows, coarse_rows;
-    uint64_t *by_row;             /* ROW_SUPPORTS vectors for each LANES consecutive rows */
-    struct couplings by_function; /* each function's links in turn, to positions in the slices */
+    uint64_t *by_row; /* ROW_SUPPORTS vectors for each LANES consecutive rows */
 };
 
 /* Where link k of row i is in `by_row`: at this index plus k LANES. */
@@ -55,15 +54,26 @@ static ALWAYS_INLINE size_t transfer_index(int32_t i) {
     return ROW_SUPPORTS * (size_t)i - (ROW_SUPPORTS - 1) * ((size_t)i % LANES);
 }
 
+static ALWAYS_INLINE void transfer_fetch(const uint64_t *by_row, int32_t i) {
+    UNROLL
+    for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+        PREFETCH(by_row + transfer_index(i) + (size_t)k * LANES);
+    }
+}
+
+/* How far ahead the kernels ask for the entries of vectors, which they reach in no simple order. */
+enum { SLICES_AHEAD = 8, WIDE_SLICES_AHEAD = 3 };
+
 struct sliced_kernels {
     /* A multiplicative sweep from x = 0. */
     void (*forward[2])(const struct slices *a, struct span span, const double *b, double *x);
-    /* What that sweep leaves of b, by position in the slices. */
+    /* What that sweep leaves of b. */
     void (*remainder[2])(const struct slices *a, struct span span, const double *x, double *r);
     /* A sweep in the opposite order, and sums = b . x by lane. */
     void (*backward[2])(const struct slices *a, struct span span, const double *b, double *x,
                         double *sums);
-    /* coarse = P^T r, on a span of the coarse rows. */
+    /* coarse += P^T r, on a span of the fine rows that starts at a multiple of LANES. r can be read
+     * to the next such multiple. */
     void (*gather[2])(const struct transfer *p, struct span span, const double *r, double *coarse);
     /* x += P coarse, on a span of the fine rows that starts at a multiple of LANES. */
     void (*spread[2])(const struct transfer *p, struct span span, const double *coarse, double *x);

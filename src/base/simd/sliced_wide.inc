@@ -6,12 +6,49 @@ WRAPPER vec KERNEL(wide_link)(uint64_t link, const double *x, vec sum) {
 }
 
 WRAPPER void KERNEL(wide_couple)(struct couplings c, int32_t s, const double *x, vec *sums) {
+    double unpacked[LANES];
     const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
     for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        v_store(unpacked, v_weights(at));
+        const double *weight = opaque(unpacked);
         UNROLL
         for (int32_t l = 0; l < LANES; l++) {
-            sums[l] = KERNEL(wide_link)(at[l], x, sums[l]);
+            sums[l] =
+                v_fma(v_splat(weight[l]), v_load(x + (size_t)(uint32_t)at[l] * LANES), sums[l]);
         }
+    }
+}
+
+/* Each entry of these vectors is a cache line, mostly one that must come from memory. */
+WRAPPER void KERNEL(wide_fetch_links)(struct couplings c, int32_t s, int32_t step,
+                                      const double *x) {
+    const uint64_t *end = c.links + (size_t)c.start[s + 1] * LANES;
+    for (const uint64_t *at = c.links + (size_t)c.start[s] * LANES; at < end; at += LANES) {
+        PREFETCH_AHEAD(at, step);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            PREFETCH(x + (size_t)(uint32_t)at[l] * LANES);
+        }
+    }
+}
+
+WRAPPER void KERNEL(wide_fetch_rows)(const struct slices *a, int32_t s, const double *x) {
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        PREFETCH(x + (size_t)a->row[s * LANES + l] * LANES);
+    }
+}
+
+WRAPPER void KERNEL(wide_fetch)(const struct slices *a, int32_t s, int32_t step, const double *b,
+                                const double *x) {
+    KERNEL(wide_fetch_rows)(a, s, b);
+    KERNEL(wide_fetch_rows)(a, s, x);
+    KERNEL(wide_fetch_links)(a->earlier, s, step, x);
+    if (step < 0) {
+        KERNEL(wide_fetch_links)(a->later, s, step, x);
+    }
+    for (int32_t k = 0; k < BLOCK_DIAGONALS; k++) {
+        PREFETCH(a->inverse + (size_t)s * BLOCK_STORAGE + (size_t)k * LANES);
     }
 }
 
@@ -49,6 +86,7 @@ static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span
                                         double *x) {
     for (int32_t s = span.begin; s < span.end; s++) {
         vec unused = v_zero();
+        KERNEL(wide_fetch)(a, min_int(s + WIDE_SLICES_AHEAD, span.end - 1), 1, b, x);
         KERNEL(wide_settle)(a, s, false, b, x, &unused);
     }
 }
@@ -56,6 +94,9 @@ static TARGET void KERNEL(wide_forward)(const struct slices *a, struct span span
 static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span span, const double *x,
                                           double *r) {
     for (int32_t s = span.begin; s < span.end; s++) {
+        const int32_t soon = min_int(s + WIDE_SLICES_AHEAD, span.end - 1);
+        KERNEL(wide_fetch_rows)(a, soon, r);
+        KERNEL(wide_fetch_links)(a->later, soon, 1, x);
         vec sums[LANES];
         UNROLL
         for (int32_t l = 0; l < LANES; l++) {
@@ -63,8 +104,8 @@ static TARGET void KERNEL(wide_remainder)(const struct slices *a, struct span sp
         }
         KERNEL(wide_couple)(a->later, s, x, sums);
         UNROLL
-        for (int32_t l = 0; l < LANES; l++) {
-            v_store(r + ((size_t)s * LANES + (size_t)l) * LANES, sums[l]);
+        for (int32_t l = LANES - 1; l >= 0; l--) {
+            v_store(r + (size_t)a->row[s * LANES + l] * LANES, sums[l]);
         }
     }
 }
@@ -73,6 +114,7 @@ static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span spa
                                          double *x, double *sums) {
     vec dot = v_zero();
     for (int32_t s = span.end - 1; s >= span.begin; s--) {
+        KERNEL(wide_fetch)(a, max_int(s - WIDE_SLICES_AHEAD, span.begin), -1, b, x);
         KERNEL(wide_settle)(a, s, true, b, x, &dot);
     }
     v_store(sums, dot);
@@ -80,15 +122,17 @@ static TARGET void KERNEL(wide_backward)(const struct slices *a, struct span spa
 
 static TARGET void KERNEL(wide_gather)(const struct transfer *p, struct span span, const double *r,
                                        double *coarse) {
-    const struct couplings c = p->by_function;
-    for (int32_t j = span.begin; j < span.end; j++) {
-        vec even = v_zero();
-        vec odd = v_zero();
-        for (size_t at = (size_t)c.start[j] * LANES; at < (size_t)c.start[j + 1] * LANES; at += 2) {
-            even = KERNEL(wide_link)(c.links[at], r, even);
-            odd = KERNEL(wide_link)(c.links[at + 1], r, odd);
+    double idle[ROW_SUPPORTS][LANES] = {{0}};
+    for (int32_t i = span.begin; i < span.end; i++) {
+        const uint64_t *links = p->by_row + transfer_index(i);
+        const vec value = v_load(r + (size_t)i * LANES);
+        UNROLL
+        for (int32_t k = 0; k < ROW_SUPPORTS; k++) {
+            const int32_t j = link_col(links[k * LANES]);
+            double *const sums[2] = {idle[k], coarse + (size_t)j * LANES};
+            double *sum = sums[j < p->coarse_rows];
+            v_store(sum, v_fma(v_splat(link_weight(links[k * LANES])), value, v_load(sum)));
         }
-        v_store(coarse + (size_t)j * LANES, v_add(even, odd));
     }
 }
 

@@ -41,6 +41,10 @@ WRAPPER part p_fnma(part a, part b, part c) {
     return _mm_sub_pd(c, _mm_mul_pd(a, b));
 }
 
+WRAPPER part p_keep_bits(part a, uint64_t mask) {
+    return _mm_and_pd(a, _mm_set1_pd(real_of(mask)));
+}
+
 WRAPPER part p_gather(const double *x, const uint32_t *at) {
     return _mm_set_pd(x[at[1]], x[at[0]]);
 }

@@ -88,6 +88,15 @@ WRAPPER vec v_fnma(vec a, vec b, vec c) {
     return r;
 }
 
+WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
+    vec r;
+    UNROLL
+    for (int32_t k = 0; k < PARTS; k++) {
+        r.p[k] = p_keep_bits(a.p[k], mask);
+    }
+    return r;
+}
+
 /* Lane l is x[at[l]]. */
 WRAPPER vec v_gather(const double *x, const uint32_t *at) {
     vec r;

@@ -1,0 +1,56 @@
+/* New values on the same pattern, in the automatic hierarchy. */
+#include "check.h"
+#include "solver_fixture.h"
+
+#include <stdlib.h>
+
+/* The iterations for b = 1. */
+static double iterations_of(emcs *s, const struct matrix *a) {
+    double *b = vector_filled(a->rows, 1);
+    double *x = vector_filled(a->rows, 0);
+    CHECK(solver_solves(s, a, b, x));
+    free(b);
+    free(x);
+    return solver_reading(s, "iterations");
+}
+
+/* Gives a handle that is built for `old` the values of `next`. Returns whether it kept its
+ * aggregates. */
+static bool check_rebuild(const struct matrix *old, const struct matrix *next, double most_extra) {
+    emcs *s = solver_built(old, "");
+    emcs *fresh = solver_built(next, "");
+    const double entries = solver_reading(s, "basis_entries");
+    CHECK(solver_reading(fresh, "basis_entries") != entries);
+    CHECK_STATUS(s, emcs_set_values(s, next->val), EMCS_OK);
+    CHECK_STATUS(s, emcs_build_coarse(s), EMCS_OK);
+    CHECK_AT_MOST(iterations_of(s, next), iterations_of(fresh, next) + most_extra);
+    const bool kept = solver_reading(s, "basis_entries") == entries;
+    emcs_destroy(fresh);
+    emcs_destroy(s);
+    return kept;
+}
+
+TEST(rebuild_keeps_the_aggregates_when_coefficients_move_by_two) {
+    const char *names[] = {"lognormal2d", "clipped2d", "clipped3d", "tetrahedra"};
+    for (int32_t k = 0; k < 8; k++) {
+        check_context("%s%s", names[k / 2], k % 2 == 1 ? ", permuted" : "");
+        struct matrix model = model_matrix(names[k / 2], k < 4 ? 100 : 20, 0);
+        struct matrix old = k % 2 == 1 ? matrix_shuffle(&model, 3, NULL) : model;
+        struct matrix next = old;
+        next.val = matrix_moved_values(&old, 2, 5);
+        CHECK(check_rebuild(&old, &next, 3));
+        free(next.val);
+        if (k % 2 == 1) {
+            matrix_free(&old);
+        }
+        matrix_free(&model);
+    }
+}
+
+TEST(rebuild_starts_afresh_when_the_medium_has_changed) {
+    struct matrix old = model_matrix("clipped3d", 20, 1e6);
+    struct matrix next = model_matrix("independent3d", 20, 1e12);
+    CHECK(!check_rebuild(&old, &next, 0));
+    matrix_free(&old);
+    matrix_free(&next);
+}
