@@ -3,6 +3,7 @@
 #             SIMD=avx2 runs them on that vector level
 # make demo   a high-contrast problem, with a picture
 # make paper  the papers' tables beside our counts
+# make bench  emcs beside hypre and CHOLMOD; see docs/performance.md
 # make lint   the formatter's check and the linter
 
 CFLAGS ?= -O2

@@ -1,0 +1,30 @@
+# Needs Debian's libhypre-dev, libsuitesparse-dev and libopenblas-dev. ONLY picks parts by name.
+SPEED = $(BUILD)/bench/speed
+ROUNDS ?= 3
+HYPRE_FLAGS = -isystem /usr/include/hypre $(patsubst -I%,-isystem %,$(shell mpicc -showme:compile))
+CONTESTANT = $(SPEED)/contestant.o $(call objects,examples/models/*.c examples/io/*.c)
+
+# The library as a user builds it, whatever CFLAGS says.
+$(SPEED)/emcs.o: emcs.c emcs.h
+	@mkdir -p $(@D)
+	$(CC) -O2 -c -o $@ emcs.c
+
+$(SPEED)/with_emcs: $(SPEED)/with_emcs.o $(CONTESTANT) $(SPEED)/emcs.o
+	$(LINK)
+
+$(SPEED)/with_hypre.o: COMPILE += $(HYPRE_FLAGS)
+$(SPEED)/with_hypre: $(SPEED)/with_hypre.o $(CONTESTANT)
+	$(LINK) -lHYPRE $(shell mpicc -showme:link)
+
+$(SPEED)/with_cholmod: $(SPEED)/with_cholmod.o $(CONTESTANT)
+	$(LINK) -lcholmod
+
+$(SPEED)/bandwidth.o: emcs.c
+$(SPEED)/speed: $(addprefix $(SPEED)/,main.o race.o peers.o plot.o steps.o bandwidth.o) $(CONTESTANT)
+	$(LINK)
+
+.PHONY: bench bench-programs
+bench-programs: $(addprefix $(SPEED)/,speed with_emcs with_hypre with_cholmod)
+
+bench: bench-programs
+	@$(SPEED)/speed $(SPEED) '$(DATA)' $(ROUNDS) $(ONLY)
