@@ -337,7 +337,7 @@ EMCS_INTERNAL void colouring_choose(int32_t count, const uint64_t *neighbours,
     uint64_t coloured = 0;
     out->count = count;
     out->colours = out->start[0] = 0;
-    for (uint8_t placed = 0; placed < count; out->start[++out->colours] = placed) {
+    for (int32_t placed = 0; placed < count; out->start[++out->colours] = (uint8_t)placed) {
         uint64_t blocked = coloured;
         for (int32_t chunk = 0; chunk < count; chunk++) {
             if ((blocked >> chunk & 1) == 0) {
@@ -6586,6 +6586,8 @@ struct worker {
 };
 
 struct pool {
+    atomic_int unfinished;
+
     /* A thread reads these only while it holds a piece, so they cannot change under it. */
     piece_function function;
     void *job;
@@ -6597,7 +6599,6 @@ struct pool {
     atomic_bool stopping;
     pthread_mutex_t lock;
     pthread_cond_t wake;
-    _Alignas(CACHE_LINE) atomic_int unfinished;
 };
 
 static void pool_pause(int32_t polls) {
@@ -13182,7 +13183,9 @@ EMCS_INTERNAL bool automatic_build(struct arena *keep, const struct network_prod
     do {
         struct sliced_level *level = NEW_ZEROED(keep, struct sliced_level, 1);
         if (level == NULL) {
-            break;
+            arena_release(&graph.memory);
+            arena_release(&matrix.memory);
+            return false;
         }
         *(finer == NULL ? &out->finest : &finer->coarser) = level;
         level->finer = finer;
@@ -13202,7 +13205,7 @@ EMCS_INTERNAL bool automatic_refresh(struct automatic *hierarchy, const struct n
     memset(&hierarchy->summary, 0, sizeof hierarchy->summary);
     hierarchy->as_flux = a->as_flux;
     struct sliced_level *level = hierarchy->finest;
-    while (level != NULL && level_fill(hierarchy, level, &matrix)) {
+    while (level_fill(hierarchy, level, &matrix) && level->coarser != NULL) {
         level = level->coarser;
     }
     return automatic_finish(hierarchy, a->matrix, &matrix);
@@ -13226,6 +13229,7 @@ EMCS_INTERNAL bool automatic_prepare(struct automatic *hierarchy, int32_t width)
         return true;
     }
     struct arena *keep = hierarchy->memory;
+    const int64_t partial = hierarchy->finest->layout.colouring.count * LANES;
     int64_t remainder = 0;
     int64_t coarse = 0;
     for (const struct sliced_level *level = hierarchy->finest; level != NULL;
@@ -13236,7 +13240,7 @@ EMCS_INTERNAL bool automatic_prepare(struct automatic *hierarchy, int32_t width)
     if (width > 1 && hierarchy->last.env != NULL) {
         (void)whole_widen(keep, &hierarchy->last);
     }
-    const int64_t partial = hierarchy->finest->layout.colouring.count * LANES;
+
     double *next = NEW(keep, double, partial + (remainder + coarse) * width);
     if (next == NULL) {
         return false;

@@ -75,7 +75,7 @@ void race(const struct bench *bench, const struct matrix *a, int32_t count,
           const struct entrant *entrants, struct result *medians) {
     char file[PATH_SIZE];
     const int32_t rounds = bench->rounds;
-    double *samples = allocate_or_exit((size_t)(count * FIGURES * rounds), sizeof *samples);
+    double *samples = allocate_or_exit((size_t)count * FIGURES * (size_t)rounds, sizeof *samples);
     snprintf(file, sizeof file, "%s/matrix.bin", bench->folder);
     matrix_save(file, a);
     for (int32_t round = 0; round < rounds; round++) {

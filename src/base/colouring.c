@@ -11,7 +11,7 @@ EMCS_INTERNAL void colouring_choose(int32_t count, const uint64_t *neighbours,
     uint64_t coloured = 0;
     out->count = count;
     out->colours = out->start[0] = 0;
-    for (uint8_t placed = 0; placed < count; out->start[++out->colours] = placed) {
+    for (int32_t placed = 0; placed < count; out->start[++out->colours] = (uint8_t)placed) {
         uint64_t blocked = coloured;
         for (int32_t chunk = 0; chunk < count; chunk++) {
             if ((blocked >> chunk & 1) == 0) {

@@ -23,6 +23,8 @@ struct worker {
 };
 
 struct pool {
+    atomic_int unfinished;
+
     /* A thread reads these only while it holds a piece, so they cannot change under it. */
     piece_function function;
     void *job;
@@ -34,7 +36,6 @@ struct pool {
     atomic_bool stopping;
     pthread_mutex_t lock;
     pthread_cond_t wake;
-    _Alignas(CACHE_LINE) atomic_int unfinished;
 };
 
 static void pool_pause(int32_t polls) {

@@ -139,7 +139,9 @@ EMCS_INTERNAL bool automatic_build(struct arena *keep, const struct network_prod
     do {
         struct sliced_level *level = NEW_ZEROED(keep, struct sliced_level, 1);
         if (level == NULL) {
-            break;
+            arena_release(&graph.memory);
+            arena_release(&matrix.memory);
+            return false;
         }
         *(finer == NULL ? &out->finest : &finer->coarser) = level;
         level->finer = finer;
@@ -159,7 +161,7 @@ EMCS_INTERNAL bool automatic_refresh(struct automatic *hierarchy, const struct n
     memset(&hierarchy->summary, 0, sizeof hierarchy->summary);
     hierarchy->as_flux = a->as_flux;
     struct sliced_level *level = hierarchy->finest;
-    while (level != NULL && level_fill(hierarchy, level, &matrix)) {
+    while (level_fill(hierarchy, level, &matrix) && level->coarser != NULL) {
         level = level->coarser;
     }
     return automatic_finish(hierarchy, a->matrix, &matrix);

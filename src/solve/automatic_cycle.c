@@ -17,6 +17,7 @@ EMCS_INTERNAL bool automatic_prepare(struct automatic *hierarchy, int32_t width)
         return true;
     }
     struct arena *keep = hierarchy->memory;
+    const int64_t partial = hierarchy->finest->layout.colouring.count * LANES;
     int64_t remainder = 0;
     int64_t coarse = 0;
     for (const struct sliced_level *level = hierarchy->finest; level != NULL;
@@ -27,7 +28,7 @@ EMCS_INTERNAL bool automatic_prepare(struct automatic *hierarchy, int32_t width)
     if (width > 1 && hierarchy->last.env != NULL) {
         (void)whole_widen(keep, &hierarchy->last);
     }
-    const int64_t partial = hierarchy->finest->layout.colouring.count * LANES;
+
     double *next = NEW(keep, double, partial + (remainder + coarse) * width);
     if (next == NULL) {
         return false;
