@@ -12041,6 +12041,191 @@ EMCS_INTERNAL bool multiplier_diagonal(struct arena *keep, const struct multipli
     return !failed(keep->env);
 }
 
+/* ---- src/coarse/patch.c ---- */
+
+/* ---- src/coarse/patch.h ---- */
+/* Patches: the local Neumann problems of the constrained and the spectral coarse spaces, and the
+ * gluing of their solutions. Equation numbers are those of Scheichl, Vassilevski and Zikatanov
+ * (2011). */
+#ifndef EMCS_PATCH_H
+#define EMCS_PATCH_H
+
+
+/* A support with its ring of neighbours, less the Dirichlet nodes. It may be empty. */
+struct patch {
+    /* A on the patch, with each diagonal entry lowered so that the row keeps its sum. It is
+     * singular away from the boundary, and may be indefinite if A has positive couplings. */
+    struct csr neumann;
+    int32_t *nodes;  /* the row of A for each row of `neumann`, ascending */
+    double *row_sum; /* which the diagonal holds only up to rounding */
+    double *unity;   /* chi, the patch's share of the partition of unity; zero on the ring */
+    /* The local functions, for the coarse space to fill in: function l starts at l * rows. */
+    int32_t function_count;
+    double *functions;
+};
+
+struct patches {
+    int32_t count;
+    int32_t largest; /* the most rows of any */
+    int32_t cols;    /* all nodes, the Dirichlet ones too */
+    struct patch *patch;
+};
+
+/* One patch, as yet without functions, for each row of `unity`. Those rows are functions that sum
+ * to one, on the rows of `a` followed by any Dirichlet nodes. */
+EMCS_INTERNAL bool patches_create(struct arena *keep, const struct csr *a, const struct csr *unity,
+                                  struct patches *out);
+
+/* The basis of section 5: chi times each local function, patch after patch. */
+EMCS_INTERNAL bool patches_glue(struct arena *keep, const struct patches *patches,
+                                struct csr *basis);
+
+#endif
+
+
+/* A row sum below this fraction of the diagonal is rounding from the assembly. Kept, it would
+ * outweigh the weak couplings of a ring node whose strong ones lie outside the patch. */
+static const double PATCH_ROUNDED_ROW_SUM = 16 * DBL_EPSILON;
+
+struct patch_job {
+    const struct csr *a, *unity;
+    struct patch *patch;
+    double *row_sum; /* of A */
+};
+
+static double patch_row_sum(const struct csr *a, int32_t i) {
+    struct compensated sum = {0, 0};
+    double largest = 0;
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        compensated_add(&sum, a->val[p]);
+        largest = max_real(largest, fabs(a->val[p]));
+    }
+    const double value = compensated_value(sum);
+    return fabs(value) > PATCH_ROUNDED_ROW_SUM * largest ? value : 0;
+}
+
+/* The diagonal is summed from the couplings that stay: taking the others off it would cancel. */
+static void patch_fill_row(const struct patch_job *job, struct patch *patch,
+                           const struct csr *members, int32_t k) {
+    const struct csr *a = job->a;
+    struct csr *neumann = &patch->neumann;
+    const int32_t i = patch->nodes[k];
+    int32_t at = neumann->ptr[k];
+    int32_t diagonal_at = at;
+    double diagonal = patch->row_sum[k] = job->row_sum[i];
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        const int32_t place = csr_find(members, 0, a->col[p]);
+        if (place == k) {
+            diagonal_at = at;
+        } else if (place >= 0) {
+            diagonal -= a->val[p];
+        } else {
+            continue;
+        }
+        neumann->col[at] = place;
+        neumann->val[at++] = a->val[p];
+    }
+    neumann->val[diagonal_at] = diagonal;
+    neumann->ptr[k + 1] = at;
+}
+
+static void patch_fill(void *context, int32_t j, int32_t worker) {
+    (void)worker;
+    const struct patch_job *job = context;
+    struct patch *patch = &job->patch[j];
+    int32_t bounds[2] = {0, patch->neumann.rows};
+    const struct csr members = {1, job->a->rows, bounds, patch->nodes, NULL};
+    for (int32_t k = 0; k < patch->neumann.rows; k++) {
+        const int32_t p = csr_find(job->unity, j, patch->nodes[k]);
+        patch->unity[k] = p < 0 ? 0 : job->unity->val[p];
+        patch_fill_row(job, patch, &members, k);
+    }
+}
+
+static bool patch_reserve(struct arena *keep, const struct csr *a, const struct csr *sets,
+                          int32_t j, struct patch *patch) {
+    const int32_t size = csr_row_length(sets, j);
+    int64_t entries = 0;
+    patch->nodes = sets->col + sets->ptr[j];
+    for (int32_t k = 0; k < size; k++) {
+        entries += min_int(csr_row_length(a, patch->nodes[k]), size);
+    }
+    patch->row_sum = NEW(keep, double, size);
+    patch->unity = NEW(keep, double, size);
+    return csr_create(keep, size, size, entries, true, &patch->neumann);
+}
+
+/* The free nodes of each support, and their neighbours. */
+static bool patch_node_sets(struct arena *keep, const struct csr *a, const struct csr *unity,
+                            struct csr *out) {
+    struct arena scratch = arena_open(keep->env);
+    struct csr supports = *unity;
+    struct csr free_supports;
+    supports.val = NULL;
+    const bool ok = csr_select(&scratch, &supports, a->rows, NULL, &free_supports) &&
+                    csr_product(keep, &free_supports, a, out);
+    arena_release(&scratch);
+    return ok;
+}
+
+EMCS_INTERNAL bool patches_create(struct arena *keep, const struct csr *a, const struct csr *unity,
+                                  struct patches *out) {
+    struct csr sets;
+    *out = (struct patches){.count = unity->rows, .cols = unity->cols};
+    out->patch = NEW_ZEROED(keep, struct patch, out->count);
+    bool ok = out->patch != NULL && patch_node_sets(keep, a, unity, &sets);
+    for (int32_t j = 0; ok && j < out->count; j++) {
+        ok = patch_reserve(keep, a, &sets, j, &out->patch[j]);
+    }
+    struct patch_job job = {a, unity, out->patch, NEW(keep, double, a->rows)};
+    if (!ok || job.row_sum == NULL) {
+        return false;
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        job.row_sum[i] = patch_row_sum(a, i);
+    }
+    out->largest = csr_longest_row(&sets);
+    run_pieces(keep->env, out->count, patch_fill, &job);
+    arena_drop(keep, job.row_sum);
+    return true;
+}
+
+static void patch_append_function(const struct patch *patch, int32_t l, struct csr *basis) {
+    const double *function = patch->functions + (int64_t)l * patch->neumann.rows;
+    int32_t at = basis->ptr[basis->rows];
+    for (int32_t k = 0; k < patch->neumann.rows; k++) {
+        if (patch->unity[k] != 0) {
+            basis->col[at] = patch->nodes[k];
+            basis->val[at++] = patch->unity[k] * function[k];
+        }
+    }
+    basis->ptr[++basis->rows] = at;
+}
+
+EMCS_INTERNAL bool patches_glue(struct arena *keep, const struct patches *patches,
+                                struct csr *basis) {
+    int64_t functions = 0;
+    int64_t entries = 0;
+    for (int32_t j = 0; j < patches->count; j++) {
+        const struct patch *patch = &patches->patch[j];
+        functions += patch->function_count;
+        for (int32_t k = 0; k < patch->neumann.rows; k++) {
+            entries += patch->unity[k] != 0 ? patch->function_count : 0;
+        }
+    }
+    if (!csr_fits(keep->env, functions) ||
+        !csr_create(keep, (int32_t)functions, patches->cols, entries, true, basis)) {
+        return false;
+    }
+    basis->rows = 0;
+    for (int32_t j = 0; j < patches->count; j++) {
+        for (int32_t l = 0; l < patches->patch[j].function_count; l++) {
+            patch_append_function(&patches->patch[j], l, basis);
+        }
+    }
+    return true;
+}
+
 /* ---- src/coarse/relaxed.c ---- */
 /* Each function starts in proportion to the distance from its support's border. Gauss-Seidel sweeps
  * over the nodes then lower the energy, with each step projected so that the sum stays one. */
