@@ -6848,6 +6848,10 @@ static ALWAYS_INLINE void network_fetch_listed(const struct network *a, const in
     }
 }
 
+/* Points into `a`, which stores every diagonal entry. The row sums are only those of the entries.
+ */
+EMCS_INTERNAL bool network_from_csr(struct arena *keep, const struct csr *a, struct network *out);
+
 /* The state of a linear_operator that multiplies by a network. */
 struct network_product {
     struct env *env;
@@ -7625,6 +7629,9 @@ struct direct {
 EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, const struct csr *a,
                                  double drop, int32_t *bad_row);
 
+/* The rows that direct_factor has not left out. */
+EMCS_INTERNAL int32_t direct_rank(const struct direct *direct);
+
 #endif
 
 
@@ -7735,6 +7742,9 @@ SPARSE_LDL_API int32_t sparse_ldl_factor(const struct sparse_ldl *ldl,
                                          const struct sparse_ldl_kernels *kernels,
                                          const int32_t *ptr, const int32_t *col, const double *val,
                                          double drop, double *factor, void *work);
+
+/* How many rows the factor has not left out. */
+SPARSE_LDL_API int32_t sparse_ldl_rank(const struct sparse_ldl *ldl, const double *factor);
 
 /* x = A^-1 x, where x[i * vectors + v] is entry i of vector v. `work` is as long as x. */
 SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
@@ -8227,6 +8237,16 @@ SPARSE_LDL_API int32_t sparse_ldl_factor(const struct sparse_ldl *ldl,
     return -1;
 }
 
+SPARSE_LDL_API int32_t sparse_ldl_rank(const struct sparse_ldl *ldl, const double *factor) {
+    int32_t rank = 0;
+    for (int32_t s = 0; s < ldl->supernodes; s++) {
+        for (int32_t k = 0; k < ldl_width(ldl, s); k++) {
+            rank += factor[ldl->value_start[s] + ldl_trapezoid_size(ldl_height(ldl, s), k)] != 0;
+        }
+    }
+    return rank;
+}
+
 /* ---- Solving ---- */
 
 /* Row i of `to` becomes row source[i] of `from`. */
@@ -8384,6 +8404,10 @@ EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, cons
     }
     arena_release(&scratch);
     return !failed(env);
+}
+
+EMCS_INTERNAL int32_t direct_rank(const struct direct *direct) {
+    return sparse_ldl_rank(direct->plan.structure, direct->storage);
 }
 
 /* ---- src/linear/locality.c ---- */
@@ -8930,6 +8954,23 @@ EMCS_INTERNAL bool network_apply(void *product, int32_t width, const double *x, 
     const int32_t pieces = piece_count(job.product->matrix->rows, ROWS_PER_PIECE);
     run_pieces(job.product->env, pieces, network_multiply_piece, &job);
     sum_by_lane(pieces, job.product->partial, width, dots);
+    return true;
+}
+
+EMCS_INTERNAL bool network_from_csr(struct arena *keep, const struct csr *a, struct network *out) {
+    double *diagonal = NEW(keep, double, a->rows);
+    double *row_sum = NEW_ZEROED(keep, double, a->rows);
+    if (failed(keep->env)) {
+        return false;
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        diagonal[i] = a->val[csr_find(a, i, i)];
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            row_sum[i] += a->val[p];
+        }
+    }
+    *out = (struct network){a->rows, a->ptr,   a->ptr + 1, a->col,
+                            a->val,  diagonal, row_sum,    csr_entries(a)};
     return true;
 }
 
@@ -11034,11 +11075,17 @@ EMCS_INTERNAL void basis_sum_to_one(const struct cover *cover, double *values);
 EMCS_INTERNAL bool basis_energy(struct env *env, const struct csr *natural, const struct csr *basis,
                                 double *energy);
 
-/* Phi^T of equation (20): the functions that vanish at the Dirichlet nodes, which are those from
- * `free_nodes` on, each scaled to a largest entry near 1. Under `by_support`, any entry at such a
- * node drops a function. Zero functions are dropped too. */
+struct restriction_rule {
+    int32_t free_nodes; /* the nodes after these are the Dirichlet nodes */
+    bool by_support;    /* any entry at a Dirichlet node drops a function, even a zero */
+    bool rescale;       /* each function is scaled to a largest entry near 1 */
+};
+
+/* Phi^T of equation (20): the functions that vanish at the Dirichlet nodes, and are not zero. Row i
+ * is function function_of[i], which needs room for every function. */
 EMCS_INTERNAL bool basis_restriction(struct arena *keep, const struct csr *basis,
-                                     int32_t free_nodes, bool by_support, struct csr *out);
+                                     struct restriction_rule rule, int32_t *function_of,
+                                     struct csr *out);
 
 #endif
 
@@ -11112,23 +11159,26 @@ static double kept_height(const struct csr *basis, int32_t j, int32_t free_nodes
 }
 
 EMCS_INTERNAL bool basis_restriction(struct arena *keep, const struct csr *basis,
-                                     int32_t free_nodes, bool by_support, struct csr *out) {
+                                     struct restriction_rule rule, int32_t *function_of,
+                                     struct csr *out) {
+    const int32_t free_nodes = rule.free_nodes;
     if (!csr_create(keep, basis->rows, free_nodes, csr_entries(basis), true, out)) {
         return false;
     }
     out->rows = 0;
     for (int32_t j = 0, at = 0; j < basis->rows; j++) {
-        const double height = kept_height(basis, j, free_nodes, by_support);
+        const double height = kept_height(basis, j, free_nodes, rule.by_support);
         if (height < DBL_MIN) {
             continue;
         }
         /* A power of two, which rounds nothing. */
-        const double scale = ldexp(1, -ilogb(height));
+        const double scale = rule.rescale ? ldexp(1, -ilogb(height)) : 1;
         for (int32_t p = basis->ptr[j]; p < basis->ptr[j + 1] && basis->col[p] < free_nodes; p++) {
             out->col[at] = basis->col[p];
             out->val[at] = scale * basis->val[p];
             at += basis->val[p] != 0;
         }
+        function_of[out->rows] = j;
         out->ptr[++out->rows] = at;
     }
     return true;
@@ -13535,98 +13585,172 @@ EMCS_INTERNAL bool automatic_apply(void *hierarchy, int32_t width, const double 
 }
 
 /* ---- src/solve/cycle.c ---- */
-/* With Q = Phi A_H^-1 Phi^T, and B the one-level additive Schwarz operator. */
+/* B is a level's additive Schwarz operator, and Q = Phi M Phi^T its coarse correction. M is A_H^-1
+ * on the last level, and the next level's cycle on the others. */
 
 /* ---- src/solve/cycle.h ---- */
-/* The ways to combine local solves with a coarse solve. */
+/* The ways to combine local solves with coarse solves. */
 #ifndef EMCS_CYCLE_H
 #define EMCS_CYCLE_H
 
 
+/* A level with local solves. The problem below the last of these is factored. */
 struct schwarz_level {
     const struct csr *matrix;
-    struct schwarz local;                 /* B, equation (17) of the 2008 paper */
-    struct csr restriction, prolongation; /* Phi^T and Phi; no rows without a coarse space */
-    struct direct coarse;                 /* of A_H = Phi^T A Phi, equation (18) */
+    struct schwarz local;                  /* B, equation (17) of the 2008 paper */
+    struct csr restriction, prolongation;  /* Phi^T and Phi; no rows without a coarse space */
+    struct schwarz_level *finer, *coarser; /* or NULL */
+    struct direct coarse; /* of A_H = Phi^T A Phi, equation (18), if there is no coarser level */
+    enum cycle cycle;     /* hybrid only on the finest level */
 
-    enum cycle cycle;
+    const double *r; /* the right-hand side, and the correction that the level makes of it */
+    double *z;
     double *residual, *coarse_vector;
 };
 
-/* Takes the work vectors for level->cycle, once all above it is set. */
-EMCS_INTERNAL bool cycle_create(struct arena *keep, struct schwarz_level *level,
+/* Takes the work vectors of all levels, once they are built. */
+EMCS_INTERNAL bool cycle_create(struct arena *keep, struct schwarz_level *finest,
                                 struct linear_operator *out);
 
 #endif
 
 
-/* z += Q r */
-static void add_coarse_solution(const struct schwarz_level *level, const double *r, double *z) {
-    struct env *env = level->local.env;
-    const struct direct *coarse = &level->coarse;
-    if (level->restriction.rows > 0) {
-        csr_apply(env, NULL, 1, &level->restriction, r, level->coarse_vector);
-        factor_solve(&env->kernels, &coarse->plan, coarse->storage, 1, level->coarse_vector,
-                     coarse->work);
-        csr_apply(env, z, 1, &level->prolongation, level->coarse_vector, z);
-    }
-}
-
 /* r - A z */
-static const double *cycle_residual(const struct schwarz_level *level, const double *r,
-                                    const double *z) {
-    csr_apply(level->local.env, r, -1, level->matrix, z, level->residual);
+static const double *cycle_residual(const struct schwarz_level *level) {
+    csr_apply(level->local.env, level->r, -1, level->matrix, level->z, level->residual);
     return level->residual;
 }
 
-/* Q + B: equation (19) of Van lent, Scheichl and Graham (2008). */
-static void additive_cycle(const struct schwarz_level *level, const double *r, double *z) {
-    schwarz_add(&level->local, NULL, r, z);
-    add_coarse_solution(level, r, z);
+static void cycle_restrict(const struct schwarz_level *level, const double *residual) {
+    if (level->restriction.rows > 0) {
+        csr_apply(level->local.env, NULL, 1, &level->restriction, residual, level->coarse_vector);
+    }
 }
 
-/* Q + (I - Q A) B (I - A Q): equation (6) of Sala (2004). */
-static void hybrid_cycle(const struct schwarz_level *level, const double *r, double *z) {
-    memset(z, 0, (size_t)level->matrix->rows * sizeof *z);
-    add_coarse_solution(level, r, z);
-    schwarz_add(&level->local, z, cycle_residual(level, r, z), z);
-    add_coarse_solution(level, cycle_residual(level, r, z), z);
+static void cycle_prolong(const struct schwarz_level *level) {
+    if (level->restriction.rows > 0) {
+        csr_apply(level->local.env, level->z, 1, &level->prolongation,
+                  level->coarser != NULL ? level->coarser->z : level->coarse_vector, level->z);
+    }
 }
 
-/* The subdomains in turn, the coarse space, and the subdomains in reverse. */
-static void multiplicative_cycle(const struct schwarz_level *level, const double *r, double *z) {
-    memset(z, 0, (size_t)level->matrix->rows * sizeof *z);
-    schwarz_sweep(&level->local, level->matrix, true, r, z);
-    add_coarse_solution(level, cycle_residual(level, r, z), z);
-    schwarz_sweep(&level->local, level->matrix, false, r, z);
+/* Down and up make Q + B, equation (19) of Van lent, Scheichl and Graham (2008); or the subdomains
+ * in turn, Q, and the subdomains in reverse: algorithm 2.4 of Scheichl, Vassilevski and Zikatanov
+ * (2011). */
+static void cycle_down(const struct schwarz_level *level) {
+    if (level->cycle == CYCLE_MULTIPLICATIVE) {
+        memset(level->z, 0, (size_t)level->matrix->rows * sizeof *level->z);
+        schwarz_sweep(&level->local, level->matrix, true, level->r, level->z);
+        cycle_restrict(level, cycle_residual(level));
+    } else {
+        schwarz_add(&level->local, NULL, level->r, level->z);
+        cycle_restrict(level, level->r);
+    }
+}
+
+static void cycle_up(const struct schwarz_level *level) {
+    cycle_prolong(level);
+    if (level->cycle == CYCLE_MULTIPLICATIVE) {
+        schwarz_sweep(&level->local, level->matrix, false, level->r, level->z);
+    }
+}
+
+/* Applies M to what `top` has restricted. */
+static void cycle_below(const struct schwarz_level *top) {
+    const struct schwarz_level *level = top;
+    while (level->coarser != NULL) {
+        level = level->coarser;
+        cycle_down(level);
+    }
+    if (level->restriction.rows > 0) {
+        factor_solve(&level->local.env->kernels, &level->coarse.plan, level->coarse.storage, 1,
+                     level->coarse_vector, level->coarse.work);
+    }
+    for (; level != top; level = level->finer) {
+        cycle_up(level);
+    }
+}
+
+/* z += Q residual */
+static void add_coarse_solution(const struct schwarz_level *level, const double *residual) {
+    cycle_restrict(level, residual);
+    cycle_below(level);
+    cycle_prolong(level);
+}
+
+/* The error becomes (I - Q A)(I - B A)(I - Q A) times itself: equation (6) of Sala (2004). */
+static void hybrid_cycle(const struct schwarz_level *level) {
+    memset(level->z, 0, (size_t)level->matrix->rows * sizeof *level->z);
+    add_coarse_solution(level, level->r);
+    schwarz_add(&level->local, level->z, cycle_residual(level), level->z);
+    add_coarse_solution(level, cycle_residual(level));
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): the signature is that of every operator */
 static bool cycle_apply(void *self, int32_t width, const double *r, double *z, double *dots) {
-    const struct schwarz_level *level = self;
+    struct schwarz_level *finest = self;
     (void)width;
     (void)dots;
-    if (level->cycle == CYCLE_MULTIPLICATIVE) {
-        multiplicative_cycle(level, r, z);
-    } else if (level->cycle == CYCLE_HYBRID) {
-        hybrid_cycle(level, r, z);
+    finest->r = r;
+    finest->z = z;
+    if (finest->cycle == CYCLE_HYBRID) {
+        hybrid_cycle(finest);
     } else {
-        additive_cycle(level, r, z);
+        cycle_down(finest);
+        cycle_below(finest);
+        cycle_up(finest);
     }
     return false;
 }
 
-EMCS_INTERNAL bool cycle_create(struct arena *keep, struct schwarz_level *level,
+EMCS_INTERNAL bool cycle_create(struct arena *keep, struct schwarz_level *finest,
                                 struct linear_operator *out) {
-    level->residual = NEW(keep, double, level->cycle == CYCLE_ADDITIVE ? 0 : level->matrix->rows);
-    level->coarse_vector = NEW(keep, double, level->restriction.rows);
-    *out = (struct linear_operator){cycle_apply, level};
+    *out = (struct linear_operator){cycle_apply, finest};
+    for (struct schwarz_level *level = finest; level != NULL; level = level->coarser) {
+        const int32_t rows = level->matrix->rows;
+        level->residual = NEW(keep, double, level->cycle == CYCLE_ADDITIVE ? 0 : rows);
+        level->coarse_vector = NEW(keep, double, level->restriction.rows);
+        if (level->finer != NULL) {
+            level->r = level->finer->coarse_vector;
+            level->z = NEW(keep, double, rows);
+        }
+    }
     return !failed(keep->env);
 }
 
 /* ---- src/solve/hierarchy.c ---- */
-/* The two-level method of Van lent, Scheichl and Graham (2008), in the order of their section 7. */
+/* The two-level method of Van lent, Scheichl and Graham (2008), in the order of their section 7,
+ * repeated on the coarse problem for as many levels as are asked for. */
 
+
+/* ---- src/coarse/level.h ---- */
+/* What the builder of a coarse space is given on each level, and what it gives back. */
+#ifndef EMCS_COARSE_LEVEL_H
+#define EMCS_COARSE_LEVEL_H
+
+
+/* Below the finest level there are no Dirichlet nodes, and unknown i is the coefficient of row
+ * function_of[i] of the basis above, at that row's own scale. */
+struct level_problem {
+    int32_t number;             /* 0 is the finest */
+    bool has_next;              /* whether the coarse problem may become a level in its turn */
+    const struct csr *matrix;   /* A, on the free nodes */
+    const struct csr *natural;  /* A-bar, on the free and then the Dirichlet nodes */
+    struct csr supports;        /* on all nodes; they hold every free node, and may be empty */
+    const int32_t *function_of; /* ascending; NULL on the finest level */
+    const void *inherited;      /* the `handover` of the level above; NULL on the finest level */
+};
+
+/* It starts zeroed, and only the basis must be set. What the other two point to has to last until
+ * the hierarchy is built, and no longer. */
+struct level_space {
+    struct csr basis;         /* on all nodes; row j is function j */
+    struct csr next_supports; /* sets of rows of the basis that hold them all; or none, to have them
+                                 found from the coarse matrix */
+    const void *handover;     /* for the same builder on the next level */
+};
+
+#endif
 
 /* ---- src/solve/minimize.h ---- */
 /* The energy-minimizing basis: section 7 of Van lent, Scheichl and Graham (2008). */
@@ -13646,27 +13770,36 @@ EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover
  * larger value would drop functions that matter at a contrast of 1e12. */
 static const double DEPENDENT_PIVOT = 1e-13;
 
+/* The set-up of one level. */
 struct hierarchy_job {
-    struct arena *keep;
-    struct arena scratch;
+    struct arena *keep;    /* lasts as long as the hierarchy */
+    struct arena *scratch; /* lasts until the hierarchy is built */
     const struct hierarchy_input *input;
-    struct settings settings;
+    const struct settings *settings;
+    struct level_problem problem;
     struct csr subdomains;
     const char *kind;     /* what the caller calls the subdomains */
     int32_t *colour;      /* of each, for the multiplicative cycle; or NULL */
     struct family shared; /* the factors that serve a support and a subdomain alike */
+
+    struct level_space space;
+    int32_t multiplier_iterations;
+    int32_t *function_of; /* the row of the basis for each coarse unknown */
+    struct csr coarse;    /* A_H, in the scratch */
     struct schwarz_level *level;
-    struct hierarchy *out;
 };
 
 static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
-    const struct hierarchy_input *input = job->input;
-    const bool given = input->subdomains.rows > 0;
+    const struct level_problem *problem = &job->problem;
+    const bool given = problem->number == 0 && job->input->subdomains.rows > 0;
     job->kind = given ? "subdomain" : "support";
-    if (csr_select(&job->scratch, given ? &input->subdomains : &input->supports,
-                   input->matrix->rows, NULL, &job->subdomains) &&
+    if (csr_select(job->scratch, given ? &job->input->subdomains : &problem->supports,
+                   problem->matrix->rows, NULL, &job->subdomains) &&
         job->level->cycle == CYCLE_MULTIPLICATIVE) {
-        job->colour = schwarz_colours(&job->scratch, input->matrix, &job->subdomains);
+        job->colour = schwarz_colours(job->scratch, problem->matrix, &job->subdomains);
+    }
+    if (problem->supports.rows == 0) {
+        job->problem.supports = job->subdomains;
     }
     return !failed(job->keep->env);
 }
@@ -13674,7 +13807,7 @@ static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
 /* Whether A on subdomain j is A-bar on support j. The two differ only on anchored diagonals. */
 static bool same_local_matrix(const struct hierarchy_job *job, const struct cover *cover,
                               int32_t j) {
-    const struct csr *a = job->input->matrix;
+    const struct csr *a = job->problem.matrix;
     const struct csr *natural = &cover->natural;
     const int32_t size = csr_row_length(&job->subdomains, j);
     bool same = size == csr_row_length(&cover->supports, j);
@@ -13691,12 +13824,12 @@ static bool hierarchy_share_factors(struct hierarchy_job *job, const struct cove
     if (job->subdomains.rows != cover->supports.rows) {
         return true;
     }
-    bool *same = NEW(&job->scratch, bool, job->subdomains.rows);
+    bool *same = NEW(job->scratch, bool, job->subdomains.rows);
     for (int32_t j = 0; same != NULL && j < job->subdomains.rows; j++) {
         same[j] = same_local_matrix(job, cover, j);
     }
     const struct family_choice choice = {same, job->colour, NULL};
-    return submatrices_factor(job->keep, job->input->matrix, &job->subdomains, job->kind, &choice,
+    return submatrices_factor(job->keep, job->problem.matrix, &job->subdomains, job->kind, &choice,
                               &job->shared);
 }
 
@@ -13704,101 +13837,209 @@ static const struct family *shared_factors(const struct hierarchy_job *job) {
     return job->shared.batch_count > 0 ? &job->shared : NULL;
 }
 
-static bool hierarchy_energy_basis(struct hierarchy_job *job) {
-    const struct hierarchy_input *input = job->input;
-    struct arena scratch = arena_open(job->keep->env);
+static bool hierarchy_energy_basis(struct hierarchy_job *job, struct arena *keep,
+                                   struct csr *basis) {
+    struct arena scratch = arena_open(keep->env);
     struct cover cover;
-    const bool ok =
-        cover_create(&scratch, input->natural,
-                     input->supports.rows > 0 ? &input->supports : &job->subdomains, &cover) &&
-        hierarchy_share_factors(job, &cover) &&
-        minimize_energy(job->keep, &cover, shared_factors(job), &job->settings, &job->out->basis,
-                        &job->out->summary.multiplier_iterations);
+    const bool ok = cover_create(&scratch, job->problem.natural, &job->problem.supports, &cover) &&
+                    hierarchy_share_factors(job, &cover) &&
+                    minimize_energy(keep, &cover, shared_factors(job), job->settings, basis,
+                                    &job->multiplier_iterations);
     arena_release(&scratch);
     return ok;
 }
 
-static bool hierarchy_basis(struct hierarchy_job *job) {
+static bool basis_is_callers(const struct settings *settings) {
+    return settings->coarse == COARSE_GIVEN || settings->coarse == COARSE_HARMONIC;
+}
+
+static bool hierarchy_callers_basis(const struct hierarchy_job *job, struct csr *basis) {
     const struct hierarchy_input *input = job->input;
-    struct csr *basis = &job->out->basis;
-    if (job->settings.coarse == COARSE_ENERGY) {
-        return hierarchy_energy_basis(job);
-    }
     if (input->basis.rows == 0) {
         return fail(job->keep->env, EMCS_WRONG_ORDER,
                     "coarse=given and coarse=harmonic need a basis; call emcs_set_basis first");
     }
-    if (job->settings.coarse == COARSE_HARMONIC) {
+    if (job->settings->coarse == COARSE_HARMONIC) {
         return harmonic_basis(job->keep, input->matrix, input->natural, &input->basis, basis);
     }
     return csr_select(job->keep, &input->basis, input->natural->rows, NULL, basis);
 }
 
-/* A_H = Phi^T A Phi, equation (18), and its factor. */
+static bool hierarchy_space(struct hierarchy_job *job) {
+    /* The caller can ask for the finest level's basis. */
+    struct arena *keep = job->problem.number == 0 ? job->keep : job->scratch;
+    switch (job->settings->coarse) {
+    case COARSE_ENERGY:
+        return hierarchy_energy_basis(job, keep, &job->space.basis);
+    default:
+        return hierarchy_callers_basis(job, &job->space.basis);
+    }
+}
+
+/* Phi, and A_H = Phi^T A Phi of equation (18). */
 static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
     struct schwarz_level *level = job->level;
-    struct hierarchy_summary *summary = &job->out->summary;
+    const struct restriction_rule rule = {.free_nodes = level->matrix->rows,
+                                          .by_support = job->settings->coarse == COARSE_ENERGY,
+                                          .rescale = basis_is_callers(job->settings)};
     struct arena scratch = arena_open(job->keep->env);
     struct csr a_phi;
-    struct csr coarse;
-    int32_t bad_row = -1;
-    if (csr_transpose(job->keep, &level->restriction, &level->prolongation) &&
-        csr_product(&scratch, level->matrix, &level->prolongation, &a_phi) &&
-        csr_product(&scratch, &level->restriction, &a_phi, &coarse) &&
-        factor_analyse(job->keep, &coarse, &level->coarse.plan) &&
-        direct_factor(job->keep, &level->coarse, &coarse, DEPENDENT_PIVOT, &bad_row)) {
-        summary->level_count = 2;
-        summary->coarse_size = coarse.rows;
-        summary->complexity += (double)csr_entries(&coarse) / csr_entries(level->matrix);
-    }
-    if (bad_row >= 0) {
-        fail(job->keep->env, EMCS_NOT_POSITIVE_DEFINITE,
-             "the coarse matrix overflows at the function that starts at row %r; check that the "
-             "matrix is positive definite there, or set coarse=none",
-             level->restriction.col[level->restriction.ptr[bad_row]]);
+    job->function_of = NEW(job->scratch, int32_t, job->space.basis.rows);
+    if (basis_restriction(job->keep, &job->space.basis, rule, job->function_of,
+                          &level->restriction) &&
+        level->restriction.rows > 0 &&
+        csr_transpose(job->keep, &level->restriction, &level->prolongation) &&
+        csr_product(&scratch, level->matrix, &level->prolongation, &a_phi)) {
+        csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse);
     }
     arena_release(&scratch);
     return !failed(job->keep->env);
-}
-
-static bool hierarchy_coarse_level(struct hierarchy_job *job) {
-    struct schwarz_level *level = job->level;
-    const struct csr *basis = &job->out->basis;
-    if (job->settings.coarse == COARSE_NONE || job->settings.levels == 1) {
-        return true;
-    }
-    return hierarchy_basis(job) &&
-           basis_energy(job->keep->env, job->input->natural, basis, &job->out->summary.energy) &&
-           basis_restriction(job->keep, basis, level->matrix->rows,
-                             job->settings.coarse == COARSE_ENERGY, &level->restriction) &&
-           (level->restriction.rows == 0 || hierarchy_coarse_matrix(job));
 }
 
 /* B = AS(A, {R_i}), equation (51). */
 static bool hierarchy_local_solves(struct hierarchy_job *job) {
     const struct family_choice choice = {NULL, job->colour, shared_factors(job)};
     struct family family;
-    return submatrices_factor(job->keep, job->input->matrix, &job->subdomains, job->kind, &choice,
+    return submatrices_factor(job->keep, job->problem.matrix, &job->subdomains, job->kind, &choice,
                               &family) &&
            schwarz_create(job->keep, &family, &job->subdomains, &job->level->local);
 }
 
-EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_input *input,
-                                   const struct settings *settings, struct hierarchy *out) {
-    struct hierarchy_job job = {.keep = keep, .input = input, .settings = *settings, .out = out};
-    job.scratch = arena_open(keep->env);
-    job.settings.multiplier_shift *= fabs(input->scale);
-    job.level = NEW_ZEROED(keep, struct schwarz_level, 1);
-    *out = (struct hierarchy){.summary = {.level_count = 1, .complexity = 1}};
-    if (job.level == NULL) {
+static bool hierarchy_level(struct hierarchy_job *job, enum cycle cycle) {
+    const struct settings *settings = job->settings;
+    const bool alone = settings->coarse == COARSE_NONE || settings->levels == 1;
+    job->problem.has_next =
+        job->problem.number + 2 < settings->levels && !basis_is_callers(settings);
+    job->level = NEW_ZEROED(job->keep, struct schwarz_level, 1);
+    if (job->level == NULL) {
         return false;
     }
-    job.level->matrix = input->matrix;
-    job.level->cycle = settings->cycle == CYCLE_AUTO ? CYCLE_ADDITIVE : (enum cycle)settings->cycle;
-    const bool ok = hierarchy_choose_subdomains(&job) && hierarchy_coarse_level(&job) &&
-                    hierarchy_local_solves(&job) &&
-                    cycle_create(keep, job.level, &out->preconditioner);
-    arena_release(&job.scratch);
+    job->level->matrix = job->problem.matrix;
+    job->level->cycle = cycle;
+    return hierarchy_choose_subdomains(job) &&
+           (alone || (hierarchy_space(job) && hierarchy_coarse_matrix(job))) &&
+           hierarchy_local_solves(job);
+}
+
+/* A_H as a level's matrix, or NULL. Dependent functions make it singular, so its diagonal is raised
+ * by as much as a factor would take for zero. The cycle above stays positive definite. */
+static const struct csr *hierarchy_next_matrix(struct arena *keep, const struct csr *coarse) {
+    struct csr *matrix = NEW(keep, struct csr, 1);
+    if (matrix == NULL || !csr_select(keep, coarse, coarse->cols, NULL, matrix)) {
+        return NULL;
+    }
+    for (int32_t i = 0; i < matrix->rows; i++) {
+        matrix->val[csr_find(matrix, i, i)] *= 1 + DEPENDENT_PIVOT;
+    }
+    return matrix;
+}
+
+/* The builder's sets of functions as sets of coarse unknowns, or else sets found from A_H. */
+static bool hierarchy_next_supports(const struct hierarchy_job *job, struct csr *out) {
+    const struct csr *coarse = &job->coarse;
+    if (job->space.next_supports.rows == 0) {
+        struct network graph;
+        return network_from_csr(job->scratch, coarse, &graph) &&
+               supports_find(job->scratch, &graph, coarse->rows, out);
+    }
+    struct csr unknowns_of_function;
+    return sets_from_labels(job->scratch, coarse->rows, job->function_of, job->space.basis.rows,
+                            &unknowns_of_function) &&
+           csr_product(job->scratch, &job->space.next_supports, &unknowns_of_function, out);
+}
+
+/* Makes a level of the job's coarse problem, and moves the job on to it. False, with no failure,
+ * where that problem is better factored: it has not shrunk, one support would hold it, or rounding
+ * has left a local matrix indefinite. */
+static bool hierarchy_descend(struct hierarchy_job *job) {
+    struct env *env = job->keep->env;
+    struct arena trial = arena_open(env);
+    struct hierarchy_job next = {.keep = &trial,
+                                 .scratch = job->scratch,
+                                 .input = job->input,
+                                 .settings = job->settings,
+                                 .problem = {.number = job->problem.number + 1,
+                                             .function_of = job->function_of,
+                                             .inherited = job->space.handover}};
+    if (!job->problem.has_next || job->coarse.rows == 0 ||
+        job->coarse.rows >= job->problem.matrix->rows ||
+        !hierarchy_next_supports(job, &next.problem.supports) || next.problem.supports.rows < 2) {
+        return false;
+    }
+    next.problem.matrix = next.problem.natural = hierarchy_next_matrix(&trial, &job->coarse);
+    /* The hybrid form is positive definite only around a coarse solve that never overshoots. */
+    const enum cycle cycle =
+        job->level->cycle == CYCLE_ADDITIVE ? CYCLE_ADDITIVE : CYCLE_MULTIPLICATIVE;
+    const bool built = next.problem.matrix != NULL && hierarchy_level(&next, cycle);
+    if (built) {
+        arena_merge(job->keep, &trial);
+        next.keep = job->keep;
+        next.level->finer = job->level;
+        job->level->coarser = next.level;
+        *job = next;
+    } else if (env->report.status == EMCS_NOT_POSITIVE_DEFINITE) {
+        report_clear(env);
+    }
+    arena_release(&trial);
+    return built;
+}
+
+static bool hierarchy_factor_last(const struct hierarchy_job *job) {
+    const struct schwarz_level *level = job->level;
+    struct direct *factor = &job->level->coarse;
+    int32_t row = -1;
+    if (job->coarse.rows > 0 && factor_analyse(job->keep, &job->coarse, &factor->plan) &&
+        direct_factor(job->keep, factor, &job->coarse, DEPENDENT_PIVOT, &row) && row >= 0) {
+        for (; level != NULL; level = level->finer) {
+            row = level->restriction.col[level->restriction.ptr[row]];
+        }
+        fail(job->keep->env, EMCS_NOT_POSITIVE_DEFINITE,
+             "the coarse matrix overflows at the function that starts at row %r; check that the "
+             "matrix is positive definite there, or set coarse=none",
+             row);
+    }
+    return !failed(job->keep->env);
+}
+
+/* From the finest level, which is built, down to the factor. */
+static bool hierarchy_coarse_levels(struct hierarchy_job *job, struct hierarchy_summary *summary) {
+    const struct schwarz_level *finest = job->level;
+    do {
+        summary->level_count += job->coarse.rows > 0;
+        summary->complexity += (double)csr_entries(&job->coarse) / csr_entries(finest->matrix);
+    } while (hierarchy_descend(job));
+    if (failed(job->keep->env) || !hierarchy_factor_last(job)) {
+        return false;
+    }
+    summary->coarse_size =
+        finest->coarse.storage != NULL ? direct_rank(&finest->coarse) : finest->restriction.rows;
+    return true;
+}
+
+EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_input *input,
+                                   const struct settings *settings, struct hierarchy *out) {
+    struct arena scratch = arena_open(keep->env);
+    struct settings scaled = *settings;
+    scaled.multiplier_shift *= fabs(input->scale);
+    struct hierarchy_job job = {.keep = keep,
+                                .scratch = &scratch,
+                                .input = input,
+                                .settings = &scaled,
+                                .problem = {.matrix = input->matrix,
+                                            .natural = input->natural,
+                                            .supports = input->supports}};
+    *out = (struct hierarchy){.summary = {.level_count = 1, .complexity = 1}};
+    bool ok = hierarchy_level(&job, settings->cycle == CYCLE_AUTO ? CYCLE_ADDITIVE
+                                                                  : (enum cycle)settings->cycle);
+    struct schwarz_level *finest = job.level;
+    out->basis = job.space.basis;
+    out->summary.multiplier_iterations = job.multiplier_iterations;
+    ok = ok &&
+         (out->basis.rows == 0 ||
+          basis_energy(keep->env, input->natural, &out->basis, &out->summary.energy)) &&
+         hierarchy_coarse_levels(&job, &out->summary) &&
+         cycle_create(keep, finest, &out->preconditioner);
+    arena_release(&scratch);
     return ok;
 }
 

@@ -103,6 +103,9 @@ SPARSE_LDL_API int32_t sparse_ldl_factor(const struct sparse_ldl *ldl,
                                          const int32_t *ptr, const int32_t *col, const double *val,
                                          double drop, double *factor, void *work);
 
+/* How many rows the factor has not left out. */
+SPARSE_LDL_API int32_t sparse_ldl_rank(const struct sparse_ldl *ldl, const double *factor);
+
 /* x = A^-1 x, where x[i * vectors + v] is entry i of vector v. `work` is as long as x. */
 SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
                                      const struct sparse_ldl_kernels *kernels, const double *factor,
@@ -592,6 +595,16 @@ SPARSE_LDL_API int32_t sparse_ldl_factor(const struct sparse_ldl *ldl,
         ldl_enqueue(&job, s, ldl_width(ldl, s));
     }
     return -1;
+}
+
+SPARSE_LDL_API int32_t sparse_ldl_rank(const struct sparse_ldl *ldl, const double *factor) {
+    int32_t rank = 0;
+    for (int32_t s = 0; s < ldl->supernodes; s++) {
+        for (int32_t k = 0; k < ldl_width(ldl, s); k++) {
+            rank += factor[ldl->value_start[s] + ldl_trapezoid_size(ldl_height(ldl, s), k)] != 0;
+        }
+    }
+    return rank;
 }
 
 /* ---- Solving ---- */

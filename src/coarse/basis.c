@@ -71,23 +71,26 @@ static double kept_height(const struct csr *basis, int32_t j, int32_t free_nodes
 }
 
 EMCS_INTERNAL bool basis_restriction(struct arena *keep, const struct csr *basis,
-                                     int32_t free_nodes, bool by_support, struct csr *out) {
+                                     struct restriction_rule rule, int32_t *function_of,
+                                     struct csr *out) {
+    const int32_t free_nodes = rule.free_nodes;
     if (!csr_create(keep, basis->rows, free_nodes, csr_entries(basis), true, out)) {
         return false;
     }
     out->rows = 0;
     for (int32_t j = 0, at = 0; j < basis->rows; j++) {
-        const double height = kept_height(basis, j, free_nodes, by_support);
+        const double height = kept_height(basis, j, free_nodes, rule.by_support);
         if (height < DBL_MIN) {
             continue;
         }
         /* A power of two, which rounds nothing. */
-        const double scale = ldexp(1, -ilogb(height));
+        const double scale = rule.rescale ? ldexp(1, -ilogb(height)) : 1;
         for (int32_t p = basis->ptr[j]; p < basis->ptr[j + 1] && basis->col[p] < free_nodes; p++) {
             out->col[at] = basis->col[p];
             out->val[at] = scale * basis->val[p];
             at += basis->val[p] != 0;
         }
+        function_of[out->rows] = j;
         out->ptr[++out->rows] = at;
     }
     return true;

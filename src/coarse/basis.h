@@ -11,10 +11,16 @@ EMCS_INTERNAL void basis_sum_to_one(const struct cover *cover, double *values);
 EMCS_INTERNAL bool basis_energy(struct env *env, const struct csr *natural, const struct csr *basis,
                                 double *energy);
 
-/* Phi^T of equation (20): the functions that vanish at the Dirichlet nodes, which are those from
- * `free_nodes` on, each scaled to a largest entry near 1. Under `by_support`, any entry at such a
- * node drops a function. Zero functions are dropped too. */
+struct restriction_rule {
+    int32_t free_nodes; /* the nodes after these are the Dirichlet nodes */
+    bool by_support;    /* any entry at a Dirichlet node drops a function, even a zero */
+    bool rescale;       /* each function is scaled to a largest entry near 1 */
+};
+
+/* Phi^T of equation (20): the functions that vanish at the Dirichlet nodes, and are not zero. Row i
+ * is function function_of[i], which needs room for every function. */
 EMCS_INTERNAL bool basis_restriction(struct arena *keep, const struct csr *basis,
-                                     int32_t free_nodes, bool by_support, struct csr *out);
+                                     struct restriction_rule rule, int32_t *function_of,
+                                     struct csr *out);
 
 #endif

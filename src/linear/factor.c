@@ -128,3 +128,7 @@ EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, cons
     arena_release(&scratch);
     return !failed(env);
 }
+
+EMCS_INTERNAL int32_t direct_rank(const struct direct *direct) {
+    return sparse_ldl_rank(direct->plan.structure, direct->storage);
+}

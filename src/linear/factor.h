@@ -48,4 +48,7 @@ struct direct {
 EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, const struct csr *a,
                                  double drop, int32_t *bad_row);
 
+/* The rows that direct_factor has not left out. */
+EMCS_INTERNAL int32_t direct_rank(const struct direct *direct);
+
 #endif

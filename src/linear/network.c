@@ -34,3 +34,20 @@ EMCS_INTERNAL bool network_apply(void *product, int32_t width, const double *x, 
     sum_by_lane(pieces, job.product->partial, width, dots);
     return true;
 }
+
+EMCS_INTERNAL bool network_from_csr(struct arena *keep, const struct csr *a, struct network *out) {
+    double *diagonal = NEW(keep, double, a->rows);
+    double *row_sum = NEW_ZEROED(keep, double, a->rows);
+    if (failed(keep->env)) {
+        return false;
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        diagonal[i] = a->val[csr_find(a, i, i)];
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            row_sum[i] += a->val[p];
+        }
+    }
+    *out = (struct network){a->rows, a->ptr,   a->ptr + 1, a->col,
+                            a->val,  diagonal, row_sum,    csr_entries(a)};
+    return true;
+}

@@ -34,6 +34,10 @@ static ALWAYS_INLINE void network_fetch_listed(const struct network *a, const in
     }
 }
 
+/* Points into `a`, which stores every diagonal entry. The row sums are only those of the entries.
+ */
+EMCS_INTERNAL bool network_from_csr(struct arena *keep, const struct csr *a, struct network *out);
+
 /* The state of a linear_operator that multiplies by a network. */
 struct network_product {
     struct env *env;

@@ -1,4 +1,4 @@
-/* The ways to combine local solves with a coarse solve. */
+/* The ways to combine local solves with coarse solves. */
 #ifndef EMCS_CYCLE_H
 #define EMCS_CYCLE_H
 
@@ -6,18 +6,22 @@
 #include "schwarz/schwarz.h"
 #include "solve/settings.h"
 
+/* A level with local solves. The problem below the last of these is factored. */
 struct schwarz_level {
     const struct csr *matrix;
-    struct schwarz local;                 /* B, equation (17) of the 2008 paper */
-    struct csr restriction, prolongation; /* Phi^T and Phi; no rows without a coarse space */
-    struct direct coarse;                 /* of A_H = Phi^T A Phi, equation (18) */
+    struct schwarz local;                  /* B, equation (17) of the 2008 paper */
+    struct csr restriction, prolongation;  /* Phi^T and Phi; no rows without a coarse space */
+    struct schwarz_level *finer, *coarser; /* or NULL */
+    struct direct coarse; /* of A_H = Phi^T A Phi, equation (18), if there is no coarser level */
+    enum cycle cycle;     /* hybrid only on the finest level */
 
-    enum cycle cycle;
+    const double *r; /* the right-hand side, and the correction that the level makes of it */
+    double *z;
     double *residual, *coarse_vector;
 };
 
-/* Takes the work vectors for level->cycle, once all above it is set. */
-EMCS_INTERNAL bool cycle_create(struct arena *keep, struct schwarz_level *level,
+/* Takes the work vectors of all levels, once they are built. */
+EMCS_INTERNAL bool cycle_create(struct arena *keep, struct schwarz_level *finest,
                                 struct linear_operator *out);
 
 #endif

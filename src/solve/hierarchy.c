@@ -1,8 +1,11 @@
-/* The two-level method of Van lent, Scheichl and Graham (2008), in the order of their section 7. */
+/* The two-level method of Van lent, Scheichl and Graham (2008), in the order of their section 7,
+ * repeated on the coarse problem for as many levels as are asked for. */
 #include "solve/hierarchy.h"
 
 #include "coarse/basis.h"
 #include "coarse/harmonic.h"
+#include "coarse/level.h"
+#include "coarse/supports_found.h"
 #include "linear/product.h"
 #include "linear/sets.h"
 #include "schwarz/submatrix.h"
@@ -13,27 +16,36 @@
  * larger value would drop functions that matter at a contrast of 1e12. */
 static const double DEPENDENT_PIVOT = 1e-13;
 
+/* The set-up of one level. */
 struct hierarchy_job {
-    struct arena *keep;
-    struct arena scratch;
+    struct arena *keep;    /* lasts as long as the hierarchy */
+    struct arena *scratch; /* lasts until the hierarchy is built */
     const struct hierarchy_input *input;
-    struct settings settings;
+    const struct settings *settings;
+    struct level_problem problem;
     struct csr subdomains;
     const char *kind;     /* what the caller calls the subdomains */
     int32_t *colour;      /* of each, for the multiplicative cycle; or NULL */
     struct family shared; /* the factors that serve a support and a subdomain alike */
+
+    struct level_space space;
+    int32_t multiplier_iterations;
+    int32_t *function_of; /* the row of the basis for each coarse unknown */
+    struct csr coarse;    /* A_H, in the scratch */
     struct schwarz_level *level;
-    struct hierarchy *out;
 };
 
 static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
-    const struct hierarchy_input *input = job->input;
-    const bool given = input->subdomains.rows > 0;
+    const struct level_problem *problem = &job->problem;
+    const bool given = problem->number == 0 && job->input->subdomains.rows > 0;
     job->kind = given ? "subdomain" : "support";
-    if (csr_select(&job->scratch, given ? &input->subdomains : &input->supports,
-                   input->matrix->rows, NULL, &job->subdomains) &&
+    if (csr_select(job->scratch, given ? &job->input->subdomains : &problem->supports,
+                   problem->matrix->rows, NULL, &job->subdomains) &&
         job->level->cycle == CYCLE_MULTIPLICATIVE) {
-        job->colour = schwarz_colours(&job->scratch, input->matrix, &job->subdomains);
+        job->colour = schwarz_colours(job->scratch, problem->matrix, &job->subdomains);
+    }
+    if (problem->supports.rows == 0) {
+        job->problem.supports = job->subdomains;
     }
     return !failed(job->keep->env);
 }
@@ -41,7 +53,7 @@ static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
 /* Whether A on subdomain j is A-bar on support j. The two differ only on anchored diagonals. */
 static bool same_local_matrix(const struct hierarchy_job *job, const struct cover *cover,
                               int32_t j) {
-    const struct csr *a = job->input->matrix;
+    const struct csr *a = job->problem.matrix;
     const struct csr *natural = &cover->natural;
     const int32_t size = csr_row_length(&job->subdomains, j);
     bool same = size == csr_row_length(&cover->supports, j);
@@ -58,12 +70,12 @@ static bool hierarchy_share_factors(struct hierarchy_job *job, const struct cove
     if (job->subdomains.rows != cover->supports.rows) {
         return true;
     }
-    bool *same = NEW(&job->scratch, bool, job->subdomains.rows);
+    bool *same = NEW(job->scratch, bool, job->subdomains.rows);
     for (int32_t j = 0; same != NULL && j < job->subdomains.rows; j++) {
         same[j] = same_local_matrix(job, cover, j);
     }
     const struct family_choice choice = {same, job->colour, NULL};
-    return submatrices_factor(job->keep, job->input->matrix, &job->subdomains, job->kind, &choice,
+    return submatrices_factor(job->keep, job->problem.matrix, &job->subdomains, job->kind, &choice,
                               &job->shared);
 }
 
@@ -71,100 +83,208 @@ static const struct family *shared_factors(const struct hierarchy_job *job) {
     return job->shared.batch_count > 0 ? &job->shared : NULL;
 }
 
-static bool hierarchy_energy_basis(struct hierarchy_job *job) {
-    const struct hierarchy_input *input = job->input;
-    struct arena scratch = arena_open(job->keep->env);
+static bool hierarchy_energy_basis(struct hierarchy_job *job, struct arena *keep,
+                                   struct csr *basis) {
+    struct arena scratch = arena_open(keep->env);
     struct cover cover;
-    const bool ok =
-        cover_create(&scratch, input->natural,
-                     input->supports.rows > 0 ? &input->supports : &job->subdomains, &cover) &&
-        hierarchy_share_factors(job, &cover) &&
-        minimize_energy(job->keep, &cover, shared_factors(job), &job->settings, &job->out->basis,
-                        &job->out->summary.multiplier_iterations);
+    const bool ok = cover_create(&scratch, job->problem.natural, &job->problem.supports, &cover) &&
+                    hierarchy_share_factors(job, &cover) &&
+                    minimize_energy(keep, &cover, shared_factors(job), job->settings, basis,
+                                    &job->multiplier_iterations);
     arena_release(&scratch);
     return ok;
 }
 
-static bool hierarchy_basis(struct hierarchy_job *job) {
+static bool basis_is_callers(const struct settings *settings) {
+    return settings->coarse == COARSE_GIVEN || settings->coarse == COARSE_HARMONIC;
+}
+
+static bool hierarchy_callers_basis(const struct hierarchy_job *job, struct csr *basis) {
     const struct hierarchy_input *input = job->input;
-    struct csr *basis = &job->out->basis;
-    if (job->settings.coarse == COARSE_ENERGY) {
-        return hierarchy_energy_basis(job);
-    }
     if (input->basis.rows == 0) {
         return fail(job->keep->env, EMCS_WRONG_ORDER,
                     "coarse=given and coarse=harmonic need a basis; call emcs_set_basis first");
     }
-    if (job->settings.coarse == COARSE_HARMONIC) {
+    if (job->settings->coarse == COARSE_HARMONIC) {
         return harmonic_basis(job->keep, input->matrix, input->natural, &input->basis, basis);
     }
     return csr_select(job->keep, &input->basis, input->natural->rows, NULL, basis);
 }
 
-/* A_H = Phi^T A Phi, equation (18), and its factor. */
+static bool hierarchy_space(struct hierarchy_job *job) {
+    /* The caller can ask for the finest level's basis. */
+    struct arena *keep = job->problem.number == 0 ? job->keep : job->scratch;
+    switch (job->settings->coarse) {
+    case COARSE_ENERGY:
+        return hierarchy_energy_basis(job, keep, &job->space.basis);
+    default:
+        return hierarchy_callers_basis(job, &job->space.basis);
+    }
+}
+
+/* Phi, and A_H = Phi^T A Phi of equation (18). */
 static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
     struct schwarz_level *level = job->level;
-    struct hierarchy_summary *summary = &job->out->summary;
+    const struct restriction_rule rule = {.free_nodes = level->matrix->rows,
+                                          .by_support = job->settings->coarse == COARSE_ENERGY,
+                                          .rescale = basis_is_callers(job->settings)};
     struct arena scratch = arena_open(job->keep->env);
     struct csr a_phi;
-    struct csr coarse;
-    int32_t bad_row = -1;
-    if (csr_transpose(job->keep, &level->restriction, &level->prolongation) &&
-        csr_product(&scratch, level->matrix, &level->prolongation, &a_phi) &&
-        csr_product(&scratch, &level->restriction, &a_phi, &coarse) &&
-        factor_analyse(job->keep, &coarse, &level->coarse.plan) &&
-        direct_factor(job->keep, &level->coarse, &coarse, DEPENDENT_PIVOT, &bad_row)) {
-        summary->level_count = 2;
-        summary->coarse_size = coarse.rows;
-        summary->complexity += (double)csr_entries(&coarse) / csr_entries(level->matrix);
-    }
-    if (bad_row >= 0) {
-        fail(job->keep->env, EMCS_NOT_POSITIVE_DEFINITE,
-             "the coarse matrix overflows at the function that starts at row %r; check that the "
-             "matrix is positive definite there, or set coarse=none",
-             level->restriction.col[level->restriction.ptr[bad_row]]);
+    job->function_of = NEW(job->scratch, int32_t, job->space.basis.rows);
+    if (basis_restriction(job->keep, &job->space.basis, rule, job->function_of,
+                          &level->restriction) &&
+        level->restriction.rows > 0 &&
+        csr_transpose(job->keep, &level->restriction, &level->prolongation) &&
+        csr_product(&scratch, level->matrix, &level->prolongation, &a_phi)) {
+        csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse);
     }
     arena_release(&scratch);
     return !failed(job->keep->env);
-}
-
-static bool hierarchy_coarse_level(struct hierarchy_job *job) {
-    struct schwarz_level *level = job->level;
-    const struct csr *basis = &job->out->basis;
-    if (job->settings.coarse == COARSE_NONE || job->settings.levels == 1) {
-        return true;
-    }
-    return hierarchy_basis(job) &&
-           basis_energy(job->keep->env, job->input->natural, basis, &job->out->summary.energy) &&
-           basis_restriction(job->keep, basis, level->matrix->rows,
-                             job->settings.coarse == COARSE_ENERGY, &level->restriction) &&
-           (level->restriction.rows == 0 || hierarchy_coarse_matrix(job));
 }
 
 /* B = AS(A, {R_i}), equation (51). */
 static bool hierarchy_local_solves(struct hierarchy_job *job) {
     const struct family_choice choice = {NULL, job->colour, shared_factors(job)};
     struct family family;
-    return submatrices_factor(job->keep, job->input->matrix, &job->subdomains, job->kind, &choice,
+    return submatrices_factor(job->keep, job->problem.matrix, &job->subdomains, job->kind, &choice,
                               &family) &&
            schwarz_create(job->keep, &family, &job->subdomains, &job->level->local);
 }
 
-EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_input *input,
-                                   const struct settings *settings, struct hierarchy *out) {
-    struct hierarchy_job job = {.keep = keep, .input = input, .settings = *settings, .out = out};
-    job.scratch = arena_open(keep->env);
-    job.settings.multiplier_shift *= fabs(input->scale);
-    job.level = NEW_ZEROED(keep, struct schwarz_level, 1);
-    *out = (struct hierarchy){.summary = {.level_count = 1, .complexity = 1}};
-    if (job.level == NULL) {
+static bool hierarchy_level(struct hierarchy_job *job, enum cycle cycle) {
+    const struct settings *settings = job->settings;
+    const bool alone = settings->coarse == COARSE_NONE || settings->levels == 1;
+    job->problem.has_next =
+        job->problem.number + 2 < settings->levels && !basis_is_callers(settings);
+    job->level = NEW_ZEROED(job->keep, struct schwarz_level, 1);
+    if (job->level == NULL) {
         return false;
     }
-    job.level->matrix = input->matrix;
-    job.level->cycle = settings->cycle == CYCLE_AUTO ? CYCLE_ADDITIVE : (enum cycle)settings->cycle;
-    const bool ok = hierarchy_choose_subdomains(&job) && hierarchy_coarse_level(&job) &&
-                    hierarchy_local_solves(&job) &&
-                    cycle_create(keep, job.level, &out->preconditioner);
-    arena_release(&job.scratch);
+    job->level->matrix = job->problem.matrix;
+    job->level->cycle = cycle;
+    return hierarchy_choose_subdomains(job) &&
+           (alone || (hierarchy_space(job) && hierarchy_coarse_matrix(job))) &&
+           hierarchy_local_solves(job);
+}
+
+/* A_H as a level's matrix, or NULL. Dependent functions make it singular, so its diagonal is raised
+ * by as much as a factor would take for zero. The cycle above stays positive definite. */
+static const struct csr *hierarchy_next_matrix(struct arena *keep, const struct csr *coarse) {
+    struct csr *matrix = NEW(keep, struct csr, 1);
+    if (matrix == NULL || !csr_select(keep, coarse, coarse->cols, NULL, matrix)) {
+        return NULL;
+    }
+    for (int32_t i = 0; i < matrix->rows; i++) {
+        matrix->val[csr_find(matrix, i, i)] *= 1 + DEPENDENT_PIVOT;
+    }
+    return matrix;
+}
+
+/* The builder's sets of functions as sets of coarse unknowns, or else sets found from A_H. */
+static bool hierarchy_next_supports(const struct hierarchy_job *job, struct csr *out) {
+    const struct csr *coarse = &job->coarse;
+    if (job->space.next_supports.rows == 0) {
+        struct network graph;
+        return network_from_csr(job->scratch, coarse, &graph) &&
+               supports_find(job->scratch, &graph, coarse->rows, out);
+    }
+    struct csr unknowns_of_function;
+    return sets_from_labels(job->scratch, coarse->rows, job->function_of, job->space.basis.rows,
+                            &unknowns_of_function) &&
+           csr_product(job->scratch, &job->space.next_supports, &unknowns_of_function, out);
+}
+
+/* Makes a level of the job's coarse problem, and moves the job on to it. False, with no failure,
+ * where that problem is better factored: it has not shrunk, one support would hold it, or rounding
+ * has left a local matrix indefinite. */
+static bool hierarchy_descend(struct hierarchy_job *job) {
+    struct env *env = job->keep->env;
+    struct arena trial = arena_open(env);
+    struct hierarchy_job next = {.keep = &trial,
+                                 .scratch = job->scratch,
+                                 .input = job->input,
+                                 .settings = job->settings,
+                                 .problem = {.number = job->problem.number + 1,
+                                             .function_of = job->function_of,
+                                             .inherited = job->space.handover}};
+    if (!job->problem.has_next || job->coarse.rows == 0 ||
+        job->coarse.rows >= job->problem.matrix->rows ||
+        !hierarchy_next_supports(job, &next.problem.supports) || next.problem.supports.rows < 2) {
+        return false;
+    }
+    next.problem.matrix = next.problem.natural = hierarchy_next_matrix(&trial, &job->coarse);
+    /* The hybrid form is positive definite only around a coarse solve that never overshoots. */
+    const enum cycle cycle =
+        job->level->cycle == CYCLE_ADDITIVE ? CYCLE_ADDITIVE : CYCLE_MULTIPLICATIVE;
+    const bool built = next.problem.matrix != NULL && hierarchy_level(&next, cycle);
+    if (built) {
+        arena_merge(job->keep, &trial);
+        next.keep = job->keep;
+        next.level->finer = job->level;
+        job->level->coarser = next.level;
+        *job = next;
+    } else if (env->report.status == EMCS_NOT_POSITIVE_DEFINITE) {
+        report_clear(env);
+    }
+    arena_release(&trial);
+    return built;
+}
+
+static bool hierarchy_factor_last(const struct hierarchy_job *job) {
+    const struct schwarz_level *level = job->level;
+    struct direct *factor = &job->level->coarse;
+    int32_t row = -1;
+    if (job->coarse.rows > 0 && factor_analyse(job->keep, &job->coarse, &factor->plan) &&
+        direct_factor(job->keep, factor, &job->coarse, DEPENDENT_PIVOT, &row) && row >= 0) {
+        for (; level != NULL; level = level->finer) {
+            row = level->restriction.col[level->restriction.ptr[row]];
+        }
+        fail(job->keep->env, EMCS_NOT_POSITIVE_DEFINITE,
+             "the coarse matrix overflows at the function that starts at row %r; check that the "
+             "matrix is positive definite there, or set coarse=none",
+             row);
+    }
+    return !failed(job->keep->env);
+}
+
+/* From the finest level, which is built, down to the factor. */
+static bool hierarchy_coarse_levels(struct hierarchy_job *job, struct hierarchy_summary *summary) {
+    const struct schwarz_level *finest = job->level;
+    do {
+        summary->level_count += job->coarse.rows > 0;
+        summary->complexity += (double)csr_entries(&job->coarse) / csr_entries(finest->matrix);
+    } while (hierarchy_descend(job));
+    if (failed(job->keep->env) || !hierarchy_factor_last(job)) {
+        return false;
+    }
+    summary->coarse_size =
+        finest->coarse.storage != NULL ? direct_rank(&finest->coarse) : finest->restriction.rows;
+    return true;
+}
+
+EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_input *input,
+                                   const struct settings *settings, struct hierarchy *out) {
+    struct arena scratch = arena_open(keep->env);
+    struct settings scaled = *settings;
+    scaled.multiplier_shift *= fabs(input->scale);
+    struct hierarchy_job job = {.keep = keep,
+                                .scratch = &scratch,
+                                .input = input,
+                                .settings = &scaled,
+                                .problem = {.matrix = input->matrix,
+                                            .natural = input->natural,
+                                            .supports = input->supports}};
+    *out = (struct hierarchy){.summary = {.level_count = 1, .complexity = 1}};
+    bool ok = hierarchy_level(&job, settings->cycle == CYCLE_AUTO ? CYCLE_ADDITIVE
+                                                                  : (enum cycle)settings->cycle);
+    struct schwarz_level *finest = job.level;
+    out->basis = job.space.basis;
+    out->summary.multiplier_iterations = job.multiplier_iterations;
+    ok = ok &&
+         (out->basis.rows == 0 ||
+          basis_energy(keep->env, input->natural, &out->basis, &out->summary.energy)) &&
+         hierarchy_coarse_levels(&job, &out->summary) &&
+         cycle_create(keep, finest, &out->preconditioner);
+    arena_release(&scratch);
     return ok;
 }
