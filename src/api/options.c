@@ -25,7 +25,7 @@ enum { MOST_THREADS = 1024, MOST_LEVELS = 32 };
 
 static const struct field option_fields[] = {
     {CHOICE(method, true), METHODS, "Schwarz preconditioning, or a factor of the whole matrix"},
-    {CHOICE(coarse, true), "energy\0given\0harmonic\0none", "the coarse space"},
+    {CHOICE(coarse, true), "energy\0constrained\0given\0harmonic\0none", "the coarse space"},
     {CHOICE(cycle, true), "auto\0additive\0hybrid\0multiplicative",
      "how local and coarse solves combine"},
     {CHOICE(multiplier, true), "auto\0smw\0shifted\0diagonal\0localized\0sweeps",

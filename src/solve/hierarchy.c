@@ -3,6 +3,7 @@
 #include "solve/hierarchy.h"
 
 #include "coarse/basis.h"
+#include "coarse/constrained.h"
 #include "coarse/harmonic.h"
 #include "coarse/level.h"
 #include "coarse/supports_found.h"
@@ -95,6 +96,12 @@ static bool hierarchy_energy_basis(struct hierarchy_job *job, struct arena *keep
     return ok;
 }
 
+static bool hierarchy_constrained_basis(struct hierarchy_job *job, struct arena *keep) {
+    struct csr unity;
+    return hierarchy_energy_basis(job, job->scratch, &unity) &&
+           constrained_basis(keep, job->problem.matrix, &unity, &job->space.basis);
+}
+
 static bool basis_is_callers(const struct settings *settings) {
     return settings->coarse == COARSE_GIVEN || settings->coarse == COARSE_HARMONIC;
 }
@@ -117,6 +124,8 @@ static bool hierarchy_space(struct hierarchy_job *job) {
     switch (job->settings->coarse) {
     case COARSE_ENERGY:
         return hierarchy_energy_basis(job, keep, &job->space.basis);
+    case COARSE_CONSTRAINED:
+        return hierarchy_constrained_basis(job, keep);
     default:
         return hierarchy_callers_basis(job, &job->space.basis);
     }
