@@ -11425,6 +11425,302 @@ EMCS_INTERNAL bool multiplier_condensed(struct arena *keep, const struct multipl
     return ok;
 }
 
+/* ---- src/coarse/constrained.c ---- */
+/* The saddle-point problem (4.5) on a patch with m regions is N Phi = C^T mu, C Phi = q, where the
+ * rows of C are the averages. N is singular, and nearly so on every stiff inclusion. So the root of
+ * each region is tied down: K = N + E^T D E, where E picks the roots and D is their diagonal. Up to
+ * its scaling, K is well conditioned at any contrast. With W = [C; E], the solution is
+ *
+ *     Phi = K^-1 W^T y,   (W K^-1 W^T - diag(0, D^-1)) y = (q, 0),
+ *
+ * in which the second half of y takes the ties off again. */
+
+/* ---- src/coarse/constrained.h ---- */
+/* The coarse space of Scheichl, Vassilevski and Zikatanov (2011), sections 4.1 and 5. */
+#ifndef EMCS_CONSTRAINED_H
+#define EMCS_CONSTRAINED_H
+
+
+/* ---- src/coarse/patch.h ---- */
+/* Patches: the local Neumann problems of the constrained and the spectral coarse spaces, and the
+ * gluing of their solutions. Equation numbers are those of Scheichl, Vassilevski and Zikatanov
+ * (2011). */
+#ifndef EMCS_PATCH_H
+#define EMCS_PATCH_H
+
+
+/* A support with its ring of neighbours, less the Dirichlet nodes. It may be empty. */
+struct patch {
+    /* A on the patch, with each diagonal entry lowered so that the row keeps its sum. It is
+     * singular away from the boundary, and may be indefinite if A has positive couplings. */
+    struct csr neumann;
+    int32_t *nodes;  /* the row of A for each row of `neumann`, ascending */
+    double *row_sum; /* which the diagonal holds only up to rounding */
+    double *unity;   /* chi, the patch's share of the partition of unity; zero on the ring */
+    /* The local functions, for the coarse space to fill in: function l starts at l * rows. */
+    int32_t function_count;
+    double *functions;
+};
+
+struct patches {
+    int32_t count;
+    int32_t largest; /* the most rows of any */
+    int32_t cols;    /* all nodes, the Dirichlet ones too */
+    struct patch *patch;
+};
+
+/* One patch, as yet without functions, for each row of `unity`. Those rows are functions that sum
+ * to one, on the rows of `a` followed by any Dirichlet nodes. */
+EMCS_INTERNAL bool patches_create(struct arena *keep, const struct csr *a, const struct csr *unity,
+                                  struct patches *out);
+
+/* The basis of section 5: chi times each local function, patch after patch. */
+EMCS_INTERNAL bool patches_glue(struct arena *keep, const struct patches *patches,
+                                struct csr *basis);
+
+#endif
+
+/* Gives each patch the functions Phi_l of equation (3.7): those of least energy with average 1 over
+ * region l, and 0 over the others. It overwrites the Neumann matrices. */
+EMCS_INTERNAL bool constrained_functions(struct arena *keep, const struct patches *patches);
+
+/* Those functions, glued by the partition of unity. `a` and `unity` are as for patches_create. */
+EMCS_INTERNAL bool constrained_basis(struct arena *keep, const struct csr *a,
+                                     const struct csr *unity, struct csr *basis);
+
+#endif
+
+
+/* ---- src/coarse/regions.h ---- */
+/* The regions D_l of a patch, found from its matrix. The coefficient is quasi-monotone in each, as
+ * in section 6 of Scheichl, Vassilevski and Zikatanov (2011): from every node a path that never
+ * gets much weaker leads to the region's strongest coupling. So a stiff inclusion takes in the soft
+ * material around it, but no second inclusion. */
+#ifndef EMCS_REGIONS_H
+#define EMCS_REGIONS_H
+
+
+/* The average over region l is f_l(v) = sum of share[k] v[k] over the k with label[k] = l. It is
+ * weighted by the diagonal, and leaves out the ring, where the partition of unity hides any error.
+ */
+struct regions {
+    int32_t count;
+    int32_t *label; /* for each row of the patch; -1 where the share is zero */
+    double *share;
+    int32_t *root; /* for each region, the row with the largest share */
+};
+
+/* An array with the regions of each patch, or NULL if the call has failed. The Neumann matrices
+ * have no negative diagonal entry. */
+EMCS_INTERNAL struct regions *regions_find(struct arena *keep, const struct patches *patches);
+
+#endif
+
+/* Only a part of the ring that hangs on nothing has a pivot below this fraction of its diagonal. */
+static const double CONSTRAINED_LOOSE_PIVOT = 4 * DBL_EPSILON;
+
+struct saddle_work {
+    double *factor, *solve;
+    void *factor_work;
+    double *system; /* 2m rows: the matrix for y, then m right-hand sides */
+    double *y, *x;
+};
+
+struct saddle_job {
+    const struct kernels *kernels;
+    const struct patches *patches;
+    const struct regions *regions;
+    struct factor_plan *plan; /* of each patch */
+    struct saddle_work *work; /* for each worker */
+};
+
+/* One patch, on one worker. */
+struct saddle {
+    const struct kernels *kernels;
+    const struct factor_plan *plan;
+    const struct regions *regions;
+    const struct saddle_work *work;
+};
+
+/* Without positive couplings and negative row sums, the matrix is surely semidefinite. For elements
+ * of a regular shape its energy stays equivalent. */
+static void saddle_make_semidefinite(void *context, int32_t j, int32_t worker) {
+    (void)worker;
+    const struct patch *patch = &((const struct saddle_job *)context)->patches->patch[j];
+    const struct csr *a = &patch->neumann;
+    for (int32_t k = 0; k < a->rows; k++) {
+        double diagonal = max_real(patch->row_sum[k], 0);
+        for (int32_t p = a->ptr[k]; p < a->ptr[k + 1]; p++) {
+            a->val[p] = a->col[p] == k || a->val[p] > 0 ? 0 : a->val[p];
+            diagonal -= a->val[p];
+        }
+        a->val[csr_find(a, k, k)] = diagonal;
+    }
+}
+
+/* x = K^-1 W^T y */
+static void saddle_respond(const struct saddle *s, const double *y, double *x) {
+    const struct regions *regions = s->regions;
+    for (int32_t k = 0; k < s->plan->rows; k++) {
+        x[k] = regions->label[k] < 0 ? 0 : regions->share[k] * y[regions->label[k]];
+    }
+    for (int32_t l = 0; l < regions->count; l++) {
+        x[regions->root[l]] += y[regions->count + l];
+    }
+    factor_solve(s->kernels, s->plan, s->work->factor, 1, x, s->work->solve);
+}
+
+/* Row i of W K^-1 W^T, followed by that of the right-hand sides. */
+static void saddle_fill_row(const struct saddle *s, int32_t i, double *row) {
+    const struct regions *regions = s->regions;
+    const int32_t m = regions->count;
+    const double *x = s->work->x;
+    memset(row, 0, 3 * (size_t)m * sizeof *row);
+    row[i] = 1;
+    saddle_respond(s, row, s->work->x);
+    row[i] = 0;
+    for (int32_t k = 0; k < s->plan->rows; k++) {
+        if (regions->label[k] >= 0) {
+            row[regions->label[k]] += regions->share[k] * x[k];
+        }
+    }
+    for (int32_t l = 0; l < m; l++) {
+        row[m + l] = x[regions->root[l]];
+        row[2 * m + l] = l == i;
+    }
+}
+
+/* Gauss-Jordan elimination, which leaves the solutions in place of the right-hand sides. The first
+ * m pivots are positive and the others negative, so no rows are exchanged. */
+static void saddle_eliminate(double *system, int64_t m) {
+    const int64_t width = 3 * m;
+    for (int64_t k = 0; k < 2 * m; k++) {
+        double *pivot_row = system + k * width;
+        for (int64_t c = k + 1; c < width; c++) {
+            pivot_row[c] /= pivot_row[k];
+        }
+        for (int64_t i = 0; i < 2 * m; i++) {
+            double *row = system + i * width;
+            for (int64_t c = k + 1; i != k && c < width; c++) {
+                row[c] -= row[k] * pivot_row[c];
+            }
+        }
+    }
+}
+
+static void saddle_solve_patch(void *context, int32_t j, int32_t worker) {
+    const struct saddle_job *job = context;
+    const struct patch *patch = &job->patches->patch[j];
+    const struct csr *a = &patch->neumann;
+    const struct saddle s = {job->kernels, &job->plan[j], &job->regions[j], &job->work[worker]};
+    const int32_t *root = s.regions->root;
+    const int32_t m = s.regions->count;
+    const int64_t width = 3 * (int64_t)m;
+    double *system = s.work->system;
+    if (m == 0) {
+        return;
+    }
+    for (int32_t l = 0; l < m; l++) {
+        a->val[csr_find(a, root[l], root[l])] *= 2;
+    }
+    (void)factor_compute(s.kernels, s.plan, a, CONSTRAINED_LOOSE_PIVOT, s.work->factor,
+                         s.work->factor_work);
+    for (int32_t i = 0; i < 2 * m; i++) {
+        saddle_fill_row(&s, i, system + i * width);
+    }
+    for (int32_t l = 0; l < m; l++) {
+        system[(m + l) * (width + 1)] -= 2 / a->val[csr_find(a, root[l], root[l])];
+    }
+    saddle_eliminate(system, m);
+    for (int32_t l = 0; l < m; l++) {
+        for (int32_t i = 0; i < 2 * m; i++) {
+            s.work->y[i] = system[i * width + width - m + l];
+        }
+        saddle_respond(&s, s.work->y, patch->functions + (int64_t)l * a->rows);
+    }
+}
+
+static bool saddle_same_pattern(const struct csr *a, const struct csr *b) {
+    return a->rows == b->rows &&
+           memcmp(a->ptr, b->ptr, ((size_t)a->rows + 1) * sizeof *a->ptr) == 0 &&
+           memcmp(a->col, b->col, (size_t)csr_entries(a) * sizeof *a->col) == 0;
+}
+
+/* On a grid most patches have the pattern of the one before, and share its plan. */
+static bool saddle_plan(struct arena *keep, struct saddle_job *job) {
+    const struct patch *patch = job->patches->patch;
+    job->plan = NEW_ZEROED(keep, struct factor_plan, job->patches->count);
+    for (int32_t j = 0; !failed(keep->env) && j < job->patches->count; j++) {
+        if (j > 0 && saddle_same_pattern(&patch[j].neumann, &patch[j - 1].neumann)) {
+            job->plan[j] = job->plan[j - 1];
+        } else if (patch[j].neumann.rows > 0) {
+            factor_analyse(keep, &patch[j].neumann, &job->plan[j]);
+        }
+    }
+    return !failed(keep->env);
+}
+
+static int64_t saddle_larger(int64_t a, int64_t b) {
+    return a > b ? a : b;
+}
+
+static bool saddle_reserve_work(struct arena *keep, struct saddle_job *job) {
+    struct factor_plan most = {0};
+    int64_t m = 0;
+    for (int32_t j = 0; j < job->patches->count; j++) {
+        most.storage = saddle_larger(most.storage, job->plan[j].storage);
+        most.factor_work = saddle_larger(most.factor_work, job->plan[j].factor_work);
+        most.solve_work = saddle_larger(most.solve_work, job->plan[j].solve_work);
+        m = saddle_larger(m, job->regions[j].count);
+    }
+    job->work = NEW(keep, struct saddle_work, keep->env->workers);
+    for (int32_t worker = 0; job->work != NULL && worker < keep->env->workers; worker++) {
+        struct saddle_work *work = &job->work[worker];
+        work->factor = NEW(keep, double, most.storage);
+        work->solve = NEW(keep, double, most.solve_work);
+        work->factor_work = NEW(keep, char, most.factor_work);
+        work->system = NEW(keep, double, 6 * m * m);
+        work->y = NEW(keep, double, 2 * m);
+        work->x = NEW(keep, double, job->patches->largest);
+    }
+    return !failed(keep->env);
+}
+
+static bool saddle_reserve_functions(struct arena *keep, const struct saddle_job *job) {
+    for (int32_t j = 0; j < job->patches->count; j++) {
+        struct patch *patch = &job->patches->patch[j];
+        patch->function_count = job->regions[j].count;
+        patch->functions = NEW(keep, double, (int64_t)patch->function_count * patch->neumann.rows);
+    }
+    return !failed(keep->env);
+}
+
+EMCS_INTERNAL bool constrained_functions(struct arena *keep, const struct patches *patches) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    struct saddle_job job = {.kernels = &env->kernels, .patches = patches};
+    run_pieces(env, patches->count, saddle_make_semidefinite, &job);
+    job.regions = regions_find(&scratch, patches);
+    const bool ok = job.regions != NULL && saddle_reserve_functions(keep, &job) &&
+                    saddle_plan(&scratch, &job) && saddle_reserve_work(&scratch, &job);
+    if (ok) {
+        run_pieces(env, patches->count, saddle_solve_patch, &job);
+    }
+    arena_release(&scratch);
+    return ok;
+}
+
+EMCS_INTERNAL bool constrained_basis(struct arena *keep, const struct csr *a,
+                                     const struct csr *unity, struct csr *basis) {
+    struct arena scratch = arena_open(keep->env);
+    struct patches patches;
+    const bool ok = patches_create(&scratch, a, unity, &patches) &&
+                    constrained_functions(&scratch, &patches) &&
+                    patches_glue(keep, &patches, basis);
+    arena_release(&scratch);
+    return ok;
+}
+
 /* ---- src/coarse/cover.c ---- */
 
 
@@ -12093,45 +12389,6 @@ EMCS_INTERNAL bool multiplier_diagonal(struct arena *keep, const struct multipli
 
 /* ---- src/coarse/patch.c ---- */
 
-/* ---- src/coarse/patch.h ---- */
-/* Patches: the local Neumann problems of the constrained and the spectral coarse spaces, and the
- * gluing of their solutions. Equation numbers are those of Scheichl, Vassilevski and Zikatanov
- * (2011). */
-#ifndef EMCS_PATCH_H
-#define EMCS_PATCH_H
-
-
-/* A support with its ring of neighbours, less the Dirichlet nodes. It may be empty. */
-struct patch {
-    /* A on the patch, with each diagonal entry lowered so that the row keeps its sum. It is
-     * singular away from the boundary, and may be indefinite if A has positive couplings. */
-    struct csr neumann;
-    int32_t *nodes;  /* the row of A for each row of `neumann`, ascending */
-    double *row_sum; /* which the diagonal holds only up to rounding */
-    double *unity;   /* chi, the patch's share of the partition of unity; zero on the ring */
-    /* The local functions, for the coarse space to fill in: function l starts at l * rows. */
-    int32_t function_count;
-    double *functions;
-};
-
-struct patches {
-    int32_t count;
-    int32_t largest; /* the most rows of any */
-    int32_t cols;    /* all nodes, the Dirichlet ones too */
-    struct patch *patch;
-};
-
-/* One patch, as yet without functions, for each row of `unity`. Those rows are functions that sum
- * to one, on the rows of `a` followed by any Dirichlet nodes. */
-EMCS_INTERNAL bool patches_create(struct arena *keep, const struct csr *a, const struct csr *unity,
-                                  struct patches *out);
-
-/* The basis of section 5: chi times each local function, patch after patch. */
-EMCS_INTERNAL bool patches_glue(struct arena *keep, const struct patches *patches,
-                                struct csr *basis);
-
-#endif
-
 
 /* A row sum below this fraction of the diagonal is rounding from the assembly. Kept, it would
  * outweigh the weak couplings of a ring node whose strong ones lie outside the patch. */
@@ -12274,6 +12531,141 @@ EMCS_INTERNAL bool patches_glue(struct arena *keep, const struct patches *patche
         }
     }
     return true;
+}
+
+/* ---- src/coarse/regions.c ---- */
+/* Groups of nodes merge along the couplings, strongest first, as in Kruskal's algorithm. */
+
+/* Two groups stay apart if the best coupling between them is below this fraction of the strongest
+ * in either. More gives more coarse functions, and fewer iterations at moderate contrasts. */
+static const double REGION_WEAK_LINK = 0.15;
+
+struct region_work {
+    int32_t *parent; /* a forest, with a tree for each group */
+    double *peak;    /* at the top of a tree: the strongest coupling of a node that is averaged */
+    double *mass;    /* of each region: the sum of its diagonal entries */
+    int32_t *key;    /* the links, for sort_entries: lower for a stronger one */
+    double *link;    /* beside `key`: the position in the matrix */
+    int32_t *row;    /* of each position */
+};
+
+struct region_job {
+    const struct patches *patches;
+    struct regions *regions;
+    struct region_work *work; /* for each worker */
+};
+
+static int32_t region_top(int32_t *parent, int32_t k) {
+    while (parent[k] != k) {
+        parent[k] = parent[parent[k]];
+        k = parent[k];
+    }
+    return k;
+}
+
+/* Makes each node a group, and lists the negative couplings, strongest first. Gives their count. */
+static int32_t region_list_links(const struct patch *patch, const struct region_work *work) {
+    const struct csr *a = &patch->neumann;
+    int32_t count = 0;
+    for (int32_t k = 0; k < a->rows; k++) {
+        double strongest = 0;
+        for (int32_t p = a->ptr[k]; p < a->ptr[k + 1]; p++) {
+            strongest = max_real(strongest, -a->val[p]);
+            if (a->col[p] < k && a->val[p] < 0) {
+                /* Positive doubles are ordered like their leading bits. */
+                work->key[count] = -(int32_t)(bits_of(-a->val[p]) >> 32);
+                work->link[count++] = p;
+                work->row[p] = k;
+            }
+        }
+        work->parent[k] = k;
+        work->peak[k] = patch->unity[k] != 0 ? strongest : 0;
+    }
+    sort_entries(count, work->key, work->link);
+    return count;
+}
+
+static void region_merge(const struct patch *patch, const struct region_work *work) {
+    const struct csr *a = &patch->neumann;
+    const int32_t links = region_list_links(patch, work);
+    for (int32_t at = 0; at < links; at++) {
+        const int32_t p = (int32_t)work->link[at];
+        const int32_t one = region_top(work->parent, work->row[p]);
+        const int32_t other = region_top(work->parent, a->col[p]);
+        const int32_t lower = work->peak[one] <= work->peak[other] ? one : other;
+        if (-a->val[p] >= REGION_WEAK_LINK * work->peak[lower]) {
+            work->parent[lower] = lower == one ? other : one;
+        }
+    }
+}
+
+/* Numbers the groups that have something to average, and weighs their nodes. */
+static void region_label(const struct patch *patch, const struct region_work *work,
+                         struct regions *out) {
+    const struct csr *a = &patch->neumann;
+    int32_t *number = work->key; /* of the group with each top */
+    for (int32_t k = 0; k < a->rows; k++) {
+        number[k] = -1;
+    }
+    for (int32_t k = 0; k < a->rows; k++) {
+        out->share[k] = patch->unity[k] != 0 ? a->val[csr_find(a, k, k)] : 0;
+        out->label[k] = -1;
+        if (out->share[k] == 0) {
+            continue;
+        }
+        const int32_t top = region_top(work->parent, k);
+        if (number[top] < 0) {
+            work->mass[out->count] = 0;
+            out->root[out->count] = k;
+            number[top] = out->count++;
+        }
+        const int32_t l = out->label[k] = number[top];
+        work->mass[l] += out->share[k];
+        out->root[l] = out->share[k] > out->share[out->root[l]] ? k : out->root[l];
+    }
+    for (int32_t k = 0; k < a->rows; k++) {
+        out->share[k] /= out->label[k] < 0 ? 1 : work->mass[out->label[k]];
+    }
+}
+
+static void region_piece(void *context, int32_t j, int32_t worker) {
+    const struct region_job *job = context;
+    region_merge(&job->patches->patch[j], &job->work[worker]);
+    region_label(&job->patches->patch[j], &job->work[worker], &job->regions[j]);
+}
+
+static struct region_work *region_work_create(struct arena *keep, const struct patches *patches) {
+    int32_t entries = 0;
+    for (int32_t j = 0; j < patches->count; j++) {
+        entries = max_int(entries, csr_entries(&patches->patch[j].neumann));
+    }
+    struct region_work *work = NEW(keep, struct region_work, keep->env->workers);
+    for (int32_t worker = 0; work != NULL && worker < keep->env->workers; worker++) {
+        work[worker].parent = NEW(keep, int32_t, patches->largest);
+        work[worker].peak = NEW(keep, double, patches->largest);
+        work[worker].mass = NEW(keep, double, patches->largest);
+        work[worker].key = NEW(keep, int32_t, entries);
+        work[worker].link = NEW(keep, double, entries);
+        work[worker].row = NEW(keep, int32_t, entries);
+    }
+    return work;
+}
+
+EMCS_INTERNAL struct regions *regions_find(struct arena *keep, const struct patches *patches) {
+    struct regions *regions = NEW_ZEROED(keep, struct regions, patches->count);
+    for (int32_t j = 0; regions != NULL && j < patches->count; j++) {
+        const int32_t rows = patches->patch[j].neumann.rows;
+        regions[j].label = NEW(keep, int32_t, rows);
+        regions[j].share = NEW(keep, double, rows);
+        regions[j].root = NEW(keep, int32_t, rows);
+    }
+    struct arena scratch = arena_open(keep->env);
+    struct region_job job = {patches, regions, region_work_create(&scratch, patches)};
+    if (!failed(keep->env)) {
+        run_pieces(keep->env, patches->count, region_piece, &job);
+    }
+    arena_release(&scratch);
+    return failed(keep->env) ? NULL : regions;
 }
 
 /* ---- src/coarse/relaxed.c ---- */
@@ -13163,7 +13555,7 @@ EMCS_INTERNAL bool transfer_galerkin(struct arena *keep, const struct network *a
 
 enum method { METHOD_AUTO, METHOD_SCHWARZ, METHOD_DIRECT };
 
-enum coarse { COARSE_ENERGY, COARSE_GIVEN, COARSE_HARMONIC, COARSE_NONE };
+enum coarse { COARSE_ENERGY, COARSE_CONSTRAINED, COARSE_GIVEN, COARSE_HARMONIC, COARSE_NONE };
 
 enum cycle { CYCLE_AUTO, CYCLE_ADDITIVE, CYCLE_HYBRID, CYCLE_MULTIPLICATIVE };
 
@@ -13849,6 +14241,12 @@ static bool hierarchy_energy_basis(struct hierarchy_job *job, struct arena *keep
     return ok;
 }
 
+static bool hierarchy_constrained_basis(struct hierarchy_job *job, struct arena *keep) {
+    struct csr unity;
+    return hierarchy_energy_basis(job, job->scratch, &unity) &&
+           constrained_basis(keep, job->problem.matrix, &unity, &job->space.basis);
+}
+
 static bool basis_is_callers(const struct settings *settings) {
     return settings->coarse == COARSE_GIVEN || settings->coarse == COARSE_HARMONIC;
 }
@@ -13871,6 +14269,8 @@ static bool hierarchy_space(struct hierarchy_job *job) {
     switch (job->settings->coarse) {
     case COARSE_ENERGY:
         return hierarchy_energy_basis(job, keep, &job->space.basis);
+    case COARSE_CONSTRAINED:
+        return hierarchy_constrained_basis(job, keep);
     default:
         return hierarchy_callers_basis(job, &job->space.basis);
     }
@@ -15794,7 +16194,7 @@ enum { MOST_THREADS = 1024, MOST_LEVELS = 32 };
 
 static const struct field option_fields[] = {
     {CHOICE(method, true), METHODS, "Schwarz preconditioning, or a factor of the whole matrix"},
-    {CHOICE(coarse, true), "energy\0given\0harmonic\0none", "the coarse space"},
+    {CHOICE(coarse, true), "energy\0constrained\0given\0harmonic\0none", "the coarse space"},
     {CHOICE(cycle, true), "auto\0additive\0hybrid\0multiplicative",
      "how local and coarse solves combine"},
     {CHOICE(multiplier, true), "auto\0smw\0shifted\0diagonal\0localized\0sweeps",

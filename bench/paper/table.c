@@ -46,6 +46,16 @@ void table_entry(struct tally *tally, struct figure ours, struct figure publishe
     printf("%*s %*s%-2s", FIGURE_WIDTH, left, FIGURE_WIDTH + 1, right, agrees ? "" : miss);
 }
 
+void table_bounded(struct tally *tally, double ours, double bound) {
+    const bool binding = isfinite(bound);
+    const bool missed = binding && !(ours <= bound);
+    tally->entries += binding;
+    tally->failed += missed;
+    char text[64];
+    snprintf(text, sizeof text, binding ? "%.3g <%g" : "%.3g", ours, bound);
+    printf("%*s%-2s", 2 * FIGURE_WIDTH + 2, text, missed ? "!" : "");
+}
+
 void table_row_end(void) {
     printf("\n");
     fflush(stdout);

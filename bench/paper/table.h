@@ -36,6 +36,9 @@ void table_entry(struct tally *tally, struct figure ours, struct figure publishe
                  struct tolerance tolerance);
 void table_row_end(void);
 
+/* An entry that fails the run unless it is at most `bound`. With HUGE_VAL it is only shown. */
+void table_bounded(struct tally *tally, double ours, double bound);
+
 /* Says what the marks mean, and how many entries got them. */
 void table_summary(const struct tally *tally);
 
