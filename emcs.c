@@ -11024,12 +11024,55 @@ EMCS_INTERNAL bool aggregates_graph(struct arena *keep, const struct network *gr
     return network_assemble(keep, aggregates->count, quotient_row, &job, out);
 }
 
-/* ---- src/coarse/basis.c ---- */
+/* ---- src/coarse/aggregation.c ---- */
 
-/* ---- src/coarse/basis.h ---- */
-/* What is done with any coarse basis. Row j of a basis is the function Phi-bar_j, on all nodes. */
-#ifndef EMCS_BASIS_H
-#define EMCS_BASIS_H
+/* ---- src/coarse/aggregation.h ---- */
+/* The coarse space of Sala (2004): indicator functions of aggregates, plain or smoothed. */
+#ifndef EMCS_AGGREGATION_H
+#define EMCS_AGGREGATION_H
+
+
+/* ---- src/coarse/level.h ---- */
+/* What the builder of a coarse space is given on each level, and what it gives back. */
+#ifndef EMCS_COARSE_LEVEL_H
+#define EMCS_COARSE_LEVEL_H
+
+
+/* Below the finest level there are no Dirichlet nodes, and unknown i is the coefficient of row
+ * function_of[i] of the basis above, at that row's own scale. */
+struct level_problem {
+    int32_t number;             /* 0 is the finest */
+    bool has_next;              /* whether the coarse problem may become a level in its turn */
+    const struct csr *matrix;   /* A, on the free nodes */
+    const struct csr *natural;  /* A-bar, on the free and then the Dirichlet nodes */
+    struct csr supports;        /* on all nodes; they hold every free node, and may be empty */
+    const int32_t *function_of; /* ascending; NULL on the finest level */
+    const void *inherited;      /* the `handover` of the level above; NULL on the finest level */
+};
+
+/* It starts zeroed, and only the basis must be set. What the other two point to has to last until
+ * the hierarchy is built, and no longer. */
+struct level_space {
+    struct csr basis;         /* on all nodes; row j is function j */
+    struct csr next_supports; /* sets of rows of the basis that hold them all; or none, to have them
+                                 found from the coarse matrix */
+    const void *handover;     /* for the same builder on the next level */
+};
+
+#endif
+
+/* (I - weight A)^degree, equation (14). A weight of 0 stands for a safe one in each row. */
+struct smoothing {
+    int32_t degree;
+    double weight; /* in the inverse units of the level's matrix */
+};
+
+/* One function for each support. The aggregates are the supports without their Dirichlet nodes,
+ * and where they overlap a node goes to just one. */
+EMCS_INTERNAL bool aggregation_basis(struct arena *keep, const struct level_problem *problem,
+                                     struct smoothing smoothing, struct csr *basis);
+
+#endif
 
 
 /* ---- src/coarse/cover.h ---- */
@@ -11066,7 +11109,148 @@ static ALWAYS_INLINE int32_t cover_entry(const struct cover *cover, int32_t p) {
 /* How many supports hold both nodes. */
 EMCS_INTERNAL int32_t cover_shared(const struct cover *cover, int32_t a, int32_t b);
 
+/* The number of steps from each node of support j to a node outside it, or 1 if there is no way.
+ * `queue` has room for the support. */
+EMCS_INTERNAL void cover_depths(const struct cover *cover, int32_t j, int32_t *queue,
+                                double *depth);
+
 #endif
+
+/* The safe weight of a row is this over its absolute sum. Below 2 no step raises the energy of a
+ * function; nearer to 2, the roughest part of it is damped less. */
+static const double SAFE_DAMPING = 1.5;
+
+/* Larger values would overflow in the coarse matrix. */
+static const double SMOOTHED_LIMIT = 1e100;
+
+/* A shared node leaves its aggregate for one that holds it this many times as strongly. Nearer to
+ * 1, nodes would also move where the coefficient is smooth, and fray the aggregates. */
+static const double DEFECTION_RATIO = 4;
+
+/* The support in which node i lies deepest, and the first of equals. */
+static int32_t deepest_owner(const struct cover *cover, const double *depth, int32_t i) {
+    const struct csr *owners = &cover->owners;
+    int32_t best = owners->ptr[i];
+    for (int32_t p = best + 1; p < owners->ptr[i + 1]; p++) {
+        best = depth[cover_entry(cover, p)] > depth[cover_entry(cover, best)] ? p : best;
+    }
+    return owners->col[best];
+}
+
+/* The summed coupling of node i to the other nodes of aggregate j. */
+static double aggregate_hold(const struct csr *a, const int32_t *aggregate_of, int32_t i,
+                             int32_t j) {
+    double hold = 0;
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        hold += a->col[p] != i && aggregate_of[a->col[p]] == j ? fabs(a->val[p]) : 0;
+    }
+    return hold;
+}
+
+/* Depth ignores the coefficient, and would leave the edge of an island with the wrong aggregate. */
+static void follow_strong_couplings(const struct cover *cover, int32_t i, int32_t *aggregate_of) {
+    const struct csr *owners = &cover->owners;
+    double to_beat =
+        DEFECTION_RATIO * aggregate_hold(&cover->natural, aggregate_of, i, aggregate_of[i]);
+    for (int32_t p = owners->ptr[i]; p < owners->ptr[i + 1]; p++) {
+        const double hold = aggregate_hold(&cover->natural, aggregate_of, i, owners->col[p]);
+        if (hold > to_beat) {
+            to_beat = hold;
+            aggregate_of[i] = owners->col[p];
+        }
+    }
+}
+
+/* The indicator functions of equation (13), as columns. */
+static bool aggregate_indicators(struct arena *keep, const struct level_problem *problem,
+                                 struct csr *out) {
+    const int32_t rows = problem->matrix->rows;
+    struct arena scratch = arena_open(keep->env);
+    struct csr supports;
+    struct cover cover;
+    double *depth = NEW(&scratch, double, csr_entries(&problem->supports));
+    int32_t *queue = NEW(&scratch, int32_t, rows);
+    if (csr_select(&scratch, &problem->supports, rows, NULL, &supports) &&
+        cover_create(&scratch, problem->matrix, &supports, &cover) &&
+        csr_create(keep, rows, supports.rows, rows, true, out)) {
+        for (int32_t j = 0; j < supports.rows; j++) {
+            cover_depths(&cover, j, queue, depth + cover.supports.ptr[j]);
+        }
+        for (int32_t i = 0; i < rows; i++) {
+            out->ptr[i + 1] = i + 1;
+            out->col[i] = deepest_owner(&cover, depth, i);
+            out->val[i] = 1;
+        }
+        for (int32_t i = 0; i < rows; i++) {
+            follow_strong_couplings(&cover, i, out->col);
+        }
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
+/* I - W A, on the pattern of A. */
+static bool smoothing_step(struct arena *keep, const struct csr *a, double weight,
+                           struct csr *out) {
+    *out = *a;
+    out->val = NEW(keep, double, csr_entries(a));
+    for (int32_t i = 0; out->val != NULL && i < a->rows; i++) {
+        double size = 0;
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            size += fabs(a->val[p]);
+        }
+        const double row_weight = weight > 0 ? weight : SAFE_DAMPING / size;
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            out->val[p] = (a->col[p] == i) - row_weight * a->val[p];
+        }
+    }
+    return out->val != NULL;
+}
+
+static bool smoothing_check(struct env *env, const struct csr *functions) {
+    for (int32_t i = 0; i < functions->rows; i++) {
+        for (int32_t p = functions->ptr[i]; p < functions->ptr[i + 1]; p++) {
+            if (!is_finite(functions->val[p]) || fabs(functions->val[p]) > SMOOTHED_LIMIT) {
+                return fail(
+                    env, EMCS_BAD_INPUT,
+                    "smoothing makes a coarse function overflow at row %r; take a "
+                    "smoothing_weight below 2 over the largest eigenvalue, or 0 for a safe one",
+                    i);
+            }
+        }
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool aggregation_basis(struct arena *keep, const struct level_problem *problem,
+                                     struct smoothing smoothing, struct csr *basis) {
+    struct arena scratch = arena_open(keep->env);
+    struct arena current = arena_open(keep->env);
+    struct csr step;
+    struct csr functions;
+    bool ok = aggregate_indicators(&current, problem, &functions) &&
+              smoothing_step(&scratch, problem->matrix, smoothing.weight, &step);
+    for (int32_t k = 0; ok && k < smoothing.degree; k++) {
+        struct arena previous = arena_open(keep->env);
+        const struct csr rough = functions;
+        arena_merge(&previous, &current);
+        ok = csr_product(&current, &step, &rough, &functions);
+        arena_release(&previous);
+    }
+    ok = ok && smoothing_check(keep->env, &functions) && csr_transpose(keep, &functions, basis);
+    basis->cols = problem->natural->rows;
+    arena_release(&current);
+    arena_release(&scratch);
+    return ok;
+}
+
+/* ---- src/coarse/basis.c ---- */
+
+/* ---- src/coarse/basis.h ---- */
+/* What is done with any coarse basis. Row j of a basis is the function Phi-bar_j, on all nodes. */
+#ifndef EMCS_BASIS_H
+#define EMCS_BASIS_H
+
 
 /* Rescales functions on the cover's supports so that they sum to one at each node, equation (4). */
 EMCS_INTERNAL void basis_sum_to_one(const struct cover *cover, double *values);
@@ -11837,6 +12021,36 @@ EMCS_INTERNAL int32_t cover_shared(const struct cover *cover, int32_t a, int32_t
         q += difference >= 0;
     }
     return shared;
+}
+
+EMCS_INTERNAL void cover_depths(const struct cover *cover, int32_t j, int32_t *queue,
+                                double *depth) {
+    const struct csr *a = &cover->natural;
+    const int32_t *nodes = cover->supports.col + cover->supports.ptr[j];
+    const int32_t size = csr_row_length(&cover->supports, j);
+    int32_t tail = 0;
+    for (int32_t k = 0; k < size; k++) {
+        depth[k] = 0;
+        for (int32_t p = a->ptr[nodes[k]]; p < a->ptr[nodes[k] + 1] && depth[k] == 0; p++) {
+            if (cover_rank(cover, a->col[p], j) < 0) {
+                depth[k] = 1;
+                queue[tail++] = k;
+            }
+        }
+    }
+    for (int32_t head = 0; head < tail; head++) {
+        const int32_t i = nodes[queue[head]];
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            const int32_t k = cover_rank(cover, a->col[p], j);
+            if (k >= 0 && depth[k] == 0) {
+                depth[k] = depth[queue[head]] + 1;
+                queue[tail++] = k;
+            }
+        }
+    }
+    for (int32_t k = 0; k < size; k++) {
+        depth[k] = max_real(depth[k], 1);
+    }
 }
 
 /* ---- src/coarse/harmonic.c ---- */
@@ -12689,36 +12903,6 @@ EMCS_INTERNAL bool relaxed_basis(struct env *env, const struct cover *cover, str
 static const double RELAXED_LEAST_GAIN = 0.01;
 enum { RELAXED_MAX_SWEEPS = 200 };
 
-/* The number of steps from each node of support j to a node outside it, or 1 if there is no way. */
-static void support_depths(const struct cover *cover, int32_t j, int32_t *queue, double *depth) {
-    const struct csr *a = &cover->natural;
-    const int32_t *nodes = cover->supports.col + cover->supports.ptr[j];
-    const int32_t size = csr_row_length(&cover->supports, j);
-    int32_t tail = 0;
-    for (int32_t k = 0; k < size; k++) {
-        depth[k] = 0;
-        for (int32_t p = a->ptr[nodes[k]]; p < a->ptr[nodes[k] + 1] && depth[k] == 0; p++) {
-            if (cover_rank(cover, a->col[p], j) < 0) {
-                depth[k] = 1;
-                queue[tail++] = k;
-            }
-        }
-    }
-    for (int32_t head = 0; head < tail; head++) {
-        const int32_t i = nodes[queue[head]];
-        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-            const int32_t k = cover_rank(cover, a->col[p], j);
-            if (k >= 0 && depth[k] == 0) {
-                depth[k] = depth[queue[head]] + 1;
-                queue[tail++] = k;
-            }
-        }
-    }
-    for (int32_t k = 0; k < size; k++) {
-        depth[k] = max_real(depth[k], 1);
-    }
-}
-
 /* Puts the depths in `values`. The deepest node of each support, by its
  * diagonal among equals, is a root: it stays fixed, or two functions on one island become equal. */
 static void relaxed_start(const struct cover *cover, int32_t *queue, bool *is_root,
@@ -12726,7 +12910,7 @@ static void relaxed_start(const struct cover *cover, int32_t *queue, bool *is_ro
     const struct csr *a = &cover->natural;
     const struct csr *supports = &cover->supports;
     for (int32_t j = 0; j < supports->rows; j++) {
-        support_depths(cover, j, queue, values + supports->ptr[j]);
+        cover_depths(cover, j, queue, values + supports->ptr[j]);
         int32_t root = -1;
         double root_diagonal = 0;
         for (int32_t p = supports->ptr[j]; p < supports->ptr[j + 1]; p++) {
@@ -13555,7 +13739,14 @@ EMCS_INTERNAL bool transfer_galerkin(struct arena *keep, const struct network *a
 
 enum method { METHOD_AUTO, METHOD_SCHWARZ, METHOD_DIRECT };
 
-enum coarse { COARSE_ENERGY, COARSE_CONSTRAINED, COARSE_GIVEN, COARSE_HARMONIC, COARSE_NONE };
+enum coarse {
+    COARSE_ENERGY,
+    COARSE_AGGREGATION,
+    COARSE_CONSTRAINED,
+    COARSE_GIVEN,
+    COARSE_HARMONIC,
+    COARSE_NONE
+};
 
 enum cycle { CYCLE_AUTO, CYCLE_ADDITIVE, CYCLE_HYBRID, CYCLE_MULTIPLICATIVE };
 
@@ -13573,6 +13764,8 @@ enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
 struct settings {
     int32_t method, coarse, cycle, multiplier, triangle, simd;
     int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess;
+    int32_t smoothing_degree;
+    double smoothing_weight;
     double tol, absolute_tol, multiplier_tol, multiplier_shift;
 };
 
@@ -14115,35 +14308,6 @@ EMCS_INTERNAL bool cycle_create(struct arena *keep, struct schwarz_level *finest
  * repeated on the coarse problem for as many levels as are asked for. */
 
 
-/* ---- src/coarse/level.h ---- */
-/* What the builder of a coarse space is given on each level, and what it gives back. */
-#ifndef EMCS_COARSE_LEVEL_H
-#define EMCS_COARSE_LEVEL_H
-
-
-/* Below the finest level there are no Dirichlet nodes, and unknown i is the coefficient of row
- * function_of[i] of the basis above, at that row's own scale. */
-struct level_problem {
-    int32_t number;             /* 0 is the finest */
-    bool has_next;              /* whether the coarse problem may become a level in its turn */
-    const struct csr *matrix;   /* A, on the free nodes */
-    const struct csr *natural;  /* A-bar, on the free and then the Dirichlet nodes */
-    struct csr supports;        /* on all nodes; they hold every free node, and may be empty */
-    const int32_t *function_of; /* ascending; NULL on the finest level */
-    const void *inherited;      /* the `handover` of the level above; NULL on the finest level */
-};
-
-/* It starts zeroed, and only the basis must be set. What the other two point to has to last until
- * the hierarchy is built, and no longer. */
-struct level_space {
-    struct csr basis;         /* on all nodes; row j is function j */
-    struct csr next_supports; /* sets of rows of the basis that hold them all; or none, to have them
-                                 found from the coarse matrix */
-    const void *handover;     /* for the same builder on the next level */
-};
-
-#endif
-
 /* ---- src/solve/minimize.h ---- */
 /* The energy-minimizing basis: section 7 of Van lent, Scheichl and Graham (2008). */
 #ifndef EMCS_MINIMIZE_H
@@ -14241,6 +14405,14 @@ static bool hierarchy_energy_basis(struct hierarchy_job *job, struct arena *keep
     return ok;
 }
 
+/* The caller's weight suits the caller's matrix alone. */
+static bool hierarchy_aggregation_basis(struct hierarchy_job *job, struct arena *keep) {
+    const double weight = job->settings->smoothing_weight / fabs(job->input->scale);
+    const struct smoothing smoothing = {job->settings->smoothing_degree,
+                                        job->problem.number == 0 ? weight : 0};
+    return aggregation_basis(keep, &job->problem, smoothing, &job->space.basis);
+}
+
 static bool hierarchy_constrained_basis(struct hierarchy_job *job, struct arena *keep) {
     struct csr unity;
     return hierarchy_energy_basis(job, job->scratch, &unity) &&
@@ -14269,6 +14441,8 @@ static bool hierarchy_space(struct hierarchy_job *job) {
     switch (job->settings->coarse) {
     case COARSE_ENERGY:
         return hierarchy_energy_basis(job, keep, &job->space.basis);
+    case COARSE_AGGREGATION:
+        return hierarchy_aggregation_basis(job, keep);
     case COARSE_CONSTRAINED:
         return hierarchy_constrained_basis(job, keep);
     default:
@@ -16190,11 +16364,12 @@ struct field {
 #define METHODS "auto\0schwarz\0direct"
 #define SIMD_LEVELS "auto\0avx512\0avx2\0sse2\0neon\0none"
 
-enum { MOST_THREADS = 1024, MOST_LEVELS = 32 };
+enum { MOST_THREADS = 1024, MOST_LEVELS = 32, MOST_SMOOTHING_STEPS = 32 };
 
 static const struct field option_fields[] = {
     {CHOICE(method, true), METHODS, "Schwarz preconditioning, or a factor of the whole matrix"},
-    {CHOICE(coarse, true), "energy\0constrained\0given\0harmonic\0none", "the coarse space"},
+    {CHOICE(coarse, true), "energy\0aggregation\0constrained\0given\0harmonic\0none",
+     "the coarse space"},
     {CHOICE(cycle, true), "auto\0additive\0hybrid\0multiplicative",
      "how local and coarse solves combine"},
     {CHOICE(multiplier, true), "auto\0smw\0shifted\0diagonal\0localized\0sweeps",
@@ -16217,6 +16392,10 @@ static const struct field option_fields[] = {
      "the most iterations on the multiplier system"},
     {OPTION(multiplier_shift, FIELD_REAL, true), 0, 0, DBL_MAX, "",
      "the shift of multiplier=shifted; 0 is automatic"},
+    {OPTION(smoothing_degree, FIELD_WHOLE, true), 1, 0, MOST_SMOOTHING_STEPS, "",
+     "k in the (I - w A)^k of coarse=aggregation; 0 is plain aggregation"},
+    {OPTION(smoothing_weight, FIELD_REAL, true), 0, 0, DBL_MAX, "",
+     "w in the (I - w A)^k of coarse=aggregation; 0 is a safe one for each row"},
 };
 
 static const struct field reading_fields[] = {

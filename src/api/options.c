@@ -21,11 +21,12 @@ struct field {
 #define METHODS "auto\0schwarz\0direct"
 #define SIMD_LEVELS "auto\0avx512\0avx2\0sse2\0neon\0none"
 
-enum { MOST_THREADS = 1024, MOST_LEVELS = 32 };
+enum { MOST_THREADS = 1024, MOST_LEVELS = 32, MOST_SMOOTHING_STEPS = 32 };
 
 static const struct field option_fields[] = {
     {CHOICE(method, true), METHODS, "Schwarz preconditioning, or a factor of the whole matrix"},
-    {CHOICE(coarse, true), "energy\0constrained\0given\0harmonic\0none", "the coarse space"},
+    {CHOICE(coarse, true), "energy\0aggregation\0constrained\0given\0harmonic\0none",
+     "the coarse space"},
     {CHOICE(cycle, true), "auto\0additive\0hybrid\0multiplicative",
      "how local and coarse solves combine"},
     {CHOICE(multiplier, true), "auto\0smw\0shifted\0diagonal\0localized\0sweeps",
@@ -48,6 +49,10 @@ static const struct field option_fields[] = {
      "the most iterations on the multiplier system"},
     {OPTION(multiplier_shift, FIELD_REAL, true), 0, 0, DBL_MAX, "",
      "the shift of multiplier=shifted; 0 is automatic"},
+    {OPTION(smoothing_degree, FIELD_WHOLE, true), 1, 0, MOST_SMOOTHING_STEPS, "",
+     "k in the (I - w A)^k of coarse=aggregation; 0 is plain aggregation"},
+    {OPTION(smoothing_weight, FIELD_REAL, true), 0, 0, DBL_MAX, "",
+     "w in the (I - w A)^k of coarse=aggregation; 0 is a safe one for each row"},
 };
 
 static const struct field reading_fields[] = {

@@ -117,3 +117,33 @@ EMCS_INTERNAL int32_t cover_shared(const struct cover *cover, int32_t a, int32_t
     }
     return shared;
 }
+
+EMCS_INTERNAL void cover_depths(const struct cover *cover, int32_t j, int32_t *queue,
+                                double *depth) {
+    const struct csr *a = &cover->natural;
+    const int32_t *nodes = cover->supports.col + cover->supports.ptr[j];
+    const int32_t size = csr_row_length(&cover->supports, j);
+    int32_t tail = 0;
+    for (int32_t k = 0; k < size; k++) {
+        depth[k] = 0;
+        for (int32_t p = a->ptr[nodes[k]]; p < a->ptr[nodes[k] + 1] && depth[k] == 0; p++) {
+            if (cover_rank(cover, a->col[p], j) < 0) {
+                depth[k] = 1;
+                queue[tail++] = k;
+            }
+        }
+    }
+    for (int32_t head = 0; head < tail; head++) {
+        const int32_t i = nodes[queue[head]];
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            const int32_t k = cover_rank(cover, a->col[p], j);
+            if (k >= 0 && depth[k] == 0) {
+                depth[k] = depth[queue[head]] + 1;
+                queue[tail++] = k;
+            }
+        }
+    }
+    for (int32_t k = 0; k < size; k++) {
+        depth[k] = max_real(depth[k], 1);
+    }
+}

@@ -32,4 +32,9 @@ static ALWAYS_INLINE int32_t cover_entry(const struct cover *cover, int32_t p) {
 /* How many supports hold both nodes. */
 EMCS_INTERNAL int32_t cover_shared(const struct cover *cover, int32_t a, int32_t b);
 
+/* The number of steps from each node of support j to a node outside it, or 1 if there is no way.
+ * `queue` has room for the support. */
+EMCS_INTERNAL void cover_depths(const struct cover *cover, int32_t j, int32_t *queue,
+                                double *depth);
+
 #endif

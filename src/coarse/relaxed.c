@@ -10,36 +10,6 @@
 static const double RELAXED_LEAST_GAIN = 0.01;
 enum { RELAXED_MAX_SWEEPS = 200 };
 
-/* The number of steps from each node of support j to a node outside it, or 1 if there is no way. */
-static void support_depths(const struct cover *cover, int32_t j, int32_t *queue, double *depth) {
-    const struct csr *a = &cover->natural;
-    const int32_t *nodes = cover->supports.col + cover->supports.ptr[j];
-    const int32_t size = csr_row_length(&cover->supports, j);
-    int32_t tail = 0;
-    for (int32_t k = 0; k < size; k++) {
-        depth[k] = 0;
-        for (int32_t p = a->ptr[nodes[k]]; p < a->ptr[nodes[k] + 1] && depth[k] == 0; p++) {
-            if (cover_rank(cover, a->col[p], j) < 0) {
-                depth[k] = 1;
-                queue[tail++] = k;
-            }
-        }
-    }
-    for (int32_t head = 0; head < tail; head++) {
-        const int32_t i = nodes[queue[head]];
-        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-            const int32_t k = cover_rank(cover, a->col[p], j);
-            if (k >= 0 && depth[k] == 0) {
-                depth[k] = depth[queue[head]] + 1;
-                queue[tail++] = k;
-            }
-        }
-    }
-    for (int32_t k = 0; k < size; k++) {
-        depth[k] = max_real(depth[k], 1);
-    }
-}
-
 /* Puts the depths in `values`. The deepest node of each support, by its
  * diagonal among equals, is a root: it stays fixed, or two functions on one island become equal. */
 static void relaxed_start(const struct cover *cover, int32_t *queue, bool *is_root,
@@ -47,7 +17,7 @@ static void relaxed_start(const struct cover *cover, int32_t *queue, bool *is_ro
     const struct csr *a = &cover->natural;
     const struct csr *supports = &cover->supports;
     for (int32_t j = 0; j < supports->rows; j++) {
-        support_depths(cover, j, queue, values + supports->ptr[j]);
+        cover_depths(cover, j, queue, values + supports->ptr[j]);
         int32_t root = -1;
         double root_diagonal = 0;
         for (int32_t p = supports->ptr[j]; p < supports->ptr[j + 1]; p++) {

@@ -2,6 +2,7 @@
  * repeated on the coarse problem for as many levels as are asked for. */
 #include "solve/hierarchy.h"
 
+#include "coarse/aggregation.h"
 #include "coarse/basis.h"
 #include "coarse/constrained.h"
 #include "coarse/harmonic.h"
@@ -96,6 +97,14 @@ static bool hierarchy_energy_basis(struct hierarchy_job *job, struct arena *keep
     return ok;
 }
 
+/* The caller's weight suits the caller's matrix alone. */
+static bool hierarchy_aggregation_basis(struct hierarchy_job *job, struct arena *keep) {
+    const double weight = job->settings->smoothing_weight / fabs(job->input->scale);
+    const struct smoothing smoothing = {job->settings->smoothing_degree,
+                                        job->problem.number == 0 ? weight : 0};
+    return aggregation_basis(keep, &job->problem, smoothing, &job->space.basis);
+}
+
 static bool hierarchy_constrained_basis(struct hierarchy_job *job, struct arena *keep) {
     struct csr unity;
     return hierarchy_energy_basis(job, job->scratch, &unity) &&
@@ -124,6 +133,8 @@ static bool hierarchy_space(struct hierarchy_job *job) {
     switch (job->settings->coarse) {
     case COARSE_ENERGY:
         return hierarchy_energy_basis(job, keep, &job->space.basis);
+    case COARSE_AGGREGATION:
+        return hierarchy_aggregation_basis(job, keep);
     case COARSE_CONSTRAINED:
         return hierarchy_constrained_basis(job, keep);
     default:

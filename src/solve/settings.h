@@ -6,7 +6,14 @@
 
 enum method { METHOD_AUTO, METHOD_SCHWARZ, METHOD_DIRECT };
 
-enum coarse { COARSE_ENERGY, COARSE_CONSTRAINED, COARSE_GIVEN, COARSE_HARMONIC, COARSE_NONE };
+enum coarse {
+    COARSE_ENERGY,
+    COARSE_AGGREGATION,
+    COARSE_CONSTRAINED,
+    COARSE_GIVEN,
+    COARSE_HARMONIC,
+    COARSE_NONE
+};
 
 enum cycle { CYCLE_AUTO, CYCLE_ADDITIVE, CYCLE_HYBRID, CYCLE_MULTIPLICATIVE };
 
@@ -24,6 +31,8 @@ enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
 struct settings {
     int32_t method, coarse, cycle, multiplier, triangle, simd;
     int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess;
+    int32_t smoothing_degree;
+    double smoothing_weight;
     double tol, absolute_tol, multiplier_tol, multiplier_shift;
 };
 

@@ -1,0 +1,133 @@
+#include "coarse/aggregation.h"
+
+#include "coarse/cover.h"
+#include "linear/product.h"
+#include "linear/sets.h"
+
+/* The safe weight of a row is this over its absolute sum. Below 2 no step raises the energy of a
+ * function; nearer to 2, the roughest part of it is damped less. */
+static const double SAFE_DAMPING = 1.5;
+
+/* Larger values would overflow in the coarse matrix. */
+static const double SMOOTHED_LIMIT = 1e100;
+
+/* A shared node leaves its aggregate for one that holds it this many times as strongly. Nearer to
+ * 1, nodes would also move where the coefficient is smooth, and fray the aggregates. */
+static const double DEFECTION_RATIO = 4;
+
+/* The support in which node i lies deepest, and the first of equals. */
+static int32_t deepest_owner(const struct cover *cover, const double *depth, int32_t i) {
+    const struct csr *owners = &cover->owners;
+    int32_t best = owners->ptr[i];
+    for (int32_t p = best + 1; p < owners->ptr[i + 1]; p++) {
+        best = depth[cover_entry(cover, p)] > depth[cover_entry(cover, best)] ? p : best;
+    }
+    return owners->col[best];
+}
+
+/* The summed coupling of node i to the other nodes of aggregate j. */
+static double aggregate_hold(const struct csr *a, const int32_t *aggregate_of, int32_t i,
+                             int32_t j) {
+    double hold = 0;
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        hold += a->col[p] != i && aggregate_of[a->col[p]] == j ? fabs(a->val[p]) : 0;
+    }
+    return hold;
+}
+
+/* Depth ignores the coefficient, and would leave the edge of an island with the wrong aggregate. */
+static void follow_strong_couplings(const struct cover *cover, int32_t i, int32_t *aggregate_of) {
+    const struct csr *owners = &cover->owners;
+    double to_beat =
+        DEFECTION_RATIO * aggregate_hold(&cover->natural, aggregate_of, i, aggregate_of[i]);
+    for (int32_t p = owners->ptr[i]; p < owners->ptr[i + 1]; p++) {
+        const double hold = aggregate_hold(&cover->natural, aggregate_of, i, owners->col[p]);
+        if (hold > to_beat) {
+            to_beat = hold;
+            aggregate_of[i] = owners->col[p];
+        }
+    }
+}
+
+/* The indicator functions of equation (13), as columns. */
+static bool aggregate_indicators(struct arena *keep, const struct level_problem *problem,
+                                 struct csr *out) {
+    const int32_t rows = problem->matrix->rows;
+    struct arena scratch = arena_open(keep->env);
+    struct csr supports;
+    struct cover cover;
+    double *depth = NEW(&scratch, double, csr_entries(&problem->supports));
+    int32_t *queue = NEW(&scratch, int32_t, rows);
+    if (csr_select(&scratch, &problem->supports, rows, NULL, &supports) &&
+        cover_create(&scratch, problem->matrix, &supports, &cover) &&
+        csr_create(keep, rows, supports.rows, rows, true, out)) {
+        for (int32_t j = 0; j < supports.rows; j++) {
+            cover_depths(&cover, j, queue, depth + cover.supports.ptr[j]);
+        }
+        for (int32_t i = 0; i < rows; i++) {
+            out->ptr[i + 1] = i + 1;
+            out->col[i] = deepest_owner(&cover, depth, i);
+            out->val[i] = 1;
+        }
+        for (int32_t i = 0; i < rows; i++) {
+            follow_strong_couplings(&cover, i, out->col);
+        }
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
+/* I - W A, on the pattern of A. */
+static bool smoothing_step(struct arena *keep, const struct csr *a, double weight,
+                           struct csr *out) {
+    *out = *a;
+    out->val = NEW(keep, double, csr_entries(a));
+    for (int32_t i = 0; out->val != NULL && i < a->rows; i++) {
+        double size = 0;
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            size += fabs(a->val[p]);
+        }
+        const double row_weight = weight > 0 ? weight : SAFE_DAMPING / size;
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            out->val[p] = (a->col[p] == i) - row_weight * a->val[p];
+        }
+    }
+    return out->val != NULL;
+}
+
+static bool smoothing_check(struct env *env, const struct csr *functions) {
+    for (int32_t i = 0; i < functions->rows; i++) {
+        for (int32_t p = functions->ptr[i]; p < functions->ptr[i + 1]; p++) {
+            if (!is_finite(functions->val[p]) || fabs(functions->val[p]) > SMOOTHED_LIMIT) {
+                return fail(
+                    env, EMCS_BAD_INPUT,
+                    "smoothing makes a coarse function overflow at row %r; take a "
+                    "smoothing_weight below 2 over the largest eigenvalue, or 0 for a safe one",
+                    i);
+            }
+        }
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool aggregation_basis(struct arena *keep, const struct level_problem *problem,
+                                     struct smoothing smoothing, struct csr *basis) {
+    struct arena scratch = arena_open(keep->env);
+    struct arena current = arena_open(keep->env);
+    struct csr step;
+    struct csr functions;
+    bool ok = aggregate_indicators(&current, problem, &functions) &&
+              smoothing_step(&scratch, problem->matrix, smoothing.weight, &step);
+    for (int32_t k = 0; ok && k < smoothing.degree; k++) {
+        struct arena previous = arena_open(keep->env);
+        const struct csr rough = functions;
+        arena_merge(&previous, &current);
+        ok = csr_product(&current, &step, &rough, &functions);
+        arena_release(&previous);
+    }
+    ok = ok && smoothing_check(keep->env, &functions) && csr_transpose(keep, &functions, basis);
+    basis->cols = problem->natural->rows;
+    arena_release(&current);
+    arena_release(&scratch);
+    return ok;
+}
