@@ -5,10 +5,15 @@
  * in either. More gives more coarse functions, and fewer iterations at moderate contrasts. */
 static const double REGION_WEAK_LINK = 0.15;
 
+/* They also stay apart if they meet in a neck, with the lighter one's mass above the coupling times
+ * a bound that grows with the patch. A lower bound cuts more necks, and gives more functions. */
+static const double REGION_NECK_BASE = 15;
+static const double REGION_NECK_PER_ROW = 0.13;
+
 struct region_work {
     int32_t *parent; /* a forest, with a tree for each group */
     double *peak;    /* at the top of a tree: the strongest coupling of a node that is averaged */
-    double *mass;    /* of each region: the sum of its diagonal entries */
+    double *mass;    /* at the top of a tree: the sum of the diagonal over those nodes */
     int32_t *key;    /* the links, for sort_entries: lower for a stronger one */
     double *link;    /* beside `key`: the position in the matrix */
     int32_t *row;    /* of each position */
@@ -28,6 +33,10 @@ static int32_t region_top(int32_t *parent, int32_t k) {
     return k;
 }
 
+static double region_node_mass(const struct patch *patch, int32_t k) {
+    return patch->unity[k] != 0 ? patch->neumann.val[csr_find(&patch->neumann, k, k)] : 0;
+}
+
 /* Makes each node a group, and lists the negative couplings, strongest first. Gives their count. */
 static int32_t region_list_links(const struct patch *patch, const struct region_work *work) {
     const struct csr *a = &patch->neumann;
@@ -45,6 +54,7 @@ static int32_t region_list_links(const struct patch *patch, const struct region_
         }
         work->parent[k] = k;
         work->peak[k] = patch->unity[k] != 0 ? strongest : 0;
+        work->mass[k] = region_node_mass(patch, k);
     }
     sort_entries(count, work->key, work->link);
     return count;
@@ -52,14 +62,19 @@ static int32_t region_list_links(const struct patch *patch, const struct region_
 
 static void region_merge(const struct patch *patch, const struct region_work *work) {
     const struct csr *a = &patch->neumann;
+    const double neck = REGION_NECK_BASE + REGION_NECK_PER_ROW * a->rows;
     const int32_t links = region_list_links(patch, work);
     for (int32_t at = 0; at < links; at++) {
         const int32_t p = (int32_t)work->link[at];
         const int32_t one = region_top(work->parent, work->row[p]);
         const int32_t other = region_top(work->parent, a->col[p]);
         const int32_t lower = work->peak[one] <= work->peak[other] ? one : other;
-        if (-a->val[p] >= REGION_WEAK_LINK * work->peak[lower]) {
-            work->parent[lower] = lower == one ? other : one;
+        const int32_t higher = lower == one ? other : one;
+        const double coupling = -a->val[p];
+        if (one != other && coupling >= REGION_WEAK_LINK * work->peak[lower] &&
+            coupling * neck >= min_real(work->mass[one], work->mass[other])) {
+            work->parent[lower] = higher;
+            work->mass[higher] += work->mass[lower];
         }
     }
 }
@@ -73,23 +88,20 @@ static void region_label(const struct patch *patch, const struct region_work *wo
         number[k] = -1;
     }
     for (int32_t k = 0; k < a->rows; k++) {
-        out->share[k] = patch->unity[k] != 0 ? a->val[csr_find(a, k, k)] : 0;
+        const double mass = region_node_mass(patch, k);
+        const int32_t top = region_top(work->parent, k);
         out->label[k] = -1;
-        if (out->share[k] == 0) {
+        out->share[k] = 0;
+        if (mass == 0) {
             continue;
         }
-        const int32_t top = region_top(work->parent, k);
         if (number[top] < 0) {
-            work->mass[out->count] = 0;
             out->root[out->count] = k;
             number[top] = out->count++;
         }
         const int32_t l = out->label[k] = number[top];
-        work->mass[l] += out->share[k];
+        out->share[k] = mass / work->mass[top];
         out->root[l] = out->share[k] > out->share[out->root[l]] ? k : out->root[l];
-    }
-    for (int32_t k = 0; k < a->rows; k++) {
-        out->share[k] /= out->label[k] < 0 ? 1 : work->mass[out->label[k]];
     }
 }
 

@@ -1,7 +1,8 @@
 /* The regions D_l of a patch, found from its matrix. The coefficient is quasi-monotone in each, as
  * in section 6 of Scheichl, Vassilevski and Zikatanov (2011): from every node a path that never
  * gets much weaker leads to the region's strongest coupling. So a stiff inclusion takes in the soft
- * material around it, but no second inclusion. */
+ * material around it, but no second inclusion. Narrow necks, which would spoil the Poincare
+ * inequality (6.1) too, are cut. */
 #ifndef EMCS_REGIONS_H
 #define EMCS_REGIONS_H
 
