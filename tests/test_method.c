@@ -224,30 +224,46 @@ static void rationed_release(void *context, void *block, size_t size) {
     r->real.release(r->real.context, block, size);
 }
 
+/* Fails each allocation of a build in turn, and closes the case. */
+static void check_failed_allocations(struct method_case *c) {
+    struct heap *heap = &c->f.env.heap;
+    struct rationed rationed = {heap->allocator, 0};
+    heap->allocator = (emcs_allocator){rationed_allocate, rationed_release, &rationed};
+    bool built = false;
+    for (int32_t k = 0; !built; k++) {
+        struct arena keep = arena_open(&c->f.env);
+        rationed.left = k;
+        report_clear(&c->f.env);
+        built = hierarchy_build(&keep, &c->input, &c->settings, &c->hierarchy);
+        arena_release(&keep);
+        if (!CHECK(built ? rationed.left >= 0 : c->f.env.report.status == EMCS_NO_MEMORY)) {
+            break;
+        }
+    }
+    fixture_close(&c->f);
+    CHECK(heap->first == NULL);
+}
+
 TEST(method_survives_each_failed_allocation) {
     for (int32_t kind = MULTIPLIER_AUTO; kind <= MULTIPLIER_SWEEPS + 1; kind++) {
         struct method_case c;
         method_open(&c, speckled_square(6, 10), 2);
-        struct heap *heap = &c.f.env.heap;
-        struct rationed rationed = {heap->allocator, 0};
         c.settings.multiplier = kind;
         c.settings.cycle = kind == MULTIPLIER_AUTO ? CYCLE_MULTIPLICATIVE : CYCLE_AUTO;
         c.settings.coarse = kind > MULTIPLIER_SWEEPS ? COARSE_HARMONIC : COARSE_ENERGY;
         csr_select(&c.f.keep, &c.hats, c.matrix.rows / 2, NULL, &c.input.basis);
         c.input.basis.cols = c.hats.cols;
-        heap->allocator = (emcs_allocator){rationed_allocate, rationed_release, &rationed};
-        bool built = false;
-        for (int32_t k = 0; !built; k++) {
-            struct arena keep = arena_open(&c.f.env);
-            rationed.left = k;
-            report_clear(&c.f.env);
-            built = hierarchy_build(&keep, &c.input, &c.settings, &c.hierarchy);
-            arena_release(&keep);
-            if (!CHECK(built ? rationed.left >= 0 : c.f.env.report.status == EMCS_NO_MEMORY)) {
-                break;
-            }
-        }
-        fixture_close(&c.f);
-        CHECK(heap->first == NULL);
+        check_failed_allocations(&c);
     }
+}
+
+TEST(method_survives_each_failed_allocation_on_three_levels) {
+    struct method_case c;
+    method_open(&c, speckled_square(12, 10), 6);
+    c.settings.coarse = COARSE_AGGREGATION;
+    c.settings.cycle = CYCLE_HYBRID;
+    c.settings.smoothing_degree = 1;
+    c.settings.levels = 3;
+    check_failed_allocations(&c);
+    CHECK(c.hierarchy.summary.level_count == 3);
 }

@@ -5,6 +5,7 @@
 #include "coarse/multiplier.h"
 #include "dense.h"
 #include "linear/sets.h"
+#include "solve/cycle.h"
 
 enum { SIDE = 9, COARSE_SIDE = 3 };
 
@@ -239,6 +240,58 @@ static void check_cycles(struct method_case *c, const struct csr *subdomains) {
                 in_turn(arena, a, in_turn(arena, a, sweep, q), dense_transposed(arena, sweep));
         }
         check_operator(arena, c->hierarchy.preconditioner, expected);
+    }
+}
+
+/* A level's additive Schwarz operator, or its forward sweep from zero if it is multiplicative. */
+static struct dense local_operator(struct arena *arena, const struct schwarz_level *level) {
+    const struct dense unit = dense_identity(arena, level->matrix->rows);
+    const struct dense columns = dense_zero(arena, unit.rows, unit.rows);
+    for (int32_t i = 0; i < unit.rows; i++) {
+        if (level->cycle == CYCLE_MULTIPLICATIVE) {
+            schwarz_sweep(&level->local, level->matrix, true, dense_at(unit, i, 0),
+                          dense_at(columns, i, 0));
+        } else {
+            schwarz_add(&level->local, NULL, dense_at(unit, i, 0), dense_at(columns, i, 0));
+        }
+    }
+    return dense_transposed(arena, columns);
+}
+
+/* The cycle from `level` down, on the Galerkin products of `a`. */
+/* NOLINTNEXTLINE(misc-no-recursion): the definition is recursive, and the levels are few */
+static struct dense dense_cycle(struct arena *arena, const struct schwarz_level *level,
+                                struct dense a) {
+    const struct dense r = dense_from_csr(arena, &level->restriction);
+    const struct dense phi = dense_transposed(arena, r);
+    const struct dense a_h = dense_times(arena, r, dense_times(arena, a, phi));
+    const struct dense below = level->coarser == NULL
+                                   ? dense_solve(arena, a_h, r)
+                                   : dense_times(arena, dense_cycle(arena, level->coarser, a_h), r);
+    const struct dense q = dense_times(arena, phi, below);
+    const struct dense b = local_operator(arena, level);
+    if (level->cycle == CYCLE_ADDITIVE) {
+        return dense_plus(arena, q, 1, b);
+    }
+    return level->cycle == CYCLE_HYBRID
+               ? in_turn(arena, a, in_turn(arena, a, q, b), q)
+               : in_turn(arena, a, in_turn(arena, a, b, q), dense_transposed(arena, b));
+}
+
+TEST(method_multilevel_cycles_match_their_definitions) {
+    for (int32_t k = 0; k < 6; k++) {
+        struct method_case c;
+        method_open(&c, speckled_square(14, 1e2), 7);
+        c.settings.levels = 3;
+        c.settings.coarse = k < 3 ? COARSE_ENERGY : COARSE_AGGREGATION;
+        c.settings.cycle = CYCLE_ADDITIVE + k % 3;
+        check_context("coarse space %d, cycle %d", c.settings.coarse, c.settings.cycle);
+        if (CHECK(method_build(&c)) && CHECK(c.hierarchy.summary.level_count == 3)) {
+            const struct linear_operator op = c.hierarchy.preconditioner;
+            const struct dense a = dense_from_csr(&c.f.keep, &c.matrix);
+            check_operator(&c.f.keep, op, dense_cycle(&c.f.keep, op.self, a));
+        }
+        fixture_close(&c.f);
     }
 }
 
