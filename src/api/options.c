@@ -25,7 +25,7 @@ enum { MOST_THREADS = 1024, MOST_LEVELS = 32, MOST_SMOOTHING_STEPS = 32 };
 
 static const struct field option_fields[] = {
     {CHOICE(method, true), METHODS, "Schwarz preconditioning, or a factor of the whole matrix"},
-    {CHOICE(coarse, true), "energy\0aggregation\0constrained\0given\0harmonic\0none",
+    {CHOICE(coarse, true), "energy\0aggregation\0constrained\0spectral\0given\0harmonic\0none",
      "the coarse space"},
     {CHOICE(cycle, true), "auto\0additive\0hybrid\0multiplicative",
      "how local and coarse solves combine"},
@@ -53,6 +53,10 @@ static const struct field option_fields[] = {
      "k in the (I - w A)^k of coarse=aggregation; 0 is plain aggregation"},
     {OPTION(smoothing_weight, FIELD_REAL, true), 0, 0, DBL_MAX, "",
      "w in the (I - w A)^k of coarse=aggregation; 0 is a safe one for each row"},
+    {OPTION(spectral_threshold, FIELD_REAL, true), 0.01, 0, 1, "",
+     "coarse=spectral keeps the modes with eigenvalues below this"},
+    {CHOICE(spectral_form, true), "nested\0non_nested",
+     "whether each spectral level lies within the one above"},
 };
 
 static const struct field reading_fields[] = {

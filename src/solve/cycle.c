@@ -1,5 +1,6 @@
 /* B is a level's additive Schwarz operator, and Q = Phi M Phi^T its coarse correction. M is A_H^-1
- * on the last level, and the next level's cycle on the others. */
+ * on the last level, and the next level's cycle on the others. A level whose coarse space is not
+ * nested in its own passes every correction and residual through the finest level. */
 #include "solve/cycle.h"
 
 #include "linear/product.h"
@@ -18,8 +19,9 @@ static void cycle_restrict(const struct schwarz_level *level, const double *resi
 
 static void cycle_prolong(const struct schwarz_level *level) {
     if (level->restriction.rows > 0) {
-        csr_apply(level->local.env, level->z, 1, &level->prolongation,
-                  level->coarser != NULL ? level->coarser->z : level->coarse_vector, level->z);
+        double *z = level_host(level)->z;
+        csr_apply(level->local.env, z, 1, &level->prolongation,
+                  level->coarser != NULL ? level->coarser->z : level->coarse_vector, z);
     }
 }
 
@@ -30,16 +32,23 @@ static void cycle_down(const struct schwarz_level *level) {
     if (level->cycle == CYCLE_MULTIPLICATIVE) {
         memset(level->z, 0, (size_t)level->matrix->rows * sizeof *level->z);
         schwarz_sweep(&level->local, level->matrix, true, level->r, level->z);
-        cycle_restrict(level, cycle_residual(level));
+        if (level->host != NULL) {
+            cycle_prolong(level->finer);
+        }
+        cycle_restrict(level, cycle_residual(level_host(level)));
     } else {
         schwarz_add(&level->local, NULL, level->r, level->z);
-        cycle_restrict(level, level->r);
+        cycle_restrict(level, level_host(level)->r);
     }
 }
 
 static void cycle_up(const struct schwarz_level *level) {
     cycle_prolong(level);
     if (level->cycle == CYCLE_MULTIPLICATIVE) {
+        if (level->host != NULL) {
+            cycle_restrict(level->finer, cycle_residual(level->host));
+            memset(level->z, 0, (size_t)level->matrix->rows * sizeof *level->z);
+        }
         schwarz_sweep(&level->local, level->matrix, false, level->r, level->z);
     }
 }

@@ -12,6 +12,8 @@ struct schwarz_level {
     struct schwarz local;                  /* B, equation (17) of the 2008 paper */
     struct csr restriction, prolongation;  /* Phi^T and Phi; no rows without a coarse space */
     struct schwarz_level *finer, *coarser; /* or NULL */
+    /* NULL, or the finest level if the spaces are not nested: Phi then maps to that one. */
+    const struct schwarz_level *host;
     struct direct coarse; /* of A_H = Phi^T A Phi, equation (18), if there is no coarser level */
     enum cycle cycle;     /* hybrid only on the finest level */
 
@@ -19,6 +21,11 @@ struct schwarz_level {
     double *z;
     double *residual, *coarse_vector;
 };
+
+/* The level on which the coarse functions of `level` are given. */
+static ALWAYS_INLINE const struct schwarz_level *level_host(const struct schwarz_level *level) {
+    return level->host != NULL ? level->host : level;
+}
 
 /* Takes the work vectors of all levels, once they are built. */
 EMCS_INTERNAL bool cycle_create(struct arena *keep, struct schwarz_level *finest,

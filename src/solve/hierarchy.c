@@ -7,6 +7,7 @@
 #include "coarse/constrained.h"
 #include "coarse/harmonic.h"
 #include "coarse/level.h"
+#include "coarse/spectral_coarsen.h"
 #include "coarse/supports_found.h"
 #include "linear/product.h"
 #include "linear/sets.h"
@@ -34,7 +35,7 @@ struct hierarchy_job {
     int32_t multiplier_iterations;
     int32_t *function_of; /* the row of the basis for each coarse unknown */
     struct csr coarse;    /* A_H, in the scratch */
-    struct schwarz_level *level;
+    struct schwarz_level *level, *finer;
 };
 
 static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
@@ -111,6 +112,25 @@ static bool hierarchy_constrained_basis(struct hierarchy_job *job, struct arena 
            constrained_basis(keep, job->problem.matrix, &unity, &job->space.basis);
 }
 
+static bool hierarchy_spectral_basis(struct hierarchy_job *job, struct arena *keep) {
+    const struct level_problem *problem = &job->problem;
+    const double threshold = job->settings->spectral_threshold;
+    if (problem->number > 0) {
+        const bool nested = job->settings->spectral_form == SPECTRAL_NESTED;
+        job->level->host = nested ? NULL : level_host(job->finer);
+        return spectral_coarsen(keep, problem, threshold, nested, &job->space);
+    }
+    struct csr unity;
+    struct spectral_space space;
+    if (!hierarchy_energy_basis(job, job->scratch, &unity) ||
+        !spectral_space_create(keep, problem->matrix, &unity, threshold, &space)) {
+        return false;
+    }
+    job->space.basis = space.basis;
+    return !problem->has_next ||
+           spectral_hand_down(job->scratch, problem->matrix, &space, &job->space);
+}
+
 static bool basis_is_callers(const struct settings *settings) {
     return settings->coarse == COARSE_GIVEN || settings->coarse == COARSE_HARMONIC;
 }
@@ -137,6 +157,8 @@ static bool hierarchy_space(struct hierarchy_job *job) {
         return hierarchy_aggregation_basis(job, keep);
     case COARSE_CONSTRAINED:
         return hierarchy_constrained_basis(job, keep);
+    case COARSE_SPECTRAL:
+        return hierarchy_spectral_basis(job, keep);
     default:
         return hierarchy_callers_basis(job, &job->space.basis);
     }
@@ -145,7 +167,8 @@ static bool hierarchy_space(struct hierarchy_job *job) {
 /* Phi, and A_H = Phi^T A Phi of equation (18). */
 static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
     struct schwarz_level *level = job->level;
-    const struct restriction_rule rule = {.free_nodes = level->matrix->rows,
+    const struct csr *a = level_host(level)->matrix;
+    const struct restriction_rule rule = {.free_nodes = a->rows,
                                           .by_support = job->settings->coarse == COARSE_ENERGY,
                                           .rescale = basis_is_callers(job->settings)};
     struct arena scratch = arena_open(job->keep->env);
@@ -155,7 +178,7 @@ static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
                           &level->restriction) &&
         level->restriction.rows > 0 &&
         csr_transpose(job->keep, &level->restriction, &level->prolongation) &&
-        csr_product(&scratch, level->matrix, &level->prolongation, &a_phi)) {
+        csr_product(&scratch, a, &level->prolongation, &a_phi)) {
         csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse);
     }
     arena_release(&scratch);
@@ -224,6 +247,7 @@ static bool hierarchy_descend(struct hierarchy_job *job) {
                                  .scratch = job->scratch,
                                  .input = job->input,
                                  .settings = job->settings,
+                                 .finer = job->level,
                                  .problem = {.number = job->problem.number + 1,
                                              .function_of = job->function_of,
                                              .inherited = job->space.handover}};
@@ -256,7 +280,7 @@ static bool hierarchy_factor_last(const struct hierarchy_job *job) {
     int32_t row = -1;
     if (job->coarse.rows > 0 && factor_analyse(job->keep, &job->coarse, &factor->plan) &&
         direct_factor(job->keep, factor, &job->coarse, DEPENDENT_PIVOT, &row) && row >= 0) {
-        for (; level != NULL; level = level->finer) {
+        for (; level != NULL; level = level_host(level)->finer) {
             row = level->restriction.col[level->restriction.ptr[row]];
         }
         fail(job->keep->env, EMCS_NOT_POSITIVE_DEFINITE,

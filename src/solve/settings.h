@@ -10,6 +10,7 @@ enum coarse {
     COARSE_ENERGY,
     COARSE_AGGREGATION,
     COARSE_CONSTRAINED,
+    COARSE_SPECTRAL,
     COARSE_GIVEN,
     COARSE_HARMONIC,
     COARSE_NONE
@@ -26,14 +27,16 @@ enum multiplier {
     MULTIPLIER_SWEEPS
 };
 
+enum spectral_form { SPECTRAL_NESTED, SPECTRAL_NON_NESTED };
+
 enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
 
 struct settings {
-    int32_t method, coarse, cycle, multiplier, triangle, simd;
+    int32_t method, coarse, cycle, multiplier, triangle, simd, spectral_form;
     int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess;
     int32_t smoothing_degree;
     double smoothing_weight;
-    double tol, absolute_tol, multiplier_tol, multiplier_shift;
+    double tol, absolute_tol, multiplier_tol, multiplier_shift, spectral_threshold;
 };
 
 #endif
