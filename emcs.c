@@ -7577,7 +7577,17 @@ EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *patter
     return !failed(env) && order_by_minimum_degree(env, pattern, open, order);
 }
 
-/* ---- src/linear/factor.c ---- */
+/* ---- src/linear/eigen.c ---- */
+/* Large problems go by subspace iteration with (S + shift I)^-1. A block of vectors, unlike a
+ * single Krylov sequence, finds every member of a cluster, as long as it is wider than the cluster.
+ * Pieces cannot allocate, so one whose block proves too narrow gives up, and is run again on a
+ * block twice as wide. */
+
+/* ---- src/linear/eigen.h ---- */
+/* The eigenpairs of A x = lambda diag(A) x below a threshold, for a sparse, symmetric A. */
+#ifndef EMCS_EIGEN_H
+#define EMCS_EIGEN_H
+
 
 /* ---- src/linear/factor.h ---- */
 /* Sparse LDL^T factors: the ordering, the storage and the kernels around sparse_ldl.c.
@@ -7633,6 +7643,504 @@ EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, cons
 EMCS_INTERNAL int32_t direct_rank(const struct direct *direct);
 
 #endif
+
+struct eigenproblem {
+    /* The result: all pairs below the threshold, and the lowest pair in any case. */
+    bool solved;
+    int32_t count;
+    double *values;  /* ascending */
+    double *vectors; /* one after another, and orthonormal with the weight diag(A) */
+
+    double threshold;
+    double *scale;     /* diag(A)^-1/2 */
+    struct csr scaled; /* S, which is A scaled to a unit diagonal */
+    int32_t block;     /* vectors that are iterated on; all rows for the dense solver */
+    struct direct shifted;
+    void *factor_work;
+    double *images, *projected, *work;
+};
+
+/* diag(A)^1/2 at row i, or 1 where that vanishes. */
+EMCS_INTERNAL double diagonal_root(const struct csr *a, int32_t i);
+
+/* `a` has every diagonal entry stored. Keeps pointers to its pattern. */
+EMCS_INTERNAL bool eigenproblem_create(struct arena *keep, const struct csr *a, double threshold,
+                                       struct eigenproblem *out);
+
+/* Solves them side by side on the pool. `keep` is the arena that they were created in. */
+EMCS_INTERNAL bool eigenproblems_solve(struct arena *keep, int32_t count,
+                                       struct eigenproblem *problems);
+
+/* Takes from vector k, of n entries, its parts along the orthonormal ones before it, and scales it
+ * to length 1 unless it vanishes. Returns the squared length that was left. */
+EMCS_INTERNAL double orthonormalize(const struct kernels *kernels, int32_t n, int32_t k,
+                                    double *vectors);
+
+#endif
+
+
+/* ---- src/linear/eigen_dense.h ---- */
+/* All eigenpairs of a small, dense, symmetric matrix. */
+#ifndef EMCS_EIGEN_DENSE_H
+#define EMCS_EIGEN_DENSE_H
+
+
+/* Overwrites the n x n matrix `a`, whose norm should be near 1, with orthonormal eigenvectors: row
+ * k belongs to values[k], and those ascend. `work` holds 2 n doubles. */
+EMCS_INTERNAL void eigen_dense(int32_t n, double *a, double *values, double *work);
+
+#endif
+
+/* ---- src/linear/product.h ---- */
+/* Products of general sparse matrices, on the pool. */
+#ifndef EMCS_PRODUCT_H
+#define EMCS_PRODUCT_H
+
+
+static ALWAYS_INLINE double csr_row_times(const struct csr *a, int32_t row, const double *x) {
+    double sum = 0;
+    for (int32_t p = a->ptr[row]; p < a->ptr[row + 1]; p++) {
+        sum += a->val[p] * x[a->col[p]];
+    }
+    return sum;
+}
+
+/* y = base + sign A x. `base` may be y, or NULL for zero. */
+EMCS_INTERNAL void csr_apply(struct env *env, const double *base, double sign, const struct csr *a,
+                             const double *x, double *y);
+
+/* A B, which is a pattern if either factor is one. Entries that cancel stay stored. */
+EMCS_INTERNAL bool csr_product(struct arena *keep, const struct csr *a, const struct csr *b,
+                               struct csr *out);
+
+#endif
+
+enum {
+    /* Most patches have a few low modes. A wider start saves reruns, and costs on all the others.
+     */
+    EIGEN_FIRST_BLOCK = 8,
+    /* Up to this many rows for each vector of the block, the dense solver is the faster. */
+    EIGEN_DENSE_ROWS_PER_VECTOR = 5,
+    /* A block that has not converged by then ends inside a cluster, and a wider one is faster. */
+    EIGEN_MOST_STEPS = 50,
+    /* The shift grows by this factor until the matrix is definite, and at most so many times. */
+    EIGEN_SHIFT_GROWTH = 8,
+    EIGEN_SHIFT_TRIES = 12
+};
+
+/* A smaller shift speeds up the lowest modes, and lets their rounding swamp the others. */
+static const double EIGEN_SHIFT = 1e-6;
+
+/* The error of a vector, in the energy norm and relative to its own. Each digit costs a few steps.
+ */
+static const double EIGEN_TOLERANCE = 0.02;
+
+/* An eigenvalue of S below this is lost in rounding. */
+static const double EIGEN_NOISE = DBL_EPSILON;
+
+static double eigen_dot(const struct kernels *kernels, int32_t n, const double *x,
+                        const double *y) {
+    double sums[LANES];
+    double total = 0;
+    kernels->stream.dot(n, x, y, sums);
+    sum_by_lane(1, sums, 1, &total);
+    return total;
+}
+
+/* y -= factor x */
+static void eigen_subtract(const struct kernels *kernels, int32_t n, double factor, const double *x,
+                           double *y) {
+    double factors[LANES];
+    double sums[LANES];
+    for (int32_t lane = 0; lane < LANES; lane++) {
+        factors[lane] = factor;
+    }
+    kernels->stream.descend(n, factors, x, y, sums);
+}
+
+EMCS_INTERNAL double orthonormalize(const struct kernels *kernels, int32_t n, int32_t k,
+                                    double *vectors) {
+    double *x = vectors + (ptrdiff_t)k * n;
+    /* The second pass removes what rounding left in the first. */
+    for (int32_t pass = 0; pass < 2; pass++) {
+        for (const double *earlier = vectors; earlier < x; earlier += n) {
+            eigen_subtract(kernels, n, eigen_dot(kernels, n, earlier, x), earlier, x);
+        }
+    }
+    const double square = eigen_dot(kernels, n, x, x);
+    const double scale = square > 0 ? 1 / sqrt(square) : 0;
+    for (int32_t i = 0; i < n; i++) {
+        x[i] *= scale;
+    }
+    return square;
+}
+
+static double *eigen_vector(const struct eigenproblem *e, int32_t k) {
+    return e->vectors + (ptrdiff_t)k * e->scaled.rows;
+}
+
+static int32_t count_below_threshold(const struct eigenproblem *e) {
+    int32_t count = min_int(1, e->block);
+    while (count < e->block && e->values[count] < e->threshold) {
+        count++;
+    }
+    return count;
+}
+
+static void solve_densely(struct eigenproblem *e) {
+    const struct csr *s = &e->scaled;
+    for (int32_t i = 0; i < s->rows; i++) {
+        double *row = memset(eigen_vector(e, i), 0, (size_t)s->rows * sizeof *row);
+        for (int32_t p = s->ptr[i]; p < s->ptr[i + 1]; p++) {
+            row[s->col[p]] = s->val[p];
+        }
+    }
+    eigen_dense(s->rows, e->vectors, e->values, e->work);
+    e->count = count_below_threshold(e);
+    e->solved = true;
+}
+
+static void shift_diagonal(const struct csr *s, double shift) {
+    for (int32_t i = 0; i < s->rows; i++) {
+        s->val[csr_find(s, i, i)] += shift;
+    }
+}
+
+/* A Neumann matrix that was cut from an assembled one may be indefinite. */
+static bool factor_shifted(const struct kernels *kernels, const struct eigenproblem *e) {
+    double shift = EIGEN_SHIFT;
+    bool definite = false;
+    for (int32_t k = 0; !definite && k < EIGEN_SHIFT_TRIES; k++) {
+        shift_diagonal(&e->scaled, shift);
+        definite = factor_compute(kernels, &e->shifted.plan, &e->scaled, 0, e->shifted.storage,
+                                  e->factor_work) < 0;
+        shift_diagonal(&e->scaled, -shift);
+        shift *= EIGEN_SHIFT_GROWTH;
+    }
+    return definite;
+}
+
+/* Knuth's linear congruential sequence, from a fixed seed. */
+static void start_at_random(const struct eigenproblem *e) {
+    uint64_t state = 0;
+    for (double *x = e->vectors; x < eigen_vector(e, e->block); x++) {
+        state = state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+        *x = (double)(uint32_t)(state >> 32) / UINT32_MAX - 0.5;
+    }
+}
+
+/* work = S x */
+static void eigen_apply(const struct eigenproblem *e, const double *x) {
+    for (int32_t i = 0; i < e->scaled.rows; i++) {
+        e->work[i] = csr_row_times(&e->scaled, i, x);
+    }
+}
+
+/* The vectors become the Ritz vectors of S in the span of their images under the inverse. */
+static void subspace_step(const struct kernels *kernels, const struct eigenproblem *e) {
+    const int32_t n = e->scaled.rows;
+    const ptrdiff_t m = e->block;
+    const size_t bytes = (size_t)m * (size_t)n * sizeof *e->vectors;
+    memcpy(e->images, e->vectors, bytes);
+    for (ptrdiff_t k = 0; k < m; k++) {
+        factor_solve(kernels, &e->shifted.plan, e->shifted.storage, 1, e->images + k * n, e->work);
+        (void)orthonormalize(kernels, n, (int32_t)k, e->images);
+        eigen_apply(e, e->images + k * n);
+        for (ptrdiff_t j = 0; j <= k; j++) {
+            e->projected[k * m + j] = e->projected[j * m + k] =
+                eigen_dot(kernels, n, e->images + j * n, e->work);
+        }
+    }
+    eigen_dense(e->block, e->projected, e->values, e->work);
+    memset(e->vectors, 0, bytes);
+    for (ptrdiff_t k = 0; k < m; k++) {
+        for (ptrdiff_t j = 0; j < m; j++) {
+            eigen_subtract(kernels, n, e->projected[k * m + j], e->images + j * n,
+                           e->vectors + k * n);
+        }
+    }
+}
+
+/* A residual r leaves an error of energy about |r|^2 / gap, where the gap is the way to the modes
+ * that are not wanted. The first of those must converge too: it shows that none is missing. */
+static bool subspace_converged(const struct kernels *kernels, const struct eigenproblem *e) {
+    const int32_t n = e->scaled.rows;
+    bool converged = true;
+    for (int32_t k = e->count; converged && k >= 0; k--) {
+        const double energy = max_real(fabs(e->values[k]), EIGEN_NOISE);
+        const double allowed = EIGEN_TOLERANCE * EIGEN_TOLERANCE * energy;
+        eigen_apply(e, eigen_vector(e, k));
+        eigen_subtract(kernels, n, e->values[k], eigen_vector(e, k), e->work);
+        converged = !(eigen_dot(kernels, n, e->work, e->work) >
+                      allowed * max_real(e->values[e->count], EIGEN_SHIFT));
+    }
+    return converged;
+}
+
+static void solve_iteratively(const struct kernels *kernels, struct eigenproblem *e) {
+    if (!factor_shifted(kernels, e)) {
+        /* Far from semidefinite: the factors of the subdomains will say where. */
+        e->count = 0;
+        e->solved = true;
+        return;
+    }
+    start_at_random(e);
+    for (int32_t step = 0; !e->solved && step < EIGEN_MOST_STEPS; step++) {
+        subspace_step(kernels, e);
+        e->count = count_below_threshold(e);
+        /* Ritz values only fall. A quarter of the block stays spare, to speed up the rest. */
+        if (e->count >= e->block - e->block / 4) {
+            return;
+        }
+        e->solved = step > 1 && subspace_converged(kernels, e);
+    }
+}
+
+struct eigen_job {
+    const struct kernels *kernels;
+    struct eigenproblem *problems;
+};
+
+static void eigen_piece(void *context, int32_t piece, int32_t worker) {
+    const struct eigen_job *job = context;
+    struct eigenproblem *e = &job->problems[piece];
+    (void)worker;
+    if (e->solved) {
+        return;
+    }
+    if (e->block == e->scaled.rows) {
+        solve_densely(e);
+    } else {
+        solve_iteratively(job->kernels, e);
+    }
+    for (int32_t k = 0; e->solved && k < e->count; k++) {
+        for (int32_t i = 0; i < e->scaled.rows; i++) {
+            eigen_vector(e, k)[i] *= e->scale[i];
+        }
+    }
+}
+
+/* Makes room for the first try, or for the next. */
+static bool eigen_widen(struct arena *keep, struct eigenproblem *e) {
+    const int32_t n = e->scaled.rows;
+    const int64_t wanted = e->block == 0 ? EIGEN_FIRST_BLOCK : 2 * (int64_t)e->block;
+    const int64_t m = wanted * EIGEN_DENSE_ROWS_PER_VECTOR >= n ? n : wanted;
+    arena_drop(keep, e->vectors);
+    arena_drop(keep, e->images);
+    e->block = (int32_t)m;
+    e->values = NEW(keep, double, m);
+    e->vectors = NEW(keep, double, m *n);
+    e->images = m < n ? NEW(keep, double, m *n) : NULL;
+    e->projected = m < n ? NEW(keep, double, m *m) : NULL;
+    if (m < n && e->factor_work == NULL && factor_analyse(keep, &e->scaled, &e->shifted.plan)) {
+        e->shifted.storage = NEW(keep, double, e->shifted.plan.storage);
+        e->factor_work = NEW(keep, char, e->shifted.plan.factor_work);
+    }
+    return !failed(keep->env);
+}
+
+EMCS_INTERNAL bool eigenproblems_solve(struct arena *keep, int32_t count,
+                                       struct eigenproblem *problems) {
+    struct eigen_job job = {&keep->env->kernels, problems};
+    for (bool open = true; open;) {
+        open = false;
+        for (int32_t k = 0; k < count; k++) {
+            if (!problems[k].solved && !eigen_widen(keep, &problems[k])) {
+                return false;
+            }
+            open = open || !problems[k].solved;
+        }
+        run_pieces(keep->env, open ? count : 0, eigen_piece, &job);
+    }
+    return true;
+}
+
+EMCS_INTERNAL double diagonal_root(const struct csr *a, int32_t i) {
+    const double diagonal = fabs(a->val[csr_find(a, i, i)]);
+    return diagonal >= DBL_MIN ? sqrt(diagonal) : 1;
+}
+
+EMCS_INTERNAL bool eigenproblem_create(struct arena *keep, const struct csr *a, double threshold,
+                                       struct eigenproblem *out) {
+    *out = (struct eigenproblem){.threshold = threshold, .scaled = *a};
+    out->scaled.val = NEW(keep, double, csr_entries(a));
+    out->scale = NEW(keep, double, a->rows);
+    out->work = NEW(keep, double, 2 * (int64_t)a->rows);
+    if (failed(keep->env)) {
+        return false;
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        out->scale[i] = 1 / diagonal_root(a, i);
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            out->scaled.val[p] = out->scale[i] * a->val[p] * out->scale[a->col[p]];
+        }
+    }
+    return true;
+}
+
+/* ---- src/linear/eigen_dense.c ---- */
+/* Householder reflections make the matrix tridiagonal, and shifted QR steps make it diagonal. */
+
+/* Two or three steps settle an eigenvalue. The limit only ends the loop on a NaN. */
+enum { QR_STEPS_PER_VALUE = 60 };
+
+struct tridiagonal {
+    int32_t n;
+    double *diagonal;
+    double *coupling; /* coupling[k] joins k - 1 and k */
+    double *basis;    /* the matrix is basis^T T basis */
+};
+
+static double *basis_row(const struct tridiagonal *t, int32_t k) {
+    return t->basis + (ptrdiff_t)k * t->n;
+}
+
+static double short_dot(int32_t n, const double *x, const double *y) {
+    double sum = 0;
+    for (int32_t i = 0; i < n; i++) {
+        sum += x[i] * y[i];
+    }
+    return sum;
+}
+
+/* Overwrites x with u, such that (I - u u^T) x is the returned multiple of the last unit vector. */
+static double make_reflector(int32_t n, double *x) {
+    const double norm = sqrt(short_dot(n, x, x));
+    if (norm < DBL_EPSILON * DBL_EPSILON) {
+        memset(x, 0, (size_t)n * sizeof *x);
+        return 0;
+    }
+    const double image = -copysign(norm, x[n - 1]);
+    x[n - 1] -= image;
+    const double scale = 1 / sqrt(norm * fabs(x[n - 1]));
+    for (int32_t i = 0; i < n; i++) {
+        x[i] *= scale;
+    }
+    return image;
+}
+
+/* The leading k x k block B becomes H B H = B - u w^T - w u^T, with H = I - u u^T. */
+static void reflect_block(const struct tridiagonal *t, int32_t k, const double *u, double *w) {
+    for (int32_t i = 0; i < k; i++) {
+        w[i] = short_dot(k, basis_row(t, i), u);
+    }
+    const double half = short_dot(k, u, w) / 2;
+    for (int32_t i = 0; i < k; i++) {
+        w[i] -= half * u[i];
+    }
+    for (int32_t i = 0; i < k; i++) {
+        double *row = basis_row(t, i);
+        for (int32_t j = 0; j < k; j++) {
+            row[j] -= u[i] * w[j] + w[i] * u[j];
+        }
+    }
+}
+
+/* Row k holds the reflector H_k on entry. The basis becomes H_1 H_2 ... H_{n-1}. */
+static void multiply_reflectors(const struct tridiagonal *t) {
+    for (int32_t k = 0; k < t->n; k++) {
+        double *u = basis_row(t, k);
+        for (int32_t i = 0; i < k; i++) {
+            double *row = basis_row(t, i);
+            const double along = short_dot(k, row, u);
+            for (int32_t j = 0; j < k; j++) {
+                row[j] -= along * u[j];
+            }
+        }
+        memset(u, 0, (size_t)t->n * sizeof *u);
+        u[k] = 1;
+    }
+}
+
+static void rotate_basis(const struct tridiagonal *t, int32_t k, double c, double s) {
+    double *x = basis_row(t, k);
+    double *y = basis_row(t, k + 1);
+    for (int32_t i = 0; i < t->n; i++) {
+        const double first = x[i];
+        x[i] = c * first + s * y[i];
+        y[i] = c * y[i] - s * first;
+    }
+}
+
+/* One implicit step on rows `first` to `last`, with Wilkinson's shift. */
+static void shifted_qr_step(const struct tridiagonal *t, int32_t first, int32_t last) {
+    double *d = t->diagonal;
+    double *e = t->coupling;
+    const double gap = (d[last - 1] - d[last]) / 2;
+    const double square = e[last] * e[last];
+    double x = d[first] - d[last] + square / (gap + copysign(sqrt(gap * gap + square), gap));
+    double bulge = e[first + 1];
+    for (int32_t k = first; k < last; k++) {
+        const double length = sqrt(x * x + bulge * bulge);
+        const double c = length > 0 ? x / length : 1;
+        const double s = length > 0 ? bulge / length : 0;
+        const double mixed = s * (d[k + 1] - d[k]) + 2 * c * e[k + 1];
+        if (k > first) {
+            e[k] = length;
+        }
+        d[k] += s * mixed;
+        d[k + 1] -= s * mixed;
+        x = e[k + 1] = c * mixed - e[k + 1];
+        if (k + 1 < last) {
+            bulge = s * e[k + 2];
+            e[k + 2] *= c;
+        }
+        rotate_basis(t, k, c, s);
+    }
+}
+
+static bool is_coupled(const struct tridiagonal *t, int32_t k) {
+    const double beside = fabs(t->diagonal[k - 1]) + fabs(t->diagonal[k]) + DBL_EPSILON;
+    return fabs(t->coupling[k]) > DBL_EPSILON * beside;
+}
+
+static void diagonalize(const struct tridiagonal *t) {
+    for (int32_t last = t->n - 1; last > 0; last--) {
+        for (int32_t step = 0; step < QR_STEPS_PER_VALUE && is_coupled(t, last); step++) {
+            int32_t first = last - 1;
+            while (first > 0 && is_coupled(t, first)) {
+                first--;
+            }
+            shifted_qr_step(t, first, last);
+        }
+    }
+}
+
+static void exchange_reals(double *x, double *y) {
+    const double first = *x;
+    *x = *y;
+    *y = first;
+}
+
+static void sort_eigenpairs(const struct tridiagonal *t) {
+    for (int32_t k = 0; k < t->n; k++) {
+        int32_t least = k;
+        for (int32_t j = k + 1; j < t->n; j++) {
+            least = t->diagonal[j] < t->diagonal[least] ? j : least;
+        }
+        exchange_reals(&t->diagonal[k], &t->diagonal[least]);
+        for (int32_t i = 0; i < t->n; i++) {
+            exchange_reals(basis_row(t, k) + i, basis_row(t, least) + i);
+        }
+    }
+}
+
+EMCS_INTERNAL void eigen_dense(int32_t n, double *a, double *values, double *work) {
+    const struct tridiagonal t = {n, values, work, a};
+    for (int32_t k = n - 1; k >= 0; k--) {
+        double *row = a + (ptrdiff_t)k * n;
+        values[k] = row[k];
+        work[k] = make_reflector(k, row);
+        reflect_block(&t, k, row, work + n);
+    }
+    multiply_reflectors(&t);
+    diagonalize(&t);
+    sort_eigenpairs(&t);
+}
+
+/* ---- src/linear/factor.c ---- */
 
 
 #define SPARSE_LDL_API static
@@ -8975,30 +9483,6 @@ EMCS_INTERNAL bool network_from_csr(struct arena *keep, const struct csr *a, str
 }
 
 /* ---- src/linear/product.c ---- */
-
-/* ---- src/linear/product.h ---- */
-/* Products of general sparse matrices, on the pool. */
-#ifndef EMCS_PRODUCT_H
-#define EMCS_PRODUCT_H
-
-
-static ALWAYS_INLINE double csr_row_times(const struct csr *a, int32_t row, const double *x) {
-    double sum = 0;
-    for (int32_t p = a->ptr[row]; p < a->ptr[row + 1]; p++) {
-        sum += a->val[p] * x[a->col[p]];
-    }
-    return sum;
-}
-
-/* y = base + sign A x. `base` may be y, or NULL for zero. */
-EMCS_INTERNAL void csr_apply(struct env *env, const double *base, double sign, const struct csr *a,
-                             const double *x, double *y);
-
-/* A B, which is a pattern if either factor is one. Entries that cancel stay stored. */
-EMCS_INTERNAL bool csr_product(struct arena *keep, const struct csr *a, const struct csr *b,
-                               struct csr *out);
-
-#endif
 
 /* Entries of A in a piece: enough to hide the hand-over, and few enough to share out. */
 enum { PRODUCT_PIECE_ENTRIES = 16384 };
@@ -13196,6 +13680,356 @@ EMCS_INTERNAL double multiplier_smw_work(const struct multiplier_system *system)
     return work;
 }
 
+/* ---- src/coarse/spectral.c ---- */
+
+/* ---- src/coarse/spectral.h ---- */
+/* The spectral coarse space: the low modes of each patch, glued by the partition of unity. See
+ * section 4.2 of Scheichl, Vassilevski and Zikatanov (2011). */
+#ifndef EMCS_SPECTRAL_H
+#define EMCS_SPECTRAL_H
+
+
+/* A spectral space on any level, seen from the finest. */
+struct spectral_space {
+    struct csr unity;     /* row j is the share of patch j, on all nodes */
+    struct csr functions; /* row j lists the functions of patch j */
+    struct csr basis;     /* row k is function k; it is zero at the Dirichlet nodes */
+};
+
+/* The modes with eigenvalues below `threshold`, and the lowest in any case. `out` points into
+ * `unity`. */
+EMCS_INTERNAL bool spectral_space_create(struct arena *keep, const struct csr *a,
+                                         const struct csr *unity, double threshold,
+                                         struct spectral_space *out);
+
+/* The low modes of each patch of `posed`, glued on the same patch of `target`, as out->basis and
+ * out->functions. transfer[j] takes a mode from the one to the other; NULL stands for identities.
+ */
+EMCS_INTERNAL bool spectral_glue(struct arena *keep, const struct patches *posed,
+                                 const struct csr *transfer, const struct patches *target,
+                                 double threshold, struct spectral_space *out);
+
+#endif
+
+
+/* Patches whose eigenproblems are in memory at once. More keep more threads busy. */
+enum { SPECTRAL_BATCH = 64 };
+
+/* A mode may lie almost wholly where chi vanishes. It is needed if its glued part, in the weighted
+ * norm, outweighs its energy over the threshold. It is kept down to this fraction of that. */
+static const double SPECTRAL_MARGIN = 0.01;
+
+struct spectral_job {
+    struct arena functions; /* of the patches */
+    const struct patches *posed, *target;
+    const struct csr *transfer;
+    double threshold;
+};
+
+/* Turns diag(A)^1/2 chi phi back into phi, scaled so that the largest |chi phi| is 1. */
+static void spectral_unweigh(const struct patch *patch, double *function) {
+    double height = 0;
+    for (int32_t i = 0; i < patch->neumann.rows; i++) {
+        function[i] /= diagonal_root(&patch->neumann, i);
+        height = max_real(height, fabs(function[i]));
+    }
+    for (int32_t i = 0; i < patch->neumann.rows; i++) {
+        function[i] = patch->unity[i] != 0 ? function[i] / height / patch->unity[i] : 0;
+    }
+}
+
+/* Hands the modes to patch j, made orthogonal as glued functions, less those that add nothing. */
+static bool spectral_adopt(struct spectral_job *job, int32_t j, const struct eigenproblem *modes) {
+    struct patch *patch = &job->target->patch[j];
+    const int32_t n = patch->neumann.rows;
+    patch->functions = NEW(&job->functions, double, (int64_t)modes->count *n);
+    if (patch->functions == NULL) {
+        return false;
+    }
+    for (int32_t k = 0; k < modes->count; k++) {
+        const double *mode = modes->vectors + (ptrdiff_t)k * modes->scaled.rows;
+        double *glued = patch->functions + (ptrdiff_t)patch->function_count * n;
+        for (int32_t i = 0; i < n; i++) {
+            glued[i] =
+                diagonal_root(&patch->neumann, i) * patch->unity[i] *
+                (job->transfer == NULL ? mode[i] : csr_row_times(&job->transfer[j], i, mode));
+        }
+        const double square = orthonormalize(&job->functions.env->kernels, n, patch->function_count,
+                                             patch->functions);
+        const double energy = max_real(modes->values[k], DBL_EPSILON);
+        patch->function_count +=
+            square > SPECTRAL_MARGIN * energy / max_real(job->threshold, energy);
+    }
+    for (int32_t k = 0; k < patch->function_count; k++) {
+        spectral_unweigh(patch, patch->functions + (ptrdiff_t)k * n);
+    }
+    return true;
+}
+
+static bool spectral_batch(struct spectral_job *job, struct span batch) {
+    struct arena scratch = arena_open(job->functions.env);
+    const int32_t count = batch.end - batch.begin;
+    struct eigenproblem *problems = NEW(&scratch, struct eigenproblem, count);
+    bool ok = problems != NULL;
+    for (int32_t k = 0; ok && k < count; k++) {
+        ok = eigenproblem_create(&scratch, &job->posed->patch[batch.begin + k].neumann,
+                                 job->threshold, &problems[k]);
+    }
+    ok = ok && eigenproblems_solve(&scratch, count, problems);
+    for (int32_t k = 0; ok && k < count; k++) {
+        ok = spectral_adopt(job, batch.begin + k, &problems[k]);
+    }
+    arena_release(&scratch);
+    return ok;
+}
+
+static bool spectral_list_functions(struct arena *keep, const struct patches *patches,
+                                    int32_t total, struct csr *out) {
+    if (!csr_create(keep, patches->count, total, total, false, out)) {
+        return false;
+    }
+    for (int32_t j = 0; j < patches->count; j++) {
+        out->ptr[j + 1] = out->ptr[j] + patches->patch[j].function_count;
+    }
+    for (int32_t k = 0; k < total; k++) {
+        out->col[k] = k;
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool spectral_glue(struct arena *keep, const struct patches *posed,
+                                 const struct csr *transfer, const struct patches *target,
+                                 double threshold, struct spectral_space *out) {
+    struct spectral_job job = {arena_open(keep->env), posed, target, transfer, threshold};
+    bool ok = true;
+    for (int32_t batch = 0; ok && (int64_t)batch * SPECTRAL_BATCH < posed->count; batch++) {
+        ok = spectral_batch(&job, piece_span(batch, SPECTRAL_BATCH, posed->count));
+    }
+    ok = ok && patches_glue(keep, target, &out->basis) &&
+         spectral_list_functions(keep, target, out->basis.rows, &out->functions);
+    arena_release(&job.functions);
+    return ok;
+}
+
+EMCS_INTERNAL bool spectral_space_create(struct arena *keep, const struct csr *a,
+                                         const struct csr *unity, double threshold,
+                                         struct spectral_space *out) {
+    struct arena scratch = arena_open(keep->env);
+    struct patches patches;
+    out->unity = *unity;
+    const bool ok = patches_create(&scratch, a, unity, &patches) &&
+                    spectral_glue(keep, &patches, NULL, &patches, threshold, out);
+    arena_release(&scratch);
+    return ok;
+}
+
+/* ---- src/coarse/spectral_coarsen.c ---- */
+
+/* ---- src/coarse/spectral_coarsen.h ---- */
+/* From one spectral space to the next coarser: section 3 of Efendiev, Galvis and Vassilevski,
+ * "Spectral element agglomerate algebraic multigrid methods for elliptic problems with high
+ * contrast coefficients". */
+#ifndef EMCS_SPECTRAL_COARSEN_H
+#define EMCS_SPECTRAL_COARSEN_H
+
+
+/* Joins the overlapping patches of `space` into the supports of the next level, and hands that
+ * level the space. `a` is the finest matrix. */
+EMCS_INTERNAL bool spectral_hand_down(struct arena *keep, const struct csr *a,
+                                      const struct spectral_space *space, struct level_space *out);
+
+/* The low modes of the joined patches within the space that was handed down. Nested modes are glued
+ * by a partition of unity on that space's functions, equation (7). The others are glued on the
+ * finest nodes, equation (6), and the basis is then on those. */
+EMCS_INTERNAL bool spectral_coarsen(struct arena *keep, const struct level_problem *problem,
+                                    double threshold, bool nested, struct level_space *out);
+
+#endif
+
+
+/* Rounding in Phi^T A Phi, relative to Phi^T diag(A) Phi. More would hide the energy of a function
+ * that is flat on an inclusion at a contrast of 1e12. */
+static const double PROJECTION_ROUNDING = 4 * DBL_EPSILON;
+
+struct spectral_handover {
+    const struct csr *a; /* the finest matrix */
+    struct spectral_space space;
+    struct csr stars; /* row T holds the share in T of each of the space's patches */
+};
+
+struct coarsening {
+    struct arena scratch;
+    const struct spectral_space *finer;
+    struct csr by_node;   /* the finer basis, transposed */
+    struct csr shares;    /* row T is the partition of unity on the finer functions */
+    struct patches nodal; /* the larger patches, on the nodes */
+    struct patches posed; /* the same, on the finer functions that reach them */
+    struct csr *transfer; /* for each, the values of those functions at its nodes */
+};
+
+/* Phi^T A Phi for the functions in the rows of `basis`. Each diagonal entry is raised by a bound on
+ * its rounding error, so that the result is definite even if the functions are dependent. */
+static bool spectral_project(struct arena *keep, const struct csr *a, const struct csr *basis,
+                             struct csr *out) {
+    struct arena scratch = arena_open(keep->env);
+    struct csr phi;
+    struct csr a_phi;
+    const bool ok = csr_transpose(&scratch, basis, &phi) &&
+                    csr_product(&scratch, a, &phi, &a_phi) && csr_product(keep, basis, &a_phi, out);
+    for (int32_t k = 0; ok && k < basis->rows; k++) {
+        double weight = 0;
+        for (int32_t p = basis->ptr[k]; p < basis->ptr[k + 1]; p++) {
+            const int32_t i = basis->col[p];
+            weight += basis->val[p] * basis->val[p] * a->val[csr_find(a, i, i)];
+        }
+        out->val[csr_find(out, k, k)] += PROJECTION_ROUNDING * weight;
+    }
+    arena_release(&scratch);
+    return ok;
+}
+
+/* Row T lists a patch and those that overlap it, each with its share in T. The centres are a
+ * maximal set of patches that do not overlap. Of the hats of a regular grid, this makes the hats of
+ * the grid twice as coarse. */
+static bool join_patches(struct arena *scratch, const struct csr *unity, struct csr *stars) {
+    struct csr supports = *unity;
+    struct csr owners;
+    struct csr overlap;
+    supports.val = NULL;
+    int32_t *stars_of = NEW_ZEROED(scratch, int32_t, unity->rows);
+    if (stars_of == NULL || !csr_transpose(scratch, &supports, &owners) ||
+        !csr_product(scratch, &supports, &owners, &overlap) ||
+        !csr_create(scratch, unity->rows, unity->rows, csr_entries(&overlap), true, stars)) {
+        return false;
+    }
+    stars->rows = 0;
+    for (int32_t j = 0, at = 0; j < overlap.rows; j++) {
+        if (stars_of[j] == 0 && csr_row_length(&overlap, j) > 0) {
+            for (int32_t p = overlap.ptr[j]; p < overlap.ptr[j + 1]; p++) {
+                stars->col[at++] = overlap.col[p];
+                stars_of[overlap.col[p]]++;
+            }
+            stars->ptr[++stars->rows] = at;
+        }
+    }
+    for (int32_t p = 0; p < csr_entries(stars); p++) {
+        stars->val[p] = 1.0 / stars_of[stars->col[p]];
+    }
+    return true;
+}
+
+/* Each function has the shares of its patch. */
+static bool share_functions(struct coarsening *job, const struct csr *stars) {
+    struct csr functions = job->finer->functions;
+    functions.val = NEW(&job->scratch, double, functions.cols);
+    for (int32_t k = 0; functions.val != NULL && k < functions.cols; k++) {
+        functions.val[k] = 1;
+    }
+    return functions.val != NULL && csr_product(&job->scratch, stars, &functions, &job->shares);
+}
+
+/* The rows of by_node at the nodes of patch j. `place` is -1 for each function, before and after.
+ */
+static bool gather_functions(struct coarsening *job, int32_t j, int32_t *place) {
+    const struct csr *by_node = &job->by_node;
+    const struct patch *nodal = &job->nodal.patch[j];
+    struct csr *transfer = &job->transfer[j];
+    int64_t entries = 0;
+    for (int32_t i = 0; i < nodal->neumann.rows; i++) {
+        entries += csr_row_length(by_node, nodal->nodes[i]);
+    }
+    int32_t *list = job->posed.patch[j].nodes = NEW(&job->scratch, int32_t, entries);
+    if (!csr_create(&job->scratch, nodal->neumann.rows, 0, entries, true, transfer)) {
+        return false;
+    }
+    for (int32_t i = 0, at = 0; i < transfer->rows; i++) {
+        for (int32_t p = by_node->ptr[nodal->nodes[i]]; p < by_node->ptr[nodal->nodes[i] + 1];
+             p++) {
+            if (place[by_node->col[p]] < 0) {
+                place[by_node->col[p]] = 0;
+                list[transfer->cols++] = by_node->col[p];
+            }
+            transfer->col[at] = by_node->col[p];
+            transfer->val[at++] = by_node->val[p];
+        }
+        transfer->ptr[i + 1] = at;
+    }
+    sort_entries(transfer->cols, list, NULL);
+    for (int32_t k = 0; k < transfer->cols; k++) {
+        place[list[k]] = k;
+    }
+    for (int32_t p = 0; p < csr_entries(transfer); p++) {
+        transfer->col[p] = place[transfer->col[p]];
+    }
+    for (int32_t k = 0; k < transfer->cols; k++) {
+        place[list[k]] = -1;
+    }
+    return true;
+}
+
+/* The Neumann matrix of patch j, projected on the functions that reach it. */
+static bool pose_patch(struct coarsening *job, int32_t j) {
+    struct patch *posed = &job->posed.patch[j];
+    struct arena scratch = arena_open(job->scratch.env);
+    struct csr functions;
+    posed->unity = NEW(&job->scratch, double, job->transfer[j].cols);
+    const bool ok =
+        posed->unity != NULL && csr_transpose(&scratch, &job->transfer[j], &functions) &&
+        spectral_project(&job->scratch, &job->nodal.patch[j].neumann, &functions, &posed->neumann);
+    for (int32_t k = 0; ok && k < functions.rows; k++) {
+        const int32_t p = csr_find(&job->shares, j, posed->nodes[k]);
+        posed->unity[k] = p < 0 ? 0 : job->shares.val[p];
+    }
+    arena_release(&scratch);
+    return ok;
+}
+
+static bool pose_patches(struct coarsening *job) {
+    const int32_t count = job->nodal.count;
+    const struct csr *basis = &job->finer->basis;
+    int32_t *place = arena_take_filled(&job->scratch, basis->rows, -1);
+    job->posed = (struct patches){.count = count, .cols = basis->rows};
+    job->posed.patch = NEW_ZEROED(&job->scratch, struct patch, count);
+    job->transfer = NEW(&job->scratch, struct csr, count);
+    bool ok = job->transfer != NULL && csr_transpose(&job->scratch, basis, &job->by_node);
+    for (int32_t j = 0; ok && j < count; j++) {
+        ok = gather_functions(job, j, place) && pose_patch(job, j);
+    }
+    return ok;
+}
+
+EMCS_INTERNAL bool spectral_hand_down(struct arena *keep, const struct csr *a,
+                                      const struct spectral_space *space, struct level_space *out) {
+    struct spectral_handover *handover = NEW(keep, struct spectral_handover, 1);
+    if (handover == NULL) {
+        return false;
+    }
+    *handover = (struct spectral_handover){.a = a, .space = *space};
+    out->handover = handover;
+    return join_patches(keep, &space->unity, &handover->stars) &&
+           csr_product(keep, &handover->stars, &space->functions, &out->next_supports);
+}
+
+EMCS_INTERNAL bool spectral_coarsen(struct arena *keep, const struct level_problem *problem,
+                                    double threshold, bool nested, struct level_space *out) {
+    const struct spectral_handover *above = problem->inherited;
+    struct coarsening job = {.scratch = arena_open(keep->env), .finer = &above->space};
+    struct spectral_space space = {0};
+    const bool ok = share_functions(&job, &above->stars) &&
+                    csr_product(keep, &above->stars, &job.finer->unity, &space.unity) &&
+                    patches_create(&job.scratch, above->a, &space.unity, &job.nodal) &&
+                    pose_patches(&job) &&
+                    spectral_glue(keep, &job.posed, nested ? NULL : job.transfer,
+                                  nested ? &job.posed : &job.nodal, threshold, &space);
+    arena_release(&job.scratch);
+    out->basis = space.basis;
+    if (!ok || !problem->has_next) {
+        return ok;
+    }
+    return (!nested || csr_product(keep, &out->basis, &job.finer->basis, &space.basis)) &&
+           spectral_hand_down(keep, above->a, &space, out);
+}
+
 /* ---- src/coarse/supports_found.c ---- */
 
 /* ---- src/coarse/supports_found.h ---- */
@@ -13756,6 +14590,7 @@ enum coarse {
     COARSE_ENERGY,
     COARSE_AGGREGATION,
     COARSE_CONSTRAINED,
+    COARSE_SPECTRAL,
     COARSE_GIVEN,
     COARSE_HARMONIC,
     COARSE_NONE
@@ -13772,14 +14607,16 @@ enum multiplier {
     MULTIPLIER_SWEEPS
 };
 
+enum spectral_form { SPECTRAL_NESTED, SPECTRAL_NON_NESTED };
+
 enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
 
 struct settings {
-    int32_t method, coarse, cycle, multiplier, triangle, simd;
+    int32_t method, coarse, cycle, multiplier, triangle, simd, spectral_form;
     int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess;
     int32_t smoothing_degree;
     double smoothing_weight;
-    double tol, absolute_tol, multiplier_tol, multiplier_shift;
+    double tol, absolute_tol, multiplier_tol, multiplier_shift, spectral_threshold;
 };
 
 #endif
@@ -14184,7 +15021,8 @@ EMCS_INTERNAL bool automatic_apply(void *hierarchy, int32_t width, const double 
 
 /* ---- src/solve/cycle.c ---- */
 /* B is a level's additive Schwarz operator, and Q = Phi M Phi^T its coarse correction. M is A_H^-1
- * on the last level, and the next level's cycle on the others. */
+ * on the last level, and the next level's cycle on the others. A level whose coarse space is not
+ * nested in its own passes every correction and residual through the finest level. */
 
 /* ---- src/solve/cycle.h ---- */
 /* The ways to combine local solves with coarse solves. */
@@ -14198,6 +15036,8 @@ struct schwarz_level {
     struct schwarz local;                  /* B, equation (17) of the 2008 paper */
     struct csr restriction, prolongation;  /* Phi^T and Phi; no rows without a coarse space */
     struct schwarz_level *finer, *coarser; /* or NULL */
+    /* NULL, or the finest level if the spaces are not nested: Phi then maps to that one. */
+    const struct schwarz_level *host;
     struct direct coarse; /* of A_H = Phi^T A Phi, equation (18), if there is no coarser level */
     enum cycle cycle;     /* hybrid only on the finest level */
 
@@ -14205,6 +15045,11 @@ struct schwarz_level {
     double *z;
     double *residual, *coarse_vector;
 };
+
+/* The level on which the coarse functions of `level` are given. */
+static ALWAYS_INLINE const struct schwarz_level *level_host(const struct schwarz_level *level) {
+    return level->host != NULL ? level->host : level;
+}
 
 /* Takes the work vectors of all levels, once they are built. */
 EMCS_INTERNAL bool cycle_create(struct arena *keep, struct schwarz_level *finest,
@@ -14227,8 +15072,9 @@ static void cycle_restrict(const struct schwarz_level *level, const double *resi
 
 static void cycle_prolong(const struct schwarz_level *level) {
     if (level->restriction.rows > 0) {
-        csr_apply(level->local.env, level->z, 1, &level->prolongation,
-                  level->coarser != NULL ? level->coarser->z : level->coarse_vector, level->z);
+        double *z = level_host(level)->z;
+        csr_apply(level->local.env, z, 1, &level->prolongation,
+                  level->coarser != NULL ? level->coarser->z : level->coarse_vector, z);
     }
 }
 
@@ -14239,16 +15085,23 @@ static void cycle_down(const struct schwarz_level *level) {
     if (level->cycle == CYCLE_MULTIPLICATIVE) {
         memset(level->z, 0, (size_t)level->matrix->rows * sizeof *level->z);
         schwarz_sweep(&level->local, level->matrix, true, level->r, level->z);
-        cycle_restrict(level, cycle_residual(level));
+        if (level->host != NULL) {
+            cycle_prolong(level->finer);
+        }
+        cycle_restrict(level, cycle_residual(level_host(level)));
     } else {
         schwarz_add(&level->local, NULL, level->r, level->z);
-        cycle_restrict(level, level->r);
+        cycle_restrict(level, level_host(level)->r);
     }
 }
 
 static void cycle_up(const struct schwarz_level *level) {
     cycle_prolong(level);
     if (level->cycle == CYCLE_MULTIPLICATIVE) {
+        if (level->host != NULL) {
+            cycle_restrict(level->finer, cycle_residual(level->host));
+            memset(level->z, 0, (size_t)level->matrix->rows * sizeof *level->z);
+        }
         schwarz_sweep(&level->local, level->matrix, false, level->r, level->z);
     }
 }
@@ -14355,7 +15208,7 @@ struct hierarchy_job {
     int32_t multiplier_iterations;
     int32_t *function_of; /* the row of the basis for each coarse unknown */
     struct csr coarse;    /* A_H, in the scratch */
-    struct schwarz_level *level;
+    struct schwarz_level *level, *finer;
 };
 
 static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
@@ -14432,6 +15285,25 @@ static bool hierarchy_constrained_basis(struct hierarchy_job *job, struct arena 
            constrained_basis(keep, job->problem.matrix, &unity, &job->space.basis);
 }
 
+static bool hierarchy_spectral_basis(struct hierarchy_job *job, struct arena *keep) {
+    const struct level_problem *problem = &job->problem;
+    const double threshold = job->settings->spectral_threshold;
+    if (problem->number > 0) {
+        const bool nested = job->settings->spectral_form == SPECTRAL_NESTED;
+        job->level->host = nested ? NULL : level_host(job->finer);
+        return spectral_coarsen(keep, problem, threshold, nested, &job->space);
+    }
+    struct csr unity;
+    struct spectral_space space;
+    if (!hierarchy_energy_basis(job, job->scratch, &unity) ||
+        !spectral_space_create(keep, problem->matrix, &unity, threshold, &space)) {
+        return false;
+    }
+    job->space.basis = space.basis;
+    return !problem->has_next ||
+           spectral_hand_down(job->scratch, problem->matrix, &space, &job->space);
+}
+
 static bool basis_is_callers(const struct settings *settings) {
     return settings->coarse == COARSE_GIVEN || settings->coarse == COARSE_HARMONIC;
 }
@@ -14458,6 +15330,8 @@ static bool hierarchy_space(struct hierarchy_job *job) {
         return hierarchy_aggregation_basis(job, keep);
     case COARSE_CONSTRAINED:
         return hierarchy_constrained_basis(job, keep);
+    case COARSE_SPECTRAL:
+        return hierarchy_spectral_basis(job, keep);
     default:
         return hierarchy_callers_basis(job, &job->space.basis);
     }
@@ -14466,7 +15340,8 @@ static bool hierarchy_space(struct hierarchy_job *job) {
 /* Phi, and A_H = Phi^T A Phi of equation (18). */
 static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
     struct schwarz_level *level = job->level;
-    const struct restriction_rule rule = {.free_nodes = level->matrix->rows,
+    const struct csr *a = level_host(level)->matrix;
+    const struct restriction_rule rule = {.free_nodes = a->rows,
                                           .by_support = job->settings->coarse == COARSE_ENERGY,
                                           .rescale = basis_is_callers(job->settings)};
     struct arena scratch = arena_open(job->keep->env);
@@ -14476,7 +15351,7 @@ static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
                           &level->restriction) &&
         level->restriction.rows > 0 &&
         csr_transpose(job->keep, &level->restriction, &level->prolongation) &&
-        csr_product(&scratch, level->matrix, &level->prolongation, &a_phi)) {
+        csr_product(&scratch, a, &level->prolongation, &a_phi)) {
         csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse);
     }
     arena_release(&scratch);
@@ -14545,6 +15420,7 @@ static bool hierarchy_descend(struct hierarchy_job *job) {
                                  .scratch = job->scratch,
                                  .input = job->input,
                                  .settings = job->settings,
+                                 .finer = job->level,
                                  .problem = {.number = job->problem.number + 1,
                                              .function_of = job->function_of,
                                              .inherited = job->space.handover}};
@@ -14577,7 +15453,7 @@ static bool hierarchy_factor_last(const struct hierarchy_job *job) {
     int32_t row = -1;
     if (job->coarse.rows > 0 && factor_analyse(job->keep, &job->coarse, &factor->plan) &&
         direct_factor(job->keep, factor, &job->coarse, DEPENDENT_PIVOT, &row) && row >= 0) {
-        for (; level != NULL; level = level->finer) {
+        for (; level != NULL; level = level_host(level)->finer) {
             row = level->restriction.col[level->restriction.ptr[row]];
         }
         fail(job->keep->env, EMCS_NOT_POSITIVE_DEFINITE,
@@ -16381,7 +17257,7 @@ enum { MOST_THREADS = 1024, MOST_LEVELS = 32, MOST_SMOOTHING_STEPS = 32 };
 
 static const struct field option_fields[] = {
     {CHOICE(method, true), METHODS, "Schwarz preconditioning, or a factor of the whole matrix"},
-    {CHOICE(coarse, true), "energy\0aggregation\0constrained\0given\0harmonic\0none",
+    {CHOICE(coarse, true), "energy\0aggregation\0constrained\0spectral\0given\0harmonic\0none",
      "the coarse space"},
     {CHOICE(cycle, true), "auto\0additive\0hybrid\0multiplicative",
      "how local and coarse solves combine"},
@@ -16409,6 +17285,10 @@ static const struct field option_fields[] = {
      "k in the (I - w A)^k of coarse=aggregation; 0 is plain aggregation"},
     {OPTION(smoothing_weight, FIELD_REAL, true), 0, 0, DBL_MAX, "",
      "w in the (I - w A)^k of coarse=aggregation; 0 is a safe one for each row"},
+    {OPTION(spectral_threshold, FIELD_REAL, true), 0.01, 0, 1, "",
+     "coarse=spectral keeps the modes with eigenvalues below this"},
+    {CHOICE(spectral_form, true), "nested\0non_nested",
+     "whether each spectral level lies within the one above"},
 };
 
 static const struct field reading_fields[] = {

@@ -19,9 +19,33 @@ void require_success(const emcs *solver, emcs_status status) {
     }
 }
 
+/* Whether the point, in 64ths of the side, is in one of nine squares that no coarse mesh resolves.
+ * With channels, two of those cross the domain between the rows of squares. */
+static bool in_inclusion(int32_t x, int32_t y, bool channels) {
+    const bool in_square = x % 19 >= 9 && x % 19 < 16 && y % 19 >= 9 && y % 19 < 16;
+    const bool in_channel = x >= 3 && x < 61 && (y == 21 || y == 22 || y == 39 || y == 40);
+    return in_square || (channels && in_channel);
+}
+
+static struct square inclusions_square(struct medium medium) {
+    const int32_t side = medium.ns * medium.n;
+    struct square square = square_create(side, NULL);
+    for (int32_t triangle = 0; triangle < 2 * side * side; triangle++) {
+        const int32_t cell = triangle / 2;
+        if (in_inclusion(cell % side * 64 / side, cell / side * 64 / side,
+                         medium.kind == MEDIUM_CHANNELS)) {
+            square.coefficient[triangle] = medium.strength;
+        }
+    }
+    return square;
+}
+
 static struct square medium_square(struct medium medium) {
     if (medium.kind < MEDIUM_CLIPPED) {
         return square_example(medium.kind, medium.ns, medium.n, medium.strength);
+    }
+    if (medium.kind == MEDIUM_INCLUSIONS || medium.kind == MEDIUM_CHANNELS) {
+        return inclusions_square(medium);
     }
     const int32_t side = medium.ns * medium.n;
     const size_t count = (size_t)side * (size_t)side;

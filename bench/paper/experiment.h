@@ -7,7 +7,7 @@
 #include "examples/models/square.h"
 
 /* Examples 1 to 4 are the media of those numbers. */
-enum { MEDIUM_CLIPPED = 5, MEDIUM_LOGNORMAL };
+enum { MEDIUM_CLIPPED = 5, MEDIUM_INCLUSIONS, MEDIUM_CHANNELS, MEDIUM_LOGNORMAL };
 
 /* Well above the largest published count, 428. Media that need thousands would take minutes. */
 enum { SOLVE_LIMIT = 600 };

@@ -51,7 +51,6 @@ static struct trial trial_open(struct medium medium, const char *coarse, const c
     require_success(s, emcs_set_choice(s, "coarse", coarse));
     require_success(s, emcs_set_choice(s, "cycle", cycle));
     require_success(s, emcs_set_number(s, "levels", 2));
-    require_success(s, emcs_build_coarse(s));
     return t;
 }
 
@@ -86,23 +85,41 @@ static double trial_multiply(const struct trial *t) {
     return sqrt(energy);
 }
 
-struct robustness additive_condition(struct medium medium, const char *coarse) {
-    struct trial t = trial_open(medium, coarse, "additive");
-    emcs *s = t.e.solver;
-    trial_randomize(&t, 0.5, t.e.b);
+static double trial_condition(const struct trial *t) {
+    emcs *s = t->e.solver;
+    trial_randomize(t, 0.5, t->e.b);
     require_success(s, emcs_set_number(s, "tol", LANCZOS_TOLERANCE));
     require_success(s, emcs_set_number(s, "max_iterations", LANCZOS_STEPS));
-    const emcs_status status = emcs_solve(s, t.e.b, t.e.x);
+    const emcs_status status = emcs_solve(s, t->e.b, t->e.x);
     if (status != EMCS_NOT_CONVERGED) {
         require_success(s, status);
     }
     double condition = 0;
     require_success(s, emcs_get_number(s, "condition", &condition));
-    return trial_close(&t, condition);
+    return condition;
+}
+
+struct robustness additive_condition(struct medium medium, const char *coarse) {
+    struct trial t = trial_open(medium, coarse, "additive");
+    require_success(t.e.solver, emcs_build_coarse(t.e.solver));
+    return trial_close(&t, trial_condition(&t));
+}
+
+double multilevel_condition(struct medium medium, int32_t levels, const char *form,
+                            const char *cycle) {
+    struct trial t = trial_open(medium, "spectral", cycle);
+    emcs *s = t.e.solver;
+    double built = 0;
+    require_success(s, emcs_set_number(s, "levels", levels));
+    require_success(s, emcs_set_choice(s, "spectral_form", form));
+    require_success(s, emcs_build_coarse(s));
+    require_success(s, emcs_get_number(s, "level_count", &built));
+    return trial_close(&t, built == levels ? trial_condition(&t) : HUGE_VAL).measure;
 }
 
 struct robustness multiplicative_contraction(struct medium medium, const char *coarse) {
     struct trial t = trial_open(medium, coarse, "multiplicative");
+    require_success(t.e.solver, emcs_build_coarse(t.e.solver));
     trial_randomize(&t, -0.5, t.e.x);
     double norm = trial_multiply(&t);
     double worst = 0;
