@@ -11852,6 +11852,148 @@ EMCS_INTERNAL bool basis_restriction(struct arena *keep, const struct csr *basis
     return true;
 }
 
+/* ---- src/coarse/bodies.c ---- */
+
+/* ---- src/coarse/bodies.h ---- */
+/* Rigid bodies: sets of nodes that cannot move at low energy except together, by one mode.
+ *
+ * Two stiff inclusions that share a corner or an edge are strongly coupled, and yet turn freely
+ * about that hinge. A support that held parts of both could not follow them. */
+#ifndef EMCS_BODIES_H
+#define EMCS_BODIES_H
+
+
+/* ---- src/coarse/modes.h ---- */
+/* Near-null vectors, or modes: what a coarse space must reproduce where constants are not enough.
+ */
+#ifndef EMCS_MODES_H
+#define EMCS_MODES_H
+
+
+struct modes {
+    int32_t count;  /* 0 if there are none */
+    double *values; /* one vector after another, each with a value for every row of the matrix */
+    int32_t nodes;
+    int32_t *node;       /* of each row; a node may have no rows */
+    const int32_t *body; /* of each node, as in bodies.h; or NULL, to have them found */
+};
+
+/* X = Q R for `count` columns of `rows` values, with Q in the place of X. A column that depends on
+ * those before it becomes zero, and so does its row of R. `r` is by columns too, or NULL. Returns
+ * the rank. */
+EMCS_INTERNAL int32_t columns_orthonormalize(int32_t rows, int32_t count, double *x, double *r);
+
+/* Takes out of y its parts along `count` such columns, and adds their sizes to `parts`, unless that
+ * is NULL. */
+EMCS_INTERNAL void columns_remove(int32_t rows, int32_t count, const double *q, double *y,
+                                  double *parts);
+
+EMCS_INTERNAL double column_dot(int32_t rows, const double *x, const double *y);
+
+/* The modes on `count` of their `rows` rows. */
+EMCS_INTERNAL bool modes_select(struct arena *keep, const struct modes *modes, int32_t rows,
+                                const int32_t *chosen, int32_t count, struct modes *out);
+
+#endif
+
+/* The body of each node, or NULL on failure. Row i of `ties` lists the nodes that are strongly tied
+ * to node i. A node joins a body if its ties to it stop every mode of that body. */
+EMCS_INTERNAL int32_t *bodies_find(struct arena *keep, const struct csr *ties,
+                                   const struct csr *rows_of_node, const struct modes *modes);
+
+#endif
+
+
+/* With fewer nodes than this to a body, in the mean, the stencil is too thin to show rigidity, and
+ * all nodes count as one body. */
+enum { LEAST_BODY_NODES = 8 };
+
+struct bodies_job {
+    const struct csr *ties, *rows_of_node;
+    const struct modes *modes;
+    int32_t *body;  /* -1 for a node that has none yet */
+    int32_t *queue; /* a ring, of the nodes that have gained a tie to the growing body */
+    bool *queued;
+    int32_t head, waiting;
+    int32_t *rows; /* on which a rank is taken */
+    double *local;
+};
+
+static int32_t bodies_list_rows(const struct bodies_job *job, int32_t node, int32_t size) {
+    const struct csr *sets = job->rows_of_node;
+    memcpy(job->rows + size, sets->col + sets->ptr[node],
+           (size_t)csr_row_length(sets, node) * sizeof *job->rows);
+    return size + csr_row_length(sets, node);
+}
+
+/* The rank of the modes on the nodes of `body` that are tied to `node`, and perhaps on it too. */
+static int32_t bodies_rank(const struct bodies_job *job, int32_t body, int32_t node, bool itself) {
+    const struct modes *modes = job->modes;
+    int32_t size = itself ? bodies_list_rows(job, node, 0) : 0;
+    for (int32_t p = job->ties->ptr[node]; p < job->ties->ptr[node + 1]; p++) {
+        if (job->body[job->ties->col[p]] == body) {
+            size = bodies_list_rows(job, job->ties->col[p], size);
+        }
+    }
+    for (int64_t k = 0; k < modes->count; k++) {
+        for (int32_t m = 0; m < size; m++) {
+            job->local[k * size + m] = modes->values[k * job->rows_of_node->cols + job->rows[m]];
+        }
+    }
+    return columns_orthonormalize(size, modes->count, job->local, NULL);
+}
+
+static void bodies_enqueue(struct bodies_job *job, int32_t node) {
+    if (job->body[node] < 0 && !job->queued[node]) {
+        job->queued[node] = true;
+        job->queue[((int64_t)job->head + job->waiting++) % job->ties->rows] = node;
+    }
+}
+
+static void body_grow(struct bodies_job *job, int32_t seed, int32_t body) {
+    int32_t rank = 0;
+    for (bodies_enqueue(job, seed); job->waiting > 0;) {
+        const int32_t node = job->queue[job->head];
+        job->head = (job->head + 1) % job->ties->rows;
+        job->waiting--;
+        job->queued[node] = false;
+        if (bodies_rank(job, body, node, false) < rank) {
+            continue;
+        }
+        if (rank < job->modes->count) {
+            rank = bodies_rank(job, body, node, true);
+        }
+        job->body[node] = body;
+        for (int32_t p = job->ties->ptr[node]; p < job->ties->ptr[node + 1]; p++) {
+            bodies_enqueue(job, job->ties->col[p]);
+        }
+    }
+}
+
+EMCS_INTERNAL int32_t *bodies_find(struct arena *keep, const struct csr *ties,
+                                   const struct csr *rows_of_node, const struct modes *modes) {
+    struct arena scratch = arena_open(keep->env);
+    const int32_t nodes = ties->rows;
+    const int64_t most_rows = (csr_longest_row(ties) + INT64_C(1)) * csr_longest_row(rows_of_node);
+    struct bodies_job job = {.ties = ties, .rows_of_node = rows_of_node, .modes = modes};
+    job.body = arena_take_filled(keep, nodes, -1);
+    job.queue = NEW(&scratch, int32_t, nodes);
+    job.queued = NEW_ZEROED(&scratch, bool, nodes);
+    job.rows = NEW(&scratch, int32_t, most_rows);
+    job.local = NEW(&scratch, double, most_rows * modes->count);
+    int32_t count = 0;
+    for (int32_t seed = 0; job.local != NULL && seed < nodes; seed++) {
+        if (job.body[seed] < 0) {
+            body_grow(&job, seed, count++);
+        }
+    }
+    if (count > nodes / LEAST_BODY_NODES) {
+        memset(job.body, 0, (size_t)nodes * sizeof *job.body);
+    }
+    arena_release(&scratch);
+    return failed(keep->env) ? NULL : job.body;
+}
+
 /* ---- src/coarse/condensed.c ---- */
 /* C-bar from dense blocks of B-bar, kept small by condensing each B_j.
  *
@@ -12952,6 +13094,487 @@ EMCS_INTERNAL bool groups_grow(const struct network *graph, struct match_rule ru
     arena_release(&groups->memory);
     *groups = grown;
     return done;
+}
+
+/* ---- src/coarse/modal.c ---- */
+/* With B the modes and W_j the partition of unity, W_j B = Phi_j R_j gives each support orthonormal
+ * functions, and sum_j Phi_j R_j = B. That constraint binds each row of Phi by itself. So
+ * Gauss-Seidel lowers trace(Phi^T A Phi) row by row, with each step projected onto the constraint;
+ * and no step depends on the scale of its row, whatever the contrast. */
+
+/* ---- src/coarse/modal.h ---- */
+/* The basis of low energy that reproduces a set of modes. */
+#ifndef EMCS_MODAL_H
+#define EMCS_MODAL_H
+
+
+struct modal_basis {
+    struct csr functions; /* row j is function j; a support has up to one for each mode */
+    struct modes coarse;  /* the modes as combinations of them, with a node for each support */
+    int32_t sweeps;
+};
+
+/* The values of `supports` are a partition of unity to start from; without values, the supports
+ * share each row equally. With no sweeps, the functions span the modes times that partition. */
+EMCS_INTERNAL bool modal_basis_create(struct arena *keep, const struct csr *a,
+                                      const struct modes *modes, const struct csr *supports,
+                                      int32_t most_sweeps, struct modal_basis *out);
+
+#endif
+
+
+/* The sweeps end when one gains less than this share of the energy. */
+#define MODAL_LEAST_GAIN 1e-4
+
+struct modal_job {
+    const struct csr *a, *supports;
+    int32_t count;
+    struct csr owners; /* row i lists the supports that hold it */
+    double *phi;       /* `count` values beside each of owners.col */
+    double *factors;   /* R_j, for each support */
+    int32_t *slot;     /* of each support among the owners of the row at hand, or -1 */
+    double *step;      /* of that row */
+    double *normals;   /* of its constraint, orthonormal */
+    int32_t normals_row;
+};
+
+static double *modal_values(const struct modal_job *job, int32_t row, int32_t j) {
+    return job->phi + (int64_t)csr_find(&job->owners, row, j) * job->count;
+}
+
+/* Column k of R_j. Its entry k is zero if the support has no function k. */
+static double *modal_factor(const struct modal_job *job, int32_t j, int32_t k) {
+    return job->factors + ((int64_t)j * job->count + k) * job->count;
+}
+
+static void modal_start(const struct modal_job *job, const struct modes *modes, int32_t j,
+                        double *local) {
+    const struct csr *supports = job->supports;
+    const int32_t size = csr_row_length(supports, j);
+    const int32_t *rows = supports->col + supports->ptr[j];
+    for (int32_t m = 0; m < size; m++) {
+        const double share = supports->val != NULL ? supports->val[supports->ptr[j] + m]
+                                                   : 1.0 / csr_row_length(&job->owners, rows[m]);
+        for (int64_t k = 0; k < job->count; k++) {
+            local[k * size + m] = share * modes->values[k * job->a->rows + rows[m]];
+        }
+    }
+    columns_orthonormalize(size, job->count, local, modal_factor(job, j, 0));
+    for (int32_t m = 0; m < size; m++) {
+        double *values = modal_values(job, rows[m], j);
+        for (int64_t k = 0; k < job->count; k++) {
+            values[k] = local[k * size + m];
+        }
+    }
+}
+
+/* The R_j of the row's owners, stacked. Rows with the same owners share them. */
+static void modal_normals(struct modal_job *job, int32_t i) {
+    const struct csr *owners = &job->owners;
+    const int32_t length = csr_row_length(owners, i);
+    const int32_t *owner = owners->col + owners->ptr[i];
+    const int32_t last = job->normals_row;
+    if (last >= 0 && csr_row_length(owners, last) == length &&
+        memcmp(owners->col + owners->ptr[last], owner, (size_t)length * sizeof *owner) == 0) {
+        return;
+    }
+    double *to = job->normals;
+    for (int32_t k = 0; k < job->count; k++) {
+        for (int32_t m = 0; m < length; m++, to += job->count) {
+            memcpy(to, modal_factor(job, owner[m], k), (size_t)job->count * sizeof *to);
+        }
+    }
+    columns_orthonormalize(length * job->count, job->count, job->normals, NULL);
+    job->normals_row = i;
+}
+
+/* Row i of A Phi, on the pattern of Phi, into job->step. */
+static void modal_gradient(const struct modal_job *job, int32_t i) {
+    const struct csr a = *job->a;
+    const struct csr owners = job->owners;
+    const int64_t count = job->count;
+    for (int32_t q = owners.ptr[i]; q < owners.ptr[i + 1]; q++) {
+        job->slot[owners.col[q]] = q - owners.ptr[i];
+    }
+    memset(job->step, 0, (size_t)(csr_row_length(&owners, i) * count) * sizeof *job->step);
+    for (int32_t p = a.ptr[i]; p < a.ptr[i + 1]; p++) {
+        const double coupling = a.val[p];
+        for (int32_t q = owners.ptr[a.col[p]]; q < owners.ptr[a.col[p] + 1]; q++) {
+            const int32_t slot = job->slot[owners.col[q]];
+            for (int64_t k = 0; slot >= 0 && k < count; k++) {
+                job->step[slot * count + k] += coupling * job->phi[q * count + k];
+            }
+        }
+    }
+    for (int32_t q = owners.ptr[i]; q < owners.ptr[i + 1]; q++) {
+        job->slot[owners.col[q]] = -1;
+    }
+}
+
+/* Whether the sweep gained enough for another to be worth while. */
+static bool modal_sweep(struct modal_job *job, bool ascending) {
+    const struct csr *a = job->a;
+    double energy = 0;
+    double gain = 0;
+    for (int32_t turn = 0; turn < a->rows; turn++) {
+        const int32_t i = ascending ? turn : a->rows - 1 - turn;
+        const int32_t size = csr_row_length(&job->owners, i) * job->count;
+        const double diagonal = a->val[csr_find(a, i, i)];
+        if (size <= job->count || diagonal <= 0) {
+            continue; /* the constraint leaves a single owner no freedom */
+        }
+        double *values = job->phi + (int64_t)job->owners.ptr[i] * job->count;
+        modal_gradient(job, i);
+        energy += column_dot(size, values, job->step);
+        modal_normals(job, i);
+        columns_remove(size, job->count, job->normals, job->step, NULL);
+        gain += column_dot(size, job->step, job->step) / diagonal;
+        for (int32_t k = 0; k < size; k++) {
+            values[k] -= job->step[k] / diagonal;
+        }
+    }
+    return gain > MODAL_LEAST_GAIN * fabs(energy);
+}
+
+/* Adds function k of support j, of `total` in all, to the result. */
+static void modal_append(const struct modal_job *job, int32_t j, int32_t k, int64_t total,
+                         struct modal_basis *out) {
+    struct csr *functions = &out->functions;
+    const int32_t f = functions->rows++;
+    int32_t at = functions->ptr[f];
+    for (int32_t m = job->supports->ptr[j]; m < job->supports->ptr[j + 1]; m++) {
+        functions->col[at] = job->supports->col[m];
+        functions->val[at] = modal_values(job, job->supports->col[m], j)[k];
+        at += functions->val[at] != 0;
+    }
+    functions->ptr[f + 1] = at;
+    out->coarse.node[f] = j;
+    for (int32_t mode = 0; mode < job->count; mode++) {
+        out->coarse.values[mode * total + f] = modal_factor(job, j, mode)[k];
+    }
+}
+
+static bool modal_collect(struct arena *keep, const struct modal_job *job,
+                          struct modal_basis *out) {
+    const struct csr *supports = job->supports;
+    int32_t total = 0;
+    int64_t entries = 0;
+    for (int32_t j = 0; j < supports->rows; j++) {
+        for (int32_t k = 0; k < job->count; k++) {
+            const bool exists = modal_factor(job, j, k)[k] != 0;
+            total += exists;
+            entries += exists ? csr_row_length(supports, j) : 0;
+        }
+    }
+    out->coarse = (struct modes){job->count, NEW(keep, double, (int64_t)total * job->count),
+                                 supports->rows, NEW(keep, int32_t, total), NULL};
+    if (!csr_create(keep, total, job->a->rows, entries, true, &out->functions)) {
+        return false;
+    }
+    out->functions.rows = 0;
+    for (int32_t j = 0; j < supports->rows; j++) {
+        for (int32_t k = 0; k < job->count; k++) {
+            if (modal_factor(job, j, k)[k] != 0) {
+                modal_append(job, j, k, total, out);
+            }
+        }
+    }
+    return true;
+}
+
+static bool modal_prepare(struct arena *scratch, const struct modes *modes, struct modal_job *job) {
+    const int64_t count = job->count;
+    struct csr pattern = *job->supports;
+    pattern.val = NULL;
+    if (!csr_fits(scratch->env, csr_entries(&pattern) * count) ||
+        !csr_transpose(scratch, &pattern, &job->owners)) {
+        return false;
+    }
+    const int64_t widest = csr_longest_row(&job->owners) * count;
+    job->phi = NEW(scratch, double, csr_entries(&pattern) * count);
+    job->factors = NEW(scratch, double, count *count *pattern.rows);
+    job->slot = arena_take_filled(scratch, pattern.rows, -1);
+    job->step = NEW(scratch, double, widest);
+    job->normals = NEW(scratch, double, widest *count);
+    double *local = NEW(scratch, double, csr_longest_row(&pattern) * count);
+    for (int32_t j = 0; local != NULL && j < pattern.rows; j++) {
+        modal_start(job, modes, j, local);
+    }
+    return local != NULL;
+}
+
+EMCS_INTERNAL bool modal_basis_create(struct arena *keep, const struct csr *a,
+                                      const struct modes *modes, const struct csr *supports,
+                                      int32_t most_sweeps, struct modal_basis *out) {
+    struct arena scratch = arena_open(keep->env);
+    struct modal_job job = {.a = a, .supports = supports, .count = modes->count, .normals_row = -1};
+    const bool ready = modal_prepare(&scratch, modes, &job);
+    out->sweeps = 0;
+    for (bool gaining = ready; gaining && out->sweeps < most_sweeps; out->sweeps++) {
+        gaining = modal_sweep(&job, out->sweeps % 2 == 0);
+    }
+    const bool done = ready && modal_collect(keep, &job, out);
+    arena_release(&scratch);
+    return done;
+}
+
+/* ---- src/coarse/modal_supports.c ---- */
+
+/* ---- src/coarse/modal_supports.h ---- */
+/* Supports for a basis that reproduces modes, found from the strength of the couplings of nodes. */
+#ifndef EMCS_MODAL_SUPPORTS_H
+#define EMCS_MODAL_SUPPORTS_H
+
+
+struct modal_supports {
+    struct csr cores;    /* disjoint sets that hold every row */
+    struct csr supports; /* each a core, with the value 1, and a ring of nodes, with the value 0 */
+    int32_t *body;       /* of each core's stiffest node */
+};
+
+EMCS_INTERNAL bool modal_supports_find(struct arena *keep, const struct csr *a,
+                                       const struct modes *modes, struct modal_supports *out);
+
+#endif
+
+
+/* A core grows to about this many rows for each mode. More make the coarse level smaller, and the
+ * iterations more. */
+enum { ROWS_PER_MODE = 16 };
+
+/* It may pass that by this factor, to take in what would be left over. */
+#define CORE_SLACK 1.5
+
+/* The bound on mu in the first pass of pairing; it grows with the groups' diameter. */
+#define NODE_BOUND 7.0
+#define NODE_BOUND_GROWTH 1.2
+
+/* A coupling is strong for a node if it is this share of that node's strongest. A ring takes only
+ * nodes for which the core is strong: so a soft core's functions stay off a stiff body. */
+#define STRONG_SHARE 0.02
+
+struct node_graph_job {
+    const struct csr *a;
+    const int32_t *node;
+    const struct csr *rows_of_node;
+};
+
+/* A row of the nodes' graph: minus the Frobenius norm of each block. What the diagonal block has
+ * beyond the others holds the node in place. */
+static double node_graph_row(const void *context, int32_t row, int32_t worker,
+                             struct accumulator *sum) {
+    (void)worker;
+    const struct node_graph_job *job = context;
+    const struct csr *a = job->a;
+    double own = 0;
+    for (int32_t m = job->rows_of_node->ptr[row]; m < job->rows_of_node->ptr[row + 1]; m++) {
+        const int32_t i = job->rows_of_node->col[m];
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            if (job->node[a->col[p]] == row) {
+                own += a->val[p] * a->val[p];
+            } else {
+                accumulate(sum, job->node[a->col[p]], a->val[p] * a->val[p]);
+            }
+        }
+    }
+    double others = 0;
+    for (int32_t k = 0; k < sum->count; k++) {
+        double *value = &sum->value[sum->list[k]];
+        *value = -sqrt(*value);
+        others -= *value;
+    }
+    return own > 0 ? positive_part(sqrt(own) - others) : 1;
+}
+
+static bool nodes_group(struct env *env, const struct network *graph, double wanted,
+                        struct groups *out) {
+    const int32_t most = (int32_t)min_real(graph->rows, CORE_SLACK * wanted);
+    struct match_rule rule = {NODE_BOUND, most, most, most};
+    bool done = groups_start(env, graph, out);
+    /* Each pass at best doubles a group, and one more gathers those that fell behind. */
+    for (int64_t size = 1; done && size <= most; size *= 2) {
+        done = groups_grow(graph, rule, out);
+        rule.bound *= NODE_BOUND_GROWTH;
+    }
+    return done;
+}
+
+/* The graph of the nodes, and what is read from it. */
+struct node_graph {
+    struct network couplings;
+    struct csr rows_of_node;
+    double *strongest; /* coupling of each node */
+    const int32_t *body;
+};
+
+static bool nodes_measure(struct arena *keep, struct node_graph *nodes) {
+    const struct network *graph = &nodes->couplings;
+    nodes->strongest = NEW_ZEROED(keep, double, graph->rows);
+    for (int32_t i = 0; nodes->strongest != NULL && i < graph->rows; i++) {
+        for (int32_t p = graph->begin[i]; p < graph->end[i]; p++) {
+            nodes->strongest[i] = max_real(nodes->strongest[i], -graph->val[p]);
+        }
+    }
+    return nodes->strongest != NULL;
+}
+
+static bool coupling_is_strong(const struct node_graph *nodes, int32_t p, int32_t for_node) {
+    return -nodes->couplings.val[p] > STRONG_SHARE * nodes->strongest[for_node];
+}
+
+/* Whether entry p of row i is strong for both its nodes. */
+static bool coupling_is_tie(const struct node_graph *nodes, int32_t p, int32_t i) {
+    return coupling_is_strong(nodes, p, i) && coupling_is_strong(nodes, p, nodes->couplings.col[p]);
+}
+
+/* Row i lists, in no order, the nodes that are tied to node i. Or, given the group of each node,
+ * the groups whose supports hold node i, some more than once. */
+static bool nodes_neighbours(struct arena *keep, const struct node_graph *nodes,
+                             const struct groups *groups, struct csr *out) {
+    const struct network *graph = &nodes->couplings;
+    if (!csr_create(keep, graph->rows, groups == NULL ? graph->rows : groups->members.rows,
+                    graph->entries + graph->rows, false, out)) {
+        return false;
+    }
+    for (int32_t i = 0, at = 0; i < graph->rows; out->ptr[++i] = at) {
+        if (groups != NULL) {
+            out->col[at++] = groups->of[i];
+        }
+        for (int32_t p = graph->begin[i]; p < graph->end[i]; p++) {
+            if (groups == NULL ? coupling_is_tie(nodes, p, i) : coupling_is_strong(nodes, p, i)) {
+                out->col[at++] = groups == NULL ? graph->col[p] : groups->of[graph->col[p]];
+            }
+        }
+    }
+    return true;
+}
+
+/* Turns each tie between two bodies into a ground, so that no core or ring crosses it. */
+static bool nodes_cut_hinges(struct arena *keep, const struct modes *modes,
+                             struct node_graph *nodes) {
+    const struct network *graph = &nodes->couplings;
+    struct csr ties;
+    nodes->body = modes->body;
+    if (nodes->body == NULL && nodes_neighbours(keep, nodes, NULL, &ties)) {
+        nodes->body = bodies_find(keep, &ties, &nodes->rows_of_node, modes);
+    }
+    for (int32_t i = 0; nodes->body != NULL && i < graph->rows; i++) {
+        for (int32_t p = graph->begin[i]; p < graph->end[i]; p++) {
+            if (nodes->body[graph->col[p]] != nodes->body[i] && coupling_is_tie(nodes, p, i)) {
+                graph->row_sum[i] -= graph->val[p];
+                graph->val[p] = 0;
+            }
+        }
+    }
+    return nodes->body != NULL;
+}
+
+/* Gives the supports their values, and the cores their bodies. */
+static bool modal_supports_finish(struct arena *keep, const struct node_graph *nodes,
+                                  const int32_t *node, struct modal_supports *out) {
+    const struct csr *cores = &out->cores;
+    out->supports.val = NEW_ZEROED(keep, double, csr_entries(&out->supports));
+    out->body = NEW_ZEROED(keep, int32_t, cores->rows);
+    for (int32_t j = 0; out->body != NULL && j < cores->rows; j++) {
+        double stiffest = 0;
+        for (int32_t m = cores->ptr[j]; m < cores->ptr[j + 1]; m++) {
+            const int32_t i = cores->col[m];
+            out->supports.val[csr_find(&out->supports, j, i)] = 1;
+            if (nodes->strongest[node[i]] >= stiffest) {
+                stiffest = nodes->strongest[node[i]];
+                out->body[j] = nodes->body[node[i]];
+            }
+        }
+    }
+    return out->body != NULL;
+}
+
+EMCS_INTERNAL bool modal_supports_find(struct arena *keep, const struct csr *a,
+                                       const struct modes *modes, struct modal_supports *out) {
+    struct arena scratch = arena_open(keep->env);
+    struct node_graph nodes = {0};
+    const struct node_graph_job job = {a, modes->node, &nodes.rows_of_node};
+    struct groups groups = {.memory = arena_open(keep->env)};
+    struct csr owners;
+    struct csr held;
+    const double wanted = (double)ROWS_PER_MODE * modes->count * modes->nodes / a->rows;
+    const bool done =
+        sets_from_labels(&scratch, a->rows, modes->node, modes->nodes, &nodes.rows_of_node) &&
+        network_assemble(&scratch, modes->nodes, node_graph_row, &job, &nodes.couplings) &&
+        nodes_measure(&scratch, &nodes) && nodes_cut_hinges(&scratch, modes, &nodes) &&
+        nodes_group(keep->env, &nodes.couplings, wanted, &groups) &&
+        nodes_neighbours(&scratch, &nodes, &groups, &owners) &&
+        csr_transpose(&scratch, &owners, &held) &&
+        csr_product(keep, &groups.members, &nodes.rows_of_node, &out->cores) &&
+        csr_product(keep, &held, &nodes.rows_of_node, &out->supports) &&
+        modal_supports_finish(keep, &nodes, modes->node, out);
+    arena_release(&groups.memory);
+    arena_release(&scratch);
+    return done;
+}
+
+/* ---- src/coarse/modes.c ---- */
+
+/* A column depends on others if they leave less than this share of its norm. On a core, a rotation
+ * differs from a translation by the core's size over the body's, so it must be well below that. */
+#define DEPENDENT_SHARE 1e-11
+
+EMCS_INTERNAL double column_dot(int32_t rows, const double *x, const double *y) {
+    double sum = 0;
+    for (int32_t i = 0; i < rows; i++) {
+        sum += x[i] * y[i];
+    }
+    return sum;
+}
+
+EMCS_INTERNAL void columns_remove(int32_t rows, int32_t count, const double *q, double *y,
+                                  double *parts) {
+    for (int32_t k = 0; k < count; k++, q += rows) {
+        const double part = column_dot(rows, q, y);
+        for (int32_t i = 0; i < rows; i++) {
+            y[i] -= part * q[i];
+        }
+        if (parts != NULL) {
+            parts[k] += part;
+        }
+    }
+}
+
+EMCS_INTERNAL int32_t columns_orthonormalize(int32_t rows, int32_t count, double *x, double *r) {
+    int32_t rank = 0;
+    for (int32_t k = 0; k < count; k++) {
+        double *y = x + (int64_t)k * rows;
+        double *parts =
+            r == NULL ? NULL : memset(r + (int64_t)k * count, 0, (size_t)count * sizeof *r);
+        const double before = sqrt(column_dot(rows, y, y));
+        /* The second time takes out what rounding left of the first. */
+        columns_remove(rows, k, x, y, parts);
+        columns_remove(rows, k, x, y, parts);
+        const double after = sqrt(column_dot(rows, y, y));
+        const bool independent = after > DEPENDENT_SHARE * before;
+        for (int32_t i = 0; i < rows; i++) {
+            y[i] = independent ? y[i] / after : 0;
+        }
+        if (parts != NULL && independent) {
+            parts[k] = after;
+        }
+        rank += independent;
+    }
+    return rank;
+}
+
+EMCS_INTERNAL bool modes_select(struct arena *keep, const struct modes *modes, int32_t rows,
+                                const int32_t *chosen, int32_t count, struct modes *out) {
+    *out = *modes;
+    out->values = NEW(keep, double, (int64_t)count * modes->count);
+    out->node = NEW(keep, int32_t, count);
+    for (int32_t i = 0; out->node != NULL && i < count; i++) {
+        out->node[i] = modes->node[chosen[i]];
+        for (int64_t k = 0; k < modes->count; k++) {
+            out->values[k * count + i] = modes->values[k * rows + chosen[i]];
+        }
+    }
+    return out->node != NULL;
 }
 
 /* ---- src/coarse/multiplier.c ---- */
@@ -14613,7 +15236,7 @@ enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
 
 struct settings {
     int32_t method, coarse, cycle, multiplier, triangle, simd, spectral_form;
-    int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess;
+    int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess, block_size;
     int32_t smoothing_degree;
     double smoothing_weight;
     double tol, absolute_tol, multiplier_tol, multiplier_shift, spectral_threshold;
@@ -14630,6 +15253,7 @@ struct hierarchy_input {
     struct csr supports;       /* on all nodes; they hold every free node */
     struct csr subdomains;     /* on the free nodes; they hold every one */
     struct csr basis;          /* on all nodes; row j is function j */
+    struct modes modes;        /* if there are any, all nodes are free */
     double scale;              /* both matrices are the caller's times this */
 };
 
@@ -15192,6 +15816,14 @@ EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover
  * larger value would drop functions that matter at a contrast of 1e12. */
 static const double DEPENDENT_PIVOT = 1e-13;
 
+/* With modes, and unless the caller limits the levels, a coarse problem of up to this many rows is
+ * factored. That is cheap beside a finest level that is so large, and saves iterations. */
+enum { MODAL_FACTORED_ROWS = 3000 };
+
+/* The most sweeps that lower the energy on supports that the library finds. Each costs as much as
+ * a few iterations. */
+enum { MODAL_SWEEPS = 2 };
+
 /* The set-up of one level. */
 struct hierarchy_job {
     struct arena *keep;    /* lasts as long as the hierarchy */
@@ -15199,6 +15831,8 @@ struct hierarchy_job {
     const struct hierarchy_input *input;
     const struct settings *settings;
     struct level_problem problem;
+    struct modes modes, coarse_modes; /* the latter by the rows of the basis */
+    struct modal_supports found;      /* for the modes; empty on the caller's supports */
     struct csr subdomains;
     const char *kind;     /* what the caller calls the subdomains */
     int32_t *colour;      /* of each, for the multiplicative cycle; or NULL */
@@ -15215,8 +15849,11 @@ static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
     const struct level_problem *problem = &job->problem;
     const bool given = problem->number == 0 && job->input->subdomains.rows > 0;
     job->kind = given ? "subdomain" : "support";
-    if (csr_select(job->scratch, given ? &job->input->subdomains : &problem->supports,
-                   problem->matrix->rows, NULL, &job->subdomains) &&
+    /* Solves in turn need no overlap, and the cores' factors are far smaller. */
+    const bool lean = job->found.cores.rows > 0 && job->level->cycle == CYCLE_MULTIPLICATIVE;
+    const struct csr *own = lean ? &job->found.cores : &problem->supports;
+    if (csr_select(job->scratch, given ? &job->input->subdomains : own, problem->matrix->rows, NULL,
+                   &job->subdomains) &&
         job->level->cycle == CYCLE_MULTIPLICATIVE) {
         job->colour = schwarz_colours(job->scratch, problem->matrix, &job->subdomains);
     }
@@ -15304,6 +15941,25 @@ static bool hierarchy_spectral_basis(struct hierarchy_job *job, struct arena *ke
            spectral_hand_down(job->scratch, problem->matrix, &space, &job->space);
 }
 
+static bool hierarchy_modal_supports(struct hierarchy_job *job, const struct csr *matrix) {
+    const bool done = modal_supports_find(job->scratch, matrix, &job->modes, &job->found);
+    job->problem.supports = job->found.supports;
+    return done;
+}
+
+static bool hierarchy_modal_basis(struct hierarchy_job *job, struct arena *keep) {
+    const int32_t most = job->settings->multiplier_max_iterations;
+    struct modal_basis basis = {0};
+    const bool done =
+        modal_basis_create(keep, job->problem.matrix, &job->modes, &job->problem.supports,
+                           job->found.cores.rows > 0 ? min_int(most, MODAL_SWEEPS) : most, &basis);
+    job->space.basis = basis.functions;
+    job->coarse_modes = basis.coarse;
+    job->coarse_modes.body = job->found.body;
+    job->multiplier_iterations = basis.sweeps;
+    return done;
+}
+
 static bool basis_is_callers(const struct settings *settings) {
     return settings->coarse == COARSE_GIVEN || settings->coarse == COARSE_HARMONIC;
 }
@@ -15323,6 +15979,9 @@ static bool hierarchy_callers_basis(const struct hierarchy_job *job, struct csr 
 static bool hierarchy_space(struct hierarchy_job *job) {
     /* The caller can ask for the finest level's basis. */
     struct arena *keep = job->problem.number == 0 ? job->keep : job->scratch;
+    if (job->modes.count > 0) {
+        return hierarchy_modal_basis(job, keep);
+    }
     switch (job->settings->coarse) {
     case COARSE_ENERGY:
         return hierarchy_energy_basis(job, keep, &job->space.basis);
@@ -15410,6 +16069,19 @@ static bool hierarchy_next_supports(const struct hierarchy_job *job, struct csr 
            csr_product(job->scratch, &job->space.next_supports, &unknowns_of_function, out);
 }
 
+/* The modes and the supports of the next level. */
+static bool hierarchy_next_problem(const struct hierarchy_job *job, struct hierarchy_job *next) {
+    if (job->modes.count == 0) {
+        return job->problem.has_next && hierarchy_next_supports(job, &next->problem.supports);
+    }
+    const bool wanted =
+        job->settings->levels > 0 ? job->problem.has_next : job->coarse.rows > MODAL_FACTORED_ROWS;
+    return wanted &&
+           modes_select(job->scratch, &job->coarse_modes, job->space.basis.rows, job->function_of,
+                        job->coarse.rows, &next->modes) &&
+           hierarchy_modal_supports(next, &job->coarse);
+}
+
 /* Makes a level of the job's coarse problem, and moves the job on to it. False, with no failure,
  * where that problem is better factored: it has not shrunk, one support would hold it, or rounding
  * has left a local matrix indefinite. */
@@ -15424,9 +16096,8 @@ static bool hierarchy_descend(struct hierarchy_job *job) {
                                  .problem = {.number = job->problem.number + 1,
                                              .function_of = job->function_of,
                                              .inherited = job->space.handover}};
-    if (!job->problem.has_next || job->coarse.rows == 0 ||
-        job->coarse.rows >= job->problem.matrix->rows ||
-        !hierarchy_next_supports(job, &next.problem.supports) || next.problem.supports.rows < 2) {
+    if (job->coarse.rows == 0 || job->coarse.rows >= job->problem.matrix->rows ||
+        !hierarchy_next_problem(job, &next) || next.problem.supports.rows < 2) {
         return false;
     }
     next.problem.matrix = next.problem.natural = hierarchy_next_matrix(&trial, &job->coarse);
@@ -15492,8 +16163,12 @@ EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_in
                                             .natural = input->natural,
                                             .supports = input->supports}};
     *out = (struct hierarchy){.summary = {.level_count = 1, .complexity = 1}};
-    bool ok = hierarchy_level(&job, settings->cycle == CYCLE_AUTO ? CYCLE_ADDITIVE
-                                                                  : (enum cycle)settings->cycle);
+    job.modes = input->modes;
+    const bool finds = input->modes.count > 0 && input->supports.rows + input->subdomains.rows == 0;
+    const enum cycle usual = finds ? CYCLE_MULTIPLICATIVE : CYCLE_ADDITIVE;
+    bool ok =
+        (!finds || hierarchy_modal_supports(&job, input->matrix)) &&
+        hierarchy_level(&job, settings->cycle == CYCLE_AUTO ? usual : (enum cycle)settings->cycle);
     struct schwarz_level *finest = job.level;
     out->basis = job.space.basis;
     out->summary.multiplier_iterations = job.multiplier_iterations;
@@ -15987,10 +16662,10 @@ EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *o
 
 #endif
 
-/* ---- src/api/preconditioner.h ---- */
-/* The choice among the preconditioners, and what the API needs from whichever was built. */
-#ifndef EMCS_PRECONDITIONER_H
-#define EMCS_PRECONDITIONER_H
+/* ---- src/api/near_null.h ---- */
+/* The caller's near-null vectors, and the modes that they and `block_size` give the system. */
+#ifndef EMCS_NEAR_NULL_H
+#define EMCS_NEAR_NULL_H
 
 
 /* ---- src/api/system.h ---- */
@@ -16075,6 +16750,28 @@ EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *syste
                                   struct csr *out);
 
 #endif
+
+struct near_null {
+    struct arena memory;
+    int32_t count;
+    double *vectors; /* in the caller's numbering */
+};
+
+EMCS_INTERNAL void near_null_clear(struct near_null *given);
+
+/* Orthonormal modes on the free rows. There are none if the caller gave neither a `block_size`
+ * above 1 nor a vector that is nonzero there. */
+EMCS_INTERNAL bool near_null_modes(struct arena *keep, const struct near_null *given,
+                                   const struct system *system, int32_t block_size,
+                                   struct modes *out);
+
+#endif
+
+/* ---- src/api/preconditioner.h ---- */
+/* The choice among the preconditioners, and what the API needs from whichever was built. */
+#ifndef EMCS_PRECONDITIONER_H
+#define EMCS_PRECONDITIONER_H
+
 
 enum preconditioner_kind { BUILT_NOTHING, BUILT_WHOLE, BUILT_AUTOMATIC, BUILT_GENERAL };
 
@@ -16182,6 +16879,7 @@ struct emcs {
 
     struct input_matrix matrix;
     struct node_list lists[LIST_COUNT];
+    struct near_null near_null;
     struct system system;
     struct preconditioner preconditioner;
 
@@ -16235,6 +16933,14 @@ static bool lists_are_valid(emcs *s) {
     return true;
 }
 
+static bool block_size_is_valid(emcs *s) {
+    return s->matrix.csr.rows % s->settings.block_size == 0 ||
+           fail(&s->env, EMCS_BAD_INPUT,
+                "block_size=%d does not divide the matrix's %d rows; give every node all its "
+                "unknowns, or leave block_size at 1 and give near-null vectors",
+                s->settings.block_size, s->matrix.csr.rows);
+}
+
 emcs_status emcs_build_coarse(emcs *s) {
     if (!call_begin(s)) {
         return call_end(s);
@@ -16250,7 +16956,7 @@ emcs_status emcs_build_coarse(emcs *s) {
     const bool may_reorder = s->settings.method != METHOD_DIRECT &&
                              s->lists[LIST_SUPPORTS].sets.rows == 0 &&
                              s->lists[LIST_SUBDOMAINS].sets.rows == 0;
-    if (lists_are_valid(s) && handle_equip(s) &&
+    if (lists_are_valid(s) && block_size_is_valid(s) && handle_equip(s) &&
         system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, may_reorder) &&
         preconditioner_build(s) &&
         (s->narrow.pcg.width == 1 || workspace_create(s, 1, &s->narrow))) {
@@ -16652,7 +17358,7 @@ emcs_status emcs_create(emcs **out, const emcs_allocator *allocator) {
 
     const struct arena empty = arena_open(&s->env);
     s->pool_memory = s->work_memory = s->strength_memory = s->matrix.memory = empty;
-    s->system.memory = s->preconditioner.memory = empty;
+    s->system.memory = s->preconditioner.memory = s->near_null.memory = empty;
     s->system.input = &s->matrix;
     for (int32_t k = 0; k < LIST_COUNT; k++) {
         s->lists[k].memory = empty;
@@ -16669,6 +17375,7 @@ void emcs_destroy(emcs *s) {
     handle_unbuild(s);
     arena_release(&s->pool_memory);
     arena_release(&s->matrix.memory);
+    near_null_clear(&s->near_null);
     for (int32_t k = 0; k < LIST_COUNT; k++) {
         arena_release(&s->lists[k].memory);
     }
@@ -17231,6 +17938,161 @@ EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *o
     return true;
 }
 
+/* ---- src/api/near_null.c ---- */
+
+
+/* A translation counts as one of the modes if they miss less than this share of its square. */
+#define TRANSLATION_MISS 1e-3
+
+EMCS_INTERNAL void near_null_clear(struct near_null *given) {
+    arena_release(&given->memory);
+    given->count = 0;
+    given->vectors = NULL;
+}
+
+static bool near_null_is_finite(struct env *env, int32_t rows, int32_t count,
+                                const double *vectors) {
+    for (int32_t k = 0; k < count; k++, vectors += rows) {
+        for (int32_t i = 0; i < rows; i++) {
+            if (!is_finite(vectors[i])) {
+                return fail(env, EMCS_BAD_INPUT,
+                            "near-null vector %i has %g at row %i; every entry must be finite", k,
+                            vectors[i], i);
+            }
+        }
+    }
+    return true;
+}
+
+static void near_null_store(emcs *s, int32_t count, const double *vectors) {
+    struct near_null next = {arena_open(&s->env), count, NULL};
+    const int64_t size = (int64_t)count * s->matrix.csr.rows;
+    if (count > 0) {
+        next.vectors = NEW(&next.memory, double, size);
+        if (next.vectors == NULL) {
+            return;
+        }
+        memcpy(next.vectors, vectors, (size_t)size * sizeof *vectors);
+    }
+    near_null_clear(&s->near_null);
+    s->near_null = next;
+    handle_unbuild(s);
+}
+
+emcs_status emcs_set_near_null(emcs *s, int32_t count, const double *vectors) {
+    if (!call_begin(s)) {
+        return call_end(s);
+    }
+    struct env *env = &s->env;
+    const int32_t rows = s->matrix.csr.rows;
+    if (count < 0) {
+        fail(env, EMCS_BAD_INPUT, "the count of near-null vectors is %d; give 0 or more", count);
+    } else if (count > 0 && rows == 0) {
+        fail(env, EMCS_WRONG_ORDER,
+             "near-null vectors take their length from the matrix; call emcs_set_matrix first");
+    } else if (count == 0 || (argument_given(env, vectors, "vectors") &&
+                              near_null_is_finite(env, rows, count, vectors))) {
+        near_null_store(s, count, vectors);
+    }
+    return call_end(s);
+}
+
+/* One in a component of every node, and zero in the others. */
+static void translation_fill(const struct system *system, int32_t block_size, int32_t component,
+                             double *y) {
+    for (int32_t i = 0; i < system->network.rows; i++) {
+        y[i] = system_user_row(system, i) % block_size == component;
+    }
+}
+
+/* The free rows of a vector, scaled so that their squares stay in range. */
+static void near_null_gather(const struct system *system, const double *vector, double *y) {
+    double largest = DBL_MIN;
+    for (int32_t i = 0; i < system->network.rows; i++) {
+        y[i] = vector[system_user_row(system, i)];
+        largest = max_real(largest, fabs(y[i]));
+    }
+    for (int32_t i = 0; i < system->network.rows; i++) {
+        y[i] /= largest;
+    }
+}
+
+static bool modes_span_translations(const struct system *system, const struct modes *modes,
+                                    int32_t block_size, double *y) {
+    const int32_t rows = system->network.rows;
+    bool spanned = system->input->csr.rows % block_size == 0;
+    for (int32_t component = 0; spanned && component < block_size; component++) {
+        translation_fill(system, block_size, component, y);
+        const double square = column_dot(rows, y, y);
+        columns_remove(rows, modes->count, modes->values, y, NULL);
+        spanned = column_dot(rows, y, y) <= TRANSLATION_MISS * square;
+    }
+    return spanned;
+}
+
+/* The most unknowns a node whose translations are all among the modes, or else 1. */
+static int32_t modes_block_size(const struct system *system, const struct modes *modes) {
+    struct arena scratch = arena_open(system->memory.env);
+    double *y = NEW(&scratch, double, system->network.rows);
+    int32_t size = max_int(modes->count, 1);
+    while (y != NULL && size > 1 && !modes_span_translations(system, modes, size, y)) {
+        size--;
+    }
+    arena_release(&scratch);
+    return size;
+}
+
+/* Numbers the nodes that have a free row, in the order of the stored rows. */
+static bool modes_number_nodes(const struct system *system, int32_t block_size,
+                               struct modes *modes) {
+    struct arena scratch = arena_open(system->memory.env);
+    int32_t *number = arena_take_filled(&scratch, system->input->csr.rows / block_size, -1);
+    for (int32_t i = 0; number != NULL && i < system->network.rows; i++) {
+        int32_t *node = &number[system_user_row(system, i) / block_size];
+        *node = modes->node[i] = *node < 0 ? modes->nodes++ : *node;
+    }
+    arena_release(&scratch);
+    return number != NULL;
+}
+
+/* Makes `count` vectors orthonormal, and keeps those that are independent. */
+static void modes_keep_independent(int32_t rows, int32_t count, struct modes *modes) {
+    columns_orthonormalize(rows, count, modes->values, NULL);
+    for (int32_t k = 0; k < count; k++) {
+        const double *y = modes->values + (int64_t)k * rows;
+        if (column_dot(rows, y, y) > 0) {
+            memmove(modes->values + (int64_t)modes->count++ * rows, y, (size_t)rows * sizeof *y);
+        }
+    }
+}
+
+EMCS_INTERNAL bool near_null_modes(struct arena *keep, const struct near_null *given,
+                                   const struct system *system, int32_t block_size,
+                                   struct modes *out) {
+    const int32_t rows = system->network.rows;
+    const int32_t count = given->count > 0 ? given->count : block_size;
+    *out = (struct modes){0};
+    if (given->count == 0 && block_size == 1) {
+        return true;
+    }
+    out->values = NEW(keep, double, (int64_t)rows *count);
+    out->node = NEW(keep, int32_t, rows);
+    if (failed(keep->env)) {
+        return false;
+    }
+    for (int32_t k = 0; k < count; k++) {
+        double *y = out->values + (int64_t)k * rows;
+        if (given->count > 0) {
+            near_null_gather(system, given->vectors + (int64_t)k * system->input->csr.rows, y);
+        } else {
+            translation_fill(system, block_size, k, y);
+        }
+    }
+    modes_keep_independent(rows, count, out);
+    return modes_number_nodes(system, block_size > 1 ? block_size : modes_block_size(system, out),
+                              out);
+}
+
 /* ---- src/api/options.c ---- */
 
 
@@ -17253,7 +18115,7 @@ struct field {
 #define METHODS "auto\0schwarz\0direct"
 #define SIMD_LEVELS "auto\0avx512\0avx2\0sse2\0neon\0none"
 
-enum { MOST_THREADS = 1024, MOST_LEVELS = 32, MOST_SMOOTHING_STEPS = 32 };
+enum { MOST_THREADS = 1024, MOST_LEVELS = 32, MOST_SMOOTHING_STEPS = 32, MOST_BLOCK_SIZE = 64 };
 
 static const struct field option_fields[] = {
     {CHOICE(method, true), METHODS, "Schwarz preconditioning, or a factor of the whole matrix"},
@@ -17273,6 +18135,8 @@ static const struct field option_fields[] = {
     {OPTION(use_guess, FIELD_WHOLE, false), 0, 0, 1, "", "1 starts from x, and 0 does not read it"},
     {OPTION(levels, FIELD_WHOLE, true), 0, 0, MOST_LEVELS, "",
      "the most levels, the finest included; 0 is automatic"},
+    {OPTION(block_size, FIELD_WHOLE, true), 1, 1, MOST_BLOCK_SIZE, "",
+     "unknowns a node, interleaved; with near-null vectors, 1 leaves it to them"},
     {OPTION(threads, FIELD_WHOLE, true), 1, 1, MOST_THREADS, "", "threads for set-up and solves"},
     {CHOICE(simd, true), SIMD_LEVELS, "the vector instructions; auto takes the widest"},
     {OPTION(multiplier_tol, FIELD_REAL, true), 1e-6, 0, 1, "",
@@ -17681,16 +18545,28 @@ static bool automatic_adopt(emcs *s) {
     return true;
 }
 
-/* The natural matrix has the Dirichlet rows, and not the anchors. */
+/* Whether the coarse space is to reproduce other vectors than the constants. */
+static bool modes_are_wanted(const emcs *s) {
+    return (s->near_null.count > 0 || s->settings.block_size > 1) &&
+           s->settings.coarse == COARSE_ENERGY;
+}
+
+/* The natural matrix has the Dirichlet rows, and not the anchors. A space that reproduces modes
+ * does without it. */
 static bool general_input(emcs *s, struct arena *scratch, struct csr *natural,
                           struct hierarchy_input *input) {
     struct system *system = &s->system;
     struct preconditioner *m = &s->preconditioner;
     const int32_t free_rows = system->network.rows;
-    const int32_t all_rows = system->natural_rows;
+    if (modes_are_wanted(s) &&
+        !near_null_modes(scratch, &s->near_null, system, s->settings.block_size, &input->modes)) {
+        return false;
+    }
+    const bool modal = input->modes.count > 0;
+    const int32_t all_rows = modal ? free_rows : system->natural_rows;
     (void)system_compact(&m->memory, system, &m->matrix);
     input->matrix = input->natural = &m->matrix;
-    if (all_rows > free_rows || system->floating.rows > 0) {
+    if (!modal && (all_rows > free_rows || system->floating.rows > 0)) {
         floating_anchor(system, false);
         (void)system_extract(scratch, system, all_rows, natural);
         floating_anchor(system, true);
@@ -17705,7 +18581,7 @@ static bool general_input(emcs *s, struct arena *scratch, struct csr *natural,
             return false;
         }
     }
-    return input->supports.rows > 0 || input->subdomains.rows > 0 ||
+    return modal || input->supports.rows > 0 || input->subdomains.rows > 0 ||
            supports_find(scratch, &system->network, all_rows, &input->supports);
 }
 
@@ -17749,6 +18625,10 @@ static bool preconditioner_choose(emcs *s) {
         (open && rows <= DIRECT_UP_TO)) {
         whole_adopt(s);
         return whole_build(s, &m->memory, &m->whole, HUGE_VAL);
+    }
+    if (modes_are_wanted(s)) {
+        m->may_switch = open;
+        return general_adopt(s);
     }
     if (open && s->system.survey.contrary > CONTRARY_LIMIT * rows &&
         (whole_try(s, UNSUITED_ITERATIONS) || failed(&s->env))) {
@@ -17868,6 +18748,9 @@ emcs_status emcs_set_matrix(emcs *s, int32_t n, const int32_t *row_ptr, const in
         struct input_matrix matrix;
         if (problem_import(s, &given, val, &matrix)) {
             handle_unbuild(s);
+            if (n != s->matrix.csr.rows) {
+                near_null_clear(&s->near_null);
+            }
             problem_adopt(s, &matrix);
         }
     }

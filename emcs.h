@@ -111,6 +111,11 @@ emcs_status emcs_set_subdomains(emcs *s, int32_t count, const int32_t *ptr, cons
 emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int32_t *nodes,
                            const double *values);
 
+/* Vectors of low energy that the coarse space is to reproduce in place of the constants, such as
+ * rigid-body modes: `count` of them, of n values each, one after another. It follows
+ * emcs_set_matrix, and they stay until a matrix of another size comes. Count 0 clears them. */
+emcs_status emcs_set_near_null(emcs *s, int32_t count, const double *vectors);
+
 /* ---- Set-up and solution --------------------------------------------------------------------- */
 
 /* All set-up: local factors, basis and coarse levels, or the direct factor. It must follow every

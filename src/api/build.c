@@ -16,6 +16,14 @@ static bool lists_are_valid(emcs *s) {
     return true;
 }
 
+static bool block_size_is_valid(emcs *s) {
+    return s->matrix.csr.rows % s->settings.block_size == 0 ||
+           fail(&s->env, EMCS_BAD_INPUT,
+                "block_size=%d does not divide the matrix's %d rows; give every node all its "
+                "unknowns, or leave block_size at 1 and give near-null vectors",
+                s->settings.block_size, s->matrix.csr.rows);
+}
+
 emcs_status emcs_build_coarse(emcs *s) {
     if (!call_begin(s)) {
         return call_end(s);
@@ -31,7 +39,7 @@ emcs_status emcs_build_coarse(emcs *s) {
     const bool may_reorder = s->settings.method != METHOD_DIRECT &&
                              s->lists[LIST_SUPPORTS].sets.rows == 0 &&
                              s->lists[LIST_SUBDOMAINS].sets.rows == 0;
-    if (lists_are_valid(s) && handle_equip(s) &&
+    if (lists_are_valid(s) && block_size_is_valid(s) && handle_equip(s) &&
         system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, may_reorder) &&
         preconditioner_build(s) &&
         (s->narrow.pcg.width == 1 || workspace_create(s, 1, &s->narrow))) {

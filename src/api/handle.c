@@ -36,7 +36,7 @@ emcs_status emcs_create(emcs **out, const emcs_allocator *allocator) {
 
     const struct arena empty = arena_open(&s->env);
     s->pool_memory = s->work_memory = s->strength_memory = s->matrix.memory = empty;
-    s->system.memory = s->preconditioner.memory = empty;
+    s->system.memory = s->preconditioner.memory = s->near_null.memory = empty;
     s->system.input = &s->matrix;
     for (int32_t k = 0; k < LIST_COUNT; k++) {
         s->lists[k].memory = empty;
@@ -53,6 +53,7 @@ void emcs_destroy(emcs *s) {
     handle_unbuild(s);
     arena_release(&s->pool_memory);
     arena_release(&s->matrix.memory);
+    near_null_clear(&s->near_null);
     for (int32_t k = 0; k < LIST_COUNT; k++) {
         arena_release(&s->lists[k].memory);
     }

@@ -4,6 +4,7 @@
 
 #include "api/lists.h"
 #include "api/matrix_input.h"
+#include "api/near_null.h"
 #include "api/preconditioner.h"
 #include "api/residual.h"
 #include "solve/pcg.h"
@@ -33,6 +34,7 @@ struct emcs {
 
     struct input_matrix matrix;
     struct node_list lists[LIST_COUNT];
+    struct near_null near_null;
     struct system system;
     struct preconditioner preconditioner;
 

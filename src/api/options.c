@@ -21,7 +21,7 @@ struct field {
 #define METHODS "auto\0schwarz\0direct"
 #define SIMD_LEVELS "auto\0avx512\0avx2\0sse2\0neon\0none"
 
-enum { MOST_THREADS = 1024, MOST_LEVELS = 32, MOST_SMOOTHING_STEPS = 32 };
+enum { MOST_THREADS = 1024, MOST_LEVELS = 32, MOST_SMOOTHING_STEPS = 32, MOST_BLOCK_SIZE = 64 };
 
 static const struct field option_fields[] = {
     {CHOICE(method, true), METHODS, "Schwarz preconditioning, or a factor of the whole matrix"},
@@ -41,6 +41,8 @@ static const struct field option_fields[] = {
     {OPTION(use_guess, FIELD_WHOLE, false), 0, 0, 1, "", "1 starts from x, and 0 does not read it"},
     {OPTION(levels, FIELD_WHOLE, true), 0, 0, MOST_LEVELS, "",
      "the most levels, the finest included; 0 is automatic"},
+    {OPTION(block_size, FIELD_WHOLE, true), 1, 1, MOST_BLOCK_SIZE, "",
+     "unknowns a node, interleaved; with near-null vectors, 1 leaves it to them"},
     {OPTION(threads, FIELD_WHOLE, true), 1, 1, MOST_THREADS, "", "threads for set-up and solves"},
     {CHOICE(simd, true), SIMD_LEVELS, "the vector instructions; auto takes the widest"},
     {OPTION(multiplier_tol, FIELD_REAL, true), 1e-6, 0, 1, "",

@@ -100,16 +100,28 @@ static bool automatic_adopt(emcs *s) {
     return true;
 }
 
-/* The natural matrix has the Dirichlet rows, and not the anchors. */
+/* Whether the coarse space is to reproduce other vectors than the constants. */
+static bool modes_are_wanted(const emcs *s) {
+    return (s->near_null.count > 0 || s->settings.block_size > 1) &&
+           s->settings.coarse == COARSE_ENERGY;
+}
+
+/* The natural matrix has the Dirichlet rows, and not the anchors. A space that reproduces modes
+ * does without it. */
 static bool general_input(emcs *s, struct arena *scratch, struct csr *natural,
                           struct hierarchy_input *input) {
     struct system *system = &s->system;
     struct preconditioner *m = &s->preconditioner;
     const int32_t free_rows = system->network.rows;
-    const int32_t all_rows = system->natural_rows;
+    if (modes_are_wanted(s) &&
+        !near_null_modes(scratch, &s->near_null, system, s->settings.block_size, &input->modes)) {
+        return false;
+    }
+    const bool modal = input->modes.count > 0;
+    const int32_t all_rows = modal ? free_rows : system->natural_rows;
     (void)system_compact(&m->memory, system, &m->matrix);
     input->matrix = input->natural = &m->matrix;
-    if (all_rows > free_rows || system->floating.rows > 0) {
+    if (!modal && (all_rows > free_rows || system->floating.rows > 0)) {
         floating_anchor(system, false);
         (void)system_extract(scratch, system, all_rows, natural);
         floating_anchor(system, true);
@@ -124,7 +136,7 @@ static bool general_input(emcs *s, struct arena *scratch, struct csr *natural,
             return false;
         }
     }
-    return input->supports.rows > 0 || input->subdomains.rows > 0 ||
+    return modal || input->supports.rows > 0 || input->subdomains.rows > 0 ||
            supports_find(scratch, &system->network, all_rows, &input->supports);
 }
 
@@ -168,6 +180,10 @@ static bool preconditioner_choose(emcs *s) {
         (open && rows <= DIRECT_UP_TO)) {
         whole_adopt(s);
         return whole_build(s, &m->memory, &m->whole, HUGE_VAL);
+    }
+    if (modes_are_wanted(s)) {
+        m->may_switch = open;
+        return general_adopt(s);
     }
     if (open && s->system.survey.contrary > CONTRARY_LIMIT * rows &&
         (whole_try(s, UNSUITED_ITERATIONS) || failed(&s->env))) {

@@ -41,6 +41,9 @@ emcs_status emcs_set_matrix(emcs *s, int32_t n, const int32_t *row_ptr, const in
         struct input_matrix matrix;
         if (problem_import(s, &given, val, &matrix)) {
             handle_unbuild(s);
+            if (n != s->matrix.csr.rows) {
+                near_null_clear(&s->near_null);
+            }
             problem_adopt(s, &matrix);
         }
     }

@@ -7,6 +7,8 @@
 #include "coarse/constrained.h"
 #include "coarse/harmonic.h"
 #include "coarse/level.h"
+#include "coarse/modal.h"
+#include "coarse/modal_supports.h"
 #include "coarse/spectral_coarsen.h"
 #include "coarse/supports_found.h"
 #include "linear/product.h"
@@ -19,6 +21,14 @@
  * larger value would drop functions that matter at a contrast of 1e12. */
 static const double DEPENDENT_PIVOT = 1e-13;
 
+/* With modes, and unless the caller limits the levels, a coarse problem of up to this many rows is
+ * factored. That is cheap beside a finest level that is so large, and saves iterations. */
+enum { MODAL_FACTORED_ROWS = 3000 };
+
+/* The most sweeps that lower the energy on supports that the library finds. Each costs as much as
+ * a few iterations. */
+enum { MODAL_SWEEPS = 2 };
+
 /* The set-up of one level. */
 struct hierarchy_job {
     struct arena *keep;    /* lasts as long as the hierarchy */
@@ -26,6 +36,8 @@ struct hierarchy_job {
     const struct hierarchy_input *input;
     const struct settings *settings;
     struct level_problem problem;
+    struct modes modes, coarse_modes; /* the latter by the rows of the basis */
+    struct modal_supports found;      /* for the modes; empty on the caller's supports */
     struct csr subdomains;
     const char *kind;     /* what the caller calls the subdomains */
     int32_t *colour;      /* of each, for the multiplicative cycle; or NULL */
@@ -42,8 +54,11 @@ static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
     const struct level_problem *problem = &job->problem;
     const bool given = problem->number == 0 && job->input->subdomains.rows > 0;
     job->kind = given ? "subdomain" : "support";
-    if (csr_select(job->scratch, given ? &job->input->subdomains : &problem->supports,
-                   problem->matrix->rows, NULL, &job->subdomains) &&
+    /* Solves in turn need no overlap, and the cores' factors are far smaller. */
+    const bool lean = job->found.cores.rows > 0 && job->level->cycle == CYCLE_MULTIPLICATIVE;
+    const struct csr *own = lean ? &job->found.cores : &problem->supports;
+    if (csr_select(job->scratch, given ? &job->input->subdomains : own, problem->matrix->rows, NULL,
+                   &job->subdomains) &&
         job->level->cycle == CYCLE_MULTIPLICATIVE) {
         job->colour = schwarz_colours(job->scratch, problem->matrix, &job->subdomains);
     }
@@ -131,6 +146,25 @@ static bool hierarchy_spectral_basis(struct hierarchy_job *job, struct arena *ke
            spectral_hand_down(job->scratch, problem->matrix, &space, &job->space);
 }
 
+static bool hierarchy_modal_supports(struct hierarchy_job *job, const struct csr *matrix) {
+    const bool done = modal_supports_find(job->scratch, matrix, &job->modes, &job->found);
+    job->problem.supports = job->found.supports;
+    return done;
+}
+
+static bool hierarchy_modal_basis(struct hierarchy_job *job, struct arena *keep) {
+    const int32_t most = job->settings->multiplier_max_iterations;
+    struct modal_basis basis = {0};
+    const bool done =
+        modal_basis_create(keep, job->problem.matrix, &job->modes, &job->problem.supports,
+                           job->found.cores.rows > 0 ? min_int(most, MODAL_SWEEPS) : most, &basis);
+    job->space.basis = basis.functions;
+    job->coarse_modes = basis.coarse;
+    job->coarse_modes.body = job->found.body;
+    job->multiplier_iterations = basis.sweeps;
+    return done;
+}
+
 static bool basis_is_callers(const struct settings *settings) {
     return settings->coarse == COARSE_GIVEN || settings->coarse == COARSE_HARMONIC;
 }
@@ -150,6 +184,9 @@ static bool hierarchy_callers_basis(const struct hierarchy_job *job, struct csr 
 static bool hierarchy_space(struct hierarchy_job *job) {
     /* The caller can ask for the finest level's basis. */
     struct arena *keep = job->problem.number == 0 ? job->keep : job->scratch;
+    if (job->modes.count > 0) {
+        return hierarchy_modal_basis(job, keep);
+    }
     switch (job->settings->coarse) {
     case COARSE_ENERGY:
         return hierarchy_energy_basis(job, keep, &job->space.basis);
@@ -237,6 +274,19 @@ static bool hierarchy_next_supports(const struct hierarchy_job *job, struct csr 
            csr_product(job->scratch, &job->space.next_supports, &unknowns_of_function, out);
 }
 
+/* The modes and the supports of the next level. */
+static bool hierarchy_next_problem(const struct hierarchy_job *job, struct hierarchy_job *next) {
+    if (job->modes.count == 0) {
+        return job->problem.has_next && hierarchy_next_supports(job, &next->problem.supports);
+    }
+    const bool wanted =
+        job->settings->levels > 0 ? job->problem.has_next : job->coarse.rows > MODAL_FACTORED_ROWS;
+    return wanted &&
+           modes_select(job->scratch, &job->coarse_modes, job->space.basis.rows, job->function_of,
+                        job->coarse.rows, &next->modes) &&
+           hierarchy_modal_supports(next, &job->coarse);
+}
+
 /* Makes a level of the job's coarse problem, and moves the job on to it. False, with no failure,
  * where that problem is better factored: it has not shrunk, one support would hold it, or rounding
  * has left a local matrix indefinite. */
@@ -251,9 +301,8 @@ static bool hierarchy_descend(struct hierarchy_job *job) {
                                  .problem = {.number = job->problem.number + 1,
                                              .function_of = job->function_of,
                                              .inherited = job->space.handover}};
-    if (!job->problem.has_next || job->coarse.rows == 0 ||
-        job->coarse.rows >= job->problem.matrix->rows ||
-        !hierarchy_next_supports(job, &next.problem.supports) || next.problem.supports.rows < 2) {
+    if (job->coarse.rows == 0 || job->coarse.rows >= job->problem.matrix->rows ||
+        !hierarchy_next_problem(job, &next) || next.problem.supports.rows < 2) {
         return false;
     }
     next.problem.matrix = next.problem.natural = hierarchy_next_matrix(&trial, &job->coarse);
@@ -319,8 +368,12 @@ EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_in
                                             .natural = input->natural,
                                             .supports = input->supports}};
     *out = (struct hierarchy){.summary = {.level_count = 1, .complexity = 1}};
-    bool ok = hierarchy_level(&job, settings->cycle == CYCLE_AUTO ? CYCLE_ADDITIVE
-                                                                  : (enum cycle)settings->cycle);
+    job.modes = input->modes;
+    const bool finds = input->modes.count > 0 && input->supports.rows + input->subdomains.rows == 0;
+    const enum cycle usual = finds ? CYCLE_MULTIPLICATIVE : CYCLE_ADDITIVE;
+    bool ok =
+        (!finds || hierarchy_modal_supports(&job, input->matrix)) &&
+        hierarchy_level(&job, settings->cycle == CYCLE_AUTO ? usual : (enum cycle)settings->cycle);
     struct schwarz_level *finest = job.level;
     out->basis = job.space.basis;
     out->summary.multiplier_iterations = job.multiplier_iterations;

@@ -2,7 +2,7 @@
 #ifndef EMCS_HIERARCHY_H
 #define EMCS_HIERARCHY_H
 
-#include "linear/csr.h"
+#include "coarse/modes.h"
 #include "linear/operator.h"
 #include "solve/settings.h"
 
@@ -15,6 +15,7 @@ struct hierarchy_input {
     struct csr supports;       /* on all nodes; they hold every free node */
     struct csr subdomains;     /* on the free nodes; they hold every one */
     struct csr basis;          /* on all nodes; row j is function j */
+    struct modes modes;        /* if there are any, all nodes are free */
     double scale;              /* both matrices are the caller's times this */
 };
 

@@ -33,7 +33,7 @@ enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
 
 struct settings {
     int32_t method, coarse, cycle, multiplier, triangle, simd, spectral_form;
-    int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess;
+    int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess, block_size;
     int32_t smoothing_degree;
     double smoothing_weight;
     double tol, absolute_tol, multiplier_tol, multiplier_shift, spectral_threshold;

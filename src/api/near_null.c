@@ -1,0 +1,155 @@
+#include "api/near_null.h"
+
+#include "api/handle.h"
+
+/* A translation counts as one of the modes if they miss less than this share of its square. */
+#define TRANSLATION_MISS 1e-3
+
+EMCS_INTERNAL void near_null_clear(struct near_null *given) {
+    arena_release(&given->memory);
+    given->count = 0;
+    given->vectors = NULL;
+}
+
+static bool near_null_is_finite(struct env *env, int32_t rows, int32_t count,
+                                const double *vectors) {
+    for (int32_t k = 0; k < count; k++, vectors += rows) {
+        for (int32_t i = 0; i < rows; i++) {
+            if (!is_finite(vectors[i])) {
+                return fail(env, EMCS_BAD_INPUT,
+                            "near-null vector %i has %g at row %i; every entry must be finite", k,
+                            vectors[i], i);
+            }
+        }
+    }
+    return true;
+}
+
+static void near_null_store(emcs *s, int32_t count, const double *vectors) {
+    struct near_null next = {arena_open(&s->env), count, NULL};
+    const int64_t size = (int64_t)count * s->matrix.csr.rows;
+    if (count > 0) {
+        next.vectors = NEW(&next.memory, double, size);
+        if (next.vectors == NULL) {
+            return;
+        }
+        memcpy(next.vectors, vectors, (size_t)size * sizeof *vectors);
+    }
+    near_null_clear(&s->near_null);
+    s->near_null = next;
+    handle_unbuild(s);
+}
+
+emcs_status emcs_set_near_null(emcs *s, int32_t count, const double *vectors) {
+    if (!call_begin(s)) {
+        return call_end(s);
+    }
+    struct env *env = &s->env;
+    const int32_t rows = s->matrix.csr.rows;
+    if (count < 0) {
+        fail(env, EMCS_BAD_INPUT, "the count of near-null vectors is %d; give 0 or more", count);
+    } else if (count > 0 && rows == 0) {
+        fail(env, EMCS_WRONG_ORDER,
+             "near-null vectors take their length from the matrix; call emcs_set_matrix first");
+    } else if (count == 0 || (argument_given(env, vectors, "vectors") &&
+                              near_null_is_finite(env, rows, count, vectors))) {
+        near_null_store(s, count, vectors);
+    }
+    return call_end(s);
+}
+
+/* One in a component of every node, and zero in the others. */
+static void translation_fill(const struct system *system, int32_t block_size, int32_t component,
+                             double *y) {
+    for (int32_t i = 0; i < system->network.rows; i++) {
+        y[i] = system_user_row(system, i) % block_size == component;
+    }
+}
+
+/* The free rows of a vector, scaled so that their squares stay in range. */
+static void near_null_gather(const struct system *system, const double *vector, double *y) {
+    double largest = DBL_MIN;
+    for (int32_t i = 0; i < system->network.rows; i++) {
+        y[i] = vector[system_user_row(system, i)];
+        largest = max_real(largest, fabs(y[i]));
+    }
+    for (int32_t i = 0; i < system->network.rows; i++) {
+        y[i] /= largest;
+    }
+}
+
+static bool modes_span_translations(const struct system *system, const struct modes *modes,
+                                    int32_t block_size, double *y) {
+    const int32_t rows = system->network.rows;
+    bool spanned = system->input->csr.rows % block_size == 0;
+    for (int32_t component = 0; spanned && component < block_size; component++) {
+        translation_fill(system, block_size, component, y);
+        const double square = column_dot(rows, y, y);
+        columns_remove(rows, modes->count, modes->values, y, NULL);
+        spanned = column_dot(rows, y, y) <= TRANSLATION_MISS * square;
+    }
+    return spanned;
+}
+
+/* The most unknowns a node whose translations are all among the modes, or else 1. */
+static int32_t modes_block_size(const struct system *system, const struct modes *modes) {
+    struct arena scratch = arena_open(system->memory.env);
+    double *y = NEW(&scratch, double, system->network.rows);
+    int32_t size = max_int(modes->count, 1);
+    while (y != NULL && size > 1 && !modes_span_translations(system, modes, size, y)) {
+        size--;
+    }
+    arena_release(&scratch);
+    return size;
+}
+
+/* Numbers the nodes that have a free row, in the order of the stored rows. */
+static bool modes_number_nodes(const struct system *system, int32_t block_size,
+                               struct modes *modes) {
+    struct arena scratch = arena_open(system->memory.env);
+    int32_t *number = arena_take_filled(&scratch, system->input->csr.rows / block_size, -1);
+    for (int32_t i = 0; number != NULL && i < system->network.rows; i++) {
+        int32_t *node = &number[system_user_row(system, i) / block_size];
+        *node = modes->node[i] = *node < 0 ? modes->nodes++ : *node;
+    }
+    arena_release(&scratch);
+    return number != NULL;
+}
+
+/* Makes `count` vectors orthonormal, and keeps those that are independent. */
+static void modes_keep_independent(int32_t rows, int32_t count, struct modes *modes) {
+    columns_orthonormalize(rows, count, modes->values, NULL);
+    for (int32_t k = 0; k < count; k++) {
+        const double *y = modes->values + (int64_t)k * rows;
+        if (column_dot(rows, y, y) > 0) {
+            memmove(modes->values + (int64_t)modes->count++ * rows, y, (size_t)rows * sizeof *y);
+        }
+    }
+}
+
+EMCS_INTERNAL bool near_null_modes(struct arena *keep, const struct near_null *given,
+                                   const struct system *system, int32_t block_size,
+                                   struct modes *out) {
+    const int32_t rows = system->network.rows;
+    const int32_t count = given->count > 0 ? given->count : block_size;
+    *out = (struct modes){0};
+    if (given->count == 0 && block_size == 1) {
+        return true;
+    }
+    out->values = NEW(keep, double, (int64_t)rows *count);
+    out->node = NEW(keep, int32_t, rows);
+    if (failed(keep->env)) {
+        return false;
+    }
+    for (int32_t k = 0; k < count; k++) {
+        double *y = out->values + (int64_t)k * rows;
+        if (given->count > 0) {
+            near_null_gather(system, given->vectors + (int64_t)k * system->input->csr.rows, y);
+        } else {
+            translation_fill(system, block_size, k, y);
+        }
+    }
+    modes_keep_independent(rows, count, out);
+    return modes_number_nodes(system, block_size > 1 ? block_size : modes_block_size(system, out),
+                              out);
+}
