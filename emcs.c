@@ -7713,6 +7713,10 @@ EMCS_INTERNAL void csr_apply(struct env *env, const double *base, double sign, c
 EMCS_INTERNAL bool csr_product(struct arena *keep, const struct csr *a, const struct csr *b,
                                struct csr *out);
 
+/* Computes the values of `product`, which is A B from csr_product, again in compensated sums. */
+EMCS_INTERNAL void csr_product_refine(struct env *env, const struct csr *a, const struct csr *b,
+                                      const struct csr *product);
+
 #endif
 
 enum {
@@ -9484,6 +9488,7 @@ EMCS_INTERNAL bool network_from_csr(struct arena *keep, const struct csr *a, str
 
 /* ---- src/linear/product.c ---- */
 
+
 /* Entries of A in a piece: enough to hide the hand-over, and few enough to share out. */
 enum { PRODUCT_PIECE_ENTRIES = 16384 };
 
@@ -9590,6 +9595,39 @@ EMCS_INTERNAL bool csr_product(struct arena *keep, const struct csr *a, const st
     }
     arena_release(&scratch);
     return !failed(env);
+}
+
+struct refine_job {
+    const struct csr *a, *b, *product;
+};
+
+static double refined_entry(const struct csr *a, const struct csr *b, int32_t i, int32_t j) {
+    struct compensated sum = {0, 0};
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        const int32_t q = csr_find(b, a->col[p], j);
+        if (q >= 0) {
+            compensated_add_product(&sum, a->val[p], b->val[q]);
+        }
+    }
+    return compensated_value(sum);
+}
+
+static void refine_piece(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct refine_job *job = context;
+    const struct csr *product = job->product;
+    const struct span rows = piece_span(piece, product_piece_rows(product), product->rows);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        for (int32_t p = product->ptr[i]; p < product->ptr[i + 1]; p++) {
+            product->val[p] = refined_entry(job->a, job->b, i, product->col[p]);
+        }
+    }
+}
+
+EMCS_INTERNAL void csr_product_refine(struct env *env, const struct csr *a, const struct csr *b,
+                                      const struct csr *product) {
+    struct refine_job job = {a, b, product};
+    run_pieces(env, piece_count(product->rows, product_piece_rows(product)), refine_piece, &job);
 }
 
 /* ---- src/linear/separator.c ---- */
@@ -16011,6 +16049,11 @@ static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
         level->restriction.rows > 0 &&
         csr_transpose(job->keep, &level->restriction, &level->prolongation) &&
         csr_product(&scratch, a, &level->prolongation, &a_phi)) {
+        /* A Phi cancels on stiff inclusions. Among nearly dependent functions, its rounding would
+         * make the coarse solve overshoot. */
+        if (job->settings->coarse == COARSE_CONSTRAINED) {
+            csr_product_refine(scratch.env, a, &level->prolongation, &a_phi);
+        }
         csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse);
     }
     arena_release(&scratch);

@@ -216,6 +216,11 @@ static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
         level->restriction.rows > 0 &&
         csr_transpose(job->keep, &level->restriction, &level->prolongation) &&
         csr_product(&scratch, a, &level->prolongation, &a_phi)) {
+        /* A Phi cancels on stiff inclusions. Among nearly dependent functions, its rounding would
+         * make the coarse solve overshoot. */
+        if (job->settings->coarse == COARSE_CONSTRAINED) {
+            csr_product_refine(scratch.env, a, &level->prolongation, &a_phi);
+        }
         csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse);
     }
     arena_release(&scratch);
