@@ -16051,7 +16051,8 @@ static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
         csr_product(&scratch, a, &level->prolongation, &a_phi)) {
         /* A Phi cancels on stiff inclusions. Among nearly dependent functions, its rounding would
          * make the coarse solve overshoot. */
-        if (job->settings->coarse == COARSE_CONSTRAINED) {
+        if (job->settings->coarse == COARSE_CONSTRAINED ||
+            job->settings->coarse == COARSE_SPECTRAL) {
             csr_product_refine(scratch.env, a, &level->prolongation, &a_phi);
         }
         csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse);

@@ -244,6 +244,13 @@ static void check_failed_allocations(struct method_case *c) {
     CHECK(heap->first == NULL);
 }
 
+TEST(constrained_survives_each_failed_allocation) {
+    struct method_case c;
+    method_open(&c, speckled_square(6, 100), 2);
+    c.settings.coarse = COARSE_CONSTRAINED;
+    check_failed_allocations(&c);
+}
+
 TEST(method_survives_each_failed_allocation) {
     for (int32_t kind = MULTIPLIER_AUTO; kind <= MULTIPLIER_SWEEPS + 1; kind++) {
         struct method_case c;

@@ -11,6 +11,10 @@
 static const double CONTRACTION_BOUND = 0.79;
 static const double COARSE_SHARE_BOUND = 0.25;
 
+/* On the condition numbers. */
+static const double CONSTRAINED_BOUND = 20;
+static const double SPECTRAL_BOUND = 10;
+
 /* The paper's exponents, and the moderate ones at which regions are hardest to tell apart. */
 static const int32_t EXPONENTS[] = {-12, -9, -6, -3, -2, -1, 0, 1, 2, 3, 6, 9, 12};
 
@@ -32,7 +36,8 @@ static void print_condition(struct tally *tally, struct medium medium, const cha
 
 static void print_conditions(struct tally *tally, struct medium medium) {
     table_bounded(tally, additive_condition(medium, "energy").measure, HUGE_VAL);
-    print_condition(tally, medium, "constrained", 20);
+    print_condition(tally, medium, "constrained", CONSTRAINED_BOUND);
+    print_condition(tally, medium, "spectral", SPECTRAL_BOUND);
 }
 
 static void print_contractions(struct tally *tally, struct medium medium) {
@@ -54,7 +59,8 @@ static void print_rows(struct tally *tally, const struct named_medium *named,
 }
 
 static const char LABEL[] = "medium          side contrast";
-static const char *const COLUMNS[] = {"energy", "constrained", "coarse share"};
+static const char *const COLUMNS[] = {"energy", "constrained", "coarse share", "spectral",
+                                      "coarse share"};
 
 static void print_condition_table(struct tally *tally, int32_t columns) {
     table_heading("Condition numbers of the additive cycle, with the bounds that they must keep",
@@ -73,6 +79,6 @@ static void print_contraction_table(struct tally *tally, int32_t columns) {
 }
 
 const struct part CONSTRAINTS_2011_PARTS[] = {
-    {"constraints.condition", print_condition_table, 3},
+    {"constraints.condition", print_condition_table, 5},
     {"constraints.contraction", print_contraction_table, 3},
     {NULL, NULL, 0}};
