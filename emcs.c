@@ -15966,7 +15966,9 @@ static bool hierarchy_spectral_basis(struct hierarchy_job *job, struct arena *ke
     if (problem->number > 0) {
         const bool nested = job->settings->spectral_form == SPECTRAL_NESTED;
         job->level->host = nested ? NULL : level_host(job->finer);
-        return spectral_coarsen(keep, problem, threshold, nested, &job->space);
+        /* A coarse patch is only two functions in radius, so its ordinary modes lie about ten times
+         * higher, and what each level misses adds up. */
+        return spectral_coarsen(keep, problem, sqrt(threshold), nested, &job->space);
     }
     struct csr unity;
     struct spectral_space space;
