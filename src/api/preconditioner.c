@@ -103,7 +103,7 @@ static bool automatic_adopt(emcs *s) {
 /* Whether the coarse space is to reproduce other vectors than the constants. */
 static bool modes_are_wanted(const emcs *s) {
     return (s->near_null.count > 0 || s->settings.block_size > 1) &&
-           s->settings.coarse == COARSE_ENERGY;
+           (s->settings.coarse == COARSE_ENERGY || s->settings.coarse == COARSE_AGGREGATION);
 }
 
 /* The natural matrix has the Dirichlet rows, and not the anchors. A space that reproduces modes

@@ -110,14 +110,14 @@ static bool smoothing_check(struct env *env, const struct csr *functions) {
     return true;
 }
 
-EMCS_INTERNAL bool aggregation_basis(struct arena *keep, const struct level_problem *problem,
-                                     struct smoothing smoothing, struct csr *basis) {
+/* The plain functions are the columns of `functions`. */
+static bool aggregation_smooth(struct arena *keep, const struct level_problem *problem,
+                               struct smoothing smoothing, struct csr functions,
+                               struct csr *basis) {
     struct arena scratch = arena_open(keep->env);
     struct arena current = arena_open(keep->env);
     struct csr step;
-    struct csr functions;
-    bool ok = aggregate_indicators(&current, problem, &functions) &&
-              smoothing_step(&scratch, problem->matrix, smoothing.weight, &step);
+    bool ok = smoothing_step(&scratch, problem->matrix, smoothing.weight, &step);
     for (int32_t k = 0; ok && k < smoothing.degree; k++) {
         struct arena previous = arena_open(keep->env);
         const struct csr rough = functions;
@@ -128,6 +128,32 @@ EMCS_INTERNAL bool aggregation_basis(struct arena *keep, const struct level_prob
     ok = ok && smoothing_check(keep->env, &functions) && csr_transpose(keep, &functions, basis);
     basis->cols = problem->natural->rows;
     arena_release(&current);
+    arena_release(&scratch);
+    return ok;
+}
+
+EMCS_INTERNAL bool aggregation_basis(struct arena *keep, const struct level_problem *problem,
+                                     struct smoothing smoothing, struct csr *basis) {
+    struct arena scratch = arena_open(keep->env);
+    struct csr plain;
+    const bool ok = aggregate_indicators(&scratch, problem, &plain) &&
+                    aggregation_smooth(keep, problem, smoothing, plain, basis);
+    arena_release(&scratch);
+    return ok;
+}
+
+EMCS_INTERNAL bool aggregation_modal_basis(struct arena *keep, const struct level_problem *problem,
+                                           const struct modes *modes, struct smoothing smoothing,
+                                           struct modal_basis *out) {
+    struct arena scratch = arena_open(keep->env);
+    struct csr indicators;
+    struct csr aggregates;
+    struct csr plain;
+    const bool ok = aggregate_indicators(&scratch, problem, &indicators) &&
+                    csr_transpose(&scratch, &indicators, &aggregates) &&
+                    modal_basis_create(keep, problem->matrix, modes, &aggregates, 0, out) &&
+                    csr_transpose(&scratch, &out->functions, &plain) &&
+                    aggregation_smooth(keep, problem, smoothing, plain, &out->functions);
     arena_release(&scratch);
     return ok;
 }

@@ -3,6 +3,7 @@
 #define EMCS_AGGREGATION_H
 
 #include "coarse/level.h"
+#include "coarse/modal.h"
 
 /* (I - weight A)^degree, equation (14). A weight of 0 stands for a safe one in each row. */
 struct smoothing {
@@ -14,5 +15,10 @@ struct smoothing {
  * and where they overlap a node goes to just one. */
 EMCS_INTERNAL bool aggregation_basis(struct arena *keep, const struct level_problem *problem,
                                      struct smoothing smoothing, struct csr *basis);
+
+/* The same with the modes on each aggregate, made orthonormal, in place of its indicator. */
+EMCS_INTERNAL bool aggregation_modal_basis(struct arena *keep, const struct level_problem *problem,
+                                           const struct modes *modes, struct smoothing smoothing,
+                                           struct modal_basis *out);
 
 #endif

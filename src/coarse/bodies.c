@@ -85,7 +85,7 @@ EMCS_INTERNAL int32_t *bodies_find(struct arena *keep, const struct csr *ties,
             body_grow(&job, seed, count++);
         }
     }
-    if (count > nodes / LEAST_BODY_NODES) {
+    if (!failed(keep->env) && count > nodes / LEAST_BODY_NODES) {
         memset(job.body, 0, (size_t)nodes * sizeof *job.body);
     }
     arena_release(&scratch);

@@ -47,17 +47,3 @@ EMCS_INTERNAL int32_t columns_orthonormalize(int32_t rows, int32_t count, double
     }
     return rank;
 }
-
-EMCS_INTERNAL bool modes_select(struct arena *keep, const struct modes *modes, int32_t rows,
-                                const int32_t *chosen, int32_t count, struct modes *out) {
-    *out = *modes;
-    out->values = NEW(keep, double, (int64_t)count * modes->count);
-    out->node = NEW(keep, int32_t, count);
-    for (int32_t i = 0; out->node != NULL && i < count; i++) {
-        out->node[i] = modes->node[chosen[i]];
-        for (int64_t k = 0; k < modes->count; k++) {
-            out->values[k * count + i] = modes->values[k * rows + chosen[i]];
-        }
-    }
-    return out->node != NULL;
-}

@@ -9,7 +9,7 @@ struct modes {
     int32_t count;  /* 0 if there are none */
     double *values; /* one vector after another, each with a value for every row of the matrix */
     int32_t nodes;
-    int32_t *node;       /* of each row; a node may have no rows */
+    int32_t *node;       /* of each row */
     const int32_t *body; /* of each node, as in bodies.h; or NULL, to have them found */
 };
 
@@ -24,9 +24,5 @@ EMCS_INTERNAL void columns_remove(int32_t rows, int32_t count, const double *q, 
                                   double *parts);
 
 EMCS_INTERNAL double column_dot(int32_t rows, const double *x, const double *y);
-
-/* The modes on `count` of their `rows` rows. */
-EMCS_INTERNAL bool modes_select(struct arena *keep, const struct modes *modes, int32_t rows,
-                                const int32_t *chosen, int32_t count, struct modes *out);
 
 #endif

@@ -7,8 +7,6 @@
 #include "coarse/constrained.h"
 #include "coarse/harmonic.h"
 #include "coarse/level.h"
-#include "coarse/modal.h"
-#include "coarse/modal_supports.h"
 #include "coarse/spectral_coarsen.h"
 #include "coarse/supports_found.h"
 #include "linear/product.h"
@@ -16,18 +14,11 @@
 #include "schwarz/submatrix.h"
 #include "solve/cycle.h"
 #include "solve/minimize.h"
+#include "solve/modal_level.h"
 
 /* A coarse function depends on the others if its pivot is below this fraction of its energy. A
  * larger value would drop functions that matter at a contrast of 1e12. */
 static const double DEPENDENT_PIVOT = 1e-13;
-
-/* With modes, and unless the caller limits the levels, a coarse problem of up to this many rows is
- * factored. That is cheap beside a finest level that is so large, and saves iterations. */
-enum { MODAL_FACTORED_ROWS = 3000 };
-
-/* The most sweeps that lower the energy on supports that the library finds. Each costs as much as
- * a few iterations. */
-enum { MODAL_SWEEPS = 2 };
 
 /* The set-up of one level. */
 struct hierarchy_job {
@@ -36,8 +27,7 @@ struct hierarchy_job {
     const struct hierarchy_input *input;
     const struct settings *settings;
     struct level_problem problem;
-    struct modes modes, coarse_modes; /* the latter by the rows of the basis */
-    struct modal_supports found;      /* for the modes; empty on the caller's supports */
+    struct modal_level modal;
     struct csr subdomains;
     const char *kind;     /* what the caller calls the subdomains */
     int32_t *colour;      /* of each, for the multiplicative cycle; or NULL */
@@ -55,8 +45,8 @@ static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
     const bool given = problem->number == 0 && job->input->subdomains.rows > 0;
     job->kind = given ? "subdomain" : "support";
     /* Solves in turn need no overlap, and the cores' factors are far smaller. */
-    const bool lean = job->found.cores.rows > 0 && job->level->cycle == CYCLE_MULTIPLICATIVE;
-    const struct csr *own = lean ? &job->found.cores : &problem->supports;
+    const bool lean = job->modal.found.cores.rows > 0 && job->level->cycle == CYCLE_MULTIPLICATIVE;
+    const struct csr *own = lean ? &job->modal.found.cores : &problem->supports;
     if (csr_select(job->scratch, given ? &job->input->subdomains : own, problem->matrix->rows, NULL,
                    &job->subdomains) &&
         job->level->cycle == CYCLE_MULTIPLICATIVE) {
@@ -114,11 +104,11 @@ static bool hierarchy_energy_basis(struct hierarchy_job *job, struct arena *keep
 }
 
 /* The caller's weight suits the caller's matrix alone. */
-static bool hierarchy_aggregation_basis(struct hierarchy_job *job, struct arena *keep) {
+static struct smoothing hierarchy_smoothing(const struct hierarchy_job *job) {
     const double weight = job->settings->smoothing_weight / fabs(job->input->scale);
     const struct smoothing smoothing = {job->settings->smoothing_degree,
                                         job->problem.number == 0 ? weight : 0};
-    return aggregation_basis(keep, &job->problem, smoothing, &job->space.basis);
+    return smoothing;
 }
 
 static bool hierarchy_constrained_basis(struct hierarchy_job *job, struct arena *keep) {
@@ -148,22 +138,11 @@ static bool hierarchy_spectral_basis(struct hierarchy_job *job, struct arena *ke
            spectral_hand_down(job->scratch, problem->matrix, &space, &job->space);
 }
 
-static bool hierarchy_modal_supports(struct hierarchy_job *job, const struct csr *matrix) {
-    const bool done = modal_supports_find(job->scratch, matrix, &job->modes, &job->found);
-    job->problem.supports = job->found.supports;
-    return done;
-}
-
 static bool hierarchy_modal_basis(struct hierarchy_job *job, struct arena *keep) {
-    const int32_t most = job->settings->multiplier_max_iterations;
-    struct modal_basis basis = {0};
-    const bool done =
-        modal_basis_create(keep, job->problem.matrix, &job->modes, &job->problem.supports,
-                           job->found.cores.rows > 0 ? min_int(most, MODAL_SWEEPS) : most, &basis);
-    job->space.basis = basis.functions;
-    job->coarse_modes = basis.coarse;
-    job->coarse_modes.body = job->found.body;
-    job->multiplier_iterations = basis.sweeps;
+    const bool done = modal_level_basis(keep, &job->problem, job->settings,
+                                        hierarchy_smoothing(job), &job->modal);
+    job->space.basis = job->modal.basis.functions;
+    job->multiplier_iterations = job->modal.basis.sweeps;
     return done;
 }
 
@@ -186,14 +165,14 @@ static bool hierarchy_callers_basis(const struct hierarchy_job *job, struct csr 
 static bool hierarchy_space(struct hierarchy_job *job) {
     /* The caller can ask for the finest level's basis. */
     struct arena *keep = job->problem.number == 0 ? job->keep : job->scratch;
-    if (job->modes.count > 0) {
+    if (job->modal.modes.count > 0) {
         return hierarchy_modal_basis(job, keep);
     }
     switch (job->settings->coarse) {
     case COARSE_ENERGY:
         return hierarchy_energy_basis(job, keep, &job->space.basis);
     case COARSE_AGGREGATION:
-        return hierarchy_aggregation_basis(job, keep);
+        return aggregation_basis(keep, &job->problem, hierarchy_smoothing(job), &job->space.basis);
     case COARSE_CONSTRAINED:
         return hierarchy_constrained_basis(job, keep);
     case COARSE_SPECTRAL:
@@ -284,15 +263,15 @@ static bool hierarchy_next_supports(const struct hierarchy_job *job, struct csr 
 
 /* The modes and the supports of the next level. */
 static bool hierarchy_next_problem(const struct hierarchy_job *job, struct hierarchy_job *next) {
-    if (job->modes.count == 0) {
+    if (job->modal.modes.count == 0) {
         return job->problem.has_next && hierarchy_next_supports(job, &next->problem.supports);
     }
     const bool wanted =
-        job->settings->levels > 0 ? job->problem.has_next : job->coarse.rows > MODAL_FACTORED_ROWS;
+        job->settings->levels > 0 ? job->problem.has_next : modal_level_is_needed(&job->coarse);
     return wanted &&
-           modes_select(job->scratch, &job->coarse_modes, job->space.basis.rows, job->function_of,
-                        job->coarse.rows, &next->modes) &&
-           hierarchy_modal_supports(next, &job->coarse);
+           modal_level_hand_down(job->scratch, &job->modal, job->coarse.rows, job->function_of,
+                                 &next->modal) &&
+           modal_level_supports(job->scratch, &job->coarse, &next->modal, &next->problem.supports);
 }
 
 /* Makes a level of the job's coarse problem, and moves the job on to it. False, with no failure,
@@ -376,11 +355,12 @@ EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_in
                                             .natural = input->natural,
                                             .supports = input->supports}};
     *out = (struct hierarchy){.summary = {.level_count = 1, .complexity = 1}};
-    job.modes = input->modes;
+    job.modal.modes = input->modes;
     const bool finds = input->modes.count > 0 && input->supports.rows + input->subdomains.rows == 0;
     const enum cycle usual = finds ? CYCLE_MULTIPLICATIVE : CYCLE_ADDITIVE;
     bool ok =
-        (!finds || hierarchy_modal_supports(&job, input->matrix)) &&
+        (!finds ||
+         modal_level_supports(&scratch, input->matrix, &job.modal, &job.problem.supports)) &&
         hierarchy_level(&job, settings->cycle == CYCLE_AUTO ? usual : (enum cycle)settings->cycle);
     struct schwarz_level *finest = job.level;
     out->basis = job.space.basis;
