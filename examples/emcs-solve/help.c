@@ -15,6 +15,7 @@ static const char USAGE[] =
     "for an inactive cell. The file - is standard input or output.\n"
     "\n"
     "  -o, --output FILE   the solution; for a field, permeability and pressure (VTK)\n"
+    "  --near-null FILE    low-energy vectors, such as rigid-body modes, as columns\n"
     "  --field FILE        the permeability\n"
     "  --field-z FILE      the permeability along z, where that differs\n"
     "  --axis x|y|z        the direction of the pressure drop (default y)\n"

@@ -19,6 +19,9 @@ static bool check_inputs(struct run *run) {
         return RUN_FAIL(run, EMCS_BAD_INPUT,
                         "give a matrix file or --field; --help shows the usage");
     }
+    if (field && r->inputs[INPUT_NEAR_NULL] != NULL) {
+        return RUN_FAIL(run, EMCS_BAD_INPUT, "--near-null needs a matrix file, not --field");
+    }
     int32_t piped = 0;
     for (int32_t k = 0; k < INPUT_COUNT; k++) {
         piped += r->inputs[k] != NULL && strcmp(r->inputs[k], "-") == 0;

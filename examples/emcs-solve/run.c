@@ -1,10 +1,12 @@
 #include "run.h"
 
+#include "../io/market.h"
 #include "progress.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
 
 void run_record(struct run *run, emcs_status status, const char *format, ...) {
@@ -77,6 +79,22 @@ static void count_from_one(struct matrix *a) {
     }
 }
 
+static bool give_near_null(struct run *run) {
+    if (run->request.inputs[INPUT_NEAR_NULL] == NULL) {
+        return true;
+    }
+    struct text t;
+    int32_t count = 0;
+    double *vectors = NULL;
+    const bool read = run_open_input(run, INPUT_NEAR_NULL, &t) &&
+                      market_read_vectors(&t, run->unknowns, &count, &vectors);
+    progress_enter(run, PHASE_SETUP);
+    const bool given = run_close_input(run, &t, read) &&
+                       run_check(run, emcs_set_near_null(run->solver, count, vectors));
+    free(vectors);
+    return given;
+}
+
 bool run_set_up(struct run *run, struct matrix *a) {
     run->unknowns = a->rows;
     run->nonzeros = a->ptr[a->rows];
@@ -85,7 +103,7 @@ bool run_set_up(struct run *run, struct matrix *a) {
     const bool taken =
         run_check(run, emcs_set_matrix(run->solver, a->rows, a->ptr, a->col, a->val));
     matrix_free(a);
-    return taken && run_check(run, emcs_build_coarse(run->solver));
+    return taken && give_near_null(run) && run_check(run, emcs_build_coarse(run->solver));
 }
 
 struct reading run_reading(const struct run *run, const char *name) {

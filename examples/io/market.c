@@ -118,11 +118,11 @@ static double *read_plain_column(struct text *t, int32_t rows) {
 }
 
 /* A single row of the right length counts as a column: in memory they are the same. */
-static bool check_columns_shape(struct text *t, const struct market_header *h, int32_t rows) {
+static bool check_columns_shape(struct text *t, const struct market_header *h, int32_t rows,
+                                const char *what) {
     if (h->rows != rows && (h->rows != 1 || h->columns != rows)) {
-        return TEXT_FAIL(
-            t, "the matrix has %" PRId32 " rows, but the right-hand side is %" PRId64 " x %" PRId64,
-            rows, h->rows, h->columns);
+        return TEXT_FAIL(t, "the matrix has %" PRId32 " rows, but %s is %" PRId64 " x %" PRId64,
+                         rows, what, h->rows, h->columns);
     }
     if (h->rows == rows && (h->columns - 1 - 2 * h->listed) * rows > UNLISTED_LIMIT) {
         return TEXT_FAIL(
@@ -148,16 +148,82 @@ static double *read_dense(struct text *t, const struct market_header *h) {
     return values;
 }
 
-bool market_read_columns(struct text *t, int32_t rows, int32_t *columns, double **values) {
+/* What follows the banner. */
+static double *read_columns(struct text *t, int32_t rows, const char *what, int32_t *columns) {
     struct market_header h;
-    *columns = 1;
-    *values = NULL;
-    if (!market_accept_banner(t)) {
-        *values = read_plain_column(t, rows);
-    } else if (market_read_header(t, &h) && check_columns_shape(t, &h, rows)) {
-        *columns = (int32_t)(h.rows * h.columns / rows);
-        *values = read_dense(t, &h);
+    if (!market_read_header(t, &h) || !check_columns_shape(t, &h, rows, what)) {
+        return NULL;
     }
+    *columns = (int32_t)(h.rows * h.columns / rows);
+    return read_dense(t, &h);
+}
+
+bool market_read_columns(struct text *t, int32_t rows, int32_t *columns, double **values) {
+    *columns = 1;
+    *values = market_accept_banner(t) ? read_columns(t, rows, "the right-hand side", columns)
+                                      : read_plain_column(t, rows);
+    return *values != NULL;
+}
+
+/* Counts the numbers on the first line, and goes back to its start. */
+static bool count_table_columns(struct text *t, int32_t *columns) {
+    if (!text_word(t)) {
+        return TEXT_FAIL(t, "there are no near-null vectors; give a line for each row");
+    }
+    const char *start = t->at;
+    for (*columns = 0; text_word_on_line(t); ++*columns) {
+        double value = 0;
+        if (!text_number(t, "a finite value", &value)) {
+            return false;
+        }
+    }
+    t->at = start;
+    return true;
+}
+
+static bool read_table_values(struct text *t, int32_t rows, int32_t columns, double *values) {
+    int32_t i = 0;
+    for (; i < rows && text_word(t); i++) {
+        for (int64_t k = 0; k < columns; k++) {
+            if (!text_number(t, "a value for each vector", &values[k * rows + i])) {
+                return false;
+            }
+        }
+        if (text_word_on_line(t)) {
+            return TEXT_UNEXPECTED(t, "as many values as on the first line");
+        }
+    }
+    return (i == rows && !text_word(t)) ||
+           TEXT_FAIL(t,
+                     "the matrix has %" PRId32 " rows, but the near-null vectors have %s %" PRId32
+                     " lines",
+                     rows, i < rows ? "only" : "more than", i);
+}
+
+static double *read_table(struct text *t, int32_t rows, int32_t *columns) {
+    if (!count_table_columns(t, columns)) {
+        return NULL;
+    }
+    if ((rows - INT64_C(1)) * *columns > text_most_words(t)) {
+        text_report(t,
+                    "the file is too short for %" PRId32 " lines of %" PRId32
+                    " values; give a line "
+                    "for each row of the matrix, and a column for each vector",
+                    rows, *columns);
+        return NULL;
+    }
+    double *values = text_allocate(t, (int64_t)rows * *columns, sizeof *values);
+    if (values != NULL && !read_table_values(t, rows, *columns, values)) {
+        free(values);
+        return NULL;
+    }
+    return values;
+}
+
+bool market_read_vectors(struct text *t, int32_t rows, int32_t *columns, double **values) {
+    *values = market_accept_banner(t)
+                  ? read_columns(t, rows, "the array of near-null vectors", columns)
+                  : read_table(t, rows, columns);
     return *values != NULL;
 }
 

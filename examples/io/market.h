@@ -13,6 +13,10 @@ bool market_read_matrix(struct text *t, struct matrix *a, bool *mirrored);
  * matrix or vector, or just the numbers of one right-hand side. */
 bool market_read_columns(struct text *t, int32_t rows, int32_t *columns, double **values);
 
+/* The same for near-null vectors. A file of just numbers has a line for each row, and a column for
+ * each vector. */
+bool market_read_vectors(struct text *t, int32_t rows, int32_t *columns, double **values);
+
 /* An array, with the 17 digits that give each double back. Errors show in ferror(file). */
 void market_write_columns(FILE *file, int32_t rows, int32_t columns, const double *values);
 
