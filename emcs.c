@@ -11583,6 +11583,55 @@ struct level_space {
 
 #endif
 
+/* ---- src/coarse/modal.h ---- */
+/* The basis of low energy that reproduces a set of modes. */
+#ifndef EMCS_MODAL_H
+#define EMCS_MODAL_H
+
+
+/* ---- src/coarse/modes.h ---- */
+/* Near-null vectors, or modes: what a coarse space must reproduce where constants are not enough.
+ */
+#ifndef EMCS_MODES_H
+#define EMCS_MODES_H
+
+
+struct modes {
+    int32_t count;  /* 0 if there are none */
+    double *values; /* one vector after another, each with a value for every row of the matrix */
+    int32_t nodes;
+    int32_t *node;       /* of each row */
+    const int32_t *body; /* of each node, as in bodies.h; or NULL, to have them found */
+};
+
+/* X = Q R for `count` columns of `rows` values, with Q in the place of X. A column that depends on
+ * those before it becomes zero, and so does its row of R. `r` is by columns too, or NULL. Returns
+ * the rank. */
+EMCS_INTERNAL int32_t columns_orthonormalize(int32_t rows, int32_t count, double *x, double *r);
+
+/* Takes out of y its parts along `count` such columns, and adds their sizes to `parts`, unless that
+ * is NULL. */
+EMCS_INTERNAL void columns_remove(int32_t rows, int32_t count, const double *q, double *y,
+                                  double *parts);
+
+EMCS_INTERNAL double column_dot(int32_t rows, const double *x, const double *y);
+
+#endif
+
+struct modal_basis {
+    struct csr functions; /* row j is function j; a support has up to one for each mode */
+    struct modes coarse;  /* the modes as combinations of them, with a node for each support */
+    int32_t sweeps;
+};
+
+/* The values of `supports` are a partition of unity to start from; without values, the supports
+ * share each row equally. With no sweeps, the functions span the modes times that partition. */
+EMCS_INTERNAL bool modal_basis_create(struct arena *keep, const struct csr *a,
+                                      const struct modes *modes, const struct csr *supports,
+                                      int32_t most_sweeps, struct modal_basis *out);
+
+#endif
+
 /* (I - weight A)^degree, equation (14). A weight of 0 stands for a safe one in each row. */
 struct smoothing {
     int32_t degree;
@@ -11593,6 +11642,11 @@ struct smoothing {
  * and where they overlap a node goes to just one. */
 EMCS_INTERNAL bool aggregation_basis(struct arena *keep, const struct level_problem *problem,
                                      struct smoothing smoothing, struct csr *basis);
+
+/* The same with the modes on each aggregate, made orthonormal, in place of its indicator. */
+EMCS_INTERNAL bool aggregation_modal_basis(struct arena *keep, const struct level_problem *problem,
+                                           const struct modes *modes, struct smoothing smoothing,
+                                           struct modal_basis *out);
 
 #endif
 
@@ -11744,14 +11798,14 @@ static bool smoothing_check(struct env *env, const struct csr *functions) {
     return true;
 }
 
-EMCS_INTERNAL bool aggregation_basis(struct arena *keep, const struct level_problem *problem,
-                                     struct smoothing smoothing, struct csr *basis) {
+/* The plain functions are the columns of `functions`. */
+static bool aggregation_smooth(struct arena *keep, const struct level_problem *problem,
+                               struct smoothing smoothing, struct csr functions,
+                               struct csr *basis) {
     struct arena scratch = arena_open(keep->env);
     struct arena current = arena_open(keep->env);
     struct csr step;
-    struct csr functions;
-    bool ok = aggregate_indicators(&current, problem, &functions) &&
-              smoothing_step(&scratch, problem->matrix, smoothing.weight, &step);
+    bool ok = smoothing_step(&scratch, problem->matrix, smoothing.weight, &step);
     for (int32_t k = 0; ok && k < smoothing.degree; k++) {
         struct arena previous = arena_open(keep->env);
         const struct csr rough = functions;
@@ -11762,6 +11816,32 @@ EMCS_INTERNAL bool aggregation_basis(struct arena *keep, const struct level_prob
     ok = ok && smoothing_check(keep->env, &functions) && csr_transpose(keep, &functions, basis);
     basis->cols = problem->natural->rows;
     arena_release(&current);
+    arena_release(&scratch);
+    return ok;
+}
+
+EMCS_INTERNAL bool aggregation_basis(struct arena *keep, const struct level_problem *problem,
+                                     struct smoothing smoothing, struct csr *basis) {
+    struct arena scratch = arena_open(keep->env);
+    struct csr plain;
+    const bool ok = aggregate_indicators(&scratch, problem, &plain) &&
+                    aggregation_smooth(keep, problem, smoothing, plain, basis);
+    arena_release(&scratch);
+    return ok;
+}
+
+EMCS_INTERNAL bool aggregation_modal_basis(struct arena *keep, const struct level_problem *problem,
+                                           const struct modes *modes, struct smoothing smoothing,
+                                           struct modal_basis *out) {
+    struct arena scratch = arena_open(keep->env);
+    struct csr indicators;
+    struct csr aggregates;
+    struct csr plain;
+    const bool ok = aggregate_indicators(&scratch, problem, &indicators) &&
+                    csr_transpose(&scratch, &indicators, &aggregates) &&
+                    modal_basis_create(keep, problem->matrix, modes, &aggregates, 0, out) &&
+                    csr_transpose(&scratch, &out->functions, &plain) &&
+                    aggregation_smooth(keep, problem, smoothing, plain, &out->functions);
     arena_release(&scratch);
     return ok;
 }
@@ -11901,39 +11981,6 @@ EMCS_INTERNAL bool basis_restriction(struct arena *keep, const struct csr *basis
 #define EMCS_BODIES_H
 
 
-/* ---- src/coarse/modes.h ---- */
-/* Near-null vectors, or modes: what a coarse space must reproduce where constants are not enough.
- */
-#ifndef EMCS_MODES_H
-#define EMCS_MODES_H
-
-
-struct modes {
-    int32_t count;  /* 0 if there are none */
-    double *values; /* one vector after another, each with a value for every row of the matrix */
-    int32_t nodes;
-    int32_t *node;       /* of each row; a node may have no rows */
-    const int32_t *body; /* of each node, as in bodies.h; or NULL, to have them found */
-};
-
-/* X = Q R for `count` columns of `rows` values, with Q in the place of X. A column that depends on
- * those before it becomes zero, and so does its row of R. `r` is by columns too, or NULL. Returns
- * the rank. */
-EMCS_INTERNAL int32_t columns_orthonormalize(int32_t rows, int32_t count, double *x, double *r);
-
-/* Takes out of y its parts along `count` such columns, and adds their sizes to `parts`, unless that
- * is NULL. */
-EMCS_INTERNAL void columns_remove(int32_t rows, int32_t count, const double *q, double *y,
-                                  double *parts);
-
-EMCS_INTERNAL double column_dot(int32_t rows, const double *x, const double *y);
-
-/* The modes on `count` of their `rows` rows. */
-EMCS_INTERNAL bool modes_select(struct arena *keep, const struct modes *modes, int32_t rows,
-                                const int32_t *chosen, int32_t count, struct modes *out);
-
-#endif
-
 /* The body of each node, or NULL on failure. Row i of `ties` lists the nodes that are strongly tied
  * to node i. A node joins a body if its ties to it stop every mode of that body. */
 EMCS_INTERNAL int32_t *bodies_find(struct arena *keep, const struct csr *ties,
@@ -12025,7 +12072,7 @@ EMCS_INTERNAL int32_t *bodies_find(struct arena *keep, const struct csr *ties,
             body_grow(&job, seed, count++);
         }
     }
-    if (count > nodes / LEAST_BODY_NODES) {
+    if (!failed(keep->env) && count > nodes / LEAST_BODY_NODES) {
         memset(job.body, 0, (size_t)nodes * sizeof *job.body);
     }
     arena_release(&scratch);
@@ -13140,26 +13187,6 @@ EMCS_INTERNAL bool groups_grow(const struct network *graph, struct match_rule ru
  * Gauss-Seidel lowers trace(Phi^T A Phi) row by row, with each step projected onto the constraint;
  * and no step depends on the scale of its row, whatever the contrast. */
 
-/* ---- src/coarse/modal.h ---- */
-/* The basis of low energy that reproduces a set of modes. */
-#ifndef EMCS_MODAL_H
-#define EMCS_MODAL_H
-
-
-struct modal_basis {
-    struct csr functions; /* row j is function j; a support has up to one for each mode */
-    struct modes coarse;  /* the modes as combinations of them, with a node for each support */
-    int32_t sweeps;
-};
-
-/* The values of `supports` are a partition of unity to start from; without values, the supports
- * share each row equally. With no sweeps, the functions span the modes times that partition. */
-EMCS_INTERNAL bool modal_basis_create(struct arena *keep, const struct csr *a,
-                                      const struct modes *modes, const struct csr *supports,
-                                      int32_t most_sweeps, struct modal_basis *out);
-
-#endif
-
 
 /* The sweeps end when one gains less than this share of the energy. */
 #define MODAL_LEAST_GAIN 1e-4
@@ -13599,20 +13626,6 @@ EMCS_INTERNAL int32_t columns_orthonormalize(int32_t rows, int32_t count, double
         rank += independent;
     }
     return rank;
-}
-
-EMCS_INTERNAL bool modes_select(struct arena *keep, const struct modes *modes, int32_t rows,
-                                const int32_t *chosen, int32_t count, struct modes *out) {
-    *out = *modes;
-    out->values = NEW(keep, double, (int64_t)count * modes->count);
-    out->node = NEW(keep, int32_t, count);
-    for (int32_t i = 0; out->node != NULL && i < count; i++) {
-        out->node[i] = modes->node[chosen[i]];
-        for (int64_t k = 0; k < modes->count; k++) {
-            out->values[k * count + i] = modes->values[k * rows + chosen[i]];
-        }
-    }
-    return out->node != NULL;
 }
 
 /* ---- src/coarse/multiplier.c ---- */
@@ -15850,17 +15863,40 @@ EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover
 
 #endif
 
+/* ---- src/solve/modal_level.h ---- */
+/* What a level of the Schwarz hierarchy does differently when it has modes to reproduce. */
+#ifndef EMCS_MODAL_LEVEL_H
+#define EMCS_MODAL_LEVEL_H
+
+
+struct modal_level {
+    struct modes modes;          /* none on a level that reproduces constants */
+    struct modal_supports found; /* empty on the caller's supports */
+    struct modal_basis basis;
+};
+
+/* Finds the supports of `a`, for the level to keep and into *supports. */
+EMCS_INTERNAL bool modal_level_supports(struct arena *keep, const struct csr *a,
+                                        struct modal_level *level, struct csr *supports);
+
+/* Sets level->basis, for coarse=energy or coarse=aggregation. */
+EMCS_INTERNAL bool modal_level_basis(struct arena *keep, const struct level_problem *problem,
+                                     const struct settings *settings, struct smoothing smoothing,
+                                     struct modal_level *level);
+
+/* Whether a coarse problem is too large to factor, where the caller leaves the levels open. */
+EMCS_INTERNAL bool modal_level_is_needed(const struct csr *coarse);
+
+/* Sets next->modes. Its `rows` unknowns stand for the functions that `function_of` lists. */
+EMCS_INTERNAL bool modal_level_hand_down(struct arena *keep, const struct modal_level *level,
+                                         int32_t rows, const int32_t *function_of,
+                                         struct modal_level *next);
+
+#endif
+
 /* A coarse function depends on the others if its pivot is below this fraction of its energy. A
  * larger value would drop functions that matter at a contrast of 1e12. */
 static const double DEPENDENT_PIVOT = 1e-13;
-
-/* With modes, and unless the caller limits the levels, a coarse problem of up to this many rows is
- * factored. That is cheap beside a finest level that is so large, and saves iterations. */
-enum { MODAL_FACTORED_ROWS = 3000 };
-
-/* The most sweeps that lower the energy on supports that the library finds. Each costs as much as
- * a few iterations. */
-enum { MODAL_SWEEPS = 2 };
 
 /* The set-up of one level. */
 struct hierarchy_job {
@@ -15869,8 +15905,7 @@ struct hierarchy_job {
     const struct hierarchy_input *input;
     const struct settings *settings;
     struct level_problem problem;
-    struct modes modes, coarse_modes; /* the latter by the rows of the basis */
-    struct modal_supports found;      /* for the modes; empty on the caller's supports */
+    struct modal_level modal;
     struct csr subdomains;
     const char *kind;     /* what the caller calls the subdomains */
     int32_t *colour;      /* of each, for the multiplicative cycle; or NULL */
@@ -15888,8 +15923,8 @@ static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
     const bool given = problem->number == 0 && job->input->subdomains.rows > 0;
     job->kind = given ? "subdomain" : "support";
     /* Solves in turn need no overlap, and the cores' factors are far smaller. */
-    const bool lean = job->found.cores.rows > 0 && job->level->cycle == CYCLE_MULTIPLICATIVE;
-    const struct csr *own = lean ? &job->found.cores : &problem->supports;
+    const bool lean = job->modal.found.cores.rows > 0 && job->level->cycle == CYCLE_MULTIPLICATIVE;
+    const struct csr *own = lean ? &job->modal.found.cores : &problem->supports;
     if (csr_select(job->scratch, given ? &job->input->subdomains : own, problem->matrix->rows, NULL,
                    &job->subdomains) &&
         job->level->cycle == CYCLE_MULTIPLICATIVE) {
@@ -15947,11 +15982,11 @@ static bool hierarchy_energy_basis(struct hierarchy_job *job, struct arena *keep
 }
 
 /* The caller's weight suits the caller's matrix alone. */
-static bool hierarchy_aggregation_basis(struct hierarchy_job *job, struct arena *keep) {
+static struct smoothing hierarchy_smoothing(const struct hierarchy_job *job) {
     const double weight = job->settings->smoothing_weight / fabs(job->input->scale);
     const struct smoothing smoothing = {job->settings->smoothing_degree,
                                         job->problem.number == 0 ? weight : 0};
-    return aggregation_basis(keep, &job->problem, smoothing, &job->space.basis);
+    return smoothing;
 }
 
 static bool hierarchy_constrained_basis(struct hierarchy_job *job, struct arena *keep) {
@@ -15981,22 +16016,11 @@ static bool hierarchy_spectral_basis(struct hierarchy_job *job, struct arena *ke
            spectral_hand_down(job->scratch, problem->matrix, &space, &job->space);
 }
 
-static bool hierarchy_modal_supports(struct hierarchy_job *job, const struct csr *matrix) {
-    const bool done = modal_supports_find(job->scratch, matrix, &job->modes, &job->found);
-    job->problem.supports = job->found.supports;
-    return done;
-}
-
 static bool hierarchy_modal_basis(struct hierarchy_job *job, struct arena *keep) {
-    const int32_t most = job->settings->multiplier_max_iterations;
-    struct modal_basis basis = {0};
-    const bool done =
-        modal_basis_create(keep, job->problem.matrix, &job->modes, &job->problem.supports,
-                           job->found.cores.rows > 0 ? min_int(most, MODAL_SWEEPS) : most, &basis);
-    job->space.basis = basis.functions;
-    job->coarse_modes = basis.coarse;
-    job->coarse_modes.body = job->found.body;
-    job->multiplier_iterations = basis.sweeps;
+    const bool done = modal_level_basis(keep, &job->problem, job->settings,
+                                        hierarchy_smoothing(job), &job->modal);
+    job->space.basis = job->modal.basis.functions;
+    job->multiplier_iterations = job->modal.basis.sweeps;
     return done;
 }
 
@@ -16019,14 +16043,14 @@ static bool hierarchy_callers_basis(const struct hierarchy_job *job, struct csr 
 static bool hierarchy_space(struct hierarchy_job *job) {
     /* The caller can ask for the finest level's basis. */
     struct arena *keep = job->problem.number == 0 ? job->keep : job->scratch;
-    if (job->modes.count > 0) {
+    if (job->modal.modes.count > 0) {
         return hierarchy_modal_basis(job, keep);
     }
     switch (job->settings->coarse) {
     case COARSE_ENERGY:
         return hierarchy_energy_basis(job, keep, &job->space.basis);
     case COARSE_AGGREGATION:
-        return hierarchy_aggregation_basis(job, keep);
+        return aggregation_basis(keep, &job->problem, hierarchy_smoothing(job), &job->space.basis);
     case COARSE_CONSTRAINED:
         return hierarchy_constrained_basis(job, keep);
     case COARSE_SPECTRAL:
@@ -16117,15 +16141,15 @@ static bool hierarchy_next_supports(const struct hierarchy_job *job, struct csr 
 
 /* The modes and the supports of the next level. */
 static bool hierarchy_next_problem(const struct hierarchy_job *job, struct hierarchy_job *next) {
-    if (job->modes.count == 0) {
+    if (job->modal.modes.count == 0) {
         return job->problem.has_next && hierarchy_next_supports(job, &next->problem.supports);
     }
     const bool wanted =
-        job->settings->levels > 0 ? job->problem.has_next : job->coarse.rows > MODAL_FACTORED_ROWS;
+        job->settings->levels > 0 ? job->problem.has_next : modal_level_is_needed(&job->coarse);
     return wanted &&
-           modes_select(job->scratch, &job->coarse_modes, job->space.basis.rows, job->function_of,
-                        job->coarse.rows, &next->modes) &&
-           hierarchy_modal_supports(next, &job->coarse);
+           modal_level_hand_down(job->scratch, &job->modal, job->coarse.rows, job->function_of,
+                                 &next->modal) &&
+           modal_level_supports(job->scratch, &job->coarse, &next->modal, &next->problem.supports);
 }
 
 /* Makes a level of the job's coarse problem, and moves the job on to it. False, with no failure,
@@ -16209,11 +16233,12 @@ EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_in
                                             .natural = input->natural,
                                             .supports = input->supports}};
     *out = (struct hierarchy){.summary = {.level_count = 1, .complexity = 1}};
-    job.modes = input->modes;
+    job.modal.modes = input->modes;
     const bool finds = input->modes.count > 0 && input->supports.rows + input->subdomains.rows == 0;
     const enum cycle usual = finds ? CYCLE_MULTIPLICATIVE : CYCLE_ADDITIVE;
     bool ok =
-        (!finds || hierarchy_modal_supports(&job, input->matrix)) &&
+        (!finds ||
+         modal_level_supports(&scratch, input->matrix, &job.modal, &job.problem.supports)) &&
         hierarchy_level(&job, settings->cycle == CYCLE_AUTO ? usual : (enum cycle)settings->cycle);
     struct schwarz_level *finest = job.level;
     out->basis = job.space.basis;
@@ -16365,6 +16390,57 @@ EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover
         return relaxed_basis(keep->env, cover, basis);
     }
     return basis_from_multiplier(keep->env, cover, shared, settings, basis->val, iterations);
+}
+
+/* ---- src/solve/modal_level.c ---- */
+
+/* A coarse problem of up to this many rows is factored: that costs little, and saves iterations. */
+enum { MODAL_FACTORED_ROWS = 3000 };
+
+/* The most sweeps that lower the energy on supports that the library finds. A third costs more
+ * than the iterations that it saves. */
+enum { MODAL_SWEEPS = 2 };
+
+EMCS_INTERNAL bool modal_level_supports(struct arena *keep, const struct csr *a,
+                                        struct modal_level *level, struct csr *supports) {
+    const bool done = modal_supports_find(keep, a, &level->modes, &level->found);
+    *supports = level->found.supports;
+    return done;
+}
+
+EMCS_INTERNAL bool modal_level_basis(struct arena *keep, const struct level_problem *problem,
+                                     const struct settings *settings, struct smoothing smoothing,
+                                     struct modal_level *level) {
+    const bool found = level->found.cores.rows > 0;
+    if (settings->coarse == COARSE_AGGREGATION) {
+        struct level_problem on_cores = *problem;
+        on_cores.supports = found ? level->found.cores : problem->supports;
+        return aggregation_modal_basis(keep, &on_cores, &level->modes, smoothing, &level->basis);
+    }
+    const int32_t most = settings->multiplier_max_iterations;
+    return modal_basis_create(keep, problem->matrix, &level->modes, &problem->supports,
+                              found ? min_int(most, MODAL_SWEEPS) : most, &level->basis);
+}
+
+EMCS_INTERNAL bool modal_level_is_needed(const struct csr *coarse) {
+    return coarse->rows > MODAL_FACTORED_ROWS;
+}
+
+EMCS_INTERNAL bool modal_level_hand_down(struct arena *keep, const struct modal_level *level,
+                                         int32_t rows, const int32_t *function_of,
+                                         struct modal_level *next) {
+    const struct modes *from = &level->basis.coarse;
+    struct modes *to = &next->modes;
+    *to = (struct modes){from->count, NEW(keep, double, (int64_t)rows * from->count), from->nodes,
+                         NEW(keep, int32_t, rows), level->found.body};
+    for (int32_t i = 0; !failed(keep->env) && i < rows; i++) {
+        to->node[i] = from->node[function_of[i]];
+        for (int64_t k = 0; k < from->count; k++) {
+            to->values[k * rows + i] =
+                from->values[k * level->basis.functions.rows + function_of[i]];
+        }
+    }
+    return !failed(keep->env);
 }
 
 /* ---- src/solve/pcg.c ---- */
@@ -18594,7 +18670,7 @@ static bool automatic_adopt(emcs *s) {
 /* Whether the coarse space is to reproduce other vectors than the constants. */
 static bool modes_are_wanted(const emcs *s) {
     return (s->near_null.count > 0 || s->settings.block_size > 1) &&
-           s->settings.coarse == COARSE_ENERGY;
+           (s->settings.coarse == COARSE_ENERGY || s->settings.coarse == COARSE_AGGREGATION);
 }
 
 /* The natural matrix has the Dirichlet rows, and not the anchors. A space that reproduces modes

@@ -6,8 +6,9 @@
 #include <string.h>
 
 /* The cost comes first, while this process is small, since its children inherit its memory. */
-static const struct part *const LISTS[] = {COST_PARTS, ENERGY_2008_PARTS, AGGREGATION_2004_PARTS,
-                                           CONSTRAINTS_2011_PARTS, SPECTRAL_2011_PARTS};
+static const struct part *const LISTS[] = {
+    COST_PARTS,          ENERGY_2008_PARTS, AGGREGATION_2004_PARTS, CONSTRAINTS_2011_PARTS,
+    SPECTRAL_2011_PARTS, ELASTICITY_PARTS};
 
 /* Counts through all lists from 0. NULL follows the last. */
 static const struct part *part_at(int32_t index) {
