@@ -11600,7 +11600,7 @@ struct modes {
     int32_t count;  /* 0 if there are none */
     double *values; /* one vector after another, each with a value for every row of the matrix */
     int32_t nodes;
-    int32_t *node;       /* of each row */
+    int32_t *node;       /* of each row; a node may have no rows */
     const int32_t *body; /* of each node, as in bodies.h; or NULL, to have them found */
 };
 
@@ -18119,11 +18119,16 @@ emcs_status emcs_set_near_null(emcs *s, int32_t count, const double *vectors) {
     return call_end(s);
 }
 
+/* A penalty prescribes its row, and a function that did not vanish there would be useless. */
+static bool row_can_move(const struct system *system, int32_t i) {
+    return system->kind[i] != ROW_PENALISED;
+}
+
 /* One in a component of every node, and zero in the others. */
 static void translation_fill(const struct system *system, int32_t block_size, int32_t component,
                              double *y) {
     for (int32_t i = 0; i < system->network.rows; i++) {
-        y[i] = system_user_row(system, i) % block_size == component;
+        y[i] = row_can_move(system, i) && system_user_row(system, i) % block_size == component;
     }
 }
 
@@ -18131,7 +18136,7 @@ static void translation_fill(const struct system *system, int32_t block_size, in
 static void near_null_gather(const struct system *system, const double *vector, double *y) {
     double largest = DBL_MIN;
     for (int32_t i = 0; i < system->network.rows; i++) {
-        y[i] = vector[system_user_row(system, i)];
+        y[i] = row_can_move(system, i) ? vector[system_user_row(system, i)] : 0;
         largest = max_real(largest, fabs(y[i]));
     }
     for (int32_t i = 0; i < system->network.rows; i++) {

@@ -58,11 +58,16 @@ emcs_status emcs_set_near_null(emcs *s, int32_t count, const double *vectors) {
     return call_end(s);
 }
 
+/* A penalty prescribes its row, and a function that did not vanish there would be useless. */
+static bool row_can_move(const struct system *system, int32_t i) {
+    return system->kind[i] != ROW_PENALISED;
+}
+
 /* One in a component of every node, and zero in the others. */
 static void translation_fill(const struct system *system, int32_t block_size, int32_t component,
                              double *y) {
     for (int32_t i = 0; i < system->network.rows; i++) {
-        y[i] = system_user_row(system, i) % block_size == component;
+        y[i] = row_can_move(system, i) && system_user_row(system, i) % block_size == component;
     }
 }
 
@@ -70,7 +75,7 @@ static void translation_fill(const struct system *system, int32_t block_size, in
 static void near_null_gather(const struct system *system, const double *vector, double *y) {
     double largest = DBL_MIN;
     for (int32_t i = 0; i < system->network.rows; i++) {
-        y[i] = vector[system_user_row(system, i)];
+        y[i] = row_can_move(system, i) ? vector[system_user_row(system, i)] : 0;
         largest = max_real(largest, fabs(y[i]));
     }
     for (int32_t i = 0; i < system->network.rows; i++) {

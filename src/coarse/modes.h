@@ -9,7 +9,7 @@ struct modes {
     int32_t count;  /* 0 if there are none */
     double *values; /* one vector after another, each with a value for every row of the matrix */
     int32_t nodes;
-    int32_t *node;       /* of each row */
+    int32_t *node;       /* of each row; a node may have no rows */
     const int32_t *body; /* of each node, as in bodies.h; or NULL, to have them found */
 };
 
