@@ -17,18 +17,13 @@ struct block {
 enum { BLOCK_OVERHEAD = 48 + BLOCK_ALIGNMENT };
 _Static_assert(sizeof(struct block) <= BLOCK_OVERHEAD - BLOCK_ALIGNMENT, "the header fits");
 
-EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size) {
+/* A packed arena grows by one part in this many: more parts waste less, and take more blocks. */
+enum { PACKED_GROWTH_PARTS = 8 };
+
+static void *block_take(struct arena *arena, size_t bytes) {
     struct env *env = arena->env;
     struct heap *heap = &env->heap;
-    if (failed(env)) {
-        return NULL;
-    }
-    if (count < 0 || (uint64_t)count > SIZE_MAX / 2 / size) {
-        fail(env, EMCS_TOO_LARGE, "an array of %g bytes is more than this machine can address",
-             (double)count * (double)size);
-        return NULL;
-    }
-    const size_t raw_size = (size_t)count * size + BLOCK_OVERHEAD;
+    const size_t raw_size = bytes + BLOCK_OVERHEAD;
     char *raw = heap->allocator.allocate(heap->allocator.context, raw_size);
     if (raw == NULL) {
         fail(env, EMCS_NO_MEMORY,
@@ -49,6 +44,38 @@ EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size) 
     const size_t end = block->extent.offset + block->extent.size;
     heap->peak = end > heap->peak ? end : heap->peak;
     return data;
+}
+
+static void *packed_take(struct arena *arena, size_t bytes) {
+    const size_t room = (bytes / BLOCK_ALIGNMENT + 1) * BLOCK_ALIGNMENT;
+    if (room > arena->spare_bytes) {
+        const size_t growth = arena->packed_bytes / PACKED_GROWTH_PARTS;
+        char *block = block_take(arena, room + growth);
+        if (block == NULL) {
+            return NULL;
+        }
+        arena->spare = block;
+        arena->spare_bytes = room + growth;
+    }
+    char *data = arena->spare;
+    arena->spare += room;
+    arena->spare_bytes -= room;
+    arena->packed_bytes += room;
+    return data;
+}
+
+EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size) {
+    struct env *env = arena->env;
+    if (failed(env)) {
+        return NULL;
+    }
+    if (count < 0 || (uint64_t)count > SIZE_MAX / 2 / size) {
+        fail(env, EMCS_TOO_LARGE, "an array of %g bytes is more than this machine can address",
+             (double)count * (double)size);
+        return NULL;
+    }
+    const size_t bytes = (size_t)count * size;
+    return arena->packed ? packed_take(arena, bytes) : block_take(arena, bytes);
 }
 
 EMCS_INTERNAL void *arena_take_zeroed(struct arena *arena, int64_t count, size_t size) {
@@ -73,7 +100,8 @@ static void block_release(struct heap *heap, struct block **link) {
 }
 
 EMCS_INTERNAL void arena_drop(struct arena *arena, void *data) {
-    for (struct block **link = &arena->last; *link != NULL; link = &(*link)->older) {
+    for (struct block **link = &arena->last; !arena->packed && *link != NULL;
+         link = &(*link)->older) {
         if (*link + 1 == data) {
             block_release(&arena->env->heap, link);
             return;
@@ -85,6 +113,7 @@ EMCS_INTERNAL void arena_release(struct arena *arena) {
     while (arena->last != NULL) {
         block_release(&arena->env->heap, &arena->last);
     }
+    arena->spare_bytes = arena->packed_bytes = 0;
 }
 
 EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from) {
@@ -95,4 +124,5 @@ EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from) {
     *link = to->last;
     to->last = from->last;
     from->last = NULL;
+    from->spare_bytes = from->packed_bytes = 0;
 }

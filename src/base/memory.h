@@ -25,10 +25,21 @@ struct heap {
 struct arena {
     struct env *env;
     struct block *last;
+    bool packed;
+    char *spare; /* if packed, the unused end of a block */
+    size_t spare_bytes, packed_bytes;
 };
 
 static ALWAYS_INLINE struct arena arena_open(struct env *env) {
-    const struct arena arena = {env, NULL};
+    const struct arena arena = {.env = env};
+    return arena;
+}
+
+/* Taking or releasing a block costs time in proportion to the live ones. So this arena, which is
+ * for arrays by the thousand, packs them into a few blocks, and cannot drop one ahead of the
+ * others. */
+static ALWAYS_INLINE struct arena arena_open_packed(struct env *env) {
+    const struct arena arena = {.env = env, .packed = true};
     return arena;
 }
 

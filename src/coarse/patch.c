@@ -95,9 +95,11 @@ EMCS_INTERNAL bool patches_create(struct arena *keep, const struct csr *a, const
     *out = (struct patches){.count = unity->rows, .cols = unity->cols};
     out->patch = NEW_ZEROED(keep, struct patch, out->count);
     bool ok = out->patch != NULL && patch_node_sets(keep, a, unity, &sets);
+    struct arena packed = arena_open_packed(keep->env);
     for (int32_t j = 0; ok && j < out->count; j++) {
-        ok = patch_reserve(keep, a, &sets, j, &out->patch[j]);
+        ok = patch_reserve(&packed, a, &sets, j, &out->patch[j]);
     }
+    arena_merge(keep, &packed);
     struct patch_job job = {a, unity, out->patch, NEW(keep, double, a->rows)};
     if (!ok || job.row_sum == NULL) {
         return false;

@@ -4,7 +4,7 @@
 #include "linear/product.h"
 
 /* Patches whose eigenproblems are in memory at once. More keep more threads busy. */
-enum { SPECTRAL_BATCH = 64 };
+enum { SPECTRAL_BATCH = 32 };
 
 /* A mode may lie almost wholly where chi vanishes. It is needed if its glued part, in the weighted
  * norm, outweighs its energy over the threshold. It is kept down to this fraction of that. */
@@ -91,7 +91,7 @@ static bool spectral_list_functions(struct arena *keep, const struct patches *pa
 EMCS_INTERNAL bool spectral_glue(struct arena *keep, const struct patches *posed,
                                  const struct csr *transfer, const struct patches *target,
                                  double threshold, struct spectral_space *out) {
-    struct spectral_job job = {arena_open(keep->env), posed, target, transfer, threshold};
+    struct spectral_job job = {arena_open_packed(keep->env), posed, target, transfer, threshold};
     bool ok = true;
     for (int32_t batch = 0; ok && (int64_t)batch * SPECTRAL_BATCH < posed->count; batch++) {
         ok = spectral_batch(&job, piece_span(batch, SPECTRAL_BATCH, posed->count));

@@ -169,7 +169,7 @@ EMCS_INTERNAL bool spectral_hand_down(struct arena *keep, const struct csr *a,
 EMCS_INTERNAL bool spectral_coarsen(struct arena *keep, const struct level_problem *problem,
                                     double threshold, bool nested, struct level_space *out) {
     const struct spectral_handover *above = problem->inherited;
-    struct coarsening job = {.scratch = arena_open(keep->env), .finer = &above->space};
+    struct coarsening job = {.scratch = arena_open_packed(keep->env), .finer = &above->space};
     struct spectral_space space = {0};
     const bool ok = share_functions(&job, &above->stars) &&
                     csr_product(keep, &above->stars, &job.finer->unity, &space.unity) &&
