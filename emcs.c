@@ -6106,10 +6106,21 @@ struct heap {
 struct arena {
     struct env *env;
     struct block *last;
+    bool packed;
+    char *spare; /* if packed, the unused end of a block */
+    size_t spare_bytes, packed_bytes;
 };
 
 static ALWAYS_INLINE struct arena arena_open(struct env *env) {
-    const struct arena arena = {env, NULL};
+    const struct arena arena = {.env = env};
+    return arena;
+}
+
+/* Taking or releasing a block costs time in proportion to the live ones. So this arena, which is
+ * for arrays by the thousand, packs them into a few blocks, and cannot drop one ahead of the
+ * others. */
+static ALWAYS_INLINE struct arena arena_open_packed(struct env *env) {
+    const struct arena arena = {.env = env, .packed = true};
     return arena;
 }
 
@@ -6344,18 +6355,13 @@ struct block {
 enum { BLOCK_OVERHEAD = 48 + BLOCK_ALIGNMENT };
 _Static_assert(sizeof(struct block) <= BLOCK_OVERHEAD - BLOCK_ALIGNMENT, "the header fits");
 
-EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size) {
+/* A packed arena grows by one part in this many: more parts waste less, and take more blocks. */
+enum { PACKED_GROWTH_PARTS = 8 };
+
+static void *block_take(struct arena *arena, size_t bytes) {
     struct env *env = arena->env;
     struct heap *heap = &env->heap;
-    if (failed(env)) {
-        return NULL;
-    }
-    if (count < 0 || (uint64_t)count > SIZE_MAX / 2 / size) {
-        fail(env, EMCS_TOO_LARGE, "an array of %g bytes is more than this machine can address",
-             (double)count * (double)size);
-        return NULL;
-    }
-    const size_t raw_size = (size_t)count * size + BLOCK_OVERHEAD;
+    const size_t raw_size = bytes + BLOCK_OVERHEAD;
     char *raw = heap->allocator.allocate(heap->allocator.context, raw_size);
     if (raw == NULL) {
         fail(env, EMCS_NO_MEMORY,
@@ -6376,6 +6382,38 @@ EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size) 
     const size_t end = block->extent.offset + block->extent.size;
     heap->peak = end > heap->peak ? end : heap->peak;
     return data;
+}
+
+static void *packed_take(struct arena *arena, size_t bytes) {
+    const size_t room = (bytes / BLOCK_ALIGNMENT + 1) * BLOCK_ALIGNMENT;
+    if (room > arena->spare_bytes) {
+        const size_t growth = arena->packed_bytes / PACKED_GROWTH_PARTS;
+        char *block = block_take(arena, room + growth);
+        if (block == NULL) {
+            return NULL;
+        }
+        arena->spare = block;
+        arena->spare_bytes = room + growth;
+    }
+    char *data = arena->spare;
+    arena->spare += room;
+    arena->spare_bytes -= room;
+    arena->packed_bytes += room;
+    return data;
+}
+
+EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size) {
+    struct env *env = arena->env;
+    if (failed(env)) {
+        return NULL;
+    }
+    if (count < 0 || (uint64_t)count > SIZE_MAX / 2 / size) {
+        fail(env, EMCS_TOO_LARGE, "an array of %g bytes is more than this machine can address",
+             (double)count * (double)size);
+        return NULL;
+    }
+    const size_t bytes = (size_t)count * size;
+    return arena->packed ? packed_take(arena, bytes) : block_take(arena, bytes);
 }
 
 EMCS_INTERNAL void *arena_take_zeroed(struct arena *arena, int64_t count, size_t size) {
@@ -6400,7 +6438,8 @@ static void block_release(struct heap *heap, struct block **link) {
 }
 
 EMCS_INTERNAL void arena_drop(struct arena *arena, void *data) {
-    for (struct block **link = &arena->last; *link != NULL; link = &(*link)->older) {
+    for (struct block **link = &arena->last; !arena->packed && *link != NULL;
+         link = &(*link)->older) {
         if (*link + 1 == data) {
             block_release(&arena->env->heap, link);
             return;
@@ -6412,6 +6451,7 @@ EMCS_INTERNAL void arena_release(struct arena *arena) {
     while (arena->last != NULL) {
         block_release(&arena->env->heap, &arena->last);
     }
+    arena->spare_bytes = arena->packed_bytes = 0;
 }
 
 EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from) {
@@ -6422,6 +6462,7 @@ EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from) {
     *link = to->last;
     to->last = from->last;
     from->last = NULL;
+    from->spare_bytes = from->packed_bytes = 0;
 }
 
 /* ---- src/base/report.c ---- */
@@ -13854,9 +13895,11 @@ EMCS_INTERNAL bool patches_create(struct arena *keep, const struct csr *a, const
     *out = (struct patches){.count = unity->rows, .cols = unity->cols};
     out->patch = NEW_ZEROED(keep, struct patch, out->count);
     bool ok = out->patch != NULL && patch_node_sets(keep, a, unity, &sets);
+    struct arena packed = arena_open_packed(keep->env);
     for (int32_t j = 0; ok && j < out->count; j++) {
-        ok = patch_reserve(keep, a, &sets, j, &out->patch[j]);
+        ok = patch_reserve(&packed, a, &sets, j, &out->patch[j]);
     }
+    arena_merge(keep, &packed);
     struct patch_job job = {a, unity, out->patch, NEW(keep, double, a->rows)};
     if (!ok || job.row_sum == NULL) {
         return false;
@@ -14387,7 +14430,7 @@ EMCS_INTERNAL bool spectral_glue(struct arena *keep, const struct patches *posed
 
 
 /* Patches whose eigenproblems are in memory at once. More keep more threads busy. */
-enum { SPECTRAL_BATCH = 64 };
+enum { SPECTRAL_BATCH = 32 };
 
 /* A mode may lie almost wholly where chi vanishes. It is needed if its glued part, in the weighted
  * norm, outweighs its energy over the threshold. It is kept down to this fraction of that. */
@@ -14474,7 +14517,7 @@ static bool spectral_list_functions(struct arena *keep, const struct patches *pa
 EMCS_INTERNAL bool spectral_glue(struct arena *keep, const struct patches *posed,
                                  const struct csr *transfer, const struct patches *target,
                                  double threshold, struct spectral_space *out) {
-    struct spectral_job job = {arena_open(keep->env), posed, target, transfer, threshold};
+    struct spectral_job job = {arena_open_packed(keep->env), posed, target, transfer, threshold};
     bool ok = true;
     for (int32_t batch = 0; ok && (int64_t)batch * SPECTRAL_BATCH < posed->count; batch++) {
         ok = spectral_batch(&job, piece_span(batch, SPECTRAL_BATCH, posed->count));
@@ -14687,7 +14730,7 @@ EMCS_INTERNAL bool spectral_hand_down(struct arena *keep, const struct csr *a,
 EMCS_INTERNAL bool spectral_coarsen(struct arena *keep, const struct level_problem *problem,
                                     double threshold, bool nested, struct level_space *out) {
     const struct spectral_handover *above = problem->inherited;
-    struct coarsening job = {.scratch = arena_open(keep->env), .finer = &above->space};
+    struct coarsening job = {.scratch = arena_open_packed(keep->env), .finer = &above->space};
     struct spectral_space space = {0};
     const bool ok = share_functions(&job, &above->stars) &&
                     csr_product(keep, &above->stars, &job.finer->unity, &space.unity) &&

@@ -147,9 +147,15 @@ static void check_same_bits_on_threads(const struct matrix *a, const double *b,
     free(x[1]);
 }
 
-TEST(constrained_solves_without_supports_on_any_cycle_and_threads) {
-    static const char *const options[] = {"cycle=additive", "cycle=hybrid", "cycle=multiplicative",
-                                          "cycle=multiplicative levels=3"};
+TEST(constrained_and_spectral_solve_without_supports_on_any_cycle_and_threads) {
+    static const char *const options[] = {
+        "cycle=additive",
+        "cycle=hybrid",
+        "cycle=multiplicative",
+        "cycle=multiplicative levels=3",
+        "coarse=spectral",
+        "coarse=spectral cycle=hybrid levels=4",
+        "coarse=spectral cycle=hybrid levels=4 spectral_form=non_nested"};
     struct matrix matrices[] = {model_matrix("clipped2d", 32, 1e8),
                                 model_matrix("tetrahedra", 8, 1e6), unit_grid(20, 20, 0),
                                 unit_grid(3, 1, 1)};

@@ -251,6 +251,19 @@ TEST(constrained_survives_each_failed_allocation) {
     check_failed_allocations(&c);
 }
 
+TEST(spectral_survives_each_failed_allocation) {
+    for (int32_t form = SPECTRAL_NESTED; form <= SPECTRAL_NON_NESTED; form++) {
+        struct method_case c;
+        method_open(&c, speckled_square(8, 100), 4);
+        c.settings.coarse = COARSE_SPECTRAL;
+        c.settings.spectral_form = form;
+        c.settings.spectral_threshold = 1e-3;
+        c.settings.levels = 3;
+        check_failed_allocations(&c);
+        CHECK(c.hierarchy.summary.level_count == 3);
+    }
+}
+
 TEST(method_survives_each_failed_allocation) {
     for (int32_t kind = MULTIPLIER_AUTO; kind <= MULTIPLIER_SWEEPS + 1; kind++) {
         struct method_case c;
