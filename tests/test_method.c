@@ -179,6 +179,24 @@ TEST(method_drops_dependent_functions) {
         dense_distance(dense_from_operator(arena, c.matrix.rows, c.hierarchy.preconditioner),
                        expected),
         1e-12);
+    CHECK(c.hierarchy.summary.coarse_size == 9);
+    fixture_close(&c.f);
+}
+
+/* Each support comes twice, so half of the coarse functions depend on the others. */
+TEST(method_takes_dependent_functions_on_many_levels) {
+    struct method_case c;
+    method_open(&c, speckled_square(24, 100), 8);
+    for (int32_t j = 0; j < c.hats.rows; j++) {
+        c.input.supports = with_set(&c.f.keep, &c.input.supports, csr_row_length(&c.hats, j),
+                                    c.hats.col + c.hats.ptr[j]);
+    }
+    c.settings.levels = 4;
+    for (int32_t cycle = CYCLE_ADDITIVE; cycle <= CYCLE_MULTIPLICATIVE; cycle++) {
+        c.settings.cycle = cycle;
+        CHECK_AT_MOST(solved_in(&c), 100);
+        CHECK(c.hierarchy.summary.level_count > 2);
+    }
     fixture_close(&c.f);
 }
 
