@@ -14561,6 +14561,11 @@ EMCS_INTERNAL bool spectral_hand_down(struct arena *keep, const struct csr *a,
 EMCS_INTERNAL bool spectral_coarsen(struct arena *keep, const struct level_problem *problem,
                                     double threshold, bool nested, struct level_space *out);
 
+/* Raises each diagonal entry of `projected`, which is Phi^T A Phi for the functions in the rows of
+ * `basis`, by a bound on its rounding error. It is then definite even if they are dependent. */
+EMCS_INTERNAL void raise_by_rounding(const struct csr *a, const struct csr *basis,
+                                     const struct csr *projected);
+
 #endif
 
 
@@ -14584,8 +14589,19 @@ struct coarsening {
     struct csr *transfer; /* for each, the values of those functions at its nodes */
 };
 
-/* Phi^T A Phi for the functions in the rows of `basis`. Each diagonal entry is raised by a bound on
- * its rounding error, so that the result is definite even if the functions are dependent. */
+EMCS_INTERNAL void raise_by_rounding(const struct csr *a, const struct csr *basis,
+                                     const struct csr *projected) {
+    for (int32_t k = 0; k < basis->rows; k++) {
+        double weight = 0;
+        for (int32_t p = basis->ptr[k]; p < basis->ptr[k + 1]; p++) {
+            const int32_t i = basis->col[p];
+            weight += basis->val[p] * basis->val[p] * a->val[csr_find(a, i, i)];
+        }
+        projected->val[csr_find(projected, k, k)] += PROJECTION_ROUNDING * weight;
+    }
+}
+
+/* Phi^T A Phi for the functions in the rows of `basis`, made definite. */
 static bool spectral_project(struct arena *keep, const struct csr *a, const struct csr *basis,
                              struct csr *out) {
     struct arena scratch = arena_open(keep->env);
@@ -14593,13 +14609,8 @@ static bool spectral_project(struct arena *keep, const struct csr *a, const stru
     struct csr a_phi;
     const bool ok = csr_transpose(&scratch, basis, &phi) &&
                     csr_product(&scratch, a, &phi, &a_phi) && csr_product(keep, basis, &a_phi, out);
-    for (int32_t k = 0; ok && k < basis->rows; k++) {
-        double weight = 0;
-        for (int32_t p = basis->ptr[k]; p < basis->ptr[k + 1]; p++) {
-            const int32_t i = basis->col[p];
-            weight += basis->val[p] * basis->val[p] * a->val[csr_find(a, i, i)];
-        }
-        out->val[csr_find(out, k, k)] += PROJECTION_ROUNDING * weight;
+    if (ok) {
+        raise_by_rounding(a, basis, out);
     }
     arena_release(&scratch);
     return ok;
@@ -16044,7 +16055,7 @@ static bool hierarchy_spectral_basis(struct hierarchy_job *job, struct arena *ke
     if (problem->number > 0) {
         const bool nested = job->settings->spectral_form == SPECTRAL_NESTED;
         job->level->host = nested ? NULL : level_host(job->finer);
-        /* A coarse patch is only two functions in radius, so its ordinary modes lie about ten times
+        /* A coarse patch is only two functions in radius, so its ordinary modes lie far
          * higher, and what each level misses adds up. */
         return spectral_coarsen(keep, problem, sqrt(threshold), nested, &job->space);
     }
@@ -16124,7 +16135,11 @@ static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
             job->settings->coarse == COARSE_SPECTRAL) {
             csr_product_refine(scratch.env, a, &level->prolongation, &a_phi);
         }
-        csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse);
+        if (csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse) &&
+            job->settings->coarse == COARSE_SPECTRAL && job->problem.has_next) {
+            /* The next level seeks out low modes, and would find those that rounding makes. */
+            raise_by_rounding(a, &level->restriction, &job->coarse);
+        }
     }
     arena_release(&scratch);
     return !failed(job->keep->env);

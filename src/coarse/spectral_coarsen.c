@@ -23,8 +23,19 @@ struct coarsening {
     struct csr *transfer; /* for each, the values of those functions at its nodes */
 };
 
-/* Phi^T A Phi for the functions in the rows of `basis`. Each diagonal entry is raised by a bound on
- * its rounding error, so that the result is definite even if the functions are dependent. */
+EMCS_INTERNAL void raise_by_rounding(const struct csr *a, const struct csr *basis,
+                                     const struct csr *projected) {
+    for (int32_t k = 0; k < basis->rows; k++) {
+        double weight = 0;
+        for (int32_t p = basis->ptr[k]; p < basis->ptr[k + 1]; p++) {
+            const int32_t i = basis->col[p];
+            weight += basis->val[p] * basis->val[p] * a->val[csr_find(a, i, i)];
+        }
+        projected->val[csr_find(projected, k, k)] += PROJECTION_ROUNDING * weight;
+    }
+}
+
+/* Phi^T A Phi for the functions in the rows of `basis`, made definite. */
 static bool spectral_project(struct arena *keep, const struct csr *a, const struct csr *basis,
                              struct csr *out) {
     struct arena scratch = arena_open(keep->env);
@@ -32,13 +43,8 @@ static bool spectral_project(struct arena *keep, const struct csr *a, const stru
     struct csr a_phi;
     const bool ok = csr_transpose(&scratch, basis, &phi) &&
                     csr_product(&scratch, a, &phi, &a_phi) && csr_product(keep, basis, &a_phi, out);
-    for (int32_t k = 0; ok && k < basis->rows; k++) {
-        double weight = 0;
-        for (int32_t p = basis->ptr[k]; p < basis->ptr[k + 1]; p++) {
-            const int32_t i = basis->col[p];
-            weight += basis->val[p] * basis->val[p] * a->val[csr_find(a, i, i)];
-        }
-        out->val[csr_find(out, k, k)] += PROJECTION_ROUNDING * weight;
+    if (ok) {
+        raise_by_rounding(a, basis, out);
     }
     arena_release(&scratch);
     return ok;

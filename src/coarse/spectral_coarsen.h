@@ -18,4 +18,9 @@ EMCS_INTERNAL bool spectral_hand_down(struct arena *keep, const struct csr *a,
 EMCS_INTERNAL bool spectral_coarsen(struct arena *keep, const struct level_problem *problem,
                                     double threshold, bool nested, struct level_space *out);
 
+/* Raises each diagonal entry of `projected`, which is Phi^T A Phi for the functions in the rows of
+ * `basis`, by a bound on its rounding error. It is then definite even if they are dependent. */
+EMCS_INTERNAL void raise_by_rounding(const struct csr *a, const struct csr *basis,
+                                     const struct csr *projected);
+
 #endif

@@ -123,7 +123,7 @@ static bool hierarchy_spectral_basis(struct hierarchy_job *job, struct arena *ke
     if (problem->number > 0) {
         const bool nested = job->settings->spectral_form == SPECTRAL_NESTED;
         job->level->host = nested ? NULL : level_host(job->finer);
-        /* A coarse patch is only two functions in radius, so its ordinary modes lie about ten times
+        /* A coarse patch is only two functions in radius, so its ordinary modes lie far
          * higher, and what each level misses adds up. */
         return spectral_coarsen(keep, problem, sqrt(threshold), nested, &job->space);
     }
@@ -203,7 +203,11 @@ static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
             job->settings->coarse == COARSE_SPECTRAL) {
             csr_product_refine(scratch.env, a, &level->prolongation, &a_phi);
         }
-        csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse);
+        if (csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse) &&
+            job->settings->coarse == COARSE_SPECTRAL && job->problem.has_next) {
+            /* The next level seeks out low modes, and would find those that rounding makes. */
+            raise_by_rounding(a, &level->restriction, &job->coarse);
+        }
     }
     arena_release(&scratch);
     return !failed(job->keep->env);
