@@ -72,7 +72,7 @@ struct node_graph {
     struct network couplings;
     struct csr rows_of_node;
     double *strongest; /* coupling of each node */
-    const int32_t *body;
+    int32_t *hinged;   /* the body of each node that lies at a hinge, and -1 for the others */
 };
 
 static bool nodes_measure(struct arena *keep, struct node_graph *nodes) {
@@ -122,19 +122,25 @@ static bool nodes_cut_hinges(struct arena *keep, const struct modes *modes,
                              struct node_graph *nodes) {
     const struct network *graph = &nodes->couplings;
     struct csr ties;
-    nodes->body = modes->body;
-    if (nodes->body == NULL && nodes_neighbours(keep, nodes, NULL, &ties)) {
-        nodes->body = bodies_find(keep, &ties, &nodes->rows_of_node, modes);
+    const int32_t *body = modes->body;
+    if (body == NULL && nodes_neighbours(keep, nodes, NULL, &ties)) {
+        body = bodies_find(keep, &ties, &nodes->rows_of_node, modes);
     }
-    for (int32_t i = 0; nodes->body != NULL && i < graph->rows; i++) {
-        for (int32_t p = graph->begin[i]; p < graph->end[i]; p++) {
-            if (nodes->body[graph->col[p]] != nodes->body[i] && coupling_is_tie(nodes, p, i)) {
+    nodes->hinged = arena_take_filled(keep, graph->rows, -1);
+    if (body == NULL || nodes->hinged == NULL) {
+        return false;
+    }
+    for (int32_t i = 0; i < graph->rows; i++) {
+        for (int32_t p = graph->begin[i]; body[i] >= 0 && p < graph->end[i]; p++) {
+            const int32_t other = body[graph->col[p]];
+            if (other >= 0 && other != body[i] && coupling_is_tie(nodes, p, i)) {
+                nodes->hinged[i] = body[i];
                 graph->row_sum[i] -= graph->val[p];
                 graph->val[p] = 0;
             }
         }
     }
-    return nodes->body != NULL;
+    return true;
 }
 
 /* Gives the supports their values, and the cores their bodies. */
@@ -142,16 +148,11 @@ static bool modal_supports_finish(struct arena *keep, const struct node_graph *n
                                   const int32_t *node, struct modal_supports *out) {
     const struct csr *cores = &out->cores;
     out->supports.val = NEW_ZEROED(keep, double, csr_entries(&out->supports));
-    out->body = NEW_ZEROED(keep, int32_t, cores->rows);
+    out->body = arena_take_filled(keep, cores->rows, -1);
     for (int32_t j = 0; out->body != NULL && j < cores->rows; j++) {
-        double stiffest = 0;
         for (int32_t m = cores->ptr[j]; m < cores->ptr[j + 1]; m++) {
-            const int32_t i = cores->col[m];
-            out->supports.val[csr_find(&out->supports, j, i)] = 1;
-            if (nodes->strongest[node[i]] >= stiffest) {
-                stiffest = nodes->strongest[node[i]];
-                out->body[j] = nodes->body[node[i]];
-            }
+            out->supports.val[csr_find(&out->supports, j, cores->col[m])] = 1;
+            out->body[j] = max_int(out->body[j], nodes->hinged[node[cores->col[m]]]);
         }
     }
     return out->body != NULL;

@@ -7,7 +7,7 @@
 struct modal_supports {
     struct csr cores;    /* disjoint sets that hold every row */
     struct csr supports; /* each a core, with the value 1, and a ring of nodes, with the value 0 */
-    int32_t *body;       /* of each core's stiffest node */
+    int32_t *body;       /* of each core that lies at a hinge; -1 for one that may join any other */
 };
 
 EMCS_INTERNAL bool modal_supports_find(struct arena *keep, const struct csr *a,

@@ -10,7 +10,7 @@ struct modes {
     double *values; /* one vector after another, each with a value for every row of the matrix */
     int32_t nodes;
     int32_t *node;       /* of each row; a node may have no rows */
-    const int32_t *body; /* of each node, as in bodies.h; or NULL, to have them found */
+    const int32_t *body; /* of each node, or -1; NULL to have them found by bodies.h */
 };
 
 /* X = Q R for `count` columns of `rows` values, with Q in the place of X. A column that depends on
