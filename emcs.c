@@ -11642,7 +11642,7 @@ struct modes {
     double *values; /* one vector after another, each with a value for every row of the matrix */
     int32_t nodes;
     int32_t *node;       /* of each row; a node may have no rows */
-    const int32_t *body; /* of each node, as in bodies.h; or NULL, to have them found */
+    const int32_t *body; /* of each node, or -1; NULL to have them found by bodies.h */
 };
 
 /* X = Q R for `count` columns of `rows` values, with Q in the place of X. A column that depends on
@@ -13435,7 +13435,7 @@ EMCS_INTERNAL bool modal_basis_create(struct arena *keep, const struct csr *a,
 struct modal_supports {
     struct csr cores;    /* disjoint sets that hold every row */
     struct csr supports; /* each a core, with the value 1, and a ring of nodes, with the value 0 */
-    int32_t *body;       /* of each core's stiffest node */
+    int32_t *body;       /* of each core that lies at a hinge; -1 for one that may join any other */
 };
 
 EMCS_INTERNAL bool modal_supports_find(struct arena *keep, const struct csr *a,
@@ -13510,7 +13510,7 @@ struct node_graph {
     struct network couplings;
     struct csr rows_of_node;
     double *strongest; /* coupling of each node */
-    const int32_t *body;
+    int32_t *hinged;   /* the body of each node that lies at a hinge, and -1 for the others */
 };
 
 static bool nodes_measure(struct arena *keep, struct node_graph *nodes) {
@@ -13560,19 +13560,27 @@ static bool nodes_cut_hinges(struct arena *keep, const struct modes *modes,
                              struct node_graph *nodes) {
     const struct network *graph = &nodes->couplings;
     struct csr ties;
-    nodes->body = modes->body;
-    if (nodes->body == NULL && nodes_neighbours(keep, nodes, NULL, &ties)) {
-        nodes->body = bodies_find(keep, &ties, &nodes->rows_of_node, modes);
+    const int32_t *body = modes->body;
+    if (body == NULL && nodes_neighbours(keep, nodes, NULL, &ties)) {
+        body = bodies_find(keep, &ties, &nodes->rows_of_node, modes);
     }
-    for (int32_t i = 0; nodes->body != NULL && i < graph->rows; i++) {
-        for (int32_t p = graph->begin[i]; p < graph->end[i]; p++) {
-            if (nodes->body[graph->col[p]] != nodes->body[i] && coupling_is_tie(nodes, p, i)) {
+    nodes->hinged = arena_take_filled(keep, graph->rows, -1);
+    if (body == NULL || nodes->hinged == NULL) {
+        return false;
+    }
+    for (int32_t i = 0; i < graph->rows; i++) {
+        for (int32_t p = graph->begin[i]; body[i] >= 0 && p < graph->end[i]; p++) {
+            const int32_t other = body[graph->col[p]];
+            if (other >= 0 && other != body[i] && coupling_is_tie(nodes, p, i)) {
+                /* Only one coarse level inherits a cut: among many hinges the levels must shrink.
+                 */
+                nodes->hinged[i] = modes->body == NULL ? body[i] : -1;
                 graph->row_sum[i] -= graph->val[p];
                 graph->val[p] = 0;
             }
         }
     }
-    return nodes->body != NULL;
+    return true;
 }
 
 /* Gives the supports their values, and the cores their bodies. */
@@ -13580,16 +13588,11 @@ static bool modal_supports_finish(struct arena *keep, const struct node_graph *n
                                   const int32_t *node, struct modal_supports *out) {
     const struct csr *cores = &out->cores;
     out->supports.val = NEW_ZEROED(keep, double, csr_entries(&out->supports));
-    out->body = NEW_ZEROED(keep, int32_t, cores->rows);
+    out->body = arena_take_filled(keep, cores->rows, -1);
     for (int32_t j = 0; out->body != NULL && j < cores->rows; j++) {
-        double stiffest = 0;
         for (int32_t m = cores->ptr[j]; m < cores->ptr[j + 1]; m++) {
-            const int32_t i = cores->col[m];
-            out->supports.val[csr_find(&out->supports, j, i)] = 1;
-            if (nodes->strongest[node[i]] >= stiffest) {
-                stiffest = nodes->strongest[node[i]];
-                out->body[j] = nodes->body[node[i]];
-            }
+            out->supports.val[csr_find(&out->supports, j, cores->col[m])] = 1;
+            out->body[j] = max_int(out->body[j], nodes->hinged[node[cores->col[m]]]);
         }
     }
     return out->body != NULL;
@@ -15938,8 +15941,9 @@ EMCS_INTERNAL bool modal_level_basis(struct arena *keep, const struct level_prob
                                      const struct settings *settings, struct smoothing smoothing,
                                      struct modal_level *level);
 
-/* Whether a coarse problem is too large to factor, where the caller leaves the levels open. */
-EMCS_INTERNAL bool modal_level_is_needed(const struct csr *coarse);
+/* Whether a coarse problem is better made a level than factored, where the caller leaves the levels
+ * open. */
+EMCS_INTERNAL bool modal_level_is_needed(const struct csr *fine, const struct csr *coarse);
 
 /* Sets next->modes. Its `rows` unknowns stand for the functions that `function_of` lists. */
 EMCS_INTERNAL bool modal_level_hand_down(struct arena *keep, const struct modal_level *level,
@@ -16202,8 +16206,9 @@ static bool hierarchy_next_problem(const struct hierarchy_job *job, struct hiera
     if (job->modal.modes.count == 0) {
         return job->problem.has_next && hierarchy_next_supports(job, &next->problem.supports);
     }
-    const bool wanted =
-        job->settings->levels > 0 ? job->problem.has_next : modal_level_is_needed(&job->coarse);
+    const bool wanted = job->settings->levels > 0
+                            ? job->problem.has_next
+                            : modal_level_is_needed(job->problem.matrix, &job->coarse);
     return wanted &&
            modal_level_hand_down(job->scratch, &job->modal, job->coarse.rows, job->function_of,
                                  &next->modal) &&
@@ -16455,6 +16460,10 @@ EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover
 /* A coarse problem of up to this many rows is factored: that costs little, and saves iterations. */
 enum { MODAL_FACTORED_ROWS = 3000 };
 
+/* So is one that keeps more than this share of the rows above it: more levels would only fill in.
+ */
+#define MODAL_STALLED_SHARE 0.8
+
 /* The most sweeps that lower the energy on supports that the library finds. A third costs more
  * than the iterations that it saves. */
 enum { MODAL_SWEEPS = 2 };
@@ -16480,8 +16489,8 @@ EMCS_INTERNAL bool modal_level_basis(struct arena *keep, const struct level_prob
                               found ? min_int(most, MODAL_SWEEPS) : most, &level->basis);
 }
 
-EMCS_INTERNAL bool modal_level_is_needed(const struct csr *coarse) {
-    return coarse->rows > MODAL_FACTORED_ROWS;
+EMCS_INTERNAL bool modal_level_is_needed(const struct csr *fine, const struct csr *coarse) {
+    return coarse->rows > MODAL_FACTORED_ROWS && coarse->rows < MODAL_STALLED_SHARE * fine->rows;
 }
 
 EMCS_INTERNAL bool modal_level_hand_down(struct arena *keep, const struct modal_level *level,

@@ -1,4 +1,4 @@
-/* Linear elasticity with stiff inclusions, under the default options and with the six modes. */
+/* Linear elasticity with stiff inclusions, under method=schwarz and with the six modes. */
 #include "parts.h"
 
 #include "emcs.h"

@@ -134,7 +134,9 @@ static bool nodes_cut_hinges(struct arena *keep, const struct modes *modes,
         for (int32_t p = graph->begin[i]; body[i] >= 0 && p < graph->end[i]; p++) {
             const int32_t other = body[graph->col[p]];
             if (other >= 0 && other != body[i] && coupling_is_tie(nodes, p, i)) {
-                nodes->hinged[i] = body[i];
+                /* Only one coarse level inherits a cut: among many hinges the levels must shrink.
+                 */
+                nodes->hinged[i] = modes->body == NULL ? body[i] : -1;
                 graph->row_sum[i] -= graph->val[p];
                 graph->val[p] = 0;
             }

@@ -270,8 +270,9 @@ static bool hierarchy_next_problem(const struct hierarchy_job *job, struct hiera
     if (job->modal.modes.count == 0) {
         return job->problem.has_next && hierarchy_next_supports(job, &next->problem.supports);
     }
-    const bool wanted =
-        job->settings->levels > 0 ? job->problem.has_next : modal_level_is_needed(&job->coarse);
+    const bool wanted = job->settings->levels > 0
+                            ? job->problem.has_next
+                            : modal_level_is_needed(job->problem.matrix, &job->coarse);
     return wanted &&
            modal_level_hand_down(job->scratch, &job->modal, job->coarse.rows, job->function_of,
                                  &next->modal) &&

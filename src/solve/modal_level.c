@@ -3,6 +3,10 @@
 /* A coarse problem of up to this many rows is factored: that costs little, and saves iterations. */
 enum { MODAL_FACTORED_ROWS = 3000 };
 
+/* So is one that keeps more than this share of the rows above it: more levels would only fill in.
+ */
+#define MODAL_STALLED_SHARE 0.8
+
 /* The most sweeps that lower the energy on supports that the library finds. A third costs more
  * than the iterations that it saves. */
 enum { MODAL_SWEEPS = 2 };
@@ -28,8 +32,8 @@ EMCS_INTERNAL bool modal_level_basis(struct arena *keep, const struct level_prob
                               found ? min_int(most, MODAL_SWEEPS) : most, &level->basis);
 }
 
-EMCS_INTERNAL bool modal_level_is_needed(const struct csr *coarse) {
-    return coarse->rows > MODAL_FACTORED_ROWS;
+EMCS_INTERNAL bool modal_level_is_needed(const struct csr *fine, const struct csr *coarse) {
+    return coarse->rows > MODAL_FACTORED_ROWS && coarse->rows < MODAL_STALLED_SHARE * fine->rows;
 }
 
 EMCS_INTERNAL bool modal_level_hand_down(struct arena *keep, const struct modal_level *level,
