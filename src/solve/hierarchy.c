@@ -203,11 +203,7 @@ static bool hierarchy_coarse_matrix(struct hierarchy_job *job) {
             job->settings->coarse == COARSE_SPECTRAL) {
             csr_product_refine(scratch.env, a, &level->prolongation, &a_phi);
         }
-        if (csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse) &&
-            job->settings->coarse == COARSE_SPECTRAL && job->problem.has_next) {
-            /* The next level seeks out low modes, and would find those that rounding makes. */
-            raise_by_rounding(a, &level->restriction, &job->coarse);
-        }
+        csr_product(job->scratch, &level->restriction, &a_phi, &job->coarse);
     }
     arena_release(&scratch);
     return !failed(job->keep->env);
@@ -238,16 +234,23 @@ static bool hierarchy_level(struct hierarchy_job *job, enum cycle cycle) {
            hierarchy_local_solves(job);
 }
 
-/* A_H as a level's matrix, or NULL. Dependent functions make it singular, so its diagonal is raised
- * by as much as a factor would take for zero. The cycle above stays positive definite. */
-static const struct csr *hierarchy_next_matrix(struct arena *keep, const struct csr *coarse) {
+/* Dependent functions make A_H singular, and rounding then indefinite. Raising its diagonal beyond
+ * that only makes the coarse correction smaller, so the cycle above stays positive definite. */
+static void hierarchy_raise_diagonal(struct schwarz_level *level, const struct csr *coarse) {
+    raise_by_rounding(level_host(level)->matrix, &level->restriction, coarse);
+    for (int32_t i = 0; i < coarse->rows; i++) {
+        coarse->val[csr_find(coarse, i, i)] *= 1 + DEPENDENT_PIVOT;
+    }
+}
+
+/* A_H as a level's matrix, or NULL. */
+static const struct csr *hierarchy_next_matrix(struct arena *keep,
+                                               const struct hierarchy_job *job) {
     struct csr *matrix = NEW(keep, struct csr, 1);
-    if (matrix == NULL || !csr_select(keep, coarse, coarse->cols, NULL, matrix)) {
+    if (matrix == NULL || !csr_select(keep, &job->coarse, job->coarse.cols, NULL, matrix)) {
         return NULL;
     }
-    for (int32_t i = 0; i < matrix->rows; i++) {
-        matrix->val[csr_find(matrix, i, i)] *= 1 + DEPENDENT_PIVOT;
-    }
+    hierarchy_raise_diagonal(job->level, matrix);
     return matrix;
 }
 
@@ -297,7 +300,7 @@ static bool hierarchy_descend(struct hierarchy_job *job) {
         !hierarchy_next_problem(job, &next) || next.problem.supports.rows < 2) {
         return false;
     }
-    next.problem.matrix = next.problem.natural = hierarchy_next_matrix(&trial, &job->coarse);
+    next.problem.matrix = next.problem.natural = hierarchy_next_matrix(&trial, job);
     /* The hybrid form is positive definite only around a coarse solve that never overshoots. */
     const enum cycle cycle =
         job->level->cycle == CYCLE_ADDITIVE ? CYCLE_ADDITIVE : CYCLE_MULTIPLICATIVE;
@@ -319,6 +322,9 @@ static bool hierarchy_factor_last(const struct hierarchy_job *job) {
     const struct schwarz_level *level = job->level;
     struct direct *factor = &job->level->coarse;
     int32_t row = -1;
+    if (level->finer != NULL) {
+        hierarchy_raise_diagonal(job->level, &job->coarse);
+    }
     if (job->coarse.rows > 0 && factor_analyse(job->keep, &job->coarse, &factor->plan) &&
         direct_factor(job->keep, factor, &job->coarse, DEPENDENT_PIVOT, &row) && row >= 0) {
         for (; level != NULL; level = level_host(level)->finer) {
