@@ -15943,7 +15943,7 @@ EMCS_INTERNAL bool modal_level_basis(struct arena *keep, const struct level_prob
 
 /* Whether a coarse problem is better made a level than factored, where the caller leaves the levels
  * open. */
-EMCS_INTERNAL bool modal_level_is_needed(const struct csr *fine, const struct csr *coarse);
+EMCS_INTERNAL bool modal_level_is_needed(const struct modal_level *level, const struct csr *coarse);
 
 /* Sets next->modes. Its `rows` unknowns stand for the functions that `function_of` lists. */
 EMCS_INTERNAL bool modal_level_hand_down(struct arena *keep, const struct modal_level *level,
@@ -16211,7 +16211,7 @@ static bool hierarchy_next_problem(const struct hierarchy_job *job, struct hiera
     }
     const bool wanted = job->settings->levels > 0
                             ? job->problem.has_next
-                            : modal_level_is_needed(job->problem.matrix, &job->coarse);
+                            : modal_level_is_needed(&job->modal, &job->coarse);
     return wanted &&
            modal_level_hand_down(job->scratch, &job->modal, job->coarse.rows, job->function_of,
                                  &next->modal) &&
@@ -16466,7 +16466,10 @@ EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover
 /* A coarse problem of up to this many rows is factored: that costs little, and saves iterations. */
 enum { MODAL_FACTORED_ROWS = 3000 };
 
-/* So is one that keeps more than this share of the rows above it: more levels would only fill in.
+/* Further levels follow hinges poorly, so with those a factor of some seconds is worth its cost. */
+enum { HINGED_FACTORED_ROWS = 20000 };
+
+/* A problem that keeps this share of the rows above it is factored: more levels would fill in.
  */
 #define MODAL_STALLED_SHARE 0.8
 
@@ -16495,8 +16498,14 @@ EMCS_INTERNAL bool modal_level_basis(struct arena *keep, const struct level_prob
                               found ? min_int(most, MODAL_SWEEPS) : most, &level->basis);
 }
 
-EMCS_INTERNAL bool modal_level_is_needed(const struct csr *fine, const struct csr *coarse) {
-    return coarse->rows > MODAL_FACTORED_ROWS && coarse->rows < MODAL_STALLED_SHARE * fine->rows;
+EMCS_INTERNAL bool modal_level_is_needed(const struct modal_level *level,
+                                         const struct csr *coarse) {
+    int32_t factored = MODAL_FACTORED_ROWS;
+    for (int32_t j = 0; j < level->found.cores.rows; j++) {
+        factored = level->found.body[j] >= 0 ? HINGED_FACTORED_ROWS : factored;
+    }
+    return coarse->rows > factored &&
+           coarse->rows < MODAL_STALLED_SHARE * level->basis.functions.cols;
 }
 
 EMCS_INTERNAL bool modal_level_hand_down(struct arena *keep, const struct modal_level *level,

@@ -275,7 +275,7 @@ static bool hierarchy_next_problem(const struct hierarchy_job *job, struct hiera
     }
     const bool wanted = job->settings->levels > 0
                             ? job->problem.has_next
-                            : modal_level_is_needed(job->problem.matrix, &job->coarse);
+                            : modal_level_is_needed(&job->modal, &job->coarse);
     return wanted &&
            modal_level_hand_down(job->scratch, &job->modal, job->coarse.rows, job->function_of,
                                  &next->modal) &&

@@ -3,7 +3,10 @@
 /* A coarse problem of up to this many rows is factored: that costs little, and saves iterations. */
 enum { MODAL_FACTORED_ROWS = 3000 };
 
-/* So is one that keeps more than this share of the rows above it: more levels would only fill in.
+/* Further levels follow hinges poorly, so with those a factor of some seconds is worth its cost. */
+enum { HINGED_FACTORED_ROWS = 20000 };
+
+/* A problem that keeps this share of the rows above it is factored: more levels would fill in.
  */
 #define MODAL_STALLED_SHARE 0.8
 
@@ -32,8 +35,14 @@ EMCS_INTERNAL bool modal_level_basis(struct arena *keep, const struct level_prob
                               found ? min_int(most, MODAL_SWEEPS) : most, &level->basis);
 }
 
-EMCS_INTERNAL bool modal_level_is_needed(const struct csr *fine, const struct csr *coarse) {
-    return coarse->rows > MODAL_FACTORED_ROWS && coarse->rows < MODAL_STALLED_SHARE * fine->rows;
+EMCS_INTERNAL bool modal_level_is_needed(const struct modal_level *level,
+                                         const struct csr *coarse) {
+    int32_t factored = MODAL_FACTORED_ROWS;
+    for (int32_t j = 0; j < level->found.cores.rows; j++) {
+        factored = level->found.body[j] >= 0 ? HINGED_FACTORED_ROWS : factored;
+    }
+    return coarse->rows > factored &&
+           coarse->rows < MODAL_STALLED_SHARE * level->basis.functions.cols;
 }
 
 EMCS_INTERNAL bool modal_level_hand_down(struct arena *keep, const struct modal_level *level,

@@ -23,7 +23,7 @@ EMCS_INTERNAL bool modal_level_basis(struct arena *keep, const struct level_prob
 
 /* Whether a coarse problem is better made a level than factored, where the caller leaves the levels
  * open. */
-EMCS_INTERNAL bool modal_level_is_needed(const struct csr *fine, const struct csr *coarse);
+EMCS_INTERNAL bool modal_level_is_needed(const struct modal_level *level, const struct csr *coarse);
 
 /* Sets next->modes. Its `rows` unknowns stand for the functions that `function_of` lists. */
 EMCS_INTERNAL bool modal_level_hand_down(struct arena *keep, const struct modal_level *level,
