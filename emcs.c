@@ -12634,7 +12634,7 @@ static bool saddle_reserve_functions(struct arena *keep, const struct saddle_job
 
 EMCS_INTERNAL bool constrained_functions(struct arena *keep, const struct patches *patches) {
     struct env *env = keep->env;
-    struct arena scratch = arena_open(env);
+    struct arena scratch = arena_open_packed(env);
     struct saddle_job job = {.kernels = &env->kernels, .patches = patches};
     run_pieces(env, patches->count, saddle_make_semidefinite, &job);
     job.regions = regions_find(&scratch, patches);
@@ -12649,7 +12649,7 @@ EMCS_INTERNAL bool constrained_functions(struct arena *keep, const struct patche
 
 EMCS_INTERNAL bool constrained_basis(struct arena *keep, const struct csr *a,
                                      const struct csr *unity, struct csr *basis) {
-    struct arena scratch = arena_open(keep->env);
+    struct arena scratch = arena_open_packed(keep->env);
     struct patches patches;
     const bool ok = patches_create(&scratch, a, unity, &patches) &&
                     constrained_functions(&scratch, &patches) &&
@@ -15001,9 +15001,10 @@ static ALWAYS_INLINE void row_reach_further(const struct sweeps_job *job, int32_
         for (int32_t k = 1; - a->val[p] > 3 * least && k < ROW_SUPPORTS; k++) {
             const uint64_t link = job->links[transfer_index(a->col[p]) + (size_t)k * LANES];
             const double pull = -a->val[p] * link_weight(link);
-            if ((pull > best) & (link_col(link) != col[0]) & (link_col(link) != col[1])) {
+            const int32_t j = link_col(link);
+            if (pull > best && j != col[0] && j != col[1]) {
                 best = pull;
-                found = link_col(link);
+                found = j;
             }
         }
     }

@@ -8,9 +8,10 @@
 static const struct {
     const char *name;
     void (*run)(const struct bench *bench);
-} parts[] = {{"standard", part_standard}, {"direct", part_direct},      {"supports", part_supports},
-             {"others", part_others},     {"cores", part_cores},        {"growth", part_growth},
-             {"steps", part_steps},       {"bandwidth", part_bandwidth}};
+} parts[] = {
+    {"standard", part_standard}, {"direct", part_direct},       {"supports", part_supports},
+    {"others", part_others},     {"cores", part_cores},         {"growth", part_growth},
+    {"steps", part_steps},       {"bandwidth", part_bandwidth}, {"methods", part_methods}};
 
 enum { PART_COUNT = sizeof parts / sizeof *parts, USUAL_PARTS = 3, FIRST_PART_ARGUMENT = 4 };
 
@@ -23,7 +24,7 @@ static void run_named(const struct bench *bench, const char *name) {
         }
     }
     require(known, "the parts are standard, direct, supports, others, cores, growth, steps, "
-                   "bandwidth and all");
+                   "bandwidth, methods and all");
 }
 
 int main(int argc, char **argv) {

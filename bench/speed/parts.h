@@ -20,6 +20,7 @@ void part_direct(const struct bench *bench);
 void part_supports(const struct bench *bench);
 void part_growth(const struct bench *bench);
 void part_steps(const struct bench *bench);
+void part_methods(const struct bench *bench);
 void part_bandwidth(const struct bench *bench);
 
 #endif

@@ -20,7 +20,7 @@ $(SPEED)/with_cholmod: $(SPEED)/with_cholmod.o $(CONTESTANT)
 	$(LINK) -lcholmod
 
 $(SPEED)/bandwidth.o: emcs.c
-$(SPEED)/speed: $(addprefix $(SPEED)/,main.o race.o peers.o plot.o steps.o bandwidth.o) $(CONTESTANT)
+$(SPEED)/speed: $(addprefix $(SPEED)/,main.o race.o peers.o plot.o steps.o methods.o bandwidth.o) $(CONTESTANT)
 	$(LINK)
 
 .PHONY: bench bench-programs

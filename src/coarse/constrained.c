@@ -192,7 +192,7 @@ static bool saddle_reserve_functions(struct arena *keep, const struct saddle_job
 
 EMCS_INTERNAL bool constrained_functions(struct arena *keep, const struct patches *patches) {
     struct env *env = keep->env;
-    struct arena scratch = arena_open(env);
+    struct arena scratch = arena_open_packed(env);
     struct saddle_job job = {.kernels = &env->kernels, .patches = patches};
     run_pieces(env, patches->count, saddle_make_semidefinite, &job);
     job.regions = regions_find(&scratch, patches);
@@ -207,7 +207,7 @@ EMCS_INTERNAL bool constrained_functions(struct arena *keep, const struct patche
 
 EMCS_INTERNAL bool constrained_basis(struct arena *keep, const struct csr *a,
                                      const struct csr *unity, struct csr *basis) {
-    struct arena scratch = arena_open(keep->env);
+    struct arena scratch = arena_open_packed(keep->env);
     struct patches patches;
     const bool ok = patches_create(&scratch, a, unity, &patches) &&
                     constrained_functions(&scratch, &patches) &&

@@ -148,9 +148,10 @@ static ALWAYS_INLINE void row_reach_further(const struct sweeps_job *job, int32_
         for (int32_t k = 1; - a->val[p] > 3 * least && k < ROW_SUPPORTS; k++) {
             const uint64_t link = job->links[transfer_index(a->col[p]) + (size_t)k * LANES];
             const double pull = -a->val[p] * link_weight(link);
-            if ((pull > best) & (link_col(link) != col[0]) & (link_col(link) != col[1])) {
+            const int32_t j = link_col(link);
+            if (pull > best && j != col[0] && j != col[1]) {
                 best = pull;
-                found = link_col(link);
+                found = j;
             }
         }
     }
