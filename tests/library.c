@@ -1,7 +1,7 @@
 /* emcs.c as the tests link it: with the functions of src/ in reach, and with simd=auto meaning the
  * level that the environment variable SIMD names, if it names one. */
 #define EMCS_INTERNAL
-#define EMCS_AUTO_LEVEL(widest) level_under_test(widest)
+#define EMCS_AUTO_LEVEL(widest) level_under_test((int)(widest))
 
 static int level_under_test(int widest);
 
