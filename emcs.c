@@ -16771,7 +16771,7 @@ EMCS_INTERNAL bool whole_widen(struct arena *keep, struct whole *whole) {
     return whole->wide_work != NULL;
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the signature is linear_operator's */
+/* NOLINTBEGIN(readability-non-const-parameter): the signature is linear_operator's */
 EMCS_INTERNAL bool whole_apply(void *whole, int32_t width, const double *x, double *y,
                                double *dots) {
     (void)dots;
@@ -16782,6 +16782,7 @@ EMCS_INTERNAL bool whole_apply(void *whole, int32_t width, const double *x, doub
                  width == 1 ? direct->work : self->wide_work);
     return false;
 }
+/* NOLINTEND(readability-non-const-parameter) */
 
 /* ---- src/api/build.c ---- */
 /* The set-up, and the calls that use it without solving. */

@@ -18,7 +18,7 @@ EMCS_INTERNAL bool whole_widen(struct arena *keep, struct whole *whole) {
     return whole->wide_work != NULL;
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the signature is linear_operator's */
+/* NOLINTBEGIN(readability-non-const-parameter): the signature is linear_operator's */
 EMCS_INTERNAL bool whole_apply(void *whole, int32_t width, const double *x, double *y,
                                double *dots) {
     (void)dots;
@@ -29,3 +29,4 @@ EMCS_INTERNAL bool whole_apply(void *whole, int32_t width, const double *x, doub
                  width == 1 ? direct->work : self->wide_work);
     return false;
 }
+/* NOLINTEND(readability-non-const-parameter) */
