@@ -9,7 +9,7 @@ struct compensated {
 };
 
 static ALWAYS_INLINE void compensated_add(struct compensated *sum, double x) {
-    const double head = sum->head + x;
+    const double head = rounded_to_double(sum->head + x);
     const double taken = head - sum->head;
     sum->tail += (sum->head - (head - taken)) + (x - taken);
     sum->head = head;

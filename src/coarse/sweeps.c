@@ -31,8 +31,7 @@ struct sweeps_job {
 };
 
 static ALWAYS_INLINE double on_grid(double weight) {
-    const double shifted = min_real(positive_part(weight), 1) + WEIGHT_GRID;
-    return shifted - WEIGHT_GRID;
+    return rounded_to_double(min_real(positive_part(weight), 1) + WEIGHT_GRID) - WEIGHT_GRID;
 }
 
 static ALWAYS_INLINE double *sweeps_scratch(const struct sweeps_job *job, int32_t worker) {

@@ -18,7 +18,7 @@ WRAPPER part p_splat(double x) {
 }
 
 WRAPPER part p_add(part a, part b) {
-    return a + b;
+    return rounded_to_double(a + b); /* compensated sums take its error */
 }
 
 WRAPPER part p_sub(part a, part b) {
