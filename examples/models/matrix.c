@@ -49,9 +49,10 @@ double matrix_residual(const struct matrix *a, const double *b, const double *x,
         double lost = 0;
         double magnitude = 0;
         for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-            /* Volatile, so that no compiler fuses the product into the sums below. */
+            /* Volatile, so that no compiler fuses the product into the sums below, or keeps
+             * more bits of either than a double has. */
             const volatile double term = -a->val[p] * x[a->col[p]];
-            const double next = sum + term;
+            const volatile double next = sum + term;
             lost += fabs(sum) >= fabs(term) ? (sum - next) + term : (term - next) + sum;
             lost += fma(-a->val[p], x[a->col[p]], -term);
             sum = next;
