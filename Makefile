@@ -4,6 +4,7 @@
 # make demo   a high-contrast problem, with a picture
 # make paper  the papers' tables beside our counts
 # make bench  emcs beside hypre and CHOLMOD; see docs/performance.md
+# make cortex-m  the bare-metal example, under qemu; see docs/embedding.md
 # make lint   the formatter's check and the linter
 
 CFLAGS ?= -O2

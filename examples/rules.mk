@@ -13,6 +13,8 @@ $(BUILD)/emcs-solve: $(call objects,examples/emcs-solve/*.c) $(SHARED_OBJECTS)
 $(BUILD)/demo: $(BUILD)/examples/demo.o $(SHARED_OBJECTS)
 	$(LINK)
 
+include examples/cortex-m/rules.mk
+
 .PHONY: demo
 demo: $(BUILD)/demo
 	@$(RUN) $(BUILD)/demo $(BUILD)/demo.png
