@@ -23,6 +23,13 @@
 
 #include "emcs.h"
 
+/* These options let the compiler delete the tests for NaN and the corrections of compensated sums.
+ * The result would be wrong answers that are called successes. */
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(_M_FP_FAST) ||              \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "emcs needs strict arithmetic: add -fno-fast-math after the other options for emcs.c"
+#endif
+
 /* Marks a function that other source files call. The one-file build makes it static. */
 #ifndef EMCS_INTERNAL
 #define EMCS_INTERNAL
@@ -39,12 +46,20 @@
 
 #if (defined(__GNUC__) || defined(__clang__)) && !defined(__TINYC__)
 #define HAVE_GNU_C 1
-#define ALWAYS_INLINE inline __attribute__((always_inline, unused))
 #define PREFETCH(address) __builtin_prefetch(address)
 #else
 #define HAVE_GNU_C 0
-#define ALWAYS_INLINE inline
 #define PREFETCH(address) ((void)(address))
+#endif
+
+/* Without vector registers each operation of a kernel is a loop, and a build for size cannot afford
+ * a copy of it at every use. */
+#if !HAVE_GNU_C
+#define ALWAYS_INLINE inline
+#elif defined(__OPTIMIZE_SIZE__) && !defined(__x86_64__) && !defined(__aarch64__)
+#define ALWAYS_INLINE inline __attribute__((unused))
+#else
+#define ALWAYS_INLINE inline __attribute__((always_inline, unused))
 #endif
 
 /* For a loop that reads an array upward (step 1) or downward (-1). The processor's own prefetcher
@@ -119,6 +134,17 @@ static ALWAYS_INLINE double real_of(uint64_t bits) {
     double x;
     memcpy(&x, &bits, sizeof x);
     return x;
+}
+
+/* x without the extra bits that the x87 keeps in its registers, for code that counts on rounding.
+ * An assignment does not remove them under -std=gnu11. */
+static ALWAYS_INLINE double rounded_to_double(double x) {
+#if defined(FLT_EVAL_METHOD) && (FLT_EVAL_METHOD == 2 || FLT_EVAL_METHOD < 0)
+    const volatile double stored = x;
+    return stored;
+#else
+    return x;
+#endif
 }
 
 /* x or 0, without a branch. */
@@ -436,7 +462,7 @@ struct compensated {
 };
 
 static ALWAYS_INLINE void compensated_add(struct compensated *sum, double x) {
-    const double head = sum->head + x;
+    const double head = rounded_to_double(sum->head + x);
     const double taken = head - sum->head;
     sum->tail += (sum->head - (head - taken)) + (x - taken);
     sum->head = head;
@@ -749,7 +775,7 @@ WRAPPER part p_splat(double x) {
 }
 
 WRAPPER part p_add(part a, part b) {
-    return a + b;
+    return rounded_to_double(a + b); /* compensated sums take its error */
 }
 
 WRAPPER part p_sub(part a, part b) {
@@ -14884,8 +14910,7 @@ struct sweeps_job {
 };
 
 static ALWAYS_INLINE double on_grid(double weight) {
-    const double shifted = min_real(positive_part(weight), 1) + WEIGHT_GRID;
-    return shifted - WEIGHT_GRID;
+    return rounded_to_double(min_real(positive_part(weight), 1) + WEIGHT_GRID) - WEIGHT_GRID;
 }
 
 static ALWAYS_INLINE double *sweeps_scratch(const struct sweeps_job *job, int32_t worker) {
