@@ -1,0 +1,18 @@
+# make fuzz-market, fuzz-field or fuzz-calls runs one target for SECONDS. It needs clang's libFuzzer.
+SECONDS = 600
+FUZZ = $(BUILD)/fuzz
+FUZZ_COMPILE = clang -std=c11 -I. -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+READERS = $(addprefix examples/,$(addprefix io/,decimal.c encoding.c text.c market.c market_entries.c \
+	field_file.c) models/matrix.c models/field.c)
+
+$(FUZZ)/market $(FUZZ)/field: $(FUZZ)/%: tests/fuzz/%.c $(READERS)
+	@mkdir -p $@-corpus
+	$(FUZZ_COMPILE) -o $@ $^ -lm
+
+$(FUZZ)/calls: tests/fuzz/calls.c emcs.c
+	@mkdir -p $@-corpus
+	$(FUZZ_COMPILE) -DEMCS_NO_SIMD -o $@ $^ -lm
+
+fuzz-%: $(FUZZ)/%
+	$< -max_total_time=$(SECONDS) -max_len=1024 -timeout=20 -artifact_prefix=$<- \
+		$(if $(filter calls,$*),,-dict=tests/fuzz/words.dict) $<-corpus
