@@ -56,7 +56,8 @@ emcs_status emcs_create(emcs **out, const emcs_allocator *allocator);
 void emcs_destroy(emcs *s);
 
 /* Fills *out with an allocator that lives in `buffer` and reuses freed space. The reading
- * `peak_bytes` is a size that suffices. It has no lock: use it from one thread at a time. */
+ * `peak_bytes` is a size that suffices on the same kind of machine. It has no lock: use it from one
+ * thread at a time. */
 emcs_status emcs_buffer_allocator(emcs_allocator *out, void *buffer, size_t size);
 
 /* ---- Options and readings -------------------------------------------------------------------- */

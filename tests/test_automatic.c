@@ -212,3 +212,16 @@ TEST(automatic_basis_sums_to_one) {
     matrix_free(&a);
     emcs_destroy(s);
 }
+
+/* Diagonals further apart than doubles reach make NaNs of the basis. The build may refuse them, but
+ * must not take a NaN for a weight and write out of bounds. */
+TEST(automatic_survives_entries_at_both_ends_of_the_range) {
+    const int32_t ptr[] = {0, 2, 5, 7};
+    const int32_t col[] = {0, 1, 0, 1, 2, 1, 2};
+    const double val[] = {4.25e307, -1e-200, -1e-200, 1e-200, -1e-310, -1e-310, 1e200};
+    emcs *s = solver_open(NULL, "method=schwarz");
+    CHECK_STATUS(s, emcs_set_matrix(s, 3, ptr, col, val), EMCS_OK);
+    const emcs_status status = emcs_build_coarse(s);
+    CHECK(status == EMCS_OK || (status < 0 && solver_says(s, "the matrix")));
+    emcs_destroy(s);
+}

@@ -30,8 +30,9 @@ struct sweeps_job {
     bool *is_root;
 };
 
+/* Between 0 and 1. A NaN, which entries near the ends of the range can give, becomes 0. */
 static ALWAYS_INLINE double on_grid(double weight) {
-    return rounded_to_double(min_real(positive_part(weight), 1) + WEIGHT_GRID) - WEIGHT_GRID;
+    return rounded_to_double(min_real(max_real(weight, 0), 1) + WEIGHT_GRID) - WEIGHT_GRID;
 }
 
 static ALWAYS_INLINE double *sweeps_scratch(const struct sweeps_job *job, int32_t worker) {

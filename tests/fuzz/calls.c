@@ -46,7 +46,7 @@ static void take_arbitrary(struct run *run, struct arrays *a) {
 
 /* Each row is coupled to the next, and to the one `stride` further. */
 static void take_diffusion(struct run *run, struct arrays *a) {
-    double weight[MOST_ROWS][2];
+    double weight[MOST_ROWS][2] = {{0}};
     const int32_t steps[2] = {1, 1 + take(run, 8)};
     a->rows = 1 + take(run, MOST_ROWS);
     for (int32_t i = 0, p = 0; i < a->rows; a->ptr[++i] = p) {
