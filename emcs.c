@@ -6105,6 +6105,13 @@ EMCS_INTERNAL bool kernels_choose(struct kernels *kernels, enum simd level) {
  * hands large blocks back to the system as soon as they are freed. So large blocks are cut from
  * regions, in which freed space is used again, and which ask for huge pages. */
 
+/* ---- src/base/env.h ---- */
+/* What every floor gets from its handle: memory, threads, kernels, and a place for failures. */
+#ifndef EMCS_ENV_H
+#define EMCS_ENV_H
+
+
+
 /* ---- src/base/memory.h ---- */
 /* Arenas: groups of blocks that are released together.
  *
@@ -6173,8 +6180,61 @@ EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from);
  * False where the build has none. */
 EMCS_INTERNAL bool default_allocator(struct heap *heap);
 
+/* Fails with EMCS_NO_MEMORY if the default allocator is in use and `bytes` more would crowd the
+ * machine's memory. malloc may grant them all the same, and the system then kills the process. */
+EMCS_INTERNAL bool default_has_room(struct env *env, double bytes);
+
 /* Hands back what the default allocator holds and does not use. Harmless under any other. */
 EMCS_INTERNAL void default_trim(struct heap *heap);
+
+#endif
+
+/* ---- src/base/report.h ---- */
+/* The status and message of the current call, formatted without stdio. */
+#ifndef EMCS_REPORT_H
+#define EMCS_REPORT_H
+
+
+struct env;
+
+enum { MESSAGE_SIZE = 640 };
+
+struct report {
+    emcs_status status;
+    int32_t base; /* the caller's first index, 0 or 1 */
+    const int32_t
+        *user_row; /* the caller's row, from 0, for each row of the system; NULL if equal */
+    char text[MESSAGE_SIZE];
+};
+
+/* Records a failure, or with a positive status a remark, unless the call has failed already.
+ * Returns false, so that `return fail(...)` reads well. Only the calling thread may report.
+ *
+ *   %s a string     %d an int32_t     %D an int64_t     %g a double, to 6 digits
+ *   %i an int32_t index from 0, shown in the caller's base
+ *   %r an int32_t row of the finest system, shown as the caller's row */
+EMCS_INTERNAL bool fail(struct env *env, emcs_status status, const char *format, ...);
+
+/* Adds to the message. */
+EMCS_INTERNAL void report_append(struct env *env, const char *format, ...);
+
+/* Forgets the status and the message: at the start of a call, or to try another way. */
+EMCS_INTERNAL void report_clear(struct env *env);
+
+#endif
+
+struct env {
+    struct heap heap;
+    struct report report;
+    struct kernels kernels;
+    struct pool *pool; /* NULL on one thread */
+    int32_t workers;   /* threads that run pieces, the caller among them */
+};
+
+/* Whether anything has failed during this call of the API. */
+static ALWAYS_INLINE bool failed(const struct env *env) {
+    return env->report.status < 0;
+}
 
 #endif
 
@@ -6183,6 +6243,12 @@ EMCS_INTERNAL void default_trim(struct heap *heap);
 EMCS_INTERNAL bool default_allocator(struct heap *heap) {
     (void)heap;
     return false;
+}
+
+EMCS_INTERNAL bool default_has_room(struct env *env, double bytes) {
+    (void)env;
+    (void)bytes;
+    return true;
 }
 
 EMCS_INTERNAL void default_trim(struct heap *heap) {
@@ -6194,6 +6260,9 @@ EMCS_INTERNAL void default_trim(struct heap *heap) {
 #include <stdlib.h>
 #ifdef __linux__
 #include <sys/mman.h>
+#endif
+#if defined(__unix__) || defined(__APPLE__)
+#include <unistd.h>
 #endif
 
 /* Regions would hide overruns from the address sanitizer. */
@@ -6214,6 +6283,9 @@ enum { REGION_LEAST_BLOCK = 16 << 10 };
 /* A region is this many times the block that opens it, and the regions so far. What stays unused
  * of it is address space, not memory. */
 enum { REGION_GROWTH = 4, HUGE_PAGE = 2 << 20 };
+
+/* The share of the machine's memory that a handle may reach by a choice of its own. */
+#define MACHINE_SHARE 0.75
 
 struct region {
     struct region *next;
@@ -6293,6 +6365,24 @@ EMCS_INTERNAL bool default_allocator(struct heap *heap) {
     return true;
 }
 
+/* 0 or less if the system does not tell. */
+static double machine_bytes(void) {
+#if defined(_SC_PHYS_PAGES) && defined(_SC_PAGESIZE)
+    return (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+#else
+    return 0;
+#endif
+}
+
+EMCS_INTERNAL bool default_has_room(struct env *env, double bytes) {
+    if (env->heap.allocator.allocate != default_allocate || bytes < HUGE_PAGE) {
+        return true;
+    }
+    const double machine = machine_bytes();
+    return machine <= 0 || (double)env->heap.peak + bytes <= MACHINE_SHARE * machine ||
+           fail(env, EMCS_NO_MEMORY, "no room for %g bytes on a machine with %g", bytes, machine);
+}
+
 EMCS_INTERNAL void default_trim(struct heap *heap) {
     for (struct region **link = &heap->regions; *link != NULL;) {
         struct region *region = *link;
@@ -6308,62 +6398,6 @@ EMCS_INTERNAL void default_trim(struct heap *heap) {
 #endif
 
 /* ---- src/base/memory.c ---- */
-
-/* ---- src/base/env.h ---- */
-/* What every floor gets from its handle: memory, threads, kernels, and a place for failures. */
-#ifndef EMCS_ENV_H
-#define EMCS_ENV_H
-
-
-
-/* ---- src/base/report.h ---- */
-/* The status and message of the current call, formatted without stdio. */
-#ifndef EMCS_REPORT_H
-#define EMCS_REPORT_H
-
-
-struct env;
-
-enum { MESSAGE_SIZE = 640 };
-
-struct report {
-    emcs_status status;
-    int32_t base; /* the caller's first index, 0 or 1 */
-    const int32_t
-        *user_row; /* the caller's row, from 0, for each row of the system; NULL if equal */
-    char text[MESSAGE_SIZE];
-};
-
-/* Records a failure, or with a positive status a remark, unless the call has failed already.
- * Returns false, so that `return fail(...)` reads well. Only the calling thread may report.
- *
- *   %s a string     %d an int32_t     %D an int64_t     %g a double, to 6 digits
- *   %i an int32_t index from 0, shown in the caller's base
- *   %r an int32_t row of the finest system, shown as the caller's row */
-EMCS_INTERNAL bool fail(struct env *env, emcs_status status, const char *format, ...);
-
-/* Adds to the message. */
-EMCS_INTERNAL void report_append(struct env *env, const char *format, ...);
-
-/* Forgets the status and the message: at the start of a call, or to try another way. */
-EMCS_INTERNAL void report_clear(struct env *env);
-
-#endif
-
-struct env {
-    struct heap heap;
-    struct report report;
-    struct kernels kernels;
-    struct pool *pool; /* NULL on one thread */
-    int32_t workers;   /* threads that run pieces, the caller among them */
-};
-
-/* Whether anything has failed during this call of the API. */
-static ALWAYS_INLINE bool failed(const struct env *env) {
-    return env->report.status < 0;
-}
-
-#endif
 
 
 enum { BLOCK_ALIGNMENT = 64 };
@@ -15369,6 +15403,8 @@ enum spectral_form { SPECTRAL_NESTED, SPECTRAL_NON_NESTED };
 
 enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
 
+enum { DEFAULT_MAX_ITERATIONS = 1000 };
+
 struct settings {
     int32_t method, coarse, cycle, multiplier, triangle, simd, spectral_form;
     int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess, block_size;
@@ -15421,14 +15457,16 @@ struct whole {
     struct env *env;
     struct direct direct;
     double *wide_work; /* for LANES vectors; NULL until whole_widen */
+    bool raised;       /* the factor is of the matrix with a raised diagonal */
 };
 
 EMCS_INTERNAL bool whole_analyse(struct arena *keep, const struct csr *a, struct whole *whole);
 
-/* Factors `a`, again for new values. False if the call has failed. Otherwise *bad_row is -1, or a
- * row whose pivot is not positive. */
+/* Factors `a`, again for new values. If a pivot is not positive, it starts over with the diagonal
+ * raised by the share `shift`, unless that is 0. False if the call has failed. Otherwise *bad_row
+ * is -1, or a row whose pivot is still not positive. */
 EMCS_INTERNAL bool whole_factor(struct arena *keep, struct whole *whole, const struct csr *a,
-                                int32_t *bad_row);
+                                double shift, int32_t *bad_row);
 
 EMCS_INTERNAL bool whole_widen(struct arena *keep, struct whole *whole);
 
@@ -15576,13 +15614,8 @@ static bool last_level_factor(struct automatic *hierarchy, const struct network 
     summary_add_level(hierarchy, a);
     if (network_to_csr(&scratch, a, &matrix) &&
         (last->env != NULL || whole_analyse(keep, &matrix, last)) &&
-        whole_factor(keep, last, &matrix, &bad_row) && bad_row >= 0) {
-        for (int32_t i = 0; i < matrix.rows; i++) {
-            matrix.val[csr_find(&matrix, i, i)] *= 1 + LAST_LEVEL_SHIFT;
-        }
-        if (whole_factor(keep, last, &matrix, &bad_row) && bad_row >= 0) {
-            (void)refuse_level(hierarchy, false, bad_row);
-        }
+        whole_factor(keep, last, &matrix, LAST_LEVEL_SHIFT, &bad_row) && bad_row >= 0) {
+        (void)refuse_level(hierarchy, false, bad_row);
     }
     arena_release(&scratch);
     return !failed(keep->env);
@@ -16785,9 +16818,29 @@ EMCS_INTERNAL bool whole_analyse(struct arena *keep, const struct csr *a, struct
     return factor_analyse(keep, a, &whole->direct.plan);
 }
 
+static bool whole_factor_raised(struct arena *keep, struct whole *whole, const struct csr *a,
+                                double shift, int32_t *bad_row) {
+    struct arena scratch = arena_open(keep->env);
+    struct csr raised = *a;
+    raised.val = NEW(&scratch, double, csr_entries(a));
+    if (raised.val != NULL) {
+        memcpy(raised.val, a->val, (size_t)csr_entries(a) * sizeof *a->val);
+        for (int32_t i = 0; i < a->rows; i++) {
+            raised.val[csr_find(a, i, i)] *= 1 + shift;
+        }
+        (void)direct_factor(keep, &whole->direct, &raised, 0, bad_row);
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
 EMCS_INTERNAL bool whole_factor(struct arena *keep, struct whole *whole, const struct csr *a,
-                                int32_t *bad_row) {
-    return direct_factor(keep, &whole->direct, a, 0, bad_row);
+                                double shift, int32_t *bad_row) {
+    if (!direct_factor(keep, &whole->direct, a, 0, bad_row)) {
+        return false;
+    }
+    whole->raised = *bad_row >= 0 && shift > 0;
+    return !whole->raised || whole_factor_raised(keep, whole, a, shift, bad_row);
 }
 
 EMCS_INTERNAL bool whole_widen(struct arena *keep, struct whole *whole) {
@@ -17011,7 +17064,9 @@ struct preconditioner {
     struct arena memory;
     enum preconditioner_kind kind;
     struct linear_operator map;
-    bool may_switch; /* to the direct solver, during a solve */
+    bool may_switch;           /* to the direct solver, during a solve */
+    bool factor_found_no_room; /* in this solve */
+    double factor_flops;       /* of a factor that was not taken; 0 until one is tried */
     struct whole whole;
     struct automatic automatic;
     struct hierarchy general;
@@ -17028,9 +17083,13 @@ EMCS_INTERNAL bool preconditioner_follows_values(const struct preconditioner *pr
 /* Prepares for LANES vectors at once. False if it cannot, perhaps with a failure. */
 EMCS_INTERNAL bool preconditioner_widen(struct preconditioner *preconditioner);
 
-/* Sees a solve's progress. True if it has switched to the direct solver, or has found that the
- * matrix is not positive definite. */
-EMCS_INTERNAL bool preconditioner_reconsider(emcs *s, int32_t iterations, double residual);
+/* Takes the direct solver if it costs less than `iterations`, and fits in memory. Its only failure
+ * is a matrix that is not positive definite. The floating parts must be anchored. */
+EMCS_INTERNAL bool preconditioner_try_factor(emcs *s, double iterations);
+
+/* What a factor may cost that is to overrule a failed hierarchy. The cause is more often an
+ * indefinite matrix, whose owner should not wait for long. */
+enum { SECOND_OPINION_ITERATIONS = 1000 };
 
 #endif
 
@@ -17358,7 +17417,25 @@ EMCS_INTERNAL bool strengths_hold(struct env *env, const struct csr *a, const do
     return hold;
 }
 
-/* ---- src/api/floating.c ---- */
+/* ---- src/api/fallback.c ---- */
+
+/* ---- src/api/fallback.h ---- */
+/* When a solve under method=auto gives up on the hierarchy, and changes to the direct solver. */
+#ifndef EMCS_FALLBACK_H
+#define EMCS_FALLBACK_H
+
+
+/* Both return true if the direct solver has taken over, or has found that the matrix is not
+ * positive definite. */
+
+/* Sees the relative residual after each iteration. */
+EMCS_INTERNAL bool fallback_if_slow(emcs *s, int32_t iterations, double residual);
+
+/* For an iteration that has broken down or has stopped gaining. */
+EMCS_INTERNAL bool fallback_if_cheap(emcs *s);
+
+#endif
+
 
 /* ---- src/api/floating.h ---- */
 /* Floating parts: connected sets of rows that all sum to zero. The constants on each are a null
@@ -17386,6 +17463,53 @@ EMCS_INTERNAL bool floating_balances(const struct system *system, const double *
                                      double absolute);
 
 #endif
+
+/* A solve is judged from this iteration on, and is slow if it heads for more than so many. One
+ * that makes no headway is taken to need the last number. */
+enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
+
+/* The iterations that are left to the factor of a nearly singular matrix. */
+enum { FACTOR_ITERATIONS = 10 };
+
+static bool fallback(emcs *s, double iterations) {
+    if (!s->preconditioner.may_switch || s->preconditioner.factor_found_no_room) {
+        return false;
+    }
+    floating_anchor(&s->system, true);
+    const bool switched = preconditioner_try_factor(s, iterations);
+    floating_anchor(&s->system, false);
+    return switched || failed(&s->env);
+}
+
+/* The whole solve, at the mean rate so far. The residual of a sound one may first rise by several
+ * decades. */
+static double iterations_expected(double tol, int32_t iterations, double residual) {
+    const double goal = log(max_real(tol, DBL_EPSILON));
+    return iterations * goal / min_real(log(residual), goal * iterations / HOPELESS_ITERATIONS);
+}
+
+EMCS_INTERNAL bool fallback_if_slow(emcs *s, int32_t iterations, double residual) {
+    const int32_t most = s->settings.max_iterations;
+    if (!s->preconditioner.may_switch || iterations < PATIENCE || iterations >= most) {
+        return false;
+    }
+    const double expected =
+        max_real(iterations_expected(s->settings.tol, iterations, residual), iterations);
+    /* A rate that falls off keeps the end just ahead, so expect as much again as is spent. */
+    double worth = max_real(expected - iterations, iterations);
+    if (most < DEFAULT_MAX_ITERATIONS) {
+        worth = min_real(worth, DEFAULT_MAX_ITERATIONS); /* the caller wants the work bounded */
+    } else if (iterations >= most - FACTOR_ITERATIONS) {
+        worth = HUGE_VAL;
+    }
+    return expected >= SLOW_ITERATIONS && fallback(s, worth);
+}
+
+EMCS_INTERNAL bool fallback_if_cheap(emcs *s) {
+    return fallback(s, SECOND_OPINION_ITERATIONS);
+}
+
+/* ---- src/api/floating.c ---- */
 
 
 enum tie { TIE_UNKNOWN, TIE_GROUNDED, TIE_SEEN };
@@ -18367,7 +18491,7 @@ static const struct field option_fields[] = {
      "the relative residual at which a solve stops"},
     {OPTION(absolute_tol, FIELD_REAL, false), 0, 0, DBL_MAX, "",
      "a residual norm at which a solve also stops"},
-    {OPTION(max_iterations, FIELD_WHOLE, false), 1000, 0, INT32_MAX, "",
+    {OPTION(max_iterations, FIELD_WHOLE, false), DEFAULT_MAX_ITERATIONS, 0, INT32_MAX, "",
      "the most iterations of a solve"},
     {OPTION(use_guess, FIELD_WHOLE, false), 0, 0, 1, "", "1 starts from x, and 0 does not read it"},
     {OPTION(levels, FIELD_WHOLE, true), 0, 0, MOST_LEVELS, "",
@@ -18610,7 +18734,12 @@ struct outcome {
     emcs_status status;
     int32_t index, iterations;
     double residual, floor; /* relative */
+    bool singular;          /* to working precision: the cause of its failure */
 };
+
+/* For a matrix that has no factor but with a raised diagonal. It is singular or indefinite within
+ * rounding, so a large floor shows a load outside its range, and excuses no residual. */
+EMCS_INTERNAL void outcome_doubt(const struct settings *settings, struct outcome *outcome);
 
 /* Makes *worst the worse of the two, with the larger count of iterations. */
 EMCS_INTERNAL void outcome_merge(struct outcome *worst, const struct outcome *next);
@@ -18623,6 +18752,18 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
 
 /* A floor above this share of the load leaves the residual no digit to vouch for x. */
 #define DOUBTFUL_FLOOR 0.1
+
+/* The largest residual that passes for rounding on a singular matrix: about half the digits. */
+#define SINGULAR_RESIDUAL 1e-8
+
+EMCS_INTERNAL void outcome_doubt(const struct settings *settings, struct outcome *outcome) {
+    const emcs_status status = outcome->status;
+    outcome->singular =
+        status == EMCS_NOT_POSITIVE_DEFINITE ||
+        (status == EMCS_NOT_CONVERGED && settings->max_iterations >= DEFAULT_MAX_ITERATIONS) ||
+        (status == EMCS_ACCURACY_LIMIT && outcome->residual > SINGULAR_RESIDUAL);
+    outcome->status = outcome->singular ? EMCS_NOT_POSITIVE_DEFINITE : status;
+}
 
 /* A stop outranks all, since it leaves later right-hand sides unsolved. */
 static int32_t outcome_rank(const struct outcome *outcome) {
@@ -18652,7 +18793,12 @@ EMCS_INTERNAL void outcome_merge(struct outcome *worst, const struct outcome *ne
 EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settings,
                                   const struct outcome *outcome) {
     const emcs_status status = outcome->status;
-    if (status == EMCS_ACCURACY_LIMIT) {
+    if (outcome->singular) {
+        fail(env, status,
+             "the matrix is not positive definite: it is singular to working precision, and no x "
+             "meets this load; check the boundary conditions and the contrast; method=direct "
+             "names a row");
+    } else if (status == EMCS_ACCURACY_LIMIT) {
         fail(env, status,
              "the relative residual is %g, short of tol = %g, but at the floor that rounding sets "
              "(eps |A| |x| is %g); %s",
@@ -18695,11 +18841,12 @@ enum { DIRECT_UP_TO = 600 };
 #define CONTRARY_LIMIT 0.3
 enum { UNSUITED_ITERATIONS = 300 };
 
-/* A solve is judged from this iteration on, and is slow if it heads for more than so many. */
-enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
-
 /* The flops of a factorization that take as long as one entry of the matrix in one iteration. */
 #define FLOPS_PER_ENTRY 150.0
+
+/* Rounding may leave a nearly singular matrix short of definite. Under method=auto its factor then
+ * has the diagonal raised by this share. A larger one would let more indefinite matrices pass. */
+#define ROUNDING_SHIFT 0x1p-46
 
 static void readings_take(emcs *s, int32_t method, const struct hierarchy_summary *summary,
                           int32_t basis_count, int32_t basis_entries) {
@@ -18727,12 +18874,16 @@ static void whole_adopt(emcs *s) {
  * that would take more than `most_flops`. */
 static bool whole_build(emcs *s, struct arena *keep, struct whole *whole, double most_flops) {
     struct arena scratch = arena_open(&s->env);
+    const struct factor_plan *plan = &whole->direct.plan;
+    const bool chosen = s->settings.method == METHOD_DIRECT;
     struct csr a;
     int32_t bad_row = -1;
     const bool factored = system_compact(&scratch, &s->system, &a) &&
                           (whole->env != NULL || whole_analyse(keep, &a, whole)) &&
-                          whole->direct.plan.flops <= most_flops &&
-                          whole_factor(keep, whole, &a, &bad_row);
+                          plan->flops <= most_flops &&
+                          (chosen || whole->direct.storage != NULL ||
+                           default_has_room(&s->env, (double)plan->storage * sizeof(double))) &&
+                          whole_factor(keep, whole, &a, chosen ? 0 : ROUNDING_SHIFT, &bad_row);
     arena_release(&scratch);
     if (factored && bad_row >= 0) {
         return fail(&s->env, EMCS_NOT_POSITIVE_DEFINITE,
@@ -18743,15 +18894,17 @@ static bool whole_build(emcs *s, struct arena *keep, struct whole *whole, double
     return factored;
 }
 
-/* Takes the direct solver if it costs less than `iterations`, and fits in memory. Its only failure
- * is a matrix that is not positive definite. */
-static bool whole_try(emcs *s, double iterations) {
+EMCS_INTERNAL bool preconditioner_try_factor(emcs *s, double iterations) {
     struct preconditioner *m = &s->preconditioner;
+    const double most_flops = iterations * FLOPS_PER_ENTRY * (double)s->system.network.entries;
+    if (m->factor_flops > most_flops) {
+        return false;
+    }
     struct arena trial = arena_open(&s->env);
     struct whole whole = {0};
-    const double most_flops = iterations * FLOPS_PER_ENTRY * (double)s->system.network.entries;
     const bool taken = whole_build(s, &trial, &whole, most_flops) &&
                        (s->wide.pcg.width == 0 || whole_widen(&trial, &whole));
+    m->factor_flops = whole.direct.plan.flops;
     if (taken) {
         preconditioner_release(m);
         arena_merge(&m->memory, &trial);
@@ -18760,7 +18913,23 @@ static bool whole_try(emcs *s, double iterations) {
     }
     arena_release(&trial);
     if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
+        m->factor_found_no_room = failed(&s->env);
         report_clear(&s->env);
+    }
+    return taken;
+}
+
+/* After a failed hierarchy: rounding may have spoilt it, on a matrix that is sound. */
+static bool whole_overrules(emcs *s) {
+    const struct report verdict = s->env.report;
+    if (verdict.status == EMCS_NO_MEMORY || verdict.status == EMCS_BAD_INPUT) {
+        return false;
+    }
+    report_clear(&s->env);
+    preconditioner_release(&s->preconditioner);
+    const bool taken = preconditioner_try_factor(s, SECOND_OPINION_ITERATIONS);
+    if (!taken && !failed(&s->env)) {
+        s->env.report = verdict;
     }
     return taken;
 }
@@ -18778,7 +18947,6 @@ static bool automatic_adopt(emcs *s) {
     m->kind = BUILT_AUTOMATIC;
     m->map.apply = automatic_apply;
     m->map.self = &m->automatic;
-    m->may_switch = s->settings.method == METHOD_AUTO && s->settings.levels == 0;
     return true;
 }
 
@@ -18852,26 +19020,22 @@ static bool preconditioner_choose(emcs *s) {
     const int32_t rows = s->system.network.rows;
     const bool automatic = automatic_is_wanted(s);
     const bool open = s->settings.method == METHOD_AUTO && automatic && s->settings.levels == 0;
-    if (m->kind == BUILT_AUTOMATIC) {
-        return automatic_adopt(s);
-    }
     if (m->kind == BUILT_GENERAL) {
         preconditioner_release(m);
     }
     if (m->kind == BUILT_WHOLE || s->settings.method == METHOD_DIRECT ||
-        (open && rows <= DIRECT_UP_TO)) {
+        (open && rows <= DIRECT_UP_TO && m->kind == BUILT_NOTHING)) {
         whole_adopt(s);
         return whole_build(s, &m->memory, &m->whole, HUGE_VAL);
     }
-    if (modes_are_wanted(s)) {
-        m->may_switch = open;
-        return general_adopt(s);
-    }
-    if (open && s->system.survey.contrary > CONTRARY_LIMIT * rows &&
-        (whole_try(s, UNSUITED_ITERATIONS) || failed(&s->env))) {
+    const bool sliced = automatic && !modes_are_wanted(s);
+    if (open && sliced && m->kind == BUILT_NOTHING &&
+        s->system.survey.contrary > CONTRARY_LIMIT * rows &&
+        (preconditioner_try_factor(s, UNSUITED_ITERATIONS) || failed(&s->env))) {
         return !failed(&s->env);
     }
-    return automatic ? automatic_adopt(s) : general_adopt(s);
+    m->may_switch = open;
+    return (sliced ? automatic_adopt(s) : general_adopt(s)) || (open && whole_overrules(s));
 }
 
 EMCS_INTERNAL bool preconditioner_build(emcs *s) {
@@ -18893,6 +19057,7 @@ EMCS_INTERNAL void preconditioner_release(struct preconditioner *preconditioner)
     memset(&preconditioner->whole, 0, sizeof preconditioner->whole);
     preconditioner->kind = BUILT_NOTHING;
     preconditioner->may_switch = false;
+    preconditioner->factor_flops = 0;
 }
 
 EMCS_INTERNAL bool preconditioner_follows_values(const struct preconditioner *preconditioner) {
@@ -18908,26 +19073,6 @@ EMCS_INTERNAL bool preconditioner_widen(struct preconditioner *preconditioner) {
     default:
         return false;
     }
-}
-
-EMCS_INTERNAL bool preconditioner_reconsider(emcs *s, int32_t iterations, double residual) {
-    struct preconditioner *m = &s->preconditioner;
-    if (!m->may_switch || iterations < PATIENCE || iterations >= s->settings.max_iterations) {
-        return false;
-    }
-    /* At the mean rate so far. The residual of a sound solve may first rise by several decades. */
-    const double goal = log(max_real(s->settings.tol, DBL_EPSILON));
-    const double expected =
-        iterations * goal / min_real(log(residual), goal * iterations / HOPELESS_ITERATIONS);
-    if (expected < SLOW_ITERATIONS) {
-        return false;
-    }
-    m->may_switch = false;
-    floating_anchor(&s->system, true);
-    const bool switched = whole_try(
-        s, expected > s->settings.max_iterations ? HOPELESS_ITERATIONS : expected - iterations);
-    floating_anchor(&s->system, false);
-    return switched || failed(&s->env);
 }
 
 /* ---- src/api/problem.c ---- */
@@ -19332,8 +19477,9 @@ enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
  * out each time that the residual has fallen by this factor: a serial pass, so not every step. */
 #define PROJECTION_FALL 1e-4
 
-/* A solve gives up after this many rounds in a row without a new lowest residual. */
-enum { MOST_IDLE_ROUNDS = 4 };
+/* After this many rounds in a row without a new lowest residual, a solve looks for the direct
+ * solver, and then gives up. */
+enum { IDLE_ROUNDS_TO_FALLBACK = 2, MOST_IDLE_ROUNDS = 4 };
 
 /* With fewer right-hand sides than this, the wide kernels do not pay. */
 enum { LEAST_WIDE_BATCH = 4 };
@@ -19355,6 +19501,10 @@ struct solve {
 
 static double relative_to(double norm, double reference) {
     return reference > 0 ? norm / reference : norm;
+}
+
+static bool state_is_broken(enum pcg_state state) {
+    return state == PCG_BAD_MATRIX || state == PCG_BAD_PRECONDITIONER;
 }
 
 /* Checks one right-hand side and its guess, before anything is written. */
@@ -19451,7 +19601,7 @@ static bool solve_verdict(const struct solve *solve, int32_t k, double imbalance
         multiple * r->floor + (imbalance > solve->target[k] / 2 ? 2 * imbalance : 0);
     if (!is_finite(r->all) || !is_finite(r->floor) || !batch_lift_is_finite(&solve->batch, k)) {
         *status = EMCS_TOO_LARGE;
-    } else if (state == PCG_BAD_MATRIX || state == PCG_BAD_PRECONDITIONER) {
+    } else if (state_is_broken(state)) {
         *status = EMCS_NOT_POSITIVE_DEFINITE;
     } else if (r->all <= solve->target[k] && !(solve->stopped && state == PCG_RUNNING)) {
         *status = EMCS_OK;
@@ -19533,6 +19683,25 @@ static void solve_keep_balanced(const struct solve *solve, double *peak) {
     }
 }
 
+/* Whether the round has failed, and the direct solver takes over from where it began. */
+static bool solve_is_rescued(struct solve *solve) {
+    struct pcg *pcg = solve->pcg;
+    bool stuck = false;
+    for (int32_t k = 0; k < solve->batch.count; k++) {
+        stuck |= solve->open[k] && (state_is_broken(pcg->state[k]) ||
+                                    solve->idle_rounds[k] >= IDLE_ROUNDS_TO_FALLBACK);
+    }
+    if (!stuck || solve->stopped || failed(&solve->s->env) ||
+        solve->steps >= solve->s->settings.max_iterations || !fallback_if_cheap(solve->s)) {
+        return false;
+    }
+    for (int32_t k = 0; k < solve->batch.count; k++) {
+        pcg->state[k] = PCG_RUNNING;
+        solve->idle_rounds[k] = 0;
+    }
+    return true;
+}
+
 static void solve_round(struct solve *solve) {
     emcs *s = solve->s;
     struct pcg *pcg = solve->pcg;
@@ -19549,13 +19718,14 @@ static void solve_round(struct solve *solve) {
         solve->steps++;
         const double residual = solve_progress(solve);
         solve_show(solve, residual);
-        if (!solve->stopped && pcg_running(pcg) &&
-            preconditioner_reconsider(s, solve->steps, residual)) {
+        if (!solve->stopped && pcg_running(pcg) && fallback_if_slow(s, solve->steps, residual)) {
             break;
         }
     }
     pcg_finish(pcg);
-    batch_correct(&solve->batch, pcg->x);
+    if (!solve_is_rescued(solve)) {
+        batch_correct(&solve->batch, pcg->x);
+    }
     solve_measure(solve, false);
 }
 
@@ -19588,10 +19758,15 @@ static bool solve_batch(emcs *s, struct workspace *work, int32_t first, int32_t 
     }
     for (int32_t k = 0; k < count; k++) {
         const struct residual *r = &solve.norms[k];
-        const struct outcome outcome = {
-            solve.status[k], first + k, solve.rounds > 0 ? work->pcg.iterations[k] : 0,
-            relative_to(r->norm > 0 ? r->norm : r->all, solve.reference[k]),
-            relative_to(r->floor, solve.reference[k])};
+        struct outcome outcome = {
+            .status = solve.status[k],
+            .index = first + k,
+            .iterations = solve.rounds > 0 ? work->pcg.iterations[k] : 0,
+            .residual = relative_to(r->norm > 0 ? r->norm : r->all, solve.reference[k]),
+            .floor = relative_to(r->floor, solve.reference[k])};
+        if (s->preconditioner.whole.raised) {
+            outcome_doubt(&s->settings, &outcome);
+        }
         outcome_merge(worst, &outcome);
     }
     return !solve.stopped;
@@ -19614,6 +19789,7 @@ emcs_status emcs_solve_many(emcs *s, int32_t count, const double *b, double *x) 
     struct env *env = &s->env;
     struct outcome worst = {0};
     s->readings.residual = s->readings.condition = s->readings.iterations = 0;
+    s->preconditioner.factor_found_no_room = false;
     if (count < 0) {
         fail(env, EMCS_BAD_INPUT, "the count is %d; it cannot be negative", count);
     }
@@ -19638,6 +19814,9 @@ emcs_status emcs_solve_many(emcs *s, int32_t count, const double *b, double *x) 
     s->readings.iterations = worst.iterations;
     s->readings.residual = worst.residual;
     outcome_report(env, &s->settings, &worst);
+    if (worst.status == EMCS_NOT_CONVERGED && s->preconditioner.factor_found_no_room) {
+        report_append(env, " (a factor of this matrix found no room in memory)");
+    }
     if (count > 1 && env->report.status != EMCS_OK) {
         report_append(env, " (right-hand side %i)", worst.index);
     }

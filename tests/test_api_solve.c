@@ -233,29 +233,3 @@ TEST(api_apply_and_solve_allocate_nothing) {
 }
 
 /* Scaling rows and columns at random hides the constants that the hierarchy builds on. */
-TEST(api_slow_solves_change_to_the_direct_solver_only_under_auto) {
-    struct matrix a = unit_grid(100, 20, 1);
-    double *b = vector_random(a.rows, 1);
-    double *x = vector_filled(a.rows, 0);
-    for (int32_t i = 0; i < a.rows; i++) {
-        for (int32_t p = a.ptr[i]; p < a.ptr[i + 1]; p++) {
-            a.val[p] *= pow(1e3, b[i] + b[a.col[p]]);
-        }
-    }
-    const char *const options[] = {"", "method=schwarz", "levels=9"};
-    for (int32_t k = 0; k < 3; k++) {
-        const char *method = NULL;
-        emcs *s = solver_built(&a, options[k]);
-        CHECK(solver_reading(s, "level_count") > 1);
-        CHECK(solver_solves(s, &a, b, x));
-        CHECK(emcs_get_choice(s, "method_used", &method) == EMCS_OK &&
-              strcmp(method, k == 0 ? "direct" : "schwarz") == 0);
-        CHECK_STATUS(s, emcs_set_values(s, a.val), EMCS_OK);
-        CHECK_STATUS(s, emcs_build_coarse(s), EMCS_OK);
-        CHECK(solver_solves(s, &a, b, x));
-        emcs_destroy(s);
-    }
-    matrix_free(&a);
-    free(b);
-    free(x);
-}

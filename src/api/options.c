@@ -36,7 +36,7 @@ static const struct field option_fields[] = {
      "the relative residual at which a solve stops"},
     {OPTION(absolute_tol, FIELD_REAL, false), 0, 0, DBL_MAX, "",
      "a residual norm at which a solve also stops"},
-    {OPTION(max_iterations, FIELD_WHOLE, false), 1000, 0, INT32_MAX, "",
+    {OPTION(max_iterations, FIELD_WHOLE, false), DEFAULT_MAX_ITERATIONS, 0, INT32_MAX, "",
      "the most iterations of a solve"},
     {OPTION(use_guess, FIELD_WHOLE, false), 0, 0, 1, "", "1 starts from x, and 0 does not read it"},
     {OPTION(levels, FIELD_WHOLE, true), 0, 0, MOST_LEVELS, "",

@@ -3,6 +3,18 @@
 /* A floor above this share of the load leaves the residual no digit to vouch for x. */
 #define DOUBTFUL_FLOOR 0.1
 
+/* The largest residual that passes for rounding on a singular matrix: about half the digits. */
+#define SINGULAR_RESIDUAL 1e-8
+
+EMCS_INTERNAL void outcome_doubt(const struct settings *settings, struct outcome *outcome) {
+    const emcs_status status = outcome->status;
+    outcome->singular =
+        status == EMCS_NOT_POSITIVE_DEFINITE ||
+        (status == EMCS_NOT_CONVERGED && settings->max_iterations >= DEFAULT_MAX_ITERATIONS) ||
+        (status == EMCS_ACCURACY_LIMIT && outcome->residual > SINGULAR_RESIDUAL);
+    outcome->status = outcome->singular ? EMCS_NOT_POSITIVE_DEFINITE : status;
+}
+
 /* A stop outranks all, since it leaves later right-hand sides unsolved. */
 static int32_t outcome_rank(const struct outcome *outcome) {
     switch (outcome->status) {
@@ -31,7 +43,12 @@ EMCS_INTERNAL void outcome_merge(struct outcome *worst, const struct outcome *ne
 EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settings,
                                   const struct outcome *outcome) {
     const emcs_status status = outcome->status;
-    if (status == EMCS_ACCURACY_LIMIT) {
+    if (outcome->singular) {
+        fail(env, status,
+             "the matrix is not positive definite: it is singular to working precision, and no x "
+             "meets this load; check the boundary conditions and the contrast; method=direct "
+             "names a row");
+    } else if (status == EMCS_ACCURACY_LIMIT) {
         fail(env, status,
              "the relative residual is %g, short of tol = %g, but at the floor that rounding sets "
              "(eps |A| |x| is %g); %s",

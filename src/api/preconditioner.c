@@ -13,11 +13,12 @@ enum { DIRECT_UP_TO = 600 };
 #define CONTRARY_LIMIT 0.3
 enum { UNSUITED_ITERATIONS = 300 };
 
-/* A solve is judged from this iteration on, and is slow if it heads for more than so many. */
-enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
-
 /* The flops of a factorization that take as long as one entry of the matrix in one iteration. */
 #define FLOPS_PER_ENTRY 150.0
+
+/* Rounding may leave a nearly singular matrix short of definite. Under method=auto its factor then
+ * has the diagonal raised by this share. A larger one would let more indefinite matrices pass. */
+#define ROUNDING_SHIFT 0x1p-46
 
 static void readings_take(emcs *s, int32_t method, const struct hierarchy_summary *summary,
                           int32_t basis_count, int32_t basis_entries) {
@@ -45,12 +46,16 @@ static void whole_adopt(emcs *s) {
  * that would take more than `most_flops`. */
 static bool whole_build(emcs *s, struct arena *keep, struct whole *whole, double most_flops) {
     struct arena scratch = arena_open(&s->env);
+    const struct factor_plan *plan = &whole->direct.plan;
+    const bool chosen = s->settings.method == METHOD_DIRECT;
     struct csr a;
     int32_t bad_row = -1;
     const bool factored = system_compact(&scratch, &s->system, &a) &&
                           (whole->env != NULL || whole_analyse(keep, &a, whole)) &&
-                          whole->direct.plan.flops <= most_flops &&
-                          whole_factor(keep, whole, &a, &bad_row);
+                          plan->flops <= most_flops &&
+                          (chosen || whole->direct.storage != NULL ||
+                           default_has_room(&s->env, (double)plan->storage * sizeof(double))) &&
+                          whole_factor(keep, whole, &a, chosen ? 0 : ROUNDING_SHIFT, &bad_row);
     arena_release(&scratch);
     if (factored && bad_row >= 0) {
         return fail(&s->env, EMCS_NOT_POSITIVE_DEFINITE,
@@ -61,15 +66,17 @@ static bool whole_build(emcs *s, struct arena *keep, struct whole *whole, double
     return factored;
 }
 
-/* Takes the direct solver if it costs less than `iterations`, and fits in memory. Its only failure
- * is a matrix that is not positive definite. */
-static bool whole_try(emcs *s, double iterations) {
+EMCS_INTERNAL bool preconditioner_try_factor(emcs *s, double iterations) {
     struct preconditioner *m = &s->preconditioner;
+    const double most_flops = iterations * FLOPS_PER_ENTRY * (double)s->system.network.entries;
+    if (m->factor_flops > most_flops) {
+        return false;
+    }
     struct arena trial = arena_open(&s->env);
     struct whole whole = {0};
-    const double most_flops = iterations * FLOPS_PER_ENTRY * (double)s->system.network.entries;
     const bool taken = whole_build(s, &trial, &whole, most_flops) &&
                        (s->wide.pcg.width == 0 || whole_widen(&trial, &whole));
+    m->factor_flops = whole.direct.plan.flops;
     if (taken) {
         preconditioner_release(m);
         arena_merge(&m->memory, &trial);
@@ -78,7 +85,23 @@ static bool whole_try(emcs *s, double iterations) {
     }
     arena_release(&trial);
     if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
+        m->factor_found_no_room = failed(&s->env);
         report_clear(&s->env);
+    }
+    return taken;
+}
+
+/* After a failed hierarchy: rounding may have spoilt it, on a matrix that is sound. */
+static bool whole_overrules(emcs *s) {
+    const struct report verdict = s->env.report;
+    if (verdict.status == EMCS_NO_MEMORY || verdict.status == EMCS_BAD_INPUT) {
+        return false;
+    }
+    report_clear(&s->env);
+    preconditioner_release(&s->preconditioner);
+    const bool taken = preconditioner_try_factor(s, SECOND_OPINION_ITERATIONS);
+    if (!taken && !failed(&s->env)) {
+        s->env.report = verdict;
     }
     return taken;
 }
@@ -96,7 +119,6 @@ static bool automatic_adopt(emcs *s) {
     m->kind = BUILT_AUTOMATIC;
     m->map.apply = automatic_apply;
     m->map.self = &m->automatic;
-    m->may_switch = s->settings.method == METHOD_AUTO && s->settings.levels == 0;
     return true;
 }
 
@@ -170,26 +192,22 @@ static bool preconditioner_choose(emcs *s) {
     const int32_t rows = s->system.network.rows;
     const bool automatic = automatic_is_wanted(s);
     const bool open = s->settings.method == METHOD_AUTO && automatic && s->settings.levels == 0;
-    if (m->kind == BUILT_AUTOMATIC) {
-        return automatic_adopt(s);
-    }
     if (m->kind == BUILT_GENERAL) {
         preconditioner_release(m);
     }
     if (m->kind == BUILT_WHOLE || s->settings.method == METHOD_DIRECT ||
-        (open && rows <= DIRECT_UP_TO)) {
+        (open && rows <= DIRECT_UP_TO && m->kind == BUILT_NOTHING)) {
         whole_adopt(s);
         return whole_build(s, &m->memory, &m->whole, HUGE_VAL);
     }
-    if (modes_are_wanted(s)) {
-        m->may_switch = open;
-        return general_adopt(s);
-    }
-    if (open && s->system.survey.contrary > CONTRARY_LIMIT * rows &&
-        (whole_try(s, UNSUITED_ITERATIONS) || failed(&s->env))) {
+    const bool sliced = automatic && !modes_are_wanted(s);
+    if (open && sliced && m->kind == BUILT_NOTHING &&
+        s->system.survey.contrary > CONTRARY_LIMIT * rows &&
+        (preconditioner_try_factor(s, UNSUITED_ITERATIONS) || failed(&s->env))) {
         return !failed(&s->env);
     }
-    return automatic ? automatic_adopt(s) : general_adopt(s);
+    m->may_switch = open;
+    return (sliced ? automatic_adopt(s) : general_adopt(s)) || (open && whole_overrules(s));
 }
 
 EMCS_INTERNAL bool preconditioner_build(emcs *s) {
@@ -211,6 +229,7 @@ EMCS_INTERNAL void preconditioner_release(struct preconditioner *preconditioner)
     memset(&preconditioner->whole, 0, sizeof preconditioner->whole);
     preconditioner->kind = BUILT_NOTHING;
     preconditioner->may_switch = false;
+    preconditioner->factor_flops = 0;
 }
 
 EMCS_INTERNAL bool preconditioner_follows_values(const struct preconditioner *preconditioner) {
@@ -226,24 +245,4 @@ EMCS_INTERNAL bool preconditioner_widen(struct preconditioner *preconditioner) {
     default:
         return false;
     }
-}
-
-EMCS_INTERNAL bool preconditioner_reconsider(emcs *s, int32_t iterations, double residual) {
-    struct preconditioner *m = &s->preconditioner;
-    if (!m->may_switch || iterations < PATIENCE || iterations >= s->settings.max_iterations) {
-        return false;
-    }
-    /* At the mean rate so far. The residual of a sound solve may first rise by several decades. */
-    const double goal = log(max_real(s->settings.tol, DBL_EPSILON));
-    const double expected =
-        iterations * goal / min_real(log(residual), goal * iterations / HOPELESS_ITERATIONS);
-    if (expected < SLOW_ITERATIONS) {
-        return false;
-    }
-    m->may_switch = false;
-    floating_anchor(&s->system, true);
-    const bool switched = whole_try(
-        s, expected > s->settings.max_iterations ? HOPELESS_ITERATIONS : expected - iterations);
-    floating_anchor(&s->system, false);
-    return switched || failed(&s->env);
 }

@@ -13,7 +13,9 @@ struct preconditioner {
     struct arena memory;
     enum preconditioner_kind kind;
     struct linear_operator map;
-    bool may_switch; /* to the direct solver, during a solve */
+    bool may_switch;           /* to the direct solver, during a solve */
+    bool factor_found_no_room; /* in this solve */
+    double factor_flops;       /* of a factor that was not taken; 0 until one is tried */
     struct whole whole;
     struct automatic automatic;
     struct hierarchy general;
@@ -30,8 +32,12 @@ EMCS_INTERNAL bool preconditioner_follows_values(const struct preconditioner *pr
 /* Prepares for LANES vectors at once. False if it cannot, perhaps with a failure. */
 EMCS_INTERNAL bool preconditioner_widen(struct preconditioner *preconditioner);
 
-/* Sees a solve's progress. True if it has switched to the direct solver, or has found that the
- * matrix is not positive definite. */
-EMCS_INTERNAL bool preconditioner_reconsider(emcs *s, int32_t iterations, double residual);
+/* Takes the direct solver if it costs less than `iterations`, and fits in memory. Its only failure
+ * is a matrix that is not positive definite. The floating parts must be anchored. */
+EMCS_INTERNAL bool preconditioner_try_factor(emcs *s, double iterations);
+
+/* What a factor may cost that is to overrule a failed hierarchy. The cause is more often an
+ * indefinite matrix, whose owner should not wait for long. */
+enum { SECOND_OPINION_ITERATIONS = 1000 };
 
 #endif

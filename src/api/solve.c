@@ -2,6 +2,7 @@
  *
  * Each round finds a correction to x by conjugate gradients, and then judges x by its true
  * residual. Nearly always the first round is the last. */
+#include "api/fallback.h"
 #include "api/floating.h"
 #include "api/handle.h"
 #include "api/outcome.h"
@@ -19,8 +20,9 @@ enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
  * out each time that the residual has fallen by this factor: a serial pass, so not every step. */
 #define PROJECTION_FALL 1e-4
 
-/* A solve gives up after this many rounds in a row without a new lowest residual. */
-enum { MOST_IDLE_ROUNDS = 4 };
+/* After this many rounds in a row without a new lowest residual, a solve looks for the direct
+ * solver, and then gives up. */
+enum { IDLE_ROUNDS_TO_FALLBACK = 2, MOST_IDLE_ROUNDS = 4 };
 
 /* With fewer right-hand sides than this, the wide kernels do not pay. */
 enum { LEAST_WIDE_BATCH = 4 };
@@ -42,6 +44,10 @@ struct solve {
 
 static double relative_to(double norm, double reference) {
     return reference > 0 ? norm / reference : norm;
+}
+
+static bool state_is_broken(enum pcg_state state) {
+    return state == PCG_BAD_MATRIX || state == PCG_BAD_PRECONDITIONER;
 }
 
 /* Checks one right-hand side and its guess, before anything is written. */
@@ -138,7 +144,7 @@ static bool solve_verdict(const struct solve *solve, int32_t k, double imbalance
         multiple * r->floor + (imbalance > solve->target[k] / 2 ? 2 * imbalance : 0);
     if (!is_finite(r->all) || !is_finite(r->floor) || !batch_lift_is_finite(&solve->batch, k)) {
         *status = EMCS_TOO_LARGE;
-    } else if (state == PCG_BAD_MATRIX || state == PCG_BAD_PRECONDITIONER) {
+    } else if (state_is_broken(state)) {
         *status = EMCS_NOT_POSITIVE_DEFINITE;
     } else if (r->all <= solve->target[k] && !(solve->stopped && state == PCG_RUNNING)) {
         *status = EMCS_OK;
@@ -220,6 +226,25 @@ static void solve_keep_balanced(const struct solve *solve, double *peak) {
     }
 }
 
+/* Whether the round has failed, and the direct solver takes over from where it began. */
+static bool solve_is_rescued(struct solve *solve) {
+    struct pcg *pcg = solve->pcg;
+    bool stuck = false;
+    for (int32_t k = 0; k < solve->batch.count; k++) {
+        stuck |= solve->open[k] && (state_is_broken(pcg->state[k]) ||
+                                    solve->idle_rounds[k] >= IDLE_ROUNDS_TO_FALLBACK);
+    }
+    if (!stuck || solve->stopped || failed(&solve->s->env) ||
+        solve->steps >= solve->s->settings.max_iterations || !fallback_if_cheap(solve->s)) {
+        return false;
+    }
+    for (int32_t k = 0; k < solve->batch.count; k++) {
+        pcg->state[k] = PCG_RUNNING;
+        solve->idle_rounds[k] = 0;
+    }
+    return true;
+}
+
 static void solve_round(struct solve *solve) {
     emcs *s = solve->s;
     struct pcg *pcg = solve->pcg;
@@ -236,13 +261,14 @@ static void solve_round(struct solve *solve) {
         solve->steps++;
         const double residual = solve_progress(solve);
         solve_show(solve, residual);
-        if (!solve->stopped && pcg_running(pcg) &&
-            preconditioner_reconsider(s, solve->steps, residual)) {
+        if (!solve->stopped && pcg_running(pcg) && fallback_if_slow(s, solve->steps, residual)) {
             break;
         }
     }
     pcg_finish(pcg);
-    batch_correct(&solve->batch, pcg->x);
+    if (!solve_is_rescued(solve)) {
+        batch_correct(&solve->batch, pcg->x);
+    }
     solve_measure(solve, false);
 }
 
@@ -275,10 +301,15 @@ static bool solve_batch(emcs *s, struct workspace *work, int32_t first, int32_t 
     }
     for (int32_t k = 0; k < count; k++) {
         const struct residual *r = &solve.norms[k];
-        const struct outcome outcome = {
-            solve.status[k], first + k, solve.rounds > 0 ? work->pcg.iterations[k] : 0,
-            relative_to(r->norm > 0 ? r->norm : r->all, solve.reference[k]),
-            relative_to(r->floor, solve.reference[k])};
+        struct outcome outcome = {
+            .status = solve.status[k],
+            .index = first + k,
+            .iterations = solve.rounds > 0 ? work->pcg.iterations[k] : 0,
+            .residual = relative_to(r->norm > 0 ? r->norm : r->all, solve.reference[k]),
+            .floor = relative_to(r->floor, solve.reference[k])};
+        if (s->preconditioner.whole.raised) {
+            outcome_doubt(&s->settings, &outcome);
+        }
         outcome_merge(worst, &outcome);
     }
     return !solve.stopped;
@@ -301,6 +332,7 @@ emcs_status emcs_solve_many(emcs *s, int32_t count, const double *b, double *x) 
     struct env *env = &s->env;
     struct outcome worst = {0};
     s->readings.residual = s->readings.condition = s->readings.iterations = 0;
+    s->preconditioner.factor_found_no_room = false;
     if (count < 0) {
         fail(env, EMCS_BAD_INPUT, "the count is %d; it cannot be negative", count);
     }
@@ -325,6 +357,9 @@ emcs_status emcs_solve_many(emcs *s, int32_t count, const double *b, double *x) 
     s->readings.iterations = worst.iterations;
     s->readings.residual = worst.residual;
     outcome_report(env, &s->settings, &worst);
+    if (worst.status == EMCS_NOT_CONVERGED && s->preconditioner.factor_found_no_room) {
+        report_append(env, " (a factor of this matrix found no room in memory)");
+    }
     if (count > 1 && env->report.status != EMCS_OK) {
         report_append(env, " (right-hand side %i)", worst.index);
     }

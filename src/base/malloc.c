@@ -2,13 +2,19 @@
  * hands large blocks back to the system as soon as they are freed. So large blocks are cut from
  * regions, in which freed space is used again, and which ask for huge pages. */
 #include "base/buffer.h"
-#include "base/memory.h"
+#include "base/env.h"
 
 #ifdef EMCS_NO_MALLOC
 
 EMCS_INTERNAL bool default_allocator(struct heap *heap) {
     (void)heap;
     return false;
+}
+
+EMCS_INTERNAL bool default_has_room(struct env *env, double bytes) {
+    (void)env;
+    (void)bytes;
+    return true;
 }
 
 EMCS_INTERNAL void default_trim(struct heap *heap) {
@@ -20,6 +26,9 @@ EMCS_INTERNAL void default_trim(struct heap *heap) {
 #include <stdlib.h>
 #ifdef __linux__
 #include <sys/mman.h>
+#endif
+#if defined(__unix__) || defined(__APPLE__)
+#include <unistd.h>
 #endif
 
 /* Regions would hide overruns from the address sanitizer. */
@@ -40,6 +49,9 @@ enum { REGION_LEAST_BLOCK = 16 << 10 };
 /* A region is this many times the block that opens it, and the regions so far. What stays unused
  * of it is address space, not memory. */
 enum { REGION_GROWTH = 4, HUGE_PAGE = 2 << 20 };
+
+/* The share of the machine's memory that a handle may reach by a choice of its own. */
+#define MACHINE_SHARE 0.75
 
 struct region {
     struct region *next;
@@ -117,6 +129,24 @@ EMCS_INTERNAL bool default_allocator(struct heap *heap) {
     const emcs_allocator allocator = {default_allocate, default_release, heap};
     heap->allocator = allocator;
     return true;
+}
+
+/* 0 or less if the system does not tell. */
+static double machine_bytes(void) {
+#if defined(_SC_PHYS_PAGES) && defined(_SC_PAGESIZE)
+    return (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+#else
+    return 0;
+#endif
+}
+
+EMCS_INTERNAL bool default_has_room(struct env *env, double bytes) {
+    if (env->heap.allocator.allocate != default_allocate || bytes < HUGE_PAGE) {
+        return true;
+    }
+    const double machine = machine_bytes();
+    return machine <= 0 || (double)env->heap.peak + bytes <= MACHINE_SHARE * machine ||
+           fail(env, EMCS_NO_MEMORY, "no room for %g bytes on a machine with %g", bytes, machine);
 }
 
 EMCS_INTERNAL void default_trim(struct heap *heap) {

@@ -103,13 +103,8 @@ static bool last_level_factor(struct automatic *hierarchy, const struct network 
     summary_add_level(hierarchy, a);
     if (network_to_csr(&scratch, a, &matrix) &&
         (last->env != NULL || whole_analyse(keep, &matrix, last)) &&
-        whole_factor(keep, last, &matrix, &bad_row) && bad_row >= 0) {
-        for (int32_t i = 0; i < matrix.rows; i++) {
-            matrix.val[csr_find(&matrix, i, i)] *= 1 + LAST_LEVEL_SHIFT;
-        }
-        if (whole_factor(keep, last, &matrix, &bad_row) && bad_row >= 0) {
-            (void)refuse_level(hierarchy, false, bad_row);
-        }
+        whole_factor(keep, last, &matrix, LAST_LEVEL_SHIFT, &bad_row) && bad_row >= 0) {
+        (void)refuse_level(hierarchy, false, bad_row);
     }
     arena_release(&scratch);
     return !failed(keep->env);

@@ -31,6 +31,8 @@ enum spectral_form { SPECTRAL_NESTED, SPECTRAL_NON_NESTED };
 
 enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
 
+enum { DEFAULT_MAX_ITERATIONS = 1000 };
+
 struct settings {
     int32_t method, coarse, cycle, multiplier, triangle, simd, spectral_form;
     int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess, block_size;

@@ -6,9 +6,29 @@ EMCS_INTERNAL bool whole_analyse(struct arena *keep, const struct csr *a, struct
     return factor_analyse(keep, a, &whole->direct.plan);
 }
 
+static bool whole_factor_raised(struct arena *keep, struct whole *whole, const struct csr *a,
+                                double shift, int32_t *bad_row) {
+    struct arena scratch = arena_open(keep->env);
+    struct csr raised = *a;
+    raised.val = NEW(&scratch, double, csr_entries(a));
+    if (raised.val != NULL) {
+        memcpy(raised.val, a->val, (size_t)csr_entries(a) * sizeof *a->val);
+        for (int32_t i = 0; i < a->rows; i++) {
+            raised.val[csr_find(a, i, i)] *= 1 + shift;
+        }
+        (void)direct_factor(keep, &whole->direct, &raised, 0, bad_row);
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
 EMCS_INTERNAL bool whole_factor(struct arena *keep, struct whole *whole, const struct csr *a,
-                                int32_t *bad_row) {
-    return direct_factor(keep, &whole->direct, a, 0, bad_row);
+                                double shift, int32_t *bad_row) {
+    if (!direct_factor(keep, &whole->direct, a, 0, bad_row)) {
+        return false;
+    }
+    whole->raised = *bad_row >= 0 && shift > 0;
+    return !whole->raised || whole_factor_raised(keep, whole, a, shift, bad_row);
 }
 
 EMCS_INTERNAL bool whole_widen(struct arena *keep, struct whole *whole) {

@@ -8,14 +8,16 @@ struct whole {
     struct env *env;
     struct direct direct;
     double *wide_work; /* for LANES vectors; NULL until whole_widen */
+    bool raised;       /* the factor is of the matrix with a raised diagonal */
 };
 
 EMCS_INTERNAL bool whole_analyse(struct arena *keep, const struct csr *a, struct whole *whole);
 
-/* Factors `a`, again for new values. False if the call has failed. Otherwise *bad_row is -1, or a
- * row whose pivot is not positive. */
+/* Factors `a`, again for new values. If a pivot is not positive, it starts over with the diagonal
+ * raised by the share `shift`, unless that is 0. False if the call has failed. Otherwise *bad_row
+ * is -1, or a row whose pivot is still not positive. */
 EMCS_INTERNAL bool whole_factor(struct arena *keep, struct whole *whole, const struct csr *a,
-                                int32_t *bad_row);
+                                double shift, int32_t *bad_row);
 
 EMCS_INTERNAL bool whole_widen(struct arena *keep, struct whole *whole);
 
