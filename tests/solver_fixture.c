@@ -176,6 +176,10 @@ emcs *solver_routed(const struct matrix *a, enum route route, const char *option
 static void *tally_allocate(void *context, size_t size) {
     struct tally *tally = context;
     tally->calls++;
+    if (tally->calls >= tally->refuse_from && tally->calls <= tally->refuse_to) {
+        tally->refusals++;
+        return NULL;
+    }
     tally->live_bytes += (int64_t)size;
     return allocate_or_exit(size, 1);
 }

@@ -60,9 +60,11 @@ enum route { ROUTE_AUTO, ROUTE_SCHWARZ, ROUTE_DIRECT, ROUTE_SUPPORTS, ROUTE_COUN
 /* Like solver_open, with the route's method, or with supports that suit `a`. */
 emcs *solver_routed(const struct matrix *a, enum route route, const char *options);
 
-/* An allocator on malloc that counts. */
+/* An allocator on malloc that counts, and refuses the calls from number `refuse_from` to number
+ * `refuse_to`, counted from 1. */
 struct tally {
-    int64_t calls, live_bytes;
+    int64_t calls, live_bytes, refusals;
+    int64_t refuse_from, refuse_to;
 };
 emcs_allocator tally_allocator(struct tally *tally);
 

@@ -199,7 +199,7 @@ TEST(api_solve_many_solves_each_load_in_its_own_units) {
 }
 
 static void counted_allocations(struct trial *t) {
-    struct tally tally = {0, 0};
+    struct tally tally = {0};
     const emcs_allocator allocator = tally_allocator(&tally);
     struct matrix sets = run_supports(&t->a, 10);
     double *many = vector_random(8 * t->n, 1);

@@ -180,37 +180,6 @@ TEST(near_null_vectors_are_checked_kept_and_may_be_dependent) {
     elastic_free(&e);
 }
 
-/* An allocator that refuses one call. */
-struct refusal {
-    struct tally tally;
-    int64_t at;
-};
-
-static void *refusing_allocate(void *context, size_t size) {
-    struct refusal *refusal = context;
-    return --refusal->at == 0 ? NULL : tally_allocator(&refusal->tally).allocate(context, size);
-}
-
-TEST(near_null_survives_each_failed_allocation) {
-    struct elastic e = elastic_create(3, INCLUSIONS_REGULAR, 1);
-    struct refusal refusal = {{0, 0}, 0};
-    emcs_allocator allocator = tally_allocator(&refusal.tally);
-    allocator.allocate = refusing_allocate;
-    emcs *s = NULL;
-    CHECK(emcs_create(&s, &allocator) == EMCS_OK && solver_options(s, "method=schwarz levels=3"));
-    CHECK_STATUS(s, emcs_set_matrix(s, e.a.rows, e.a.ptr, e.a.col, e.a.val), EMCS_OK);
-    for (int64_t call = 1; refusal.at <= 0; call++) {
-        refusal.at = call;
-        emcs_status status = emcs_set_near_null(s, RIGID_MODES, e.modes);
-        status = status == EMCS_OK ? emcs_build_coarse(s) : status;
-        CHECK_STATUS(s, status, refusal.at > 0 ? EMCS_OK : EMCS_NO_MEMORY);
-    }
-    CHECK(solver_solves(s, &e.a, e.b, e.x));
-    emcs_destroy(s);
-    CHECK(refusal.tally.live_bytes == 0);
-    elastic_free(&e);
-}
-
 TEST(near_null_file_is_a_table_or_a_matrix) {
     shell_reset();
     shell_write("A.mtx", "%%MatrixMarket matrix array real symmetric\n2 2\n2\n-1\n2\n");

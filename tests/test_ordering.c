@@ -5,6 +5,7 @@
 #include "linear/factor.h"
 #include "linear/ordering.h"
 #include "linear/separator.h"
+#include "solver_fixture.h"
 
 #define SPARSE_LDL_DECLARATIONS_ONLY
 #include "sparse_ldl.c" /* NOLINT(bugprone-suspicious-include): it is its own header */
@@ -125,39 +126,18 @@ TEST(ordering_separators_separate) {
     fixture_close(&f);
 }
 
-struct rationed {
-    emcs_allocator inner;
-    int32_t allowed, live;
-};
-
-static void *rationed_allocate(void *context, size_t size) {
-    struct rationed *ration = context;
-    if (ration->allowed-- == 0) {
-        return NULL;
-    }
-    ration->live++;
-    return ration->inner.allocate(ration->inner.context, size);
-}
-
-static void rationed_release(void *context, void *block, size_t size) {
-    struct rationed *ration = context;
-    ration->live--;
-    ration->inner.release(ration->inner.context, block, size);
-}
-
+/* The public API reaches dissection only on matrices too large for test_memory.c. */
 TEST(ordering_survives_each_failed_allocation) {
     struct fixture f;
     CHECK(fixture_open(&f, SIMD_AUTO, 1));
     const struct csr a = grid_graph_matrix(&f.keep, 22, 1, 0);
     int32_t *order = NEW(&f.keep, int32_t, a.rows);
     bool done = false;
-    for (int32_t allowed = 0; !done; allowed++) {
-        struct rationed ration = {f.env.heap.allocator, allowed, 0};
-        struct env env = {.workers = 1};
-        env.heap.allocator = (emcs_allocator){
-            .allocate = rationed_allocate, .release = rationed_release, .context = &ration};
+    for (int64_t call = 1; !done; call++) {
+        struct tally tally = {.refuse_from = call, .refuse_to = call};
+        struct env env = {.heap.allocator = tally_allocator(&tally), .workers = 1};
         done = order_by_dissection(&env, &a, order);
-        CHECK(done == (ration.allowed >= 0) && ration.live == 0);
+        CHECK(done == (tally.refusals == 0) && tally.live_bytes == 0);
         CHECK(env.report.status == (done ? EMCS_OK : EMCS_NO_MEMORY));
     }
     fixture_close(&f);
