@@ -55,9 +55,10 @@ emcs_status emcs_create(emcs **out, const emcs_allocator *allocator);
 /* Releases the handle, its memory and its threads. Accepts NULL. */
 void emcs_destroy(emcs *s);
 
-/* Fills *out with an allocator that lives in `buffer` and reuses freed space. The reading
- * `peak_bytes` is a size that suffices on the same kind of machine. It has no lock: use it from one
- * thread at a time. */
+/* Fills *out with an allocator that lives in `buffer` and reuses freed space. It has no lock: use
+ * it from one thread at a time. The reading `peak_bytes` is a size that suffices for the same
+ * calls. Read on a desktop with simd=none and one thread, it also suffices on a 32-bit machine that
+ * rounds alike. */
 emcs_status emcs_buffer_allocator(emcs_allocator *out, void *buffer, size_t size);
 
 /* ---- Options and readings -------------------------------------------------------------------- */

@@ -1,60 +1,57 @@
 /* Life in a fixed buffer. */
 #include "check.h"
-#include "solver_fixture.h"
+#include "life_fixture.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { BUFFER_ALIGNMENTS = 16 };
 
-/* Builds, solves, takes new values, and builds and solves again. Destroys the handle, and returns
- * peak_bytes, or 0 if memory ran out. */
-static size_t life_cycle(const emcs_allocator *allocator, const struct matrix *a,
-                         const char *options, const double *b, double *x) {
-    emcs *s = NULL;
-    emcs_status status = emcs_create(&s, allocator);
-    CHECK(status < 0 || solver_options(s, options));
-    for (int32_t round = 0; round < 2 && status >= 0; round++) {
-        status = round == 0 ? emcs_set_matrix(s, a->rows, a->ptr, a->col, a->val)
-                            : emcs_set_values(s, a->val);
-        status = status < 0 ? status : emcs_build_coarse(s);
-        CHECK(status < 0 || solver_solves(s, a, b, x));
-    }
-    CHECK(status >= 0 || status == EMCS_NO_MEMORY);
-    const size_t peak = status < 0 ? 0 : (size_t)solver_reading(s, "peak_bytes");
-    emcs_destroy(s);
-    return peak;
-}
-
-/* The buffer starts `skew` bytes into a block from malloc, and ends with it. */
-static void check_peak_suffices(const struct matrix *a, const char *options, size_t skew) {
-    double *b = vector_random(a->rows, 1);
-    double *on_malloc = vector_filled(a->rows, 0);
-    double *in_buffer = vector_filled(a->rows, 0);
-    const size_t peak = life_cycle(NULL, a, options, b, on_malloc);
+/* The buffer starts `skew` bytes into a block from malloc, and ends with it. With PRINT_PEAKS in
+ * the environment the size is printed, so that .ci/run can compare machines. */
+static void check_peak_suffices(struct life *life, size_t skew) {
+    const int32_t n = life->a.rows;
+    const size_t peak = life_run(life, NULL);
+    double *on_malloc = memcpy(vector_filled(n, 0), life->x, (size_t)n * sizeof *life->x);
     char *memory = allocate_or_exit(skew + peak, 1);
     emcs_allocator allocator;
     if (CHECK(emcs_buffer_allocator(&allocator, memory + skew, peak) == EMCS_OK)) {
         for (int32_t handle = 0; handle < 2; handle++) { /* the first must leave it all free */
-            CHECK(life_cycle(&allocator, a, options, b, in_buffer) == peak);
-            CHECK(vectors_have_equal_bits(a->rows, in_buffer, on_malloc));
+            CHECK(life_run(life, &allocator) == peak);
+            CHECK(vectors_have_equal_bits(n, life->x, on_malloc));
         }
         CHECK(emcs_buffer_allocator(&allocator, memory + skew, peak - 1) == EMCS_OK);
-        CHECK(life_cycle(&allocator, a, options, b, in_buffer) < peak);
+        CHECK(life_run(life, &allocator) < peak);
+    }
+    if (getenv("PRINT_PEAKS") != NULL) {
+        printf("%lu bytes for %d rows, %s\n", (unsigned long)peak, (int)n, life->plan->options);
     }
     free(memory);
-    free(in_buffer);
     free(on_malloc);
-    free(b);
 }
 
 TEST(buffer_of_peak_bytes_suffices_for_every_method) {
-    static const char *const options[] = {
-        "method=auto",        "method=direct",   "cycle=additive", "coarse=aggregation",
-        "coarse=constrained", "coarse=spectral", "multiplier=smw", "threads=2"};
-    struct matrix a = model_matrix("clipped2d", 32, 1e4);
-    for (size_t k = 0; k < sizeof options / sizeof *options; k++) {
-        check_context("%s", options[k]);
-        check_peak_suffices(&a, options[k], 3 * k % BUFFER_ALIGNMENTS);
+    struct life life;
+    for (int32_t index = 0; life_open(&life, index); index++) {
+        check_peak_suffices(&life, (size_t)(3 * index % BUFFER_ALIGNMENTS));
+        life_close(&life);
     }
-    matrix_free(&a);
+}
+
+TEST(buffer_of_peak_bytes_suffices_for_larger_problems) {
+    static const struct life_plan plans[] = {
+        {"", LIFE_MEDIUM, 80, 3, life_with_new_values},
+        {"method=direct", LIFE_MEDIUM, 40, 0, life_with_new_values},
+        {"cycle=additive", LIFE_MEDIUM, 32, 2, life_with_new_values},
+        {"coarse=aggregation", LIFE_MEDIUM, 32, 2, life_with_new_values},
+        {"coarse=constrained", LIFE_MEDIUM, 20, 2, life_with_new_values},
+        {"coarse=spectral", LIFE_MEDIUM, 20, 2, life_with_new_values},
+        {"multiplier=smw", LIFE_MEDIUM, 32, 2, life_with_new_values}};
+    for (size_t k = 0; k < sizeof plans / sizeof *plans; k++) {
+        struct life life;
+        life_open_plan(&life, &plans[k]);
+        check_peak_suffices(&life, k);
+        life_close(&life);
+    }
 }

@@ -5,7 +5,12 @@
 
 #include <stdbool.h>
 
-enum { SIDE = 32, N = SIDE * SIDE, BUFFER_BYTES = 400 << 10 };
+enum { SIDE = 32, N = SIDE * SIDE };
+
+/* Ample, for the run on the desktop. The board gets exactly the `peak_bytes` that it prints. */
+#ifndef BUFFER_BYTES
+#define BUFFER_BYTES (4 << 20)
+#endif
 
 #define CONTRAST 1e6
 #define TOLERANCE 1e-6
@@ -71,7 +76,8 @@ int main(void) {
         board_print("the buffer is too small for a handle\n");
         return 1;
     }
-    const bool solved = emcs_set_number(s, "tol", TOLERANCE) >= 0 &&
+    const bool solved = emcs_set_choice(s, "simd", "none") >= 0 &&
+                        emcs_set_number(s, "tol", TOLERANCE) >= 0 &&
                         emcs_set_matrix(s, N, ptr, col, val) >= 0 && emcs_build_coarse(s) >= 0 &&
                         emcs_solve(s, b, x) >= 0;
     const bool right = solved && residual_is_small();

@@ -4,7 +4,8 @@
 #include "base/buffer.h"
 
 /* The caller's allocator promises no alignment. */
-enum { HANDLE_ALIGNMENT = 16, HANDLE_BLOCK = sizeof(struct emcs) + HANDLE_ALIGNMENT };
+enum { HANDLE_ALIGNMENT = 16 };
+#define HANDLE_BLOCK (ROOM(struct emcs) + HANDLE_ALIGNMENT)
 
 emcs_status emcs_create(emcs **out, const emcs_allocator *allocator) {
     if (out == NULL) {

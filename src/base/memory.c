@@ -12,8 +12,7 @@ struct block {
     size_t raw_size;
 };
 
-/* Room for the header and the alignment. It is the same on every machine, so that `peak_bytes`
- * carries over from a desktop to a microcontroller. */
+/* Room for the header and the alignment. It is the same on every machine: see room.h. */
 enum { BLOCK_OVERHEAD = 48 + BLOCK_ALIGNMENT };
 _Static_assert(sizeof(struct block) <= BLOCK_OVERHEAD - BLOCK_ALIGNMENT, "the header fits");
 

@@ -9,6 +9,8 @@
 
 #include "base/platform.h"
 
+#include "base/room.h"
+
 struct env;
 struct block;
 struct extent;
@@ -47,8 +49,8 @@ static ALWAYS_INLINE struct arena arena_open_packed(struct env *env) {
  * now or earlier. A count of 0 is fine. */
 EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size);
 EMCS_INTERNAL void *arena_take_zeroed(struct arena *arena, int64_t count, size_t size);
-#define NEW(arena, type, count) ((type *)arena_take(arena, count, sizeof(type)))
-#define NEW_ZEROED(arena, type, count) ((type *)arena_take_zeroed(arena, count, sizeof(type)))
+#define NEW(arena, type, count) ((type *)arena_take(arena, count, ROOM(type)))
+#define NEW_ZEROED(arena, type, count) ((type *)arena_take_zeroed(arena, count, ROOM(type)))
 
 /* `count` indices, all equal to `value`. */
 EMCS_INTERNAL int32_t *arena_take_filled(struct arena *arena, int64_t count, int32_t value);

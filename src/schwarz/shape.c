@@ -87,7 +87,7 @@ static void shape_find_columns(struct shape_table *table, struct arena *scratch,
 static void shape_analyse(struct shape_table *table, struct known_shape *known) {
     struct arena analysis = arena_open(table->keep.arena->env);
     const int32_t rows = known->pattern.rows;
-    struct shape *shape = shelf_take(&table->keep, 1, sizeof *shape);
+    struct shape *shape = shelf_take(&table->keep, 1, ROOM(struct shape));
     int32_t *position = shelf_take(&table->keep, rows, sizeof *position);
     struct factor_plan *plan = NEW_ZEROED(&analysis, struct factor_plan, 1);
     if (!failed(analysis.env) && factor_analyse(&analysis, &known->pattern, plan)) {
