@@ -5,6 +5,7 @@
 # make paper  the papers' tables beside our counts
 # make bench  emcs beside hypre and CHOLMOD; see docs/performance.md
 # make cortex-m  the bare-metal example, under qemu; see docs/embedding.md
+# make coverage  the share of the library's lines that the tests run; fails below 95%
 # make lint   the formatter's check and the linter
 
 CFLAGS ?= -O2

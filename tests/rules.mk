@@ -1,5 +1,6 @@
 # One program holds every TEST of tests/*.c. It runs against emcs.c: see tests/library.c.
 TEST_SOURCES = $(sort $(wildcard tests/*.c))
+TEST_OBJECTS = $(call objects,tests/*.c examples/models/*.c examples/io/*.c)
 
 $(BUILD)/tests/list.inc: FORCE
 	@mkdir -p $(@D)
@@ -11,7 +12,7 @@ $(BUILD)/tests/%.o: COMPILE += -Isrc -I$(BUILD)/tests
 
 $(BUILD)/tests/library.o: emcs.c
 
-$(BUILD)/run-tests: $(call objects,tests/*.c examples/models/*.c examples/io/*.c)
+$(BUILD)/run-tests: $(TEST_OBJECTS)
 	$(LINK) -pthread
 
 .PHONY: test
