@@ -1,6 +1,6 @@
-/* Any bytes as a sequence of calls, on arbitrary CSR arrays or on a diffusion matrix with arbitrary
- * faults. A failure has a message, and a solution that is called usable has a small backward error.
- */
+/* Any bytes as a sequence of calls, on arbitrary CSR arrays, on a small diffusion matrix with
+ * arbitrary faults, or on a perturbed grid that is large enough for several levels. A failure has a
+ * message, and a solution that is called usable has a small backward error. */
 #include "emcs.h"
 #include "target.h"
 
@@ -8,7 +8,13 @@
 #include <stdbool.h>
 #include <string.h>
 
-enum { MOST_ROWS = 48, MOST_ENTRIES = 8 * MOST_ROWS, MOST_VECTORS = 9, MOST_CALLS = 24 };
+enum { SMALL_ROWS = 48, MOST_VECTORS = 9, MOST_CALLS = 24 };
+
+/* A line of about MOST_ROWS is the smallest matrix with three automatic levels. */
+enum { MOST_ROWS = 3000, MOST_ENTRIES = 7 * MOST_ROWS };
+
+/* The rows that one input may build on or solve for, summed over its calls. */
+enum { MOST_WORK = 6 * MOST_ROWS };
 
 struct arrays {
     int32_t rows, ptr[MOST_ROWS + 1], col[MOST_ENTRIES];
@@ -19,11 +25,18 @@ struct run {
     const uint8_t *at, *end;
     emcs *s;
     struct arrays matrix; /* as the handle has accepted it */
-    bool plain;           /* no call has changed what A x = b means */
+    int32_t work;
+    bool plain; /* no call has changed what A x = b means */
 };
 
 static int32_t take(struct run *run, int32_t limit) {
     return run->at < run->end ? *run->at++ % limit : 0;
+}
+
+/* For a limit beyond one byte. */
+static int32_t take_large(struct run *run, int32_t limit) {
+    const int32_t low = take(run, 256);
+    return (low + 256 * take(run, 256)) % limit;
 }
 
 static double take_real(struct run *run) {
@@ -35,7 +48,7 @@ static double take_real(struct run *run) {
 
 static void take_arbitrary(struct run *run, struct arrays *a) {
     const int32_t base = a->ptr[0] = take(run, 2);
-    a->rows = take(run, MOST_ROWS + 1);
+    a->rows = take(run, SMALL_ROWS + 1);
     for (int32_t i = 0, p = 0; i < a->rows; a->ptr[++i] = p + base) {
         for (int32_t left = take(run, 9); left > 0; left--, p++) {
             a->col[p] = take(run, a->rows + 2) - 1 + base;
@@ -46,9 +59,9 @@ static void take_arbitrary(struct run *run, struct arrays *a) {
 
 /* Each row is coupled to the next, and to the one `stride` further. */
 static void take_diffusion(struct run *run, struct arrays *a) {
-    double weight[MOST_ROWS][2] = {{0}};
+    double weight[SMALL_ROWS][2] = {{0}};
     const int32_t steps[2] = {1, 1 + take(run, 8)};
-    a->rows = 1 + take(run, MOST_ROWS);
+    a->rows = 1 + take(run, SMALL_ROWS);
     for (int32_t i = 0, p = 0; i < a->rows; a->ptr[++i] = p) {
         const int32_t diagonal = p++;
         a->col[diagonal] = i;
@@ -65,26 +78,74 @@ static void take_diffusion(struct run *run, struct arrays *a) {
     }
 }
 
-static emcs_status call_with_matrix(struct run *run, bool arbitrary) {
+/* Coefficients of the rows: a short pattern that repeats, and some runs of any value. */
+static void take_coefficients(struct run *run, int32_t rows, double *coefficient) {
+    const int32_t period = 1 + take(run, 16);
+    for (int32_t i = 0; i < rows; i++) {
+        coefficient[i] = i < period ? ldexp(1, take(run, 32)) : coefficient[i - period];
+    }
+    for (int32_t left = take(run, 8); left > 0; left--) {
+        const int32_t first = take_large(run, rows);
+        const int32_t end = first + 1 + take(run, 256);
+        const double value = take_real(run);
+        for (int32_t i = first; i < end && i < rows; i++) {
+            coefficient[i] = value;
+        }
+    }
+}
+
+/* Each row is coupled to the rows at up to three distances, as in a periodic grid of as many
+ * dimensions. A common factor of the distances scatters the neighbours. */
+static void take_grid(struct run *run, struct arrays *a) {
+    static const int32_t sizes[] = {101, 211, 307, 601, 701, 809, 2999}; /* primes */
+    const int32_t n = a->rows = sizes[take(run, sizeof sizes / sizeof *sizes)];
+    const int32_t shuffle = 1 + take(run, 2) * take(run, 100);
+    const int32_t steps[3] = {shuffle, shuffle * take(run, 32) % n, shuffle * take(run, 100) % n};
+    const double sign = take(run, 8) == 1 ? 1 : -1;
+    const double ground = take_real(run);
+    double coefficient[MOST_ROWS];
+    take_coefficients(run, n, coefficient);
+    for (int32_t i = 0, p = 0; i < n; a->ptr[++i] = p) {
+        const int32_t diagonal = p++;
+        a->col[diagonal] = i;
+        a->val[diagonal] = i % 64 == 0 ? ground * coefficient[i] : 0;
+        for (int32_t k = 0; k < 6; k++) {
+            const int32_t j = (k < 3 ? i + steps[k] : i + n - steps[k - 3]) % n;
+            if (j != i) {
+                const double w = fmin(coefficient[i], coefficient[j]);
+                a->val[diagonal] += w;
+                a->col[p] = j;
+                a->val[p++] = sign * w;
+            }
+        }
+    }
+}
+
+static emcs_status call_with_matrix(struct run *run,
+                                    void (*take_matrix)(struct run *, struct arrays *)) {
     struct arrays a = {0};
     const char *triangle = "";
-    (arbitrary ? take_arbitrary : take_diffusion)(run, &a);
+    take_matrix(run, &a);
     (void)emcs_get_choice(run->s, "triangle", &triangle);
     run->plain &= strcmp(triangle, "full") == 0;
     const emcs_status status = emcs_set_matrix(run->s, a.rows, a.ptr, a.col, a.val);
-    run->matrix = status == EMCS_OK ? a : run->matrix;
+    if (status == EMCS_OK) {
+        run->matrix = a;
+    }
     return status;
 }
 
 static emcs_status call_with_values(struct run *run) {
     struct arrays a = run->matrix;
     const double factor = take_real(run);
-    for (int32_t p = 0; p < MOST_ENTRIES; p++) {
+    for (int32_t p = 0; p < a.ptr[a.rows]; p++) {
         a.val[p] *= factor;
     }
-    a.val[take(run, 256)] *= take_real(run);
+    a.val[take_large(run, a.ptr[a.rows] + 1)] *= take_real(run);
     const emcs_status status = emcs_set_values(run->s, a.val);
-    run->matrix = status == EMCS_OK ? a : run->matrix;
+    if (status == EMCS_OK) {
+        run->matrix = a;
+    }
     return status;
 }
 
@@ -136,9 +197,12 @@ static emcs_status call_with_vectors(struct run *run) {
     double b[MOST_ROWS * MOST_VECTORS] = {0};
     double x[MOST_ROWS * MOST_VECTORS] = {0};
     const int32_t count = take(run, MOST_VECTORS + 1);
-    for (int32_t left = take(run, 16); left > 0; left--) {
-        b[take(run, 256)] = take_real(run);
-        x[take(run, 256)] = take_real(run);
+    const int32_t size = run->matrix.rows * (count + (count == 0));
+    run->work += size / 4;
+    for (int32_t left = take(run, 16); size > 0 && left > 0; left--) {
+        const int32_t at = take_large(run, size);
+        b[at] = take_real(run);
+        x[at] = take_real(run);
     }
     if (count == 0) {
         return emcs_apply(run->s, b, x);
@@ -152,14 +216,16 @@ static emcs_status call_with_vectors(struct run *run) {
 
 static emcs_status call_next(struct run *run) {
     struct arrays basis;
-    const int32_t kind = take(run, 8);
+    const int32_t kind = take(run, 9);
     double count = 0;
     switch (kind) {
     case 0:
+        run->work += run->matrix.rows;
         return emcs_build_coarse(run->s);
     case 1:
+        return call_with_matrix(run, take_diffusion);
     case 2:
-        return call_with_matrix(run, kind == 2);
+        return call_with_matrix(run, take_arbitrary);
     case 3:
         return call_with_values(run);
     case 4:
@@ -168,6 +234,8 @@ static emcs_status call_next(struct run *run) {
         return call_with_option(run);
     case 6:
         return call_with_vectors(run);
+    case 7:
+        return call_with_matrix(run, take_grid);
     default:
         (void)emcs_get_number(run->s, "basis_count", &count);
         return emcs_get_basis(run->s, count > MOST_ROWS ? 0 : MOST_ENTRIES, basis.ptr, basis.col,
@@ -181,7 +249,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     (void)emcs_set_number(run.s, "max_iterations", 50);
     (void)emcs_set_number(run.s, "multiplier_max_iterations", 20);
     (void)emcs_set_choice(run.s, "method", emcs_choice_name("method", take(&run, 3)));
-    for (int32_t calls = 0; calls < MOST_CALLS && run.at < run.end; calls++) {
+    (void)emcs_set_choice(run.s, "simd", emcs_choice_name("simd", take(&run, 6)));
+    for (int32_t calls = 0; calls < MOST_CALLS && run.at < run.end && run.work < MOST_WORK;
+         calls++) {
         const emcs_status status = call_next(&run);
         INSIST((status == EMCS_OK) == (emcs_message(run.s)[0] == '\0'));
     }

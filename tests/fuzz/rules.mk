@@ -9,9 +9,14 @@ $(FUZZ)/market $(FUZZ)/field: $(FUZZ)/%: tests/fuzz/%.c $(READERS)
 	@mkdir -p $@-corpus
 	$(FUZZ_COMPILE) -o $@ $^ -lm
 
-$(FUZZ)/calls: tests/fuzz/calls.c emcs.c
+# Tracing each comparison would slow the numerical loops severalfold, and guides nothing there.
+$(FUZZ)/emcs.o: emcs.c emcs.h
+	@mkdir -p $(@D)
+	$(FUZZ_COMPILE) -fno-sanitize-coverage=trace-cmp -c -o $@ $<
+
+$(FUZZ)/calls: tests/fuzz/calls.c $(FUZZ)/emcs.o
 	@mkdir -p $@-corpus
-	$(FUZZ_COMPILE) -DEMCS_NO_SIMD -o $@ $^ -lm
+	$(FUZZ_COMPILE) -o $@ $^ -lm
 
 fuzz-%: $(FUZZ)/%
 	$< -max_total_time=$(SECONDS) -max_len=1024 -timeout=20 -artifact_prefix=$<- \
