@@ -39,6 +39,7 @@
     X(saddle_work, 48)                                                                             \
     X(schwarz_level, 352)                                                                          \
     X(seat, 8)                                                                                     \
+    X(shape, 64)                                                                                   \
     X(sliced_level, 416)                                                                           \
     X(smw, 256)                                                                                    \
     X(span, 8)                                                                                     \
@@ -47,8 +48,7 @@
     X(spectral_handover, 160)                                                                      \
     X(survey, 96)                                                                                  \
     X(values_piece, 16)                                                                            \
-    X(worker, 64)                                                                                  \
-    X(shape, 64)
+    X(worker, 64)
 
 #define ROOM_DECLARATION(name, bytes) struct name;
 STRUCT_ROOMS(ROOM_DECLARATION)
