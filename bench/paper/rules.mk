@@ -4,7 +4,7 @@ $(BUILD)/paper: $(call objects,bench/paper/*.c examples/models/*.c examples/io/*
 	$(LINK)
 
 # The tests run a few rows of the tables.
-$(BUILD)/run-tests: $(call objects,$(addprefix bench/paper/,experiment.c published_*.c robustness.c skeleton.c table.c))
+$(BUILD)/run-tests $(BUILD)/coverage/run-tests: $(call objects,$(addprefix bench/paper/,experiment.c published_*.c robustness.c skeleton.c table.c))
 
 .PHONY: paper
 paper: $(BUILD)/paper

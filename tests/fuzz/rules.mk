@@ -20,4 +20,4 @@ $(FUZZ)/calls: tests/fuzz/calls.c $(FUZZ)/emcs.o
 
 fuzz-%: $(FUZZ)/%
 	$< -max_total_time=$(SECONDS) -max_len=1024 -timeout=20 -artifact_prefix=$<- \
-		$(if $(filter calls,$*),,-dict=tests/fuzz/words.dict) $<-corpus
+		$(if $(filter calls,$*),-len_control=0,-dict=tests/fuzz/words.dict) $<-corpus
