@@ -207,11 +207,6 @@ TEST(ldl_counts_a_huge_factor_without_taking_it) {
     CHECK(sparse_ldl_count(&ldl, n, a.ptr, a.col, NULL,
                            NEW(&f.keep, char, sparse_ldl_count_bytes(n))));
     CHECK(ldl.nonzeros == (int64_t)n * (n + 1) / 2);
-
-    struct direct direct = {.plan = {.rows = n, .storage = ldl.storage}};
-    int32_t bad_row = 0;
-    CHECK(!direct_factor(&f.keep, &direct, &a, 0, &bad_row));
-    CHECK(f.env.report.status == EMCS_TOO_LARGE && direct.storage == NULL);
     fixture_close(&f);
 }
 

@@ -148,7 +148,7 @@ static struct matrix grid_of_dimension(int32_t dimension, int32_t side) {
 }
 
 TEST(memory_is_not_asked_for_a_factor_past_2_to_the_31_entries) {
-    enum { BUFFER_BYTES = 400 << 20 };
+    enum { BUFFER_BYTES = 200 << 20 };
     if (getenv("SIMD") != NULL) {
         skip_test("it takes seconds, and reaches no kernel");
         return;

@@ -54,6 +54,14 @@ static bool choose_order(struct arena *scratch, const struct csr *pattern,
 
 static bool build_plan(struct arena *keep, const struct csr *pattern,
                        const struct counted_order *chosen, struct factor_plan *plan) {
+    /* The structure of such a factor may itself take gigabytes. */
+    if (chosen->ldl.storage > FACTOR_MAX_STORAGE) {
+        plan->flops = chosen->ldl.flops;
+        return fail(keep->env, EMCS_TOO_LARGE,
+                    "the factor of a matrix of %d rows would have %D entries, and the limit is %d; "
+                    "use method=schwarz with the automatic hierarchy",
+                    pattern->rows, chosen->ldl.storage, (int32_t)FACTOR_MAX_STORAGE);
+    }
     struct sparse_ldl *ldl = NEW(keep, struct sparse_ldl, 1);
     void *structure = NEW(keep, char, chosen->ldl.structure_bytes);
     if (ldl == NULL || structure == NULL) {
@@ -110,12 +118,6 @@ EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, cons
                                  double drop, int32_t *bad_row) {
     struct env *env = keep->env;
     const struct factor_plan *plan = &direct->plan;
-    if (plan->storage > FACTOR_MAX_STORAGE) {
-        return fail(env, EMCS_TOO_LARGE,
-                    "the factor of a matrix of %d rows would have %D entries, and the limit is %d; "
-                    "use method=schwarz with the automatic hierarchy",
-                    plan->rows, plan->storage, (int32_t)FACTOR_MAX_STORAGE);
-    }
     if (direct->storage == NULL) {
         direct->work = NEW(keep, double, plan->solve_work);
         direct->storage = NEW(keep, double, plan->storage);

@@ -16,8 +16,8 @@ struct factor_plan {
     const struct sparse_ldl *structure;
 };
 
-/* Takes memory for the structure alone, however large the factor is. Keeps no pointer into
- * `pattern`, and fails if that is not symmetric. */
+/* Takes memory for the structure alone. Keeps no pointer into `pattern`, and fails if that is not
+ * symmetric, or if the factor is too large; of the plan it then sets only `flops`. */
 EMCS_INTERNAL bool factor_analyse(struct arena *keep, const struct csr *pattern,
                                   struct factor_plan *plan);
 
@@ -32,7 +32,7 @@ EMCS_INTERNAL int32_t factor_compute(const struct kernels *kernels, const struct
 EMCS_INTERNAL void factor_solve(const struct kernels *kernels, const struct factor_plan *plan,
                                 const double *storage, int32_t width, double *x, double *work);
 
-/* direct_factor refuses a plan with more storage than this: 16 GB, and minutes of work. */
+/* factor_analyse refuses a factor with more storage than this: 16 GB, and minutes of work. */
 #define FACTOR_MAX_STORAGE INT32_MAX
 
 /* One matrix with its own plan and storage. */
