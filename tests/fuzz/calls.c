@@ -199,6 +199,9 @@ static emcs_status call_with_vectors(struct run *run) {
     const int32_t count = take(run, MOST_VECTORS + 1);
     const int32_t size = run->matrix.rows * (count + (count == 0));
     run->work += size / 4;
+    for (int32_t i = 0, dense = take(run, 2) == 0; dense && i < size; i++) {
+        b[i] = i % 3 - 1;
+    }
     for (int32_t left = take(run, 16); size > 0 && left > 0; left--) {
         const int32_t at = take_large(run, size);
         b[at] = take_real(run);
@@ -214,14 +217,20 @@ static emcs_status call_with_vectors(struct run *run) {
     return status;
 }
 
+/* A build that succeeds is used at once: chance alone seldom puts a solve after it. */
+static emcs_status call_build(struct run *run) {
+    run->work += run->matrix.rows;
+    const emcs_status status = emcs_build_coarse(run->s);
+    return status == EMCS_OK ? call_with_vectors(run) : status;
+}
+
 static emcs_status call_next(struct run *run) {
     struct arrays basis;
     const int32_t kind = take(run, 9);
     double count = 0;
     switch (kind) {
     case 0:
-        run->work += run->matrix.rows;
-        return emcs_build_coarse(run->s);
+        return call_build(run);
     case 1:
         return call_with_matrix(run, take_diffusion);
     case 2:
@@ -244,12 +253,15 @@ static emcs_status call_next(struct run *run) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    static const char *const shaping[] = {"simd", "coarse", "cycle", "multiplier"};
     struct run run = {.at = bytes, .end = bytes + size, .plain = true};
     INSIST(emcs_create(&run.s, NULL) == EMCS_OK);
     (void)emcs_set_number(run.s, "max_iterations", 50);
     (void)emcs_set_number(run.s, "multiplier_max_iterations", 20);
     (void)emcs_set_choice(run.s, "method", emcs_choice_name("method", take(&run, 3)));
-    (void)emcs_set_choice(run.s, "simd", emcs_choice_name("simd", take(&run, 6)));
+    for (int32_t k = 0; k < (int32_t)(sizeof shaping / sizeof *shaping); k++) {
+        (void)emcs_set_choice(run.s, shaping[k], emcs_choice_name(shaping[k], take(&run, 16)));
+    }
     for (int32_t calls = 0; calls < MOST_CALLS && run.at < run.end && run.work < MOST_WORK;
          calls++) {
         const emcs_status status = call_next(&run);
