@@ -7788,8 +7788,8 @@ struct factor_plan {
     const struct sparse_ldl *structure;
 };
 
-/* Takes memory for the structure alone, however large the factor is. Keeps no pointer into
- * `pattern`, and fails if that is not symmetric. */
+/* Takes memory for the structure alone. Keeps no pointer into `pattern`, and fails if that is not
+ * symmetric, or if the factor is too large; of the plan it then sets only `flops`. */
 EMCS_INTERNAL bool factor_analyse(struct arena *keep, const struct csr *pattern,
                                   struct factor_plan *plan);
 
@@ -7804,7 +7804,7 @@ EMCS_INTERNAL int32_t factor_compute(const struct kernels *kernels, const struct
 EMCS_INTERNAL void factor_solve(const struct kernels *kernels, const struct factor_plan *plan,
                                 const double *storage, int32_t width, double *x, double *work);
 
-/* direct_factor refuses a plan with more storage than this: 16 GB, and minutes of work. */
+/* factor_analyse refuses a factor with more storage than this: 16 GB, and minutes of work. */
 #define FACTOR_MAX_STORAGE INT32_MAX
 
 /* One matrix with its own plan and storage. */
@@ -9024,6 +9024,14 @@ static bool choose_order(struct arena *scratch, const struct csr *pattern,
 
 static bool build_plan(struct arena *keep, const struct csr *pattern,
                        const struct counted_order *chosen, struct factor_plan *plan) {
+    /* The structure of such a factor may itself take gigabytes. */
+    if (chosen->ldl.storage > FACTOR_MAX_STORAGE) {
+        plan->flops = chosen->ldl.flops;
+        return fail(keep->env, EMCS_TOO_LARGE,
+                    "the factor of a matrix of %d rows would have %D entries, and the limit is %d; "
+                    "use method=schwarz with the automatic hierarchy",
+                    pattern->rows, chosen->ldl.storage, (int32_t)FACTOR_MAX_STORAGE);
+    }
     struct sparse_ldl *ldl = NEW(keep, struct sparse_ldl, 1);
     void *structure = NEW(keep, char, chosen->ldl.structure_bytes);
     if (ldl == NULL || structure == NULL) {
@@ -9080,12 +9088,6 @@ EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, cons
                                  double drop, int32_t *bad_row) {
     struct env *env = keep->env;
     const struct factor_plan *plan = &direct->plan;
-    if (plan->storage > FACTOR_MAX_STORAGE) {
-        return fail(env, EMCS_TOO_LARGE,
-                    "the factor of a matrix of %d rows would have %D entries, and the limit is %d; "
-                    "use method=schwarz with the automatic hierarchy",
-                    plan->rows, plan->storage, (int32_t)FACTOR_MAX_STORAGE);
-    }
     if (direct->storage == NULL) {
         direct->work = NEW(keep, double, plan->solve_work);
         direct->storage = NEW(keep, double, plan->storage);
