@@ -9,8 +9,31 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A method: a route, its options, and what stands in for the constants. */
+struct recipe {
+    enum route route;
+    enum { NO_MODES, NEAR_NULL, BLOCKS } modes;
+    const char *options;
+};
+
+/* The first ROUTE_COUNT have default options, and NULL follows the last. */
+const struct recipe *recipe_at(int32_t k);
+
+/* Whether the options hold these words. */
+bool recipe_has(const struct recipe *recipe, const char *words);
+
+/* Names the recipe for any failure that follows. */
+void recipe_context(const struct recipe *recipe, int32_t rows);
+
+/* A handle with the matrix, all that the recipe needs, and further options. */
+emcs *recipe_open(const struct recipe *recipe, const struct matrix *a, const char *options);
+
+/* Gives a basis on n nodes, counted from `base`, if the recipe needs one. */
+void recipe_give_basis(const struct recipe *recipe, emcs *s, int32_t n, int32_t base);
+
 /* A unit_grid with x = 1 as its solution, for the test to change. */
 struct trial {
+    const struct recipe *recipe;
     enum route route;
     int32_t nx, ny, n;
     struct matrix a;
@@ -18,30 +41,14 @@ struct trial {
     emcs *s; /* from trial_solve */
 };
 
-/* The small grid is a line of `small` nodes. The large one has coarse levels. */
-static inline void for_each_trial(int32_t small, double ground, void (*test)(struct trial *)) {
-    for (int32_t k = 0; k < 2 * ROUTE_COUNT; k++) {
-        const bool large = k >= ROUTE_COUNT;
-        struct trial t = {
-            .route = (enum route)(k % ROUTE_COUNT), .nx = large ? 40 : small, .ny = large ? 20 : 1};
-        t.a = unit_grid(t.nx, t.ny, ground);
-        t.n = t.a.rows;
-        t.expected = vector_filled(t.n, 1);
-        t.b = vector_product(&t.a, t.expected);
-        t.x = vector_filled(t.n, NAN);
-        check_context("%d rows, route %d", t.n, (int)t.route);
-        test(&t);
-        emcs_destroy(t.s);
-        matrix_free(&t.a);
-        free(t.b);
-        free(t.x);
-        free(t.expected);
-    }
-}
+/* The small grid is a line of `small` nodes. The large one has coarse levels. The first runs the
+ * routes with their default options, and the second every recipe. */
+void for_each_trial(int32_t small, double ground, void (*test)(struct trial *));
+void for_every_method(int32_t small, double ground, void (*test)(struct trial *));
 
 static inline void trial_open(struct trial *t, const char *options) {
     emcs_destroy(t->s);
-    t->s = solver_routed(&t->a, t->route, options);
+    t->s = recipe_open(t->recipe, &t->a, options);
 }
 
 /* The first failure of a build and a solve on the open handle, or else the solve's status. */

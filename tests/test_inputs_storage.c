@@ -61,7 +61,8 @@ static void check_new_values(struct trial *t, struct matrix *stored, int32_t ent
 
 static void every_form(struct trial *t) {
     trial_solve(t);
-    CHECK(t->n < 100 || t->route == ROUTE_DIRECT || solver_reading(t->s, "level_count") > 1);
+    CHECK(t->n < 100 || t->route == ROUTE_DIRECT || recipe_has(t->recipe, "none") ||
+          solver_reading(t->s, "level_count") > 1);
     memcpy(t->expected, t->x, (size_t)t->n * sizeof *t->x);
     for (enum form form = DESCENDING; form < FORM_COUNT; form++) {
         struct matrix stored = matrix_in_form(&t->a, form);
@@ -76,7 +77,7 @@ static void every_form(struct trial *t) {
 }
 
 TEST(inputs_in_every_form_give_the_same_bits) {
-    for_each_trial(3, 1, every_form);
+    for_every_method(3, 1, every_form);
 }
 
 static void one_entry_twice(struct trial *t) {
@@ -91,7 +92,7 @@ static void one_entry_twice(struct trial *t) {
 }
 
 TEST(inputs_with_duplicates_are_summed) {
-    for_each_trial(1, 1, one_entry_twice);
+    for_every_method(1, 1, one_entry_twice);
 }
 
 static void one_based(struct trial *t) {
@@ -111,6 +112,7 @@ static void one_based(struct trial *t) {
         raise_by_one(sets.rows + 1, sets.ptr);
         CHECK_STATUS(t->s, emcs_set_supports(t->s, sets.rows, sets.ptr, sets.col), EMCS_OK);
     }
+    recipe_give_basis(t->recipe, t->s, t->n, 1);
     check_same_bits(t);
     check_new_values(t, &t->a, entries);
     t->a.val[0] = NAN;
@@ -126,7 +128,7 @@ static void one_based(struct trial *t) {
 }
 
 TEST(inputs_from_one_give_the_same_bits) {
-    for_each_trial(3, 1, one_based);
+    for_every_method(3, 1, one_based);
 }
 
 static void wrong_triangle(struct trial *t) {
@@ -146,7 +148,7 @@ static void wrong_triangle(struct trial *t) {
 }
 
 TEST(inputs_of_the_wrong_triangle_name_the_option) {
-    for_each_trial(3, 1, wrong_triangle);
+    for_every_method(3, 1, wrong_triangle);
 }
 
 static void changing_values(struct trial *t) {
@@ -172,7 +174,7 @@ static void changing_values(struct trial *t) {
 }
 
 TEST(inputs_of_new_values_may_vanish_return_and_change_units) {
-    for_each_trial(3, 1, changing_values);
+    for_every_method(3, 1, changing_values);
 }
 
 static void asymmetric(struct trial *t) {
@@ -193,8 +195,8 @@ static void speck_without_mirror_image(struct trial *t) {
 }
 
 TEST(inputs_must_be_symmetric_up_to_rounding) {
-    for_each_trial(2, 1, asymmetric);
-    for_each_trial(3, 1, speck_without_mirror_image);
+    for_every_method(2, 1, asymmetric);
+    for_every_method(3, 1, speck_without_mirror_image);
 }
 
 /* Equal entries on one antidiagonal, whose distances from the diagonal add up to zero. */
@@ -235,5 +237,5 @@ static void not_finite(struct trial *t) {
 }
 
 TEST(inputs_that_are_not_finite_are_refused_with_their_place) {
-    for_each_trial(3, 1, not_finite);
+    for_every_method(3, 1, not_finite);
 }

@@ -34,7 +34,7 @@ static void identity_rows(struct trial *t) {
 }
 
 TEST(inputs_with_identity_rows_and_their_columns_kept) {
-    for_each_trial(3, 1, identity_rows);
+    for_every_method(3, 1, identity_rows);
 }
 
 static void penalties(struct trial *t) {
@@ -52,7 +52,7 @@ static void penalties(struct trial *t) {
 }
 
 TEST(inputs_with_penalty_diagonals) {
-    for_each_trial(5, 1, penalties);
+    for_every_method(5, 1, penalties);
 }
 
 static void dirichlet_list(struct trial *t) {
@@ -79,8 +79,8 @@ static void dirichlet_list(struct trial *t) {
 }
 
 TEST(inputs_with_a_dirichlet_list) {
-    for_each_trial(5, 0, dirichlet_list);
-    for_each_trial(2, 0, dirichlet_list);
+    for_every_method(5, 0, dirichlet_list);
+    for_every_method(2, 0, dirichlet_list);
 }
 
 static void signs_and_units(struct trial *t) {
@@ -107,10 +107,10 @@ static void solution_overflows(struct trial *t) {
 }
 
 TEST(inputs_of_either_sign_and_in_any_units) {
-    for_each_trial(3, 1, signs_and_units);
-    for_each_trial(3, 1, solution_underflows);
-    for_each_trial(3, 1, solution_overflows);
-    for_each_trial(1, 1, solution_overflows);
+    for_every_method(3, 1, signs_and_units);
+    for_every_method(3, 1, solution_underflows);
+    for_every_method(3, 1, solution_overflows);
+    for_every_method(1, 1, solution_overflows);
 }
 
 static void indefinite(struct trial *t) {
@@ -127,7 +127,7 @@ static void indefinite(struct trial *t) {
 }
 
 TEST(inputs_that_are_indefinite_never_succeed) {
-    for_each_trial(2, 1, indefinite);
+    for_every_method(2, 1, indefinite);
 }
 
 static void neumann(struct trial *t) {
@@ -148,21 +148,23 @@ static void neumann(struct trial *t) {
 }
 
 TEST(inputs_of_pure_neumann_problems_have_zero_mean_or_are_inconsistent) {
-    for_each_trial(2, 0, neumann);
+    for_every_method(2, 0, neumann);
 }
 
 TEST(inputs_of_pure_neumann_problems_at_high_contrast) {
-    for (int32_t k = 0; k < 3 * ROUTE_COUNT; k++) {
-        const double contrast = pow(1e4, 1 + (k >= ROUTE_COUNT) + (k >= 2 * ROUTE_COUNT));
-        check_context("contrast %g, route %d", contrast, k % ROUTE_COUNT);
-        struct matrix a = model_matrix("inclusions2d", 32, contrast);
+    for (int32_t k = 0; recipe_at(k / 3) != NULL; k++) {
+        const double contrast = pow(1e4, 1 + k % 3);
+        const struct recipe *recipe = recipe_at(k / 3);
+        struct matrix a = model_matrix("inclusions2d", k / 3 < ROUTE_COUNT ? 32 : 16, contrast);
+        check_context("contrast %g, route %d, modes %d, %s", contrast, (int)recipe->route,
+                      (int)recipe->modes, recipe->options);
         double *x = vector_filled(a.rows, 1);
         double *b = vector_product(&a, x);
         for (int32_t i = 0; i < a.rows; i++) {
             *matrix_entry(&a, i, i) -= b[i];
             b[i] = (i == 0) - (i == a.rows - 1);
         }
-        emcs *s = solver_routed(&a, (enum route)(k % ROUTE_COUNT), "");
+        emcs *s = recipe_open(recipe, &a, "");
         CHECK_STATUS(s, emcs_build_coarse(s), EMCS_OK);
         CHECK(solver_solves(s, &a, b, x));
         /* These supports ignore the inclusions, and take hundreds of iterations at 1e12. */
@@ -203,7 +205,7 @@ static void separate_parts(struct trial *t) {
 }
 
 TEST(inputs_in_separate_parts_are_judged_alone) {
-    for_each_trial(6, 1, separate_parts);
+    for_every_method(6, 1, separate_parts);
 }
 
 enum support_fault { NODE_IN_NONE, EMPTY_SUPPORT, NODE_TWICE, EQUAL_SUPPORTS, ONE_FOR_ALL };
@@ -245,8 +247,8 @@ static void bad_supports(struct trial *t) {
 }
 
 TEST(inputs_with_bad_supports_are_solved_or_named) {
-    for_each_trial(6, 1, bad_supports);
-    for_each_trial(6, 0, bad_supports);
+    for_every_method(6, 1, bad_supports);
+    for_every_method(6, 0, bad_supports);
 }
 
 static void nothing_to_do(struct trial *t) {
@@ -265,7 +267,7 @@ static void nothing_to_do(struct trial *t) {
 }
 
 TEST(inputs_with_nothing_to_do_take_no_iteration) {
-    for_each_trial(3, 1, nothing_to_do);
+    for_every_method(3, 1, nothing_to_do);
 }
 
 static void wild_guess(struct trial *t) {
@@ -280,7 +282,7 @@ static void wild_guess(struct trial *t) {
 }
 
 TEST(inputs_with_a_wild_guess_are_still_solved) {
-    for_each_trial(3, 1, wild_guess);
+    for_every_method(3, 1, wild_guess);
 }
 
 static void out_of_reach(struct trial *t) {
@@ -299,70 +301,5 @@ static void out_of_reach(struct trial *t) {
 }
 
 TEST(inputs_whose_tolerance_is_out_of_reach_say_so) {
-    for_each_trial(2, 0, out_of_reach);
-}
-
-/* Solves for b = 1, and returns peak_bytes. */
-static double peak_of_solve(const struct matrix *a, enum route route) {
-    double *b = vector_filled(a->rows, 1);
-    double *x = vector_filled(a->rows, 0);
-    emcs *s = solver_routed(a, route, "");
-    CHECK_STATUS(s, emcs_build_coarse(s), EMCS_OK);
-    CHECK(solver_solves(s, a, b, x));
-    const double peak = solver_reading(s, "peak_bytes");
-    emcs_destroy(s);
-    free(b);
-    free(x);
-    return peak;
-}
-
-TEST(inputs_with_nothing_to_coarsen_take_linear_memory) {
-    const int32_t sizes[] = {1, 100000};
-    for (int32_t k = 0; k < 2; k++) {
-        const int32_t n = sizes[k];
-        struct matrix a = matrix_create(n, (size_t)n);
-        for (int32_t i = 0; i < n; i++) {
-            a.ptr[i + 1] = i + 1;
-            a.col[i] = i;
-            a.val[i] = 1;
-        }
-        for (enum route route = ROUTE_AUTO; route < ROUTE_COUNT; route++) {
-            CHECK_AT_MOST(peak_of_solve(&a, route), 20000 + 100.0 * n);
-        }
-        matrix_free(&a);
-    }
-}
-
-/* `a` with one more node, joined to every other. */
-static struct matrix with_well(const struct matrix *a) {
-    const int32_t n = a->rows;
-    struct matrix out = matrix_create(n + 1, (size_t)a->ptr[n] + 2 * (size_t)n + 1);
-    int32_t q = 0;
-    for (int32_t i = 0; i < n; i++) {
-        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-            out.col[q] = a->col[p];
-            out.val[q++] = a->val[p] + (a->col[p] == i);
-        }
-        out.col[q] = n;
-        out.val[q++] = -1;
-        out.ptr[i + 1] = q;
-    }
-    for (int32_t j = 0; j <= n; j++) {
-        out.col[q] = j;
-        out.val[q++] = j < n ? -1 : n;
-    }
-    out.ptr[n + 1] = q;
-    return out;
-}
-
-TEST(inputs_with_a_dense_row_take_linear_memory) {
-    struct matrix grid = unit_grid(100, 100, 1);
-    struct matrix well = with_well(&grid);
-    for (enum route route = ROUTE_AUTO; route <= ROUTE_DIRECT; route++) {
-        check_context("route %d", (int)route);
-
-        CHECK_AT_MOST(peak_of_solve(&well, route), 2 * peak_of_solve(&grid, route));
-    }
-    matrix_free(&grid);
-    matrix_free(&well);
+    for_every_method(2, 0, out_of_reach);
 }

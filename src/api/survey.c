@@ -4,9 +4,6 @@
 #include "linear/locality.h"
 #include "linear/network.h"
 
-/* A diagonal this many times the rest of its row is a penalty. */
-#define PENALTY_RATIO 1e4
-
 struct survey_job {
     const struct csr *a;
     uint8_t *kind;

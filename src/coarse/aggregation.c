@@ -3,6 +3,7 @@
 #include "coarse/cover.h"
 #include "linear/product.h"
 #include "linear/sets.h"
+#include "linear/wells.h"
 
 /* The safe weight of a row is this over its absolute sum. Below 2 no step raises the energy of a
  * function; nearer to 2, the roughest part of it is damped less. */
@@ -77,22 +78,29 @@ static bool aggregate_indicators(struct arena *keep, const struct level_problem 
     return !failed(keep->env);
 }
 
-/* I - W A, on the pattern of A. */
+/* I - W A, with W = 0 at a well, where every function would meet. */
 static bool smoothing_step(struct arena *keep, const struct csr *a, double weight,
                            struct csr *out) {
-    *out = *a;
-    out->val = NEW(keep, double, csr_entries(a));
-    for (int32_t i = 0; out->val != NULL && i < a->rows; i++) {
+    if (!csr_create(keep, a->rows, a->cols, csr_entries(a), true, out)) {
+        return false;
+    }
+    for (int32_t i = 0, at = 0; i < a->rows; out->ptr[++i] = at) {
+        if (row_is_well(a, i)) {
+            out->col[at] = i;
+            out->val[at++] = 1;
+            continue;
+        }
         double size = 0;
         for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
             size += fabs(a->val[p]);
         }
         const double row_weight = weight > 0 ? weight : SAFE_DAMPING / size;
         for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-            out->val[p] = (a->col[p] == i) - row_weight * a->val[p];
+            out->col[at] = a->col[p];
+            out->val[at++] = (a->col[p] == i) - row_weight * a->val[p];
         }
     }
-    return out->val != NULL;
+    return true;
 }
 
 static bool smoothing_check(struct env *env, const struct csr *functions) {

@@ -4,6 +4,7 @@
 
 #include "linear/product.h"
 #include "linear/sets.h"
+#include "linear/wells.h"
 #include "schwarz/schwarz.h"
 #include "schwarz/submatrix.h"
 
@@ -13,6 +14,29 @@ struct extension {
     struct csr functions; /* row K lists those that touch cell K */
     struct csr by_node;   /* the result */
 };
+
+/* The skeleton by node. A well off it would join all cells into one, and every function would fill
+ * that; so it gets a function of its own. */
+static bool extension_skeleton(struct arena *keep, const struct csr *matrix,
+                               const struct csr *skeleton, struct csr *out) {
+    struct csr given;
+    if (!csr_transpose(keep, skeleton, &given) ||
+        !csr_create(keep, given.rows, given.cols, (int64_t)csr_entries(&given) + matrix->rows, true,
+                    out)) {
+        return false;
+    }
+    for (int32_t i = 0, at = 0; i < given.rows; out->ptr[++i] = at) {
+        for (int32_t p = given.ptr[i]; p < given.ptr[i + 1]; p++) {
+            out->col[at] = given.col[p];
+            out->val[at++] = given.val[p];
+        }
+        if (at == out->ptr[i] && i < matrix->rows && row_is_well(matrix, i)) {
+            out->col[at] = out->cols++;
+            out->val[at++] = 1;
+        }
+    }
+    return true;
+}
 
 static bool extension_find_cells(struct arena *keep, const struct csr *matrix,
                                  const struct csr *given, struct extension *e) {
@@ -98,7 +122,7 @@ EMCS_INTERNAL bool harmonic_basis(struct arena *keep, const struct csr *matrix,
     struct extension e;
     struct family family;
     struct schwarz cells;
-    if (csr_transpose(&scratch, skeleton, &given) &&
+    if (extension_skeleton(&scratch, matrix, skeleton, &given) &&
         extension_find_cells(&scratch, matrix, &given, &e) &&
         extension_find_loads(&scratch, natural, &given, &e) &&
         extension_lay_out(&scratch, &given, &e) &&

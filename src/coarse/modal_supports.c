@@ -2,6 +2,7 @@
 
 #include "coarse/bodies.h"
 #include "coarse/matching.h"
+#include "coarse/supports_found.h"
 #include "linear/assembly.h"
 #include "linear/product.h"
 #include "linear/sets.h"
@@ -172,7 +173,8 @@ EMCS_INTERNAL bool modal_supports_find(struct arena *keep, const struct csr *a,
     const bool done =
         sets_from_labels(&scratch, a->rows, modes->node, modes->nodes, &nodes.rows_of_node) &&
         network_assemble(&scratch, modes->nodes, node_graph_row, &job, &nodes.couplings) &&
-        nodes_measure(&scratch, &nodes) && nodes_cut_hinges(&scratch, modes, &nodes) &&
+        graph_ready_for_cores(keep->env, &nodes.couplings) && nodes_measure(&scratch, &nodes) &&
+        nodes_cut_hinges(&scratch, modes, &nodes) &&
         nodes_group(keep->env, &nodes.couplings, wanted, &groups) &&
         nodes_neighbours(&scratch, &nodes, &groups, &owners) &&
         csr_transpose(&scratch, &owners, &held) &&

@@ -3,6 +3,7 @@
 #include "base/compensated.h"
 #include "linear/product.h"
 #include "linear/sets.h"
+#include "linear/wells.h"
 
 /* A row sum below this fraction of the diagonal is rounding from the assembly. Kept, it would
  * outweigh the weak couplings of a ring node whose strong ones lie outside the patch. */
@@ -34,11 +35,14 @@ static void patch_fill_row(const struct patch_job *job, struct patch *patch,
     int32_t at = neumann->ptr[k];
     int32_t diagonal_at = at;
     double diagonal = patch->row_sum[k] = job->row_sum[i];
-    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-        const int32_t place = csr_find(members, 0, a->col[p]);
+    /* The shorter of the row and the patch is scanned, and the other searched. */
+    const bool by_row = csr_row_length(a, i) <= neumann->rows;
+    for (int32_t turn = 0; turn < (by_row ? csr_row_length(a, i) : neumann->rows); turn++) {
+        const int32_t p = by_row ? a->ptr[i] + turn : csr_find(a, i, patch->nodes[turn]);
+        const int32_t place = by_row ? csr_find(members, 0, a->col[p]) : turn;
         if (place == k) {
             diagonal_at = at;
-        } else if (place >= 0) {
+        } else if (place >= 0 && p >= 0) {
             diagonal -= a->val[p];
         } else {
             continue;
@@ -76,15 +80,34 @@ static bool patch_reserve(struct arena *keep, const struct csr *a, const struct 
     return csr_create(keep, size, size, entries, true, &patch->neumann);
 }
 
+/* The pattern of A, in which a well keeps only itself, and its strongest neighbour so that
+ * its patch has some energy. */
+static bool patch_reach(struct arena *keep, const struct csr *a, struct csr *out) {
+    bool *kept = NEW(keep, bool, csr_entries(a));
+    for (int32_t i = 0; kept != NULL && i < a->rows; i++) {
+        const bool well = row_is_well(a, i);
+        int32_t strongest = a->ptr[i] + (well && a->col[a->ptr[i]] == i);
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            kept[p] = !well || a->col[p] == i;
+            strongest = !kept[p] && a->val[p] < a->val[strongest] ? p : strongest;
+        }
+        kept[strongest] = true;
+    }
+    const struct csr pattern = {a->rows, a->cols, a->ptr, a->col, NULL};
+    return kept != NULL && csr_select(keep, &pattern, a->cols, kept, out);
+}
+
 /* The free nodes of each support, and their neighbours. */
 static bool patch_node_sets(struct arena *keep, const struct csr *a, const struct csr *unity,
                             struct csr *out) {
     struct arena scratch = arena_open(keep->env);
     struct csr supports = *unity;
     struct csr free_supports;
+    struct csr reach;
     supports.val = NULL;
     const bool ok = csr_select(&scratch, &supports, a->rows, NULL, &free_supports) &&
-                    csr_product(keep, &free_supports, a, out);
+                    patch_reach(&scratch, a, &reach) &&
+                    csr_product(keep, &free_supports, &reach, out);
     arena_release(&scratch);
     return ok;
 }

@@ -13,7 +13,7 @@ static const double REGION_NECK_PER_ROW = 0.13;
 struct region_work {
     int32_t *parent; /* a forest, with a tree for each group */
     double *peak;    /* at the top of a tree: the strongest coupling of a node that is averaged */
-    double *mass;    /* at the top of a tree: the sum of the diagonal over those nodes */
+    double *mass;    /* at the top of a tree: the summed mass of those nodes */
     int32_t *key;    /* the links, for sort_entries: lower for a stronger one */
     double *link;    /* beside `key`: the position in the matrix */
     int32_t *row;    /* of each position */
@@ -33,8 +33,16 @@ static int32_t region_top(int32_t *parent, int32_t k) {
     return k;
 }
 
+/* The diagonal, less a ground that outweighs the couplings: that would make each node a region, and
+ * it holds the node without one. */
 static double region_node_mass(const struct patch *patch, int32_t k) {
-    return patch->unity[k] != 0 ? patch->neumann.val[csr_find(&patch->neumann, k, k)] : 0;
+    const struct csr *a = &patch->neumann;
+    double couplings = 0;
+    for (int32_t p = a->ptr[k]; p < a->ptr[k + 1]; p++) {
+        couplings -= a->col[p] != k ? a->val[p] : 0;
+    }
+    const bool held = couplings > 0 && patch->row_sum[k] > couplings;
+    return patch->unity[k] == 0 ? 0 : held ? couplings : a->val[csr_find(a, k, k)];
 }
 
 /* Makes each node a group, and lists the negative couplings, strongest first. Gives their count. */

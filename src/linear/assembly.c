@@ -1,5 +1,7 @@
 #include "linear/assembly.h"
 
+#include "linear/wells.h"
+
 /* Each piece gets room by a sample of its rows, plus a margin. If that is too little anywhere, all
  * are built again with exact room. The stride is prime, so that it does not lock onto a grid. */
 enum { ASSEMBLY_PIECE = 1024, SAMPLE_STRIDE = 29, MARGIN_PERCENT = 30, LEAST_SAMPLES = 8 };
@@ -32,13 +34,19 @@ static void assembly_sample(void *context, int32_t piece, int32_t worker) {
     const int32_t stride = count > LEAST_SAMPLES * SAMPLE_STRIDE ? SAMPLE_STRIDE : 1;
     struct accumulator sum = job->sums[worker];
     int64_t entries = 0;
+    int32_t longest = 0;
     for (int32_t k = 0; k < count; k += stride) {
         sum.count = 0;
         (void)job->builder(job->job, rows.begin + k, worker, &sum);
         entries += sum.count + 1;
+        longest = max_int(longest, sum.count);
         accumulator_clear(&sum);
     }
-    job->needed[piece] = entries * count / piece_count(count, stride);
+    /* A well stands for itself alone. */
+    const int32_t samples = piece_count(count, stride);
+    const int64_t others = (entries - longest) * count / samples;
+    job->needed[piece] =
+        longest > well_length(count, others) ? others + longest : entries * count / samples;
 }
 
 /* Writes a row from position `at` on, the diagonal last, and returns its end. */

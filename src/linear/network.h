@@ -8,6 +8,9 @@
  * form, which would lose the diagonal in rounding. */
 #define FLUX_FORM_LIMIT 64.0
 
+/* A diagonal this many times the rest of its row is a penalty. */
+#define PENALTY_RATIO 1e4
+
 /* Loops that take the rows from a list would miss the cache on most, so they ask for them early. */
 enum { ROWS_AHEAD = 16, LINE_OF_DOUBLES = 8 };
 

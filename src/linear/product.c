@@ -1,6 +1,7 @@
 #include "linear/product.h"
 
 #include "base/compensated.h"
+#include "linear/wells.h"
 
 /* Entries of A in a piece: enough to hide the hand-over, and few enough to share out. */
 enum { PRODUCT_PIECE_ENTRIES = 16384 };
@@ -131,6 +132,9 @@ static void refine_piece(void *context, int32_t piece, int32_t worker) {
     const struct csr *product = job->product;
     const struct span rows = piece_span(piece, product_piece_rows(product), product->rows);
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        if (row_is_well(job->a, i)) {
+            continue; /* it would take the square of its length */
+        }
         for (int32_t p = product->ptr[i]; p < product->ptr[i + 1]; p++) {
             product->val[p] = refined_entry(job->a, job->b, i, product->col[p]);
         }

@@ -11,10 +11,12 @@
 #include "coarse/supports_found.h"
 #include "linear/product.h"
 #include "linear/sets.h"
+#include "linear/wells.h"
 #include "schwarz/submatrix.h"
 #include "solve/cycle.h"
 #include "solve/minimize.h"
 #include "solve/modal_level.h"
+#include "solve/penalty.h"
 
 /* A coarse function depends on the others if its pivot is below this fraction of its energy. A
  * larger value would drop functions that matter at a contrast of 1e12. */
@@ -49,6 +51,7 @@ static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
     const struct csr *own = lean ? &job->modal.found.cores : &problem->supports;
     if (csr_select(job->scratch, given ? &job->input->subdomains : own, problem->matrix->rows, NULL,
                    &job->subdomains) &&
+        (!given || wells_isolate(job->scratch, problem->matrix, &job->subdomains)) &&
         job->level->cycle == CYCLE_MULTIPLICATIVE) {
         job->colour = schwarz_colours(job->scratch, problem->matrix, &job->subdomains);
     }
@@ -370,6 +373,7 @@ EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_in
     const bool finds = input->modes.count > 0 && input->supports.rows + input->subdomains.rows == 0;
     const enum cycle usual = finds ? CYCLE_MULTIPLICATIVE : CYCLE_ADDITIVE;
     bool ok =
+        wells_isolate(&scratch, input->natural, &job.problem.supports) &&
         (!finds ||
          modal_level_supports(&scratch, input->matrix, &job.modal, &job.problem.supports)) &&
         hierarchy_level(&job, settings->cycle == CYCLE_AUTO ? usual : (enum cycle)settings->cycle);
@@ -380,7 +384,8 @@ EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_in
          (out->basis.rows == 0 ||
           basis_energy(keep->env, input->natural, &out->basis, &out->summary.energy)) &&
          hierarchy_coarse_levels(&job, &out->summary) &&
-         cycle_create(keep, finest, &out->preconditioner);
+         cycle_create(keep, finest, &out->preconditioner) &&
+         penalty_enclose(keep, input->matrix, &out->preconditioner);
     arena_release(&scratch);
     return ok;
 }

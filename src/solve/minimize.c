@@ -4,6 +4,7 @@
 #include "coarse/multiplier.h"
 #include "coarse/relaxed.h"
 #include "linear/sets.h"
+#include "linear/wells.h"
 #include "solve/pcg.h"
 
 static bool choose_multiplier_preconditioner(struct arena *keep,
@@ -63,6 +64,13 @@ static bool basis_from_multiplier(struct env *env, const struct cover *cover,
     return !failed(env);
 }
 
+/* Whether one support overlaps far more than the others do, as the ring of a well would. The exact
+ * preconditioners would factor it once for each of those. */
+static bool cover_is_lopsided(const struct cover *cover) {
+    const struct csr *neighbours = &cover->neighbours;
+    return csr_longest_row(neighbours) > well_length(neighbours->rows, csr_entries(neighbours));
+}
+
 EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover,
                                    const struct family *shared, const struct settings *settings,
                                    struct csr *basis, int32_t *iterations) {
@@ -72,7 +80,8 @@ EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover
     if (failed(keep->env)) {
         return false;
     }
-    if (settings->multiplier == MULTIPLIER_SWEEPS) {
+    if (settings->multiplier == MULTIPLIER_SWEEPS ||
+        (settings->multiplier == MULTIPLIER_AUTO && cover_is_lopsided(cover))) {
         return relaxed_basis(keep->env, cover, basis);
     }
     return basis_from_multiplier(keep->env, cover, shared, settings, basis->val, iterations);
