@@ -7003,6 +7003,9 @@ EMCS_INTERNAL bool csr_transpose(struct arena *keep, const struct csr *a, struct
  * form, which would lose the diagonal in rounding. */
 #define FLUX_FORM_LIMIT 64.0
 
+/* A diagonal this many times the rest of its row is a penalty. */
+#define PENALTY_RATIO 1e4
+
 /* Loops that take the rows from a list would miss the cache on most, so they ask for them early. */
 enum { ROWS_AHEAD = 16, LINE_OF_DOUBLES = 8 };
 
@@ -7128,6 +7131,25 @@ EMCS_INTERNAL bool network_to_csr(struct arena *keep, const struct network *a, s
 
 #endif
 
+
+/* ---- src/linear/wells.h ---- */
+/* A well is a row far longer than the others. Every coarse function that is not zero there is
+ * coupled to every other such function, so a well belongs to few sets, and draws no ring. */
+#ifndef EMCS_WELLS_H
+#define EMCS_WELLS_H
+
+
+/* The length beyond which a row is a well, in a matrix of that size. */
+EMCS_INTERNAL int64_t well_length(int32_t rows, int64_t entries);
+
+EMCS_INTERNAL bool row_is_well(const struct csr *a, int32_t i);
+
+/* Takes each well of `a` that lies in many sets out of them, and appends a set that holds it alone.
+ * If there is none, *sets stays as it is. */
+EMCS_INTERNAL bool wells_isolate(struct arena *keep, const struct csr *a, struct csr *sets);
+
+#endif
+
 /* Each piece gets room by a sample of its rows, plus a margin. If that is too little anywhere, all
  * are built again with exact room. The stride is prime, so that it does not lock onto a grid. */
 enum { ASSEMBLY_PIECE = 1024, SAMPLE_STRIDE = 29, MARGIN_PERCENT = 30, LEAST_SAMPLES = 8 };
@@ -7160,13 +7182,19 @@ static void assembly_sample(void *context, int32_t piece, int32_t worker) {
     const int32_t stride = count > LEAST_SAMPLES * SAMPLE_STRIDE ? SAMPLE_STRIDE : 1;
     struct accumulator sum = job->sums[worker];
     int64_t entries = 0;
+    int32_t longest = 0;
     for (int32_t k = 0; k < count; k += stride) {
         sum.count = 0;
         (void)job->builder(job->job, rows.begin + k, worker, &sum);
         entries += sum.count + 1;
+        longest = max_int(longest, sum.count);
         accumulator_clear(&sum);
     }
-    job->needed[piece] = entries * count / piece_count(count, stride);
+    /* A well stands for itself alone. */
+    const int32_t samples = piece_count(count, stride);
+    const int64_t others = (entries - longest) * count / samples;
+    job->needed[piece] =
+        longest > well_length(count, others) ? others + longest : entries * count / samples;
 }
 
 /* Writes a row from position `at` on, the diagonal last, and returns its end. */
@@ -7894,7 +7922,8 @@ EMCS_INTERNAL void csr_apply(struct env *env, const double *base, double sign, c
 EMCS_INTERNAL bool csr_product(struct arena *keep, const struct csr *a, const struct csr *b,
                                struct csr *out);
 
-/* Computes the values of `product`, which is A B from csr_product, again in compensated sums. */
+/* Computes the values of `product`, which is A B from csr_product, again in compensated sums,
+ * but for the rows of wells. */
 EMCS_INTERNAL void csr_product_refine(struct env *env, const struct csr *a, const struct csr *b,
                                       const struct csr *product);
 
@@ -9801,6 +9830,9 @@ static void refine_piece(void *context, int32_t piece, int32_t worker) {
     const struct csr *product = job->product;
     const struct span rows = piece_span(piece, product_piece_rows(product), product->rows);
     for (int32_t i = rows.begin; i < rows.end; i++) {
+        if (row_is_well(job->a, i)) {
+            continue; /* it would take the square of its length */
+        }
         for (int32_t p = product->ptr[i]; p < product->ptr[i + 1]; p++) {
             product->val[p] = refined_entry(job->a, job->b, i, product->col[p]);
         }
@@ -10113,6 +10145,63 @@ EMCS_INTERNAL bool sets_from_graph(struct arena *keep, const struct csr *a, cons
     const bool ok = sets_from_labels(keep, a->rows, label, count, out);
     arena_release(&scratch);
     return ok;
+}
+
+/* ---- src/linear/wells.c ---- */
+
+/* A well is this many times as long as the mean row. With less, rows of an uneven mesh would lose
+ * their overlap; with more, the wells of a coarse level would pass unseen. */
+enum { WELL_RATIO = 10 };
+
+/* On a small level no row can be that long. There this ratio suffices, with half of all columns. */
+enum { SMALL_WELL_RATIO = 3 };
+
+/* A well may stay in as many sets as there are boxes at a corner. Each costs an entry of A Phi in
+ * every row that the well touches. */
+enum { WELL_MOST_SETS = 8 };
+
+EMCS_INTERNAL int64_t well_length(int32_t rows, int64_t entries) {
+    const int64_t mean = entries / max_int(rows, 1) + 1;
+    const int64_t half = rows / 2 > SMALL_WELL_RATIO * mean ? rows / 2 : SMALL_WELL_RATIO * mean;
+    return half < WELL_RATIO * mean ? half : WELL_RATIO * mean;
+}
+
+EMCS_INTERNAL bool row_is_well(const struct csr *a, int32_t i) {
+    return csr_row_length(a, i) > well_length(a->rows, csr_entries(a));
+}
+
+/* `held` counts the sets at each well. */
+static void wells_move_out(const struct csr *sets, int32_t nodes, const int32_t *held,
+                           struct csr *out) {
+    int32_t at = 0;
+    for (out->rows = 0; out->rows < sets->rows; out->ptr[++out->rows] = at) {
+        for (int32_t p = sets->ptr[out->rows]; p < sets->ptr[out->rows + 1]; p++) {
+            out->col[at] = sets->col[p];
+            at += held[sets->col[p]] <= WELL_MOST_SETS;
+        }
+    }
+    for (int32_t i = 0; i < nodes; i++) {
+        if (held[i] > WELL_MOST_SETS) {
+            out->col[at++] = i;
+            out->ptr[++out->rows] = at;
+        }
+    }
+}
+
+EMCS_INTERNAL bool wells_isolate(struct arena *keep, const struct csr *a, struct csr *sets) {
+    const struct csr given = *sets;
+    struct arena scratch = arena_open(keep->env);
+    int32_t *held = NEW_ZEROED(&scratch, int32_t, given.rows > 0 ? a->rows : 0);
+    int32_t crowded = 0;
+    for (int32_t p = 0; held != NULL && p < csr_entries(&given); p++) {
+        crowded += row_is_well(a, given.col[p]) && held[given.col[p]]++ == WELL_MOST_SETS;
+    }
+    if (crowded > 0 && csr_fits(keep->env, (int64_t)given.rows + crowded) &&
+        csr_create(keep, given.rows + crowded, given.cols, csr_entries(&given), false, sets)) {
+        wells_move_out(&given, a->rows, held, sets);
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
 }
 
 /* ---- src/schwarz/family.c ---- */
@@ -11948,22 +12037,29 @@ static bool aggregate_indicators(struct arena *keep, const struct level_problem 
     return !failed(keep->env);
 }
 
-/* I - W A, on the pattern of A. */
+/* I - W A, with W = 0 at a well, where every function would meet. */
 static bool smoothing_step(struct arena *keep, const struct csr *a, double weight,
                            struct csr *out) {
-    *out = *a;
-    out->val = NEW(keep, double, csr_entries(a));
-    for (int32_t i = 0; out->val != NULL && i < a->rows; i++) {
+    if (!csr_create(keep, a->rows, a->cols, csr_entries(a), true, out)) {
+        return false;
+    }
+    for (int32_t i = 0, at = 0; i < a->rows; out->ptr[++i] = at) {
+        if (row_is_well(a, i)) {
+            out->col[at] = i;
+            out->val[at++] = 1;
+            continue;
+        }
         double size = 0;
         for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
             size += fabs(a->val[p]);
         }
         const double row_weight = weight > 0 ? weight : SAFE_DAMPING / size;
         for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-            out->val[p] = (a->col[p] == i) - row_weight * a->val[p];
+            out->col[at] = a->col[p];
+            out->val[at++] = (a->col[p] == i) - row_weight * a->val[p];
         }
     }
-    return out->val != NULL;
+    return true;
 }
 
 static bool smoothing_check(struct env *env, const struct csr *functions) {
@@ -12959,7 +13055,8 @@ EMCS_INTERNAL void cover_depths(const struct cover *cover, int32_t j, int32_t *q
 
 
 /* Extends each row of `skeleton` so that A Phi = 0 at the free nodes where no row has an entry.
- * The free nodes are the rows of `matrix`, and the first ones of `natural`. */
+ * The free nodes are the rows of `matrix`, and the first ones of `natural`. A well among those
+ * nodes gets a further function. */
 EMCS_INTERNAL bool harmonic_basis(struct arena *keep, const struct csr *matrix,
                                   const struct csr *natural, const struct csr *skeleton,
                                   struct csr *out);
@@ -12973,6 +13070,29 @@ struct extension {
     struct csr functions; /* row K lists those that touch cell K */
     struct csr by_node;   /* the result */
 };
+
+/* The skeleton by node. A well off it would join all cells into one, and every function would fill
+ * that; so it gets a function of its own. */
+static bool extension_skeleton(struct arena *keep, const struct csr *matrix,
+                               const struct csr *skeleton, struct csr *out) {
+    struct csr given;
+    if (!csr_transpose(keep, skeleton, &given) ||
+        !csr_create(keep, given.rows, given.cols, (int64_t)csr_entries(&given) + matrix->rows, true,
+                    out)) {
+        return false;
+    }
+    for (int32_t i = 0, at = 0; i < given.rows; out->ptr[++i] = at) {
+        for (int32_t p = given.ptr[i]; p < given.ptr[i + 1]; p++) {
+            out->col[at] = given.col[p];
+            out->val[at++] = given.val[p];
+        }
+        if (at == out->ptr[i] && i < matrix->rows && row_is_well(matrix, i)) {
+            out->col[at] = out->cols++;
+            out->val[at++] = 1;
+        }
+    }
+    return true;
+}
 
 static bool extension_find_cells(struct arena *keep, const struct csr *matrix,
                                  const struct csr *given, struct extension *e) {
@@ -13058,7 +13178,7 @@ EMCS_INTERNAL bool harmonic_basis(struct arena *keep, const struct csr *matrix,
     struct extension e;
     struct family family;
     struct schwarz cells;
-    if (csr_transpose(&scratch, skeleton, &given) &&
+    if (extension_skeleton(&scratch, matrix, skeleton, &given) &&
         extension_find_cells(&scratch, matrix, &given, &e) &&
         extension_find_loads(&scratch, natural, &given, &e) &&
         extension_lay_out(&scratch, &given, &e) &&
@@ -13586,6 +13706,24 @@ EMCS_INTERNAL bool modal_supports_find(struct arena *keep, const struct csr *a,
 #endif
 
 
+/* ---- src/coarse/supports_found.h ---- */
+/* Supports for a caller who gives none, but asks for a method that works on supports. */
+#ifndef EMCS_SUPPORTS_FOUND_H
+#define EMCS_SUPPORTS_FOUND_H
+
+
+/* Changes a graph so that matching makes cores of a useful size. A well is cut off, to stay alone.
+ * Where a row and all its neighbours are held more by the ground than by each other, as in a short
+ * time step, the row loses its ground: each would be a core, and the coarse level no smaller. */
+EMCS_INTERNAL bool graph_ready_for_cores(struct env *env, const struct network *graph);
+
+/* Strongly connected sets of some dozens of rows, each with its ring of neighbours. Together they
+ * hold every row of `a`. They are sets of `cols` nodes, of which those rows are the first. */
+EMCS_INTERNAL bool supports_find(struct arena *keep, const struct network *a, int32_t cols,
+                                 struct csr *out);
+
+#endif
+
 /* A core grows to about this many rows for each mode. More make the coarse level smaller, and the
  * iterations more. */
 enum { ROWS_PER_MODE = 16 };
@@ -13752,7 +13890,8 @@ EMCS_INTERNAL bool modal_supports_find(struct arena *keep, const struct csr *a,
     const bool done =
         sets_from_labels(&scratch, a->rows, modes->node, modes->nodes, &nodes.rows_of_node) &&
         network_assemble(&scratch, modes->nodes, node_graph_row, &job, &nodes.couplings) &&
-        nodes_measure(&scratch, &nodes) && nodes_cut_hinges(&scratch, modes, &nodes) &&
+        graph_ready_for_cores(keep->env, &nodes.couplings) && nodes_measure(&scratch, &nodes) &&
+        nodes_cut_hinges(&scratch, modes, &nodes) &&
         nodes_group(keep->env, &nodes.couplings, wanted, &groups) &&
         nodes_neighbours(&scratch, &nodes, &groups, &owners) &&
         csr_transpose(&scratch, &owners, &held) &&
@@ -13979,11 +14118,14 @@ static void patch_fill_row(const struct patch_job *job, struct patch *patch,
     int32_t at = neumann->ptr[k];
     int32_t diagonal_at = at;
     double diagonal = patch->row_sum[k] = job->row_sum[i];
-    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-        const int32_t place = csr_find(members, 0, a->col[p]);
+    /* The shorter of the row and the patch is scanned, and the other searched. */
+    const bool by_row = csr_row_length(a, i) <= neumann->rows;
+    for (int32_t turn = 0; turn < (by_row ? csr_row_length(a, i) : neumann->rows); turn++) {
+        const int32_t p = by_row ? a->ptr[i] + turn : csr_find(a, i, patch->nodes[turn]);
+        const int32_t place = by_row ? csr_find(members, 0, a->col[p]) : turn;
         if (place == k) {
             diagonal_at = at;
-        } else if (place >= 0) {
+        } else if (place >= 0 && p >= 0) {
             diagonal -= a->val[p];
         } else {
             continue;
@@ -14021,15 +14163,34 @@ static bool patch_reserve(struct arena *keep, const struct csr *a, const struct 
     return csr_create(keep, size, size, entries, true, &patch->neumann);
 }
 
+/* The pattern of A, in which a well keeps only itself, and its strongest neighbour so that
+ * its patch has some energy. */
+static bool patch_reach(struct arena *keep, const struct csr *a, struct csr *out) {
+    bool *kept = NEW(keep, bool, csr_entries(a));
+    for (int32_t i = 0; kept != NULL && i < a->rows; i++) {
+        const bool well = row_is_well(a, i);
+        int32_t strongest = a->ptr[i] + (well && a->col[a->ptr[i]] == i);
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            kept[p] = !well || a->col[p] == i;
+            strongest = !kept[p] && a->val[p] < a->val[strongest] ? p : strongest;
+        }
+        kept[strongest] = true;
+    }
+    const struct csr pattern = {a->rows, a->cols, a->ptr, a->col, NULL};
+    return kept != NULL && csr_select(keep, &pattern, a->cols, kept, out);
+}
+
 /* The free nodes of each support, and their neighbours. */
 static bool patch_node_sets(struct arena *keep, const struct csr *a, const struct csr *unity,
                             struct csr *out) {
     struct arena scratch = arena_open(keep->env);
     struct csr supports = *unity;
     struct csr free_supports;
+    struct csr reach;
     supports.val = NULL;
     const bool ok = csr_select(&scratch, &supports, a->rows, NULL, &free_supports) &&
-                    csr_product(keep, &free_supports, a, out);
+                    patch_reach(&scratch, a, &reach) &&
+                    csr_product(keep, &free_supports, &reach, out);
     arena_release(&scratch);
     return ok;
 }
@@ -14109,7 +14270,7 @@ static const double REGION_NECK_PER_ROW = 0.13;
 struct region_work {
     int32_t *parent; /* a forest, with a tree for each group */
     double *peak;    /* at the top of a tree: the strongest coupling of a node that is averaged */
-    double *mass;    /* at the top of a tree: the sum of the diagonal over those nodes */
+    double *mass;    /* at the top of a tree: the summed mass of those nodes */
     int32_t *key;    /* the links, for sort_entries: lower for a stronger one */
     double *link;    /* beside `key`: the position in the matrix */
     int32_t *row;    /* of each position */
@@ -14129,8 +14290,16 @@ static int32_t region_top(int32_t *parent, int32_t k) {
     return k;
 }
 
+/* The diagonal, less a ground that outweighs the couplings: that would make each node a region, and
+ * it holds the node without one. */
 static double region_node_mass(const struct patch *patch, int32_t k) {
-    return patch->unity[k] != 0 ? patch->neumann.val[csr_find(&patch->neumann, k, k)] : 0;
+    const struct csr *a = &patch->neumann;
+    double couplings = 0;
+    for (int32_t p = a->ptr[k]; p < a->ptr[k + 1]; p++) {
+        couplings -= a->col[p] != k ? a->val[p] : 0;
+    }
+    const bool held = couplings > 0 && patch->row_sum[k] > couplings;
+    return patch->unity[k] == 0 ? 0 : held ? couplings : a->val[csr_find(a, k, k)];
 }
 
 /* Makes each node a group, and lists the negative couplings, strongest first. Gives their count. */
@@ -14905,37 +15074,70 @@ EMCS_INTERNAL bool spectral_coarsen(struct arena *keep, const struct level_probl
 
 /* ---- src/coarse/supports_found.c ---- */
 
-/* ---- src/coarse/supports_found.h ---- */
-/* Supports for a caller who gives none, but asks for a method that works on supports. */
-#ifndef EMCS_SUPPORTS_FOUND_H
-#define EMCS_SUPPORTS_FOUND_H
-
-
-/* Strongly connected sets of some dozens of rows, each with its ring of neighbours. Together they
- * hold every row of `a`. They are sets of `cols` nodes, of which those rows are the first. */
-EMCS_INTERNAL bool supports_find(struct arena *keep, const struct network *a, int32_t cols,
-                                 struct csr *out);
-
-#endif
-
 
 /* Passes of pairing, and the bound on mu in the first; it grows with the groups' diameter. */
 enum { CORE_PASSES = 5 };
 #define CORE_BOUND 6.0
 #define CORE_BOUND_GROWTH 1.4
 
-/* A row with more neighbours than this is a well, and does not draw them all into its support. */
-enum { RING_LIMIT = 256 };
+/* Turns each coupling with a well into a ground. */
+static void ground_wells(const struct network *graph) {
+    const int64_t well = well_length(graph->rows, graph->entries);
+    for (int32_t i = 0; i < graph->rows; i++) {
+        for (int32_t p = graph->begin[i]; p < graph->end[i]; p++) {
+            const int32_t j = graph->col[p];
+            if (j != i &&
+                max_int(graph->end[i] - graph->begin[i], graph->end[j] - graph->begin[j]) > well) {
+                graph->row_sum[i] -= graph->val[p];
+                graph->val[p] = 0;
+            }
+        }
+    }
+}
 
-/* Lists core g and its ring in *sum. */
+/* The summed size of the couplings of row i. */
+static double row_couplings(const struct network *graph, int32_t i) {
+    double sum = 0;
+    for (int32_t p = graph->begin[i]; p < graph->end[i]; p++) {
+        sum += graph->col[p] != i ? fabs(graph->val[p]) : 0;
+    }
+    return sum;
+}
+
+EMCS_INTERNAL bool graph_ready_for_cores(struct env *env, const struct network *graph) {
+    struct arena scratch = arena_open(env);
+    bool *held = NEW(&scratch, bool, graph->rows);
+    ground_wells(graph);
+    for (int32_t i = 0; held != NULL && i < graph->rows; i++) {
+        held[i] = graph->row_sum[i] > row_couplings(graph, i);
+    }
+    for (int32_t i = 0; held != NULL && i < graph->rows; i++) {
+        bool amid_held = held[i];
+        for (int32_t p = graph->begin[i]; amid_held && p < graph->end[i]; p++) {
+            amid_held = held[graph->col[p]] || graph->val[p] == 0;
+        }
+        const double couplings = amid_held ? row_couplings(graph, i) : 0;
+        if (couplings > 0) {
+            graph->diagonal[i] = couplings;
+            graph->row_sum[i] = 0;
+        }
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+/* Lists core g and its ring in *sum. A well has no ring, and lies in none. */
 static void support_gather(const struct network *a, const struct csr *cores, int32_t g,
                            struct accumulator *sum) {
+    const int64_t well = well_length(a->rows, a->entries);
     sum->count = 0;
     for (int32_t m = cores->ptr[g]; m < cores->ptr[g + 1]; m++) {
         const int32_t i = cores->col[m];
         accumulate(sum, i, 0);
-        for (int32_t p = a->begin[i]; a->end[i] - a->begin[i] <= RING_LIMIT && p < a->end[i]; p++) {
-            accumulate(sum, a->col[p], 0);
+        for (int32_t p = a->begin[i]; a->end[i] - a->begin[i] <= well && p < a->end[i]; p++) {
+            if (a->end[a->col[p]] - a->begin[a->col[p]] <= well) {
+                accumulate(sum, a->col[p], 0);
+            }
         }
     }
     accumulator_clear(sum);
@@ -14961,18 +15163,30 @@ static bool supports_from_cores(struct arena *keep, const struct network *a,
     return true;
 }
 
+static double *values_copy(struct arena *keep, int32_t count, const double *values) {
+    double *copy = NEW(keep, double, count);
+    return copy == NULL ? NULL : memcpy(copy, values, (size_t)count * sizeof *copy);
+}
+
 EMCS_INTERNAL bool supports_find(struct arena *keep, const struct network *a, int32_t cols,
                                  struct csr *out) {
-    struct groups cores;
-    bool done = groups_start(keep->env, a, &cores);
+    struct arena scratch = arena_open(keep->env);
+    struct network graph = *a;
+    struct groups cores = {.memory = arena_open(keep->env)};
+    graph.val = values_copy(&scratch, a->end[a->rows - 1], a->val);
+    graph.diagonal = values_copy(&scratch, a->rows, a->diagonal);
+    graph.row_sum = values_copy(&scratch, a->rows, a->row_sum);
+    bool done = !failed(keep->env) && graph_ready_for_cores(keep->env, &graph) &&
+                groups_start(keep->env, &graph, &cores);
     struct match_rule rule = {CORE_BOUND, INT32_MAX, INT32_MAX, INT32_MAX};
     for (int32_t pass = 0; done && pass < CORE_PASSES; pass++) {
-        done = groups_grow(a, rule, &cores);
+        done = groups_grow(&graph, rule, &cores);
         rule.bound *= CORE_BOUND_GROWTH;
     }
     struct accumulator *sum = accumulators_create(&cores.memory, a->rows);
     done = sum != NULL && supports_from_cores(keep, a, &cores.members, sum, cols, out);
     arena_release(&cores.memory);
+    arena_release(&scratch);
     return done;
 }
 
@@ -16094,6 +16308,19 @@ EMCS_INTERNAL bool modal_level_hand_down(struct arena *keep, const struct modal_
 
 #endif
 
+/* ---- src/solve/penalty.h ---- */
+/* Penalised rows hold almost no energy, so conjugate gradients does not see their residual, and
+ * may let it grow. Solving them before and after a preconditioner keeps it at rounding. */
+#ifndef EMCS_PENALTY_H
+#define EMCS_PENALTY_H
+
+
+/* Puts those solves around *m, which takes one vector at a time, if `a` has penalised rows. */
+EMCS_INTERNAL bool penalty_enclose(struct arena *keep, const struct csr *a,
+                                   struct linear_operator *m);
+
+#endif
+
 /* A coarse function depends on the others if its pivot is below this fraction of its energy. A
  * larger value would drop functions that matter at a contrast of 1e12. */
 static const double DEPENDENT_PIVOT = 1e-13;
@@ -16127,6 +16354,7 @@ static bool hierarchy_choose_subdomains(struct hierarchy_job *job) {
     const struct csr *own = lean ? &job->modal.found.cores : &problem->supports;
     if (csr_select(job->scratch, given ? &job->input->subdomains : own, problem->matrix->rows, NULL,
                    &job->subdomains) &&
+        (!given || wells_isolate(job->scratch, problem->matrix, &job->subdomains)) &&
         job->level->cycle == CYCLE_MULTIPLICATIVE) {
         job->colour = schwarz_colours(job->scratch, problem->matrix, &job->subdomains);
     }
@@ -16448,6 +16676,7 @@ EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_in
     const bool finds = input->modes.count > 0 && input->supports.rows + input->subdomains.rows == 0;
     const enum cycle usual = finds ? CYCLE_MULTIPLICATIVE : CYCLE_ADDITIVE;
     bool ok =
+        wells_isolate(&scratch, input->natural, &job.problem.supports) &&
         (!finds ||
          modal_level_supports(&scratch, input->matrix, &job.modal, &job.problem.supports)) &&
         hierarchy_level(&job, settings->cycle == CYCLE_AUTO ? usual : (enum cycle)settings->cycle);
@@ -16458,7 +16687,8 @@ EMCS_INTERNAL bool hierarchy_build(struct arena *keep, const struct hierarchy_in
          (out->basis.rows == 0 ||
           basis_energy(keep->env, input->natural, &out->basis, &out->summary.energy)) &&
          hierarchy_coarse_levels(&job, &out->summary) &&
-         cycle_create(keep, finest, &out->preconditioner);
+         cycle_create(keep, finest, &out->preconditioner) &&
+         penalty_enclose(keep, input->matrix, &out->preconditioner);
     arena_release(&scratch);
     return ok;
 }
@@ -16588,6 +16818,13 @@ static bool basis_from_multiplier(struct env *env, const struct cover *cover,
     return !failed(env);
 }
 
+/* Whether one support overlaps far more than the others do, as the ring of a well would. The exact
+ * preconditioners would factor it once for each of those. */
+static bool cover_is_lopsided(const struct cover *cover) {
+    const struct csr *neighbours = &cover->neighbours;
+    return csr_longest_row(neighbours) > well_length(neighbours->rows, csr_entries(neighbours));
+}
+
 EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover,
                                    const struct family *shared, const struct settings *settings,
                                    struct csr *basis, int32_t *iterations) {
@@ -16597,7 +16834,8 @@ EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover
     if (failed(keep->env)) {
         return false;
     }
-    if (settings->multiplier == MULTIPLIER_SWEEPS) {
+    if (settings->multiplier == MULTIPLIER_SWEEPS ||
+        (settings->multiplier == MULTIPLIER_AUTO && cover_is_lopsided(cover))) {
         return relaxed_basis(keep->env, cover, basis);
     }
     return basis_from_multiplier(keep->env, cover, shared, settings, basis->val, iterations);
@@ -16890,6 +17128,74 @@ static double ritz_value(const struct pcg *pcg, int32_t rank) {
 
 EMCS_INTERNAL double pcg_condition(const struct pcg *pcg) {
     return pcg->lanczos_steps < 2 ? 1 : ritz_value(pcg, pcg->lanczos_steps) / ritz_value(pcg, 1);
+}
+
+/* ---- src/solve/penalty.c ---- */
+/* With S for Gauss-Seidel on the penalised rows, the error becomes (I - S^T A)(I - M A)(I - S A)
+ * times itself. That is positive definite for every M that is. */
+
+
+struct penalty {
+    const struct csr *a;
+    struct linear_operator inner;
+    int32_t count, *rows;
+    double *first; /* S r, beside `rows` */
+    double *rest;  /* r - A S r */
+};
+
+static bool row_is_penalised(const struct csr *a, int32_t i) {
+    double diagonal = 0;
+    double others = 0;
+    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+        *(a->col[p] == i ? &diagonal : &others) += fabs(a->val[p]);
+    }
+    return diagonal > PENALTY_RATIO * others;
+}
+
+static bool penalty_apply(void *self, int32_t width, const double *r, double *z, double *dots) {
+    const struct penalty *penalty = self;
+    const struct csr *a = penalty->a;
+    memcpy(penalty->rest, r, (size_t)a->rows * sizeof *r);
+    for (int32_t k = 0; k < penalty->count; k++) {
+        const int32_t i = penalty->rows[k];
+        penalty->first[k] = penalty->rest[i] / a->val[csr_find(a, i, i)];
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            penalty->rest[a->col[p]] -= a->val[p] * penalty->first[k];
+        }
+    }
+    (void)penalty->inner.apply(penalty->inner.self, width, penalty->rest, z, dots);
+    for (int32_t k = 0; k < penalty->count; k++) {
+        z[penalty->rows[k]] += penalty->first[k];
+    }
+    for (int32_t k = penalty->count - 1; k >= 0; k--) {
+        const int32_t i = penalty->rows[k];
+        z[i] = 0; /* a correction to the old value would cancel */
+        z[i] = (r[i] - csr_row_times(a, i, z)) / a->val[csr_find(a, i, i)];
+    }
+    return false;
+}
+
+EMCS_INTERNAL bool penalty_enclose(struct arena *keep, const struct csr *a,
+                                   struct linear_operator *m) {
+    int32_t count = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        count += row_is_penalised(a, i);
+    }
+    struct penalty *penalty = count > 0 ? NEW(keep, struct penalty, 1) : NULL;
+    if (penalty == NULL) {
+        return !failed(keep->env);
+    }
+    *penalty = (struct penalty){.a = a, .inner = *m};
+    penalty->rows = NEW(keep, int32_t, count);
+    penalty->first = NEW(keep, double, count);
+    penalty->rest = NEW(keep, double, a->rows);
+    for (int32_t i = 0; !failed(keep->env) && i < a->rows; i++) {
+        if (row_is_penalised(a, i)) {
+            penalty->rows[penalty->count++] = i;
+        }
+    }
+    *m = (struct linear_operator){penalty_apply, penalty};
+    return !failed(keep->env);
 }
 
 /* ---- src/solve/whole.c ---- */
@@ -19912,9 +20218,6 @@ emcs_status emcs_solve(emcs *s, const double *b, double *x) {
 
 /* ---- src/api/survey.c ---- */
 
-
-/* A diagonal this many times the rest of its row is a penalty. */
-#define PENALTY_RATIO 1e4
 
 struct survey_job {
     const struct csr *a;
