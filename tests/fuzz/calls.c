@@ -16,6 +16,12 @@ enum { MOST_ROWS = 3000, MOST_ENTRIES = 7 * MOST_ROWS };
 /* The rows that one input may build on or solve for, summed over its calls. */
 enum { MOST_WORK = 6 * MOST_ROWS };
 
+/* The options that lead away from the automatic hierarchy. Their methods take many seconds on a
+ * large scattered grid under the sanitizers, so above SHAPED_ROWS they go back to their defaults.
+ */
+enum { SHAPING_COUNT = 3, SHAPED_ROWS = 250 };
+static const char *const shaping[SHAPING_COUNT] = {"coarse", "cycle", "multiplier"};
+
 struct arrays {
     int32_t rows, ptr[MOST_ROWS + 1], col[MOST_ENTRIES];
     double val[MOST_ENTRIES];
@@ -220,6 +226,9 @@ static emcs_status call_with_vectors(struct run *run) {
 /* A build that succeeds is used at once: chance alone seldom puts a solve after it. */
 static emcs_status call_build(struct run *run) {
     run->work += run->matrix.rows;
+    for (int32_t k = 0; run->matrix.rows > SHAPED_ROWS && k < SHAPING_COUNT; k++) {
+        (void)emcs_set_choice(run->s, shaping[k], emcs_choice_name(shaping[k], 0));
+    }
     const emcs_status status = emcs_build_coarse(run->s);
     return status == EMCS_OK ? call_with_vectors(run) : status;
 }
@@ -253,13 +262,13 @@ static emcs_status call_next(struct run *run) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
-    static const char *const shaping[] = {"simd", "coarse", "cycle", "multiplier"};
     struct run run = {.at = bytes, .end = bytes + size, .plain = true};
     INSIST(emcs_create(&run.s, NULL) == EMCS_OK);
     (void)emcs_set_number(run.s, "max_iterations", 50);
     (void)emcs_set_number(run.s, "multiplier_max_iterations", 20);
     (void)emcs_set_choice(run.s, "method", emcs_choice_name("method", take(&run, 3)));
-    for (int32_t k = 0; k < (int32_t)(sizeof shaping / sizeof *shaping); k++) {
+    (void)emcs_set_choice(run.s, "simd", emcs_choice_name("simd", take(&run, 6)));
+    for (int32_t k = 0; k < SHAPING_COUNT; k++) {
         (void)emcs_set_choice(run.s, shaping[k], emcs_choice_name(shaping[k], take(&run, 16)));
     }
     for (int32_t calls = 0; calls < MOST_CALLS && run.at < run.end && run.work < MOST_WORK;
