@@ -6156,6 +6156,7 @@ EMCS_INTERNAL bool kernels_choose(struct kernels *kernels, enum simd level) {
     X(known_shape, 56)                                                                             \
     X(match_count, 8)                                                                              \
     X(patch, 96)                                                                                   \
+    X(penalty, 56)                                                                                 \
     X(pool, 256)                                                                                   \
     X(quotient_node, 32)                                                                           \
     X(region_work, 48)                                                                             \

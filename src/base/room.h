@@ -30,6 +30,7 @@
     X(known_shape, 56)                                                                             \
     X(match_count, 8)                                                                              \
     X(patch, 96)                                                                                   \
+    X(penalty, 56)                                                                                 \
     X(pool, 256)                                                                                   \
     X(quotient_node, 32)                                                                           \
     X(region_work, 48)                                                                             \
