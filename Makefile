@@ -37,5 +37,5 @@ $(BUILD)/%.o: %.c
 clean:
 	rm -rf $(BUILD)
 
-include $(sort $(wildcard examples/rules.mk tests/rules.mk tests/*/rules.mk bench/rules.mk bench/*/rules.mk tools/rules.mk))
+include $(sort $(wildcard examples/rules.mk tests/rules.mk tests/*/rules.mk bench/rules.mk bench/*/rules.mk bindings/*/rules.mk tools/rules.mk))
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d)

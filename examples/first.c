@@ -31,7 +31,9 @@ int main(void) {
     if (failed) {
         fprintf(stderr, "%s\n", emcs_message(s));
     } else {
-        printf("u = %.6f in the middle\n", x[N / 2 + M / 2]);
+        double iterations = 0;
+        emcs_get_number(s, "iterations", &iterations);
+        printf("%.0f iterations, u = %.12f in the middle\n", iterations, x[N / 2 + M / 2]);
     }
     emcs_destroy(s);
     return failed;
