@@ -1,0 +1,106 @@
+package emcs
+
+// #include "emcs.h"
+import "C"
+
+// SetMatrix copies a square matrix of len(rowPtr)-1 compressed sparse rows. Columns come in any
+// order, duplicates are summed, and stored zeros are ignored. Node lists given earlier stay.
+// A refused call keeps the old matrix.
+func (s *Solver) SetMatrix(rowPtr, col []int32, val []float64) error {
+	return s.use(func(c *core) error {
+		rows, err := checkPointers("rowPtr", rowPtr, "col", len(col))
+		if err != nil {
+			return err
+		}
+		if err := checkSameLength("val", len(val), "col", len(col)); err != nil {
+			return err
+		}
+		err = c.check(C.emcs_set_matrix(c.handle, rows, indices(rowPtr), indices(col), reals(val)))
+		if err == nil {
+			c.rows, c.entries = int(rows), len(val)
+		}
+		return err
+	})
+}
+
+// SetValues copies new values, laid out like val of the last accepted SetMatrix. The next
+// BuildCoarse reuses what it can of the last one.
+func (s *Solver) SetValues(val []float64) error {
+	return s.use(func(c *core) error {
+		if err := c.checkMatrix(); err != nil {
+			return err
+		}
+		if err := checkSameLength("val", len(val), "that of SetMatrix", c.entries); err != nil {
+			return err
+		}
+		if len(val) == 0 {
+			val = []float64{0} // C refuses NULL even for a matrix without entries
+		}
+		return c.check(C.emcs_set_values(c.handle, reals(val)))
+	})
+}
+
+// SetDirichlet lists the nodes with prescribed values. The matrix is then the one with natural
+// boundary conditions. At these nodes b holds the value, x returns it, and Apply copies r.
+// Empty slices clear the list, as they do in SetSupports, SetSubdomains and SetBasis.
+func (s *Solver) SetDirichlet(nodes []int32) error {
+	return s.use(func(c *core) error {
+		if err := checkCount("nodes", len(nodes)); err != nil {
+			return err
+		}
+		return c.check(C.emcs_set_dirichlet(c.handle, C.int32_t(len(nodes)), indices(nodes)))
+	})
+}
+
+// SetSupports gives the supports of the coarse functions: counting from 0, set j is
+// nodes[ptr[j]:ptr[j+1]]. Together they hold every node.
+func (s *Solver) SetSupports(ptr, nodes []int32) error {
+	return s.use(func(c *core) error {
+		count, err := checkPointers("ptr", ptr, "nodes", len(nodes))
+		if err != nil {
+			return err
+		}
+		return c.check(C.emcs_set_supports(c.handle, count, indices(ptr), indices(nodes)))
+	})
+}
+
+// SetSubdomains gives the subdomains of the local solves, where they differ from the supports.
+// They are laid out like supports.
+func (s *Solver) SetSubdomains(ptr, nodes []int32) error {
+	return s.use(func(c *core) error {
+		count, err := checkPointers("ptr", ptr, "nodes", len(nodes))
+		if err != nil {
+			return err
+		}
+		return c.check(C.emcs_set_subdomains(c.handle, count, indices(ptr), indices(nodes)))
+	})
+}
+
+// SetBasis gives the coarse functions for [CoarseGiven], or their values on the skeleton for
+// [CoarseHarmonic]. They are laid out like supports, with a value beside each node.
+func (s *Solver) SetBasis(ptr, nodes []int32, values []float64) error {
+	return s.use(func(c *core) error {
+		count, err := checkPointers("ptr", ptr, "nodes", len(nodes))
+		if err != nil {
+			return err
+		}
+		if err := checkSameLength("values", len(values), "nodes", len(nodes)); err != nil {
+			return err
+		}
+		return c.check(
+			C.emcs_set_basis(c.handle, count, indices(ptr), indices(nodes), reals(values)))
+	})
+}
+
+// SetNearNull gives vectors of low energy, one after another, that the coarse space is to
+// reproduce in place of the constants, such as rigid-body modes. It follows SetMatrix, and they
+// stay until a matrix of another size comes. An empty slice clears them.
+func (s *Solver) SetNearNull(vectors []float64) error {
+	return s.use(func(c *core) error {
+		count, err := c.checkVectors("vectors", vectors)
+		if err != nil && len(vectors) > 0 {
+			return err
+		}
+		return c.check(C.emcs_set_near_null(c.handle, count, reals(vectors)))
+	})
+}

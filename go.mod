@@ -1,0 +1,3 @@
+module emcs
+
+go 1.19
