@@ -231,5 +231,3 @@ static void counted_allocations(struct trial *t) {
 TEST(api_apply_and_solve_allocate_nothing) {
     for_each_trial(3, 1, counted_allocations);
 }
-
-/* Scaling rows and columns at random hides the constants that the hierarchy builds on. */
