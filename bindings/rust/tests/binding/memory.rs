@@ -204,10 +204,13 @@ fn two_panics_in_one_call_leave_none_for_the_next() {
 
 #[test]
 fn a_buffer_of_peak_bytes_suffices() {
+    static mut BYTES: [u8; 1 << 20] = [0; 1 << 20];
     let matrix = Matrix::model();
     let peak = matrix.solver().get(reading::PEAK_BYTES);
     let owned = Solver::with_buffer(vec![0; peak]);
-    let for_good = Solver::with_static_buffer(vec![0; peak].leak());
+    // SAFETY: this is the only use of the array.
+    let bytes = unsafe { &mut *std::ptr::addr_of_mut!(BYTES) };
+    let for_good = Solver::with_static_buffer(&mut bytes[..peak]);
     for solver in [owned, for_good] {
         matrix.assert_solved_by(&mut matrix.build(solver.unwrap()).unwrap());
     }
