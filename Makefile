@@ -6,6 +6,8 @@
 # make bench  emcs beside hypre and CHOLMOD; see docs/performance.md
 # make cortex-m  the bare-metal example, under qemu; see docs/embedding.md
 # make coverage  the share of the library's lines that the tests run; fails below 95%
+# make install, make uninstall, make dist  see docs/install.md
+# make test-bindings  the Fortran, Rust and Go packages; see docs/bindings.md
 # make lint   the formatter's check and the linter
 
 CFLAGS ?= -O2
@@ -37,5 +39,5 @@ $(BUILD)/%.o: %.c
 clean:
 	rm -rf $(BUILD)
 
-include $(sort $(wildcard examples/rules.mk tests/rules.mk tests/*/rules.mk bench/rules.mk bench/*/rules.mk bindings/*/rules.mk tools/rules.mk))
+include $(sort $(wildcard */rules.mk tests/*/rules.mk bench/*/rules.mk bindings/*/rules.mk))
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
