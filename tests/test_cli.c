@@ -122,6 +122,27 @@ TEST(cli_json_is_whole_after_success_and_failure) {
         contains(r->out, "\"a\\\"\\\\\\u0009\xc3\xa9\\ufffd\\ufffd\\ufffd\\ufffd\\ufffd: cannot"));
 }
 
+TEST(cli_remarks_on_near_null_vectors_that_go_unused) {
+    static const char *const ignoring[] = {"--method direct", "--coarse none", "--coarse spectral",
+                                           "--coarse constrained"};
+    static const char *const quiet[] = {"", "--method schwarz", "--coarse aggregation"};
+    prepare();
+    for (size_t k = 0; k < sizeof ignoring / sizeof ignoring[0]; k++) {
+        const struct shell_result *r =
+            shell("solve T.mtx --json --near-null b.txt %s", ignoring[k]);
+        check_json(r, "ok");
+        CHECK(r->exit_status == 0 && contains(r->err, "note: --near-null has no effect"));
+        CHECK(contains(r->err, ignoring[k]) && contains(r->out, ignoring[k]));
+        CHECK(shell("solve T.mtx %s", ignoring[k])->err[0] == '\0');
+    }
+    for (size_t k = 0; k < sizeof quiet / sizeof quiet[0]; k++) {
+        const struct shell_result *r = shell("solve T.mtx --near-null b.txt %s", quiet[k]);
+        CHECK(r->exit_status == 0 && r->err[0] == '\0');
+    }
+    check_failure(shell("solve T.mtx --near-null b.txt --coarse none --max-iterations 0"), 1,
+                  "; --near-null has no effect");
+}
+
 TEST(cli_succeeds_with_a_remark_at_the_accuracy_limit) {
     prepare();
     shell_write("stiff.mtx", SYMMETRIC "2 2 3\n1 1 1000000000001\n2 1 -1e12\n2 2 1000000000001\n");

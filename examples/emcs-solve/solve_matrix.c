@@ -3,6 +3,7 @@
 #include "run.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 struct system {
     struct matrix a;
@@ -47,12 +48,29 @@ static bool write_solution(struct run *run, const struct system *s, const double
     return run_close_product(run, PRODUCT_SOLUTION);
 }
 
+/* The library lets data wait that its method has no use for, but this run has no second method.
+ * The solver's own remark, if there is one, stays in front. */
+static void remark_on_unused_vectors(struct run *run) {
+    const char *coarse = run_reading(run, "coarse").choice;
+    const bool direct = strcmp(run_reading(run, "method").choice, "direct") == 0;
+    const bool modal = strcmp(coarse, "energy") == 0 || strcmp(coarse, "aggregation") == 0;
+    if (run->request.inputs[INPUT_NEAR_NULL] == NULL || (modal && !direct)) {
+        return;
+    }
+    const size_t used = strlen(run->message);
+    snprintf(run->message + used, sizeof run->message - used,
+             "%s--near-null has no effect with --%s %s", used > 0 ? "; " : "",
+             direct ? "method" : "coarse", direct ? "direct" : coarse);
+}
+
 bool solve_matrix(struct run *run) {
     struct system s = {.columns = 1};
     bool done = read_matrix(run, &s) && read_rhs(run, &s) && run_set_up(run, &s.a);
     if (done) {
         double *x = allocate_or_exit((size_t)s.rows * (size_t)s.columns, sizeof *x);
-        done = run_solve(run, s.columns, s.b, x) && write_solution(run, &s, x);
+        done = run_solve(run, s.columns, s.b, x);
+        remark_on_unused_vectors(run);
+        done = done && write_solution(run, &s, x);
         free(x);
     }
     matrix_free(&s.a);
