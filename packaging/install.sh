@@ -4,6 +4,10 @@
 set -eu
 action=$1 build=$2 version=$3 soname=$4 shared=$5
 
+if [ "$shared" != yes ] && [ "$shared" != no ]; then
+    printf 'SHARED is yes or no, not "%s"\n' "$shared" >&2
+    exit 1
+fi
 for folder in "$BINDIR" "$LIBDIR" "$INCLUDEDIR"; do
     case $folder in
     /*) ;;

@@ -12,7 +12,7 @@ SONAME = libemcs.so.0
 # The script takes the folders from the environment, so that their names stay text.
 $(foreach name,DESTDIR PREFIX BINDIR LIBDIR INCLUDEDIR, \
 	$(eval install uninstall: export $(name) := $$($(name))))
-INSTALLER = sh packaging/install.sh $@ $(BUILD) $(VERSION) $(SONAME) $(SHARED)
+INSTALLER = sh packaging/install.sh $@ $(BUILD) $(VERSION) $(SONAME) '$(SHARED)'
 
 # One object serves the programs and both libraries.
 $(BUILD)/emcs.o: COMPILE += -fPIC

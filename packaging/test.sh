@@ -32,6 +32,8 @@ staged_install_and_uninstall() {
     stage/opt/emcs/bin/emcs-solve --version
     make -s -C "$source" uninstall DESTDIR="$PWD/stage" PREFIX=/opt/emcs
     [ -z "$(find stage ! -type d)" ]
+    make -s -C "$source" install DESTDIR="$PWD/refused" SHARED=1 2>&1 | grep -q 'yes or no'
+    [ ! -e refused ]
     make -s -C "$source" install PREFIX="$prefix"
 }
 
