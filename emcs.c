@@ -15787,6 +15787,8 @@ struct automatic {
     struct arena *memory;
     struct arena values; /* what a refresh replaces */
     struct sliced_level *finest;
+    struct transfer basis; /* the finest level's, which a single level has but does not use */
+    struct transfer_chunks basis_chunks;
     struct whole last; /* the factor below the coarsest smoothed level */
     bool as_flux;
     struct hierarchy_summary summary;
@@ -15883,7 +15885,8 @@ static bool level_fill(struct automatic *hierarchy, struct sliced_level *level,
     return !failed(env);
 }
 
-/* Finds all of a level that a refresh keeps, and replaces *graph by the next level's. */
+/* Finds all of a level that a refresh keeps. If it is to `coarsen`, it replaces *graph by the next
+ * level's. */
 static bool level_plan(struct automatic *hierarchy, struct sliced_level *level,
                        const struct network *a, struct held_network *graph, bool coarsen) {
     struct arena *keep = hierarchy->memory;
@@ -15891,11 +15894,19 @@ static bool level_plan(struct automatic *hierarchy, struct sliced_level *level,
     struct aggregates aggregates;
 
     if (aggregates_find(keep->env, &graph->network, &aggregates) &&
-        layout_create(keep, a, &aggregates.blocks.members, &level->layout) && coarsen &&
+        layout_create(keep, a, &aggregates.blocks.members, &level->layout) &&
         aggregates.count > 0 && aggregates.count <= STALLED_SHARE * a->rows &&
         sweeps_basis(keep, a, &aggregates, &level->layout, &level->transfer) &&
-        transfer_colour(keep->env, &level->transfer, &level->chunks)) {
+        transfer_colour(keep->env, &level->transfer, &level->chunks) && coarsen) {
         (void)aggregates_graph(&next.memory, &graph->network, &aggregates, &next.network);
+    }
+    if (level->finer == NULL) {
+        hierarchy->basis = level->transfer;
+        hierarchy->basis_chunks = level->chunks;
+    }
+    if (!coarsen) {
+        memset(&level->transfer, 0, sizeof level->transfer);
+        memset(&level->chunks, 0, sizeof level->chunks);
     }
     aggregates_release(&aggregates);
     held_replace(graph, &next);
@@ -17681,8 +17692,7 @@ emcs_status emcs_apply(emcs *s, const double *r, double *z) {
 /* Fills arrays that have room for it with the basis, in the system's numbering. */
 static void basis_copy(const struct preconditioner *m, const struct csr *out) {
     if (m->kind == BUILT_AUTOMATIC) {
-        transfer_list(m->memory.env, &m->automatic.finest->transfer, &m->automatic.finest->chunks,
-                      out);
+        transfer_list(m->memory.env, &m->automatic.basis, &m->automatic.basis_chunks, out);
         return;
     }
     const struct csr *basis = &m->general.basis;
@@ -19332,8 +19342,8 @@ static bool automatic_adopt(emcs *s) {
               : automatic_build(&m->memory, &system->product, s->settings.levels, &m->automatic))) {
         return false;
     }
-    readings_take(s, METHOD_SCHWARZ, &m->automatic.summary, m->automatic.summary.coarse_size,
-                  m->automatic.finest->chunks.entries);
+    readings_take(s, METHOD_SCHWARZ, &m->automatic.summary, m->automatic.basis.coarse_rows,
+                  m->automatic.basis_chunks.entries);
     m->kind = BUILT_AUTOMATIC;
     m->map.apply = automatic_apply;
     m->map.self = &m->automatic;

@@ -225,3 +225,23 @@ TEST(automatic_survives_entries_at_both_ends_of_the_range) {
     CHECK(status == EMCS_OK || (status < 0 && solver_says(s, "the matrix")));
     emcs_destroy(s);
 }
+
+TEST(automatic_finds_the_same_basis_on_one_level) {
+    struct matrix a = model_matrix("clipped2d", 50, 1e6);
+    struct matrix basis[2];
+    for (int32_t levels = 0; levels < 2; levels++) {
+        emcs *s = solver_built(&a, levels == 0 ? "method=schwarz" : "levels=1");
+        const int32_t entries = (int32_t)solver_reading(s, "basis_entries");
+        struct matrix *own = &basis[levels];
+        *own = matrix_create((int32_t)solver_reading(s, "basis_count"), (size_t)entries);
+        CHECK_STATUS(s, emcs_get_basis(s, entries, own->ptr, own->col, own->val), EMCS_OK);
+        CHECK(solver_reading(s, "coarse_size") == (levels == 0 ? own->rows : 0));
+        emcs_destroy(s);
+    }
+    const int32_t count = basis[0].rows;
+    CHECK(count == basis[1].rows && basis[0].ptr[count] == basis[1].ptr[count] &&
+          vectors_have_equal_bits(basis[0].ptr[count], basis[0].val, basis[1].val));
+    matrix_free(&basis[0]);
+    matrix_free(&basis[1]);
+    matrix_free(&a);
+}

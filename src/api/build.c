@@ -84,8 +84,7 @@ emcs_status emcs_apply(emcs *s, const double *r, double *z) {
 /* Fills arrays that have room for it with the basis, in the system's numbering. */
 static void basis_copy(const struct preconditioner *m, const struct csr *out) {
     if (m->kind == BUILT_AUTOMATIC) {
-        transfer_list(m->memory.env, &m->automatic.finest->transfer, &m->automatic.finest->chunks,
-                      out);
+        transfer_list(m->memory.env, &m->automatic.basis, &m->automatic.basis_chunks, out);
         return;
     }
     const struct csr *basis = &m->general.basis;

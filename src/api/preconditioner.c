@@ -114,8 +114,8 @@ static bool automatic_adopt(emcs *s) {
               : automatic_build(&m->memory, &system->product, s->settings.levels, &m->automatic))) {
         return false;
     }
-    readings_take(s, METHOD_SCHWARZ, &m->automatic.summary, m->automatic.summary.coarse_size,
-                  m->automatic.finest->chunks.entries);
+    readings_take(s, METHOD_SCHWARZ, &m->automatic.summary, m->automatic.basis.coarse_rows,
+                  m->automatic.basis_chunks.entries);
     m->kind = BUILT_AUTOMATIC;
     m->map.apply = automatic_apply;
     m->map.self = &m->automatic;

@@ -75,7 +75,8 @@ static bool level_fill(struct automatic *hierarchy, struct sliced_level *level,
     return !failed(env);
 }
 
-/* Finds all of a level that a refresh keeps, and replaces *graph by the next level's. */
+/* Finds all of a level that a refresh keeps. If it is to `coarsen`, it replaces *graph by the next
+ * level's. */
 static bool level_plan(struct automatic *hierarchy, struct sliced_level *level,
                        const struct network *a, struct held_network *graph, bool coarsen) {
     struct arena *keep = hierarchy->memory;
@@ -83,11 +84,19 @@ static bool level_plan(struct automatic *hierarchy, struct sliced_level *level,
     struct aggregates aggregates;
 
     if (aggregates_find(keep->env, &graph->network, &aggregates) &&
-        layout_create(keep, a, &aggregates.blocks.members, &level->layout) && coarsen &&
+        layout_create(keep, a, &aggregates.blocks.members, &level->layout) &&
         aggregates.count > 0 && aggregates.count <= STALLED_SHARE * a->rows &&
         sweeps_basis(keep, a, &aggregates, &level->layout, &level->transfer) &&
-        transfer_colour(keep->env, &level->transfer, &level->chunks)) {
+        transfer_colour(keep->env, &level->transfer, &level->chunks) && coarsen) {
         (void)aggregates_graph(&next.memory, &graph->network, &aggregates, &next.network);
+    }
+    if (level->finer == NULL) {
+        hierarchy->basis = level->transfer;
+        hierarchy->basis_chunks = level->chunks;
+    }
+    if (!coarsen) {
+        memset(&level->transfer, 0, sizeof level->transfer);
+        memset(&level->chunks, 0, sizeof level->chunks);
     }
     aggregates_release(&aggregates);
     held_replace(graph, &next);

@@ -21,6 +21,8 @@ struct automatic {
     struct arena *memory;
     struct arena values; /* what a refresh replaces */
     struct sliced_level *finest;
+    struct transfer basis; /* the finest level's, which a single level has but does not use */
+    struct transfer_chunks basis_chunks;
     struct whole last; /* the factor below the coarsest smoothed level */
     bool as_flux;
     struct hierarchy_summary summary;
