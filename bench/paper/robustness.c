@@ -17,8 +17,10 @@ struct trial {
 };
 
 static struct trial trial_on_triangles(struct medium medium) {
-    const struct problem problem = {"triangles", medium.ns * medium.n, medium.strength, medium.seed,
-                                    NULL};
+    const struct problem problem = {.name = "triangles",
+                                    .size = medium.ns * medium.n,
+                                    .contrast = medium.strength,
+                                    .seed = medium.seed};
     struct trial t = {0};
     if (!problem_matrix(problem, &t.a)) {
         exit(EXIT_FAILURE);

@@ -94,11 +94,11 @@ static int32_t number_rows(const struct field *f, uint32_t faces, int32_t *row_o
     return rows;
 }
 
-static void append_row(struct matrix *a, int32_t row, const struct side sides[6], uint32_t faces,
-                       const int32_t *row_of) {
+static void append_row(struct matrix *a, int32_t first, int32_t row, const struct side sides[6],
+                       uint32_t faces, const int32_t *row_of) {
     enum { DIAGONAL = -1 };
     static const int32_t by_column[7] = {4, 2, 0, DIAGONAL, 1, 3, 5};
-    int32_t next = a->ptr[row];
+    int32_t next = a->ptr[row - first];
     int32_t diagonal_at = next;
     double diagonal = conductance_to(sides, faces);
     for (int32_t k = 0; k < 7; k++) {
@@ -113,23 +113,33 @@ static void append_row(struct matrix *a, int32_t row, const struct side sides[6]
     }
     a->col[diagonal_at] = row;
     a->val[diagonal_at] = diagonal;
-    a->ptr[row + 1] = next;
+    a->ptr[row - first + 1] = next;
 }
 
-struct matrix field_matrix(const struct field *f, uint32_t faces, int32_t *row_of) {
+static struct matrix assemble_field(const struct field *f, uint32_t faces, struct share share,
+                                    int32_t *row_of) {
     const int32_t cells = field_cells(f);
     int32_t *place = row_of != NULL ? row_of : allocate_or_exit((size_t)cells, sizeof *place);
-    const int32_t rows = number_rows(f, faces, place);
+    int32_t first = 0;
+    const int32_t rows = share_rows(share, number_rows(f, faces, place), &first);
     struct matrix a = matrix_create(rows, 7 * (size_t)rows);
     for (int32_t cell = 0; cell < cells; cell++) {
-        if (place[cell] >= 0) {
+        if (place[cell] >= first && place[cell] < first + rows) {
             struct side sides[6];
             field_sides(f, cell, sides);
-            append_row(&a, place[cell], sides, faces, place);
+            append_row(&a, first, place[cell], sides, faces, place);
         }
     }
     if (row_of == NULL) {
         free(place);
     }
     return a;
+}
+
+struct matrix field_matrix(const struct field *f, uint32_t faces, int32_t *row_of) {
+    return assemble_field(f, faces, ALL_ROWS, row_of);
+}
+
+struct matrix field_rows(const struct field *f, uint32_t faces, struct share share) {
+    return assemble_field(f, faces, share, NULL);
 }

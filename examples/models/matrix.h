@@ -12,6 +12,19 @@ struct matrix {
     double *val;
 };
 
+/* Some of a matrix's rows: of `parts` equal runs, those from `begin` up to `end`. They keep their
+ * columns. With no parts, all rows. */
+struct share {
+    int32_t begin, end, parts;
+};
+static const struct share ALL_ROWS = {0, 0, 0};
+
+/* An equal share for each rank, and none for `idle_rank` unless that is negative. */
+struct share share_of_rank(int32_t rank, int32_t ranks, int32_t idle_rank);
+
+/* Returns the number of rows in the share. */
+int32_t share_rows(struct share share, int32_t rows, int32_t *first);
+
 /* Zeroed memory. A model problem has no use for half its arrays, so this ends the program with a
  * message when there is none. */
 void *allocate_or_exit(size_t count, size_t size);

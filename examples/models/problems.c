@@ -114,7 +114,7 @@ static struct matrix square_problem(const struct kind *kind, struct problem p) {
     double *cells = cell_coefficients(kind, p);
     struct square q = square_create(p.size, cells);
     free(cells);
-    const struct matrix a = square_interior_matrix(&q);
+    const struct matrix a = square_interior_rows(&q, p.share);
     square_free(&q);
     return a;
 }
@@ -126,7 +126,7 @@ static struct matrix box_problem(const struct kind *kind, struct problem p) {
                       {1, 1, flat ? FLAT_THICKNESS : 1},
                       cell_coefficients(kind, p),
                       NULL};
-    const struct matrix a = field_matrix(&f, flat ? FACES_Y : FACES_ALL, NULL);
+    const struct matrix a = field_rows(&f, flat ? FACES_Y : FACES_ALL, p.share);
     field_free(&f);
     return a;
 }
@@ -198,7 +198,7 @@ static bool field_file_problem(const struct kind *kind, struct problem p, struct
         for (int32_t cell = 0; kind->geometry == ROCK_FILE && cell < field_cells(&f); cell++) {
             f.kx[cell] = f.kx[cell] > 0 ? 1 : p.contrast;
         }
-        *a = field_matrix(&f, FACES_Y, NULL);
+        *a = field_rows(&f, FACES_Y, p.share);
     }
     field_free(&f);
     return read;
@@ -240,6 +240,10 @@ static bool check_problem(const struct kind *kind, struct problem p) {
     if (!(p.contrast > 0 && isfinite(p.contrast))) {
         fprintf(stderr, "%s: the contrast is %g; it must be positive and finite\n", p.name,
                 p.contrast);
+        return false;
+    }
+    if (p.share.parts > 1 && (kind->geometry == JITTERED_MESH || kind->geometry == MESH_FILE)) {
+        fprintf(stderr, "%s: a mesh is assembled whole; take a problem on a grid\n", p.name);
         return false;
     }
     if (kind->file != NULL && (p.data == NULL || p.data[0] == '\0')) {

@@ -33,7 +33,8 @@ struct problem {
     int32_t size;
     double contrast;
     uint64_t seed;
-    const char *data; /* the folder of the public data */
+    const char *data;   /* the folder of the public data */
+    struct share share; /* on a grid, the only rows to assemble */
 };
 
 /* `index` counts from 0, and NULL follows the last. */

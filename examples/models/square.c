@@ -76,11 +76,13 @@ static double leg_coupling(const struct square *q, int32_t x, int32_t y, int32_t
 }
 
 /* The rows and columns of the nodes at least `inset` from the boundary. */
-static struct matrix assemble_square(const struct square *q, int32_t inset) {
+static struct matrix assemble_square(const struct square *q, int32_t inset, struct share share) {
     const int32_t width = q->side + 1 - 2 * inset;
-    const struct matrix a = matrix_create(width * width, 5 * (size_t)width * (size_t)width);
+    int32_t first = 0;
+    const int32_t rows = share_rows(share, width * width, &first);
+    const struct matrix a = matrix_create(rows, 5 * (size_t)rows);
     int32_t count = 0;
-    for (int32_t row = 0; row < a.rows; row++) {
+    for (int32_t row = first; row < first + rows; row++) {
         const int32_t x = row % width + inset;
         const int32_t y = row / width + inset;
         const double south = leg_coupling(q, x, y - 1, 0, 1);
@@ -96,17 +98,21 @@ static struct matrix assemble_square(const struct square *q, int32_t inset) {
                 a.val[count++] = value[k];
             }
         }
-        a.ptr[row + 1] = count;
+        a.ptr[row - first + 1] = count;
     }
     return a;
 }
 
 struct matrix square_natural_matrix(const struct square *q) {
-    return assemble_square(q, 0);
+    return assemble_square(q, 0, ALL_ROWS);
 }
 
 struct matrix square_interior_matrix(const struct square *q) {
-    return assemble_square(q, 1);
+    return assemble_square(q, 1, ALL_ROWS);
+}
+
+struct matrix square_interior_rows(const struct square *q, struct share share) {
+    return assemble_square(q, 1, share);
 }
 
 bool square_on_boundary(int32_t side, int32_t node) {
