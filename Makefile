@@ -8,6 +8,7 @@
 # make coverage  the share of the library's lines that the tests run; fails below 95%
 # make install, make uninstall, make dist  see docs/install.md
 # make test-bindings  the Fortran, Rust and Go packages; see docs/bindings.md
+# make petsc, make test-petsc, make bench-petsc  the PETSc plug-in; see docs/petsc.md
 # make lint   the formatter's check and the linter
 
 CFLAGS ?= -O2

@@ -1,7 +1,7 @@
 # The formatter and the linter, on FILES or else on every C file but the generated one and links.
 FILES = $(filter-out emcs.c bindings/rust/c/% bindings/fortran/%, \
 	$(shell git ls-files -co --exclude-standard '*.c' '*.h' '*.inc'))
-TIDY_FLAGS = -std=c11 -I. -Isrc -I$(BUILD)/tests $(HYPRE_FLAGS)
+TIDY_FLAGS = -std=c11 -I. -Isrc -I$(BUILD)/tests $(HYPRE_FLAGS) $(PETSC_FLAGS)
 
 .PHONY: format lint
 format:

@@ -1,0 +1,33 @@
+/* The levels across the ranks, and their V-cycle. */
+#ifndef EMCS_PETSC_LEVELS_H
+#define EMCS_PETSC_LEVELS_H
+
+#include "verdict.h"
+
+#include <petscmat.h>
+
+/* Each step keeps at most 70% of the rows, or pools the ranks by four. */
+enum { MOST_LEVELS = 64 };
+
+struct level {
+    Mat matrix;
+    Mat basis;        /* NULL on the last level */
+    emcs *solver;     /* on this rank's block; NULL if it has no rows */
+    PetscReal weight; /* of the local solves */
+    Vec residual, correction, coarse_b, coarse_x;
+};
+
+struct levels {
+    int32_t count; /* 0 unless a build has succeeded */
+    struct level level[MOST_LEVELS];
+};
+
+/* Collective, and so is the verdict. `same_pattern` lets it reuse what it can of the last build. */
+PetscErrorCode levels_build(struct levels *levels, Mat a, const emcs *options, bool same_pattern,
+                            struct verdict *verdict);
+
+PetscErrorCode levels_apply(const struct levels *levels, Vec b, Vec x);
+
+PetscErrorCode levels_destroy(struct levels *levels);
+
+#endif

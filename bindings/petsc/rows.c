@@ -1,0 +1,74 @@
+#include "rows.h"
+
+static PetscErrorCode part_open(struct part *part) {
+    PetscInt count = 0;
+    PetscBool done = PETSC_FALSE;
+    PetscFunctionBegin;
+    if (part->matrix != NULL) {
+        PetscCall(MatGetRowIJ(part->matrix, 0, PETSC_FALSE, PETSC_FALSE, &count, &part->ptr,
+                              &part->col, &done));
+        PetscCheck(done, PETSC_COMM_SELF, PETSC_ERR_SUP, "emcs cannot read this matrix's rows");
+        PetscCall(MatSeqAIJGetArrayRead(part->matrix, &part->val));
+    }
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode part_close(struct part *part) {
+    PetscInt count = 0;
+    PetscBool done = PETSC_FALSE;
+    PetscFunctionBegin;
+    if (part->matrix != NULL) {
+        PetscCall(MatSeqAIJRestoreArrayRead(part->matrix, &part->val));
+        PetscCall(MatRestoreRowIJ(part->matrix, 0, PETSC_FALSE, PETSC_FALSE, &count, &part->ptr,
+                                  &part->col, &done));
+    }
+    PetscFunctionReturn(0);
+}
+
+static struct row_sums sums_of_row(const struct rows *rows, PetscInt i) {
+    struct row_sums sums = {0};
+    for (PetscInt p = part_begin(&rows->border, i); p < part_begin(&rows->border, i + 1); p++) {
+        sums.net += rows->border.val[p];
+        sums.border += fabs(rows->border.val[p]);
+    }
+    sums.all = sums.net;
+    sums.others = sums.border;
+    for (PetscInt p = rows->own.ptr[i]; p < rows->own.ptr[i + 1]; p++) {
+        const double value = rows->own.val[p];
+        sums.all += value;
+        if (rows->own.col[p] == i) {
+            sums.diagonal = value;
+        } else {
+            sums.others += fabs(value);
+        }
+    }
+    return sums;
+}
+
+PetscErrorCode rows_open(Mat a, struct rows *rows) {
+    PetscBool distributed = PETSC_FALSE;
+    PetscFunctionBegin;
+    *rows = (struct rows){.matrix = a, .own.matrix = a};
+    PetscCall(MatGetOwnershipRange(a, &rows->first, NULL));
+    PetscCall(MatGetLocalSize(a, &rows->count, NULL));
+    PetscCall(PetscObjectBaseTypeCompare((PetscObject)a, MATMPIAIJ, &distributed));
+    if (distributed) {
+        PetscCall(MatMPIAIJGetSeqAIJ(a, &rows->own.matrix, &rows->border.matrix, &rows->ghost));
+        PetscCall(MatGetSize(rows->border.matrix, NULL, &rows->ghost_count));
+    }
+    PetscCall(part_open(&rows->own));
+    PetscCall(part_open(&rows->border));
+    PetscCall(PetscMalloc1(rows->count, &rows->sums));
+    for (PetscInt i = 0; i < rows->count; i++) {
+        rows->sums[i] = sums_of_row(rows, i);
+    }
+    PetscFunctionReturn(0);
+}
+
+PetscErrorCode rows_close(struct rows *rows) {
+    PetscFunctionBegin;
+    PetscCall(PetscFree(rows->sums));
+    PetscCall(part_close(&rows->border));
+    PetscCall(part_close(&rows->own));
+    PetscFunctionReturn(0);
+}
