@@ -116,7 +116,7 @@ static void append_row(struct matrix *a, int32_t first, int32_t row, const struc
     a->ptr[row - first + 1] = next;
 }
 
-static struct matrix assemble_field(const struct field *f, uint32_t faces, struct share share,
+static struct matrix assemble_field(const struct field *f, uint32_t faces, struct row_share share,
                                     int32_t *row_of) {
     const int32_t cells = field_cells(f);
     int32_t *place = row_of != NULL ? row_of : allocate_or_exit((size_t)cells, sizeof *place);
@@ -140,6 +140,6 @@ struct matrix field_matrix(const struct field *f, uint32_t faces, int32_t *row_o
     return assemble_field(f, faces, ALL_ROWS, row_of);
 }
 
-struct matrix field_rows(const struct field *f, uint32_t faces, struct share share) {
+struct matrix field_rows(const struct field *f, uint32_t faces, struct row_share share) {
     return assemble_field(f, faces, share, NULL);
 }

@@ -52,6 +52,6 @@ bool *field_flood(const struct field *f, uint32_t faces);
  * is positive definite, though it may have no rows at all. With no faces every cell has a row.
  * Unless it is NULL, `row_of` gets each cell's row, or -1. */
 struct matrix field_matrix(const struct field *f, uint32_t faces, int32_t *row_of);
-struct matrix field_rows(const struct field *f, uint32_t faces, struct share share);
+struct matrix field_rows(const struct field *f, uint32_t faces, struct row_share share);
 
 #endif

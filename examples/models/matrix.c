@@ -16,12 +16,12 @@ void *allocate_or_exit(size_t count, size_t size) {
     return block;
 }
 
-struct share share_of_rank(int32_t rank, int32_t ranks, int32_t idle_rank) {
+struct row_share share_of_rank(int32_t rank, int32_t ranks, int32_t idle_rank) {
     const int32_t begin = rank - (idle_rank >= 0 && rank > idle_rank);
-    return (struct share){begin, begin + (rank != idle_rank), ranks - (idle_rank >= 0)};
+    return (struct row_share){begin, begin + (rank != idle_rank), ranks - (idle_rank >= 0)};
 }
 
-int32_t share_rows(struct share share, int32_t rows, int32_t *first) {
+int32_t share_rows(struct row_share share, int32_t rows, int32_t *first) {
     *first = share.parts == 0 ? 0 : (int32_t)((int64_t)rows * share.begin / share.parts);
     return share.parts == 0 ? rows : (int32_t)((int64_t)rows * share.end / share.parts) - *first;
 }

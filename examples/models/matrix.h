@@ -14,16 +14,16 @@ struct matrix {
 
 /* Some of a matrix's rows: of `parts` equal runs, those from `begin` up to `end`. They keep their
  * columns. With no parts, all rows. */
-struct share {
+struct row_share {
     int32_t begin, end, parts;
 };
-static const struct share ALL_ROWS = {0, 0, 0};
+static const struct row_share ALL_ROWS = {0, 0, 0};
 
 /* An equal share for each rank, and none for `idle_rank` unless that is negative. */
-struct share share_of_rank(int32_t rank, int32_t ranks, int32_t idle_rank);
+struct row_share share_of_rank(int32_t rank, int32_t ranks, int32_t idle_rank);
 
 /* Returns the number of rows in the share. */
-int32_t share_rows(struct share share, int32_t rows, int32_t *first);
+int32_t share_rows(struct row_share share, int32_t rows, int32_t *first);
 
 /* Zeroed memory. A model problem has no use for half its arrays, so this ends the program with a
  * message when there is none. */

@@ -31,10 +31,10 @@ struct problem {
     /* Cells each way. spe10 and berea are cut to at most so many; osteon and cylinder have each
      * edge cut into so many, rounded up to a power of 2. */
     int32_t size;
+    struct row_share share; /* on a grid, the only rows to assemble */
     double contrast;
     uint64_t seed;
-    const char *data;   /* the folder of the public data */
-    struct share share; /* on a grid, the only rows to assemble */
+    const char *data; /* the folder of the public data */
 };
 
 /* `index` counts from 0, and NULL follows the last. */

@@ -76,7 +76,8 @@ static double leg_coupling(const struct square *q, int32_t x, int32_t y, int32_t
 }
 
 /* The rows and columns of the nodes at least `inset` from the boundary. */
-static struct matrix assemble_square(const struct square *q, int32_t inset, struct share share) {
+static struct matrix assemble_square(const struct square *q, int32_t inset,
+                                     struct row_share share) {
     const int32_t width = q->side + 1 - 2 * inset;
     int32_t first = 0;
     const int32_t rows = share_rows(share, width * width, &first);
@@ -111,7 +112,7 @@ struct matrix square_interior_matrix(const struct square *q) {
     return assemble_square(q, 1, ALL_ROWS);
 }
 
-struct matrix square_interior_rows(const struct square *q, struct share share) {
+struct matrix square_interior_rows(const struct square *q, struct row_share share) {
     return assemble_square(q, 1, share);
 }
 

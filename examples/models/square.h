@@ -33,7 +33,7 @@ struct matrix square_natural_matrix(const struct square *q);
 
 /* With a Dirichlet boundary, on the (side - 1)^2 interior nodes alone, x fastest. */
 struct matrix square_interior_matrix(const struct square *q);
-struct matrix square_interior_rows(const struct square *q, struct share share);
+struct matrix square_interior_rows(const struct square *q, struct row_share share);
 
 bool square_on_boundary(int32_t side, int32_t node);
 

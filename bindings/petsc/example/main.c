@@ -32,7 +32,7 @@ static PetscErrorCode request_read(struct request *r) {
     PetscFunctionReturn(0);
 }
 
-static PetscErrorCode own_share(PetscInt idle_rank, struct share *share) {
+static PetscErrorCode own_share(PetscInt idle_rank, struct row_share *share) {
     PetscMPIInt rank = 0;
     PetscMPIInt size = 0;
     PetscFunctionBegin;
@@ -45,7 +45,8 @@ static PetscErrorCode own_share(PetscInt idle_rank, struct share *share) {
 }
 
 static PetscErrorCode assemble(const struct request *r, Mat *a) {
-    struct problem problem = {r->name, (int32_t)r->size, r->contrast, 0, r->data, {0}};
+    struct problem problem = {
+        .name = r->name, .size = (int32_t)r->size, .contrast = r->contrast, .data = r->data};
     struct matrix own;
     PetscFunctionBegin;
     PetscCall(own_share(r->idle_rank, &problem.share));

@@ -27,7 +27,7 @@ bool any_check_failed(void) {
     return most > 0;
 }
 
-static struct share own_share(void) {
+static struct row_share own_share(void) {
     int rank = 0;
     int size = 0;
     PetscInt idle = -1;
