@@ -112,6 +112,13 @@ static PetscErrorCode level_build(struct level *level, struct local_request requ
     PetscCall(rows_open(level->matrix, &rows));
     request.rows = &rows;
     request.has_coarser = active > 1 && !one_level && request.depth + 1 < MOST_LEVELS;
+    if (request.depth == 0) {
+        /* PETSc's nonzero state misses a new pattern when MatHeaderReplace brings the same count.
+         */
+        const uint64_t pattern = rows_pattern(&rows);
+        request.same_pattern = request.same_pattern && pattern == level->pattern;
+        level->pattern = pattern;
+    }
     if (request.depth == 0 && active > 1) {
         PetscCall(check_across_ranks(&rows, verdict));
     }
@@ -150,6 +157,17 @@ static PetscErrorCode levels_restart(struct levels *levels, Mat a) {
     PetscFunctionReturn(0);
 }
 
+/* Under KSPSetReusePreconditioner the caller's matrix changes without a set-up. A cycle that took
+ * its residuals from the new values, and all else from the old, would not be positive. */
+static PetscErrorCode level_keep_matrix(struct level *level) {
+    Mat copy = NULL;
+    PetscFunctionBegin;
+    PetscCall(MatDuplicate(level->matrix, MAT_COPY_VALUES, &copy));
+    PetscCall(MatDestroy(&level->matrix));
+    level->matrix = copy;
+    PetscFunctionReturn(0);
+}
+
 PetscErrorCode levels_build(struct levels *levels, Mat a, const emcs *options, bool same_pattern,
                             struct verdict *verdict) {
     struct modes modes;
@@ -173,6 +191,9 @@ PetscErrorCode levels_build(struct levels *levels, Mat a, const emcs *options, b
     if (verdict->status < 0) {
         PetscCall(levels_destroy(levels));
         PetscFunctionReturn(0);
+    }
+    if (request.depth > 0) {
+        PetscCall(level_keep_matrix(levels->level));
     }
     if (request.depth > 0 && !local_is_automatic(options)) {
         PetscCall(level_damp(levels->level));

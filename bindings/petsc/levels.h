@@ -13,6 +13,7 @@ struct level {
     Mat matrix;
     Mat basis;        /* NULL on the last level */
     emcs *solver;     /* on this rank's block; NULL if it has no rows */
+    uint64_t pattern; /* of that block, on the finest level */
     PetscReal weight; /* of the local solves */
     Vec residual, correction, coarse_b, coarse_x;
 };

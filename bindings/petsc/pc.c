@@ -27,6 +27,7 @@ static PetscErrorCode pc_reset(PC pc) {
     struct preconditioner *self = pc->data;
     PetscFunctionBegin;
     PetscCall(levels_destroy(&self->levels));
+    self->verdict = (struct verdict){0};
     pc->setupcalled = 0;
     PetscFunctionReturn(0);
 }
@@ -123,6 +124,8 @@ static PetscErrorCode check_matrix(PC pc, struct verdict *verdict) {
         verdict_fail(verdict, EMCS_BAD_INPUT,
                      "a distributed matrix needs both triangles; leave out -pc_emcs_triangle");
     }
+    /* Only the ranks that have set values know that an assembly is due. */
+    PetscCall(verdict_share(PetscObjectComm((PetscObject)pc->pmat), verdict));
     PetscFunctionReturn(0);
 }
 
@@ -235,6 +238,8 @@ static PetscErrorCode pc_view(PC pc, PetscViewer viewer) {
     for (int32_t k = 0; emcs_option_name(k) != NULL; k++) {
         PetscCall(view_option(self->options, emcs_option_name(k), viewer));
     }
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  fail_as_reason: %s\n",
+                                     self->as_reason ? "true" : "false"));
     PetscFunctionReturn(0);
 }
 

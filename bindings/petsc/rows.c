@@ -65,6 +65,23 @@ PetscErrorCode rows_open(Mat a, struct rows *rows) {
     PetscFunctionReturn(0);
 }
 
+static uint64_t hash_add(uint64_t hash, PetscInt word) {
+    hash = (hash ^ (uint64_t)word) * UINT64_C(0x9e3779b97f4a7c15);
+    return hash ^ (hash >> 32);
+}
+
+uint64_t rows_pattern(const struct rows *rows) {
+    const struct part *own = &rows->own;
+    uint64_t hash = hash_add(0, rows->count);
+    for (PetscInt i = 0; i < rows->count; i++) {
+        hash = hash_add(hash, own->ptr[i + 1]);
+        for (PetscInt p = own->ptr[i]; p < own->ptr[i + 1]; p++) {
+            hash = hash_add(hash, own->col[p]);
+        }
+    }
+    return hash;
+}
+
 PetscErrorCode rows_close(struct rows *rows) {
     PetscFunctionBegin;
     PetscCall(PetscFree(rows->sums));

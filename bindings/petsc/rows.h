@@ -3,6 +3,7 @@
 #define EMCS_PETSC_ROWS_H
 
 #include <petscmat.h>
+#include <stdint.h>
 
 /* Compressed sparse rows. */
 struct part {
@@ -29,6 +30,9 @@ struct rows {
 
 PetscErrorCode rows_open(Mat a, struct rows *rows);
 PetscErrorCode rows_close(struct rows *rows);
+
+/* A hash of the diagonal block's pattern. */
+uint64_t rows_pattern(const struct rows *rows);
 
 static inline PetscInt part_begin(const struct part *part, PetscInt row) {
     return part->ptr == NULL ? 0 : part->ptr[row];

@@ -3,7 +3,7 @@
 #include "examples/models/elasticity.h"
 #include "fixture.h"
 
-#include <petsc/private/petscimpl.h>
+#include <petsc/private/matimpl.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -96,6 +96,36 @@ static void follows_new_values_and_a_new_pattern(void) {
     s.whole = shuffled;
     system_update(&s);
     CHECK_AT_MOST(system_solve(&s), 25);
+    system_close(&s);
+}
+
+/* MatHeaderReplace, which PETSc's in-place operations use, may repeat the old nonzero state. */
+static void follows_a_new_pattern_that_petsc_does_not_announce(void) {
+    struct system s = system_open(model("poisson2d", 28, 0), 1, "");
+    struct system other = system_open(model("poisson3d", 9, 0), 1, "");
+    CHECK(s.whole.rows == other.whole.rows);
+    (void)system_solve(&s);
+    const PetscObjectState state = s.a->nonzerostate;
+    Mat copy = NULL;
+    MUST(MatDuplicate(other.a, MAT_COPY_VALUES, &copy));
+    MUST(MatHeaderReplace(s.a, &copy));
+    s.a->nonzerostate = state;
+    const struct matrix old = s.whole;
+    s.whole = other.whole;
+    other.whole = old;
+    CHECK_AT_MOST(system_solve(&s), 20);
+    system_close(&other);
+    system_close(&s);
+}
+
+/* CG takes the same steps on any multiple of the matrix, if the preconditioner stays as it was. */
+static void stays_the_same_while_it_is_reused(void) {
+    struct system s = system_open(model("clipped2d", 60, 1e3), 1, "");
+    const int fresh = system_solve(&s);
+    MUST(KSPSetReusePreconditioner(s.ksp, PETSC_TRUE));
+    scale_rows(&s.whole, 0, s.whole.rows, 8);
+    system_update(&s);
+    CHECK(system_solve(&s) == fresh);
     system_close(&s);
 }
 
@@ -266,12 +296,43 @@ static void refuses_other_types_and_bad_options(void) {
     MUST(PetscPopErrorHandler());
     system_close(&s);
     s = system_open(model("poisson2d", 10, 0), 1, "");
-    MUST(MatSetValue(s.a, 0, 0, 1, ADD_VALUES));
+    PetscInt first = 0;
+    PetscInt end = 0;
+    MUST(MatGetOwnershipRange(s.a, &first, &end));
+    if (first == 0 && end > 0) { /* No other rank knows of it. */
+        MUST(MatSetValue(s.a, 0, 0, 1, ADD_VALUES));
+    }
     system_refuses(&s, "not assembled");
     MUST(MatAssemblyBegin(s.a, MAT_FINAL_ASSEMBLY));
     MUST(MatAssemblyEnd(s.a, MAT_FINAL_ASSEMBLY));
     MUST(MatConvert(s.a, MATDENSE, MAT_INPLACE_MATRIX, &s.a));
     system_refuses(&s, "MatConvert");
+    system_close(&s);
+}
+
+static bool view_holds(PC pc, const char *words) {
+    char text[4000] = "";
+    FILE *file = tmpfile();
+    PetscViewer viewer = NULL;
+    MUST(PetscViewerASCIIOpenWithFILE(PETSC_COMM_WORLD, file, &viewer));
+    MUST(PCView(pc, viewer));
+    MUST(PetscViewerDestroy(&viewer));
+    rewind(file);
+    (void)!fread(text, 1, sizeof text - 1, file);
+    fclose(file);
+    MPI_Bcast(text, sizeof text, MPI_CHAR, 0, PETSC_COMM_WORLD);
+    return strstr(text, words) != NULL;
+}
+
+static void shows_a_failure_until_it_is_reset(void) {
+    struct system s = system_open(model("poisson2d", SIDE + 1, 0), 1, "-pc_emcs_fail_as_reason");
+    const char *words = spoil(&s.whole, 3);
+    system_update(&s);
+    check_reason(&s, KSP_DIVERGED_PC_FAILED);
+    CHECK(view_holds(s.pc, words));
+    CHECK(view_holds(s.pc, "fail_as_reason: true"));
+    MUST(KSPReset(s.ksp));
+    CHECK(!view_holds(s.pc, words));
     system_close(&s);
 }
 
@@ -298,6 +359,8 @@ int main(int argc, char **argv) {
                  LISTED(takes_rows_in_any_order),
                  LISTED(is_symmetric_and_positive_under_any_option),
                  LISTED(follows_new_values_and_a_new_pattern),
+                 LISTED(follows_a_new_pattern_that_petsc_does_not_announce),
+                 LISTED(stays_the_same_while_it_is_reused),
                  LISTED(takes_negative_and_tiny_and_diagonal_matrices),
                  LISTED(takes_a_pure_neumann_problem),
                  LISTED(takes_identity_rows),
@@ -305,6 +368,7 @@ int main(int argc, char **argv) {
                  LISTED(fails_on_all_ranks_and_recovers),
                  LISTED(fails_as_a_reason_when_asked),
                  LISTED(refuses_other_types_and_bad_options),
+                 LISTED(shows_a_failure_until_it_is_reset),
                  LISTED(has_every_option_of_the_library)};
     bool any = false;
     MUST(PetscInitialize(&argc, &argv, NULL, NULL));
