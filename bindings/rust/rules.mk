@@ -7,12 +7,12 @@ RUST_FLAGS = $(RUST_CRATE) --offline --locked --quiet
 .PHONY: test-rust lint-rust
 test-rust: export CARGO_TARGET_DIR = $(RUST)/test
 test-rust: emcs.c
-	$(CARGO) test $(RUST_FLAGS)
-	$(CARGO) run $(RUST_FLAGS) --example first
+	MAKEFLAGS= $(CARGO) test $(RUST_FLAGS)
+	MAKEFLAGS= $(CARGO) run $(RUST_FLAGS) --example first
 
 # Nothing is linked here, so `true` stands in for the C tools and emcs.c is not compiled again.
 lint-rust: export CARGO_TARGET_DIR = $(RUST)/lint
 lint-rust:
-	$(CARGO) fmt $(RUST_CRATE) --check
-	CC=true AR=true $(CARGO) clippy $(RUST_FLAGS) --all-targets -- -D warnings
-	CC=true AR=true RUSTDOCFLAGS='-D warnings' $(CARGO) doc $(RUST_FLAGS)
+	MAKEFLAGS= $(CARGO) fmt $(RUST_CRATE) --check
+	MAKEFLAGS= CC=true AR=true $(CARGO) clippy $(RUST_FLAGS) --all-targets -- -D warnings
+	MAKEFLAGS= CC=true AR=true RUSTDOCFLAGS='-D warnings' $(CARGO) doc $(RUST_FLAGS)
