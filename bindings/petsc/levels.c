@@ -55,8 +55,7 @@ static PetscErrorCode level_damp(struct level *level) {
     PetscFunctionReturn(0);
 }
 
-/* The basis comes from the local solver if that is the automatic hierarchy, or else from another.
- */
+/* The local solver gives the basis if it is the automatic hierarchy; otherwise another does. */
 static PetscErrorCode level_find_basis(struct level *level, struct local_request request,
                                        struct verdict *verdict) {
     const bool modal = request.modes->count > 0;
@@ -113,8 +112,7 @@ static PetscErrorCode level_build(struct level *level, struct local_request requ
     request.rows = &rows;
     request.has_coarser = active > 1 && !one_level && request.depth + 1 < MOST_LEVELS;
     if (request.depth == 0) {
-        /* PETSc's nonzero state misses a new pattern when MatHeaderReplace brings the same count.
-         */
+        /* After MatHeaderReplace, PETSc's nonzero state can miss a new pattern. */
         const uint64_t pattern = rows_pattern(&rows);
         request.same_pattern = request.same_pattern && pattern == level->pattern;
         level->pattern = pattern;
