@@ -22,6 +22,7 @@ FLOORS = base linear schwarz coarse solve api
 SOURCES = $(foreach floor,$(FLOORS),$(sort $(wildcard src/$(floor)/*.c src/$(floor)/*/*.c)))
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard $(1))))
+TOOL_OBJECTS = $(call objects,tools/field/*.c tools/io/*.c tools/models/*.c)
 
 .PHONY: all clean FORCE
 .SECONDARY:
@@ -30,7 +31,7 @@ all: emcs.c
 # Timestamps say nothing after a checkout, so compare the text.
 emcs.c: FORCE
 	@mkdir -p $(BUILD)
-	@sh tools/amalgamate.sh $(SOURCES) > $(BUILD)/emcs.c.new
+	@sh packaging/amalgamate.sh $(SOURCES) > $(BUILD)/emcs.c.new
 	@cmp -s $(BUILD)/emcs.c.new $@ || cp $(BUILD)/emcs.c.new $@
 
 $(BUILD)/%.o: %.c
@@ -41,4 +42,5 @@ clean:
 	rm -rf $(BUILD)
 
 include $(sort $(wildcard */rules.mk tests/*/rules.mk bench/*/rules.mk bindings/*/rules.mk))
+include packaging/checks.mk
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d)

@@ -3,7 +3,7 @@
 #ifndef TESTS_GRAPH_FIXTURE_H
 #define TESTS_GRAPH_FIXTURE_H
 
-#include "examples/models/random.h"
+#include "tools/models/random.h"
 #include "linear/csr.h"
 
 /* Edges in any order. Loops and repeats do no harm. */

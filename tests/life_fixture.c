@@ -1,7 +1,7 @@
 #include "life_fixture.h"
 
 #include "check.h"
-#include "examples/models/elasticity.h"
+#include "tools/models/elasticity.h"
 
 #include <math.h>
 #include <stdlib.h>

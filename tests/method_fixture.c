@@ -1,6 +1,6 @@
 #include "method_fixture.h"
 
-#include "examples/models/random.h"
+#include "tools/models/random.h"
 #include "linear/product.h"
 #include "linear/sets.h"
 #include "solve/pcg.h"

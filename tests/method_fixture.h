@@ -4,7 +4,7 @@
 
 #include "env_fixture.h"
 
-#include "examples/models/square.h"
+#include "tools/models/square.h"
 #include "solve/hierarchy.h"
 
 struct method_case {

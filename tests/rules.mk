@@ -1,6 +1,6 @@
 # One program holds every TEST of tests/*.c. It runs against emcs.c: see tests/library.c.
 TEST_SOURCES = $(sort $(wildcard tests/*.c))
-TEST_OBJECTS = $(call objects,tests/*.c examples/models/*.c examples/io/*.c)
+TEST_OBJECTS = $(call objects,tests/*.c) $(TOOL_OBJECTS)
 
 $(BUILD)/tests/list.inc: FORCE
 	@mkdir -p $(@D)

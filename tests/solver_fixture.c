@@ -1,8 +1,8 @@
 #include "solver_fixture.h"
 
 #include "check.h"
-#include "examples/models/problems.h"
-#include "examples/models/random.h"
+#include "tools/models/problems.h"
+#include "tools/models/random.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #define TESTS_SOLVER_FIXTURE_H
 
 #include "emcs.h"
-#include "examples/models/matrix.h"
+#include "tools/models/matrix.h"
 
 #include <stdbool.h>
 
@@ -38,7 +38,7 @@ double vector_distance(int32_t n, const double *x, const double *y);
 
 bool vectors_have_equal_bits(int32_t n, const double *x, const double *y);
 
-/* A generated problem of examples/models/problems.h. */
+/* A generated problem of tools/models/problems.h. */
 struct matrix model_matrix(const char *name, int32_t size, double contrast);
 
 /* Unit couplings between the neighbours of a grid of nx x ny nodes, x fastest, with `ground` added

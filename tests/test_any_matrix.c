@@ -1,6 +1,6 @@
 /* At default settings every positive definite matrix is solved, whatever it comes from. */
 #include "check.h"
-#include "examples/io/market.h"
+#include "tools/io/market.h"
 #include "solver_fixture.h"
 
 #include <math.h>

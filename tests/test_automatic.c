@@ -1,6 +1,6 @@
 /* The automatic hierarchy, through the public API. */
 #include "check.h"
-#include "examples/models/problems.h"
+#include "tools/models/problems.h"
 #include "solver_fixture.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "check.h"
-#include "examples/models/field.h"
-#include "examples/models/random.h"
+#include "tools/field/field.h"
+#include "tools/models/random.h"
 #include "shell.h"
 
 #include <stdlib.h>

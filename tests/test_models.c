@@ -1,11 +1,11 @@
 #include "check.h"
 
-#include "examples/io/medit.h"
-#include "examples/models/gaussian.h"
-#include "examples/models/hartley.h"
-#include "examples/models/problems.h"
-#include "examples/models/random.h"
-#include "examples/models/square.h"
+#include "tools/io/medit.h"
+#include "tools/models/gaussian.h"
+#include "tools/models/hartley.h"
+#include "tools/models/problems.h"
+#include "tools/models/random.h"
+#include "tools/models/square.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #include "shell.h"
 #include "solver_fixture.h"
 
-#include "examples/models/elasticity.h"
+#include "tools/models/elasticity.h"
 
 #include <math.h>
 #include <stdlib.h>

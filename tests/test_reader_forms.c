@@ -1,7 +1,7 @@
 /* The public sample files, saved again in other forms, read the same. */
 #include "check.h"
-#include "examples/io/field_file.h"
-#include "examples/io/market.h"
+#include "tools/io/field_file.h"
+#include "tools/io/market.h"
 #include "solver_fixture.h"
 
 #include <ctype.h>

@@ -1,8 +1,8 @@
 #include "check.h"
-#include "examples/io/decimal.h"
-#include "examples/io/field_file.h"
-#include "examples/io/market.h"
-#include "examples/models/random.h"
+#include "tools/io/decimal.h"
+#include "tools/io/field_file.h"
+#include "tools/io/market.h"
+#include "tools/models/random.h"
 
 #include <locale.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 #include "check.h"
-#include "examples/io/deflate.h"
-#include "examples/io/market.h"
-#include "examples/io/png.h"
-#include "examples/models/random.h"
+#include "tools/io/deflate.h"
+#include "tools/io/market.h"
+#include "tools/io/png.h"
+#include "tools/models/random.h"
 
 #include <stdlib.h>
 #include <string.h>

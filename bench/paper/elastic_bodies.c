@@ -2,7 +2,7 @@
 #include "parts.h"
 
 #include "emcs.h"
-#include "examples/models/elasticity.h"
+#include "tools/models/elasticity.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "experiment.h"
 
-#include "examples/models/gaussian.h"
+#include "tools/models/gaussian.h"
 #include "skeleton.h"
 
 #include <stdio.h>

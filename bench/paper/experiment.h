@@ -4,7 +4,7 @@
 #define PAPER_EXPERIMENT_H
 
 #include "emcs.h"
-#include "examples/models/square.h"
+#include "tools/models/square.h"
 
 /* Examples 1 to 4 are the media of those numbers. */
 enum { MEDIUM_CLIPPED = 5, MEDIUM_INCLUSIONS, MEDIUM_CHANNELS, MEDIUM_LOGNORMAL };

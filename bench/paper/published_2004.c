@@ -1,6 +1,6 @@
 #include "published_2004.h"
 
-#include "examples/models/random.h"
+#include "tools/models/random.h"
 #include "experiment.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "robustness.h"
 
-#include "examples/models/problems.h"
-#include "examples/models/random.h"
+#include "tools/models/problems.h"
+#include "tools/models/random.h"
 
 #include <stdlib.h>
 

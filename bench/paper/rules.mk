@@ -1,6 +1,6 @@
 # ONLY picks parts by name: 2008.3 is one table, 2008 all of that paper's, cost the timings.
 # SIMD=auto runs the tables of Examples 1 to 4 on the vector kernels.
-$(BUILD)/paper: $(call objects,bench/paper/*.c examples/models/*.c examples/io/*.c) $(BUILD)/emcs.o
+$(BUILD)/paper: $(call objects,bench/paper/*.c) $(TOOL_OBJECTS) $(BUILD)/emcs.o
 	$(LINK)
 
 # The tests run a few rows of the tables.

@@ -2,7 +2,7 @@
 #ifndef PAPER_SKELETON_H
 #define PAPER_SKELETON_H
 
-#include "examples/models/square.h"
+#include "tools/models/square.h"
 
 /* Cuts the hat functions of square_supports down to the coarse edges, where they are linear. */
 void skeleton_restrict(struct matrix *hats, int32_t ns, int32_t n);

@@ -3,7 +3,7 @@
 #ifndef SPEED_CONTESTANT_H
 #define SPEED_CONTESTANT_H
 
-#include "examples/models/matrix.h"
+#include "tools/models/matrix.h"
 
 #include <stdbool.h>
 #include <stdio.h>

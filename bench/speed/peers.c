@@ -1,5 +1,5 @@
 /* The parts that set emcs beside a peer, or beside itself. */
-#include "examples/models/square.h"
+#include "tools/models/square.h"
 #include "parts.h"
 #include "plot.h"
 

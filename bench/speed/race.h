@@ -3,7 +3,7 @@
 #define SPEED_RACE_H
 
 #include "contestant.h"
-#include "examples/models/problems.h"
+#include "tools/models/problems.h"
 
 struct bench {
     const char *folder; /* of the contestants, the matrix file and the plot */

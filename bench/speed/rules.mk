@@ -2,7 +2,7 @@
 SPEED = $(BUILD)/bench/speed
 ROUNDS ?= 3
 HYPRE_FLAGS = -isystem /usr/include/hypre $(patsubst -I%,-isystem %,$(shell mpicc -showme:compile))
-CONTESTANT = $(SPEED)/contestant.o $(call objects,examples/models/*.c examples/io/*.c)
+CONTESTANT = $(SPEED)/contestant.o $(TOOL_OBJECTS)
 
 # The library as a user builds it, whatever CFLAGS says.
 $(SPEED)/emcs.o: emcs.c emcs.h

@@ -1,5 +1,5 @@
 /* What a program that steps through time does: new values, and several right-hand sides. */
-#include "examples/models/random.h"
+#include "tools/models/random.h"
 #include "parts.h"
 
 #include <stdlib.h>

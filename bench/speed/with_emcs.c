@@ -1,7 +1,7 @@
 /* with_emcs FILE SETTING, where the setting is a thread count, "plain" for no vector code,
  * "direct", or "supports" if the file holds Example 4 on its interior nodes. */
 #include "contestant.h"
-#include "examples/models/square.h"
+#include "tools/models/square.h"
 #include "parts.h"
 
 #include <stdlib.h>

@@ -5,7 +5,7 @@ PETSC_FLAGS = -Ibindings/petsc \
 	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(PETSC_PACKAGES)))
 PETSC_LIBS = $(shell pkg-config --libs $(PETSC_PACKAGES))
 PETSC_PLUGIN = $(BUILD)/libemcs_petsc.so
-MODELS = $(call objects,examples/models/*.c examples/io/*.c)
+MODELS = $(TOOL_OBJECTS)
 WITH_PLUGIN = -L$(BUILD) -lemcs_petsc -Wl,-rpath,'$$ORIGIN' $(PETSC_LIBS) -lm
 
 $(PETSC)/%.o: COMPILE += $(PETSC_FLAGS) -fPIC -fvisibility=hidden

@@ -26,4 +26,4 @@ $(BUILD)/cortex-m/solve.elf: $(BUILD)/cortex-m/emcs.o $(BUILD)/cortex-m/desktop 
 cortex-m: $(BUILD)/cortex-m/solve.elf
 	@timeout 60 qemu-system-arm -M $(CORTEX_BOARD) -display none -monitor none -serial none \
 		-semihosting -kernel $<
-	@awk -v most=$(CORTEX_STACK) -f tools/stack.awk emcs.c $(BUILD)/cortex-m/emcs.ci
+	@awk -v most=$(CORTEX_STACK) -f packaging/stack.awk emcs.c $(BUILD)/cortex-m/emcs.ci

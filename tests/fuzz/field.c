@@ -1,5 +1,5 @@
 /* Any bytes as a field file: a sound result, or a message. */
-#include "examples/io/field_file.h"
+#include "tools/io/field_file.h"
 #include "target.h"
 
 #include <math.h>

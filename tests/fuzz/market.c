@@ -1,5 +1,5 @@
 /* Any bytes as a Matrix Market file: a sound result, or a message. */
-#include "examples/io/market.h"
+#include "tools/io/market.h"
 #include "target.h"
 
 #include <math.h>

@@ -3,11 +3,11 @@
  *   mpiexec -n 4 petsc-example -problem clipped3d -size 50 -ksp_view
  */
 #include "emcs_petsc.h"
-#include "examples/models/problems.h"
+#include "tools/models/problems.h"
 
 #include <petscksp.h>
 
-static const char HELP[] = "Solves a problem of examples/models/problems.h, with a load of ones.\n";
+static const char HELP[] = "Solves a problem of tools/models/problems.h, with a load of ones.\n";
 
 struct request {
     char name[64], data[PETSC_MAX_PATH_LEN];

@@ -1,6 +1,6 @@
 #include "fixture.h"
 
-#include "examples/models/problems.h"
+#include "tools/models/problems.h"
 
 #include <stdlib.h>
 #include <string.h>

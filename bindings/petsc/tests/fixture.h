@@ -3,7 +3,7 @@
 #define PETSC_TESTS_FIXTURE_H
 
 #include "emcs_petsc.h"
-#include "examples/models/matrix.h"
+#include "tools/models/matrix.h"
 
 #include <petscksp.h>
 #include <stdbool.h>

@@ -1,6 +1,6 @@
 /* The plug-in's tests, for any number of ranks. */
 #include "emcs.h"
-#include "examples/models/elasticity.h"
+#include "tools/models/elasticity.h"
 #include "fixture.h"
 
 #include <petsc/private/matimpl.h>

@@ -2,7 +2,7 @@
 #ifndef MODELS_FIELD_H
 #define MODELS_FIELD_H
 
-#include "matrix.h"
+#include "../models/matrix.h"
 
 #include <stdbool.h>
 

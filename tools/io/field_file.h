@@ -2,7 +2,7 @@
 #ifndef IO_FIELD_FILE_H
 #define IO_FIELD_FILE_H
 
-#include "../models/field.h"
+#include "../field/field.h"
 #include "text.h"
 
 /* Reads the grid and kx. A few bytes of N*value can stand for any number of cells, so the caller

@@ -2,7 +2,7 @@
 #ifndef IO_VTK_H
 #define IO_VTK_H
 
-#include "../models/field.h"
+#include "../field/field.h"
 
 #include <stdio.h>
 

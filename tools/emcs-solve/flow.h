@@ -2,7 +2,7 @@
 #ifndef SOLVE_FLOW_H
 #define SOLVE_FLOW_H
 
-#include "../models/field.h"
+#include "../field/field.h"
 #include "run.h"
 
 /* Sets the run's effective permeability, and each cell's pressure: NaN where it has no path to

@@ -2,7 +2,7 @@
 
 #include "../io/field_file.h"
 #include "../io/medit.h"
-#include "field.h"
+#include "../field/field.h"
 #include "gaussian.h"
 #include "mesh.h"
 #include "random.h"
