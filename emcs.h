@@ -156,6 +156,11 @@ emcs_status emcs_set_monitor(emcs *s, emcs_monitor monitor, void *context);
  * emcs_get_number or emcs_get_choice leaves it as it is, so that a failed solve can be read out. */
 const char *emcs_message(const emcs *s);
 
+/* What the last build made: a line for each level with its rows, entries and method, and a last one
+ * that begins with "built afresh" or "reused". It is "" while nothing is built, and valid until the
+ * next call that builds, solves or changes the problem. */
+const char *emcs_summary(const emcs *s);
+
 /* A status in lower case, such as "not_converged"; "unknown" for any other value. */
 const char *emcs_status_name(emcs_status status);
 

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Prints emcs.c: the given sources, with the project's includes pasted in. A .h or .c file is pasted
-# once, so its first include must be unconditional. A .inc file is pasted at every include.
+# once, so its first include must be unconditional. A .inc file is pasted at every include, and
+# `#include KERNELS` means the file that the last `#define KERNELS` names.
 set -eu
 
 cat <<'HEAD'
@@ -18,6 +19,8 @@ function paste(path,    line, name, status) {
     seen[path] = 1
     print "\n/* ---- " path " ---- */"
     while ((status = (getline line < path)) > 0) {
+        if (line ~ /^#define KERNELS "/) { kernels = line; sub(/define KERNELS/, "include", kernels) }
+        if (line == "#include KERNELS") line = kernels
         if (line !~ /^#include "/ || line ~ /"emcs\.h"/) { print line; continue }
         name = line
         sub(/^#include "/, "", name)

@@ -18,10 +18,10 @@ check-generated:
 	@sh packaging/amalgamate.sh $(SOURCES) | cmp -s - emcs.c || \
 		{ echo 'emcs.c is stale: run make, and commit it' >&2; exit 1; }
 
-# Compiles each source of the library by itself, with warnings as errors, and checks src/base/room.h.
+# Compiles each source of the library by itself, with warnings as errors.
 check-sources: $(SOURCES:%=%.checked)
 %.checked: %
-	$(COMPILE) -Isrc -Werror -DEMCS_CHECK_ROOMS -fsyntax-only $<
+	$(COMPILE) -Isrc -Werror -fsyntax-only $<
 
 # The share of emcs.c's lines that the tests run, by gcc and gcov. The listing stays in
 # $(BUILD)/coverage/emcs.c.gcov, with ##### before each line that did not run.

@@ -14,7 +14,7 @@ static inline bool fixture_open(struct fixture *f, enum simd level, int32_t thre
     memset(f, 0, sizeof *f);
     f->env.workers = 1;
     f->keep = arena_open(&f->env);
-    return default_allocator(&f->env.heap) && kernels_choose(&f->env.kernels, level) &&
+    return heap_open(&f->env.heap, NULL) && simd_choose(level, &f->env.simd) &&
            pool_start(&f->keep, threads);
 }
 

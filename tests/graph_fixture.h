@@ -3,8 +3,8 @@
 #ifndef TESTS_GRAPH_FIXTURE_H
 #define TESTS_GRAPH_FIXTURE_H
 
-#include "tools/models/random.h"
 #include "linear/csr.h"
+#include "tools/models/random.h"
 
 /* Edges in any order. Loops and repeats do no harm. */
 struct edge_list {

@@ -57,7 +57,7 @@ static const struct life_plan plans[] = {
     {"coarse=given", LIFE_MEDIUM, 6, 2, on_basis},
     {"coarse=harmonic", LIFE_MEDIUM, 6, 2, on_basis},
     {"coarse=none", LIFE_MEDIUM, 6, 1, on_supports},
-    {"method=schwarz levels=3", LIFE_ELASTIC, 3, 2, on_modes},
+    {"method=schwarz levels=3", LIFE_ELASTIC, 3, 3, on_modes},
     {"multiplier_max_iterations=2", LIFE_ELASTIC, 2, 2, on_modes_and_supports},
     {"coarse=aggregation block_size=3", LIFE_ELASTIC, 2, 2, once},
 };

@@ -1,9 +1,10 @@
 #include "method_fixture.h"
 
-#include "tools/models/random.h"
+#include "linear/pcg.h"
 #include "linear/product.h"
 #include "linear/sets.h"
-#include "solve/pcg.h"
+#include "multilevel/cycle.h"
+#include "tools/models/random.h"
 
 /* Takes the columns of `m` into the case's numbering, transposes, and frees `m`. */
 static struct csr renumbered_transpose(struct method_case *c, struct matrix m) {
@@ -43,7 +44,7 @@ bool method_open_on(struct method_case *c, enum simd level, int32_t threads, str
     csr_transpose(keep, &by_node, &c->hats);
     square_free(&q);
 
-    c->input = (struct hierarchy_input){.matrix = &c->matrix, .natural = &c->natural, .scale = 1};
+    c->input = (struct hierarchy_input){.natural = c->natural, .scale = 1};
     c->input.supports = c->hats;
     c->input.supports.val = NULL;
     c->settings = (struct settings){.multiplier_max_iterations = 1000, .multiplier_tol = 1e-6};
@@ -92,12 +93,26 @@ struct csr method_discs(struct method_case *c, int32_t ns, double radius) {
 }
 
 bool method_build(struct method_case *c) {
+    struct hierarchy *h = &c->hierarchy;
     report_clear(&c->f.env);
-    return hierarchy_build(&c->f.keep, &c->input, &c->settings, &c->hierarchy);
+    *h = hierarchy_empty(&c->f.env);
+    flux_from_csr(&c->f.keep, &c->matrix, &c->input.matrix);
+    c->input.matrix.as_flux = true;
+    const bool built = hierarchy_build(h, &c->input, &c->settings);
+    struct arena *arenas[] = {&h->plan_memory, &h->finest_memory, &h->coarse_memory,
+                              &h->vector_memory};
+    for (size_t k = 0; k < sizeof arenas / sizeof arenas[0]; k++) {
+        arena_merge(&c->f.keep, arenas[k]);
+    }
+    return built;
+}
+
+struct linear_operator method_preconditioner(struct method_case *c) {
+    return (struct linear_operator){cycle_apply, &c->hierarchy};
 }
 
 double method_unity_error(struct method_case *c) {
-    const struct csr *basis = &c->hierarchy.basis;
+    const struct csr *basis = &c->hierarchy.functions;
     double *sums = NEW_ZEROED(&c->f.keep, double, basis->cols);
     double worst = 0;
     for (int32_t p = 0; p < csr_entries(basis); p++) {
@@ -111,21 +126,21 @@ double method_unity_error(struct method_case *c) {
 
 static bool case_matrix_apply(void *self, int32_t width, const double *x, double *y, double *dots) {
     struct method_case *c = self;
-    csr_apply(&c->f.env, NULL, 1, c->input.matrix, x, y);
+    csr_apply(&c->f.env, NULL, 1, &c->matrix, x, y);
     dots[0] = 0;
-    for (int32_t i = 0; i < c->input.matrix->rows * width; i++) {
+    for (int32_t i = 0; i < c->matrix.rows * width; i++) {
         dots[0] += x[i] * y[i];
     }
     return true;
 }
 
 struct method_solution method_solve(struct method_case *c, double tol) {
-    const struct csr *a = c->input.matrix;
+    const struct csr *a = &c->matrix;
     double *b = NEW(&c->f.keep, double, a->rows);
     struct pcg pcg;
     pcg_create(&c->f.keep, a->rows, 1, &pcg);
     pcg.matrix = (struct linear_operator){case_matrix_apply, c};
-    pcg.preconditioner = c->hierarchy.preconditioner;
+    pcg.preconditioner = method_preconditioner(c);
     pcg.target[0] = tol * sqrt(a->rows);
     for (int32_t i = 0; i < a->rows; i++) {
         pcg.x[i] = 0;

@@ -4,8 +4,9 @@
 
 #include "env_fixture.h"
 
+#include "linear/operator.h"
+#include "multilevel/hierarchy.h"
 #include "tools/models/square.h"
-#include "solve/hierarchy.h"
 
 struct method_case {
     struct fixture f;
@@ -30,7 +31,10 @@ struct square speckled_square(int32_t side, double contrast);
 /* Sets of all nodes within a distance of `radius` from each point of a jittered ns x ns lattice. */
 struct csr method_discs(struct method_case *c, int32_t ns, double radius);
 
+/* Builds afresh on c->matrix. The memory of every build stays until the case is closed. */
 bool method_build(struct method_case *c);
+
+struct linear_operator method_preconditioner(struct method_case *c);
 
 /* The largest distance from one of the sum of the basis functions. */
 double method_unity_error(struct method_case *c);

@@ -55,7 +55,7 @@ static void check_smoothed_bases(double weight) {
     c.settings.smoothing_weight = 4 * weight;
     for (; c.settings.smoothing_degree < 4 && CHECK(method_build(&c));
          c.settings.smoothing_degree++) {
-        struct dense phi = dense_transposed(arena, dense_from_csr(arena, &c.hierarchy.basis));
+        struct dense phi = dense_transposed(arena, dense_from_csr(arena, &c.hierarchy.functions));
         phi.rows = c.matrix.rows;
         CHECK_AT_MOST(dense_distance(phi, expected), 1e-13);
         CHECK(c.hierarchy.summary.coarse_size == 9);
@@ -74,7 +74,7 @@ TEST(aggregation_gives_each_shared_node_to_one_support) {
     method_open(&c, speckled_square(16, 1e6), 4);
     c.settings.coarse = COARSE_AGGREGATION;
     if (CHECK(method_build(&c))) {
-        const struct csr *basis = &c.hierarchy.basis;
+        const struct csr *basis = &c.hierarchy.functions;
         int32_t *holders = NEW_ZEROED(&c.f.keep, int32_t, basis->cols);
         CHECK(csr_entries(basis) == c.matrix.rows);
         for (int32_t j = 0; j < basis->rows; j++) {

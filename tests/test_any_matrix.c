@@ -1,7 +1,7 @@
 /* At default settings every positive definite matrix is solved, whatever it comes from. */
 #include "check.h"
-#include "tools/io/market.h"
 #include "solver_fixture.h"
+#include "tools/io/market.h"
 
 #include <math.h>
 #include <stdlib.h>

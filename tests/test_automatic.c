@@ -1,7 +1,7 @@
 /* The automatic hierarchy, through the public API. */
 #include "check.h"
-#include "tools/models/problems.h"
 #include "solver_fixture.h"
+#include "tools/models/problems.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -3,9 +3,9 @@
 #include "method_fixture.h"
 #include "solver_fixture.h"
 
+#include "basis/constrained.h"
+#include "basis/regions.h"
 #include "bench/paper/robustness.h"
-#include "coarse/constrained.h"
-#include "coarse/regions.h"
 
 #include <stdlib.h>
 

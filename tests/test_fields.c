@@ -1,7 +1,7 @@
 #include "check.h"
+#include "shell.h"
 #include "tools/field/field.h"
 #include "tools/models/random.h"
-#include "shell.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 #include "env_fixture.h"
 
 #include "check.h"
+#include "direct/factor.h"
 #include "graph_fixture.h"
-#include "linear/factor.h"
 
 #include "sparse_ldl.c" /* NOLINT(bugprone-suspicious-include): the file alone, as users copy it */
 
@@ -46,16 +46,17 @@ static int32_t factor_afresh(struct arena *keep, const struct csr *a, double dro
                              struct direct *direct) {
     CHECK(factor_analyse(keep, a, &direct->plan));
     const struct factor_plan *plan = &direct->plan;
-    direct->work = NEW(keep, double, plan->solve_work *LANES);
+
     direct->storage = memset(NEW(keep, double, plan->storage), -1, (size_t)plan->storage * 8);
     void *work = memset(NEW(keep, char, plan->factor_work), -1, (size_t)plan->factor_work);
-    return factor_compute(&keep->env->kernels, plan, a, drop, direct->storage, work);
+    return factor_compute(keep->env->simd, plan, a, drop, direct->storage, work);
 }
 
 static double *solution_of(struct arena *keep, const struct direct *direct, int32_t width,
                            const double *b) {
     double *x = copy_of(keep, direct->plan.rows * width, b);
-    factor_solve(&keep->env->kernels, &direct->plan, direct->storage, width, x, direct->work);
+    factor_solve(keep->env->simd, &direct->plan, direct->storage, width, x,
+                 NEW(keep, double, direct->plan.solve_work *width));
     return x;
 }
 
@@ -171,10 +172,12 @@ TEST(ldl_takes_new_values_in_the_same_storage) {
     struct direct direct = {0};
     int32_t bad_row = 0;
     CHECK(factor_analyse(&f.keep, &a, &direct.plan));
-    CHECK(direct_factor(&f.keep, &direct, &a, 0, &bad_row) && bad_row == -1);
+    CHECK(direct_factor(&f.keep, &direct, &a, (struct pivot_rule){0, 0}, &bad_row) &&
+          bad_row == -1);
     const double *storage = direct.storage;
     a.val[csr_find(&a, 5, 5)] *= 3;
-    CHECK(direct_factor(&f.keep, &direct, &a, 0, &bad_row) && bad_row == -1);
+    CHECK(direct_factor(&f.keep, &direct, &a, (struct pivot_rule){0, 0}, &bad_row) &&
+          bad_row == -1);
     CHECK(direct.storage == storage);
     CHECK_AT_MOST(backward_error(&a, 1, b, solution_of(&f.keep, &direct, 1, b)), 1e-13);
     fixture_close(&f);

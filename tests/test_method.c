@@ -51,10 +51,10 @@ TEST(method_forms_of_c_bar_agree_on_large_supports) {
     const struct hierarchy first = c.hierarchy;
     c.settings.multiplier = MULTIPLIER_SMW;
     CHECK(method_build(&c));
-    const int32_t entries = csr_entries(&first.basis);
+    const int32_t entries = csr_entries(&first.functions);
     CHECK(first.summary.multiplier_iterations == c.hierarchy.summary.multiplier_iterations);
-    CHECK_AT_MOST(dense_distance((struct dense){entries, 1, first.basis.val},
-                                 (struct dense){entries, 1, c.hierarchy.basis.val}),
+    CHECK_AT_MOST(dense_distance((struct dense){entries, 1, first.functions.val},
+                                 (struct dense){entries, 1, c.hierarchy.functions.val}),
                   1e-7);
     fixture_close(&c.f);
 }
@@ -125,7 +125,7 @@ TEST(method_takes_empty_equal_and_whole_supports) {
         c.settings.multiplier = kind;
         c.input.supports = with_set(&c.f.keep, &plain, 0, NULL);
         CHECK_AT_MOST(solved_in(&c), 25);
-        CHECK(c.hierarchy.basis.rows == plain.rows + 1 && c.hierarchy.summary.coarse_size == 9);
+        CHECK(c.hierarchy.functions.rows == plain.rows + 1 && c.hierarchy.summary.coarse_size == 9);
 
         c.input.supports = with_set(&c.f.keep, &plain, csr_row_length(&plain, middle),
                                     plain.col + plain.ptr[middle]);
@@ -152,7 +152,7 @@ TEST(method_takes_subdomains_as_supports) {
     }
     c.settings.levels = 1;
     CHECK_AT_MOST(solved_in(&c), 40);
-    CHECK(c.hierarchy.summary.level_count == 1 && c.hierarchy.basis.rows == 0);
+    CHECK(c.hierarchy.summary.level_count == 1 && c.hierarchy.functions.rows == 0);
     fixture_close(&c.f);
 }
 
@@ -164,7 +164,7 @@ TEST(method_drops_dependent_functions) {
     c.input.basis = c.hats;
     CHECK(method_build(&c));
     const struct dense expected =
-        dense_from_operator(arena, c.matrix.rows, c.hierarchy.preconditioner);
+        dense_from_operator(arena, c.matrix.rows, method_preconditioner(&c));
 
     const int32_t first = c.hats.ptr[c.hats.rows / 2];
     const int32_t entries = csr_entries(&c.hats);
@@ -176,7 +176,7 @@ TEST(method_drops_dependent_functions) {
     }
     CHECK(method_build(&c));
     CHECK_AT_MOST(
-        dense_distance(dense_from_operator(arena, c.matrix.rows, c.hierarchy.preconditioner),
+        dense_distance(dense_from_operator(arena, c.matrix.rows, method_preconditioner(&c)),
                        expected),
         1e-12);
     CHECK(c.hierarchy.summary.coarse_size == 9);
@@ -221,7 +221,7 @@ TEST(method_refuses_a_dirichlet_row_without_a_diagonal) {
     for (int32_t p = 0; p < csr_entries(&whole); p++) {
         kept[p] = p != csr_find(&whole, 20, 20);
     }
-    csr_select(&c.f.keep, &whole, whole.cols, kept, &c.natural);
+    csr_select(&c.f.keep, &whole, whole.cols, kept, &c.input.natural);
     CHECK(!method_build(&c) && c.f.env.report.status == EMCS_NOT_POSITIVE_DEFINITE);
     CHECK(strstr(c.f.env.report.text, "row 20 has no diagonal") != NULL);
     fixture_close(&c.f);

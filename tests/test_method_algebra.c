@@ -1,11 +1,11 @@
 /* The method's operators and bases, against dense algebra on small cases. */
 #include "method_fixture.h"
 
+#include "basis/multiplier.h"
 #include "check.h"
-#include "coarse/multiplier.h"
 #include "dense.h"
 #include "linear/sets.h"
-#include "solve/cycle.h"
+#include "multilevel/cycle.h"
 
 enum { SIDE = 9, COARSE_SIDE = 3 };
 
@@ -16,11 +16,16 @@ static void open_small(struct method_case *c, bool discs) {
     }
 }
 
-static void check_operator(struct arena *arena, struct linear_operator op, struct dense expected) {
+static void check_operator_to(struct arena *arena, struct linear_operator op, struct dense expected,
+                              double tolerance) {
     const struct dense actual = dense_from_operator(arena, expected.rows, op);
-    CHECK_AT_MOST(dense_distance(actual, expected), 1e-9);
+    CHECK_AT_MOST(dense_distance(actual, expected), tolerance);
     CHECK_AT_MOST(dense_distance(actual, dense_transposed(arena, actual)), 1e-10);
     CHECK(dense_is_positive(arena, actual));
+}
+
+static void check_operator(struct arena *arena, struct linear_operator op, struct dense expected) {
+    check_operator_to(arena, op, expected, 1e-9);
 }
 
 /* Both forms of C-bar are the sum of the B_j^-1. */
@@ -155,7 +160,7 @@ TEST(method_basis_solves_the_constrained_minimization) {
         struct method_case c;
         open_small(&c, discs);
         struct arena *arena = &c.f.keep;
-        const struct csr *basis = &c.hierarchy.basis;
+        const struct csr *basis = &c.hierarchy.functions;
         const struct dense a = dense_from_csr(arena, &c.natural);
         const struct dense minimum = constrained_minimum(arena, a, &c.input.supports);
         struct csr best = c.input.supports;
@@ -182,7 +187,7 @@ TEST(method_basis_solves_the_constrained_minimization) {
 
 /* Q, from the functions that are zero at the Dirichlet nodes. */
 static struct dense coarse_solver(struct method_case *c, struct dense a) {
-    const struct dense all = dense_from_csr(&c->f.keep, &c->hierarchy.basis);
+    const struct dense all = dense_from_csr(&c->f.keep, &c->hierarchy.functions);
     struct dense kept = dense_zero(&c->f.keep, all.rows, a.rows);
     kept.rows = 0;
     for (int32_t j = 0; j < all.rows; j++) {
@@ -239,20 +244,21 @@ static void check_cycles(struct method_case *c, const struct csr *subdomains) {
             expected =
                 in_turn(arena, a, in_turn(arena, a, sweep, q), dense_transposed(arena, sweep));
         }
-        check_operator(arena, c->hierarchy.preconditioner, expected);
+        check_operator(arena, method_preconditioner(c), expected);
     }
 }
 
 /* A level's additive Schwarz operator, or its forward sweep from zero if it is multiplicative. */
-static struct dense local_operator(struct arena *arena, const struct schwarz_level *level) {
-    const struct dense unit = dense_identity(arena, level->matrix->rows);
+static struct dense local_operator(struct arena *arena, const struct level *level) {
+    const struct dense unit = dense_identity(arena, level->matrix.rows);
     const struct dense columns = dense_zero(arena, unit.rows, unit.rows);
+    double *residual = NEW(arena, double, unit.rows);
     for (int32_t i = 0; i < unit.rows; i++) {
         if (level->cycle == CYCLE_MULTIPLICATIVE) {
-            schwarz_sweep(&level->local, level->matrix, true, dense_at(unit, i, 0),
-                          dense_at(columns, i, 0));
+            smoother_down(&level->smoother, 1, dense_at(unit, i, 0), dense_at(columns, i, 0),
+                          residual);
         } else {
-            schwarz_add(&level->local, NULL, dense_at(unit, i, 0), dense_at(columns, i, 0));
+            smoother_add(&level->smoother, 1, dense_at(unit, i, 0), dense_at(columns, i, 0));
         }
     }
     return dense_transposed(arena, columns);
@@ -260,12 +266,14 @@ static struct dense local_operator(struct arena *arena, const struct schwarz_lev
 
 /* The cycle from `level` down, on the Galerkin products of `a`. */
 /* NOLINTNEXTLINE(misc-no-recursion): the definition is recursive, and the levels are few */
-static struct dense dense_cycle(struct arena *arena, const struct schwarz_level *level,
-                                struct dense a) {
-    const struct dense r = dense_from_csr(arena, &level->restriction);
+static struct dense dense_cycle(struct arena *arena, const struct level *level, struct dense a) {
+    struct csr functions;
+    csr_create(arena, level->basis.cols, level->basis.rows, level->basis.entries, true, &functions);
+    basis_list(arena->env, &level->basis, &functions);
+    const struct dense r = dense_from_csr(arena, &functions);
     const struct dense phi = dense_transposed(arena, r);
     const struct dense a_h = dense_times(arena, r, dense_times(arena, a, phi));
-    const struct dense below = level->coarser == NULL
+    const struct dense below = level->coarser->is_factored
                                    ? dense_solve(arena, a_h, r)
                                    : dense_times(arena, dense_cycle(arena, level->coarser, a_h), r);
     const struct dense q = dense_times(arena, phi, below);
@@ -287,9 +295,10 @@ TEST(method_multilevel_cycles_match_their_definitions) {
         c.settings.cycle = CYCLE_ADDITIVE + k % 3;
         check_context("coarse space %d, cycle %d", c.settings.coarse, c.settings.cycle);
         if (CHECK(method_build(&c)) && CHECK(c.hierarchy.summary.level_count == 3)) {
-            const struct linear_operator op = c.hierarchy.preconditioner;
+            const struct linear_operator op = method_preconditioner(&c);
             const struct dense a = dense_from_csr(&c.f.keep, &c.matrix);
-            check_operator(&c.f.keep, op, dense_cycle(&c.f.keep, op.self, a));
+            /* The sliced smoother below rounds its matrix to six digits. */
+            check_operator_to(&c.f.keep, op, dense_cycle(&c.f.keep, c.hierarchy.finest, a), 1e-5);
         }
         fixture_close(&c.f);
     }
@@ -328,7 +337,7 @@ TEST(method_harmonic_basis_extends_the_skeleton) {
     c.settings.coarse = COARSE_HARMONIC;
     if (CHECK(method_build(&c))) {
         const struct dense hats = dense_from_csr(arena, &c.hats);
-        const struct dense phi = dense_from_csr(arena, &c.hierarchy.basis);
+        const struct dense phi = dense_from_csr(arena, &c.hierarchy.functions);
         const struct dense flux = dense_times(arena, phi, dense_from_csr(arena, &c.natural));
         for (int32_t p = 0; p < phi.rows * phi.cols; p++) {
             if (csr_row_length(&owners, p % phi.cols) < 3) {

@@ -1,10 +1,10 @@
 #include "env_fixture.h"
 
 #include "check.h"
+#include "direct/factor.h"
+#include "direct/ordering.h"
+#include "direct/separator.h"
 #include "graph_fixture.h"
-#include "linear/factor.h"
-#include "linear/ordering.h"
-#include "linear/separator.h"
 #include "solver_fixture.h"
 
 #define SPARSE_LDL_DECLARATIONS_ONLY
@@ -135,7 +135,9 @@ TEST(ordering_survives_each_failed_allocation) {
     bool done = false;
     for (int64_t call = 1; !done; call++) {
         struct tally tally = {.refuse_from = call, .refuse_to = call};
-        struct env env = {.heap.allocator = tally_allocator(&tally), .workers = 1};
+        const emcs_allocator allocator = tally_allocator(&tally);
+        struct env env = {.workers = 1};
+        CHECK(heap_open(&env.heap, &allocator));
         done = order_by_dissection(&env, &a, order);
         CHECK(done == (tally.refusals == 0) && tally.live_bytes == 0);
         CHECK(env.report.status == (done ? EMCS_OK : EMCS_NO_MEMORY));

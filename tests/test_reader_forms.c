@@ -1,8 +1,8 @@
 /* The public sample files, saved again in other forms, read the same. */
 #include "check.h"
+#include "solver_fixture.h"
 #include "tools/io/field_file.h"
 #include "tools/io/market.h"
-#include "solver_fixture.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -3,8 +3,8 @@
 #include "env_fixture.h"
 #include "solver_fixture.h"
 
+#include "basis/eigen.h"
 #include "bench/paper/robustness.h"
-#include "linear/eigen.h"
 #include "linear/eigen_dense.h"
 
 #include <stdlib.h>

@@ -59,6 +59,8 @@ static const struct field option_fields[] = {
      "coarse=spectral keeps the modes with eigenvalues below this"},
     {CHOICE(spectral_form, true), "nested\0non_nested",
      "whether each spectral level lies within the one above"},
+    {CHOICE(rebuild, false), "all\0finest",
+     "the levels that a build after emcs_set_values computes again"},
 };
 
 static const struct field reading_fields[] = {
@@ -177,8 +179,8 @@ emcs_status emcs_set_number(emcs *s, const char *name, double value) {
 }
 
 static bool simd_is_available(int32_t level) {
-    struct kernels trial;
-    return kernels_choose(&trial, (enum simd)level);
+    enum simd chosen;
+    return simd_choose((enum simd)level, &chosen);
 }
 
 static bool choice_is_available(const struct field *field, int32_t choice) {
@@ -228,7 +230,7 @@ static const struct field *field_get(const emcs *s, const char *name, bool is_ch
     }
     struct readings now = s->readings;
     now.peak_bytes = (double)handle_peak_bytes(s);
-    now.simd_used = (int32_t)env->kernels.level;
+    now.simd_used = (int32_t)env->simd;
     now.threads_used = env->workers;
     *value = index < OPTION_COUNT ? field_load(field_at(index), &s->settings)
                                   : field_load(field_at(index), &now);

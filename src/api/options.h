@@ -2,7 +2,7 @@
 #ifndef EMCS_OPTIONS_H
 #define EMCS_OPTIONS_H
 
-#include "solve/settings.h"
+#include "base/settings.h"
 
 EMCS_INTERNAL void options_set_defaults(struct settings *settings);
 

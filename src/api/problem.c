@@ -1,28 +1,23 @@
 /* The calls that state the problem. */
-#include "api/drift.h"
 #include "api/handle.h"
-#include "api/values.h"
 
-/* Imports a matrix into *out, or new values if `given` is NULL. On failure the handle is as it was.
- */
-static bool problem_import(emcs *s, const struct given_pattern *given, const double *val,
-                           struct input_matrix *out) {
-    memset(out, 0, sizeof *out);
-    out->memory = arena_open(&s->env);
-    out->base = s->env.report.base = given == NULL ? s->matrix.base : given->base;
-    if ((s->built || handle_equip(s)) && (given == NULL ? matrix_import_values(&s->matrix, val, out)
-                                                        : matrix_import(given, val, out))) {
-        return true;
+/* Checks that `ptr`, an argument called `name`, starts at 0 or 1 and never falls. */
+static bool offsets_are_valid(struct env *env, int32_t count, const int32_t *ptr,
+                              const char *name) {
+    if (ptr[0] != 0 && ptr[0] != 1) {
+        return fail(env, EMCS_BAD_INPUT,
+                    "`%s` starts at %d; it must start at 0, or at 1 for 1-based indices", name,
+                    ptr[0]);
     }
-    arena_release(&out->memory);
-    s->env.report.base = s->matrix.base;
-    return false;
-}
-
-static void problem_adopt(emcs *s, const struct input_matrix *matrix) {
-    arena_release(&s->matrix.memory);
-    s->matrix = *matrix;
-    s->env.report.user_row = matrix->user_row;
+    for (int32_t i = 0; i < count; i++) {
+        if (ptr[i + 1] < ptr[i]) {
+            return fail(env, EMCS_BAD_INPUT,
+                        "`%s` falls from %d to %d after position %d; it must hold %D offsets in "
+                        "ascending order",
+                        name, ptr[i], ptr[i + 1], i + ptr[0], (int64_t)count + 1);
+        }
+    }
+    return true;
 }
 
 emcs_status emcs_set_matrix(emcs *s, int32_t n, const int32_t *row_ptr, const int32_t *col,
@@ -38,78 +33,55 @@ emcs_status emcs_set_matrix(emcs *s, int32_t n, const int32_t *row_ptr, const in
                (row_ptr[n] == row_ptr[0] ||
                 (argument_given(env, col, "col") && argument_given(env, val, "val")))) {
         const struct given_pattern given = {n, row_ptr[0], s->settings.triangle, row_ptr, col};
-        struct input_matrix matrix;
-        if (problem_import(s, &given, val, &matrix)) {
-            handle_unbuild(s);
-            if (n != s->matrix.csr.rows) {
-                near_null_clear(&s->near_null);
-            }
-            problem_adopt(s, &matrix);
-        }
+        solver_set_matrix(s, &given, val);
     }
     return call_end(s);
-}
-
-static bool patterns_are_equal(const struct input_matrix *a, const struct input_matrix *b) {
-    const size_t size = sizeof(int32_t);
-    return a->lopsided == b->lopsided &&
-           memcmp(a->csr.ptr, b->csr.ptr, ((size_t)a->csr.rows + 1) * size) == 0 &&
-           memcmp(a->csr.col, b->csr.col, (size_t)csr_entries(&a->csr) * size) == 0;
-}
-
-/* Whether the last build can serve new values on the stored pattern. */
-static bool build_survives(emcs *s, const double *val) {
-    if (!s->reusable || !preconditioner_follows_values(&s->preconditioner)) {
-        return s->reusable;
-    }
-    if (s->strengths == NULL) {
-        s->strengths = strengths_record(&s->strength_memory, &s->matrix.csr);
-    }
-    return s->strengths != NULL && strengths_hold(&s->env, &s->matrix.csr, val, s->strengths);
-}
-
-static void problem_replace_values(emcs *s, const double *val) {
-    struct input_matrix next = {.memory = arena_open(&s->env)};
-    const bool in_place = values_fit_in_place(&s->matrix, val);
-    const bool survives = in_place ? build_survives(s, val)
-                                   : problem_import(s, NULL, val, &next) &&
-                                         patterns_are_equal(&s->matrix, &next) &&
-                                         build_survives(s, next.csr.val);
-    if (failed(&s->env)) {
-        arena_release(&next.memory);
-        return;
-    }
-    if (in_place) {
-        values_store(&s->matrix, val);
-    } else {
-        problem_adopt(s, &next);
-    }
-    s->built = false;
-    s->reusable = survives;
 }
 
 emcs_status emcs_set_values(emcs *s, const double *val) {
     if (!call_begin(s)) {
         return call_end(s);
     }
-    if (s->matrix.csr.rows == 0) {
+    if (solver_rows(s) == 0) {
         fail(&s->env, EMCS_WRONG_ORDER, "there is no pattern yet; call emcs_set_matrix first");
     } else if (argument_given(&s->env, val, "val")) {
-        problem_replace_values(s, val);
+        solver_set_values(s, val);
     }
     return call_end(s);
 }
 
-static emcs_status problem_set_list(emcs *s, enum list_kind kind, int32_t count, const int32_t *ptr,
-                                    const int32_t *nodes, const double *values) {
+emcs_status emcs_set_near_null(emcs *s, int32_t count, const double *vectors) {
     if (!call_begin(s)) {
         return call_end(s);
     }
+    struct env *env = &s->env;
     if (count < 0) {
-        fail(&s->env, EMCS_BAD_INPUT, "the count is %d; it cannot be negative", count);
-    } else if (list_store(&s->lists[kind], kind, kind == LIST_DIRICHLET ? count > 0 : count, ptr,
-                          nodes, values)) {
-        handle_unbuild(s);
+        fail(env, EMCS_BAD_INPUT, "the count of near-null vectors is %d; give 0 or more", count);
+    } else if (count > 0 && solver_rows(s) == 0) {
+        fail(env, EMCS_WRONG_ORDER,
+             "near-null vectors take their length from the matrix; call emcs_set_matrix first");
+    } else if ((count == 0 || argument_given(env, vectors, "vectors")) &&
+               near_null_store(&s->near_null, solver_rows(s), count, vectors)) {
+        solver_unbuild(s);
+    }
+    return call_end(s);
+}
+
+static bool sets_are_valid(struct env *env, enum list_kind kind, int32_t count, const int32_t *ptr,
+                           const int32_t *nodes, const double *values) {
+    return argument_given(env, ptr, "ptr") && offsets_are_valid(env, count, ptr, "ptr") &&
+           (ptr[count] == ptr[0] ||
+            (argument_given(env, nodes, "nodes") &&
+             (kind != LIST_BASIS || argument_given(env, values, "values"))));
+}
+
+static emcs_status problem_set_list(emcs *s, enum list_kind kind, int32_t count, const int32_t *ptr,
+                                    const int32_t *nodes, const double *values) {
+    const int32_t sets = kind == LIST_DIRICHLET ? count > 0 : count;
+    if (call_begin(s) && count_is_valid(&s->env, count) &&
+        (sets == 0 || sets_are_valid(&s->env, kind, sets, ptr, nodes, values)) &&
+        list_store(&s->lists[kind], kind, sets, ptr, nodes, values)) {
+        solver_unbuild(s);
     }
     return call_end(s);
 }

@@ -1,5 +1,18 @@
 #include "base/colouring.h"
 
+/* The least entries in a chunk. Smaller chunks serve more threads, and have more of their rows at a
+ * border, which costs colours and cache misses. */
+enum { CHUNK_ENTRIES = 40000 };
+
+EMCS_INTERNAL int32_t chunk_count(int64_t entries) {
+    int32_t count = 1;
+    while (count < MOST_CHUNKS &&
+           entries >= (int64_t)count * max_int(count / 4, 2) * CHUNK_ENTRIES) {
+        count *= 2;
+    }
+    return count;
+}
+
 struct colour_job {
     piece_function function;
     void *job;
@@ -21,6 +34,18 @@ EMCS_INTERNAL void colouring_choose(int32_t count, const uint64_t *neighbours,
             }
         }
     }
+}
+
+EMCS_INTERNAL void colouring_of_ranges(int32_t count, const struct span *ranges,
+                                       struct colouring *out) {
+    uint64_t neighbours[MOST_CHUNKS] = {0};
+    for (int32_t c = 0; c < count; c++) {
+        for (int32_t d = 0; d < count; d++) {
+            const bool meet = ranges[c].begin < ranges[d].end && ranges[d].begin < ranges[c].end;
+            neighbours[c] |= (uint64_t)meet << d;
+        }
+    }
+    colouring_choose(count, neighbours, out);
 }
 
 static void colour_piece(void *context, int32_t piece, int32_t worker) {

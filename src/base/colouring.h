@@ -14,8 +14,15 @@ struct colouring {
     uint8_t start[MOST_CHUNKS + 1]; /* of each colour in that list, and the end of the last */
 };
 
+/* How many chunks a pass over that many entries is cut into: a power of two. */
+EMCS_INTERNAL int32_t chunk_count(int64_t entries);
+
 EMCS_INTERNAL void colouring_choose(int32_t count, const uint64_t *neighbours,
                                     struct colouring *out);
+
+/* The same for chunks that each touch one range of indices, and conflict where those meet. */
+EMCS_INTERNAL void colouring_of_ranges(int32_t count, const struct span *ranges,
+                                       struct colouring *out);
 
 /* Runs `function` with every chunk as its piece, colour after colour, or from the last colour back.
  */

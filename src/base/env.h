@@ -1,18 +1,19 @@
-/* What every floor gets from its handle: memory, threads, kernels, and a place for failures. */
+/* What every floor gets from its handle: memory, threads, vector instructions, and a place for
+ * failures. */
 #ifndef EMCS_ENV_H
 #define EMCS_ENV_H
 
 #include "base/platform.h"
 
-#include "base/kernels.h"
 #include "base/memory.h"
 #include "base/report.h"
+#include "base/simd.h"
 #include "base/threads.h"
 
 struct env {
     struct heap heap;
     struct report report;
-    struct kernels kernels;
+    enum simd simd;
     struct pool *pool; /* NULL on one thread */
     int32_t workers;   /* threads that run pieces, the caller among them */
 };

@@ -1,14 +1,13 @@
 /* The default allocator. The first touch of a page costs more than most passes over it, and malloc
  * hands large blocks back to the system as soon as they are freed. So large blocks are cut from
  * regions, in which freed space is used again, and which ask for huge pages. */
-#include "base/buffer.h"
 #include "base/env.h"
+#include "base/space.h"
 
 #ifdef EMCS_NO_MALLOC
 
-EMCS_INTERNAL bool default_allocator(struct heap *heap) {
+EMCS_INTERNAL void default_allocator(struct heap *heap) {
     (void)heap;
-    return false;
 }
 
 EMCS_INTERNAL bool default_has_room(struct env *env, double bytes) {
@@ -125,10 +124,8 @@ static void default_release(void *context, void *block, size_t size) {
     free(block);
 }
 
-EMCS_INTERNAL bool default_allocator(struct heap *heap) {
-    const emcs_allocator allocator = {default_allocate, default_release, heap};
-    heap->allocator = allocator;
-    return true;
+EMCS_INTERNAL void default_allocator(struct heap *heap) {
+    heap->allocator = (emcs_allocator){default_allocate, default_release, heap};
 }
 
 /* 0 or less if the system does not tell. */

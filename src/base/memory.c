@@ -1,66 +1,72 @@
 #include "base/env.h"
 
-#include "base/buffer.h"
-
-enum { BLOCK_ALIGNMENT = 64 };
+#include "base/space.h"
 
 /* Stands just below the data of each block. */
 struct block {
-    struct extent extent; /* where a fixed buffer would hold it */
-    struct block *older;  /* in the same arena */
+    struct block *older; /* in the same arena */
     void *raw;
-    size_t raw_size;
+    size_t raw_size, paper_offset;
 };
 
-/* Room for the header and the alignment. It is the same on every machine: see room.h. */
-enum { BLOCK_OVERHEAD = 48 + BLOCK_ALIGNMENT };
-_Static_assert(sizeof(struct block) <= BLOCK_OVERHEAD - BLOCK_ALIGNMENT, "the header fits");
+enum { BLOCK_HEADER = 32, BLOCK_ALIGNMENT = CACHE_LINE };
+_Static_assert(sizeof(struct block) <= BLOCK_HEADER, "the header fits");
 
-/* A packed arena grows by one part in this many: more parts waste less, and take more blocks. */
-enum { PACKED_GROWTH_PARTS = 8 };
+/* An arena packs small arrays once it has a few blocks, and all once it has many. It then grows by
+ * one part in so many: more parts waste less, and take more blocks. */
+enum { FEW_BLOCKS = 12, MANY_BLOCKS = 64, SMALL_ARRAY_BYTES = 4096, PACKED_GROWTH_PARTS = 8 };
 
-static void *block_take(struct arena *arena, size_t bytes) {
-    struct env *env = arena->env;
-    struct heap *heap = &env->heap;
-    const size_t raw_size = bytes + BLOCK_OVERHEAD;
+EMCS_INTERNAL bool heap_open(struct heap *heap, const emcs_allocator *allocator) {
+    memset(heap, 0, sizeof *heap);
+    heap->paper.capacity = SIZE_MAX - SPACE_GRAIN;
+    for (int32_t k = 0; k < HEAP_HOLES; k++) {
+        heap->records[k].next = heap->paper.spare;
+        heap->paper.spare = &heap->records[k];
+    }
+    if (allocator != NULL) {
+        heap->allocator = *allocator;
+    } else {
+        default_allocator(heap);
+    }
+    return heap->allocator.allocate != NULL && heap->allocator.release != NULL;
+}
+
+static char *block_take(struct arena *arena, size_t bytes) {
+    struct heap *heap = &arena->env->heap;
+    const size_t raw_size = bytes + BLOCK_HEADER + BLOCK_ALIGNMENT;
     char *raw = heap->allocator.allocate(heap->allocator.context, raw_size);
     if (raw == NULL) {
-        fail(env, EMCS_NO_MEMORY,
+        fail(arena->env, EMCS_NO_MEMORY,
              "no memory for a block of %D bytes, with a peak of %D so far; free some, or give the "
              "allocator more",
              (int64_t)raw_size, (int64_t)heap->peak);
         return NULL;
     }
-    char *data = raw + BLOCK_OVERHEAD - (uintptr_t)(raw + BLOCK_OVERHEAD) % BLOCK_ALIGNMENT;
+    char *data = raw + BLOCK_HEADER + (0 - (uintptr_t)(raw + BLOCK_HEADER)) % BLOCK_ALIGNMENT;
     struct block *block = (struct block *)(void *)data - 1;
-    block->raw = raw;
-    block->raw_size = raw_size;
-    block->older = arena->last;
+    *block = (struct block){arena->last, raw, raw_size, space_take(&heap->paper, raw_size)};
     arena->last = block;
-
-    block->extent.size = buffer_footprint(raw_size);
-    extent_link(extent_find_gap(&heap->first, &block->extent), &block->extent);
-    const size_t end = block->extent.offset + block->extent.size;
-    heap->peak = end > heap->peak ? end : heap->peak;
+    arena->blocks++;
+    heap->peak = heap->paper.top > heap->peak ? heap->paper.top : heap->peak;
     return data;
 }
 
-static void *packed_take(struct arena *arena, size_t bytes) {
-    const size_t room = (bytes / BLOCK_ALIGNMENT + 1) * BLOCK_ALIGNMENT;
-    if (room > arena->spare_bytes) {
-        const size_t growth = arena->packed_bytes / PACKED_GROWTH_PARTS;
-        char *block = block_take(arena, room + growth);
+/* A packed array never begins its block, so arena_drop cannot take it for one. */
+static char *packed_take(struct arena *arena, size_t bytes) {
+    bytes = (bytes / BLOCK_ALIGNMENT + 1) * BLOCK_ALIGNMENT;
+    if (bytes > arena->spare_bytes) {
+        const size_t size = bytes + SMALL_ARRAY_BYTES + arena->packed_bytes / PACKED_GROWTH_PARTS;
+        char *block = block_take(arena, BLOCK_ALIGNMENT + size);
         if (block == NULL) {
             return NULL;
         }
-        arena->spare = block;
-        arena->spare_bytes = room + growth;
+        arena->spare = block + BLOCK_ALIGNMENT;
+        arena->spare_bytes = size;
     }
-    char *data = arena->spare;
-    arena->spare += room;
-    arena->spare_bytes -= room;
-    arena->packed_bytes += room;
-    return data;
+    arena->spare += bytes;
+    arena->spare_bytes -= bytes;
+    arena->packed_bytes += bytes;
+    return arena->spare - bytes;
 }
 
 EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size) {
@@ -68,13 +74,15 @@ EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size) 
     if (failed(env)) {
         return NULL;
     }
+    size = size <= 4 ? size : (size + 7) / 8 * 8; /* not every machine pads a struct so */
     if (count < 0 || (uint64_t)count > SIZE_MAX / 2 / size) {
         fail(env, EMCS_TOO_LARGE, "an array of %g bytes is more than this machine can address",
              (double)count * (double)size);
         return NULL;
     }
     const size_t bytes = (size_t)count * size;
-    return arena->packed ? packed_take(arena, bytes) : block_take(arena, bytes);
+    const bool packs = arena->blocks >= (bytes < SMALL_ARRAY_BYTES ? FEW_BLOCKS : MANY_BLOCKS);
+    return packs ? packed_take(arena, bytes) : block_take(arena, bytes);
 }
 
 EMCS_INTERNAL void *arena_take_zeroed(struct arena *arena, int64_t count, size_t size) {
@@ -91,18 +99,19 @@ EMCS_INTERNAL int32_t *arena_take_filled(struct arena *arena, int64_t count, int
 }
 
 /* Unlinks the block that *link points to, and gives it back. */
-static void block_release(struct heap *heap, struct block **link) {
-    struct block *block = *link;
-    *link = block->older;
-    extent_unlink(&heap->first, &block->extent);
-    heap->allocator.release(heap->allocator.context, block->raw, block->raw_size);
+static void block_release(struct arena *arena, struct block **link) {
+    struct heap *heap = &arena->env->heap;
+    const struct block block = **link;
+    *link = block.older;
+    arena->blocks--;
+    space_give_back(&heap->paper, block.paper_offset, block.raw_size);
+    heap->allocator.release(heap->allocator.context, block.raw, block.raw_size);
 }
 
 EMCS_INTERNAL void arena_drop(struct arena *arena, void *data) {
-    for (struct block **link = &arena->last; !arena->packed && *link != NULL;
-         link = &(*link)->older) {
+    for (struct block **link = &arena->last; *link != NULL; link = &(*link)->older) {
         if (*link + 1 == data) {
-            block_release(&arena->env->heap, link);
+            block_release(arena, link);
             return;
         }
     }
@@ -110,9 +119,9 @@ EMCS_INTERNAL void arena_drop(struct arena *arena, void *data) {
 
 EMCS_INTERNAL void arena_release(struct arena *arena) {
     while (arena->last != NULL) {
-        block_release(&arena->env->heap, &arena->last);
+        block_release(arena, &arena->last);
     }
-    arena->spare_bytes = arena->packed_bytes = 0;
+    *arena = arena_open(arena->env);
 }
 
 EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from) {
@@ -122,6 +131,6 @@ EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from) {
     }
     *link = to->last;
     to->last = from->last;
-    from->last = NULL;
-    from->spare_bytes = from->packed_bytes = 0;
+    to->blocks += from->blocks;
+    *from = arena_open(from->env);
 }

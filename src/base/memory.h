@@ -9,39 +9,38 @@
 
 #include "base/platform.h"
 
-#include "base/room.h"
+#include "base/space.h"
 
 struct env;
 struct block;
-struct extent;
 struct region;
 
-/* All live blocks of a handle. */
+/* Arenas hold few blocks each, so this many holes are ample. Any more would count as used. */
+enum { HEAP_HOLES = 96 };
+
 struct heap {
     emcs_allocator allocator;
-    struct extent *first;   /* in the order in which a fixed buffer would hold them */
-    size_t peak;            /* the highest end that any block has had in that buffer */
-    struct region *regions; /* of the default allocator */
+    struct region *regions;     /* of the default allocator */
+    struct address_space paper; /* where a fixed buffer would hold the blocks */
+    size_t peak;                /* the highest that its top has been */
+    struct hole records[HEAP_HOLES];
 };
 
+/* An arena that has many blocks packs further arrays into a few larger ones. */
 struct arena {
     struct env *env;
     struct block *last;
-    bool packed;
-    char *spare; /* if packed, the unused end of a block */
+    int32_t blocks;
+    char *spare; /* the unused end of a block that arrays are packed into */
     size_t spare_bytes, packed_bytes;
 };
 
+/* The heap must then stay where it is. Without `allocator` it takes the default one. False if that
+ * leaves it with none. */
+EMCS_INTERNAL bool heap_open(struct heap *heap, const emcs_allocator *allocator);
+
 static ALWAYS_INLINE struct arena arena_open(struct env *env) {
     const struct arena arena = {.env = env};
-    return arena;
-}
-
-/* Taking or releasing a block costs time in proportion to the live ones. So this arena, which is
- * for arrays by the thousand, packs them into a few blocks, and cannot drop one ahead of the
- * others. */
-static ALWAYS_INLINE struct arena arena_open_packed(struct env *env) {
-    const struct arena arena = {.env = env, .packed = true};
     return arena;
 }
 
@@ -49,13 +48,22 @@ static ALWAYS_INLINE struct arena arena_open_packed(struct env *env) {
  * now or earlier. A count of 0 is fine. */
 EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size);
 EMCS_INTERNAL void *arena_take_zeroed(struct arena *arena, int64_t count, size_t size);
-#define NEW(arena, type, count) ((type *)arena_take(arena, count, ROOM(type)))
-#define NEW_ZEROED(arena, type, count) ((type *)arena_take_zeroed(arena, count, ROOM(type)))
+#define NEW(arena, type, count) ((type *)arena_take(arena, count, sizeof(type)))
+#define NEW_ZEROED(arena, type, count) ((type *)arena_take_zeroed(arena, count, sizeof(type)))
+
+/* Structs that hold pointers take a fixed size each, and start zeroed. No block's size then depends
+ * on the machine, so a `peak_bytes` from a desktop also suffices on a 32-bit board. */
+enum { RECORD_BYTES = 192, LARGE_RECORD_BYTES = 1024 };
+#define FITTING(type, bytes) sizeof(char[sizeof(type) <= (bytes) ? (bytes) : -1])
+#define NEW_RECORDS(arena, type, count)                                                            \
+    ((type *)arena_take_zeroed(arena, count, FITTING(type, RECORD_BYTES)))
+#define NEW_LARGE_RECORD(arena, type)                                                              \
+    ((type *)arena_take_zeroed(arena, 1, FITTING(type, LARGE_RECORD_BYTES)))
 
 /* `count` indices, all equal to `value`. */
 EMCS_INTERNAL int32_t *arena_take_filled(struct arena *arena, int64_t count, int32_t value);
 
-/* Releases one block of the arena ahead of the others. Accepts NULL. */
+/* Releases one block of the arena ahead of the others, unless it is packed. Accepts NULL. */
 EMCS_INTERNAL void arena_drop(struct arena *arena, void *data);
 
 /* Releases every block. The arena can be used again. */
@@ -64,9 +72,8 @@ EMCS_INTERNAL void arena_release(struct arena *arena);
 /* Hands every block of `from` over to `to`. */
 EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from);
 
-/* Gives the heap, which must then stay where it is, the allocator behind emcs_create(out, NULL).
- * False where the build has none. */
-EMCS_INTERNAL bool default_allocator(struct heap *heap);
+/* Gives the heap the allocator behind emcs_create(out, NULL), where the build has one. */
+EMCS_INTERNAL void default_allocator(struct heap *heap);
 
 /* Fails with EMCS_NO_MEMORY if the default allocator is in use and `bytes` more would crowd the
  * machine's memory. malloc may grant them all the same, and the system then kills the process. */

@@ -54,36 +54,30 @@
 #define ALWAYS_INLINE inline __attribute__((always_inline, unused))
 #endif
 
-/* For a loop that reads an array upward (step 1) or downward (-1). The processor's own prefetcher
- * loses its stream in loops of irregular length. */
-#define PREFETCH_AHEAD(address, step) prefetch_at((uintptr_t)(address) + (uintptr_t)((step)*2048))
-
-/* The address may lie outside any array. The data is taken to be read once. */
-static ALWAYS_INLINE void prefetch_at(uintptr_t address) {
-#if HAVE_GNU_C
-    __builtin_prefetch((const void *)address, 0, 0); /* NOLINT(performance-no-int-to-ptr) */
-#else
-    (void)address;
-#endif
+/* Asks for the memory that lies `bytes` past `address`, which may be outside any array. */
+static ALWAYS_INLINE void prefetch_past(const void *address, intptr_t bytes) {
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not leave its array */
+    PREFETCH((const void *)((uintptr_t)address + (uintptr_t)bytes));
 }
 
-/* The cache line after the next from `address`, which may lie outside any array: for an array that
- * several slow fronts move through. */
-#define PREFETCH_NEXT(address) prefetch_kept((uintptr_t)(address) + 128)
+/* How far ahead a loop asks for an array that it streams through, or for one that several slow
+ * fronts move through. The processor's own prefetcher stops at each page. */
+enum { CACHE_LINE = 64, STREAM_AHEAD = 32 * CACHE_LINE, FRONT_AHEAD = 2 * CACHE_LINE };
 
-static ALWAYS_INLINE void prefetch_kept(uintptr_t address) {
-    PREFETCH((const void *)address); /* NOLINT(performance-no-int-to-ptr) */
-}
-
-/* Unrolls the next loop, whose count is a small constant, so that its arrays stay in registers. */
+/* Unrolls the next loop, whose count is a small constant, so that its arrays stay in registers.
+ * UNROLL_BY_4 is for a long loop with a very short body. */
 #if defined(__OPTIMIZE_SIZE__) || !defined(__OPTIMIZE__)
 #define UNROLL
+#define UNROLL_BY_4
 #elif defined(__clang__)
 #define UNROLL _Pragma("clang loop unroll(full)")
+#define UNROLL_BY_4 _Pragma("unroll 4")
 #elif HAVE_GNU_C && __GNUC__ >= 8
 #define UNROLL _Pragma("GCC unroll 32")
+#define UNROLL_BY_4 _Pragma("GCC unroll 4")
 #else
 #define UNROLL
+#define UNROLL_BY_4
 #endif
 
 /* Doubles in one vector of the kernels, on every instruction set. */
@@ -116,6 +110,19 @@ static ALWAYS_INLINE int32_t piece_count(int32_t count, int32_t size) {
     return count / size + (count % size != 0);
 }
 
+/* The number of the lowest bit that is set, of which there must be one. */
+static ALWAYS_INLINE int32_t lowest_bit(uint32_t bits) {
+#if HAVE_GNU_C
+    return __builtin_ctz(bits);
+#else
+    int32_t bit = 0;
+    while ((bits >> bit & 1) == 0) {
+        bit++;
+    }
+    return bit;
+#endif
+}
+
 static ALWAYS_INLINE uint64_t bits_of(double x) {
     uint64_t bits;
     memcpy(&bits, &x, sizeof bits);
@@ -126,6 +133,15 @@ static ALWAYS_INLINE double real_of(uint64_t bits) {
     double x;
     memcpy(&x, &bits, sizeof x);
     return x;
+}
+
+/* The upper half of a double has its range, and six digits. */
+static ALWAYS_INLINE uint32_t upper_half(double x) {
+    return (uint32_t)(bits_of(x) >> 32);
+}
+
+static ALWAYS_INLINE double real_of_half(uint32_t half) {
+    return real_of((uint64_t)half << 32);
 }
 
 /* x without the extra bits that the x87 keeps in its registers, for code that counts on rounding.
@@ -139,14 +155,18 @@ static ALWAYS_INLINE double rounded_to_double(double x) {
 #endif
 }
 
+/* condition ? a : b, without a branch. */
+static ALWAYS_INLINE int32_t select_int(bool condition, int32_t a, int32_t b) {
+    return b ^ ((a ^ b) & -(int32_t)condition);
+}
+
 /* x or 0, without a branch. */
 static ALWAYS_INLINE double value_if(bool condition, double x) {
     return real_of(bits_of(x) & (0 - (uint64_t)condition));
 }
 
-/* The same address, of which the compiler now knows nothing. What is read through it comes from
- * memory and not by shuffles from a register, and a choice between two such is not made a branch.
- */
+/* The same address, of which the compiler now knows nothing. Single lanes are then read from
+ * memory, which is cheaper than shuffling them out of a register. */
 static ALWAYS_INLINE double *opaque(double *address) {
 #if HAVE_GNU_C
     __asm__("" : "+r"(address));

@@ -90,8 +90,9 @@ static void text_real(struct text *text, double value) {
     }
 }
 
-static void report_format(struct report *report, const char *format, va_list args) {
-    struct text text = {report->text + strlen(report->text), report->text + MESSAGE_SIZE - 1};
+static void text_format(char *buffer, size_t size, const struct report *report, const char *format,
+                        va_list args) {
+    struct text text = {buffer + strlen(buffer), buffer + size - 1};
     for (const char *c = format; *c != '\0'; c++) {
         if (*c != '%') {
             text_char(&text, *c);
@@ -111,13 +112,21 @@ static void report_format(struct report *report, const char *format, va_list arg
     *text.at = '\0';
 }
 
+EMCS_INTERNAL void text_append(const struct env *env, char *buffer, size_t size, const char *format,
+                               ...) {
+    va_list args;
+    va_start(args, format);
+    text_format(buffer, size, &env->report, format, args);
+    va_end(args);
+}
+
 EMCS_INTERNAL bool fail(struct env *env, emcs_status status, const char *format, ...) {
     if (!failed(env)) {
         va_list args;
         va_start(args, format);
         report_clear(env);
         env->report.status = status;
-        report_format(&env->report, format, args);
+        text_format(env->report.text, MESSAGE_SIZE, &env->report, format, args);
         va_end(args);
     }
     return false;
@@ -126,7 +135,7 @@ EMCS_INTERNAL bool fail(struct env *env, emcs_status status, const char *format,
 EMCS_INTERNAL void report_append(struct env *env, const char *format, ...) {
     va_list args;
     va_start(args, format);
-    report_format(&env->report, format, args);
+    text_format(env->report.text, MESSAGE_SIZE, &env->report, format, args);
     va_end(args);
 }
 

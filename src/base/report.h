@@ -27,6 +27,10 @@ EMCS_INTERNAL bool fail(struct env *env, emcs_status status, const char *format,
 /* Adds to the message. */
 EMCS_INTERNAL void report_append(struct env *env, const char *format, ...);
 
+/* Adds to the string in a buffer of `size` bytes, with the same formats. */
+EMCS_INTERNAL void text_append(const struct env *env, char *buffer, size_t size, const char *format,
+                               ...);
+
 /* Forgets the status and the message: at the start of a call, or to try another way. */
 EMCS_INTERNAL void report_clear(struct env *env);
 

@@ -11,8 +11,6 @@
  * loops of a cycle. Now and then it yields, in case there are more threads than cores. */
 enum { POOL_POLLS = 1 << 17, POOL_POLLS_PER_YIELD = 1 << 10 };
 
-enum { CACHE_LINE = 64 };
-
 /* Each thread has a share of consecutive pieces, and takes from the others when that is done. So
  * from loop to loop it mostly works on the same rows, which are still in its own cache. */
 struct worker {
@@ -122,8 +120,8 @@ EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads) {
     if (threads == 1) {
         return true;
     }
-    struct pool *pool = NEW_ZEROED(keep, struct pool, 1);
-    struct worker *workers = NEW_ZEROED(keep, struct worker, threads);
+    struct pool *pool = NEW_LARGE_RECORD(keep, struct pool);
+    struct worker *workers = NEW_RECORDS(keep, struct worker, threads);
     if (failed(env)) {
         return false;
     }

@@ -1,6 +1,6 @@
 #include "linear/assembly.h"
 
-#include "linear/wells.h"
+#include "linear/sets.h"
 
 /* Each piece gets room by a sample of its rows, plus a margin. If that is too little anywhere, all
  * are built again with exact room. The stride is prime, so that it does not lock onto a grid. */
@@ -9,7 +9,7 @@ enum { ASSEMBLY_PIECE = 1024, SAMPLE_STRIDE = 29, MARGIN_PERCENT = 30, LEAST_SAM
 struct assembly_job {
     row_builder builder;
     const void *job;
-    struct network *out;
+    struct flux_matrix *out;
     struct accumulator *sums;
     int64_t *start;  /* of each piece's room, and the end of the last */
     int64_t *needed; /* by each piece */
@@ -17,7 +17,7 @@ struct assembly_job {
 };
 
 EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size) {
-    struct accumulator *sums = NEW(keep, struct accumulator, keep->env->workers);
+    struct accumulator *sums = NEW_RECORDS(keep, struct accumulator, keep->env->workers);
     for (int32_t worker = 0; sums != NULL && worker < keep->env->workers; worker++) {
         sums[worker].value = NEW_ZEROED(keep, double, size);
         sums[worker].seen = NEW_ZEROED(keep, bool, size);
@@ -31,81 +31,58 @@ static void assembly_sample(void *context, int32_t piece, int32_t worker) {
     const struct assembly_job *job = context;
     const struct span rows = piece_span(piece, job->piece_size, job->out->rows);
     const int32_t count = rows.end - rows.begin;
-    const int32_t stride = count > LEAST_SAMPLES * SAMPLE_STRIDE ? SAMPLE_STRIDE : 1;
+    const int32_t stride = min_int(SAMPLE_STRIDE, count / LEAST_SAMPLES + 1);
     struct accumulator sum = job->sums[worker];
     int64_t entries = 0;
     int32_t longest = 0;
-    for (int32_t k = 0; k < count; k += stride) {
+    for (int32_t row = rows.end - 1; row >= rows.begin; row -= stride) {
+        int32_t length = 1;
         sum.count = 0;
-        (void)job->builder(job->job, rows.begin + k, worker, &sum);
-        entries += sum.count + 1;
-        longest = max_int(longest, sum.count);
+        (void)job->builder(job->job, row, worker, &sum);
+        for (int32_t k = 0; k < sum.count; k++) {
+            length += sum.list[k] < row;
+        }
+        entries += length;
+        longest = max_int(longest, length);
         accumulator_clear(&sum);
     }
     /* A well stands for itself alone. */
     const int32_t samples = piece_count(count, stride);
     const int64_t others = (entries - longest) * count / samples;
-    job->needed[piece] =
+    const int64_t expected =
         longest > well_length(count, others) ? others + longest : entries * count / samples;
-}
-
-/* Writes a row from position `at` on, the diagonal last, and returns its end. */
-static int32_t assembly_emit(const struct network *out, int32_t row, double row_sum,
-                             const struct accumulator *from, int32_t at) {
-    const struct accumulator sum = *from;
-    const int32_t rows = out->rows;
-    int32_t *col = out->col;
-    double *val = out->val;
-    const double summed_diagonal = sum.value[row];
-    out->begin[row] = at;
-    for (int32_t k = 0; k < sum.count; k++) {
-        const int32_t j = sum.list[k];
-        col[at] = j;
-        val[at] = accumulator_take(&sum, k);
-        at += (j < rows) & (j != row);
-    }
-    double couplings = 0;
-    double size = 0;
-    for (int32_t p = out->begin[row]; p < at; p++) {
-        couplings += val[p];
-        size += fabs(val[p]);
-    }
-    const bool as_flux = size <= FLUX_FORM_LIMIT * summed_diagonal || summed_diagonal <= 0;
-    col[at] = row;
-    val[at] = out->diagonal[row] = as_flux ? row_sum - couplings : summed_diagonal;
-    out->row_sum[row] = row_sum;
-    return out->end[row] = at + 1;
+    job->needed[piece] = expected + expected * MARGIN_PERCENT / 100 + longest;
 }
 
 static void assembly_fill(void *context, int32_t piece, int32_t worker) {
     const struct assembly_job *job = context;
-    const struct span rows = piece_span(piece, job->piece_size, job->out->rows);
+    const struct flux_matrix out = *job->out;
+    const struct span rows = piece_span(piece, job->piece_size, out.rows);
+    const int64_t last = job->start[piece + 1] - 1;
     struct accumulator sum = job->sums[worker];
     int64_t at = job->start[piece];
-    int64_t needed = 0;
-    bool fits = true;
     for (int32_t row = rows.begin; row < rows.end; row++) {
         sum.count = 0;
-        const double row_sum = job->builder(job->job, row, worker, &sum);
-        needed += sum.count + 1;
-        fits &= at + sum.count < job->start[piece + 1];
-        if (fits) {
-            at = assembly_emit(job->out, row, row_sum, &sum, (int32_t)at);
-        } else {
-            accumulator_clear(&sum);
+        out.row_sum[row] = job->builder(job->job, row, worker, &sum);
+        out.diagonal[row] = sum.value[row];
+        out.begin[row] = (int32_t)(at < last ? at : last);
+        for (int32_t k = 0; k < sum.count; k++) {
+            const int64_t to = at < last ? at : last; /* past its room, a piece only counts */
+            const double value = out.val[to] = accumulator_take(&sum, k);
+            out.col[to] = sum.list[k];
+            at += (sum.list[k] < row) & (value != 0);
         }
+        out.end[row] = (int32_t)(at < last ? at : last);
     }
-    job->needed[piece] = fits ? at - job->start[piece] : -needed;
+    job->needed[piece] = at - job->start[piece];
 }
 
 /* Builds every piece in room for what it is thought to need. False if some piece needs more. */
 static bool assembly_try(struct arena *keep, struct assembly_job *job, int32_t pieces) {
-    struct network *out = job->out;
+    struct flux_matrix *out = job->out;
     job->start[0] = 0;
     for (int32_t piece = 0; piece < pieces; piece++) {
-        const int64_t needed = job->needed[piece];
-        const int64_t room = needed < 0 ? -needed : needed + needed * MARGIN_PERCENT / 100;
-        job->start[piece + 1] = job->start[piece] + room + SPARE_COLUMNS + 1;
+        job->start[piece + 1] = job->start[piece] + job->needed[piece] + 1;
     }
     arena_drop(keep, out->col);
     arena_drop(keep, out->val);
@@ -117,52 +94,98 @@ static bool assembly_try(struct arena *keep, struct assembly_job *job, int32_t p
     }
     run_pieces(keep->env, pieces, assembly_fill, job);
     bool fits = true;
-    out->entries = 0;
     for (int32_t piece = 0; piece < pieces; piece++) {
-        fits &= job->needed[piece] >= 0;
-        out->entries += job->needed[piece];
+        fits &= job->start[piece] + job->needed[piece] < job->start[piece + 1];
     }
     return fits;
 }
 
-EMCS_INTERNAL bool network_assemble(struct arena *keep, int32_t rows, row_builder builder,
-                                    const void *job, struct network *out) {
+EMCS_INTERNAL bool lower_assemble(struct arena *keep, struct arena *scratch, int32_t rows,
+                                  row_builder builder, const void *job, struct flux_matrix *out) {
     struct env *env = keep->env;
-    struct arena scratch = arena_open(env);
+    struct arena work = arena_open(env);
     struct assembly_job assembly = {.builder = builder, .job = job, .out = out};
     assembly.piece_size = min_int(ASSEMBLY_PIECE, max_int(rows / 8, 1));
     const int32_t pieces = piece_count(rows, assembly.piece_size);
-    memset(out, 0, sizeof *out);
-    out->rows = rows;
-    out->begin = NEW(keep, int32_t, rows);
-    out->end = NEW(keep, int32_t, rows);
+    *out = (struct flux_matrix){.rows = rows};
     out->diagonal = NEW(keep, double, rows);
     out->row_sum = NEW(keep, double, rows);
-    assembly.sums = accumulators_create(&scratch, rows + SPARE_COLUMNS);
-    assembly.start = NEW(&scratch, int64_t, pieces + 1);
-    assembly.needed = NEW(&scratch, int64_t, pieces);
+    out->begin = NEW(scratch, int32_t, rows);
+    out->end = NEW(scratch, int32_t, rows);
+    assembly.sums = accumulators_create(&work, rows + 1);
+    assembly.start = NEW(&work, int64_t, pieces + 1);
+    assembly.needed = NEW(&work, int64_t, pieces);
     if (!failed(env)) {
         run_pieces(env, pieces, assembly_sample, &assembly);
-        if (!assembly_try(keep, &assembly, pieces) && !failed(env)) {
-            (void)assembly_try(keep, &assembly, pieces);
+        if (!assembly_try(scratch, &assembly, pieces) && !failed(env)) {
+            (void)assembly_try(scratch, &assembly, pieces);
         }
     }
-    arena_release(&scratch);
+    arena_release(&work);
     return !failed(env);
 }
 
-EMCS_INTERNAL bool network_to_csr(struct arena *keep, const struct network *a, struct csr *out) {
-    if (!csr_create(keep, a->rows, a->rows, a->entries, true, out)) {
+static void mirror_diagonals(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct flux_matrix *a = context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        double couplings = 0;
+        double size = 0;
+        for (int32_t p = a->begin[i]; p < a->end[i]; p++) {
+            couplings += a->val[p];
+            size += fabs(a->val[p]);
+        }
+        if (!a->as_flux) {
+            a->row_sum[i] = a->diagonal[i] + couplings;
+        } else if (size <= FLUX_FORM_LIMIT * a->diagonal[i] || a->diagonal[i] <= 0) {
+            a->diagonal[i] = a->row_sum[i] - couplings;
+        }
+    }
+}
+
+EMCS_INTERNAL bool lower_mirror(struct arena *keep, bool keeps_sums, struct flux_matrix *a) {
+    const struct flux_matrix lower = *a;
+    /* ptr[i + 1] is first the start of row i, and after the filling its end. */
+    int32_t *ptr = NEW_ZEROED(keep, int32_t, (int64_t)a->rows + 2);
+    if (ptr == NULL) {
         return false;
     }
     for (int32_t i = 0; i < a->rows; i++) {
-        const int32_t length = a->end[i] - a->begin[i];
-        int32_t *col =
-            memcpy(out->col + out->ptr[i], a->col + a->begin[i], (size_t)length * sizeof *col);
-        double *val =
-            memcpy(out->val + out->ptr[i], a->val + a->begin[i], (size_t)length * sizeof *val);
-        sort_entries(length, col, val);
-        out->ptr[i + 1] = out->ptr[i] + length;
+        ptr[i + 2] += lower.end[i] - lower.begin[i];
+        for (int32_t p = lower.begin[i]; p < lower.end[i]; p++) {
+            ptr[lower.col[p] + 2]++;
+        }
     }
+    a->couplings = offsets_from_lengths(a->rows, ptr + 1);
+    (void)csr_fits(keep->env, flux_entries(a));
+    int32_t *col = a->col = NEW(keep, int32_t, a->couplings);
+    double *val = a->val = NEW(keep, double, a->couplings);
+    if (failed(keep->env)) {
+        return false;
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        int32_t at = ptr[i + 1];
+        for (int32_t p = lower.begin[i]; p < lower.end[i]; p++, at++) {
+            const int32_t mirror = ptr[lower.col[p] + 1]++;
+            col[at] = lower.col[p];
+            col[mirror] = i;
+            val[at] = val[mirror] = lower.val[p];
+        }
+        ptr[i + 1] = at;
+    }
+    a->begin = ptr;
+    a->end = ptr + 1;
+    a->as_flux = keeps_sums;
+    run_pieces(keep->env, piece_count(a->rows, ROWS_PER_PIECE), mirror_diagonals, a);
     return true;
+}
+
+EMCS_INTERNAL bool flux_assemble(struct arena *keep, int32_t rows, row_builder builder,
+                                 const void *job, struct flux_matrix *out) {
+    struct arena scratch = arena_open(keep->env);
+    const bool done =
+        lower_assemble(keep, &scratch, rows, builder, job, out) && lower_mirror(keep, true, out);
+    arena_release(&scratch);
+    return done;
 }

@@ -1,8 +1,9 @@
-/* Builds a network row by row on the pool, when the lengths of the rows are not known ahead. */
+/* Builds a symmetric matrix row by row on the pool, when the lengths of the rows are not known
+ * ahead. */
 #ifndef EMCS_ASSEMBLY_H
 #define EMCS_ASSEMBLY_H
 
-#include "linear/network.h"
+#include "linear/flux.h"
 
 /* A sparse vector that is being summed. Between uses, `value` and `seen` are all zero. */
 struct accumulator {
@@ -26,7 +27,7 @@ static ALWAYS_INLINE void accumulate(struct accumulator *sum, int32_t index, dou
 /* Adds up the rows of `a` that set g lists, with each column j counted as label[j], and without the
  * label `own`. Most entries have that one; adding them up would be one long chain of dependent
  * loads, so they are sifted out first. */
-static ALWAYS_INLINE void accumulate_rows(struct accumulator *sum, const struct network *a,
+static ALWAYS_INLINE void accumulate_rows(struct accumulator *sum, const struct flux_matrix *a,
                                           const struct csr *sets, int32_t g, const int32_t *label,
                                           int32_t own) {
     enum { SIEVE = 64 };
@@ -38,7 +39,7 @@ static ALWAYS_INLINE void accumulate_rows(struct accumulator *sum, const struct 
     for (int32_t m = sets->ptr[g], last = sets->ptr[g + 1]; m < last; m++) {
         for (int32_t p = a->begin[sets->col[m]], end = a->end[sets->col[m]]; p < end;) {
             for (const int32_t stop = min_int(end, p + SIEVE - count); p < stop; p++) {
-                PREFETCH_NEXT(label + col[p]);
+
                 const int32_t found = labels[count] = label[col[p]];
                 values[count] = val[p];
                 count += found != own;
@@ -68,18 +69,22 @@ static ALWAYS_INLINE void accumulator_clear(const struct accumulator *sum) {
     }
 }
 
-/* Columns past the last, where a row builder may put what belongs nowhere. */
-enum { SPARE_COLUMNS = 3 };
-
-/* Adds row `row` into *sum, and returns its row sum. It may be called more than once for a row. */
+/* Adds row `row` into *sum, and returns its row sum. Only the diagonal and the columns before it
+ * are read. It may be called more than once for a row, and may use one column past the last. */
 typedef double (*row_builder)(const void *job, int32_t row, int32_t worker,
                               struct accumulator *sum);
 
-/* Each diagonal is set so that the row has the sum that its builder gave. Columns are unsorted. */
-EMCS_INTERNAL bool network_assemble(struct arena *keep, int32_t rows, row_builder builder,
-                                    const void *job, struct network *out);
+/* The lower triangle of a matrix, without zeros. Its `diagonal` and `row_sum` are as the builder
+ * gave them, and go to `keep`; the couplings go to `scratch`. */
+EMCS_INTERNAL bool lower_assemble(struct arena *keep, struct arena *scratch, int32_t rows,
+                                  row_builder builder, const void *job, struct flux_matrix *out);
 
-/* The same matrix without gaps, and with sorted columns. */
-EMCS_INTERNAL bool network_to_csr(struct arena *keep, const struct network *a, struct csr *out);
+/* Replaces that triangle by the whole matrix. With `keeps_sums` each diagonal is set so that its
+ * row has the given sum. Otherwise the sums follow from the diagonals. */
+EMCS_INTERNAL bool lower_mirror(struct arena *keep, bool keeps_sums, struct flux_matrix *a);
+
+/* Both steps, keeping the sums. */
+EMCS_INTERNAL bool flux_assemble(struct arena *keep, int32_t rows, row_builder builder,
+                                 const void *job, struct flux_matrix *out);
 
 #endif

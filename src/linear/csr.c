@@ -26,6 +26,11 @@ EMCS_INTERNAL bool csr_create(struct arena *keep, int32_t rows, int32_t cols, in
     return true;
 }
 
+EMCS_INTERNAL int32_t *indices_copy(struct arena *keep, int64_t count, const int32_t *from) {
+    int32_t *to = NEW(keep, int32_t, count);
+    return to == NULL || count == 0 ? to : memcpy(to, from, (size_t)count * sizeof *to);
+}
+
 EMCS_INTERNAL int64_t offsets_from_lengths(int32_t rows, int32_t *ptr) {
     int64_t sum = 0;
     ptr[0] = 0;
@@ -34,6 +39,12 @@ EMCS_INTERNAL int64_t offsets_from_lengths(int32_t rows, int32_t *ptr) {
         ptr[i + 1] = (int32_t)(sum & INT32_MAX);
     }
     return sum;
+}
+
+EMCS_INTERNAL bool csr_patterns_equal(const struct csr *a, const struct csr *b) {
+    return a->rows == b->rows &&
+           memcmp(a->ptr, b->ptr, ((size_t)a->rows + 1) * sizeof *a->ptr) == 0 &&
+           memcmp(a->col, b->col, (size_t)csr_entries(a) * sizeof *a->col) == 0;
 }
 
 EMCS_INTERNAL int32_t csr_find(const struct csr *a, int32_t row, int32_t col) {

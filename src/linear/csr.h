@@ -27,9 +27,14 @@ EMCS_INTERNAL bool csr_fits(struct env *env, int64_t entries);
 EMCS_INTERNAL bool csr_create(struct arena *keep, int32_t rows, int32_t cols, int64_t entries,
                               bool with_values, struct csr *out);
 
+/* A copy of `count` indices, or NULL on failure. */
+EMCS_INTERNAL int32_t *indices_copy(struct arena *keep, int64_t count, const int32_t *from);
+
 /* Turns the lengths in ptr[1..rows] into offsets, and returns their sum. The offsets mean nothing
  * unless csr_fits accepts that sum. */
 EMCS_INTERNAL int64_t offsets_from_lengths(int32_t rows, int32_t *ptr);
+
+EMCS_INTERNAL bool csr_patterns_equal(const struct csr *a, const struct csr *b);
 
 /* The position of entry (row, col), or -1. */
 EMCS_INTERNAL int32_t csr_find(const struct csr *a, int32_t row, int32_t col);

@@ -4,10 +4,11 @@
 
 #include "linear/csr.h"
 
-/* The distance from the second column of a row to its last but one; a well does not count in that.
+/* The distance from the second coupling of a row to its last but one; a well does not count in
+ * that.
  */
 static ALWAYS_INLINE int32_t row_width(const int32_t *col, int32_t length) {
-    const int32_t skipped = length > 3;
+    const int32_t skipped = length > 2;
     return col[length - 1 - skipped] - col[skipped];
 }
 

@@ -1,8 +1,5 @@
 #include "linear/product.h"
 
-#include "base/compensated.h"
-#include "linear/wells.h"
-
 /* Entries of A in a piece: enough to hide the hand-over, and few enough to share out. */
 enum { PRODUCT_PIECE_ENTRIES = 16384 };
 
@@ -109,40 +106,4 @@ EMCS_INTERNAL bool csr_product(struct arena *keep, const struct csr *a, const st
     }
     arena_release(&scratch);
     return !failed(env);
-}
-
-struct refine_job {
-    const struct csr *a, *b, *product;
-};
-
-static double refined_entry(const struct csr *a, const struct csr *b, int32_t i, int32_t j) {
-    struct compensated sum = {0, 0};
-    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-        const int32_t q = csr_find(b, a->col[p], j);
-        if (q >= 0) {
-            compensated_add_product(&sum, a->val[p], b->val[q]);
-        }
-    }
-    return compensated_value(sum);
-}
-
-static void refine_piece(void *context, int32_t piece, int32_t worker) {
-    (void)worker;
-    const struct refine_job *job = context;
-    const struct csr *product = job->product;
-    const struct span rows = piece_span(piece, product_piece_rows(product), product->rows);
-    for (int32_t i = rows.begin; i < rows.end; i++) {
-        if (row_is_well(job->a, i)) {
-            continue; /* it would take the square of its length */
-        }
-        for (int32_t p = product->ptr[i]; p < product->ptr[i + 1]; p++) {
-            product->val[p] = refined_entry(job->a, job->b, i, product->col[p]);
-        }
-    }
-}
-
-EMCS_INTERNAL void csr_product_refine(struct env *env, const struct csr *a, const struct csr *b,
-                                      const struct csr *product) {
-    struct refine_job job = {a, b, product};
-    run_pieces(env, piece_count(product->rows, product_piece_rows(product)), refine_piece, &job);
 }

@@ -20,9 +20,4 @@ EMCS_INTERNAL void csr_apply(struct env *env, const double *base, double sign, c
 EMCS_INTERNAL bool csr_product(struct arena *keep, const struct csr *a, const struct csr *b,
                                struct csr *out);
 
-/* Computes the values of `product`, which is A B from csr_product, again in compensated sums,
- * but for the rows of wells. */
-EMCS_INTERNAL void csr_product_refine(struct env *env, const struct csr *a, const struct csr *b,
-                                      const struct csr *product);
-
 #endif

@@ -1,5 +1,22 @@
 #include "linear/sets.h"
 
+/* A well is this many times as long as the mean row. With less, rows of an uneven mesh would lose
+ * their overlap; with more, the wells of a coarse level would pass unseen. */
+enum { WELL_RATIO = 10 };
+
+/* On a small level no row can be that long. There this ratio suffices, with half of all columns. */
+enum { SMALL_WELL_RATIO = 3 };
+
+EMCS_INTERNAL int64_t well_length(int32_t rows, int64_t entries) {
+    const int64_t mean = entries / max_int(rows, 1) + 1;
+    const int64_t half = rows / 2 > SMALL_WELL_RATIO * mean ? rows / 2 : SMALL_WELL_RATIO * mean;
+    return half < WELL_RATIO * mean ? half : WELL_RATIO * mean;
+}
+
+EMCS_INTERNAL bool row_is_well(const struct csr *a, int32_t i) {
+    return csr_row_length(a, i) > well_length(a->rows, csr_entries(a));
+}
+
 EMCS_INTERNAL int32_t csr_longest_row(const struct csr *a) {
     int32_t longest = 0;
     for (int32_t i = 0; i < a->rows; i++) {

@@ -6,6 +6,10 @@
 
 EMCS_INTERNAL int32_t csr_longest_row(const struct csr *a);
 
+/* A well is a row far longer than the others: beyond this length, in a matrix of that size. */
+EMCS_INTERNAL int64_t well_length(int32_t rows, int64_t entries);
+EMCS_INTERNAL bool row_is_well(const struct csr *a, int32_t i);
+
 /* Set j lists each i below `count` with label[i] = j. A label of -1 is in no set. */
 EMCS_INTERNAL bool sets_from_labels(struct arena *keep, int32_t count, const int32_t *label,
                                     int32_t sets, struct csr *out);

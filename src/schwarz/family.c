@@ -6,7 +6,7 @@
 enum { MIN_BATCH_MEMBERS = 4 };
 
 /* The scratch of one worker. */
-struct family_desk {
+struct family_scratch {
     struct csr matrix;
     double *work;
     int32_t *links;
@@ -20,7 +20,7 @@ struct family_job {
     int32_t first_batch; /* those before it are shared */
     struct shape_table table;
     int32_t *shape_of; /* for each set; -1 if it needs no new factor */
-    struct family_desk *desks;
+    struct family_scratch *scratches;
     struct bad_pivot *bad; /* for each new batch */
 };
 
@@ -30,7 +30,7 @@ static int32_t family_colour(const struct family_job *job, int32_t j) {
 
 static struct csr family_assemble(const struct family_job *job, int32_t j, int32_t worker,
                                   bool with_values) {
-    struct csr a = job->desks[worker].matrix;
+    struct csr a = job->scratches[worker].matrix;
     a.rows = a.cols = csr_row_length(job->matrices->sets, j);
     a.val = with_values ? a.val : NULL;
     job->matrices->assemble(job->matrices->self, j, worker, &a);
@@ -121,7 +121,7 @@ static bool family_form_batches(struct arena *keep, struct arena *scratch, struc
     const int32_t count = family_sort_members(scratch, job, members);
     job->first_batch = shared == NULL ? 0 : shared->batch_count;
     family->batch_count = job->first_batch + cut_all_batches(job, count, members, NULL);
-    family->batches = NEW(keep, struct batch, family->batch_count);
+    family->batches = NEW_RECORDS(keep, struct batch, family->batch_count);
     family->batch_of = arena_take_filled(keep, job->matrices->sets->rows, -1);
     if (failed(job->env)) {
         return false;
@@ -164,8 +164,8 @@ static bool family_take_storage(struct arena *keep, struct arena *scratch, struc
     double *values = NEW(keep, double, storage);
     job->bad = NEW(scratch, struct bad_pivot, family->batch_count - job->first_batch);
     for (int32_t worker = 0; worker < job->env->workers; worker++) {
-        job->desks[worker].work = NEW(scratch, double, work);
-        job->desks[worker].links = NEW(scratch, int32_t, 3 * (int64_t)family->max_rows);
+        job->scratches[worker].work = NEW(scratch, double, work);
+        job->scratches[worker].links = NEW(scratch, int32_t, 3 * (int64_t)family->max_rows);
     }
     for (int32_t b = job->first_batch; b < family->batch_count && !failed(job->env); b++) {
         family->batches[b].values = values;
@@ -210,20 +210,20 @@ static struct bad_pivot batch_first_bad_pivot(const struct batch *batch, const d
 
 static void batch_factor(void *self, int32_t piece, int32_t worker) {
     const struct family_job *job = self;
-    const struct kernels *kernels = &job->env->kernels;
+    enum simd simd = job->env->simd;
     const struct batch *batch = &job->family->batches[job->first_batch + piece];
-    const struct family_desk *desk = &job->desks[worker];
+    const struct family_scratch *own = &job->scratches[worker];
     if (batch->shape->plan != NULL) {
         const struct csr a = family_assemble(job, batch->member[0], worker, true);
         const int32_t row =
-            factor_compute(kernels, batch->shape->plan, &a, 0, batch->values, desk->work);
+            factor_compute(simd, batch->shape->plan, &a, 0, batch->values, own->work);
         job->bad[piece] = (struct bad_pivot){row < 0 ? -1 : batch->member[0], row};
         return;
     }
     batch_fill(job, batch, worker);
-    kernels->simplicial.factor(&batch->shape->columns, batch->width, batch->values, desk->work,
-                               desk->links);
-    job->bad[piece] = batch_first_bad_pivot(batch, desk->work);
+    simplicial_factor(simd, &batch->shape->columns, batch->width, batch->values, own->work,
+                      own->links);
+    job->bad[piece] = batch_first_bad_pivot(batch, own->work);
 }
 
 EMCS_INTERNAL bool family_factor(struct arena *keep, const struct local_matrices *matrices,
@@ -239,10 +239,10 @@ EMCS_INTERNAL bool family_factor(struct arena *keep, const struct local_matrices
     *out = (struct family){.max_rows = csr_longest_row(sets)};
     *bad = (struct bad_pivot){-1, -1};
     job.shape_of = arena_take_filled(&scratch, sets->rows, -1);
-    job.desks = NEW(&scratch, struct family_desk, env->workers);
+    job.scratches = NEW_RECORDS(&scratch, struct family_scratch, env->workers);
     for (int32_t worker = 0; worker < env->workers && !failed(env); worker++) {
         csr_create(&scratch, out->max_rows, out->max_rows, matrices->max_entries, true,
-                   &job.desks[worker].matrix);
+                   &job.scratches[worker].matrix);
     }
     if (shape_table_create(keep, &scratch, sets->rows, &job.table) && family_find_shapes(&job) &&
         family_form_batches(keep, &scratch, &job) && family_take_storage(keep, &scratch, &job)) {
@@ -256,11 +256,10 @@ EMCS_INTERNAL bool family_factor(struct arena *keep, const struct local_matrices
     return !failed(env);
 }
 
-EMCS_INTERNAL void batch_solve(const struct kernels *kernels, const struct batch *batch, double *x,
-                               double *work) {
+EMCS_INTERNAL void batch_solve(enum simd simd, const struct batch *batch, double *x, double *work) {
     if (batch->shape->plan != NULL) {
-        factor_solve(kernels, batch->shape->plan, batch->values, 1, x, work);
+        factor_solve(simd, batch->shape->plan, batch->values, 1, x, work);
     } else {
-        kernels->simplicial.solve(&batch->shape->columns, batch->width, batch->values, x);
+        simplicial_solve(simd, &batch->shape->columns, batch->width, batch->values, x);
     }
 }

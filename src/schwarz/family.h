@@ -53,7 +53,6 @@ EMCS_INTERNAL bool family_factor(struct arena *keep, const struct local_matrices
                                  struct bad_pivot *bad);
 
 /* x = A^-1 x for each member. Row i of lane l is x[shape->position[i] * width + l]. */
-EMCS_INTERNAL void batch_solve(const struct kernels *kernels, const struct batch *batch, double *x,
-                               double *work);
+EMCS_INTERNAL void batch_solve(enum simd simd, const struct batch *batch, double *x, double *work);
 
 #endif

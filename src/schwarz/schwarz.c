@@ -59,52 +59,63 @@ EMCS_INTERNAL bool schwarz_create(struct arena *keep, const struct family *famil
 
 struct schwarz_job {
     const struct schwarz *s;
+    int32_t width;
     const double *base, *x;
     double *y;
-    const struct csr *a;    /* for a sweep, */
-    const int32_t *batches; /* with those of the current colour */
+    const struct flux_matrix *a; /* for a sweep, */
+    const int32_t *batches;      /* with those of the current colour */
 };
 
-static void schwarz_solve_batch(const struct schwarz *s, int32_t b, int32_t worker) {
-    batch_solve(&s->env->kernels, &s->family.batches[b], s->slab + s->stretch[b],
+static double *slab_of_vector(const struct schwarz *s, int32_t k) {
+    return s->slab + (ptrdiff_t)k * schwarz_slab_size(s);
+}
+
+static void schwarz_solve_batch(const struct schwarz *s, int32_t b, int32_t k, int32_t worker) {
+    batch_solve(s->env->simd, &s->family.batches[b], slab_of_vector(s, k) + s->stretch[b],
                 s->work + worker * s->family.solve_work);
 }
 
 static void schwarz_solve_piece(void *self, int32_t b, int32_t worker) {
     const struct schwarz_job *job = self;
     const struct schwarz *s = job->s;
-    for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
-        s->slab[at] = s->node[at] < 0 ? 0 : job->x[s->node[at]];
+    for (int32_t k = 0; k < job->width; k++) {
+        double *slab = slab_of_vector(s, k);
+        for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
+            slab[at] = s->node[at] < 0 ? 0 : job->x[(ptrdiff_t)s->node[at] * job->width + k];
+        }
+        schwarz_solve_batch(s, b, k, worker);
     }
-    schwarz_solve_batch(s, b, worker);
 }
 
-static void schwarz_gather_piece(void *self, int32_t piece, int32_t worker) {
+static void schwarz_sum_piece(void *self, int32_t piece, int32_t worker) {
     const struct schwarz_job *job = self;
     const struct csr *entries = &job->s->entries_of_node;
     const struct span nodes = piece_span(piece, ROWS_PER_PIECE, entries->rows);
     (void)worker;
-    for (int32_t i = nodes.begin; i < nodes.end; i++) {
-        double sum = job->base == NULL ? 0 : job->base[i];
-        for (int32_t p = entries->ptr[i]; p < entries->ptr[i + 1]; p++) {
-            sum += job->s->slab[entries->col[p]];
+    for (int32_t k = 0; k < job->width; k++) {
+        const double *slab = slab_of_vector(job->s, k);
+        for (ptrdiff_t i = nodes.begin; i < nodes.end; i++) {
+            double sum = job->base == NULL ? 0 : job->base[i * job->width + k];
+            for (int32_t p = entries->ptr[i]; p < entries->ptr[i + 1]; p++) {
+                sum += slab[entries->col[p]];
+            }
+            job->y[i * job->width + k] = sum;
         }
-        job->y[i] = sum;
     }
 }
 
-EMCS_INTERNAL void schwarz_add(const struct schwarz *s, const double *base, const double *x,
-                               double *y) {
-    struct schwarz_job job = {.s = s, .base = base, .x = x};
+EMCS_INTERNAL void schwarz_add(const struct schwarz *s, int32_t width, const double *base,
+                               const double *x, double *y) {
+    struct schwarz_job job = {.s = s, .width = width, .base = base, .x = x};
     job.y = y;
     run_pieces(s->env, s->family.batch_count, schwarz_solve_piece, &job);
-    run_pieces(s->env, piece_count(s->entries_of_node.rows, ROWS_PER_PIECE), schwarz_gather_piece,
+    run_pieces(s->env, piece_count(s->entries_of_node.rows, ROWS_PER_PIECE), schwarz_sum_piece,
                &job);
 }
 
 EMCS_INTERNAL void schwarz_local_solutions(const struct schwarz *s, const struct csr *sets,
                                            const double *x, double *solutions) {
-    struct schwarz_job job = {.s = s, .x = x};
+    struct schwarz_job job = {.s = s, .width = 1, .x = x};
     run_pieces(s->env, s->family.batch_count, schwarz_solve_piece, &job);
     for (int32_t b = 0; b < s->family.batch_count; b++) {
         const struct batch *batch = &s->family.batches[b];
@@ -122,21 +133,29 @@ static void schwarz_sweep_piece(void *self, int32_t piece, int32_t worker) {
     const struct schwarz *s = job->s;
     const int32_t b = job->batches[piece];
     for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
-        const int32_t i = s->node[at];
-        s->slab[at] = i < 0 ? 0 : job->base[i] - csr_row_times(job->a, i, job->y);
-    }
-    schwarz_solve_batch(s, b, worker);
-    for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
+        double residual[LANES] = {0};
         if (s->node[at] >= 0) {
-            job->y[s->node[at]] += s->slab[at];
+            flux_row_residual(job->a, s->node[at], job->width, job->base, job->y, residual);
+        }
+        for (int32_t k = 0; k < job->width; k++) {
+            slab_of_vector(s, k)[at] = residual[k];
+        }
+    }
+    for (int32_t k = 0; k < job->width; k++) {
+        const double *slab = slab_of_vector(s, k);
+        schwarz_solve_batch(s, b, k, worker);
+        for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
+            if (s->node[at] >= 0) {
+                job->y[(ptrdiff_t)s->node[at] * job->width + k] += slab[at];
+            }
         }
     }
 }
 
-EMCS_INTERNAL void schwarz_sweep(const struct schwarz *s, const struct csr *a, bool ascending,
-                                 const double *b, double *x) {
+EMCS_INTERNAL void schwarz_sweep(const struct schwarz *s, const struct flux_matrix *a,
+                                 bool ascending, int32_t width, const double *b, double *x) {
     const struct csr *colours = &s->batches_of_colour;
-    struct schwarz_job job = {.s = s, .base = b, .a = a};
+    struct schwarz_job job = {.s = s, .width = width, .base = b, .a = a};
     job.y = x;
     for (int32_t k = 0; k < colours->rows; k++) {
         const int32_t colour = ascending ? k : colours->rows - 1 - k;

@@ -3,29 +3,6 @@
 /* Above this many flops a row, columns are long enough for dense blocks to beat the lanes. */
 enum { SUPERNODAL_FLOPS_PER_ROW = 4000 };
 
-/* A shelf grows by this fraction of its size: unused room against the number of blocks. */
-enum { SHELF_GROWTH_DIVISOR = 4 };
-
-static void *shelf_take(struct shelf *shelf, int64_t count, size_t size) {
-    const int64_t doubles = count * (int64_t)size / (int64_t)sizeof(double) + 1;
-    if (doubles > shelf->left) {
-        shelf->left = doubles + shelf->taken / SHELF_GROWTH_DIVISOR;
-        shelf->next = NEW(shelf->arena, double, shelf->left);
-    }
-    if (failed(shelf->arena->env)) {
-        return NULL;
-    }
-    shelf->left -= doubles;
-    shelf->taken += doubles;
-    shelf->next += doubles;
-    return shelf->next - doubles;
-}
-
-static int32_t *shelf_copy(struct shelf *shelf, int32_t count, const int32_t *from) {
-    int32_t *copy = shelf_take(shelf, count, sizeof *copy);
-    return copy == NULL ? NULL : memcpy(copy, from, (size_t)count * sizeof *copy);
-}
-
 /* Row k of L holds the paths up the elimination tree from the entries of row k of A. For each
  * entry (k, c) this advances next[c], after storing k at that place of `row` if there is one.
  * `tree` is scratch for two indices a row. */
@@ -65,9 +42,9 @@ static void shape_find_columns(struct shape_table *table, struct arena *scratch,
     }
     trace_factor_rows(a, order, position, tree, next + 1, NULL);
     shape->storage = offsets_from_lengths(a->rows, next);
-    struct csr l = {a->rows, a->rows, shelf_copy(&table->keep, a->rows + 1, next), NULL, NULL};
-    l.col = shelf_take(&table->keep, shape->storage, sizeof *l.col);
-    known->slot = shelf_take(&table->scratch, csr_entries(a), sizeof *known->slot);
+    struct csr l = {a->rows, a->rows, indices_copy(table->keep, a->rows + 1, next), NULL, NULL};
+    l.col = NEW(table->keep, int32_t, shape->storage);
+    known->slot = NEW(table->scratch, int32_t, csr_entries(a));
     if (l.ptr == NULL || l.col == NULL || known->slot == NULL) {
         return;
     }
@@ -85,11 +62,11 @@ static void shape_find_columns(struct shape_table *table, struct arena *scratch,
 }
 
 static void shape_analyse(struct shape_table *table, struct known_shape *known) {
-    struct arena analysis = arena_open(table->keep.arena->env);
+    struct arena analysis = arena_open(table->keep->env);
     const int32_t rows = known->pattern.rows;
-    struct shape *shape = shelf_take(&table->keep, 1, ROOM(struct shape));
-    int32_t *position = shelf_take(&table->keep, rows, sizeof *position);
-    struct factor_plan *plan = NEW_ZEROED(&analysis, struct factor_plan, 1);
+    struct shape *shape = NEW_RECORDS(table->keep, struct shape, 1);
+    int32_t *position = NEW(table->keep, int32_t, rows);
+    struct factor_plan *plan = NEW_RECORDS(&analysis, struct factor_plan, 1);
     if (!failed(analysis.env) && factor_analyse(&analysis, &known->pattern, plan)) {
         const bool supernodal =
             plan->flops > (double)rows * SUPERNODAL_FLOPS_PER_ROW || plan->storage >= INT32_MAX;
@@ -99,8 +76,10 @@ static void shape_analyse(struct shape_table *table, struct known_shape *known) 
             position[supernodal ? k : plan->order[k]] = k;
         }
         if (supernodal) {
-            shape->plan = plan;
-            arena_merge(table->keep.arena, &analysis);
+            /* Such a pattern costs far more to factor than to analyse once more. */
+            struct factor_plan *kept = NEW_RECORDS(table->keep, struct factor_plan, 1);
+            shape->plan =
+                kept != NULL && factor_analyse(table->keep, &known->pattern, kept) ? kept : NULL;
         } else {
             shape_find_columns(table, &analysis, plan->order, shape, known);
         }
@@ -120,35 +99,29 @@ static uint64_t pattern_hash(const struct csr *a) {
     return hash >> 16;
 }
 
-static bool patterns_equal(const struct csr *a, const struct csr *b) {
-    return a->rows == b->rows &&
-           memcmp(a->ptr, b->ptr, ((size_t)a->rows + 1) * sizeof *a->ptr) == 0 &&
-           memcmp(a->col, b->col, (size_t)csr_entries(a) * sizeof *a->col) == 0;
-}
-
 EMCS_INTERNAL bool shape_table_create(struct arena *keep, struct arena *scratch, int32_t capacity,
                                       struct shape_table *table) {
-    *table = (struct shape_table){.keep.arena = keep, .scratch.arena = scratch};
-    table->known = NEW(scratch, struct known_shape, capacity);
+    *table = (struct shape_table){.keep = keep, .scratch = scratch};
+    table->known = NEW_RECORDS(scratch, struct known_shape, capacity);
     table->bucket_count = 2 * (int64_t)capacity + 1;
     table->buckets = arena_take_filled(scratch, table->bucket_count, -1);
     return !failed(keep->env);
 }
 
 EMCS_INTERNAL int32_t shape_table_find(struct shape_table *table, const struct csr *pattern) {
-    const struct env *env = table->keep.arena->env;
+    const struct env *env = table->keep->env;
     const uint64_t hash = pattern_hash(pattern);
     int64_t at = (int64_t)hash % table->bucket_count;
     for (; table->buckets[at] >= 0; at = (at + 1) % table->bucket_count) {
         const struct known_shape *known = &table->known[table->buckets[at]];
-        if (known->hash == hash && patterns_equal(&known->pattern, pattern)) {
+        if (known->hash == hash && csr_patterns_equal(&known->pattern, pattern)) {
             return table->buckets[at];
         }
     }
     struct known_shape *known = &table->known[table->count];
     *known = (struct known_shape){.pattern = *pattern, .hash = hash};
-    known->pattern.ptr = shelf_copy(&table->scratch, pattern->rows + 1, pattern->ptr);
-    known->pattern.col = shelf_copy(&table->scratch, csr_entries(pattern), pattern->col);
+    known->pattern.ptr = indices_copy(table->scratch, pattern->rows + 1, pattern->ptr);
+    known->pattern.col = indices_copy(table->scratch, csr_entries(pattern), pattern->col);
     if (!failed(env)) {
         shape_analyse(table, known);
     }

@@ -2,10 +2,11 @@
 #ifndef EMCS_SHAPE_H
 #define EMCS_SHAPE_H
 
-#include "linear/factor.h"
+#include "direct/factor.h"
+#include "schwarz/simplicial.h"
 
 /* What the factors of equal patterns share. Long columns go to the supernodal factor, under `plan`.
- * Short ones go to the kernels of base/simd/simplicial.h, under `columns`. */
+ * Short ones go to the kernels of simplicial.h, under `columns`. */
 struct shape {
     int32_t rows;
     int64_t storage;                /* doubles that one factor takes */
@@ -23,15 +24,8 @@ struct known_shape {
     uint64_t hash;
 };
 
-/* Deals out small arrays from a few blocks, since a heap is slow with thousands of them. */
-struct shelf {
-    struct arena *arena;
-    double *next;
-    int64_t left, taken; /* in doubles */
-};
-
 struct shape_table {
-    struct shelf keep, scratch;
+    struct arena *keep, *scratch;
     int32_t count;
     struct known_shape *known;
     int64_t bucket_count;

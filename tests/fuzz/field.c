@@ -1,6 +1,6 @@
 /* Any bytes as a field file: a sound result, or a message. */
-#include "tools/io/field_file.h"
 #include "target.h"
+#include "tools/io/field_file.h"
 
 #include <math.h>
 

@@ -2,8 +2,8 @@
 SECONDS = 600
 FUZZ = $(BUILD)/fuzz
 FUZZ_COMPILE = clang -std=c11 -I. -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
-READERS = $(addprefix examples/,$(addprefix io/,decimal.c encoding.c text.c market.c market_entries.c \
-	field_file.c) models/matrix.c models/field.c)
+READERS = $(addprefix tools/,$(addprefix io/,decimal.c encoding.c text.c market.c market_entries.c \
+	field_file.c) models/matrix.c field/field.c)
 
 $(FUZZ)/market $(FUZZ)/field: $(FUZZ)/%: tests/fuzz/%.c $(READERS)
 	@mkdir -p $@-corpus

@@ -1,10 +1,10 @@
 /* make demo: -div(k grad u) = 1 in a random medium, without and with a coarse space, and a picture.
  */
-#include "emcs.h"
 #include "../io/output.h"
 #include "../io/picture.h"
 #include "../models/gaussian.h"
 #include "../models/square.h"
+#include "emcs.h"
 
 #include <errno.h>
 #include <math.h>

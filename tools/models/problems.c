@@ -1,8 +1,8 @@
 #include "problems.h"
 
+#include "../field/field.h"
 #include "../io/field_file.h"
 #include "../io/medit.h"
-#include "../field/field.h"
 #include "gaussian.h"
 #include "mesh.h"
 #include "random.h"

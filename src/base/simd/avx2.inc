@@ -1,7 +1,7 @@
 /* AVX2 with fused multiply-add. Plain loads beat its gather instruction on most processors. */
-#define PART_LANES 4
-#define VECTOR_REGISTERS 16
-#define TARGET __attribute__((target("avx2,fma")))
+#define LANES_OF_avx2 4
+#define REGISTERS_OF_avx2 16
+#define TARGET_OF_avx2 __attribute__((target("avx2,fma")))
 
 typedef __m256d part;
 
@@ -45,25 +45,19 @@ WRAPPER part p_keep_bits(part a, uint64_t mask) {
     return _mm256_and_pd(a, _mm256_set1_pd(real_of(mask)));
 }
 
-WRAPPER part p_gather(const double *x, const uint32_t *at) {
+WRAPPER part p_gather(const double *x, const int32_t *at) {
     return _mm256_set_pd(x[at[3]], x[at[2]], x[at[1]], x[at[0]]);
 }
 
-WRAPPER part p_weights(const uint64_t *links) {
-    const __m256i bits = _mm256_loadu_si256((const void *)links);
-    return _mm256_castsi256_pd(_mm256_and_si256(bits, _mm256_set1_epi64x(-0x100000000)));
+WRAPPER part p_load_floats(const float *x) {
+    return _mm256_cvtps_pd(_mm_loadu_ps(x));
 }
 
-WRAPPER part p_shift(part a, part b, int32_t by) {
-    const part middle = _mm256_permute2f128_pd(a, b, 0x21);
-    switch (by) {
-    case 1:
-        return _mm256_shuffle_pd(a, middle, 5);
-    case 2:
-        return middle;
-    case 3:
-        return _mm256_shuffle_pd(middle, b, 5);
-    default:
-        return a;
-    }
+WRAPPER part p_load_shorts(const uint16_t *x) {
+    return _mm256_cvtepi32_pd(_mm_cvtepu16_epi32(_mm_loadl_epi64((const void *)x)));
+}
+
+WRAPPER part p_load_halves(const uint32_t *x) {
+    return _mm256_castsi256_pd(
+        _mm256_slli_epi64(_mm256_cvtepu32_epi64(_mm_loadu_si128((const void *)x)), 32));
 }

@@ -1,7 +1,7 @@
 /* AVX-512. Plain loads beat its gather instruction on most processors. */
-#define PART_LANES 8
-#define VECTOR_REGISTERS 32
-#define TARGET __attribute__((target("avx512f,avx2,fma")))
+#define LANES_OF_avx512 8
+#define REGISTERS_OF_avx512 32
+#define TARGET_OF_avx512 __attribute__((target("avx512f,avx2,fma")))
 
 typedef __m512d part;
 
@@ -46,18 +46,20 @@ WRAPPER part p_keep_bits(part a, uint64_t mask) {
         _mm512_and_si512(_mm512_castpd_si512(a), _mm512_set1_epi64((int64_t)mask)));
 }
 
-WRAPPER part p_gather(const double *x, const uint32_t *at) {
+WRAPPER part p_gather(const double *x, const int32_t *at) {
     return _mm512_set_pd(x[at[7]], x[at[6]], x[at[5]], x[at[4]], x[at[3]], x[at[2]], x[at[1]],
                          x[at[0]]);
 }
 
-WRAPPER part p_weights(const uint64_t *links) {
-    const __m512i bits = _mm512_loadu_si512(links);
-    return _mm512_castsi512_pd(_mm512_and_si512(bits, _mm512_set1_epi64(-0x100000000)));
+WRAPPER part p_load_floats(const float *x) {
+    return _mm512_cvtps_pd(_mm256_loadu_ps(x));
 }
 
-WRAPPER part p_shift(part a, part b, int32_t by) {
-    const __m512i from =
-        _mm512_set_epi64(by + 7, by + 6, by + 5, by + 4, by + 3, by + 2, by + 1, by);
-    return _mm512_permutex2var_pd(a, from, b);
+WRAPPER part p_load_shorts(const uint16_t *x) {
+    return _mm512_cvtepi32_pd(_mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)x)));
+}
+
+WRAPPER part p_load_halves(const uint32_t *x) {
+    return _mm512_castsi512_pd(
+        _mm512_slli_epi64(_mm512_cvtepu32_epi64(_mm256_loadu_si256((const void *)x)), 32));
 }

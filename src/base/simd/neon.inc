@@ -1,7 +1,7 @@
 /* NEON on 64-bit ARM. */
-#define PART_LANES 2
-#define VECTOR_REGISTERS 32
-#define TARGET
+#define LANES_OF_neon 2
+#define REGISTERS_OF_neon 32
+#define TARGET_OF_neon
 
 typedef float64x2_t part;
 
@@ -45,14 +45,18 @@ WRAPPER part p_keep_bits(part a, uint64_t mask) {
     return vreinterpretq_f64_u64(vandq_u64(vreinterpretq_u64_f64(a), vdupq_n_u64(mask)));
 }
 
-WRAPPER part p_gather(const double *x, const uint32_t *at) {
+WRAPPER part p_gather(const double *x, const int32_t *at) {
     return vcombine_f64(vld1_f64(x + at[0]), vld1_f64(x + at[1]));
 }
 
-WRAPPER part p_weights(const uint64_t *links) {
-    return vreinterpretq_f64_u64(vandq_u64(vld1q_u64(links), vdupq_n_u64(~UINT64_C(0) << 32)));
+WRAPPER part p_load_floats(const float *x) {
+    return vcvt_f64_f32(vld1_f32(x));
 }
 
-WRAPPER part p_shift(part a, part b, int32_t by) {
-    return by == 0 ? a : vextq_f64(a, b, 1);
+WRAPPER part p_load_shorts(const uint16_t *x) {
+    return vcombine_f64(vdup_n_f64(x[0]), vdup_n_f64(x[1]));
+}
+
+WRAPPER part p_load_halves(const uint32_t *x) {
+    return vreinterpretq_f64_u64(vshll_n_u32(vld1_u32(x), 32));
 }

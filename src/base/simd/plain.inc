@@ -1,7 +1,7 @@
 /* Plain C: the twin of the vector code, for every machine. */
-#define PART_LANES 1
-#define VECTOR_REGISTERS 16
-#define TARGET
+#define LANES_OF_none 1
+#define REGISTERS_OF_none 16
+#define TARGET_OF_none
 
 typedef double part;
 
@@ -45,14 +45,18 @@ WRAPPER part p_keep_bits(part a, uint64_t mask) {
     return real_of(bits_of(a) & mask);
 }
 
-WRAPPER part p_gather(const double *x, const uint32_t *at) {
+WRAPPER part p_gather(const double *x, const int32_t *at) {
     return x[at[0]];
 }
 
-WRAPPER part p_weights(const uint64_t *links) {
-    return real_of(links[0] >> 32 << 32);
+WRAPPER part p_load_floats(const float *x) {
+    return *x;
 }
 
-WRAPPER part p_shift(part a, part b, int32_t by) {
-    return by == 0 ? a : b;
+WRAPPER part p_load_shorts(const uint16_t *x) {
+    return *x;
+}
+
+WRAPPER part p_load_halves(const uint32_t *x) {
+    return real_of((uint64_t)*x << 32);
 }

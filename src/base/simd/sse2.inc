@@ -1,7 +1,7 @@
 /* SSE2, which every x86-64 processor has. */
-#define PART_LANES 2
-#define VECTOR_REGISTERS 16
-#define TARGET
+#define LANES_OF_sse2 2
+#define REGISTERS_OF_sse2 16
+#define TARGET_OF_sse2
 
 typedef __m128d part;
 
@@ -45,15 +45,19 @@ WRAPPER part p_keep_bits(part a, uint64_t mask) {
     return _mm_and_pd(a, _mm_set1_pd(real_of(mask)));
 }
 
-WRAPPER part p_gather(const double *x, const uint32_t *at) {
+WRAPPER part p_gather(const double *x, const int32_t *at) {
     return _mm_set_pd(x[at[1]], x[at[0]]);
 }
 
-WRAPPER part p_weights(const uint64_t *links) {
-    const __m128i bits = _mm_loadu_si128((const void *)links);
-    return _mm_castsi128_pd(_mm_and_si128(bits, _mm_set1_epi64x(-0x100000000)));
+WRAPPER part p_load_floats(const float *x) {
+    return _mm_cvtps_pd(_mm_castsi128_ps(_mm_loadl_epi64((const void *)x)));
 }
 
-WRAPPER part p_shift(part a, part b, int32_t by) {
-    return by == 0 ? a : _mm_shuffle_pd(a, b, 1);
+WRAPPER part p_load_shorts(const uint16_t *x) {
+    return _mm_set_pd(x[1], x[0]);
+}
+
+WRAPPER part p_load_halves(const uint32_t *x) {
+    return _mm_castsi128_pd(
+        _mm_unpacklo_epi32(_mm_setzero_si128(), _mm_loadl_epi64((const void *)x)));
 }

@@ -98,7 +98,7 @@ WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
 }
 
 /* Lane l is x[at[l]]. */
-WRAPPER vec v_gather(const double *x, const uint32_t *at) {
+WRAPPER vec v_gather(const double *x, const int32_t *at) {
     vec r;
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
@@ -107,39 +107,49 @@ WRAPPER vec v_gather(const double *x, const uint32_t *at) {
     return r;
 }
 
-/* Lane l is x at the lower half of links[l]. */
-WRAPPER vec v_follow(const double *x, const uint64_t *links) {
-    uint32_t at[LANES];
-    UNROLL
-    for (int32_t l = 0; l < LANES; l++) {
-        at[l] = (uint32_t)links[l];
-    }
-    return v_gather(x, at);
-}
-
-/* Lane l is the double whose upper half is that of links[l]. */
-WRAPPER vec v_weights(const uint64_t *links) {
+WRAPPER vec v_load_floats(const float *x) {
     vec r;
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_weights(links + k * PART_LANES);
+        r.p[k] = p_load_floats(x + k * PART_LANES);
     }
     return r;
 }
 
-/* Lane l is lane (l + by) mod LANES of a, for a constant `by`. */
-WRAPPER vec v_rotate(vec a, int32_t by) {
+WRAPPER vec v_load_shorts(const uint16_t *x) {
     vec r;
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_shift(a.p[(k + by / PART_LANES) % PARTS], a.p[(k + by / PART_LANES + 1) % PARTS],
-                         by % PART_LANES);
+        r.p[k] = p_load_shorts(x + k * PART_LANES);
     }
     return r;
 }
 
-WRAPPER double v_sum(vec a) {
-    double x[LANES];
-    v_store(x, a);
-    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+/* The doubles with those upper halves. */
+WRAPPER vec v_load_halves(const uint32_t *x) {
+    vec r;
+    UNROLL
+    for (int32_t k = 0; k < PARTS; k++) {
+        r.p[k] = p_load_halves(x + k * PART_LANES);
+    }
+    return r;
+}
+
+/* Entry i of `width` interleaved vectors is the double, or the LANES doubles, at i * width. These
+ * two work on one such entry, for a constant width. */
+WRAPPER void entry_copy(int32_t width, double *to, const double *from) {
+    if (width == 1) {
+        *to = *from;
+    } else {
+        v_store(to, v_load(from));
+    }
+}
+
+/* to += factor from */
+WRAPPER void entry_add(int32_t width, double *to, double factor, const double *from) {
+    if (width == 1) {
+        *to += factor * *from;
+    } else {
+        v_store(to, v_fma(v_splat(factor), v_load(from), v_load(to)));
+    }
 }

@@ -1,0 +1,63 @@
+/* Preconditioned conjugate gradients on two operators, with the Lanczos condition estimate. */
+#ifndef EMCS_PCG_H
+#define EMCS_PCG_H
+
+#include "base/env.h"
+#include "linear/operator.h"
+
+enum pcg_state {
+    PCG_RUNNING,
+    PCG_REACHED,           /* CG's own residual has met its target */
+    PCG_BAD_MATRIX,        /* p . A p is not positive */
+    PCG_BAD_PRECONDITIONER /* r . M r is not positive */
+};
+
+/* The state of `width` iterations that run in step, on interleaved vectors. */
+struct pcg {
+    struct env *env;
+    int32_t rows, width;
+    struct linear_operator matrix, preconditioner;
+
+    double *x, *r;         /* the caller sets both before pcg_start, with r = b - A x */
+    double x_scale[LANES]; /* x takes each step times this, which is 1 at first */
+    double *p, *z;         /* z also holds A p */
+    double *partial;
+
+    enum pcg_state state[LANES];
+    int32_t iterations[LANES];
+    double norm[LANES];   /* of r */
+    double target[LANES]; /* for that norm; the caller sets it before pcg_start */
+    double rz[LANES];
+    double alpha[LANES]; /* the step along p that x has yet to take */
+
+    /* The Lanczos matrix of vector 0, as its coefficients alpha and beta in turn. */
+    double *lanczos;
+    int32_t lanczos_steps;
+    bool lanczos_open; /* a restart closes it */
+};
+
+/* Takes the vectors. The caller then sets the two operators. */
+EMCS_INTERNAL bool pcg_create(struct arena *keep, int32_t rows, int32_t width, struct pcg *pcg);
+
+/* Begins from x and r, with the counts at zero. */
+EMCS_INTERNAL void pcg_start(struct pcg *pcg);
+
+/* Begins again after pcg_finish and a change to r or to the preconditioner. Counts go on. */
+EMCS_INTERNAL void pcg_restart(struct pcg *pcg);
+
+/* Takes the norms again after a change to r so slight that the directions can stay. */
+EMCS_INTERNAL void pcg_remeasure(struct pcg *pcg);
+
+/* Whether any vector is in the state PCG_RUNNING. */
+EMCS_INTERNAL bool pcg_running(const struct pcg *pcg);
+
+/* One iteration on every vector that is running. */
+EMCS_INTERNAL void pcg_step(struct pcg *pcg);
+
+/* Brings x up to date, which pcg_step leaves one step behind to save a pass. */
+EMCS_INTERNAL void pcg_finish(struct pcg *pcg);
+
+/* The ratio of the extreme Ritz values of vector 0, from the steps before the first restart. */
+EMCS_INTERNAL double pcg_condition(const struct pcg *pcg);
+
+#endif

@@ -1,0 +1,181 @@
+#include "multilevel/plan.h"
+
+#include "basis/sweeps.h"
+#include "linear/sets.h"
+#include "multilevel/coarse_space.h"
+#include "supports/rings.h"
+#include "supports/wells.h"
+
+/* Unless the option `levels` says otherwise, a coarse level of up to this many rows is factored.
+ * More rows cost set-up time, and save iterations. */
+enum {
+    FACTORED_BELOW_SMALL_AGGREGATES = 500,
+    FACTORED_BELOW_MODES = 3000,
+    /* Further levels follow hinges poorly, and would change a method that is meant for two. */
+    FACTORED_BELOW_OTHERS = 20000
+};
+
+/* The most rows in a large aggregate, and in one for each mode. More make the coarse level smaller,
+ * and the local problems and the iterations larger. */
+enum { LARGE_AGGREGATE_ROWS = 32, AGGREGATE_ROWS_PER_MODE = 24 };
+
+/* A step that keeps more than this share of the rows has stalled: further levels would only fill
+ * in. */
+#define STALLED_SHARE 0.85
+
+EMCS_INTERNAL const struct csr *level_entries(struct setup *setup, const struct level *level) {
+    return setup->entries.ptr != NULL ||
+                   flux_to_csr(&setup->passing, &level->matrix, &setup->entries)
+               ? &setup->entries
+               : NULL;
+}
+
+EMCS_INTERNAL const int32_t *level_colours(struct setup *setup, const struct level *level) {
+    if (setup->colour == NULL && level->cycle == CYCLE_MULTIPLICATIVE &&
+        level_entries(setup, level) != NULL) {
+        setup->colour = schwarz_colours(&setup->passing, &setup->entries, &level->subdomains);
+    }
+    return setup->colour;
+}
+
+/* The default method: small aggregates, a ring around each, and one sweep on the energy. */
+static bool plan_by_sweep(struct setup *setup, struct level *level) {
+    struct arena *keep = &setup->h->plan_memory;
+    struct env *env = keep->env;
+    const struct flux_matrix *a = &level->matrix;
+    const struct flux_matrix graph = setup->graph.rows > 0 ? setup->graph : *a;
+    struct arena next_graph = arena_open(env);
+    struct aggregates aggregates;
+    level->basis_words = "energy basis by one sweep";
+    level->galerkin.keeps_sums = true;
+    if (aggregates_find(env, &graph, SMALL_AGGREGATES, false, &aggregates) &&
+        csr_select(keep, &aggregates.blocks.members, a->rows, NULL, &level->subdomains) &&
+        aggregates.count > 0 && aggregates.count <= STALLED_SHARE * a->rows &&
+        rings_find(keep, a, &aggregates, &level->basis)) {
+        (void)sweeps_lower_energy(
+            env, a, (struct sweep_rule){.most = 1, .is_root = aggregates.is_root}, &level->basis);
+        basis_finish(env, &level->basis);
+        if (aggregates.count > setup->factored_rows &&
+            (setup->settings->levels == 0 || level->number + 2 < setup->settings->levels)) {
+            (void)aggregates_graph(&next_graph, &graph, &aggregates, &setup->graph);
+        }
+    }
+    aggregates_release(&aggregates);
+    arena_release(&setup->graph_memory);
+    setup->graph_memory = next_graph;
+    return !failed(env);
+}
+
+/* The caller's supports and subdomains, of which either stands in for the other. */
+static bool take_callers_sets(struct setup *setup, struct level *level, struct found_sets *sets) {
+    const struct hierarchy_input *input = setup->input;
+    const struct csr *a = level_entries(setup, level);
+    struct csr subdomains = input->subdomains;
+    sets->supports = input->supports;
+    if (a == NULL ||
+        !wells_isolate(&setup->passing, input->natural.rows > 0 ? &input->natural : a,
+                       &sets->supports) ||
+        !wells_isolate(&setup->passing, a, &subdomains)) {
+        return false;
+    }
+    level->subdomain_noun = subdomains.rows > 0 ? "subdomain" : "support";
+    sets->supports = sets->supports.rows > 0 ? sets->supports : subdomains;
+    return csr_select(&setup->h->plan_memory, subdomains.rows > 0 ? &subdomains : &sets->supports,
+                      a->rows, NULL, &level->subdomains);
+}
+
+static bool find_sets(struct setup *setup, struct level *level, struct found_sets *sets) {
+    const int32_t modes = level->matrix.modes.count;
+    const int32_t rows = level->smoother.is_sliced ? SMALL_AGGREGATES
+                         : modes > 0               ? AGGREGATE_ROWS_PER_MODE * modes
+                                                   : LARGE_AGGREGATE_ROWS;
+    if (!found_sets_create(&setup->lasting, &level->matrix, rows, sets)) {
+        return false;
+    }
+    /* With modes, solves in turn need no overlap, and the aggregates' factors are far smaller. */
+    struct csr subdomains = level->smoother.is_sliced                           ? sets->blocks
+                            : modes > 0 && level->cycle == CYCLE_MULTIPLICATIVE ? sets->aggregates
+                                                                                : sets->supports;
+    subdomains.val = NULL;
+    return csr_select(&setup->h->plan_memory, &subdomains, level->matrix.rows, NULL,
+                      &level->subdomains);
+}
+
+static int32_t rows_to_factor(const struct level *level, enum coarse coarse,
+                              const struct found_sets *sets, int32_t levels) {
+    bool hinged = false;
+    for (int32_t j = 0; sets->body != NULL && j < sets->aggregates.rows; j++) {
+        hinged |= sets->body[j] >= 0;
+    }
+    if (coarse == COARSE_GIVEN || coarse == COARSE_HARMONIC ||
+        (coarse == COARSE_SPECTRAL && levels == 0)) {
+        return INT32_MAX;
+    }
+    return levels > 0                                 ? 0
+           : level->smoother.is_sliced                ? FACTORED_BELOW_SMALL_AGGREGATES
+           : level->matrix.modes.count > 0 && !hinged ? FACTORED_BELOW_MODES
+                                                      : FACTORED_BELOW_OTHERS;
+}
+
+/* Below the finest level, a space that reproduces the constant goes on with the default method. */
+static enum coarse level_coarse_space(const struct settings *settings, const struct level *level) {
+    const enum coarse coarse = (enum coarse)settings->coarse;
+    const bool goes_on = coarse == COARSE_SPECTRAL || level->matrix.modes.count > 0;
+    return level->number == 0 || goes_on ? coarse : COARSE_ENERGY;
+}
+
+/* The hybrid form is positive definite only around a coarse solve that never overshoots, so the
+ * levels below it make a V-cycle. Spectral levels are one method, and all take the same cycle. */
+static enum cycle level_cycle(const struct settings *settings, const struct level *level,
+                              bool sets_are_given) {
+    if (settings->cycle == CYCLE_AUTO) {
+        if (level->number > 0 && settings->coarse == COARSE_SPECTRAL) {
+            return level->finer->cycle;
+        }
+        return sets_are_given ? CYCLE_ADDITIVE : CYCLE_MULTIPLICATIVE;
+    }
+    return settings->cycle == CYCLE_HYBRID && level->number > 0 ? CYCLE_MULTIPLICATIVE
+                                                                : (enum cycle)settings->cycle;
+}
+
+EMCS_INTERNAL bool level_plan(struct setup *setup, struct level *level) {
+    const struct settings *settings = setup->settings;
+    const struct hierarchy_input *input = setup->input;
+    const enum coarse coarse = level_coarse_space(settings, level);
+    const bool finest = level->number == 0;
+    const bool given = finest && input->supports.rows + input->subdomains.rows > 0;
+    const bool rough = !finest || settings->multiplier == MULTIPLIER_AUTO ||
+                       settings->multiplier == MULTIPLIER_SWEEPS;
+    level->cycle = level_cycle(settings, level, given);
+    level->subdomain_noun = "support";
+    level->smoother.is_sliced = !given && level->matrix.modes.count == 0 &&
+                                (coarse == COARSE_ENERGY || coarse == COARSE_AGGREGATION);
+    if (level->smoother.is_sliced && coarse == COARSE_ENERGY && rough) {
+        if (finest || settings->levels == 0) {
+            setup->factored_rows = FACTORED_BELOW_SMALL_AGGREGATES;
+        }
+        return plan_by_sweep(setup, level);
+    }
+
+    struct found_sets sets = {0};
+    if (given) {
+        (void)take_callers_sets(setup, level, &sets);
+    } else if (finest || coarse != COARSE_SPECTRAL) {
+        (void)find_sets(setup, level, &sets);
+    } else {
+        (void)csr_select(&setup->h->plan_memory, &setup->spectral.supports, level->matrix.rows,
+                         NULL, &level->subdomains);
+    }
+    level->is_factored = !finest && !level->smoother.is_sliced && level->subdomains.rows < 2;
+    if (failed(setup->lasting.env) || level->is_factored || coarse == COARSE_NONE ||
+        settings->levels == 1) {
+        return !failed(setup->lasting.env);
+    }
+    const bool done = coarse_space_create(setup, level, coarse, &sets);
+    const bool stalled =
+        level->basis.cols >
+        (settings->levels > 0 ? level->matrix.rows - 1 : STALLED_SHARE * level->matrix.rows);
+    setup->factored_rows =
+        stalled ? INT32_MAX : rows_to_factor(level, coarse, &sets, settings->levels);
+    return done;
+}

@@ -1,0 +1,151 @@
+#include "schwarz/slices.h"
+
+#include "linear/stream.h"
+
+#include "base/vectors.h"
+
+/* Each diagonal is raised by this share, which is about the energy that rounding L to floats can
+ * take from the constant on a block. Less lets the sweep overshoot at a contrast of 1e14, and more
+ * weakens it at 1e12. */
+#define FLOAT_ROUNDING 0x1p-46
+
+/* A pivot that is negative by more than this share of its diagonal does not come from rounding. */
+#define PIVOT_REFUTES 1e-4
+
+#define KERNELS "schwarz/slices.inc"
+#include "base/simd/each.inc"
+
+struct fill_job {
+    enum simd simd;
+    const struct flux_matrix *a;
+    const struct slices *slices;
+    int32_t *position; /* of each row: SLOTS times its slice, plus its slot */
+    int32_t bad_row[MOST_CHUNKS];
+};
+
+/* The blocks of a slice, one in each lane. */
+struct dense_blocks {
+    double entry[BLOCK_ROWS][BLOCK_ROWS][LANES];
+};
+
+static void fill_positions(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct fill_job *job = context;
+    for (int32_t s = job->slices->chunk[chunk].begin; s < job->slices->chunk[chunk].end; s++) {
+        prefetch_past(job->slices->slice[s].row, 2 * sizeof(struct slice));
+        for (int32_t m = SLOTS - 1; m >= 0; m--) {
+            job->position[job->slices->slice[s].row[m]] = s * SLOTS + m;
+        }
+    }
+}
+
+/* Stores the links of the row in slot m of slice s from link `at` on, and returns where they end.
+ * Its entries within its block go to `blocks`. */
+static ALWAYS_INLINE int32_t fill_row(const struct fill_job *job, int32_t s, int32_t m, int32_t at,
+                                      struct dense_blocks *blocks) {
+    const struct flux_matrix *a = job->a;
+    const int32_t i = job->slices->slice[s].row[m];
+    const int32_t *position = job->position;
+    const int32_t *col = a->col;
+    const double *val = a->val;
+    uint64_t *link = job->slices->link;
+    uint8_t *link_slot = job->slices->link_slot;
+    double *row = blocks->entry[m / LANES][0];
+    double change = 0;
+    /* Where a coupling goes cannot be predicted, so it is stored both ways, and kept in one. */
+    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const int32_t j = col[p];
+        const double value = val[p];
+        const int32_t offset = position[j] - s * SLOTS;
+        const bool inside = (uint32_t)offset < SLOTS;
+        const uint64_t made = link_make(-value, offset < 0 ? j : i);
+        link[at] = made;
+        link_slot[at] = (uint8_t)m;
+        at += offset < 0;
+        row[inside ? offset : m] = value;
+        change += value_if(!inside, real_of(made) + value);
+    }
+    row[m] = a->diagonal[i] + (a->as_flux ? change : 0);
+    return at;
+}
+
+static ALWAYS_INLINE bool slot_is_idle(const struct slice *slice, int32_t m) {
+    return m > 0 && slice->row[m] == slice->row[0];
+}
+
+static void fill_chunk(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    struct fill_job *job = context;
+    const struct slices *slices = job->slices;
+    const struct span span = slices->chunk[chunk];
+    int32_t at = slices->first_link[chunk];
+    job->bad_row[chunk] = -1;
+    for (int32_t s = span.begin; s < span.end; s++) {
+        struct slice *slice = &slices->slice[s];
+        const int32_t *soon = slices->slice[min_int(s + 1, span.end - 1)].row;
+        struct dense_blocks blocks = {0};
+
+        slices->links_of[s].begin = at;
+        for (int32_t m = 0; m < SLOTS; m++) {
+            flux_prefetch_row(job->a, soon[m]);
+            if (slot_is_idle(slice, m)) {
+                blocks.entry[m / LANES][m / LANES][m % LANES] = 1;
+            } else {
+                at = fill_row(job, s, m, at, &blocks);
+            }
+        }
+        slices->links_of[s].end = at;
+        const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks.entry, slice);
+        job->bad_row[chunk] = bad_slot >= 0 ? slice->row[bad_slot] : job->bad_row[chunk];
+        for (int32_t m = 1; m < SLOTS; m++) {
+            slice->inverse_pivot[m] *= !slot_is_idle(slice, m);
+        }
+        if (!job->a->as_flux) {
+            memset(slice->excess, 0, sizeof slice->excess);
+        }
+    }
+}
+
+EMCS_INTERNAL bool slices_fill(struct env *env, const struct flux_matrix *a,
+                               const struct slices *slices, int32_t *bad_row) {
+    struct arena scratch = arena_open(env);
+    struct fill_job job = {env->simd, a, slices, NEW(&scratch, int32_t, a->rows), {0}};
+    const int32_t chunks = slices->colouring.count;
+    if (job.position == NULL) {
+        return false;
+    }
+    run_pieces(env, chunks, fill_positions, &job);
+    run_pieces(env, chunks, fill_chunk, &job);
+    *bad_row = -1;
+    for (int32_t chunk = 0; chunk < chunks; chunk++) {
+        *bad_row = max_int(*bad_row, job.bad_row[chunk]);
+    }
+    arena_release(&scratch);
+    return true;
+}
+
+struct sweep_job {
+    enum simd simd;
+    const struct slices *slices;
+    enum sweep sweep;
+    struct sweep_vectors vectors;
+};
+
+static void sweep_piece(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct sweep_job *job = context;
+    DISPATCH(job->simd, chunk_sweep)(job->slices, chunk, job->sweep, &job->vectors);
+}
+
+EMCS_INTERNAL void slices_sweep(struct env *env, const struct slices *slices, enum sweep sweep,
+                                struct sweep_vectors v) {
+    struct sweep_job job = {env->simd, slices, sweep, v};
+    if (sweep == SWEEP_ADD) {
+        run_pieces(env, slices->colouring.count, sweep_piece, &job);
+    } else {
+        colouring_run(env, &slices->colouring, sweep == SWEEP_UP, sweep_piece, &job);
+    }
+    if (v.dots != NULL) {
+        sum_by_lane(slices->colouring.count, slices->partial, v.width, v.dots);
+    }
+}

@@ -1,0 +1,181 @@
+/* Deals blocks out to slices, and slices to coloured chunks. */
+#include "schwarz/slices.h"
+
+/* A block may go to any of the last so many slices of its chunk: the bits of one word. */
+enum { OPEN_SLICES = 32 };
+
+struct arrange_job {
+    const struct flux_matrix *a;
+    const struct csr *blocks;
+    struct slices *out;
+    int32_t chunks, blocks_per_chunk;
+    int32_t *block_of; /* each row */
+    int32_t *
+        position; /* of each block's first row: SLOTS times its slice in the chunk, plus its slot */
+    int32_t *crossings; /* [c * chunks + d]: the couplings from the rows of chunk c to other blocks
+                           in d */
+    uint64_t
+        *conflicts; /* [c * chunks + d]: the chunks that touch a block of c that d touches too */
+};
+
+static void arrange_label(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct arrange_job *job = context;
+    const struct csr *blocks = job->blocks;
+    const struct span span = piece_span(chunk, job->blocks_per_chunk, blocks->rows);
+    for (int32_t g = span.begin; g < span.end; g++) {
+        for (int32_t m = blocks->ptr[g]; m < blocks->ptr[g + 1]; m++) {
+            job->block_of[blocks->col[m]] = g;
+        }
+    }
+}
+
+/* Counts the couplings of block g, and returns the open slices that hold a neighbour of it: bit k
+ * stands for the slice `oldest` + k. */
+static ALWAYS_INLINE uint32_t block_neighbours(const struct arrange_job *job, int32_t chunk,
+                                               struct span span, int32_t g, int32_t oldest) {
+    const struct flux_matrix *a = job->a;
+    const struct csr *blocks = job->blocks;
+    int32_t *crossings = job->crossings + chunk * job->chunks;
+    uint64_t touching = 0;
+    uint32_t taken = 0;
+    int32_t inner = 0;
+    for (int32_t m = blocks->ptr[g]; m < blocks->ptr[g + 1]; m++) {
+        const int32_t i = blocks->col[m];
+        prefetch_past(a->col + a->begin[i], FRONT_AHEAD);
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            const int32_t h = job->block_of[a->col[p]];
+            if (h < span.begin || h >= span.end) {
+                crossings[h / job->blocks_per_chunk]++;
+                touching |= UINT64_C(1) << h / job->blocks_per_chunk;
+                continue;
+            }
+            /* A block that is yet to be placed has a negative position. */
+            const uint32_t age = (uint32_t)job->position[h] / SLOTS - (uint32_t)oldest;
+            taken |= (uint32_t)(age < OPEN_SLICES) << age % OPEN_SLICES;
+            inner += h < g;
+        }
+    }
+    crossings[chunk] += inner;
+    for (int32_t d = 0; d < job->chunks && touching >> d != 0; d++) {
+        job->conflicts[chunk * job->chunks + d] |= (touching >> d & 1) != 0 ? touching : 0;
+    }
+    return taken;
+}
+
+/* Each block goes to the oldest open slice that holds no neighbour of it and has a lane with room,
+ * and there to the fullest such lane. Small blocks so come to share a lane. */
+static void arrange_chunk(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct arrange_job *job = context;
+    const struct span span = piece_span(chunk, job->blocks_per_chunk, job->blocks->rows);
+    uint8_t used[OPEN_SLICES][LANES] = {{0}}; /* by slice mod OPEN_SLICES */
+    uint32_t has_room[BLOCK_ROWS + 1];        /* the open slices with room for so many rows */
+    int32_t oldest = 0;
+    int32_t count = 0;
+    memset(has_room, UINT8_MAX, sizeof has_room);
+    memset(job->position + span.begin, UINT8_MAX,
+           (size_t)(span.end - span.begin) * sizeof *job->position);
+    for (int32_t g = span.begin; g < span.end; g++) {
+        const int32_t size = csr_row_length(job->blocks, g);
+        const uint32_t free = has_room[size] & ~block_neighbours(job, chunk, span, g, oldest);
+        const int32_t age = lowest_bit(free | UINT32_C(1) << (OPEN_SLICES - 1));
+        if (free == 0) {
+            memset(used[oldest++ % OPEN_SLICES], 0, LANES);
+            for (int32_t rows = 1; rows <= BLOCK_ROWS; rows++) {
+                has_room[rows] = has_room[rows] >> 1 | UINT32_C(1) << age;
+            }
+        }
+        uint8_t *lanes = used[(oldest + age) % OPEN_SLICES];
+        int32_t best = -1;
+        for (int32_t l = 0; l < LANES; l++) {
+            best = lanes[l] + size <= BLOCK_ROWS && (best < 0 || lanes[l] > lanes[best]) ? l : best;
+        }
+        job->position[g] = (oldest + age) * SLOTS + lanes[best] * LANES + best;
+        lanes[best] = (uint8_t)(lanes[best] + size);
+        int32_t least = BLOCK_ROWS;
+        for (int32_t l = 0; l < LANES; l++) {
+            least = min_int(least, lanes[l]);
+        }
+        for (int32_t rows = BLOCK_ROWS - least + 1; rows <= BLOCK_ROWS; rows++) {
+            has_room[rows] &= ~(UINT32_C(1) << age);
+        }
+        count = max_int(count, oldest + age + 1);
+    }
+    job->out->chunk[chunk].end = count;
+}
+
+/* Colours the chunks, numbers their slices colour by colour, and returns the room for the links.
+ * Two chunks conflict if they are coupled, or may both push to one row. */
+static int64_t arrange_colours(const struct arrange_job *job) {
+    struct slices *out = job->out;
+    uint64_t conflicts[MOST_CHUNKS] = {0};
+    for (int32_t c = 0; c < job->chunks; c++) {
+        for (int32_t d = 0; d < job->chunks; d++) {
+            conflicts[d] |= job->conflicts[c * job->chunks + d];
+            conflicts[c] |= (uint64_t)(job->crossings[c * job->chunks + d] > 0) << d;
+        }
+    }
+    colouring_choose(job->chunks, conflicts, &out->colouring);
+    int64_t links = 0;
+    for (int32_t k = 0; k < job->chunks; k++) {
+        const int32_t c = out->colouring.order[k];
+        out->chunk[c].begin = out->count;
+        out->chunk[c].end = out->count += out->chunk[c].end;
+        out->first_link[c] = (int32_t)(links++ & INT32_MAX); /* fill_row writes one past its last */
+        for (int32_t earlier = 0; earlier <= k; earlier++) {
+            links += job->crossings[c * job->chunks + out->colouring.order[earlier]];
+        }
+    }
+    return links;
+}
+
+static void arrange_rows(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct arrange_job *job = context;
+    const struct csr *blocks = job->blocks;
+    const struct span span = piece_span(chunk, job->blocks_per_chunk, blocks->rows);
+    for (int32_t g = span.begin; g < span.end; g++) {
+        int32_t *row = job->out->slice[job->out->chunk[chunk].begin + job->position[g] / SLOTS].row;
+        int32_t slot = job->position[g] % SLOTS;
+        for (int32_t idle = 0; slot == 0 && idle < SLOTS; idle++) {
+            row[idle] = blocks->col[blocks->ptr[g]];
+        }
+        for (int32_t m = blocks->ptr[g]; m < blocks->ptr[g + 1]; m++, slot += LANES) {
+            row[slot] = blocks->col[m];
+        }
+    }
+}
+
+EMCS_INTERNAL bool slices_arrange(struct arena *keep, const struct flux_matrix *a,
+                                  const struct csr *blocks, struct slices *out) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    struct arrange_job job = {.a = a, .blocks = blocks, .out = out};
+    job.blocks_per_chunk = piece_count(blocks->rows, chunk_count(flux_entries(a)));
+    const int32_t chunks = job.chunks = piece_count(blocks->rows, job.blocks_per_chunk);
+    *out = (struct slices){0};
+    out->chunk = NEW(keep, struct span, chunks);
+    out->first_link = NEW(keep, int32_t, chunks);
+    out->partial = NEW(keep, double, chunks *LANES);
+    job.position = NEW(&scratch, int32_t, blocks->rows);
+    job.crossings = NEW_ZEROED(&scratch, int32_t, chunks * chunks);
+    job.conflicts = NEW_ZEROED(&scratch, uint64_t, chunks * chunks);
+    job.block_of = NEW(&scratch, int32_t, a->rows);
+    if (!failed(env) && csr_fits(env, (int64_t)job.blocks_per_chunk * SLOTS)) {
+        run_pieces(env, chunks, arrange_label, &job);
+        run_pieces(env, chunks, arrange_chunk, &job);
+        arena_drop(&scratch, job.block_of);
+        const int64_t links = arrange_colours(&job);
+        (void)(csr_fits(env, links) && csr_fits(env, (int64_t)out->count * SLOTS));
+        out->slice = NEW(keep, struct slice, out->count);
+        out->link = NEW(keep, uint64_t, links);
+        out->link_slot = NEW(keep, uint8_t, links);
+        out->links_of = NEW(keep, struct span, out->count);
+    }
+    if (!failed(env)) {
+        run_pieces(env, chunks, arrange_rows, &job);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}

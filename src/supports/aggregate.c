@@ -1,0 +1,124 @@
+#include "supports/aggregate.h"
+
+#include "linear/assembly.h"
+#include "schwarz/slices.h"
+
+/* The bound on mu. Above 6, two pairs that meet at one edge of a 3D grid can join. A higher one
+ * coarsens little faster, and costs iterations on flat cells. */
+#define QUALITY_BOUND 7.0
+
+/* For large aggregates the bound grows by this factor a pass, as their diameter does. */
+#define BOUND_GROWTH 1.2
+
+/* Three passes of pairing fill a block. On a line, a longer aggregate makes the basis too steep. In
+ * space, a fourth pass joins blocks: that costs a few iterations, and halves the coarse levels. */
+enum { BLOCK_PASSES = 3, LINE_ROWS = 5, SPACE_ROWS = 2 * BLOCK_ROWS };
+
+/* An aggregate whose row sums are all over this share of the diagonal is left to the smoother. Less
+ * saves coarse rows next to a boundary, and costs iterations. */
+#define SMOOTHER_SHARE 0.2
+
+struct aggregate_job {
+    const struct flux_matrix *graph;
+    const struct aggregates *aggregates;
+    bool covers;
+    int32_t *support; /* of each group */
+};
+
+/* Marks the root of each group, and sets its `support` to whether it needs one. */
+static void aggregates_inspect(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct aggregate_job *job = context;
+    const struct csr *members = &job->aggregates->joined.members;
+    const double *diagonal = job->graph->diagonal;
+    const struct span span = piece_span(piece, ROWS_PER_PIECE, members->rows);
+    for (int32_t g = span.begin; g < span.end; g++) {
+        int32_t root = members->col[members->ptr[g]];
+        bool needed = job->covers;
+        for (int32_t m = members->ptr[g]; m < members->ptr[g + 1]; m++) {
+            const int32_t i = members->col[m];
+            needed = needed || job->graph->row_sum[i] < SMOOTHER_SHARE * diagonal[i];
+            root = diagonal[i] > diagonal[root] ? i : root;
+        }
+        job->aggregates->is_root[root] = true;
+        job->support[g] = needed;
+    }
+}
+
+static void aggregates_label(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct aggregate_job *job = context;
+    const struct aggregates *out = job->aggregates;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job->graph->rows);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        out->of[i] = min_int(job->support[out->of[i]], out->count);
+    }
+}
+
+/* Turns the labels of `joined` into those of the supports. */
+static bool aggregates_number(const struct flux_matrix *graph, bool covers,
+                              struct aggregates *out) {
+    struct arena *keep = &out->joined.memory;
+    const int32_t groups = out->joined.members.rows;
+    out->group = NEW(keep, int32_t, groups);
+    out->is_root = NEW_ZEROED(keep, bool, graph->rows);
+    struct aggregate_job job = {graph, out, covers, NEW(keep, int32_t, groups)};
+    if (failed(keep->env)) {
+        return false;
+    }
+    run_pieces(keep->env, piece_count(groups, ROWS_PER_PIECE), aggregates_inspect, &job);
+    for (int32_t g = 0; g < groups; g++) {
+        out->group[out->count] = g;
+        job.support[g] = job.support[g] ? out->count++ : INT32_MAX;
+    }
+    out->of = out->joined.of;
+    out->joined.of = NULL;
+    run_pieces(keep->env, out->count < groups ? piece_count(graph->rows, ROWS_PER_PIECE) : 0,
+               aggregates_label, &job);
+    return true;
+}
+
+EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *graph, int32_t rows,
+                                   bool covers, struct aggregates *out) {
+    const bool small = rows == SMALL_AGGREGATES;
+    struct match_rule rule = {QUALITY_BOUND, small ? LINE_ROWS : rows, small ? BLOCK_ROWS : rows,
+                              small ? BLOCK_ROWS : rows};
+    memset(out, 0, sizeof *out);
+    bool done = groups_start(env, graph, &out->blocks);
+    /* Each pass at best doubles a group. */
+    for (int64_t size = 2; done && size <= (small ? 1 << BLOCK_PASSES : rows); size *= 2) {
+        done = groups_grow(graph, rule, &out->blocks);
+        rule.bound *= small ? 1 : BOUND_GROWTH;
+    }
+    rule.space_rows = small ? SPACE_ROWS : rows;
+    return done && groups_match(graph, &out->blocks, rule, &out->joined) &&
+           aggregates_number(graph, covers, out);
+}
+
+EMCS_INTERNAL void aggregates_release(struct aggregates *aggregates) {
+    arena_release(&aggregates->blocks.memory);
+    arena_release(&aggregates->joined.memory);
+}
+
+static double quotient_row(const void *context, int32_t row, int32_t worker,
+                           struct accumulator *to) {
+    (void)worker;
+    const struct aggregate_job *job = context;
+    const struct csr *members = &job->aggregates->joined.members;
+    const int32_t g = job->aggregates->group[row];
+    struct accumulator sum = *to;
+    double row_sum = 0;
+    for (int32_t m = members->ptr[g]; m < members->ptr[g + 1]; m++) {
+        flux_prefetch_row(job->graph, members->col[min_int(m + 2 * BLOCK_ROWS, members->cols - 1)]);
+        row_sum += job->graph->row_sum[members->col[m]];
+    }
+    accumulate_rows(&sum, job->graph, members, g, job->aggregates->of, row);
+    to->count = sum.count;
+    return row_sum - sum.value[job->aggregates->count];
+}
+
+EMCS_INTERNAL bool aggregates_graph(struct arena *keep, const struct flux_matrix *graph,
+                                    const struct aggregates *aggregates, struct flux_matrix *out) {
+    const struct aggregate_job job = {.graph = graph, .aggregates = aggregates};
+    return flux_assemble(keep, aggregates->count, quotient_row, &job, out);
+}

@@ -1,0 +1,43 @@
+/* Groups of strongly coupled rows, grown by pairwise matching.
+ *
+ * With d the summed diagonal of a group and w the negated coupling of two groups, their quality is
+ * mu = (d1 d2 / (d1 + d2)) / w. A small mu means that the smoother can even out the two. Two
+ * islands of high coefficient with a weak gap between them have a huge mu, and never join. */
+#ifndef EMCS_MATCHING_H
+#define EMCS_MATCHING_H
+
+#include "linear/flux.h"
+
+struct group {
+    double softness; /* 1 / d; 0 for a row that is held too firmly to join any other */
+    float breadth;   /* the sum over its rows of (sum w)^2 / sum w^2: their effective neighbours */
+    int32_t size;
+};
+
+struct groups {
+    struct arena memory;
+    struct csr members; /* row g lists group g, in no order */
+    int32_t *of;        /* the group of each row */
+    struct group *group;
+};
+
+/* A pass joins pairs whose mu is below `bound`, up to a number of rows that depends on whether they
+ * are coupled along a line, in a plane or in space. */
+struct match_rule {
+    double bound;
+    int32_t line_rows, plane_rows, space_rows;
+};
+
+/* One group for each row. `out` gets its own arena, for the caller to release in any case. */
+EMCS_INTERNAL bool groups_start(struct env *env, const struct flux_matrix *graph,
+                                struct groups *out);
+
+/* One pass, into *out, which also gets its own arena. */
+EMCS_INTERNAL bool groups_match(const struct flux_matrix *graph, const struct groups *from,
+                                struct match_rule rule, struct groups *out);
+
+/* The same in place. */
+EMCS_INTERNAL bool groups_grow(const struct flux_matrix *graph, struct match_rule rule,
+                               struct groups *groups);
+
+#endif

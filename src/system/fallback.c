@@ -1,0 +1,49 @@
+#include "system/fallback.h"
+
+#include "system/floating.h"
+#include "system/method.h"
+
+/* A solve is judged from this iteration on, and is slow if it heads for more than so many. One
+ * that makes no headway is taken to need the last number. */
+enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
+
+/* The iterations that are left to the factor of a nearly singular matrix. */
+enum { FACTOR_ITERATIONS = 10 };
+
+static bool fallback(emcs *s, double iterations) {
+    if (!s->fallback.is_allowed || s->fallback.found_no_room) {
+        return false;
+    }
+    floating_anchor(&s->system, true);
+    const bool switched = method_try_direct(s, iterations);
+    floating_anchor(&s->system, false);
+    return switched || failed(&s->env);
+}
+
+/* The whole solve, at the mean rate so far. The residual of a sound one may first rise by several
+ * decades. */
+static double iterations_expected(double tol, int32_t iterations, double residual) {
+    const double goal = log(max_real(tol, DBL_EPSILON));
+    return iterations * goal / min_real(log(residual), goal * iterations / HOPELESS_ITERATIONS);
+}
+
+EMCS_INTERNAL bool fallback_if_slow(emcs *s, int32_t iterations, double residual) {
+    const int32_t most = s->settings.max_iterations;
+    if (!s->fallback.is_allowed || iterations < PATIENCE || iterations >= most) {
+        return false;
+    }
+    const double expected =
+        max_real(iterations_expected(s->settings.tol, iterations, residual), iterations);
+    /* A rate that falls off keeps the end just ahead, so expect as much again as is spent. */
+    double worth = max_real(expected - iterations, iterations);
+    if (most < DEFAULT_MAX_ITERATIONS) {
+        worth = min_real(worth, DEFAULT_MAX_ITERATIONS); /* the caller wants the work bounded */
+    } else if (iterations >= most - FACTOR_ITERATIONS) {
+        worth = HUGE_VAL;
+    }
+    return expected >= SLOW_ITERATIONS && fallback(s, worth);
+}
+
+EMCS_INTERNAL bool fallback_if_cheap(emcs *s) {
+    return fallback(s, SECOND_OPINION_ITERATIONS);
+}

@@ -1,0 +1,19 @@
+/* The choice between a Schwarz hierarchy and the direct solver. */
+#ifndef EMCS_METHOD_H
+#define EMCS_METHOD_H
+
+#include "system/solver.h"
+
+/* Builds s->hierarchy for s->system, on the plan that it holds if it holds one. Sets the readings.
+ */
+EMCS_INTERNAL bool method_set_up(emcs *s);
+
+/* Takes the direct solver if it costs less than `iterations`, and fits in memory. Its only failure
+ * is a matrix that is not positive definite. The floating parts must be anchored. */
+EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations);
+
+/* What a factor may cost that is to overrule a failed hierarchy. The cause is more often an
+ * indefinite matrix, whose owner should not wait for long. */
+enum { SECOND_OPINION_ITERATIONS = 1000 };
+
+#endif

@@ -1,0 +1,25 @@
+/* The caller's near-null vectors, and the modes that they and `block_size` give the system. */
+#ifndef EMCS_NEAR_NULL_H
+#define EMCS_NEAR_NULL_H
+
+#include "system/system.h"
+
+struct near_null {
+    struct arena memory;
+    int32_t count;
+    double *vectors; /* in the caller's numbering */
+};
+
+EMCS_INTERNAL void near_null_clear(struct near_null *given);
+
+/* Replaces the vectors, unless the call fails. */
+EMCS_INTERNAL bool near_null_store(struct near_null *given, int32_t rows, int32_t count,
+                                   const double *vectors);
+
+/* Orthonormal modes on the free rows. There are none if the caller gave neither a `block_size`
+ * above 1 nor a vector that varies there. */
+EMCS_INTERNAL bool near_null_modes(struct arena *keep, const struct near_null *given,
+                                   const struct system *system, int32_t block_size,
+                                   struct modes *out);
+
+#endif

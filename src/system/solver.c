@@ -1,0 +1,163 @@
+#include "system/solver.h"
+
+#include "system/drift.h"
+#include "system/method.h"
+#include "system/values.h"
+
+EMCS_INTERNAL void solver_start(emcs *s) {
+    const struct arena empty = arena_open(&s->env);
+    s->env.workers = s->threads_asked = 1;
+    (void)simd_choose(SIMD_AUTO, &s->env.simd);
+    s->pool_memory = s->work_memory = s->share_memory = empty;
+    s->input.memory = s->system.memory = s->near_null.memory = empty;
+    s->hierarchy = hierarchy_empty(&s->env);
+    s->system.input = &s->input;
+    for (int32_t k = 0; k < LIST_COUNT; k++) {
+        s->lists[k].memory = empty;
+    }
+}
+
+EMCS_INTERNAL void solver_end(emcs *s) {
+    pool_stop(&s->env);
+    solver_unbuild(s);
+    arena_release(&s->pool_memory);
+    arena_release(&s->input.memory);
+    near_null_clear(&s->near_null);
+    for (int32_t k = 0; k < LIST_COUNT; k++) {
+        arena_release(&s->lists[k].memory);
+    }
+}
+
+static void solver_forget_plan(emcs *s) {
+    arena_release(&s->share_memory);
+    s->shares = NULL;
+    hierarchy_release(&s->hierarchy);
+    s->fallback = (struct fallback){0};
+}
+
+static void solver_release_work(emcs *s) {
+    arena_release(&s->work_memory);
+    memset(&s->narrow, 0, sizeof s->narrow);
+    memset(&s->wide, 0, sizeof s->wide);
+}
+
+EMCS_INTERNAL void solver_unbuild(emcs *s) {
+    s->built = s->reusable = false;
+    solver_release_work(s);
+    solver_forget_plan(s);
+    arena_release(&s->system.memory);
+    memset(&s->readings, 0, sizeof s->readings);
+}
+
+/* Brings the pool and the vector instructions in line with the options. Nothing built may be in
+ * use. */
+static bool solver_equip(emcs *s) {
+    (void)simd_choose((enum simd)s->settings.simd, &s->env.simd);
+    if (s->threads_asked != s->settings.threads) {
+        pool_stop(&s->env);
+        arena_release(&s->pool_memory);
+        s->threads_asked =
+            pool_start(&s->pool_memory, s->settings.threads) ? s->settings.threads : 0;
+    }
+    return !failed(&s->env);
+}
+
+/* Imports a matrix into *out, or new values if `given` is NULL. */
+static bool solver_import(emcs *s, const struct given_pattern *given, const double *val,
+                          struct input_matrix *out) {
+    memset(out, 0, sizeof *out);
+    out->memory = arena_open(&s->env);
+    out->base = s->env.report.base = given == NULL ? s->input.base : given->base;
+    if ((s->built || solver_equip(s)) && (given == NULL ? matrix_import_values(&s->input, val, out)
+                                                        : matrix_import(given, val, out))) {
+        return true;
+    }
+    arena_release(&out->memory);
+    s->env.report.base = s->input.base;
+    return false;
+}
+
+static void solver_adopt(emcs *s, const struct input_matrix *matrix) {
+    arena_release(&s->input.memory);
+    s->input = *matrix;
+    s->env.report.user_row = matrix->user_row;
+}
+
+EMCS_INTERNAL void solver_set_matrix(emcs *s, const struct given_pattern *given,
+                                     const double *val) {
+    struct input_matrix matrix;
+    if (solver_import(s, given, val, &matrix)) {
+        solver_unbuild(s);
+        if (given->rows != solver_rows(s)) {
+            near_null_clear(&s->near_null);
+        }
+        solver_adopt(s, &matrix);
+    }
+}
+
+static bool inputs_have_one_pattern(const struct input_matrix *a, const struct input_matrix *b) {
+    return a->lopsided == b->lopsided && csr_patterns_equal(&a->couplings, &b->couplings);
+}
+
+EMCS_INTERNAL void solver_set_values(emcs *s, const double *val) {
+    struct input_matrix next = {.memory = arena_open(&s->env)};
+    const bool in_place = values_fit_in_place(&s->input, val);
+    const bool same_pattern = in_place || (solver_import(s, NULL, val, &next) &&
+                                           inputs_have_one_pattern(&s->input, &next));
+    /* A basis that is the caller's result must follow the values. */
+    const bool reusable =
+        s->reusable && same_pattern && !s->fallback.was_taken && !s->basis_is_wanted;
+    if (reusable && s->shares == NULL && !hierarchy_is_direct(&s->hierarchy)) {
+        s->shares = shares_record(&s->share_memory, &s->system);
+    }
+    if (failed(&s->env)) {
+        arena_release(&next.memory);
+        return;
+    }
+    if (in_place) {
+        values_store(&s->input, val);
+    } else {
+        solver_adopt(s, &next);
+    }
+    s->built = false;
+    s->reusable = reusable;
+}
+
+EMCS_INTERNAL void solver_build(emcs *s) {
+    /* A second build on the same values is a request for a fresh one. */
+    if (s->built || !s->reusable) {
+        solver_unbuild(s);
+    }
+    solver_release_work(s); /* the set-up passes through that memory */
+    const bool may_reorder =
+        s->settings.method != METHOD_DIRECT &&
+        s->lists[LIST_SUPPORTS].sets.rows + s->lists[LIST_SUBDOMAINS].sets.rows == 0;
+    const bool ready =
+        solver_equip(s) && system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, may_reorder);
+    if (ready && s->shares != NULL && !shares_hold(&s->system, s->shares)) {
+        solver_forget_plan(s);
+    }
+    if (!failed(&s->env) && method_set_up(s) && workspace_create(s, 1, &s->narrow)) {
+        s->built = s->reusable = true;
+    } else {
+        solver_unbuild(s);
+    }
+}
+
+EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *out) {
+    struct arena memory = arena_open(&s->env);
+    const int32_t pieces = piece_count(solver_rows(s), ROWS_PER_PIECE);
+    struct workspace work;
+    /* x has the fixed rows too, after those that CG works on. */
+    (void)pcg_create(&memory, solver_rows(s), width, &work.pcg);
+    work.pcg.rows = s->system.matrix.rows;
+    work.pieces = NEW(&memory, struct residual_piece, pieces * width);
+    work.partial = NEW(&memory, double, pieces *LANES);
+    if (failed(&s->env)) {
+        arena_release(&memory);
+        return false;
+    }
+    arena_merge(&s->work_memory, &memory);
+    *out = work;
+    return true;
+}

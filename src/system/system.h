@@ -1,0 +1,39 @@
+/* The system that conjugate gradients sees: the caller's matrix without its fixed rows, positive,
+ * and of moderate size.
+ *
+ * The stored matrix is renumbered so that the free rows come first, with neighbours near each
+ * other. After them come the Dirichlet rows that have couplings, and then the other fixed rows. The
+ * system is its leading block, and as a rule shares its arrays. */
+#ifndef EMCS_SYSTEM_H
+#define EMCS_SYSTEM_H
+
+#include "linear/flux.h"
+#include "system/matrix_input.h"
+#include "system/survey.h"
+
+struct system {
+    struct arena memory;
+    struct input_matrix *input;
+    int32_t natural_rows;      /* the free rows, and the Dirichlet rows that have couplings */
+    struct flux_matrix matrix; /* on the free rows, with ascending columns */
+    double scale; /* of `matrix` over the caller's matrix: a power of two, with a sign */
+    struct survey survey;
+    uint8_t *kind;    /* of each stored row */
+    int32_t *special; /* the rows that are fixed, and then those that are penalised */
+    int32_t special_count;
+    struct csr floating; /* the parts with no grounded row, each listing its anchor first */
+};
+
+static ALWAYS_INLINE int32_t system_user_row(const struct system *system, int32_t row) {
+    return system->input->user_row == NULL ? row : system->input->user_row[row];
+}
+
+/* A caller who gives no sets of nodes leaves the order of the free rows open: `may_reorder`. */
+EMCS_INTERNAL bool system_build(struct system *system, const struct csr *dirichlet,
+                                bool may_reorder);
+
+/* A copy of the scaled matrix on the first `rows` stored rows, without row sums. */
+EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *system, int32_t rows,
+                                  struct flux_matrix *out);
+
+#endif
