@@ -161,6 +161,10 @@ module emcs_c
          import
          type(c_ptr), value :: s
       end function c_message
+      type(c_ptr) function c_summary(s) bind(c, name='emcs_summary')
+         import
+         type(c_ptr), value :: s
+      end function c_summary
       type(c_ptr) function c_status_name(status) bind(c, name='emcs_status_name')
          import
          integer(c_int32_t), value :: status

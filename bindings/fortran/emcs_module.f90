@@ -32,6 +32,7 @@ module emcs
       private
       procedure, public :: create, destroy, set_matrix, set_values, set_dirichlet, set_supports
       procedure, public :: set_subdomains, set_basis, set_near_null, build_coarse, get_basis, apply
+      procedure, public :: summary
       procedure :: set_int32, set_int64, set_single, set_double, set_logical, set_string
       procedure :: get_int32, get_int64, get_single, get_double, get_logical, get_string
       procedure :: solve_one, solve_many, assign
@@ -446,6 +447,21 @@ contains
       if (ok(try)) call take(try, c_build_coarse(try%handle))
       call finish(try, stat, errmsg)
    end subroutine build_coarse
+
+   !> Allocates `text` with what the last build made: a line for each level, and a last one that
+   !> begins with 'built afresh' or 'reused'. Each ends in new_line('a'). The text is '' while
+   !> nothing is built, and after a failure.
+   subroutine summary(self, text, stat, errmsg)
+      class(emcs_solver), intent(in) :: self
+      character(:), allocatable, intent(out) :: text
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(attempt) :: try
+      text = ''
+      call begin(try, self%held)
+      if (ok(try)) call copy_string(c_summary(try%handle), text)
+      call finish(try, stat, errmsg)
+   end subroutine summary
 
    !> Allocates and fills the first coarse level's functions, laid out as for set_basis. After a
    !> failure the arrays are as they were.

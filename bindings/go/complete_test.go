@@ -109,7 +109,7 @@ func TestEveryOptionIsSetAndGot(t *testing.T) {
 	choices := map[emcs.Name]emcs.Choice{
 		"method": emcs.MethodDirect, "coarse": emcs.CoarseSpectral, "cycle": emcs.CycleHybrid,
 		"multiplier": emcs.MultiplierSMW, "triangle": emcs.TriangleLower, "simd": emcs.SIMDNone,
-		"spectral_form": emcs.SpectralFormNonNested,
+		"spectral_form": emcs.SpectralFormNonNested, "rebuild": emcs.RebuildFinest,
 	}
 	s := fresh(t)
 	for _, name := range emcs.OptionNames() {

@@ -25,6 +25,7 @@ const (
 	OptionSmoothingWeight         Name = "smoothing_weight"
 	OptionSpectralThreshold       Name = "spectral_threshold"
 	OptionSpectralForm            Name = "spectral_form"
+	OptionRebuild                 Name = "rebuild"
 )
 
 // The readings, which can only be got.
@@ -144,3 +145,14 @@ const (
 )
 
 func (s SpectralForm) option() (Name, string) { return OptionSpectralForm, string(s) }
+
+// Rebuild is the levels that a build after [Solver.SetValues] computes again.
+type Rebuild string
+
+// The values of [OptionRebuild], the default first.
+const (
+	RebuildAll    Rebuild = "all"
+	RebuildFinest Rebuild = "finest"
+)
+
+func (r Rebuild) option() (Name, string) { return OptionRebuild, string(r) }

@@ -20,6 +20,16 @@ func (s *Solver) BuildCoarse(ctx context.Context) error {
 	})
 }
 
+// Summary describes what the last build made: a line for each level, and a last one that begins
+// with "built afresh" or "reused". It is "" while nothing is built.
+func (s *Solver) Summary() (summary string, err error) {
+	err = s.use(func(c *core) error {
+		summary = C.GoString(C.emcs_summary(c.handle))
+		return nil
+	})
+	return summary, err
+}
+
 // Basis returns a copy of the first coarse level's functions, laid out as for SetBasis, with
 // those that the Dirichlet nodes drop.
 func (s *Solver) Basis() (ptr, nodes []int32, values []float64, err error) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"reflect"
+	"strings"
 	"testing"
 
 	"emcs/bindings/go"
@@ -27,6 +28,35 @@ func TestSolveGivesItsResult(t *testing.T) {
 	solves(t, s, a)
 	used, err := s.Choice(emcs.ReadingMethodUsed)
 	expect(t, err == nil && emcs.Method(used) == emcs.MethodDirect, "used %q, %v", used, err)
+}
+
+func TestSummaryTellsWhatWasBuilt(t *testing.T) {
+	a, s := grid(40), fresh(t)
+	summary, err := s.Summary()
+	expect(t, err == nil && summary == "", "before a build: %q, %v", summary, err)
+	says := func(words string) {
+		t.Helper()
+		summary, err := s.Summary()
+		expect(t, err == nil && strings.Contains(summary, words), "no %q in %q, %v", words, summary, err)
+	}
+	must(t, build(s, a))
+	says("level 1: 1600 rows")
+	says("\nbuilt afresh")
+
+	rebuild := func() {
+		a.val = mapped(a.val, func(value float64) float64 { return 1.25 * value })
+		must(t, s.SetValues(a.val))
+		must(t, s.BuildCoarse(background))
+		solves(t, s, a)
+	}
+	rebuild()
+	says("\nreused")
+	must(t, s.Set(emcs.RebuildFinest))
+	rebuild()
+	says("\nreused the coarse levels")
+
+	must(t, s.Close())
+	expect(t, errors.Is(errorOf(s.Summary()), emcs.ErrClosed), "a closed Solver has a summary")
 }
 
 func TestSolveManyOnThreads(t *testing.T) {

@@ -18,6 +18,7 @@ contains
       call test_options()
       call test_bad_matrices()
       call test_solves()
+      call test_summary()
       call test_sections()
       call test_lists()
       call test_near_null()
@@ -198,6 +199,30 @@ contains
       call expect(EMCS_NOT_CONVERGED, '(right-hand side 2)')
       call check(norm2(2*many(:, 2) - 2*x) < norm2(x), 'the last iterate is left')
    end subroutine test_solves
+
+   subroutine test_summary()
+      type(emcs_solver) :: s
+      character(:), allocatable :: text
+      call s%summary(text, stat, errmsg)
+      call expect(EMCS_WRONG_ORDER, 'never created')
+      call s%create()
+      call s%summary(text)
+      call check(len(text) == 0, 'no summary before a build')
+      call prepare(s)
+      call s%summary(text)
+      call check(index(text, 'level 1: 2000 rows') == 1, 'the summary has the rows: '//text)
+      call check(index(text, new_line('a')//'built afresh') > 0, 'a first build: '//text)
+      call s%set_values(1.25_dp*val)
+      call s%build_coarse()
+      call s%summary(text)
+      call check(index(text, new_line('a')//'reused') > 0, 'a second build: '//text)
+      call s%set('rebuild', 'finest')
+      call s%set_values(val)
+      call s%build_coarse()
+      call s%summary(text)
+      call check(index(text, 'reused the coarse levels') > 0, 'rebuild=finest: '//text)
+      call check_solves(s, 'a solve on the coarse levels of other values')
+   end subroutine test_summary
 
    subroutine test_sections()
       type(emcs_solver) :: s

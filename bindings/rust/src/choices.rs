@@ -156,6 +156,17 @@ choice! {
 }
 
 choice! {
+    /// The values of [`option::REBUILD`](crate::option::REBUILD).
+    Rebuild {
+        /// Every level.
+        #[default]
+        All = c"all",
+        /// The finest alone, which is quicker, and costs iterations once the values have moved far.
+        Finest = c"finest",
+    }
+}
+
+choice! {
     /// The values of [`option::SIMD`](crate::option::SIMD).
     Simd {
         /// The widest that the processor has.

@@ -83,6 +83,7 @@ extern "C" {
     ) -> Status;
 
     pub fn emcs_message(s: *const Handle) -> *const c_char;
+    pub fn emcs_summary(s: *const Handle) -> *const c_char;
     pub fn emcs_status_name(status: Status) -> *const c_char;
     pub fn emcs_version() -> *const c_char;
 }

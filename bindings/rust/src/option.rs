@@ -3,7 +3,7 @@
 //! [`TRIANGLE`] takes effect at the next `set_matrix`. [`TOL`], [`ABSOLUTE_TOL`], [`MAX_ITERATIONS`]
 //! and [`USE_GUESS`] take effect at once, and the others at the next `build_coarse`.
 
-use crate::{Coarse, Cycle, Method, Multiplier, OptionKey, Simd, SpectralForm, Triangle};
+use crate::{Coarse, Cycle, Method, Multiplier, OptionKey, Rebuild, Simd, SpectralForm, Triangle};
 
 /// The part of the matrix that is given, diagonal included.
 pub const TRIANGLE: OptionKey<Triangle> = OptionKey::new(c"triangle");
@@ -30,6 +30,8 @@ pub const SMOOTHING_WEIGHT: OptionKey<f64> = OptionKey::new(c"smoothing_weight")
 pub const SPECTRAL_THRESHOLD: OptionKey<f64> = OptionKey::new(c"spectral_threshold");
 /// Whether each spectral level lies within the one above it.
 pub const SPECTRAL_FORM: OptionKey<SpectralForm> = OptionKey::new(c"spectral_form");
+/// The levels that a build after `set_values` computes again.
+pub const REBUILD: OptionKey<Rebuild> = OptionKey::new(c"rebuild");
 /// The most levels, the finest included. 0 is automatic.
 pub const LEVELS: OptionKey<usize> = OptionKey::new(c"levels");
 /// Unknowns a node, interleaved. With near-null vectors, 1 leaves it to them.

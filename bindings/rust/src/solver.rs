@@ -67,6 +67,14 @@ impl Solver {
         self.shape.map_or(0, |shape| shape.rows)
     }
 
+    /// What the last build made: a line for each level, and a last one that begins with
+    /// "built afresh" or "reused". It is empty while nothing is built.
+    pub fn summary(&self) -> String {
+        // SAFETY: the handle is live, and the text is copied before any other call.
+        let text = unsafe { CStr::from_ptr(ffi::emcs_summary(self.handle)) };
+        text.to_string_lossy().into_owned()
+    }
+
     /// Sets a numeric option by name. An unknown name is refused with the valid ones.
     pub fn set_number(&mut self, name: &str, value: f64) -> Result<()> {
         self.store_number(&c_string(name)?, value)

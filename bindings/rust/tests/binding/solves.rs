@@ -1,7 +1,7 @@
 //! Each way to state and solve a problem.
 
 use crate::fixture::{dot, load, refused, strips, Matrix, ROWS, SIDE, TOL};
-use emcs::{option, reading, Coarse, ErrorKind, RemarkKind, Solver};
+use emcs::{option, reading, Coarse, ErrorKind, Rebuild, RemarkKind, Solver};
 use std::thread;
 
 #[test]
@@ -16,6 +16,27 @@ fn a_solve_reports_its_residual() {
     assert_eq!(in_place, x);
     solver.set(option::USE_GUESS, true).unwrap();
     assert_eq!(solver.solve(&b, &mut x).unwrap().iterations, 0);
+}
+
+#[test]
+fn the_summary_tells_what_was_built() {
+    assert_eq!(Solver::new().unwrap().summary(), "");
+    let mut matrix = Matrix::square(50, true);
+    let mut solver = matrix.solver();
+    let summary = solver.summary();
+    assert!(summary.starts_with("level 1: 2500 rows"), "{summary}");
+    assert!(summary.contains("\nbuilt afresh"), "{summary}");
+    for (rebuild, words) in [
+        (Rebuild::All, "\nreused"),
+        (Rebuild::Finest, "\nreused the coarse levels"),
+    ] {
+        matrix.val.iter_mut().for_each(|value| *value *= 1.25);
+        solver.set(option::REBUILD, rebuild).unwrap();
+        solver.set_values(&matrix.val).unwrap();
+        solver.build_coarse().unwrap();
+        assert!(solver.summary().contains(words), "{}", solver.summary());
+        matrix.assert_solved_by(&mut solver);
+    }
 }
 
 #[test]
