@@ -122,6 +122,55 @@ TEST(cli_json_is_whole_after_success_and_failure) {
         contains(r->out, "\"a\\\"\\\\\\u0009\xc3\xa9\\ufffd\\ufffd\\ufffd\\ufffd\\ufffd: cannot"));
 }
 
+TEST(cli_verbose_prints_the_levels_beside_the_report) {
+    static const double x[3] = {1, 1, 1};
+    prepare();
+    CHECK(contains(shell("solve --help")->out, "--verbose"));
+    CHECK(!contains(shell("solve T.mtx 2>&1")->out, "level 1"));
+    const struct shell_result *r = shell("solve T.mtx --verbose");
+    CHECK(r->exit_status == 0 && r->err[0] == '\0');
+    CHECK(contains(r->out, "level 1: 3 rows") && contains(r->out, "\nbuilt afresh\nunknowns"));
+    CHECK(contains(shell("solve --field k.txt --verbose")->out, "level 1: 4 rows"));
+
+    r = shell("solve T.mtx --verbose --json");
+    check_json(r, "ok");
+    CHECK(contains(r->err, "level 1: 3 rows") && !contains(r->out, "level 1"));
+    r = shell("solve T.mtx b.txt --verbose -o -");
+    check_solution(r, x, 3);
+    CHECK(contains(r->err, "level 1: 3 rows") && !contains(r->out, "level 1"));
+
+    r = shell("solve lopsided.mtx --verbose");
+    CHECK(r->exit_status == 1 && r->out[0] == '\0');
+}
+
+/* D A D on a grid, with D scattered over six decades, is built as a hierarchy, and is so slow to
+ * solve that the direct solver takes over. */
+TEST(cli_verbose_shows_what_solved_the_system) {
+    enum { SIDE = 50, ROWS = SIDE * SIDE };
+    prepare();
+    FILE *file = shell_open("scaled.mtx", "w");
+    if (file == NULL) {
+        return;
+    }
+    fprintf(file, "%s%d %d %d\n", SYMMETRIC, ROWS, ROWS, 3 * ROWS - 2 * SIDE);
+    for (int i = 0; i < ROWS; i++) {
+        const int columns[3] = {i, i % SIDE > 0 ? i - 1 : -1, i - SIDE};
+        for (int k = 0; k < 3; k++) {
+            const int j = columns[k];
+            if (j >= 0) {
+                const int decades = i * i % 1009 % 7 + j * j % 1009 % 7;
+                fprintf(file, "%d %d %de%d\n", i + 1, j + 1, i == j ? 4 : -1, decades);
+            }
+        }
+    }
+    fclose(file);
+
+    const struct shell_result *r = shell("solve scaled.mtx --verbose --max-iterations 1");
+    CHECK(r->exit_status == 1 && contains(r->out, "\nlevel 2: "));
+    r = shell("solve scaled.mtx --verbose");
+    CHECK(r->exit_status == 0 && contains(r->out, "direct factor") && !contains(r->out, "level 2"));
+}
+
 TEST(cli_remarks_on_near_null_vectors_that_go_unused) {
     static const char *const ignoring[] = {"--method direct", "--coarse none", "--coarse spectral",
                                            "--coarse constrained"};

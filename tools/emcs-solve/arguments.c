@@ -100,6 +100,8 @@ static void take_flag(struct run *run, const struct flag *flag) {
         take_switch(run, flag, &r->version);
     } else if (is_named(flag, "json")) {
         take_switch(run, flag, &r->json);
+    } else if (is_named(flag, "verbose")) {
+        take_switch(run, flag, &r->verbose);
     } else if (is_named(flag, "output") || is_letter(flag, 'o')) {
         take_path(run, flag, &r->products[PRODUCT_SOLUTION]);
     } else if (is_named(flag, "picture")) {

@@ -21,6 +21,7 @@ static const char USAGE[] =
     "  --axis x|y|z        the direction of the pressure drop (default y)\n"
     "  --picture FILE.png  permeability and pressure; in 3D, a middle slice\n"
     "  --json              the report as one JSON object, also after a failure\n"
+    "  --verbose           also the solver's levels; on standard error with --json\n"
     "  -h, --help          this text\n"
     "  --version           the version\n"
     "\n"

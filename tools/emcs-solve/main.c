@@ -88,6 +88,9 @@ static FILE *summary_stream(void) {
 /* The files take their names last, so that no failure before can cost an earlier file. */
 static void conclude(bool solved) {
     progress_stop(&run);
+    if (run.levels != NULL) {
+        fputs(run.levels, run.request.json ? stderr : summary_stream());
+    }
     if (run.request.json) {
         print_json(stdout, &run);
     } else if (solved) {
@@ -136,5 +139,6 @@ int main(int argc, char **argv) {
     emcs_destroy(run.solver);
     run.solver = NULL;
     free(run.readings);
+    free(run.levels);
     return exit_status;
 }

@@ -95,6 +95,17 @@ static bool give_near_null(struct run *run) {
     return given;
 }
 
+/* A copy, since a later solve may change the method, and with it the library's text. */
+static void keep_levels(struct run *run) {
+    if (!run->request.verbose) {
+        return;
+    }
+    const char *text = emcs_summary(run->solver);
+    const size_t size = strlen(text) + 1;
+    free(run->levels);
+    run->levels = memcpy(allocate_or_exit(size, 1), text, size);
+}
+
 bool run_set_up(struct run *run, struct matrix *a) {
     run->unknowns = a->rows;
     run->nonzeros = a->ptr[a->rows];
@@ -103,7 +114,12 @@ bool run_set_up(struct run *run, struct matrix *a) {
     const bool taken =
         run_check(run, emcs_set_matrix(run->solver, a->rows, a->ptr, a->col, a->val));
     matrix_free(a);
-    return taken && give_near_null(run) && run_check(run, emcs_build_coarse(run->solver));
+    const bool built =
+        taken && give_near_null(run) && run_check(run, emcs_build_coarse(run->solver));
+    if (built) {
+        keep_levels(run);
+    }
+    return built;
 }
 
 struct reading run_reading(const struct run *run, const char *name) {
@@ -130,5 +146,8 @@ bool run_solve(struct run *run, int32_t count, const double *b, double *x) {
     const bool solved = run_check(run, count == 1 ? emcs_solve(run->solver, b, x)
                                                   : emcs_solve_many(run->solver, count, b, x));
     keep_readings(run);
+    if (solved) {
+        keep_levels(run);
+    }
     return solved;
 }

@@ -20,7 +20,7 @@ struct request {
     const char *inputs[INPUT_COUNT];
     const char *products[PRODUCT_COUNT];
     int32_t axis;
-    bool axis_given, json, help, version;
+    bool axis_given, json, verbose, help, version;
 };
 
 /* A reading or an option. One that has no value yet has no choice, and NaN for its number. */
@@ -37,6 +37,7 @@ struct run {
     emcs_status status;
     char message[2048];
     struct reading *readings; /* of the main solve, ended by a NULL name; or NULL */
+    char *levels;             /* a copy of emcs_summary under --verbose, or NULL */
     int32_t unknowns, nonzeros, corrections, correction_iterations;
     double effective_permeability; /* NaN where there is none */
 
