@@ -63,18 +63,19 @@ double peak_megabytes(void) {
 }
 
 void result_print(const struct matrix *a, const double *x, const double moments[3],
-                  double iterations) {
+                  double iterations, double peak_bytes) {
     const double megabytes = peak_megabytes();
     double *b = constant_vector(a->rows, 1);
-    printf("%.6f %.6f %.6f %g %g %.3f\n", moments[1] - moments[0], moments[2] - moments[1],
-           moments[2] - moments[0], iterations, matrix_residual(a, b, x, NULL), megabytes);
+    printf("%.6f %.6f %.6f %g %g %.3f %.0f\n", moments[1] - moments[0], moments[2] - moments[1],
+           moments[2] - moments[0], iterations, matrix_residual(a, b, x, NULL), megabytes,
+           peak_bytes);
     free(b);
 }
 
 bool result_read(FILE *from, struct result *result) {
     char line[LINE_SIZE];
     char *at = fgets(line, sizeof line, from);
-    for (int32_t k = 0; at != NULL && k < FIGURES; k++) {
+    for (int32_t k = 0; at != NULL && k < COLD_TOTAL; k++) {
         char *end = NULL;
         result->figure[k] = strtod(at, &end);
         at = end == at ? NULL : end;

@@ -10,9 +10,11 @@
 
 #define CONTEST_TOLERANCE 1e-8
 
-enum { SETUP, SOLVE, TOTAL, ITERATIONS, RESIDUAL, MEGABYTES, FIGURES };
+/* A contestant prints the figures before COLD_TOTAL, and the race adds that one. */
+enum { SETUP, SOLVE, TOTAL, ITERATIONS, RESIDUAL, MEGABYTES, PEAK_BYTES, COLD_TOTAL, FIGURES };
 
-/* Times in seconds, the true relative residual, and the peak resident memory. */
+/* Times in seconds, the true relative residual, the peak resident memory, and emcs's reading
+ * `peak_bytes`, which is 0 for a peer. */
 struct result {
     double figure[FIGURES];
 };
@@ -40,7 +42,7 @@ double peak_megabytes(void);
 
 /* Prints the result of a solve for b = 1 that passed the three given moments. */
 void result_print(const struct matrix *a, const double *x, const double moments[3],
-                  double iterations);
+                  double iterations, double peak_bytes);
 bool result_read(FILE *from, struct result *result);
 
 #endif

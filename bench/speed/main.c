@@ -1,4 +1,4 @@
-/* speed FOLDER DATA ROUNDS [PART...]: the benchmarks. With no part named it runs the first three.
+/* speed FOLDER DATA ROUNDS [PART...]: the benchmarks. With no part named it runs the first four.
  */
 #include "parts.h"
 
@@ -8,12 +8,12 @@
 static const struct {
     const char *name;
     void (*run)(const struct bench *bench);
-} parts[] = {
-    {"standard", part_standard}, {"direct", part_direct},       {"supports", part_supports},
-    {"others", part_others},     {"cores", part_cores},         {"growth", part_growth},
-    {"steps", part_steps},       {"bandwidth", part_bandwidth}, {"methods", part_methods}};
+} parts[] = {{"standard", part_standard}, {"pfmg", part_pfmg},     {"direct", part_direct},
+             {"supports", part_supports}, {"others", part_others}, {"cores", part_cores},
+             {"growth", part_growth},     {"steps", part_steps},   {"subdomains", part_subdomains},
+             {"methods", part_methods}};
 
-enum { PART_COUNT = sizeof parts / sizeof *parts, USUAL_PARTS = 3, FIRST_PART_ARGUMENT = 4 };
+enum { PART_COUNT = sizeof parts / sizeof *parts, USUAL_PARTS = 4, FIRST_PART_ARGUMENT = 4 };
 
 static void run_named(const struct bench *bench, const char *name) {
     bool known = false;
@@ -23,14 +23,14 @@ static void run_named(const struct bench *bench, const char *name) {
             known = true;
         }
     }
-    require(known, "the parts are standard, direct, supports, others, cores, growth, steps, "
-                   "bandwidth, methods and all");
+    require(known, "the parts are standard, pfmg, direct, supports, others, cores, growth, steps, "
+                   "subdomains, methods and all");
 }
 
 int main(int argc, char **argv) {
     require(argc >= FIRST_PART_ARGUMENT, "usage: speed FOLDER DATA ROUNDS [PART...]");
     const struct bench bench = {argv[1], argv[2][0] == '\0' ? NULL : argv[2],
-                                (int32_t)strtol(argv[3], NULL, 10), 0};
+                                (int32_t)strtol(argv[3], NULL, 10), WARM, 0};
     require(bench.rounds >= 1 && bench.rounds <= 100, "ROUNDS is from 1 to 100");
     setvbuf(stdout, NULL, _IOLBF, 0);
     if (bench.data == NULL) {

@@ -13,7 +13,14 @@ static inline void succeed(const emcs *s, emcs_status status) {
     require(status >= 0, emcs_message(s));
 }
 
+static inline double reading(const emcs *s, const char *name) {
+    double value = 0;
+    succeed(s, emcs_get_number(s, name, &value));
+    return value;
+}
+
 void part_standard(const struct bench *bench);
+void part_pfmg(const struct bench *bench);
 void part_others(const struct bench *bench);
 void part_cores(const struct bench *bench);
 void part_direct(const struct bench *bench);
@@ -21,6 +28,6 @@ void part_supports(const struct bench *bench);
 void part_growth(const struct bench *bench);
 void part_steps(const struct bench *bench);
 void part_methods(const struct bench *bench);
-void part_bandwidth(const struct bench *bench);
+void part_subdomains(const struct bench *bench);
 
 #endif

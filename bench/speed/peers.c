@@ -1,7 +1,7 @@
 /* The parts that set emcs beside a peer, or beside itself. */
-#include "tools/models/square.h"
 #include "parts.h"
 #include "plot.h"
+#include "tools/models/square.h"
 
 #include <math.h>
 
@@ -12,53 +12,153 @@ static const struct entrant one_core[ONE_CORE_ENTRANTS] = {
     {"hypre default", "with_hypre", "default", false},
     {"hypre aggressive", "with_hypre", "aggressive", false}};
 
-static void table_begin(const char *title) {
-    printf("\n%s\n\n| problem | solver | set-up, s | solve, s | total, s | iterations | residual | "
-           "peak, MB | time over emcs |\n|---|---|--:|--:|--:|--:|--:|--:|--:|\n",
-           title);
+/* Long enough for the host of a virtual machine to take back the memory of the last run. */
+enum { COLD_PAUSE = 6 };
+
+/* A true residual this many times both the tolerance and emcs's is a failure, not rounding. */
+static const double FAILED_RESIDUAL_FACTOR = 100;
+
+/* The time of the fastest peer that converged over emcs's; infinite if none did. */
+struct ratios {
+    double warm, cold;
+};
+
+static struct bench cold_then_warm(const struct bench *bench) {
+    struct bench both = *bench;
+    both.timing = COLD_THEN_WARM;
+    both.pause = COLD_PAUSE;
+    return both;
 }
 
-/* Races the entrants, emcs first, and prints their rows. Returns the fastest peer's ratio. */
-static double table_race(const struct bench *bench, const char *name, const struct matrix *a,
-                         int32_t count, const struct entrant *entrants, struct result *results) {
-    double least = HUGE_VAL;
+static void table_begin(const struct bench *bench, const char *title) {
+    const bool both = bench->timing == COLD_THEN_WARM;
+    printf("\n%s\n\n| problem | solver | set-up, s | solve, s | total, s | iterations | residual | "
+           "peak, MB | `peak_bytes` an unknown | time over emcs |%s\n"
+           "|---|---|--:|--:|--:|--:|--:|--:|--:|--:|%s\n",
+           title, both ? " cold total, s | cold, over emcs |" : "", both ? "--:|--:|" : "");
+}
+
+/* False for a residual that is not a number. */
+static bool has_converged(const double *figure, const double *ours) {
+    return figure[RESIDUAL] <= FAILED_RESIDUAL_FACTOR * fmax(CONTEST_TOLERANCE, ours[RESIDUAL]);
+}
+
+/* Prints the cell of a time over emcs's, and returns that ratio: infinite without convergence. */
+static double table_ratio(const double *figure, const double *ours, int32_t time) {
+    if (!has_converged(figure, ours)) {
+        printf(" not converged |");
+        return HUGE_VAL;
+    }
+    printf(" %.2f |", figure[time] / ours[time]);
+    return figure[time] / ours[time];
+}
+
+/* Races the entrants, emcs first, and prints their rows. */
+static struct ratios table_race(const struct bench *bench, const char *name, const struct matrix *a,
+                                int32_t count, const struct entrant *entrants,
+                                struct result *results) {
+    struct ratios least = {HUGE_VAL, HUGE_VAL};
     race(bench, a, count, entrants, results);
+    const double *ours = results[OURS].figure;
     for (int32_t e = 0; e < count; e++) {
         const double *figure = results[e].figure;
-        const double ratio = figure[TOTAL] / results[OURS].figure[TOTAL];
-        printf("| %s | %s | %.3f | %.3f | %.3f | %g | %.1e | %.0f | %.2f |\n",
-               e == OURS ? name : "", entrants[e].label, figure[SETUP], figure[SOLVE],
-               figure[TOTAL], figure[ITERATIONS], figure[RESIDUAL], figure[MEGABYTES], ratio);
-        least = e == OURS ? least : fmin(least, ratio);
+        printf("| %s | %s | %.3f | %.3f | %.3f | %g | %.1e | %.0f |", e == OURS ? name : "",
+               entrants[e].label, figure[SETUP], figure[SOLVE], figure[TOTAL], figure[ITERATIONS],
+               figure[RESIDUAL], figure[MEGABYTES]);
+        if (figure[PEAK_BYTES] > 0) {
+            printf(" %.0f", figure[PEAK_BYTES] / a->rows);
+        }
+        printf(" |");
+        struct ratios ratios = {table_ratio(figure, ours, TOTAL), HUGE_VAL};
+        if (bench->timing == COLD_THEN_WARM) {
+            printf(" %.3f |", figure[COLD_TOTAL]);
+            ratios.cold = table_ratio(figure, ours, COLD_TOTAL);
+        }
+        printf("\n");
+        if (e != OURS) {
+            least = (struct ratios){fmin(least.warm, ratios.warm), fmin(least.cold, ratios.cold)};
+        }
     }
     return least;
 }
 
-void part_standard(const struct bench *bench) {
-    struct result results[STANDARD_PROBLEMS * ONE_CORE_ENTRANTS];
-    const char *names[STANDARD_PROBLEMS];
-    int32_t count = 0;
+/* Prints the geometric mean and the least of the ratios, for the end of a sentence. */
+static void mean_print(int32_t count, const double *ratios) {
     double logarithms = 0;
     double least = HUGE_VAL;
-    table_begin("The standard problems, on one core");
+    for (int32_t k = 0; k < count; k++) {
+        logarithms += log(ratios[k]);
+        least = fmin(least, ratios[k]);
+    }
+    printf("geometric mean %.2f, least %.2f", exp(logarithms / count), least);
+}
+
+static void boomeramg_summary_print(int32_t count, const double *warm, const double *cold) {
+    printf("\nThe faster BoomerAMG setting over emcs, on %d problems. Warm: ", count);
+    mean_print(count, warm);
+    printf(". Cold: ");
+    mean_print(count, cold);
+    printf(".\n");
+}
+
+void part_standard(const struct bench *bench) {
+    const struct bench both = cold_then_warm(bench);
+    struct result results[STANDARD_PROBLEMS * ONE_CORE_ENTRANTS];
+    const char *names[STANDARD_PROBLEMS];
+    double warm[STANDARD_PROBLEMS];
+    double cold[STANDARD_PROBLEMS];
+    int32_t count = 0;
+    table_begin(&both, "The standard problems, on one core: warm unless marked cold");
     for (int32_t k = 0; k < STANDARD_PROBLEMS; k++) {
         const struct problem problem = {.name = problem_name(k)};
         struct matrix a;
         if (bench_matrix(bench, problem, false, &a)) {
-            const double ratio = table_race(bench, problem.name, &a, ONE_CORE_ENTRANTS, one_core,
-                                            results + count * ONE_CORE_ENTRANTS);
-            logarithms += log(ratio);
-            least = fmin(least, ratio);
+            const struct ratios ratios = table_race(&both, problem.name, &a, ONE_CORE_ENTRANTS,
+                                                    one_core, results + count * ONE_CORE_ENTRANTS);
+            warm[count] = ratios.warm;
+            cold[count] = ratios.cold;
             names[count++] = problem.name;
             matrix_free(&a);
         }
     }
-    printf(
-        "\nThe faster hypre setting over emcs, on %d problems: geometric mean %.2f, least %.2f.\n",
-        count, exp(logarithms / count), least);
+    boomeramg_summary_print(count, warm, cold);
     char path[PATH_SIZE];
     snprintf(path, sizeof path, "%s/performance.svg", bench->folder);
     plot_times(path, count, names, ONE_CORE_ENTRANTS, one_core, results);
+}
+
+void part_pfmg(const struct bench *bench) {
+    enum { COUNT = 3 };
+    const struct entrant entrants[COUNT] = {one_core[OURS],
+                                            {"PFMG default", "with_pfmg", "default", false},
+                                            {"PFMG red-black", "with_pfmg", "red-black", false}};
+    double ratios[STANDARD_PROBLEMS];
+    int32_t count = 0;
+    int32_t solved = 0;
+    int32_t faster = 0;
+    table_begin(bench, "Against PFMG, which takes grids only, on one core");
+    for (int32_t k = 0; k < STANDARD_PROBLEMS; k++) {
+        const struct problem problem = {.name = problem_name(k)};
+        struct result results[COUNT];
+        struct matrix a;
+        if (bench_matrix(bench, problem, false, &a)) {
+            const double ratio = table_race(bench, problem.name, &a, COUNT, entrants, results).warm;
+            if (isfinite(ratio)) {
+                ratios[solved++] = ratio;
+            }
+            faster += ratio < 1;
+            count++;
+            matrix_free(&a);
+        }
+    }
+    printf("\nPFMG converges on %d of %d problems, and is faster than emcs on %d.", solved, count,
+           faster);
+    if (solved > 0) {
+        printf(" Where it converges, its faster setting over emcs: ");
+        mean_print(solved, ratios);
+        printf(".");
+    }
+    printf("\n");
 }
 
 void part_others(const struct bench *bench) {
@@ -79,8 +179,13 @@ void part_others(const struct bench *bench) {
                   {{.name = "clipped3d", .size = 68}, true},
                   {{.name = "tetrahedra", .size = 72}, false},
                   {{.name = "cylinder"}, false}};
-    table_begin("Other problems of high contrast, on one core");
-    for (size_t k = 0; k < sizeof others / sizeof *others; k++) {
+    enum { OTHERS = sizeof others / sizeof *others };
+    const struct bench both = cold_then_warm(bench);
+    double warm[OTHERS];
+    double cold[OTHERS];
+    int32_t count = 0;
+    table_begin(&both, "Other problems of high contrast, on one core: warm unless marked cold");
+    for (int32_t k = 0; k < OTHERS; k++) {
         struct result results[ONE_CORE_ENTRANTS];
         struct matrix a;
         char name[NAME_SIZE];
@@ -92,10 +197,14 @@ void part_others(const struct bench *bench) {
                 snprintf(name + used, sizeof name - (size_t)used, ", %.0e",
                          others[k].problem.contrast);
             }
-            (void)table_race(bench, name, &a, ONE_CORE_ENTRANTS, one_core, results);
+            const struct ratios ratios =
+                table_race(&both, name, &a, ONE_CORE_ENTRANTS, one_core, results);
+            warm[count] = ratios.warm;
+            cold[count++] = ratios.cold;
             matrix_free(&a);
         }
     }
+    boomeramg_summary_print(count, warm, cold);
 }
 
 void part_cores(const struct bench *bench) {
@@ -127,20 +236,26 @@ void part_cores(const struct bench *bench) {
 }
 
 void part_direct(const struct bench *bench) {
-    static const struct entrant entrants[2] = {{"emcs", "with_emcs", "direct", false},
-                                               {"CHOLMOD", "with_cholmod", "", false}};
+    enum { COUNT = 3 };
+    static const struct entrant entrants[COUNT] = {
+        {"emcs", "with_emcs", "direct", false},
+        {"emcs, 2 threads", "with_emcs", "direct2", false},
+        {"CHOLMOD", "with_cholmod", "", false}};
     static const struct problem problems[2] = {{.name = "lognormal2d", .size = 512},
                                                {.name = "lognormal3d", .size = 40}};
-    table_begin("The direct solver, on one core");
+    table_begin(bench, "The direct solver, on one core unless marked");
     for (int32_t k = 0; k < 2; k++) {
-        struct result results[2];
+        struct result results[COUNT];
         struct matrix a;
         char name[NAME_SIZE];
         (void)bench_matrix(bench, problems[k], false, &a);
         snprintf(name, sizeof name, "%s, n = %d", problems[k].name, a.rows);
-        (void)table_race(bench, name, &a, 2, entrants, results);
+        (void)table_race(bench, name, &a, COUNT, entrants, results);
         matrix_free(&a);
     }
+    const char *core_type = openblas_core_type();
+    printf("\nCHOLMOD ran on one thread, with OPENBLAS_CORETYPE%s%s and OPENBLAS_L2_SIZE unset.\n",
+           core_type != NULL ? "=" : "", core_type != NULL ? core_type : "");
 }
 
 void part_supports(const struct bench *bench) {
@@ -151,9 +266,10 @@ void part_supports(const struct bench *bench) {
     struct square example = square_example(4, EXAMPLE_SQUARES, EXAMPLE_CELLS, EXAMPLE_CONTRAST);
     struct matrix a = square_interior_matrix(&example);
     struct result results[ONE_CORE_ENTRANTS];
-    table_begin("The 2008 paper's method, on one core");
+    table_begin(bench, "The 2008 paper's method, on one core");
     const double ratio =
-        table_race(bench, "Example 4, ns = 32, n = 8", &a, ONE_CORE_ENTRANTS, entrants, results);
+        table_race(bench, "Example 4, ns = 32, n = 8", &a, ONE_CORE_ENTRANTS, entrants, results)
+            .warm;
     printf("\nemcs takes %.2f times as long as the faster hypre setting.\n", 1 / ratio);
     matrix_free(&a);
     square_free(&example);
@@ -163,6 +279,7 @@ void part_supports(const struct bench *bench) {
  * small problems, so each run waits until it is gone. */
 void part_growth(const struct bench *bench) {
     struct bench paused = *bench;
+    paused.timing = COLD;
     paused.pause = 3;
     static const struct {
         const char *name;

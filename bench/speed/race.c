@@ -33,9 +33,30 @@ bool bench_matrix(const struct bench *bench, struct problem problem, bool permut
     return true;
 }
 
+/* OpenBLAS falls back to slow kernels on a processor whose model it does not know. */
+const char *openblas_core_type(void) {
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw")) {
+        return "SkylakeX";
+    }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        return "Haswell";
+    }
+#endif
+    return NULL;
+}
+
 /* Becomes the contestant, with its libraries on one thread. */
 static _Noreturn void entrant_execute(const struct entrant *entrant, const char *program,
                                       const char *file) {
+    const char *core_type = openblas_core_type();
+    if (core_type != NULL) {
+        setenv("OPENBLAS_CORETYPE", core_type, 1);
+    } else {
+        unsetenv("OPENBLAS_CORETYPE");
+    }
+    unsetenv("OPENBLAS_L2_SIZE");
     setenv("OPENBLAS_NUM_THREADS", "1", 1);
     setenv("OMP_THREAD_LIMIT", "1", 1);
     setenv("OMPI_ALLOW_RUN_AS_ROOT", "1", 1);
@@ -63,11 +84,27 @@ static struct result entrant_run(const struct bench *bench, const struct entrant
     }
     close(ends[1]);
     FILE *output = fdopen(ends[0], "r");
-    struct result result;
+    struct result result = {{0}};
     int status = 0;
     require(output != NULL && result_read(output, &result) && waitpid(child, &status, 0) == child &&
                 status == 0 && fclose(output) == 0,
             "a contestant failed");
+    return result;
+}
+
+/* One round of one entrant. `primed` says that the run just before leaves this one warm. */
+static struct result entrant_measure(const struct bench *bench, const struct entrant *entrant,
+                                     const char *file, bool primed) {
+    if (bench->timing == WARM) {
+        if (!primed) {
+            (void)entrant_run(bench, entrant, file);
+        }
+        return entrant_run(bench, entrant, file);
+    }
+    sleep(bench->pause);
+    const struct result cold = entrant_run(bench, entrant, file);
+    struct result result = bench->timing == COLD ? cold : entrant_run(bench, entrant, file);
+    result.figure[COLD_TOTAL] = cold.figure[TOTAL];
     return result;
 }
 
@@ -78,10 +115,14 @@ void race(const struct bench *bench, const struct matrix *a, int32_t count,
     double *samples = allocate_or_exit((size_t)count * FIGURES * (size_t)rounds, sizeof *samples);
     snprintf(file, sizeof file, "%s/matrix.bin", bench->folder);
     matrix_save(file, a);
+    double freed = 0; /* megabytes, by the last run */
     for (int32_t round = 0; round < rounds; round++) {
         for (int32_t e = 0; e < count; e++) {
-            sleep(bench->pause);
-            const struct result result = entrant_run(bench, &entrants[e], file);
+            /* An entrant's need is known from its first round, unless it is spread over ranks. */
+            const bool primed = round > 0 && !entrants[e].two_ranks &&
+                                freed >= samples[(e * FIGURES + MEGABYTES) * rounds];
+            const struct result result = entrant_measure(bench, &entrants[e], file, primed);
+            freed = result.figure[MEGABYTES];
             for (int32_t f = 0; f < FIGURES; f++) {
                 samples[(e * FIGURES + f) * rounds + round] = result.figure[f];
             }

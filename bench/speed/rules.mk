@@ -12,19 +12,19 @@ $(SPEED)/emcs.o: emcs.c emcs.h
 $(SPEED)/with_emcs: $(SPEED)/with_emcs.o $(CONTESTANT) $(SPEED)/emcs.o
 	$(LINK)
 
-$(SPEED)/with_hypre.o: COMPILE += $(HYPRE_FLAGS)
-$(SPEED)/with_hypre: $(SPEED)/with_hypre.o $(CONTESTANT)
+$(SPEED)/with_hypre.o $(SPEED)/with_pfmg.o: COMPILE += $(HYPRE_FLAGS)
+$(SPEED)/with_hypre $(SPEED)/with_pfmg: %: %.o $(CONTESTANT)
 	$(LINK) -lHYPRE $(shell mpicc -showme:link)
 
 $(SPEED)/with_cholmod: $(SPEED)/with_cholmod.o $(CONTESTANT)
 	$(LINK) -lcholmod
 
-$(SPEED)/bandwidth.o: emcs.c
-$(SPEED)/speed: $(addprefix $(SPEED)/,main.o race.o peers.o plot.o steps.o methods.o bandwidth.o) $(CONTESTANT)
+$(SPEED)/speed: $(addprefix $(SPEED)/,main.o race.o peers.o plot.o steps.o methods.o subdomains.o) \
+		$(CONTESTANT) $(SPEED)/emcs.o
 	$(LINK)
 
 .PHONY: bench bench-programs
-bench-programs: $(addprefix $(SPEED)/,speed with_emcs with_hypre with_cholmod)
+bench-programs: $(addprefix $(SPEED)/,speed with_emcs with_hypre with_pfmg with_cholmod)
 
 bench: bench-programs
 	@$(SPEED)/speed $(SPEED) '$(DATA)' $(ROUNDS) $(ONLY)

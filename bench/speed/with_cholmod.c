@@ -40,7 +40,7 @@ int main(int argc, char **argv) {
     cholmod_dense *x = cholmod_solve(CHOLMOD_A, factor, &load, &common);
     moments[2] = seconds_now();
     require(x != NULL, "CHOLMOD did not solve");
-    result_print(&a, x->x, moments, 1);
+    result_print(&a, x->x, moments, 1, 0);
     cholmod_free_dense(&x, &common);
     cholmod_free_factor(&factor, &common);
     cholmod_finish(&common);

@@ -1,8 +1,9 @@
 /* with_emcs FILE SETTING, where the setting is a thread count, "plain" for no vector code,
- * "direct", or "supports" if the file holds Example 4 on its interior nodes. */
+ * "direct", "direct2" for that on two threads, or "supports" if the file holds Example 4 on its
+ * interior nodes. */
 #include "contestant.h"
-#include "tools/models/square.h"
 #include "parts.h"
+#include "tools/models/square.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,14 +12,12 @@ static void solve_and_print(emcs *s, const struct matrix *a) {
     double *b = constant_vector(a->rows, 1);
     double *x = constant_vector(a->rows, 0);
     double moments[3] = {seconds_now()};
-    double iterations = 0;
     succeed(s, emcs_set_matrix(s, a->rows, a->ptr, a->col, a->val));
     succeed(s, emcs_build_coarse(s));
     moments[1] = seconds_now();
     succeed(s, emcs_solve(s, b, x));
     moments[2] = seconds_now();
-    succeed(s, emcs_get_number(s, "iterations", &iterations));
-    result_print(a, x, moments, iterations);
+    result_print(a, x, moments, reading(s, "iterations"), reading(s, "peak_bytes"));
     free(b);
     free(x);
 }
@@ -36,7 +35,6 @@ static void solve_on_supports(emcs *s, const struct matrix *interior) {
         b[boundary[k]] = 0;
     }
     double moments[3] = {seconds_now()};
-    double iterations = 0;
     succeed(s, emcs_set_matrix(s, a.rows, a.ptr, a.col, a.val));
     succeed(s, emcs_set_dirichlet(s, 4 * side, boundary));
     succeed(s, emcs_set_supports(s, supports.rows, supports.ptr, supports.col));
@@ -44,18 +42,30 @@ static void solve_on_supports(emcs *s, const struct matrix *interior) {
     moments[1] = seconds_now();
     succeed(s, emcs_solve(s, b, x));
     moments[2] = seconds_now();
-    succeed(s, emcs_get_number(s, "iterations", &iterations));
     for (int32_t node = 0, row = 0; node < a.rows; node++) {
         x[row] = x[node];
         row += !square_on_boundary(side, node);
     }
-    result_print(interior, x, moments, iterations);
+    result_print(interior, x, moments, reading(s, "iterations"), reading(s, "peak_bytes"));
     free(b);
     free(x);
     free(boundary);
     matrix_free(&supports);
     matrix_free(&a);
     square_free(&example);
+}
+
+static void setting_apply(emcs *s, const char *setting) {
+    if (strcmp(setting, "direct") == 0) {
+        succeed(s, emcs_set_choice(s, "method", "direct"));
+    } else if (strcmp(setting, "direct2") == 0) {
+        succeed(s, emcs_set_choice(s, "method", "direct"));
+        succeed(s, emcs_set_number(s, "threads", 2));
+    } else if (strcmp(setting, "plain") == 0) {
+        succeed(s, emcs_set_choice(s, "simd", "none"));
+    } else {
+        succeed(s, emcs_set_number(s, "threads", strtod(setting, NULL)));
+    }
 }
 
 int main(int argc, char **argv) {
@@ -67,10 +77,7 @@ int main(int argc, char **argv) {
     if (strcmp(setting, "supports") == 0) {
         solve_on_supports(s, &a);
     } else {
-        succeed(s, strcmp(setting, "direct") == 0 ? emcs_set_choice(s, "method", "direct")
-                   : strcmp(setting, "plain") == 0
-                       ? emcs_set_choice(s, "simd", "none")
-                       : emcs_set_number(s, "threads", strtod(setting, NULL)));
+        setting_apply(s, setting);
         solve_and_print(s, &a);
     }
     emcs_destroy(s);

@@ -121,7 +121,7 @@ int main(int argc, char **argv) {
         solve_share(&a, &share, strcmp(argv[2], "aggressive") == 0, b, x, moments);
     MPI_Reduce(x, b, a.rows, MPI_DOUBLE, MPI_SUM, 0, MPI_COMM_WORLD);
     if (rank == 0) {
-        result_print(&a, b, moments, iterations);
+        result_print(&a, b, moments, iterations, 0);
     }
     free(b);
     free(x);
