@@ -62,6 +62,12 @@
 #define ALWAYS_INLINE inline __attribute__((always_inline, unused))
 #endif
 
+#if HAVE_GNU_C
+#define NEVER_INLINE __attribute__((noinline))
+#else
+#define NEVER_INLINE
+#endif
+
 /* Asks for the memory that lies `bytes` past `address`, which may be outside any array. */
 static ALWAYS_INLINE void prefetch_past(const void *address, intptr_t bytes) {
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not leave its array */
@@ -1484,22 +1490,22 @@ EMCS_INTERNAL void flux_row_residual(const struct flux_matrix *a, int32_t i, int
 
 #endif
 
-/* A sparse vector that is being summed. Between uses, `value` and `seen` are all zero. */
+/* A sparse vector that is being summed. Between uses, every value is zero and unseen. */
 struct accumulator {
     double *value;
-    bool *seen;
-    int32_t *list; /* the indices that have been seen */
-    int32_t count;
+    uint16_t *unseen; /* 1 or 0; not bytes, which the compiler must take to alias everything */
+    int32_t *list;    /* the indices that have been seen */
+    ptrdiff_t count;
 };
 
 /* One accumulator over `size` indices for each worker. */
 EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size);
 
 /* Has no branch, since no pattern of first visits can be predicted. */
-static ALWAYS_INLINE void accumulate(struct accumulator *sum, int32_t index, double value) {
-    sum->list[sum->count] = index;
-    sum->count += !sum->seen[index];
-    sum->seen[index] = true;
+static ALWAYS_INLINE void accumulate(struct accumulator *sum, ptrdiff_t index, double value) {
+    sum->list[sum->count] = (int32_t)index;
+    sum->count += sum->unseen[index];
+    sum->unseen[index] = 0;
     sum->value[index] += value;
 }
 
@@ -1514,22 +1520,24 @@ static ALWAYS_INLINE void accumulate_rows(struct accumulator *sum, const struct 
     double values[SIEVE];
     const int32_t *col = a->col;
     const double *val = a->val;
-    int32_t count = 0;
+    ptrdiff_t count = 0;
     for (int32_t m = sets->ptr[g], last = sets->ptr[g + 1]; m < last; m++) {
-        for (int32_t p = a->begin[sets->col[m]], end = a->end[sets->col[m]]; p < end;) {
-            for (const int32_t stop = min_int(end, p + SIEVE - count); p < stop; p++) {
-
+        ptrdiff_t p = a->begin[sets->col[m]];
+        const ptrdiff_t end = a->end[sets->col[m]];
+        do {
+            for (const ptrdiff_t stop = end < p + SIEVE - count ? end : p + SIEVE - count; p < stop;
+                 p++) {
                 const int32_t found = labels[count] = label[col[p]];
                 values[count] = val[p];
                 count += found != own;
             }
             if (p < end || m + 1 == last) {
-                for (int32_t k = 0; k < count; k++) {
+                for (ptrdiff_t k = 0; k < count; k++) {
                     accumulate(sum, labels[k], values[k]);
                 }
                 count = 0;
             }
-        }
+        } while (p < end);
     }
 }
 
@@ -1538,7 +1546,7 @@ static ALWAYS_INLINE double accumulator_take(const struct accumulator *sum, int3
     const int32_t index = sum->list[k];
     const double value = sum->value[index];
     sum->value[index] = 0;
-    sum->seen[index] = false;
+    sum->unseen[index] = 1;
     return value;
 }
 
@@ -1614,9 +1622,11 @@ EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_
     struct accumulator *sums = NEW_RECORDS(keep, struct accumulator, keep->env->workers);
     for (int32_t worker = 0; sums != NULL && worker < keep->env->workers; worker++) {
         sums[worker].value = NEW_ZEROED(keep, double, size);
-        sums[worker].seen = NEW_ZEROED(keep, bool, size);
+        sums[worker].unseen = NEW(keep, uint16_t, size);
         sums[worker].list = NEW(keep, int32_t, (int64_t)size + 1);
-        sums[worker].count = 0;
+        for (int32_t k = 0; sums[worker].unseen != NULL && k < size; k++) {
+            sums[worker].unseen[k] = 1;
+        }
     }
     return failed(keep->env) ? NULL : sums;
 }
@@ -3130,9 +3140,10 @@ WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, 
             double lanes[LANES];
             v_store(lanes, v_mul(weights, values));
             const double *share = opaque(lanes);
+            const int32_t *col = phi->col + at;
             UNROLL
             for (int32_t l = 0; l < LANES; l++) {
-                to[phi->col[at + l]] += share[l];
+                to[col[l]] += share[l];
             }
         }
         if (!restricts) {
@@ -3210,9 +3221,10 @@ WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, 
             double lanes[LANES];
             v_store(lanes, v_mul(weights, values));
             const double *share = opaque(lanes);
+            const int32_t *col = phi->col + at;
             UNROLL
             for (int32_t l = 0; l < LANES; l++) {
-                to[phi->col[at + l]] += share[l];
+                to[col[l]] += share[l];
             }
         }
         if (!restricts) {
@@ -3291,9 +3303,10 @@ WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, 
             double lanes[LANES];
             v_store(lanes, v_mul(weights, values));
             const double *share = opaque(lanes);
+            const int32_t *col = phi->col + at;
             UNROLL
             for (int32_t l = 0; l < LANES; l++) {
-                to[phi->col[at + l]] += share[l];
+                to[col[l]] += share[l];
             }
         }
         if (!restricts) {
@@ -3372,9 +3385,10 @@ WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, 
             double lanes[LANES];
             v_store(lanes, v_mul(weights, values));
             const double *share = opaque(lanes);
+            const int32_t *col = phi->col + at;
             UNROLL
             for (int32_t l = 0; l < LANES; l++) {
-                to[phi->col[at + l]] += share[l];
+                to[col[l]] += share[l];
             }
         }
         if (!restricts) {
@@ -3450,9 +3464,10 @@ WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, 
             double lanes[LANES];
             v_store(lanes, v_mul(weights, values));
             const double *share = opaque(lanes);
+            const int32_t *col = phi->col + at;
             UNROLL
             for (int32_t l = 0; l < LANES; l++) {
-                to[phi->col[at + l]] += share[l];
+                to[col[l]] += share[l];
             }
         }
         if (!restricts) {
@@ -10117,15 +10132,28 @@ struct slice {
 
 /* A link is the double -a_ij with the column j in place of its lower 32 bits. That changes it by up
  * to 1e-6, which is harmless as long as the diagonals change with it and each row keeps its sum. */
-static ALWAYS_INLINE uint64_t link_make(double weight, int32_t col) {
+static ALWAYS_INLINE uint64_t link_bits(double weight, int32_t col) {
     return bits_of(weight) >> 32 << 32 | (uint32_t)col;
 }
+
+/* Reads the lower half by itself, which is quicker than taking it out of the double. */
+static ALWAYS_INLINE ptrdiff_t link_col(const double *link) {
+    const uint64_t one = 1;
+    int32_t halves[2];
+    memcpy(halves, &one, sizeof halves);
+    memcpy(halves, (const char *)link + (size_t)halves[1] * sizeof *halves, sizeof *halves);
+    return halves[0];
+}
+
+/* slices_fill writes the slots of so many links at a time, so each chunk has room for that many
+ * more. */
+enum { SLOTS_AT_ONCE = 16 };
 
 struct slices {
     int32_t count;
     struct slice *slice;
     struct span *links_of; /* each slice */
-    uint64_t *link;
+    double *link;
     uint8_t *link_slot; /* the row at the later end */
     struct colouring colouring;
     struct span *chunk;  /* the slices of each */
@@ -10207,15 +10235,38 @@ WRAPPER void KERNEL(blocks_solve)(const struct slice *slice, int32_t width, int3
     }
 }
 
-/* Asks for the slice that comes after the next, and for the links that follow. */
-WRAPPER void KERNEL(slice_prefetch)(const struct slices *a, int32_t s, int32_t step) {
-    const struct span links = a->links_of[s];
-    UNROLL
-    for (int32_t at = 0; at < (int32_t)sizeof(struct slice); at += CACHE_LINE) {
-        prefetch_past(a->slice + s, 2 * step * (int32_t)sizeof(struct slice) + at);
+/* One link: pulls the earlier row's x into y, or pushes y to that row. */
+WRAPPER void KERNEL(link_follow)(const double *link, const uint8_t *slot, bool pulls,
+                                 ptrdiff_t width, double *y, double *earlier) {
+    double *own = y + *slot * width;
+    double *other = earlier + link_col(link) * width;
+    entry_add((int32_t)width, pulls ? own : other, *link, pulls ? other : own);
+}
+
+/* Neighbouring links mostly add to the same row, and would wait for each other. So they are taken
+ * from four runs in turn. */
+WRAPPER void KERNEL(links_follow)(const struct slices *a, struct span links, bool pulls,
+                                  int32_t step, int32_t width, double *y, double *earlier) {
+    enum { RUN = 8, TILE = 4 * RUN };
+    const double *link = a->link + links.begin;
+    const double *end = a->link + links.end;
+    const uint8_t *slot = a->link_slot + links.begin;
+    for (; end - link >= TILE; link += TILE, slot += TILE) {
+        UNROLL
+        for (int32_t k = 0; k < TILE; k++) {
+            const int32_t at = k % 4 * RUN + k / 4;
+            if (!pulls && k % RUN == 0) {
+                prefetch_past(link + k, 2 * step * STREAM_AHEAD);
+            }
+            KERNEL(link_follow)(link + at, slot + at, pulls, width, y, earlier);
+        }
+        prefetch_past(slot, step * STREAM_AHEAD / 4);
     }
-    for (int32_t p = links.begin; p < links.end; p += CACHE_LINE / (int32_t)sizeof *a->link) {
-        prefetch_past(a->link + p, step * STREAM_AHEAD);
+    for (; link < end; link++, slot++) {
+        if (!pulls) {
+            prefetch_past(link, 2 * step * STREAM_AHEAD);
+        }
+        KERNEL(link_follow)(link, slot, pulls, width, y, earlier);
     }
 }
 
@@ -10235,8 +10286,14 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     const struct slice *slice = &a->slice[s];
     const struct span links = sweep == SWEEP_ADD ? (struct span){0, 0} : a->links_of[s];
     const ptrdiff_t stride = width;
-    KERNEL(slice_prefetch)(a, s, sweep == SWEEP_UP ? -1 : 1);
+    const int32_t step = sweep == SWEEP_UP ? -1 : 1;
+    const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
     for (int32_t m = 0; m < SLOTS; m += LANES / width) {
+
+        UNROLL
+        for (int32_t k = 0; k < LANES / width; k += 2) {
+            prefetch_past(slice, (3 * step * SLOTS + m + k) * (int32_t)(sizeof *slice / SLOTS));
+        }
         vec load = KERNEL(slots_load)(slice, width, m, v.b);
         if (sweep == SWEEP_UP) {
             v_store(kept + m * width, load);
@@ -10246,11 +10303,7 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
         }
         v_store(y + m * width, load);
     }
-    UNROLL_BY_4
-    for (ptrdiff_t p = links.begin; p < links.end; p++) {
-        entry_add(width, y + a->link_slot[p] * stride, real_of(a->link[p]),
-                  v.x + (uint32_t)a->link[p] * stride);
-    }
+    KERNEL(links_follow)(a, links, true, step, width, y, v.x);
     for (int32_t lane = 0; lane < width; lane++) {
         KERNEL(blocks_solve)(slice, width, lane, y);
     }
@@ -10266,6 +10319,10 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     UNROLL_BY_4
     for (int32_t m = SLOTS - 1; m >= 0; m--) {
         const ptrdiff_t at = slice->row[m] * stride;
+        PREFETCH(v.b + soon[m] * stride);
+        PREFETCH(v.x + soon[m] * stride);
+        PREFETCH(v.pushed + soon[m] * stride);
+
         if (sweep == SWEEP_ADD) {
             entry_add(width, v.x + at, 1, y + m * width);
         } else {
@@ -10275,11 +10332,7 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
             entry_copy(width, v.pushed + at, kept + m * width);
         }
     }
-    UNROLL_BY_4
-    for (ptrdiff_t p = links.begin; p < links.end; p++) {
-        entry_add(width, v.pushed + (uint32_t)a->link[p] * stride, real_of(a->link[p]),
-                  y + a->link_slot[p] * stride);
-    }
+    KERNEL(links_follow)(a, links, false, step, width, y, v.pushed);
 }
 
 WRAPPER void KERNEL(chunk_turns)(const struct slices *a, int32_t chunk, enum sweep sweep,
@@ -10410,15 +10463,38 @@ WRAPPER void KERNEL(blocks_solve)(const struct slice *slice, int32_t width, int3
     }
 }
 
-/* Asks for the slice that comes after the next, and for the links that follow. */
-WRAPPER void KERNEL(slice_prefetch)(const struct slices *a, int32_t s, int32_t step) {
-    const struct span links = a->links_of[s];
-    UNROLL
-    for (int32_t at = 0; at < (int32_t)sizeof(struct slice); at += CACHE_LINE) {
-        prefetch_past(a->slice + s, 2 * step * (int32_t)sizeof(struct slice) + at);
+/* One link: pulls the earlier row's x into y, or pushes y to that row. */
+WRAPPER void KERNEL(link_follow)(const double *link, const uint8_t *slot, bool pulls,
+                                 ptrdiff_t width, double *y, double *earlier) {
+    double *own = y + *slot * width;
+    double *other = earlier + link_col(link) * width;
+    entry_add((int32_t)width, pulls ? own : other, *link, pulls ? other : own);
+}
+
+/* Neighbouring links mostly add to the same row, and would wait for each other. So they are taken
+ * from four runs in turn. */
+WRAPPER void KERNEL(links_follow)(const struct slices *a, struct span links, bool pulls,
+                                  int32_t step, int32_t width, double *y, double *earlier) {
+    enum { RUN = 8, TILE = 4 * RUN };
+    const double *link = a->link + links.begin;
+    const double *end = a->link + links.end;
+    const uint8_t *slot = a->link_slot + links.begin;
+    for (; end - link >= TILE; link += TILE, slot += TILE) {
+        UNROLL
+        for (int32_t k = 0; k < TILE; k++) {
+            const int32_t at = k % 4 * RUN + k / 4;
+            if (!pulls && k % RUN == 0) {
+                prefetch_past(link + k, 2 * step * STREAM_AHEAD);
+            }
+            KERNEL(link_follow)(link + at, slot + at, pulls, width, y, earlier);
+        }
+        prefetch_past(slot, step * STREAM_AHEAD / 4);
     }
-    for (int32_t p = links.begin; p < links.end; p += CACHE_LINE / (int32_t)sizeof *a->link) {
-        prefetch_past(a->link + p, step * STREAM_AHEAD);
+    for (; link < end; link++, slot++) {
+        if (!pulls) {
+            prefetch_past(link, 2 * step * STREAM_AHEAD);
+        }
+        KERNEL(link_follow)(link, slot, pulls, width, y, earlier);
     }
 }
 
@@ -10438,8 +10514,14 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     const struct slice *slice = &a->slice[s];
     const struct span links = sweep == SWEEP_ADD ? (struct span){0, 0} : a->links_of[s];
     const ptrdiff_t stride = width;
-    KERNEL(slice_prefetch)(a, s, sweep == SWEEP_UP ? -1 : 1);
+    const int32_t step = sweep == SWEEP_UP ? -1 : 1;
+    const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
     for (int32_t m = 0; m < SLOTS; m += LANES / width) {
+
+        UNROLL
+        for (int32_t k = 0; k < LANES / width; k += 2) {
+            prefetch_past(slice, (3 * step * SLOTS + m + k) * (int32_t)(sizeof *slice / SLOTS));
+        }
         vec load = KERNEL(slots_load)(slice, width, m, v.b);
         if (sweep == SWEEP_UP) {
             v_store(kept + m * width, load);
@@ -10449,11 +10531,7 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
         }
         v_store(y + m * width, load);
     }
-    UNROLL_BY_4
-    for (ptrdiff_t p = links.begin; p < links.end; p++) {
-        entry_add(width, y + a->link_slot[p] * stride, real_of(a->link[p]),
-                  v.x + (uint32_t)a->link[p] * stride);
-    }
+    KERNEL(links_follow)(a, links, true, step, width, y, v.x);
     for (int32_t lane = 0; lane < width; lane++) {
         KERNEL(blocks_solve)(slice, width, lane, y);
     }
@@ -10469,6 +10547,10 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     UNROLL_BY_4
     for (int32_t m = SLOTS - 1; m >= 0; m--) {
         const ptrdiff_t at = slice->row[m] * stride;
+        PREFETCH(v.b + soon[m] * stride);
+        PREFETCH(v.x + soon[m] * stride);
+        PREFETCH(v.pushed + soon[m] * stride);
+
         if (sweep == SWEEP_ADD) {
             entry_add(width, v.x + at, 1, y + m * width);
         } else {
@@ -10478,11 +10560,7 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
             entry_copy(width, v.pushed + at, kept + m * width);
         }
     }
-    UNROLL_BY_4
-    for (ptrdiff_t p = links.begin; p < links.end; p++) {
-        entry_add(width, v.pushed + (uint32_t)a->link[p] * stride, real_of(a->link[p]),
-                  y + a->link_slot[p] * stride);
-    }
+    KERNEL(links_follow)(a, links, false, step, width, y, v.pushed);
 }
 
 WRAPPER void KERNEL(chunk_turns)(const struct slices *a, int32_t chunk, enum sweep sweep,
@@ -10614,15 +10692,38 @@ WRAPPER void KERNEL(blocks_solve)(const struct slice *slice, int32_t width, int3
     }
 }
 
-/* Asks for the slice that comes after the next, and for the links that follow. */
-WRAPPER void KERNEL(slice_prefetch)(const struct slices *a, int32_t s, int32_t step) {
-    const struct span links = a->links_of[s];
-    UNROLL
-    for (int32_t at = 0; at < (int32_t)sizeof(struct slice); at += CACHE_LINE) {
-        prefetch_past(a->slice + s, 2 * step * (int32_t)sizeof(struct slice) + at);
+/* One link: pulls the earlier row's x into y, or pushes y to that row. */
+WRAPPER void KERNEL(link_follow)(const double *link, const uint8_t *slot, bool pulls,
+                                 ptrdiff_t width, double *y, double *earlier) {
+    double *own = y + *slot * width;
+    double *other = earlier + link_col(link) * width;
+    entry_add((int32_t)width, pulls ? own : other, *link, pulls ? other : own);
+}
+
+/* Neighbouring links mostly add to the same row, and would wait for each other. So they are taken
+ * from four runs in turn. */
+WRAPPER void KERNEL(links_follow)(const struct slices *a, struct span links, bool pulls,
+                                  int32_t step, int32_t width, double *y, double *earlier) {
+    enum { RUN = 8, TILE = 4 * RUN };
+    const double *link = a->link + links.begin;
+    const double *end = a->link + links.end;
+    const uint8_t *slot = a->link_slot + links.begin;
+    for (; end - link >= TILE; link += TILE, slot += TILE) {
+        UNROLL
+        for (int32_t k = 0; k < TILE; k++) {
+            const int32_t at = k % 4 * RUN + k / 4;
+            if (!pulls && k % RUN == 0) {
+                prefetch_past(link + k, 2 * step * STREAM_AHEAD);
+            }
+            KERNEL(link_follow)(link + at, slot + at, pulls, width, y, earlier);
+        }
+        prefetch_past(slot, step * STREAM_AHEAD / 4);
     }
-    for (int32_t p = links.begin; p < links.end; p += CACHE_LINE / (int32_t)sizeof *a->link) {
-        prefetch_past(a->link + p, step * STREAM_AHEAD);
+    for (; link < end; link++, slot++) {
+        if (!pulls) {
+            prefetch_past(link, 2 * step * STREAM_AHEAD);
+        }
+        KERNEL(link_follow)(link, slot, pulls, width, y, earlier);
     }
 }
 
@@ -10642,8 +10743,14 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     const struct slice *slice = &a->slice[s];
     const struct span links = sweep == SWEEP_ADD ? (struct span){0, 0} : a->links_of[s];
     const ptrdiff_t stride = width;
-    KERNEL(slice_prefetch)(a, s, sweep == SWEEP_UP ? -1 : 1);
+    const int32_t step = sweep == SWEEP_UP ? -1 : 1;
+    const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
     for (int32_t m = 0; m < SLOTS; m += LANES / width) {
+
+        UNROLL
+        for (int32_t k = 0; k < LANES / width; k += 2) {
+            prefetch_past(slice, (3 * step * SLOTS + m + k) * (int32_t)(sizeof *slice / SLOTS));
+        }
         vec load = KERNEL(slots_load)(slice, width, m, v.b);
         if (sweep == SWEEP_UP) {
             v_store(kept + m * width, load);
@@ -10653,11 +10760,7 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
         }
         v_store(y + m * width, load);
     }
-    UNROLL_BY_4
-    for (ptrdiff_t p = links.begin; p < links.end; p++) {
-        entry_add(width, y + a->link_slot[p] * stride, real_of(a->link[p]),
-                  v.x + (uint32_t)a->link[p] * stride);
-    }
+    KERNEL(links_follow)(a, links, true, step, width, y, v.x);
     for (int32_t lane = 0; lane < width; lane++) {
         KERNEL(blocks_solve)(slice, width, lane, y);
     }
@@ -10673,6 +10776,10 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     UNROLL_BY_4
     for (int32_t m = SLOTS - 1; m >= 0; m--) {
         const ptrdiff_t at = slice->row[m] * stride;
+        PREFETCH(v.b + soon[m] * stride);
+        PREFETCH(v.x + soon[m] * stride);
+        PREFETCH(v.pushed + soon[m] * stride);
+
         if (sweep == SWEEP_ADD) {
             entry_add(width, v.x + at, 1, y + m * width);
         } else {
@@ -10682,11 +10789,7 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
             entry_copy(width, v.pushed + at, kept + m * width);
         }
     }
-    UNROLL_BY_4
-    for (ptrdiff_t p = links.begin; p < links.end; p++) {
-        entry_add(width, v.pushed + (uint32_t)a->link[p] * stride, real_of(a->link[p]),
-                  y + a->link_slot[p] * stride);
-    }
+    KERNEL(links_follow)(a, links, false, step, width, y, v.pushed);
 }
 
 WRAPPER void KERNEL(chunk_turns)(const struct slices *a, int32_t chunk, enum sweep sweep,
@@ -10818,15 +10921,38 @@ WRAPPER void KERNEL(blocks_solve)(const struct slice *slice, int32_t width, int3
     }
 }
 
-/* Asks for the slice that comes after the next, and for the links that follow. */
-WRAPPER void KERNEL(slice_prefetch)(const struct slices *a, int32_t s, int32_t step) {
-    const struct span links = a->links_of[s];
-    UNROLL
-    for (int32_t at = 0; at < (int32_t)sizeof(struct slice); at += CACHE_LINE) {
-        prefetch_past(a->slice + s, 2 * step * (int32_t)sizeof(struct slice) + at);
+/* One link: pulls the earlier row's x into y, or pushes y to that row. */
+WRAPPER void KERNEL(link_follow)(const double *link, const uint8_t *slot, bool pulls,
+                                 ptrdiff_t width, double *y, double *earlier) {
+    double *own = y + *slot * width;
+    double *other = earlier + link_col(link) * width;
+    entry_add((int32_t)width, pulls ? own : other, *link, pulls ? other : own);
+}
+
+/* Neighbouring links mostly add to the same row, and would wait for each other. So they are taken
+ * from four runs in turn. */
+WRAPPER void KERNEL(links_follow)(const struct slices *a, struct span links, bool pulls,
+                                  int32_t step, int32_t width, double *y, double *earlier) {
+    enum { RUN = 8, TILE = 4 * RUN };
+    const double *link = a->link + links.begin;
+    const double *end = a->link + links.end;
+    const uint8_t *slot = a->link_slot + links.begin;
+    for (; end - link >= TILE; link += TILE, slot += TILE) {
+        UNROLL
+        for (int32_t k = 0; k < TILE; k++) {
+            const int32_t at = k % 4 * RUN + k / 4;
+            if (!pulls && k % RUN == 0) {
+                prefetch_past(link + k, 2 * step * STREAM_AHEAD);
+            }
+            KERNEL(link_follow)(link + at, slot + at, pulls, width, y, earlier);
+        }
+        prefetch_past(slot, step * STREAM_AHEAD / 4);
     }
-    for (int32_t p = links.begin; p < links.end; p += CACHE_LINE / (int32_t)sizeof *a->link) {
-        prefetch_past(a->link + p, step * STREAM_AHEAD);
+    for (; link < end; link++, slot++) {
+        if (!pulls) {
+            prefetch_past(link, 2 * step * STREAM_AHEAD);
+        }
+        KERNEL(link_follow)(link, slot, pulls, width, y, earlier);
     }
 }
 
@@ -10846,8 +10972,14 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     const struct slice *slice = &a->slice[s];
     const struct span links = sweep == SWEEP_ADD ? (struct span){0, 0} : a->links_of[s];
     const ptrdiff_t stride = width;
-    KERNEL(slice_prefetch)(a, s, sweep == SWEEP_UP ? -1 : 1);
+    const int32_t step = sweep == SWEEP_UP ? -1 : 1;
+    const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
     for (int32_t m = 0; m < SLOTS; m += LANES / width) {
+
+        UNROLL
+        for (int32_t k = 0; k < LANES / width; k += 2) {
+            prefetch_past(slice, (3 * step * SLOTS + m + k) * (int32_t)(sizeof *slice / SLOTS));
+        }
         vec load = KERNEL(slots_load)(slice, width, m, v.b);
         if (sweep == SWEEP_UP) {
             v_store(kept + m * width, load);
@@ -10857,11 +10989,7 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
         }
         v_store(y + m * width, load);
     }
-    UNROLL_BY_4
-    for (ptrdiff_t p = links.begin; p < links.end; p++) {
-        entry_add(width, y + a->link_slot[p] * stride, real_of(a->link[p]),
-                  v.x + (uint32_t)a->link[p] * stride);
-    }
+    KERNEL(links_follow)(a, links, true, step, width, y, v.x);
     for (int32_t lane = 0; lane < width; lane++) {
         KERNEL(blocks_solve)(slice, width, lane, y);
     }
@@ -10877,6 +11005,10 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     UNROLL_BY_4
     for (int32_t m = SLOTS - 1; m >= 0; m--) {
         const ptrdiff_t at = slice->row[m] * stride;
+        PREFETCH(v.b + soon[m] * stride);
+        PREFETCH(v.x + soon[m] * stride);
+        PREFETCH(v.pushed + soon[m] * stride);
+
         if (sweep == SWEEP_ADD) {
             entry_add(width, v.x + at, 1, y + m * width);
         } else {
@@ -10886,11 +11018,7 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
             entry_copy(width, v.pushed + at, kept + m * width);
         }
     }
-    UNROLL_BY_4
-    for (ptrdiff_t p = links.begin; p < links.end; p++) {
-        entry_add(width, v.pushed + (uint32_t)a->link[p] * stride, real_of(a->link[p]),
-                  y + a->link_slot[p] * stride);
-    }
+    KERNEL(links_follow)(a, links, false, step, width, y, v.pushed);
 }
 
 WRAPPER void KERNEL(chunk_turns)(const struct slices *a, int32_t chunk, enum sweep sweep,
@@ -11019,15 +11147,38 @@ WRAPPER void KERNEL(blocks_solve)(const struct slice *slice, int32_t width, int3
     }
 }
 
-/* Asks for the slice that comes after the next, and for the links that follow. */
-WRAPPER void KERNEL(slice_prefetch)(const struct slices *a, int32_t s, int32_t step) {
-    const struct span links = a->links_of[s];
-    UNROLL
-    for (int32_t at = 0; at < (int32_t)sizeof(struct slice); at += CACHE_LINE) {
-        prefetch_past(a->slice + s, 2 * step * (int32_t)sizeof(struct slice) + at);
+/* One link: pulls the earlier row's x into y, or pushes y to that row. */
+WRAPPER void KERNEL(link_follow)(const double *link, const uint8_t *slot, bool pulls,
+                                 ptrdiff_t width, double *y, double *earlier) {
+    double *own = y + *slot * width;
+    double *other = earlier + link_col(link) * width;
+    entry_add((int32_t)width, pulls ? own : other, *link, pulls ? other : own);
+}
+
+/* Neighbouring links mostly add to the same row, and would wait for each other. So they are taken
+ * from four runs in turn. */
+WRAPPER void KERNEL(links_follow)(const struct slices *a, struct span links, bool pulls,
+                                  int32_t step, int32_t width, double *y, double *earlier) {
+    enum { RUN = 8, TILE = 4 * RUN };
+    const double *link = a->link + links.begin;
+    const double *end = a->link + links.end;
+    const uint8_t *slot = a->link_slot + links.begin;
+    for (; end - link >= TILE; link += TILE, slot += TILE) {
+        UNROLL
+        for (int32_t k = 0; k < TILE; k++) {
+            const int32_t at = k % 4 * RUN + k / 4;
+            if (!pulls && k % RUN == 0) {
+                prefetch_past(link + k, 2 * step * STREAM_AHEAD);
+            }
+            KERNEL(link_follow)(link + at, slot + at, pulls, width, y, earlier);
+        }
+        prefetch_past(slot, step * STREAM_AHEAD / 4);
     }
-    for (int32_t p = links.begin; p < links.end; p += CACHE_LINE / (int32_t)sizeof *a->link) {
-        prefetch_past(a->link + p, step * STREAM_AHEAD);
+    for (; link < end; link++, slot++) {
+        if (!pulls) {
+            prefetch_past(link, 2 * step * STREAM_AHEAD);
+        }
+        KERNEL(link_follow)(link, slot, pulls, width, y, earlier);
     }
 }
 
@@ -11047,8 +11198,14 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     const struct slice *slice = &a->slice[s];
     const struct span links = sweep == SWEEP_ADD ? (struct span){0, 0} : a->links_of[s];
     const ptrdiff_t stride = width;
-    KERNEL(slice_prefetch)(a, s, sweep == SWEEP_UP ? -1 : 1);
+    const int32_t step = sweep == SWEEP_UP ? -1 : 1;
+    const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
     for (int32_t m = 0; m < SLOTS; m += LANES / width) {
+
+        UNROLL
+        for (int32_t k = 0; k < LANES / width; k += 2) {
+            prefetch_past(slice, (3 * step * SLOTS + m + k) * (int32_t)(sizeof *slice / SLOTS));
+        }
         vec load = KERNEL(slots_load)(slice, width, m, v.b);
         if (sweep == SWEEP_UP) {
             v_store(kept + m * width, load);
@@ -11058,11 +11215,7 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
         }
         v_store(y + m * width, load);
     }
-    UNROLL_BY_4
-    for (ptrdiff_t p = links.begin; p < links.end; p++) {
-        entry_add(width, y + a->link_slot[p] * stride, real_of(a->link[p]),
-                  v.x + (uint32_t)a->link[p] * stride);
-    }
+    KERNEL(links_follow)(a, links, true, step, width, y, v.x);
     for (int32_t lane = 0; lane < width; lane++) {
         KERNEL(blocks_solve)(slice, width, lane, y);
     }
@@ -11078,6 +11231,10 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     UNROLL_BY_4
     for (int32_t m = SLOTS - 1; m >= 0; m--) {
         const ptrdiff_t at = slice->row[m] * stride;
+        PREFETCH(v.b + soon[m] * stride);
+        PREFETCH(v.x + soon[m] * stride);
+        PREFETCH(v.pushed + soon[m] * stride);
+
         if (sweep == SWEEP_ADD) {
             entry_add(width, v.x + at, 1, y + m * width);
         } else {
@@ -11087,11 +11244,7 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
             entry_copy(width, v.pushed + at, kept + m * width);
         }
     }
-    UNROLL_BY_4
-    for (ptrdiff_t p = links.begin; p < links.end; p++) {
-        entry_add(width, v.pushed + (uint32_t)a->link[p] * stride, real_of(a->link[p]),
-                  y + a->link_slot[p] * stride);
-    }
+    KERNEL(links_follow)(a, links, false, step, width, y, v.pushed);
 }
 
 WRAPPER void KERNEL(chunk_turns)(const struct slices *a, int32_t chunk, enum sweep sweep,
@@ -11217,29 +11370,29 @@ static void fill_positions(void *context, int32_t chunk, int32_t worker) {
 
 /* Stores the links of the row in slot m of slice s from link `at` on, and returns where they end.
  * Its entries within its block go to `blocks`. */
-static ALWAYS_INLINE int32_t fill_row(const struct fill_job *job, int32_t s, int32_t m, int32_t at,
-                                      struct dense_blocks *blocks) {
+static ALWAYS_INLINE ptrdiff_t fill_row(const struct fill_job *job, int32_t s, int32_t m,
+                                        ptrdiff_t at, struct dense_blocks *blocks) {
     const struct flux_matrix *a = job->a;
     const int32_t i = job->slices->slice[s].row[m];
     const int32_t *position = job->position;
     const int32_t *col = a->col;
     const double *val = a->val;
-    uint64_t *link = job->slices->link;
-    uint8_t *link_slot = job->slices->link_slot;
+    double *link = job->slices->link;
     double *row = blocks->entry[m / LANES][0];
+    const ptrdiff_t first = at;
     double change = 0;
     /* Where a coupling goes cannot be predicted, so it is stored both ways, and kept in one. */
-    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
-        const int32_t j = col[p];
-        const double value = val[p];
-        const int32_t offset = position[j] - s * SLOTS;
+    for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const int32_t offset = position[col[p]] - s * SLOTS;
         const bool inside = (uint32_t)offset < SLOTS;
-        const uint64_t made = link_make(-value, offset < 0 ? j : i);
+        const double made = real_of(link_bits(-val[p], select_int(offset < 0, col[p], i)));
+        row[select_int(inside, offset, m)] = val[p];
+        change += value_if(!inside, made + val[p]);
         link[at] = made;
-        link_slot[at] = (uint8_t)m;
         at += offset < 0;
-        row[inside ? offset : m] = value;
-        change += value_if(!inside, real_of(made) + value);
+    }
+    for (ptrdiff_t done = first; done < at; done += SLOTS_AT_ONCE) {
+        memset(job->slices->link_slot + done, m, SLOTS_AT_ONCE);
     }
     row[m] = a->diagonal[i] + (a->as_flux ? change : 0);
     return at;
@@ -11254,14 +11407,14 @@ static void fill_chunk(void *context, int32_t chunk, int32_t worker) {
     struct fill_job *job = context;
     const struct slices *slices = job->slices;
     const struct span span = slices->chunk[chunk];
-    int32_t at = slices->first_link[chunk];
+    ptrdiff_t at = slices->first_link[chunk];
     job->bad_row[chunk] = -1;
     for (int32_t s = span.begin; s < span.end; s++) {
         struct slice *slice = &slices->slice[s];
         const int32_t *soon = slices->slice[min_int(s + 1, span.end - 1)].row;
         struct dense_blocks blocks = {0};
 
-        slices->links_of[s].begin = at;
+        slices->links_of[s].begin = (int32_t)at;
         for (int32_t m = 0; m < SLOTS; m++) {
             flux_prefetch_row(job->a, soon[m]);
             if (slot_is_idle(slice, m)) {
@@ -11270,7 +11423,7 @@ static void fill_chunk(void *context, int32_t chunk, int32_t worker) {
                 at = fill_row(job, s, m, at, &blocks);
             }
         }
-        slices->links_of[s].end = at;
+        slices->links_of[s].end = (int32_t)at;
         const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks.entry, slice);
         job->bad_row[chunk] = bad_slot >= 0 ? slice->row[bad_slot] : job->bad_row[chunk];
         for (int32_t m = 1; m < SLOTS; m++) {
@@ -11337,7 +11490,8 @@ struct arrange_job {
     const struct csr *blocks;
     struct slices *out;
     int32_t chunks, blocks_per_chunk;
-    int32_t *block_of; /* each row */
+    int32_t
+        *block_of; /* each row: MOST_CHUNKS times its number within its chunk, plus that chunk */
     int32_t *
         position; /* of each block's first row: SLOTS times its slice in the chunk, plus its slot */
     int32_t *crossings; /* [c * chunks + d]: the couplings from the rows of chunk c to other blocks
@@ -11353,7 +11507,7 @@ static void arrange_label(void *context, int32_t chunk, int32_t worker) {
     const struct span span = piece_span(chunk, job->blocks_per_chunk, blocks->rows);
     for (int32_t g = span.begin; g < span.end; g++) {
         for (int32_t m = blocks->ptr[g]; m < blocks->ptr[g + 1]; m++) {
-            job->block_of[blocks->col[m]] = g;
+            job->block_of[blocks->col[m]] = (g - span.begin) * MOST_CHUNKS + chunk;
         }
     }
 }
@@ -11362,24 +11516,27 @@ static void arrange_label(void *context, int32_t chunk, int32_t worker) {
  * stands for the slice `oldest` + k. */
 static ALWAYS_INLINE uint32_t block_neighbours(const struct arrange_job *job, int32_t chunk,
                                                struct span span, int32_t g, int32_t oldest) {
-    const struct flux_matrix *a = job->a;
-    const struct csr *blocks = job->blocks;
+    const struct flux_matrix a = *job->a;
+    const struct csr blocks = *job->blocks;
+    const int32_t *block_of = job->block_of;
+    const int32_t *position = job->position;
     int32_t *crossings = job->crossings + chunk * job->chunks;
     uint64_t touching = 0;
     uint32_t taken = 0;
     int32_t inner = 0;
-    for (int32_t m = blocks->ptr[g]; m < blocks->ptr[g + 1]; m++) {
-        const int32_t i = blocks->col[m];
-        prefetch_past(a->col + a->begin[i], FRONT_AHEAD);
-        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
-            const int32_t h = job->block_of[a->col[p]];
-            if (h < span.begin || h >= span.end) {
-                crossings[h / job->blocks_per_chunk]++;
-                touching |= UINT64_C(1) << h / job->blocks_per_chunk;
+    for (int32_t m = blocks.ptr[g]; m < blocks.ptr[g + 1]; m++) {
+        const int32_t i = blocks.col[m];
+        prefetch_past(a.col + a.begin[i], 2 * FRONT_AHEAD);
+        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
+            const uint32_t label = (uint32_t)block_of[a.col[p]];
+            const int32_t h = span.begin + (int32_t)(label / MOST_CHUNKS);
+            if (label % MOST_CHUNKS != (uint32_t)chunk) {
+                crossings[label % MOST_CHUNKS]++;
+                touching |= UINT64_C(1) << label % MOST_CHUNKS;
                 continue;
             }
             /* A block that is yet to be placed has a negative position. */
-            const uint32_t age = (uint32_t)job->position[h] / SLOTS - (uint32_t)oldest;
+            const uint32_t age = (uint32_t)position[h] / SLOTS - (uint32_t)oldest;
             taken |= (uint32_t)(age < OPEN_SLICES) << age % OPEN_SLICES;
             inner += h < g;
         }
@@ -11450,7 +11607,8 @@ static int64_t arrange_colours(const struct arrange_job *job) {
         const int32_t c = out->colouring.order[k];
         out->chunk[c].begin = out->count;
         out->chunk[c].end = out->count += out->chunk[c].end;
-        out->first_link[c] = (int32_t)(links++ & INT32_MAX); /* fill_row writes one past its last */
+        out->first_link[c] = (int32_t)(links & INT32_MAX);
+        links += SLOTS_AT_ONCE;
         for (int32_t earlier = 0; earlier <= k; earlier++) {
             links += job->crossings[c * job->chunks + out->colouring.order[earlier]];
         }
@@ -11497,7 +11655,7 @@ EMCS_INTERNAL bool slices_arrange(struct arena *keep, const struct flux_matrix *
         const int64_t links = arrange_colours(&job);
         (void)(csr_fits(env, links) && csr_fits(env, (int64_t)out->count * SLOTS));
         out->slice = NEW(keep, struct slice, out->count);
-        out->link = NEW(keep, uint64_t, links);
+        out->link = NEW(keep, double, links);
         out->link_slot = NEW(keep, uint8_t, links);
         out->links_of = NEW(keep, struct span, out->count);
     }
@@ -11567,8 +11725,7 @@ EMCS_INTERNAL bool smoother_up(const struct smoother *s, int32_t width, const do
 EMCS_INTERNAL void smoother_add(const struct smoother *s, int32_t width, const double *b,
                                 double *x) {
     if (s->is_sliced) {
-        slices_sweep(s->env, &s->slices, SWEEP_ADD,
-                     (struct sweep_vectors){width, b, x, NULL, NULL});
+        slices_sweep(s->env, &s->slices, SWEEP_ADD, (struct sweep_vectors){width, b, x, x, NULL});
     } else {
         schwarz_add(&s->factors, width, x, b, x);
     }
@@ -11718,6 +11875,9 @@ EMCS_INTERNAL bool groups_match(const struct flux_matrix *graph, const struct gr
 EMCS_INTERNAL bool groups_grow(const struct flux_matrix *graph, struct match_rule rule,
                                struct groups *groups);
 
+/* Whether most rows are coupled within a plane or along a line, rather than in space. */
+EMCS_INTERNAL bool groups_are_flat(const struct groups *groups);
+
 #endif
 
 struct aggregates {
@@ -11756,6 +11916,9 @@ EMCS_INTERNAL bool aggregates_graph(struct arena *keep, const struct flux_matrix
 /* Three passes of pairing fill a block. On a line, a longer aggregate makes the basis too steep. In
  * space, a fourth pass joins blocks: that costs a few iterations, and halves the coarse levels. */
 enum { BLOCK_PASSES = 3, LINE_ROWS = 5, SPACE_ROWS = 2 * BLOCK_ROWS };
+
+/* A graph with more couplings a row than this is from space: a planar one has about 4 to 6. */
+#define SPACE_COUPLINGS 5.7
 
 /* An aggregate whose row sums are all over this share of the diagonal is left to the smoother. Less
  * saves coarse rows next to a boundary, and costs iterations. */
@@ -11833,7 +11996,13 @@ EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *gr
         done = groups_grow(graph, rule, &out->blocks);
         rule.bound *= small ? 1 : BOUND_GROWTH;
     }
-    rule.space_rows = small ? SPACE_ROWS : rows;
+    if (done && small) {
+        rule.space_rows = SPACE_ROWS;
+        /* The planes of a layered medium still make coarse rows as long as those in space. */
+        const bool layered = (double)graph->couplings > SPACE_COUPLINGS * graph->rows &&
+                             groups_are_flat(&out->blocks);
+        rule.plane_rows = layered ? SPACE_ROWS : BLOCK_ROWS;
+    }
     return done && groups_match(graph, &out->blocks, rule, &out->joined) &&
            aggregates_number(graph, covers, out);
 }
@@ -12194,6 +12363,9 @@ enum { COUNTED_NEIGHBOURS = 6 };
 #define LINE_BREADTH 2.02F
 #define PLANE_BREADTH 4.1F
 
+/* A graph is flat if this share of its rows is. Random media in space stay below it. */
+#define FLAT_SHARE 0.75
+
 /* Pieces match within themselves. A group whose best partner is in another piece waits for a last,
  * serial pass; so pieces are few and large, and such a partner counts for less. */
 enum { MATCH_MOST_PIECES = 16, MATCH_LEAST_ROWS = 60000 };
@@ -12467,6 +12639,15 @@ EMCS_INTERNAL bool groups_grow(const struct flux_matrix *graph, struct match_rul
     return done;
 }
 
+EMCS_INTERNAL bool groups_are_flat(const struct groups *groups) {
+    int32_t flat = 0;
+    for (int32_t g = 0; g < groups->members.rows; g++) {
+        const struct group group = groups->group[g];
+        flat += group.breadth < PLANE_BREADTH * (float)group.size ? group.size : 0;
+    }
+    return flat > FLAT_SHARE * groups->members.cols;
+}
+
 /* ---- src/supports/nodes.c ---- */
 
 
@@ -12600,11 +12781,11 @@ struct rings_job {
 static ALWAYS_INLINE void strongest_two(const struct rings_job *job, int32_t i, double *coupling,
                                         uint64_t *strongest) {
     const struct flux_matrix *a = job->a;
-    int64_t first = (int64_t)link_make(SUPPORT_SHARE * a->diagonal[i], -1);
+    int64_t first = (int64_t)link_bits(SUPPORT_SHARE * a->diagonal[i], -1);
     int64_t second = first;
     for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
         const int32_t j = job->aggregates->of[a->col[p]];
-        const int64_t link = (int64_t)link_make(coupling[j], j);
+        const int64_t link = (int64_t)link_bits(coupling[j], j);
         coupling[j] = 0;
         const int64_t lower = link < first ? link : first;
         first = link < first ? first : link;
@@ -16336,77 +16517,85 @@ struct terms {
 };
 
 /* sum += value times its row of Phi, for each term */
-static ALWAYS_INLINE void terms_flush(const struct basis *phi, bool is_short,
-                                      const struct terms *terms, int32_t count,
-                                      struct accumulator *sum) {
-    for (int32_t t = 0; t < count; t++) {
+static ALWAYS_INLINE void terms_add(const struct basis *basis, bool is_short,
+                                    const struct terms *terms, ptrdiff_t count,
+                                    struct accumulator *to) {
+    const struct basis phi = *basis;
+    struct accumulator sum = *to;
+    for (ptrdiff_t t = 0; t < count; t++) {
         const double value = terms->value[t];
-        ptrdiff_t at = basis_first(phi, is_short, terms->row[t]);
+        const ptrdiff_t first = basis_first(&phi, is_short, terms->row[t]);
+        const ptrdiff_t width = basis_width(&phi, is_short, terms->row[t]);
+        const int32_t *col = phi.col + first;
         UNROLL_BY_4
-        for (int32_t k = basis_width(phi, is_short, terms->row[t]); k > 0; k--, at += LANES) {
-            accumulate(sum, phi->col[at], value * basis_weight(phi, is_short, at));
+        for (ptrdiff_t k = 0; k < width * LANES; k += LANES) {
+            accumulate(&sum, col[k], value * basis_weight(&phi, is_short, first + k));
         }
+    }
+    to->count = sum.count;
+}
+
+/* The loops of a row are short of registers if this one is inlined among them. */
+static NEVER_INLINE void terms_flush(const struct basis *phi, const struct terms *terms,
+                                     ptrdiff_t count, struct accumulator *sum) {
+    if (basis_is_short(phi)) {
+        terms_add(phi, true, terms, count, sum);
+    } else {
+        terms_add(phi, false, terms, count, sum);
     }
 }
 
-static ALWAYS_INLINE double galerkin_row(const struct galerkin_job *job, bool is_short, int32_t row,
-                                         int32_t worker, struct accumulator *to) {
-    const struct flux_matrix a = *job->a;
-    const struct basis *phi = job->phi;
+static double galerkin_row(const void *context, int32_t row, int32_t worker,
+                           struct accumulator *sum) {
+    const struct galerkin_job *job = context;
+    const struct flux_matrix *a = job->a;
     const struct span support = {job->functions.ptr[row], job->functions.ptr[row + 1]};
     const int32_t *rows = job->functions.col;
     const int32_t last = csr_entries(&job->functions) - 1;
-    const double *own_weight = a.as_flux ? a.row_sum : a.diagonal;
-    double *function = job->function + (ptrdiff_t)worker * a.rows;
-    struct accumulator sum = *to;
+    const double unit = basis_unit(basis_is_short(job->phi));
+    const double *own_weight = a->as_flux ? a->row_sum : a->diagonal;
+    double *function = job->function + (ptrdiff_t)worker * a->rows;
     struct terms terms;
-    int32_t count = 0;
+    ptrdiff_t count = 0;
     double row_sum = 0;
     for (int32_t m = support.begin; m < support.end; m++) {
-        flux_prefetch_row(&a, rows[min_int(m + SUPPORT_ROWS_AHEAD, last)]);
-        function[rows[m]] = basis_unit(is_short) * job->functions.val[m];
+        flux_prefetch_row(a, rows[min_int(m + SUPPORT_ROWS_AHEAD, last)]);
+        function[rows[m]] = unit * job->functions.val[m];
         row_sum += job->image == NULL ? 0 : job->functions.val[m] * job->image[rows[m]];
     }
     for (int32_t m = support.begin; m < support.end; m++) {
         const int32_t i = rows[m];
         const double own = function[i];
-        const double level = value_if(a.as_flux, own);
+        const double level = a->as_flux ? own : 0;
+        const int32_t *col = a->col + a->begin[i];
+        const double *val = a->val + a->begin[i];
         double inside = own_weight[i] * own;
-        int32_t p = a.begin[i];
+        ptrdiff_t left = a->end[i] - a->begin[i];
         do {
-            if (count + a.end[i] - p >= PENDING_TERMS) {
-                terms_flush(phi, is_short, &terms, count, &sum);
+            const ptrdiff_t length = left < PENDING_TERMS ? left : PENDING_TERMS;
+            if (count + length >= PENDING_TERMS) {
+                terms_flush(job->phi, &terms, count, sum);
                 count = 0;
             }
-            for (const int32_t stop = p + min_int(a.end[i] - p, PENDING_TERMS); p < stop; p++) {
-                const int32_t j = a.col[p];
-                const double value = a.val[p];
-                const double other = function[j];
-                inside += value * (other - level);
-                terms.row[count] = j;
-                terms.value[count] = value * own;
+            for (ptrdiff_t p = 0; p < length; p++) {
+                const double other = function[col[p]];
+                inside += val[p] * (other - level);
+                terms.row[count] = col[p];
+                terms.value[count] = val[p] * own;
                 count += bits_of(other) == 0;
             }
-        } while (p < a.end[i]);
+            col += length;
+            val += length;
+            left -= length;
+        } while (left > 0);
         terms.row[count] = i;
         terms.value[count++] = inside;
     }
-    terms_flush(phi, is_short, &terms, count, &sum);
+    terms_flush(job->phi, &terms, count, sum);
     for (int32_t m = support.begin; m < support.end; m++) {
         function[rows[m]] = 0;
     }
-    to->count = sum.count;
     return row_sum;
-}
-
-static double galerkin_row_short(const void *job, int32_t row, int32_t worker,
-                                 struct accumulator *to) {
-    return galerkin_row(job, true, row, worker, to);
-}
-
-static double galerkin_row_full(const void *job, int32_t row, int32_t worker,
-                                struct accumulator *to) {
-    return galerkin_row(job, false, row, worker, to);
 }
 
 /* job->image = A Phi 1, by way of job->function. */
@@ -16455,10 +16644,7 @@ EMCS_INTERNAL bool galerkin_product(struct arena *keep, const struct flux_matrix
     if (csr_create(&scratch, phi->cols, phi->rows, phi->entries, true, &job.functions)) {
         vector_clear(env, (int64_t)env->workers * a->rows, job.function);
         basis_list(env, phi, &job.functions);
-        if (lower_assemble(keep, &triangle, phi->cols,
-                           basis_is_short(phi) ? galerkin_row_short : galerkin_row_full, &job,
-                           out) &&
-            rule.raises) {
+        if (lower_assemble(keep, &triangle, phi->cols, galerkin_row, &job, out) && rule.raises) {
             galerkin_raise(&job, out);
         }
     }

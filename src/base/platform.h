@@ -54,6 +54,12 @@
 #define ALWAYS_INLINE inline __attribute__((always_inline, unused))
 #endif
 
+#if HAVE_GNU_C
+#define NEVER_INLINE __attribute__((noinline))
+#else
+#define NEVER_INLINE
+#endif
+
 /* Asks for the memory that lies `bytes` past `address`, which may be outside any array. */
 static ALWAYS_INLINE void prefetch_past(const void *address, intptr_t bytes) {
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not leave its array */

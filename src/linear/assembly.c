@@ -20,9 +20,11 @@ EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_
     struct accumulator *sums = NEW_RECORDS(keep, struct accumulator, keep->env->workers);
     for (int32_t worker = 0; sums != NULL && worker < keep->env->workers; worker++) {
         sums[worker].value = NEW_ZEROED(keep, double, size);
-        sums[worker].seen = NEW_ZEROED(keep, bool, size);
+        sums[worker].unseen = NEW(keep, uint16_t, size);
         sums[worker].list = NEW(keep, int32_t, (int64_t)size + 1);
-        sums[worker].count = 0;
+        for (int32_t k = 0; sums[worker].unseen != NULL && k < size; k++) {
+            sums[worker].unseen[k] = 1;
+        }
     }
     return failed(keep->env) ? NULL : sums;
 }

@@ -5,22 +5,22 @@
 
 #include "linear/flux.h"
 
-/* A sparse vector that is being summed. Between uses, `value` and `seen` are all zero. */
+/* A sparse vector that is being summed. Between uses, every value is zero and unseen. */
 struct accumulator {
     double *value;
-    bool *seen;
-    int32_t *list; /* the indices that have been seen */
-    int32_t count;
+    uint16_t *unseen; /* 1 or 0; not bytes, which the compiler must take to alias everything */
+    int32_t *list;    /* the indices that have been seen */
+    ptrdiff_t count;
 };
 
 /* One accumulator over `size` indices for each worker. */
 EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size);
 
 /* Has no branch, since no pattern of first visits can be predicted. */
-static ALWAYS_INLINE void accumulate(struct accumulator *sum, int32_t index, double value) {
-    sum->list[sum->count] = index;
-    sum->count += !sum->seen[index];
-    sum->seen[index] = true;
+static ALWAYS_INLINE void accumulate(struct accumulator *sum, ptrdiff_t index, double value) {
+    sum->list[sum->count] = (int32_t)index;
+    sum->count += sum->unseen[index];
+    sum->unseen[index] = 0;
     sum->value[index] += value;
 }
 
@@ -35,22 +35,24 @@ static ALWAYS_INLINE void accumulate_rows(struct accumulator *sum, const struct 
     double values[SIEVE];
     const int32_t *col = a->col;
     const double *val = a->val;
-    int32_t count = 0;
+    ptrdiff_t count = 0;
     for (int32_t m = sets->ptr[g], last = sets->ptr[g + 1]; m < last; m++) {
-        for (int32_t p = a->begin[sets->col[m]], end = a->end[sets->col[m]]; p < end;) {
-            for (const int32_t stop = min_int(end, p + SIEVE - count); p < stop; p++) {
-
+        ptrdiff_t p = a->begin[sets->col[m]];
+        const ptrdiff_t end = a->end[sets->col[m]];
+        do {
+            for (const ptrdiff_t stop = end < p + SIEVE - count ? end : p + SIEVE - count; p < stop;
+                 p++) {
                 const int32_t found = labels[count] = label[col[p]];
                 values[count] = val[p];
                 count += found != own;
             }
             if (p < end || m + 1 == last) {
-                for (int32_t k = 0; k < count; k++) {
+                for (ptrdiff_t k = 0; k < count; k++) {
                     accumulate(sum, labels[k], values[k]);
                 }
                 count = 0;
             }
-        }
+        } while (p < end);
     }
 }
 
@@ -59,7 +61,7 @@ static ALWAYS_INLINE double accumulator_take(const struct accumulator *sum, int3
     const int32_t index = sum->list[k];
     const double value = sum->value[index];
     sum->value[index] = 0;
-    sum->seen[index] = false;
+    sum->unseen[index] = 1;
     return value;
 }
 

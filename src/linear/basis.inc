@@ -28,9 +28,10 @@ WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, 
             double lanes[LANES];
             v_store(lanes, v_mul(weights, values));
             const double *share = opaque(lanes);
+            const int32_t *col = phi->col + at;
             UNROLL
             for (int32_t l = 0; l < LANES; l++) {
-                to[phi->col[at + l]] += share[l];
+                to[col[l]] += share[l];
             }
         }
         if (!restricts) {

@@ -25,77 +25,85 @@ struct terms {
 };
 
 /* sum += value times its row of Phi, for each term */
-static ALWAYS_INLINE void terms_flush(const struct basis *phi, bool is_short,
-                                      const struct terms *terms, int32_t count,
-                                      struct accumulator *sum) {
-    for (int32_t t = 0; t < count; t++) {
+static ALWAYS_INLINE void terms_add(const struct basis *basis, bool is_short,
+                                    const struct terms *terms, ptrdiff_t count,
+                                    struct accumulator *to) {
+    const struct basis phi = *basis;
+    struct accumulator sum = *to;
+    for (ptrdiff_t t = 0; t < count; t++) {
         const double value = terms->value[t];
-        ptrdiff_t at = basis_first(phi, is_short, terms->row[t]);
+        const ptrdiff_t first = basis_first(&phi, is_short, terms->row[t]);
+        const ptrdiff_t width = basis_width(&phi, is_short, terms->row[t]);
+        const int32_t *col = phi.col + first;
         UNROLL_BY_4
-        for (int32_t k = basis_width(phi, is_short, terms->row[t]); k > 0; k--, at += LANES) {
-            accumulate(sum, phi->col[at], value * basis_weight(phi, is_short, at));
+        for (ptrdiff_t k = 0; k < width * LANES; k += LANES) {
+            accumulate(&sum, col[k], value * basis_weight(&phi, is_short, first + k));
         }
+    }
+    to->count = sum.count;
+}
+
+/* The loops of a row are short of registers if this one is inlined among them. */
+static NEVER_INLINE void terms_flush(const struct basis *phi, const struct terms *terms,
+                                     ptrdiff_t count, struct accumulator *sum) {
+    if (basis_is_short(phi)) {
+        terms_add(phi, true, terms, count, sum);
+    } else {
+        terms_add(phi, false, terms, count, sum);
     }
 }
 
-static ALWAYS_INLINE double galerkin_row(const struct galerkin_job *job, bool is_short, int32_t row,
-                                         int32_t worker, struct accumulator *to) {
-    const struct flux_matrix a = *job->a;
-    const struct basis *phi = job->phi;
+static double galerkin_row(const void *context, int32_t row, int32_t worker,
+                           struct accumulator *sum) {
+    const struct galerkin_job *job = context;
+    const struct flux_matrix *a = job->a;
     const struct span support = {job->functions.ptr[row], job->functions.ptr[row + 1]};
     const int32_t *rows = job->functions.col;
     const int32_t last = csr_entries(&job->functions) - 1;
-    const double *own_weight = a.as_flux ? a.row_sum : a.diagonal;
-    double *function = job->function + (ptrdiff_t)worker * a.rows;
-    struct accumulator sum = *to;
+    const double unit = basis_unit(basis_is_short(job->phi));
+    const double *own_weight = a->as_flux ? a->row_sum : a->diagonal;
+    double *function = job->function + (ptrdiff_t)worker * a->rows;
     struct terms terms;
-    int32_t count = 0;
+    ptrdiff_t count = 0;
     double row_sum = 0;
     for (int32_t m = support.begin; m < support.end; m++) {
-        flux_prefetch_row(&a, rows[min_int(m + SUPPORT_ROWS_AHEAD, last)]);
-        function[rows[m]] = basis_unit(is_short) * job->functions.val[m];
+        flux_prefetch_row(a, rows[min_int(m + SUPPORT_ROWS_AHEAD, last)]);
+        function[rows[m]] = unit * job->functions.val[m];
         row_sum += job->image == NULL ? 0 : job->functions.val[m] * job->image[rows[m]];
     }
     for (int32_t m = support.begin; m < support.end; m++) {
         const int32_t i = rows[m];
         const double own = function[i];
-        const double level = value_if(a.as_flux, own);
+        const double level = a->as_flux ? own : 0;
+        const int32_t *col = a->col + a->begin[i];
+        const double *val = a->val + a->begin[i];
         double inside = own_weight[i] * own;
-        int32_t p = a.begin[i];
+        ptrdiff_t left = a->end[i] - a->begin[i];
         do {
-            if (count + a.end[i] - p >= PENDING_TERMS) {
-                terms_flush(phi, is_short, &terms, count, &sum);
+            const ptrdiff_t length = left < PENDING_TERMS ? left : PENDING_TERMS;
+            if (count + length >= PENDING_TERMS) {
+                terms_flush(job->phi, &terms, count, sum);
                 count = 0;
             }
-            for (const int32_t stop = p + min_int(a.end[i] - p, PENDING_TERMS); p < stop; p++) {
-                const int32_t j = a.col[p];
-                const double value = a.val[p];
-                const double other = function[j];
-                inside += value * (other - level);
-                terms.row[count] = j;
-                terms.value[count] = value * own;
+            for (ptrdiff_t p = 0; p < length; p++) {
+                const double other = function[col[p]];
+                inside += val[p] * (other - level);
+                terms.row[count] = col[p];
+                terms.value[count] = val[p] * own;
                 count += bits_of(other) == 0;
             }
-        } while (p < a.end[i]);
+            col += length;
+            val += length;
+            left -= length;
+        } while (left > 0);
         terms.row[count] = i;
         terms.value[count++] = inside;
     }
-    terms_flush(phi, is_short, &terms, count, &sum);
+    terms_flush(job->phi, &terms, count, sum);
     for (int32_t m = support.begin; m < support.end; m++) {
         function[rows[m]] = 0;
     }
-    to->count = sum.count;
     return row_sum;
-}
-
-static double galerkin_row_short(const void *job, int32_t row, int32_t worker,
-                                 struct accumulator *to) {
-    return galerkin_row(job, true, row, worker, to);
-}
-
-static double galerkin_row_full(const void *job, int32_t row, int32_t worker,
-                                struct accumulator *to) {
-    return galerkin_row(job, false, row, worker, to);
 }
 
 /* job->image = A Phi 1, by way of job->function. */
@@ -144,10 +152,7 @@ EMCS_INTERNAL bool galerkin_product(struct arena *keep, const struct flux_matrix
     if (csr_create(&scratch, phi->cols, phi->rows, phi->entries, true, &job.functions)) {
         vector_clear(env, (int64_t)env->workers * a->rows, job.function);
         basis_list(env, phi, &job.functions);
-        if (lower_assemble(keep, &triangle, phi->cols,
-                           basis_is_short(phi) ? galerkin_row_short : galerkin_row_full, &job,
-                           out) &&
-            rule.raises) {
+        if (lower_assemble(keep, &triangle, phi->cols, galerkin_row, &job, out) && rule.raises) {
             galerkin_raise(&job, out);
         }
     }

@@ -41,29 +41,29 @@ static void fill_positions(void *context, int32_t chunk, int32_t worker) {
 
 /* Stores the links of the row in slot m of slice s from link `at` on, and returns where they end.
  * Its entries within its block go to `blocks`. */
-static ALWAYS_INLINE int32_t fill_row(const struct fill_job *job, int32_t s, int32_t m, int32_t at,
-                                      struct dense_blocks *blocks) {
+static ALWAYS_INLINE ptrdiff_t fill_row(const struct fill_job *job, int32_t s, int32_t m,
+                                        ptrdiff_t at, struct dense_blocks *blocks) {
     const struct flux_matrix *a = job->a;
     const int32_t i = job->slices->slice[s].row[m];
     const int32_t *position = job->position;
     const int32_t *col = a->col;
     const double *val = a->val;
-    uint64_t *link = job->slices->link;
-    uint8_t *link_slot = job->slices->link_slot;
+    double *link = job->slices->link;
     double *row = blocks->entry[m / LANES][0];
+    const ptrdiff_t first = at;
     double change = 0;
     /* Where a coupling goes cannot be predicted, so it is stored both ways, and kept in one. */
-    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
-        const int32_t j = col[p];
-        const double value = val[p];
-        const int32_t offset = position[j] - s * SLOTS;
+    for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const int32_t offset = position[col[p]] - s * SLOTS;
         const bool inside = (uint32_t)offset < SLOTS;
-        const uint64_t made = link_make(-value, offset < 0 ? j : i);
+        const double made = real_of(link_bits(-val[p], select_int(offset < 0, col[p], i)));
+        row[select_int(inside, offset, m)] = val[p];
+        change += value_if(!inside, made + val[p]);
         link[at] = made;
-        link_slot[at] = (uint8_t)m;
         at += offset < 0;
-        row[inside ? offset : m] = value;
-        change += value_if(!inside, real_of(made) + value);
+    }
+    for (ptrdiff_t done = first; done < at; done += SLOTS_AT_ONCE) {
+        memset(job->slices->link_slot + done, m, SLOTS_AT_ONCE);
     }
     row[m] = a->diagonal[i] + (a->as_flux ? change : 0);
     return at;
@@ -78,14 +78,14 @@ static void fill_chunk(void *context, int32_t chunk, int32_t worker) {
     struct fill_job *job = context;
     const struct slices *slices = job->slices;
     const struct span span = slices->chunk[chunk];
-    int32_t at = slices->first_link[chunk];
+    ptrdiff_t at = slices->first_link[chunk];
     job->bad_row[chunk] = -1;
     for (int32_t s = span.begin; s < span.end; s++) {
         struct slice *slice = &slices->slice[s];
         const int32_t *soon = slices->slice[min_int(s + 1, span.end - 1)].row;
         struct dense_blocks blocks = {0};
 
-        slices->links_of[s].begin = at;
+        slices->links_of[s].begin = (int32_t)at;
         for (int32_t m = 0; m < SLOTS; m++) {
             flux_prefetch_row(job->a, soon[m]);
             if (slot_is_idle(slice, m)) {
@@ -94,7 +94,7 @@ static void fill_chunk(void *context, int32_t chunk, int32_t worker) {
                 at = fill_row(job, s, m, at, &blocks);
             }
         }
-        slices->links_of[s].end = at;
+        slices->links_of[s].end = (int32_t)at;
         const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks.entry, slice);
         job->bad_row[chunk] = bad_slot >= 0 ? slice->row[bad_slot] : job->bad_row[chunk];
         for (int32_t m = 1; m < SLOTS; m++) {

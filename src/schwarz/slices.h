@@ -33,15 +33,28 @@ struct slice {
 
 /* A link is the double -a_ij with the column j in place of its lower 32 bits. That changes it by up
  * to 1e-6, which is harmless as long as the diagonals change with it and each row keeps its sum. */
-static ALWAYS_INLINE uint64_t link_make(double weight, int32_t col) {
+static ALWAYS_INLINE uint64_t link_bits(double weight, int32_t col) {
     return bits_of(weight) >> 32 << 32 | (uint32_t)col;
 }
+
+/* Reads the lower half by itself, which is quicker than taking it out of the double. */
+static ALWAYS_INLINE ptrdiff_t link_col(const double *link) {
+    const uint64_t one = 1;
+    int32_t halves[2];
+    memcpy(halves, &one, sizeof halves);
+    memcpy(halves, (const char *)link + (size_t)halves[1] * sizeof *halves, sizeof *halves);
+    return halves[0];
+}
+
+/* slices_fill writes the slots of so many links at a time, so each chunk has room for that many
+ * more. */
+enum { SLOTS_AT_ONCE = 16 };
 
 struct slices {
     int32_t count;
     struct slice *slice;
     struct span *links_of; /* each slice */
-    uint64_t *link;
+    double *link;
     uint8_t *link_slot; /* the row at the later end */
     struct colouring colouring;
     struct span *chunk;  /* the slices of each */

@@ -28,15 +28,38 @@ WRAPPER void KERNEL(blocks_solve)(const struct slice *slice, int32_t width, int3
     }
 }
 
-/* Asks for the slice that comes after the next, and for the links that follow. */
-WRAPPER void KERNEL(slice_prefetch)(const struct slices *a, int32_t s, int32_t step) {
-    const struct span links = a->links_of[s];
-    UNROLL
-    for (int32_t at = 0; at < (int32_t)sizeof(struct slice); at += CACHE_LINE) {
-        prefetch_past(a->slice + s, 2 * step * (int32_t)sizeof(struct slice) + at);
+/* One link: pulls the earlier row's x into y, or pushes y to that row. */
+WRAPPER void KERNEL(link_follow)(const double *link, const uint8_t *slot, bool pulls,
+                                 ptrdiff_t width, double *y, double *earlier) {
+    double *own = y + *slot * width;
+    double *other = earlier + link_col(link) * width;
+    entry_add((int32_t)width, pulls ? own : other, *link, pulls ? other : own);
+}
+
+/* Neighbouring links mostly add to the same row, and would wait for each other. So they are taken
+ * from four runs in turn. */
+WRAPPER void KERNEL(links_follow)(const struct slices *a, struct span links, bool pulls,
+                                  int32_t step, int32_t width, double *y, double *earlier) {
+    enum { RUN = 8, TILE = 4 * RUN };
+    const double *link = a->link + links.begin;
+    const double *end = a->link + links.end;
+    const uint8_t *slot = a->link_slot + links.begin;
+    for (; end - link >= TILE; link += TILE, slot += TILE) {
+        UNROLL
+        for (int32_t k = 0; k < TILE; k++) {
+            const int32_t at = k % 4 * RUN + k / 4;
+            if (!pulls && k % RUN == 0) {
+                prefetch_past(link + k, 2 * step * STREAM_AHEAD);
+            }
+            KERNEL(link_follow)(link + at, slot + at, pulls, width, y, earlier);
+        }
+        prefetch_past(slot, step * STREAM_AHEAD / 4);
     }
-    for (int32_t p = links.begin; p < links.end; p += CACHE_LINE / (int32_t)sizeof *a->link) {
-        prefetch_past(a->link + p, step * STREAM_AHEAD);
+    for (; link < end; link++, slot++) {
+        if (!pulls) {
+            prefetch_past(link, 2 * step * STREAM_AHEAD);
+        }
+        KERNEL(link_follow)(link, slot, pulls, width, y, earlier);
     }
 }
 
@@ -56,8 +79,14 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     const struct slice *slice = &a->slice[s];
     const struct span links = sweep == SWEEP_ADD ? (struct span){0, 0} : a->links_of[s];
     const ptrdiff_t stride = width;
-    KERNEL(slice_prefetch)(a, s, sweep == SWEEP_UP ? -1 : 1);
+    const int32_t step = sweep == SWEEP_UP ? -1 : 1;
+    const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
     for (int32_t m = 0; m < SLOTS; m += LANES / width) {
+
+        UNROLL
+        for (int32_t k = 0; k < LANES / width; k += 2) {
+            prefetch_past(slice, (3 * step * SLOTS + m + k) * (int32_t)(sizeof *slice / SLOTS));
+        }
         vec load = KERNEL(slots_load)(slice, width, m, v.b);
         if (sweep == SWEEP_UP) {
             v_store(kept + m * width, load);
@@ -67,11 +96,7 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
         }
         v_store(y + m * width, load);
     }
-    UNROLL_BY_4
-    for (ptrdiff_t p = links.begin; p < links.end; p++) {
-        entry_add(width, y + a->link_slot[p] * stride, real_of(a->link[p]),
-                  v.x + (uint32_t)a->link[p] * stride);
-    }
+    KERNEL(links_follow)(a, links, true, step, width, y, v.x);
     for (int32_t lane = 0; lane < width; lane++) {
         KERNEL(blocks_solve)(slice, width, lane, y);
     }
@@ -87,6 +112,10 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     UNROLL_BY_4
     for (int32_t m = SLOTS - 1; m >= 0; m--) {
         const ptrdiff_t at = slice->row[m] * stride;
+        PREFETCH(v.b + soon[m] * stride);
+        PREFETCH(v.x + soon[m] * stride);
+        PREFETCH(v.pushed + soon[m] * stride);
+
         if (sweep == SWEEP_ADD) {
             entry_add(width, v.x + at, 1, y + m * width);
         } else {
@@ -96,11 +125,7 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
             entry_copy(width, v.pushed + at, kept + m * width);
         }
     }
-    UNROLL_BY_4
-    for (ptrdiff_t p = links.begin; p < links.end; p++) {
-        entry_add(width, v.pushed + (uint32_t)a->link[p] * stride, real_of(a->link[p]),
-                  y + a->link_slot[p] * stride);
-    }
+    KERNEL(links_follow)(a, links, false, step, width, y, v.pushed);
 }
 
 WRAPPER void KERNEL(chunk_turns)(const struct slices *a, int32_t chunk, enum sweep sweep,

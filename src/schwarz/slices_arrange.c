@@ -9,7 +9,8 @@ struct arrange_job {
     const struct csr *blocks;
     struct slices *out;
     int32_t chunks, blocks_per_chunk;
-    int32_t *block_of; /* each row */
+    int32_t
+        *block_of; /* each row: MOST_CHUNKS times its number within its chunk, plus that chunk */
     int32_t *
         position; /* of each block's first row: SLOTS times its slice in the chunk, plus its slot */
     int32_t *crossings; /* [c * chunks + d]: the couplings from the rows of chunk c to other blocks
@@ -25,7 +26,7 @@ static void arrange_label(void *context, int32_t chunk, int32_t worker) {
     const struct span span = piece_span(chunk, job->blocks_per_chunk, blocks->rows);
     for (int32_t g = span.begin; g < span.end; g++) {
         for (int32_t m = blocks->ptr[g]; m < blocks->ptr[g + 1]; m++) {
-            job->block_of[blocks->col[m]] = g;
+            job->block_of[blocks->col[m]] = (g - span.begin) * MOST_CHUNKS + chunk;
         }
     }
 }
@@ -34,24 +35,27 @@ static void arrange_label(void *context, int32_t chunk, int32_t worker) {
  * stands for the slice `oldest` + k. */
 static ALWAYS_INLINE uint32_t block_neighbours(const struct arrange_job *job, int32_t chunk,
                                                struct span span, int32_t g, int32_t oldest) {
-    const struct flux_matrix *a = job->a;
-    const struct csr *blocks = job->blocks;
+    const struct flux_matrix a = *job->a;
+    const struct csr blocks = *job->blocks;
+    const int32_t *block_of = job->block_of;
+    const int32_t *position = job->position;
     int32_t *crossings = job->crossings + chunk * job->chunks;
     uint64_t touching = 0;
     uint32_t taken = 0;
     int32_t inner = 0;
-    for (int32_t m = blocks->ptr[g]; m < blocks->ptr[g + 1]; m++) {
-        const int32_t i = blocks->col[m];
-        prefetch_past(a->col + a->begin[i], FRONT_AHEAD);
-        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
-            const int32_t h = job->block_of[a->col[p]];
-            if (h < span.begin || h >= span.end) {
-                crossings[h / job->blocks_per_chunk]++;
-                touching |= UINT64_C(1) << h / job->blocks_per_chunk;
+    for (int32_t m = blocks.ptr[g]; m < blocks.ptr[g + 1]; m++) {
+        const int32_t i = blocks.col[m];
+        prefetch_past(a.col + a.begin[i], 2 * FRONT_AHEAD);
+        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
+            const uint32_t label = (uint32_t)block_of[a.col[p]];
+            const int32_t h = span.begin + (int32_t)(label / MOST_CHUNKS);
+            if (label % MOST_CHUNKS != (uint32_t)chunk) {
+                crossings[label % MOST_CHUNKS]++;
+                touching |= UINT64_C(1) << label % MOST_CHUNKS;
                 continue;
             }
             /* A block that is yet to be placed has a negative position. */
-            const uint32_t age = (uint32_t)job->position[h] / SLOTS - (uint32_t)oldest;
+            const uint32_t age = (uint32_t)position[h] / SLOTS - (uint32_t)oldest;
             taken |= (uint32_t)(age < OPEN_SLICES) << age % OPEN_SLICES;
             inner += h < g;
         }
@@ -122,7 +126,8 @@ static int64_t arrange_colours(const struct arrange_job *job) {
         const int32_t c = out->colouring.order[k];
         out->chunk[c].begin = out->count;
         out->chunk[c].end = out->count += out->chunk[c].end;
-        out->first_link[c] = (int32_t)(links++ & INT32_MAX); /* fill_row writes one past its last */
+        out->first_link[c] = (int32_t)(links & INT32_MAX);
+        links += SLOTS_AT_ONCE;
         for (int32_t earlier = 0; earlier <= k; earlier++) {
             links += job->crossings[c * job->chunks + out->colouring.order[earlier]];
         }
@@ -169,7 +174,7 @@ EMCS_INTERNAL bool slices_arrange(struct arena *keep, const struct flux_matrix *
         const int64_t links = arrange_colours(&job);
         (void)(csr_fits(env, links) && csr_fits(env, (int64_t)out->count * SLOTS));
         out->slice = NEW(keep, struct slice, out->count);
-        out->link = NEW(keep, uint64_t, links);
+        out->link = NEW(keep, double, links);
         out->link_slot = NEW(keep, uint8_t, links);
         out->links_of = NEW(keep, struct span, out->count);
     }

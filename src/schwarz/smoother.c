@@ -28,8 +28,7 @@ EMCS_INTERNAL bool smoother_up(const struct smoother *s, int32_t width, const do
 EMCS_INTERNAL void smoother_add(const struct smoother *s, int32_t width, const double *b,
                                 double *x) {
     if (s->is_sliced) {
-        slices_sweep(s->env, &s->slices, SWEEP_ADD,
-                     (struct sweep_vectors){width, b, x, NULL, NULL});
+        slices_sweep(s->env, &s->slices, SWEEP_ADD, (struct sweep_vectors){width, b, x, x, NULL});
     } else {
         schwarz_add(&s->factors, width, x, b, x);
     }

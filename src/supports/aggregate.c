@@ -14,6 +14,9 @@
  * space, a fourth pass joins blocks: that costs a few iterations, and halves the coarse levels. */
 enum { BLOCK_PASSES = 3, LINE_ROWS = 5, SPACE_ROWS = 2 * BLOCK_ROWS };
 
+/* A graph with more couplings a row than this is from space: a planar one has about 4 to 6. */
+#define SPACE_COUPLINGS 5.7
+
 /* An aggregate whose row sums are all over this share of the diagonal is left to the smoother. Less
  * saves coarse rows next to a boundary, and costs iterations. */
 #define SMOOTHER_SHARE 0.2
@@ -90,7 +93,13 @@ EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *gr
         done = groups_grow(graph, rule, &out->blocks);
         rule.bound *= small ? 1 : BOUND_GROWTH;
     }
-    rule.space_rows = small ? SPACE_ROWS : rows;
+    if (done && small) {
+        rule.space_rows = SPACE_ROWS;
+        /* The planes of a layered medium still make coarse rows as long as those in space. */
+        const bool layered = (double)graph->couplings > SPACE_COUPLINGS * graph->rows &&
+                             groups_are_flat(&out->blocks);
+        rule.plane_rows = layered ? SPACE_ROWS : BLOCK_ROWS;
+    }
     return done && groups_match(graph, &out->blocks, rule, &out->joined) &&
            aggregates_number(graph, covers, out);
 }

@@ -16,6 +16,9 @@ enum { COUNTED_NEIGHBOURS = 6 };
 #define LINE_BREADTH 2.02F
 #define PLANE_BREADTH 4.1F
 
+/* A graph is flat if this share of its rows is. Random media in space stay below it. */
+#define FLAT_SHARE 0.75
+
 /* Pieces match within themselves. A group whose best partner is in another piece waits for a last,
  * serial pass; so pieces are few and large, and such a partner counts for less. */
 enum { MATCH_MOST_PIECES = 16, MATCH_LEAST_ROWS = 60000 };
@@ -287,4 +290,13 @@ EMCS_INTERNAL bool groups_grow(const struct flux_matrix *graph, struct match_rul
     arena_release(&groups->memory);
     *groups = grown;
     return done;
+}
+
+EMCS_INTERNAL bool groups_are_flat(const struct groups *groups) {
+    int32_t flat = 0;
+    for (int32_t g = 0; g < groups->members.rows; g++) {
+        const struct group group = groups->group[g];
+        flat += group.breadth < PLANE_BREADTH * (float)group.size ? group.size : 0;
+    }
+    return flat > FLAT_SHARE * groups->members.cols;
 }

@@ -40,4 +40,7 @@ EMCS_INTERNAL bool groups_match(const struct flux_matrix *graph, const struct gr
 EMCS_INTERNAL bool groups_grow(const struct flux_matrix *graph, struct match_rule rule,
                                struct groups *groups);
 
+/* Whether most rows are coupled within a plane or along a line, rather than in space. */
+EMCS_INTERNAL bool groups_are_flat(const struct groups *groups);
+
 #endif

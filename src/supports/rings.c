@@ -27,11 +27,11 @@ struct rings_job {
 static ALWAYS_INLINE void strongest_two(const struct rings_job *job, int32_t i, double *coupling,
                                         uint64_t *strongest) {
     const struct flux_matrix *a = job->a;
-    int64_t first = (int64_t)link_make(SUPPORT_SHARE * a->diagonal[i], -1);
+    int64_t first = (int64_t)link_bits(SUPPORT_SHARE * a->diagonal[i], -1);
     int64_t second = first;
     for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
         const int32_t j = job->aggregates->of[a->col[p]];
-        const int64_t link = (int64_t)link_make(coupling[j], j);
+        const int64_t link = (int64_t)link_bits(coupling[j], j);
         coupling[j] = 0;
         const int64_t lower = link < first ? link : first;
         first = link < first ? first : link;
