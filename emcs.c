@@ -724,7 +724,7 @@ _Static_assert(sizeof(struct block) <= BLOCK_HEADER, "the header fits");
 
 /* An arena packs small arrays once it has a few blocks, and all once it has many. It then grows by
  * one part in so many: more parts waste less, and take more blocks. */
-enum { FEW_BLOCKS = 12, MANY_BLOCKS = 64, SMALL_ARRAY_BYTES = 4096, PACKED_GROWTH_PARTS = 8 };
+enum { FEW_BLOCKS = 12, MANY_BLOCKS = 512, SMALL_ARRAY_BYTES = 4096, PACKED_GROWTH_PARTS = 8 };
 
 EMCS_INTERNAL bool heap_open(struct heap *heap, const emcs_allocator *allocator) {
     memset(heap, 0, sizeof *heap);
@@ -1606,7 +1606,7 @@ EMCS_INTERNAL bool sets_from_graph(struct arena *keep, const struct csr *a, cons
 
 /* Each piece gets room by a sample of its rows, plus a margin. If that is too little anywhere, all
  * are built again with exact room. The stride is prime, so that it does not lock onto a grid. */
-enum { ASSEMBLY_PIECE = 1024, SAMPLE_STRIDE = 29, MARGIN_PERCENT = 30, LEAST_SAMPLES = 8 };
+enum { ASSEMBLY_PIECE = 1024, SAMPLE_STRIDE = 29, MARGIN_PERCENT = 20, LEAST_SAMPLES = 8 };
 
 struct assembly_job {
     row_builder builder;
@@ -1763,8 +1763,8 @@ EMCS_INTERNAL bool lower_mirror(struct arena *keep, bool keeps_sums, struct flux
     }
     a->couplings = offsets_from_lengths(a->rows, ptr + 1);
     (void)csr_fits(keep->env, flux_entries(a));
-    int32_t *col = a->col = NEW(keep, int32_t, a->couplings);
     double *val = a->val = NEW(keep, double, a->couplings);
+    int32_t *col = a->col = NEW(keep, int32_t, a->couplings);
     if (failed(keep->env)) {
         return false;
     }
@@ -1808,15 +1808,15 @@ EMCS_INTERNAL bool flux_assemble(struct arena *keep, int32_t rows, row_builder b
 
 /* A short weight is a multiple of 1 / SHORT_ONE from 0 to 1, so that those of a row add up exactly.
  * A basis that has them has the same width, SHORT_WIDTH, in every slice. */
-enum { SHORT_ONE = 1 << 15, SHORT_WIDTH = 3 };
+enum { SHORT_ONE = 128, SHORT_WIDTH = 3 };
 
 struct basis {
     int32_t rows, cols;
     int32_t
         *start; /* of each slice, and the end of the last, in vectors; NULL with short weights */
     int32_t *col;
-    double *weight;         /* or else */
-    uint16_t *short_weight; /* these */
+    double *weight;        /* or else */
+    uint8_t *short_weight; /* these */
 
     /* From basis_finish. Runs of rows, such that those of one colour share no column. */
     struct colouring colouring;
@@ -1849,6 +1849,21 @@ static ALWAYS_INLINE double basis_unit(bool is_short) {
     return is_short ? 1.0 / SHORT_ONE : 1;
 }
 
+/* Function j at row i. */
+static ALWAYS_INLINE double basis_value(const struct basis *phi, bool is_short, int32_t i,
+                                        int32_t j) {
+    ptrdiff_t at = basis_first(phi, is_short, i);
+    int32_t units = 0;
+    for (int32_t k = basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
+        if (is_short) {
+            units += (phi->col[at] == j) * phi->short_weight[at];
+        } else if (phi->col[at] == j) {
+            return phi->weight[at];
+        }
+    }
+    return basis_unit(is_short) * units;
+}
+
 /* Room for a basis with short weights. The caller fills in the rows, and calls basis_finish. */
 EMCS_INTERNAL bool basis_create_short(struct arena *keep, int32_t rows, int32_t cols,
                                       struct basis *out);
@@ -1859,7 +1874,7 @@ EMCS_INTERNAL bool basis_from_functions(struct arena *keep, const struct csr *fu
                                         struct basis *out);
 
 /* The other way: lists the nonzero values of function j, in no order, in row j of `out`, which has
- * room for them. */
+ * room for them. Without `val` it gets only their rows. */
 EMCS_INTERNAL void basis_list(struct env *env, const struct basis *phi, const struct csr *out);
 
 /* coarse = Phi^T fine, and fine += Phi coarse, for `width` interleaved vectors. */
@@ -1898,7 +1913,7 @@ EMCS_INTERNAL void basis_prolong(struct env *env, const struct basis *phi, int32
 #define p_load KERNEL(p_load)
 #define p_load_floats KERNEL(p_load_floats)
 #define p_load_halves KERNEL(p_load_halves)
-#define p_load_shorts KERNEL(p_load_shorts)
+#define p_load_bytes KERNEL(p_load_bytes)
 #define p_store KERNEL(p_store)
 #define p_splat KERNEL(p_splat)
 #define p_add KERNEL(p_add)
@@ -1914,7 +1929,7 @@ EMCS_INTERNAL void basis_prolong(struct env *env, const struct basis *phi, int32
 #define v_load KERNEL(v_load)
 #define v_load_floats KERNEL(v_load_floats)
 #define v_load_halves KERNEL(v_load_halves)
-#define v_load_shorts KERNEL(v_load_shorts)
+#define v_load_bytes KERNEL(v_load_bytes)
 #define v_store KERNEL(v_store)
 #define v_splat KERNEL(v_splat)
 #define v_add KERNEL(v_add)
@@ -1986,7 +2001,7 @@ WRAPPER part p_load_floats(const float *x) {
     return *x;
 }
 
-WRAPPER part p_load_shorts(const uint16_t *x) {
+WRAPPER part p_load_bytes(const uint8_t *x) {
     return *x;
 }
 
@@ -2055,7 +2070,7 @@ WRAPPER part p_load_floats(const float *x) {
     return vcvt_f64_f32(vld1_f32(x));
 }
 
-WRAPPER part p_load_shorts(const uint16_t *x) {
+WRAPPER part p_load_bytes(const uint8_t *x) {
     return vcombine_f64(vdup_n_f64(x[0]), vdup_n_f64(x[1]));
 }
 
@@ -2125,7 +2140,7 @@ WRAPPER part p_load_floats(const float *x) {
     return _mm_cvtps_pd(_mm_castsi128_ps(_mm_loadl_epi64((const void *)x)));
 }
 
-WRAPPER part p_load_shorts(const uint16_t *x) {
+WRAPPER part p_load_bytes(const uint8_t *x) {
     return _mm_set_pd(x[1], x[0]);
 }
 
@@ -2195,8 +2210,10 @@ WRAPPER part p_load_floats(const float *x) {
     return _mm256_cvtps_pd(_mm_loadu_ps(x));
 }
 
-WRAPPER part p_load_shorts(const uint16_t *x) {
-    return _mm256_cvtepi32_pd(_mm_cvtepu16_epi32(_mm_loadl_epi64((const void *)x)));
+WRAPPER part p_load_bytes(const uint8_t *x) {
+    int32_t four;
+    memcpy(&four, x, sizeof four);
+    return _mm256_cvtepi32_pd(_mm_cvtepu8_epi32(_mm_cvtsi32_si128(four)));
 }
 
 WRAPPER part p_load_halves(const uint32_t *x) {
@@ -2264,8 +2281,8 @@ WRAPPER part p_load_floats(const float *x) {
     return _mm512_cvtps_pd(_mm256_loadu_ps(x));
 }
 
-WRAPPER part p_load_shorts(const uint16_t *x) {
-    return _mm512_cvtepi32_pd(_mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)x)));
+WRAPPER part p_load_bytes(const uint8_t *x) {
+    return _mm512_cvtepi32_pd(_mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)x)));
 }
 
 WRAPPER part p_load_halves(const uint32_t *x) {
@@ -2400,11 +2417,11 @@ WRAPPER vec v_load_floats(const float *x) {
     return r;
 }
 
-WRAPPER vec v_load_shorts(const uint16_t *x) {
+WRAPPER vec v_load_bytes(const uint8_t *x) {
     vec r;
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_shorts(x + k * PART_LANES);
+        r.p[k] = p_load_bytes(x + k * PART_LANES);
     }
     return r;
 }
@@ -2561,11 +2578,11 @@ WRAPPER vec v_load_floats(const float *x) {
     return r;
 }
 
-WRAPPER vec v_load_shorts(const uint16_t *x) {
+WRAPPER vec v_load_bytes(const uint8_t *x) {
     vec r;
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_shorts(x + k * PART_LANES);
+        r.p[k] = p_load_bytes(x + k * PART_LANES);
     }
     return r;
 }
@@ -2723,11 +2740,11 @@ WRAPPER vec v_load_floats(const float *x) {
     return r;
 }
 
-WRAPPER vec v_load_shorts(const uint16_t *x) {
+WRAPPER vec v_load_bytes(const uint8_t *x) {
     vec r;
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_shorts(x + k * PART_LANES);
+        r.p[k] = p_load_bytes(x + k * PART_LANES);
     }
     return r;
 }
@@ -2885,11 +2902,11 @@ WRAPPER vec v_load_floats(const float *x) {
     return r;
 }
 
-WRAPPER vec v_load_shorts(const uint16_t *x) {
+WRAPPER vec v_load_bytes(const uint8_t *x) {
     vec r;
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_shorts(x + k * PART_LANES);
+        r.p[k] = p_load_bytes(x + k * PART_LANES);
     }
     return r;
 }
@@ -3044,11 +3061,11 @@ WRAPPER vec v_load_floats(const float *x) {
     return r;
 }
 
-WRAPPER vec v_load_shorts(const uint16_t *x) {
+WRAPPER vec v_load_bytes(const uint8_t *x) {
     vec r;
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_shorts(x + k * PART_LANES);
+        r.p[k] = p_load_bytes(x + k * PART_LANES);
     }
     return r;
 }
@@ -3116,7 +3133,7 @@ WRAPPER vec KERNEL(basis_weights)(const struct basis *phi, bool is_short, ptrdif
     prefetch_past(phi->col + at, STREAM_AHEAD);
     if (is_short) {
         prefetch_past(phi->short_weight + at, STREAM_AHEAD);
-        return v_load_shorts(phi->short_weight + at);
+        return v_load_bytes(phi->short_weight + at);
     }
     prefetch_past(phi->weight + at, STREAM_AHEAD);
     return v_load(phi->weight + at);
@@ -3197,7 +3214,7 @@ WRAPPER vec KERNEL(basis_weights)(const struct basis *phi, bool is_short, ptrdif
     prefetch_past(phi->col + at, STREAM_AHEAD);
     if (is_short) {
         prefetch_past(phi->short_weight + at, STREAM_AHEAD);
-        return v_load_shorts(phi->short_weight + at);
+        return v_load_bytes(phi->short_weight + at);
     }
     prefetch_past(phi->weight + at, STREAM_AHEAD);
     return v_load(phi->weight + at);
@@ -3279,7 +3296,7 @@ WRAPPER vec KERNEL(basis_weights)(const struct basis *phi, bool is_short, ptrdif
     prefetch_past(phi->col + at, STREAM_AHEAD);
     if (is_short) {
         prefetch_past(phi->short_weight + at, STREAM_AHEAD);
-        return v_load_shorts(phi->short_weight + at);
+        return v_load_bytes(phi->short_weight + at);
     }
     prefetch_past(phi->weight + at, STREAM_AHEAD);
     return v_load(phi->weight + at);
@@ -3361,7 +3378,7 @@ WRAPPER vec KERNEL(basis_weights)(const struct basis *phi, bool is_short, ptrdif
     prefetch_past(phi->col + at, STREAM_AHEAD);
     if (is_short) {
         prefetch_past(phi->short_weight + at, STREAM_AHEAD);
-        return v_load_shorts(phi->short_weight + at);
+        return v_load_bytes(phi->short_weight + at);
     }
     prefetch_past(phi->weight + at, STREAM_AHEAD);
     return v_load(phi->weight + at);
@@ -3440,7 +3457,7 @@ WRAPPER vec KERNEL(basis_weights)(const struct basis *phi, bool is_short, ptrdif
     prefetch_past(phi->col + at, STREAM_AHEAD);
     if (is_short) {
         prefetch_past(phi->short_weight + at, STREAM_AHEAD);
-        return v_load_shorts(phi->short_weight + at);
+        return v_load_bytes(phi->short_weight + at);
     }
     prefetch_past(phi->weight + at, STREAM_AHEAD);
     return v_load(phi->weight + at);
@@ -3520,7 +3537,7 @@ EMCS_INTERNAL bool basis_create_short(struct arena *keep, int32_t rows, int32_t 
     *out = (struct basis){.rows = rows, .cols = cols};
     (void)csr_fits(keep->env, size);
     out->col = NEW(keep, int32_t, size);
-    out->short_weight = NEW(keep, uint16_t, size);
+    out->short_weight = NEW(keep, uint8_t, size);
     return !failed(keep->env);
 }
 
@@ -3624,16 +3641,21 @@ static ALWAYS_INLINE void list_rows(const struct list_job *job, bool is_short, b
     const struct basis phi = *job->phi;
     const struct csr out = job->out;
     const struct span rows = piece_span(chunk, phi.chunk_rows, phi.rows);
+    int32_t unused = 0;
     for (int32_t i = rows.begin; i < rows.end; i++) {
         ptrdiff_t at = basis_first(&phi, is_short, i);
         for (int32_t k = basis_width(&phi, is_short, i); k > 0; k--, at += LANES) {
-            const double weight = basis_weight(&phi, is_short, at);
+            const bool listed = is_short ? phi.short_weight[at] != 0 : phi.weight[at] != 0;
             int32_t *next = &out.ptr[phi.col[at] + 1];
-            if (fills && weight != 0) {
-                out.col[*next] = i;
-                out.val[*next] = basis_unit(is_short) * weight;
+            if (fills) {
+                int32_t *const places[2] = {&unused,
+                                            out.col + *next}; /* a branch would be mispredicted */
+                *places[listed] = i;
             }
-            *next += weight != 0;
+            if (fills && out.val != NULL && listed) {
+                out.val[*next] = basis_unit(is_short) * basis_weight(&phi, is_short, at);
+            }
+            *next += listed;
         }
     }
 }
@@ -4695,7 +4717,8 @@ struct pcg {
     int32_t rows, width;
     struct linear_operator matrix, preconditioner;
 
-    double *x, *r;         /* the caller sets both before pcg_start, with r = b - A x */
+    double *x,
+        *r; /* the caller sets both before pcg_start, with r = b - A x; the array x is its own */
     double x_scale[LANES]; /* x takes each step times this, which is 1 at first */
     double *p, *z;         /* z also holds A p */
     double *partial;
@@ -4713,7 +4736,10 @@ struct pcg {
     bool lanczos_open; /* a restart closes it */
 };
 
-/* Takes the vectors. The caller then sets the two operators. */
+/* r, p and z */
+enum { PCG_VECTORS = 3 };
+
+/* Takes those vectors. The caller then sets the two operators. */
 EMCS_INTERNAL bool pcg_create(struct arena *keep, int32_t rows, int32_t width, struct pcg *pcg);
 
 /* Begins from x and r, with the counts at zero. */
@@ -4769,7 +4795,7 @@ EMCS_INTERNAL bool pcg_create(struct arena *keep, int32_t rows, int32_t width, s
         pcg->x_scale[k] = 1;
     }
     const int64_t size = (int64_t)rows * width;
-    pcg->x = NEW(keep, double, size);
+
     pcg->r = NEW(keep, double, size);
     pcg->p = NEW(keep, double, size);
     pcg->z = NEW(keep, double, size);
@@ -10149,16 +10175,22 @@ static ALWAYS_INLINE ptrdiff_t link_col(const double *link) {
  * more. */
 enum { SLOTS_AT_ONCE = 16 };
 
-struct slices {
-    int32_t count;
+/* Each chunk has arrays of its own, small enough for the holes that the set-up leaves. */
+struct chunk {
+    int32_t first, count; /* its slices, which are numbered in the order of the sweep */
     struct slice *slice;
-    struct span *links_of; /* each slice */
+    int32_t *first_link; /* of each slice, and the end of the last */
     double *link;
     uint8_t *link_slot; /* the row at the later end */
+};
+
+enum { WIDE_WORK_ROWS = 2 * SLOTS };
+
+struct slices {
     struct colouring colouring;
-    struct span *chunk;  /* the slices of each */
-    int32_t *first_link; /* of each chunk */
-    double *partial;     /* LANES sums for each chunk */
+    struct chunk *chunk;
+    double *partial;   /* LANES sums for each chunk */
+    double *wide_work; /* for LANES vectors, the caller gives each worker WIDE_WORK_ROWS of them */
 };
 
 /* Finds all that depends on the pattern alone. `blocks` lists each row of `a` once, in sets of at
@@ -10245,7 +10277,7 @@ WRAPPER void KERNEL(link_follow)(const double *link, const uint8_t *slot, bool p
 
 /* Neighbouring links mostly add to the same row, and would wait for each other. So they are taken
  * from four runs in turn. */
-WRAPPER void KERNEL(links_follow)(const struct slices *a, struct span links, bool pulls,
+WRAPPER void KERNEL(links_follow)(const struct chunk *a, struct span links, bool pulls,
                                   int32_t step, int32_t width, double *y, double *earlier) {
     enum { RUN = 8, TILE = 4 * RUN };
     const double *link = a->link + links.begin;
@@ -10281,10 +10313,12 @@ WRAPPER vec KERNEL(slots_excess)(const struct slice *slice, int32_t width, int32
 }
 
 /* The turn of slice s. y and `kept` are scratch for its slots. Adds b . x to *dot. */
-WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sweep, int32_t width,
+WRAPPER void KERNEL(slice_turn)(const struct chunk *a, int32_t s, enum sweep sweep, int32_t width,
                                 struct sweep_vectors v, double *y, double *kept, vec *dot) {
     const struct slice *slice = &a->slice[s];
-    const struct span links = sweep == SWEEP_ADD ? (struct span){0, 0} : a->links_of[s];
+    const struct span links = sweep == SWEEP_ADD
+                                  ? (struct span){0, 0}
+                                  : (struct span){a->first_link[s], a->first_link[s + 1]};
     const ptrdiff_t stride = width;
     const int32_t step = sweep == SWEEP_UP ? -1 : 1;
     const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
@@ -10335,30 +10369,33 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     KERNEL(links_follow)(a, links, false, step, width, y, v.pushed);
 }
 
-WRAPPER void KERNEL(chunk_turns)(const struct slices *a, int32_t chunk, enum sweep sweep,
-                                 int32_t width, struct sweep_vectors v, double *y) {
-    const struct span span = a->chunk[chunk];
+WRAPPER void KERNEL(chunk_turns)(const struct chunk *a, enum sweep sweep, int32_t width,
+                                 struct sweep_vectors v, double *y, double *sums) {
     vec dot = v_zero();
-    for (int32_t turn = 0; turn < span.end - span.begin; turn++) {
-        const int32_t s = sweep == SWEEP_UP ? span.end - 1 - turn : span.begin + turn;
+    for (int32_t turn = 0; turn < a->count; turn++) {
+        const int32_t s = sweep == SWEEP_UP ? a->count - 1 - turn : turn;
         KERNEL(slice_turn)(a, s, sweep, width, v, y, y + SLOTS * width, &dot);
     }
-    v_store(a->partial + chunk * LANES, dot);
+    v_store(sums, dot);
 }
 
-static TARGET void KERNEL(chunk_sweep)(const struct slices *slices, int32_t chunk, enum sweep sweep,
-                                       const struct sweep_vectors *v) {
-    const struct slices a = *slices;
-    _Alignas(CACHE_LINE) double y[2 * SLOTS * LANES];
-    if (v->width > 1) {
-        KERNEL(chunk_turns)(&a, chunk, sweep, LANES, *v, y);
-    } else if (sweep == SWEEP_DOWN) {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_DOWN, 1, *v, y);
+static TARGET void KERNEL(chunk_sweep)(struct chunk a, enum sweep sweep,
+                                       const struct sweep_vectors *v, double *sums) {
+    _Alignas(CACHE_LINE) double y[2 * SLOTS];
+    if (sweep == SWEEP_DOWN) {
+        KERNEL(chunk_turns)(&a, SWEEP_DOWN, 1, *v, y, sums);
     } else if (sweep == SWEEP_UP) {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_UP, 1, *v, y);
+        KERNEL(chunk_turns)(&a, SWEEP_UP, 1, *v, y, sums);
     } else {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_ADD, 1, *v, y);
+        KERNEL(chunk_turns)(&a, SWEEP_ADD, 1, *v, y, sums);
     }
+}
+
+/* `y` is scratch for 2 SLOTS entries, which would be much for the stack. */
+static TARGET void KERNEL(chunk_sweep_wide)(struct chunk a, enum sweep sweep,
+                                            const struct sweep_vectors *v, double *y,
+                                            double *sums) {
+    KERNEL(chunk_turns)(&a, sweep, LANES, *v, y, sums);
 }
 
 /* Sets the excess of the rows of M = L D L^T, as the slice holds it, over `row_sum`. */
@@ -10473,7 +10510,7 @@ WRAPPER void KERNEL(link_follow)(const double *link, const uint8_t *slot, bool p
 
 /* Neighbouring links mostly add to the same row, and would wait for each other. So they are taken
  * from four runs in turn. */
-WRAPPER void KERNEL(links_follow)(const struct slices *a, struct span links, bool pulls,
+WRAPPER void KERNEL(links_follow)(const struct chunk *a, struct span links, bool pulls,
                                   int32_t step, int32_t width, double *y, double *earlier) {
     enum { RUN = 8, TILE = 4 * RUN };
     const double *link = a->link + links.begin;
@@ -10509,10 +10546,12 @@ WRAPPER vec KERNEL(slots_excess)(const struct slice *slice, int32_t width, int32
 }
 
 /* The turn of slice s. y and `kept` are scratch for its slots. Adds b . x to *dot. */
-WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sweep, int32_t width,
+WRAPPER void KERNEL(slice_turn)(const struct chunk *a, int32_t s, enum sweep sweep, int32_t width,
                                 struct sweep_vectors v, double *y, double *kept, vec *dot) {
     const struct slice *slice = &a->slice[s];
-    const struct span links = sweep == SWEEP_ADD ? (struct span){0, 0} : a->links_of[s];
+    const struct span links = sweep == SWEEP_ADD
+                                  ? (struct span){0, 0}
+                                  : (struct span){a->first_link[s], a->first_link[s + 1]};
     const ptrdiff_t stride = width;
     const int32_t step = sweep == SWEEP_UP ? -1 : 1;
     const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
@@ -10563,30 +10602,33 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     KERNEL(links_follow)(a, links, false, step, width, y, v.pushed);
 }
 
-WRAPPER void KERNEL(chunk_turns)(const struct slices *a, int32_t chunk, enum sweep sweep,
-                                 int32_t width, struct sweep_vectors v, double *y) {
-    const struct span span = a->chunk[chunk];
+WRAPPER void KERNEL(chunk_turns)(const struct chunk *a, enum sweep sweep, int32_t width,
+                                 struct sweep_vectors v, double *y, double *sums) {
     vec dot = v_zero();
-    for (int32_t turn = 0; turn < span.end - span.begin; turn++) {
-        const int32_t s = sweep == SWEEP_UP ? span.end - 1 - turn : span.begin + turn;
+    for (int32_t turn = 0; turn < a->count; turn++) {
+        const int32_t s = sweep == SWEEP_UP ? a->count - 1 - turn : turn;
         KERNEL(slice_turn)(a, s, sweep, width, v, y, y + SLOTS * width, &dot);
     }
-    v_store(a->partial + chunk * LANES, dot);
+    v_store(sums, dot);
 }
 
-static TARGET void KERNEL(chunk_sweep)(const struct slices *slices, int32_t chunk, enum sweep sweep,
-                                       const struct sweep_vectors *v) {
-    const struct slices a = *slices;
-    _Alignas(CACHE_LINE) double y[2 * SLOTS * LANES];
-    if (v->width > 1) {
-        KERNEL(chunk_turns)(&a, chunk, sweep, LANES, *v, y);
-    } else if (sweep == SWEEP_DOWN) {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_DOWN, 1, *v, y);
+static TARGET void KERNEL(chunk_sweep)(struct chunk a, enum sweep sweep,
+                                       const struct sweep_vectors *v, double *sums) {
+    _Alignas(CACHE_LINE) double y[2 * SLOTS];
+    if (sweep == SWEEP_DOWN) {
+        KERNEL(chunk_turns)(&a, SWEEP_DOWN, 1, *v, y, sums);
     } else if (sweep == SWEEP_UP) {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_UP, 1, *v, y);
+        KERNEL(chunk_turns)(&a, SWEEP_UP, 1, *v, y, sums);
     } else {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_ADD, 1, *v, y);
+        KERNEL(chunk_turns)(&a, SWEEP_ADD, 1, *v, y, sums);
     }
+}
+
+/* `y` is scratch for 2 SLOTS entries, which would be much for the stack. */
+static TARGET void KERNEL(chunk_sweep_wide)(struct chunk a, enum sweep sweep,
+                                            const struct sweep_vectors *v, double *y,
+                                            double *sums) {
+    KERNEL(chunk_turns)(&a, sweep, LANES, *v, y, sums);
 }
 
 /* Sets the excess of the rows of M = L D L^T, as the slice holds it, over `row_sum`. */
@@ -10702,7 +10744,7 @@ WRAPPER void KERNEL(link_follow)(const double *link, const uint8_t *slot, bool p
 
 /* Neighbouring links mostly add to the same row, and would wait for each other. So they are taken
  * from four runs in turn. */
-WRAPPER void KERNEL(links_follow)(const struct slices *a, struct span links, bool pulls,
+WRAPPER void KERNEL(links_follow)(const struct chunk *a, struct span links, bool pulls,
                                   int32_t step, int32_t width, double *y, double *earlier) {
     enum { RUN = 8, TILE = 4 * RUN };
     const double *link = a->link + links.begin;
@@ -10738,10 +10780,12 @@ WRAPPER vec KERNEL(slots_excess)(const struct slice *slice, int32_t width, int32
 }
 
 /* The turn of slice s. y and `kept` are scratch for its slots. Adds b . x to *dot. */
-WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sweep, int32_t width,
+WRAPPER void KERNEL(slice_turn)(const struct chunk *a, int32_t s, enum sweep sweep, int32_t width,
                                 struct sweep_vectors v, double *y, double *kept, vec *dot) {
     const struct slice *slice = &a->slice[s];
-    const struct span links = sweep == SWEEP_ADD ? (struct span){0, 0} : a->links_of[s];
+    const struct span links = sweep == SWEEP_ADD
+                                  ? (struct span){0, 0}
+                                  : (struct span){a->first_link[s], a->first_link[s + 1]};
     const ptrdiff_t stride = width;
     const int32_t step = sweep == SWEEP_UP ? -1 : 1;
     const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
@@ -10792,30 +10836,33 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     KERNEL(links_follow)(a, links, false, step, width, y, v.pushed);
 }
 
-WRAPPER void KERNEL(chunk_turns)(const struct slices *a, int32_t chunk, enum sweep sweep,
-                                 int32_t width, struct sweep_vectors v, double *y) {
-    const struct span span = a->chunk[chunk];
+WRAPPER void KERNEL(chunk_turns)(const struct chunk *a, enum sweep sweep, int32_t width,
+                                 struct sweep_vectors v, double *y, double *sums) {
     vec dot = v_zero();
-    for (int32_t turn = 0; turn < span.end - span.begin; turn++) {
-        const int32_t s = sweep == SWEEP_UP ? span.end - 1 - turn : span.begin + turn;
+    for (int32_t turn = 0; turn < a->count; turn++) {
+        const int32_t s = sweep == SWEEP_UP ? a->count - 1 - turn : turn;
         KERNEL(slice_turn)(a, s, sweep, width, v, y, y + SLOTS * width, &dot);
     }
-    v_store(a->partial + chunk * LANES, dot);
+    v_store(sums, dot);
 }
 
-static TARGET void KERNEL(chunk_sweep)(const struct slices *slices, int32_t chunk, enum sweep sweep,
-                                       const struct sweep_vectors *v) {
-    const struct slices a = *slices;
-    _Alignas(CACHE_LINE) double y[2 * SLOTS * LANES];
-    if (v->width > 1) {
-        KERNEL(chunk_turns)(&a, chunk, sweep, LANES, *v, y);
-    } else if (sweep == SWEEP_DOWN) {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_DOWN, 1, *v, y);
+static TARGET void KERNEL(chunk_sweep)(struct chunk a, enum sweep sweep,
+                                       const struct sweep_vectors *v, double *sums) {
+    _Alignas(CACHE_LINE) double y[2 * SLOTS];
+    if (sweep == SWEEP_DOWN) {
+        KERNEL(chunk_turns)(&a, SWEEP_DOWN, 1, *v, y, sums);
     } else if (sweep == SWEEP_UP) {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_UP, 1, *v, y);
+        KERNEL(chunk_turns)(&a, SWEEP_UP, 1, *v, y, sums);
     } else {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_ADD, 1, *v, y);
+        KERNEL(chunk_turns)(&a, SWEEP_ADD, 1, *v, y, sums);
     }
+}
+
+/* `y` is scratch for 2 SLOTS entries, which would be much for the stack. */
+static TARGET void KERNEL(chunk_sweep_wide)(struct chunk a, enum sweep sweep,
+                                            const struct sweep_vectors *v, double *y,
+                                            double *sums) {
+    KERNEL(chunk_turns)(&a, sweep, LANES, *v, y, sums);
 }
 
 /* Sets the excess of the rows of M = L D L^T, as the slice holds it, over `row_sum`. */
@@ -10931,7 +10978,7 @@ WRAPPER void KERNEL(link_follow)(const double *link, const uint8_t *slot, bool p
 
 /* Neighbouring links mostly add to the same row, and would wait for each other. So they are taken
  * from four runs in turn. */
-WRAPPER void KERNEL(links_follow)(const struct slices *a, struct span links, bool pulls,
+WRAPPER void KERNEL(links_follow)(const struct chunk *a, struct span links, bool pulls,
                                   int32_t step, int32_t width, double *y, double *earlier) {
     enum { RUN = 8, TILE = 4 * RUN };
     const double *link = a->link + links.begin;
@@ -10967,10 +11014,12 @@ WRAPPER vec KERNEL(slots_excess)(const struct slice *slice, int32_t width, int32
 }
 
 /* The turn of slice s. y and `kept` are scratch for its slots. Adds b . x to *dot. */
-WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sweep, int32_t width,
+WRAPPER void KERNEL(slice_turn)(const struct chunk *a, int32_t s, enum sweep sweep, int32_t width,
                                 struct sweep_vectors v, double *y, double *kept, vec *dot) {
     const struct slice *slice = &a->slice[s];
-    const struct span links = sweep == SWEEP_ADD ? (struct span){0, 0} : a->links_of[s];
+    const struct span links = sweep == SWEEP_ADD
+                                  ? (struct span){0, 0}
+                                  : (struct span){a->first_link[s], a->first_link[s + 1]};
     const ptrdiff_t stride = width;
     const int32_t step = sweep == SWEEP_UP ? -1 : 1;
     const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
@@ -11021,30 +11070,33 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     KERNEL(links_follow)(a, links, false, step, width, y, v.pushed);
 }
 
-WRAPPER void KERNEL(chunk_turns)(const struct slices *a, int32_t chunk, enum sweep sweep,
-                                 int32_t width, struct sweep_vectors v, double *y) {
-    const struct span span = a->chunk[chunk];
+WRAPPER void KERNEL(chunk_turns)(const struct chunk *a, enum sweep sweep, int32_t width,
+                                 struct sweep_vectors v, double *y, double *sums) {
     vec dot = v_zero();
-    for (int32_t turn = 0; turn < span.end - span.begin; turn++) {
-        const int32_t s = sweep == SWEEP_UP ? span.end - 1 - turn : span.begin + turn;
+    for (int32_t turn = 0; turn < a->count; turn++) {
+        const int32_t s = sweep == SWEEP_UP ? a->count - 1 - turn : turn;
         KERNEL(slice_turn)(a, s, sweep, width, v, y, y + SLOTS * width, &dot);
     }
-    v_store(a->partial + chunk * LANES, dot);
+    v_store(sums, dot);
 }
 
-static TARGET void KERNEL(chunk_sweep)(const struct slices *slices, int32_t chunk, enum sweep sweep,
-                                       const struct sweep_vectors *v) {
-    const struct slices a = *slices;
-    _Alignas(CACHE_LINE) double y[2 * SLOTS * LANES];
-    if (v->width > 1) {
-        KERNEL(chunk_turns)(&a, chunk, sweep, LANES, *v, y);
-    } else if (sweep == SWEEP_DOWN) {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_DOWN, 1, *v, y);
+static TARGET void KERNEL(chunk_sweep)(struct chunk a, enum sweep sweep,
+                                       const struct sweep_vectors *v, double *sums) {
+    _Alignas(CACHE_LINE) double y[2 * SLOTS];
+    if (sweep == SWEEP_DOWN) {
+        KERNEL(chunk_turns)(&a, SWEEP_DOWN, 1, *v, y, sums);
     } else if (sweep == SWEEP_UP) {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_UP, 1, *v, y);
+        KERNEL(chunk_turns)(&a, SWEEP_UP, 1, *v, y, sums);
     } else {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_ADD, 1, *v, y);
+        KERNEL(chunk_turns)(&a, SWEEP_ADD, 1, *v, y, sums);
     }
+}
+
+/* `y` is scratch for 2 SLOTS entries, which would be much for the stack. */
+static TARGET void KERNEL(chunk_sweep_wide)(struct chunk a, enum sweep sweep,
+                                            const struct sweep_vectors *v, double *y,
+                                            double *sums) {
+    KERNEL(chunk_turns)(&a, sweep, LANES, *v, y, sums);
 }
 
 /* Sets the excess of the rows of M = L D L^T, as the slice holds it, over `row_sum`. */
@@ -11157,7 +11209,7 @@ WRAPPER void KERNEL(link_follow)(const double *link, const uint8_t *slot, bool p
 
 /* Neighbouring links mostly add to the same row, and would wait for each other. So they are taken
  * from four runs in turn. */
-WRAPPER void KERNEL(links_follow)(const struct slices *a, struct span links, bool pulls,
+WRAPPER void KERNEL(links_follow)(const struct chunk *a, struct span links, bool pulls,
                                   int32_t step, int32_t width, double *y, double *earlier) {
     enum { RUN = 8, TILE = 4 * RUN };
     const double *link = a->link + links.begin;
@@ -11193,10 +11245,12 @@ WRAPPER vec KERNEL(slots_excess)(const struct slice *slice, int32_t width, int32
 }
 
 /* The turn of slice s. y and `kept` are scratch for its slots. Adds b . x to *dot. */
-WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sweep, int32_t width,
+WRAPPER void KERNEL(slice_turn)(const struct chunk *a, int32_t s, enum sweep sweep, int32_t width,
                                 struct sweep_vectors v, double *y, double *kept, vec *dot) {
     const struct slice *slice = &a->slice[s];
-    const struct span links = sweep == SWEEP_ADD ? (struct span){0, 0} : a->links_of[s];
+    const struct span links = sweep == SWEEP_ADD
+                                  ? (struct span){0, 0}
+                                  : (struct span){a->first_link[s], a->first_link[s + 1]};
     const ptrdiff_t stride = width;
     const int32_t step = sweep == SWEEP_UP ? -1 : 1;
     const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
@@ -11247,30 +11301,33 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     KERNEL(links_follow)(a, links, false, step, width, y, v.pushed);
 }
 
-WRAPPER void KERNEL(chunk_turns)(const struct slices *a, int32_t chunk, enum sweep sweep,
-                                 int32_t width, struct sweep_vectors v, double *y) {
-    const struct span span = a->chunk[chunk];
+WRAPPER void KERNEL(chunk_turns)(const struct chunk *a, enum sweep sweep, int32_t width,
+                                 struct sweep_vectors v, double *y, double *sums) {
     vec dot = v_zero();
-    for (int32_t turn = 0; turn < span.end - span.begin; turn++) {
-        const int32_t s = sweep == SWEEP_UP ? span.end - 1 - turn : span.begin + turn;
+    for (int32_t turn = 0; turn < a->count; turn++) {
+        const int32_t s = sweep == SWEEP_UP ? a->count - 1 - turn : turn;
         KERNEL(slice_turn)(a, s, sweep, width, v, y, y + SLOTS * width, &dot);
     }
-    v_store(a->partial + chunk * LANES, dot);
+    v_store(sums, dot);
 }
 
-static TARGET void KERNEL(chunk_sweep)(const struct slices *slices, int32_t chunk, enum sweep sweep,
-                                       const struct sweep_vectors *v) {
-    const struct slices a = *slices;
-    _Alignas(CACHE_LINE) double y[2 * SLOTS * LANES];
-    if (v->width > 1) {
-        KERNEL(chunk_turns)(&a, chunk, sweep, LANES, *v, y);
-    } else if (sweep == SWEEP_DOWN) {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_DOWN, 1, *v, y);
+static TARGET void KERNEL(chunk_sweep)(struct chunk a, enum sweep sweep,
+                                       const struct sweep_vectors *v, double *sums) {
+    _Alignas(CACHE_LINE) double y[2 * SLOTS];
+    if (sweep == SWEEP_DOWN) {
+        KERNEL(chunk_turns)(&a, SWEEP_DOWN, 1, *v, y, sums);
     } else if (sweep == SWEEP_UP) {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_UP, 1, *v, y);
+        KERNEL(chunk_turns)(&a, SWEEP_UP, 1, *v, y, sums);
     } else {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_ADD, 1, *v, y);
+        KERNEL(chunk_turns)(&a, SWEEP_ADD, 1, *v, y, sums);
     }
+}
+
+/* `y` is scratch for 2 SLOTS entries, which would be much for the stack. */
+static TARGET void KERNEL(chunk_sweep_wide)(struct chunk a, enum sweep sweep,
+                                            const struct sweep_vectors *v, double *y,
+                                            double *sums) {
+    KERNEL(chunk_turns)(&a, sweep, LANES, *v, y, sums);
 }
 
 /* Sets the excess of the rows of M = L D L^T, as the slice holds it, over `row_sum`. */
@@ -11357,33 +11414,36 @@ struct dense_blocks {
     double entry[BLOCK_ROWS][BLOCK_ROWS][LANES];
 };
 
-static void fill_positions(void *context, int32_t chunk, int32_t worker) {
+static void fill_positions(void *context, int32_t c, int32_t worker) {
     (void)worker;
     const struct fill_job *job = context;
-    for (int32_t s = job->slices->chunk[chunk].begin; s < job->slices->chunk[chunk].end; s++) {
-        prefetch_past(job->slices->slice[s].row, 2 * sizeof(struct slice));
+    const struct chunk chunk = job->slices->chunk[c];
+    for (int32_t s = 0; s < chunk.count; s++) {
+        prefetch_past(chunk.slice[s].row, 2 * sizeof(struct slice));
         for (int32_t m = SLOTS - 1; m >= 0; m--) {
-            job->position[job->slices->slice[s].row[m]] = s * SLOTS + m;
+            job->position[chunk.slice[s].row[m]] = (chunk.first + s) * SLOTS + m;
         }
     }
 }
 
 /* Stores the links of the row in slot m of slice s from link `at` on, and returns where they end.
  * Its entries within its block go to `blocks`. */
-static ALWAYS_INLINE ptrdiff_t fill_row(const struct fill_job *job, int32_t s, int32_t m,
-                                        ptrdiff_t at, struct dense_blocks *blocks) {
+static ALWAYS_INLINE ptrdiff_t fill_row(const struct fill_job *job, const struct chunk *chunk,
+                                        int32_t s, int32_t m, ptrdiff_t at,
+                                        struct dense_blocks *blocks) {
     const struct flux_matrix *a = job->a;
-    const int32_t i = job->slices->slice[s].row[m];
+    const int32_t i = chunk->slice[s].row[m];
+    const int32_t origin = (chunk->first + s) * SLOTS;
     const int32_t *position = job->position;
     const int32_t *col = a->col;
     const double *val = a->val;
-    double *link = job->slices->link;
+    double *link = chunk->link;
     double *row = blocks->entry[m / LANES][0];
     const ptrdiff_t first = at;
     double change = 0;
     /* Where a coupling goes cannot be predicted, so it is stored both ways, and kept in one. */
     for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
-        const int32_t offset = position[col[p]] - s * SLOTS;
+        const int32_t offset = position[col[p]] - origin;
         const bool inside = (uint32_t)offset < SLOTS;
         const double made = real_of(link_bits(-val[p], select_int(offset < 0, col[p], i)));
         row[select_int(inside, offset, m)] = val[p];
@@ -11392,7 +11452,7 @@ static ALWAYS_INLINE ptrdiff_t fill_row(const struct fill_job *job, int32_t s, i
         at += offset < 0;
     }
     for (ptrdiff_t done = first; done < at; done += SLOTS_AT_ONCE) {
-        memset(job->slices->link_slot + done, m, SLOTS_AT_ONCE);
+        memset(chunk->link_slot + done, m, SLOTS_AT_ONCE);
     }
     row[m] = a->diagonal[i] + (a->as_flux ? change : 0);
     return at;
@@ -11402,30 +11462,28 @@ static ALWAYS_INLINE bool slot_is_idle(const struct slice *slice, int32_t m) {
     return m > 0 && slice->row[m] == slice->row[0];
 }
 
-static void fill_chunk(void *context, int32_t chunk, int32_t worker) {
+static void fill_chunk(void *context, int32_t c, int32_t worker) {
     (void)worker;
     struct fill_job *job = context;
-    const struct slices *slices = job->slices;
-    const struct span span = slices->chunk[chunk];
-    ptrdiff_t at = slices->first_link[chunk];
-    job->bad_row[chunk] = -1;
-    for (int32_t s = span.begin; s < span.end; s++) {
-        struct slice *slice = &slices->slice[s];
-        const int32_t *soon = slices->slice[min_int(s + 1, span.end - 1)].row;
+    const struct chunk chunk = job->slices->chunk[c];
+    ptrdiff_t at = chunk.first_link[0] = 0;
+    job->bad_row[c] = -1;
+    for (int32_t s = 0; s < chunk.count; s++) {
+        struct slice *slice = &chunk.slice[s];
+        const int32_t *soon = chunk.slice[min_int(s + 1, chunk.count - 1)].row;
         struct dense_blocks blocks = {0};
 
-        slices->links_of[s].begin = (int32_t)at;
         for (int32_t m = 0; m < SLOTS; m++) {
             flux_prefetch_row(job->a, soon[m]);
             if (slot_is_idle(slice, m)) {
                 blocks.entry[m / LANES][m / LANES][m % LANES] = 1;
             } else {
-                at = fill_row(job, s, m, at, &blocks);
+                at = fill_row(job, &chunk, s, m, at, &blocks);
             }
         }
-        slices->links_of[s].end = (int32_t)at;
+        chunk.first_link[s + 1] = (int32_t)at;
         const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks.entry, slice);
-        job->bad_row[chunk] = bad_slot >= 0 ? slice->row[bad_slot] : job->bad_row[chunk];
+        job->bad_row[c] = bad_slot >= 0 ? slice->row[bad_slot] : job->bad_row[c];
         for (int32_t m = 1; m < SLOTS; m++) {
             slice->inverse_pivot[m] *= !slot_is_idle(slice, m);
         }
@@ -11460,10 +11518,17 @@ struct sweep_job {
     struct sweep_vectors vectors;
 };
 
-static void sweep_piece(void *context, int32_t chunk, int32_t worker) {
-    (void)worker;
+static void sweep_piece(void *context, int32_t c, int32_t worker) {
     const struct sweep_job *job = context;
-    DISPATCH(job->simd, chunk_sweep)(job->slices, chunk, job->sweep, &job->vectors);
+    const struct slices *slices = job->slices;
+    double *sums = slices->partial + c * LANES;
+    if (job->vectors.width == 1) {
+        DISPATCH(job->simd, chunk_sweep)(slices->chunk[c], job->sweep, &job->vectors, sums);
+    } else {
+        double *work = slices->wide_work + (ptrdiff_t)worker * WIDE_WORK_ROWS * LANES;
+        DISPATCH(job->simd, chunk_sweep_wide)
+        (slices->chunk[c], job->sweep, &job->vectors, work, sums);
+    }
 }
 
 EMCS_INTERNAL void slices_sweep(struct env *env, const struct slices *slices, enum sweep sweep,
@@ -11587,13 +11652,11 @@ static void arrange_chunk(void *context, int32_t chunk, int32_t worker) {
         }
         count = max_int(count, oldest + age + 1);
     }
-    job->out->chunk[chunk].end = count;
+    job->out->chunk[chunk].count = count;
 }
 
-/* Colours the chunks, numbers their slices colour by colour, and returns the room for the links.
- * Two chunks conflict if they are coupled, or may both push to one row. */
-static int64_t arrange_colours(const struct arrange_job *job) {
-    struct slices *out = job->out;
+/* Two chunks conflict if they are coupled, or may both push to one row. */
+static void arrange_colours(const struct arrange_job *job) {
     uint64_t conflicts[MOST_CHUNKS] = {0};
     for (int32_t c = 0; c < job->chunks; c++) {
         for (int32_t d = 0; d < job->chunks; d++) {
@@ -11601,19 +11664,27 @@ static int64_t arrange_colours(const struct arrange_job *job) {
             conflicts[c] |= (uint64_t)(job->crossings[c * job->chunks + d] > 0) << d;
         }
     }
-    colouring_choose(job->chunks, conflicts, &out->colouring);
-    int64_t links = 0;
+    colouring_choose(job->chunks, conflicts, &job->out->colouring);
+}
+
+/* Numbers the slices colour by colour, and gives each chunk its memory. */
+static void arrange_memory(struct arena *keep, const struct arrange_job *job) {
+    const uint8_t *order = job->out->colouring.order;
+    int64_t slices = 0;
     for (int32_t k = 0; k < job->chunks; k++) {
-        const int32_t c = out->colouring.order[k];
-        out->chunk[c].begin = out->count;
-        out->chunk[c].end = out->count += out->chunk[c].end;
-        out->first_link[c] = (int32_t)(links & INT32_MAX);
-        links += SLOTS_AT_ONCE;
+        struct chunk *chunk = &job->out->chunk[order[k]];
+        int64_t links = SLOTS_AT_ONCE;
         for (int32_t earlier = 0; earlier <= k; earlier++) {
-            links += job->crossings[c * job->chunks + out->colouring.order[earlier]];
+            links += job->crossings[order[k] * job->chunks + order[earlier]];
         }
+        chunk->first = (int32_t)(slices & INT32_MAX);
+        slices += chunk->count;
+        (void)csr_fits(keep->env, slices * SLOTS);
+        chunk->slice = NEW(keep, struct slice, chunk->count);
+        chunk->link = NEW(keep, double, links);
+        chunk->link_slot = NEW(keep, uint8_t, links);
+        chunk->first_link = NEW(keep, int32_t, chunk->count + 1);
     }
-    return links;
 }
 
 static void arrange_rows(void *context, int32_t chunk, int32_t worker) {
@@ -11622,7 +11693,7 @@ static void arrange_rows(void *context, int32_t chunk, int32_t worker) {
     const struct csr *blocks = job->blocks;
     const struct span span = piece_span(chunk, job->blocks_per_chunk, blocks->rows);
     for (int32_t g = span.begin; g < span.end; g++) {
-        int32_t *row = job->out->slice[job->out->chunk[chunk].begin + job->position[g] / SLOTS].row;
+        int32_t *row = job->out->chunk[chunk].slice[job->position[g] / SLOTS].row;
         int32_t slot = job->position[g] % SLOTS;
         for (int32_t idle = 0; slot == 0 && idle < SLOTS; idle++) {
             row[idle] = blocks->col[blocks->ptr[g]];
@@ -11641,8 +11712,7 @@ EMCS_INTERNAL bool slices_arrange(struct arena *keep, const struct flux_matrix *
     job.blocks_per_chunk = piece_count(blocks->rows, chunk_count(flux_entries(a)));
     const int32_t chunks = job.chunks = piece_count(blocks->rows, job.blocks_per_chunk);
     *out = (struct slices){0};
-    out->chunk = NEW(keep, struct span, chunks);
-    out->first_link = NEW(keep, int32_t, chunks);
+    out->chunk = NEW_RECORDS(keep, struct chunk, chunks);
     out->partial = NEW(keep, double, chunks *LANES);
     job.position = NEW(&scratch, int32_t, blocks->rows);
     job.crossings = NEW_ZEROED(&scratch, int32_t, chunks * chunks);
@@ -11652,12 +11722,8 @@ EMCS_INTERNAL bool slices_arrange(struct arena *keep, const struct flux_matrix *
         run_pieces(env, chunks, arrange_label, &job);
         run_pieces(env, chunks, arrange_chunk, &job);
         arena_drop(&scratch, job.block_of);
-        const int64_t links = arrange_colours(&job);
-        (void)(csr_fits(env, links) && csr_fits(env, (int64_t)out->count * SLOTS));
-        out->slice = NEW(keep, struct slice, out->count);
-        out->link = NEW(keep, double, links);
-        out->link_slot = NEW(keep, uint8_t, links);
-        out->links_of = NEW(keep, struct span, out->count);
+        arrange_colours(&job);
+        arrange_memory(keep, &job);
     }
     if (!failed(env)) {
         run_pieces(env, chunks, arrange_rows, &job);
@@ -12228,11 +12294,11 @@ static ALWAYS_INLINE void short_row_store(const struct basis *phi, ptrdiff_t at,
     for (int32_t k = 1; k < SHORT_WIDTH; k++) {
         const int32_t share = short_rounded(weight[k], total);
         phi->col[next] = select_int(share > 0, col[k], col[0]);
-        phi->short_weight[next] = (uint16_t)share;
+        phi->short_weight[next] = (uint8_t)share;
         next += (share > 0) * LANES;
         total -= share;
     }
-    phi->short_weight[at] = (uint16_t)total;
+    phi->short_weight[at] = (uint8_t)total;
 }
 
 #endif
@@ -14339,10 +14405,12 @@ static bool basis_from_multiplier(struct env *env, const struct cover *cover,
     struct arena scratch = arena_open(env);
     struct multiplier_system system;
     struct pcg pcg;
+    double *multiplier = NEW(&scratch, double, cover->natural.rows);
     if (multiplier_create(&scratch, cover, shared, &system) &&
         pcg_create(&scratch, cover->natural.rows, 1, &pcg) &&
         choose_multiplier_preconditioner(&scratch, &system, settings, &pcg.preconditioner)) {
         pcg.matrix = system.matrix;
+        pcg.x = multiplier;
         solve_for_multiplier(cover, settings, &pcg);
         *iterations = pcg.iterations[0];
         schwarz_local_solutions(&system.local, &cover->supports, pcg.x, values);
@@ -16466,7 +16534,10 @@ static int64_t cycle_deal(struct hierarchy *h, struct dealer dealer) {
             deal(&dealer, level->basis.cols, &level->coarser->x);
             level->coarser->b = level->coarse_b;
         }
-        if (dealer.width > 1 && !level->is_factored && !level->smoother.is_sliced) {
+        if (dealer.width > 1 && !level->is_factored && level->smoother.is_sliced) {
+            deal(&dealer, (int64_t)level->smoother.env->workers * WIDE_WORK_ROWS,
+                 &level->smoother.slices.wide_work);
+        } else if (dealer.width > 1 && !level->is_factored) {
             deal(&dealer, schwarz_slab_size(&level->smoother.factors),
                  &level->smoother.factors.slab);
         }
@@ -16506,9 +16577,9 @@ enum { PENDING_TERMS = 128, SUPPORT_ROWS_AHEAD = 24 };
 struct galerkin_job {
     const struct flux_matrix *a;
     const struct basis *phi;
-    struct csr functions; /* Phi^T */
-    double *image;        /* A Phi 1, or NULL */
-    double *function;     /* for each worker, a zero for each fine row */
+    struct csr supports; /* of the functions */
+    double *image;       /* A Phi 1, or NULL */
+    double *function;    /* for each worker, a zero for each fine row */
 };
 
 struct terms {
@@ -16549,9 +16620,9 @@ static double galerkin_row(const void *context, int32_t row, int32_t worker,
                            struct accumulator *sum) {
     const struct galerkin_job *job = context;
     const struct flux_matrix *a = job->a;
-    const struct span support = {job->functions.ptr[row], job->functions.ptr[row + 1]};
-    const int32_t *rows = job->functions.col;
-    const int32_t last = csr_entries(&job->functions) - 1;
+    const struct span support = {job->supports.ptr[row], job->supports.ptr[row + 1]};
+    const int32_t *rows = job->supports.col;
+    const int32_t last = csr_entries(&job->supports) - 1;
     const double unit = basis_unit(basis_is_short(job->phi));
     const double *own_weight = a->as_flux ? a->row_sum : a->diagonal;
     double *function = job->function + (ptrdiff_t)worker * a->rows;
@@ -16560,8 +16631,10 @@ static double galerkin_row(const void *context, int32_t row, int32_t worker,
     double row_sum = 0;
     for (int32_t m = support.begin; m < support.end; m++) {
         flux_prefetch_row(a, rows[min_int(m + SUPPORT_ROWS_AHEAD, last)]);
-        function[rows[m]] = unit * job->functions.val[m];
-        row_sum += job->image == NULL ? 0 : job->functions.val[m] * job->image[rows[m]];
+        const double value = basis_is_short(job->phi) ? basis_value(job->phi, true, rows[m], row)
+                                                      : basis_value(job->phi, false, rows[m], row);
+        function[rows[m]] = unit * value;
+        row_sum += job->image == NULL ? 0 : value * job->image[rows[m]];
     }
     for (int32_t m = support.begin; m < support.end; m++) {
         const int32_t i = rows[m];
@@ -16601,7 +16674,7 @@ static double galerkin_row(const void *context, int32_t row, int32_t worker,
 /* job->image = A Phi 1, by way of job->function. */
 static void galerkin_image(struct arena *scratch, struct galerkin_job *job) {
     struct env *env = scratch->env;
-    job->image = NEW(scratch, double, job->a->rows);
+    job->image = job->function + (ptrdiff_t)env->workers * job->a->rows;
     double *ones = NEW(scratch, double, job->phi->cols);
     if (ones == NULL) {
         return;
@@ -16616,11 +16689,13 @@ static void galerkin_image(struct arena *scratch, struct galerkin_job *job) {
 }
 
 static void galerkin_raise(const struct galerkin_job *job, const struct flux_matrix *coarse) {
-    const struct csr *functions = &job->functions;
-    for (int32_t j = 0; j < functions->rows; j++) {
+    const struct csr *supports = &job->supports;
+    for (int32_t j = 0; j < supports->rows; j++) {
         double size = 0;
-        for (int32_t m = functions->ptr[j]; m < functions->ptr[j + 1]; m++) {
-            size += functions->val[m] * functions->val[m] * job->a->diagonal[functions->col[m]];
+        for (int32_t m = supports->ptr[j]; m < supports->ptr[j + 1]; m++) {
+            const double value =
+                basis_value(job->phi, basis_is_short(job->phi), supports->col[m], j);
+            size += value * value * job->a->diagonal[supports->col[m]];
         }
         const double raise =
             PROJECTION_ROUNDING * size + DEPENDENT_PIVOT * fabs(coarse->diagonal[j]);
@@ -16637,13 +16712,17 @@ EMCS_INTERNAL bool galerkin_product(struct arena *keep, const struct flux_matrix
     struct arena triangle = arena_open(env);
     struct galerkin_job job = {.a = a, .phi = phi};
     const bool keeps_sums = rule.keeps_sums && a->as_flux;
-    job.function = NEW(&scratch, double, (int64_t)env->workers * a->rows);
-    if (keeps_sums) {
+    /* One block, so that it leaves one hole for the product. */
+    const int64_t doubles = (int64_t)(env->workers + keeps_sums) * a->rows;
+    job.function = NEW(&scratch, double, doubles + (phi->entries + phi->cols) / 2 + 1);
+    if (job.function != NULL && keeps_sums) {
         galerkin_image(&scratch, &job);
     }
-    if (csr_create(&scratch, phi->cols, phi->rows, phi->entries, true, &job.functions)) {
+    if (!failed(env)) {
+        int32_t *indices = (void *)(job.function + doubles);
+        job.supports = (struct csr){phi->cols, phi->rows, indices, indices + phi->cols + 1, NULL};
         vector_clear(env, (int64_t)env->workers * a->rows, job.function);
-        basis_list(env, phi, &job.functions);
+        basis_list(env, phi, &job.supports);
         if (lower_assemble(keep, &triangle, phi->cols, galerkin_row, &job, out) && rule.raises) {
             galerkin_raise(&job, out);
         }
@@ -16721,14 +16800,10 @@ static bool level_refuse(struct env *env, const struct level *level, int32_t row
                 row, level->is_factored ? "not positive" : "negative in a small block");
 }
 
-/* The pattern of the finest matrix is fixed, so its plan is kept. That of a coarse one may change.
- */
-static struct arena *level_pattern_memory(struct hierarchy *h, const struct level *level) {
-    return level->number == 0 ? &h->plan_memory : &h->coarse_memory;
-}
-
 static bool level_factor(struct setup *setup, struct level *level) {
-    struct arena *keep = level_pattern_memory(setup->h, level);
+    /* The pattern of the finest matrix is fixed, so its factor stays. That of a coarse one may
+     * change. */
+    struct arena *keep = level->number == 0 ? &setup->h->plan_memory : &setup->h->coarse_memory;
     const struct csr *a = level_entries(setup, level);
     struct pivot_rule rule = {0, setup->settings->method == METHOD_DIRECT ? 0 : ROUNDING_SHIFT};
     int32_t bad_row = -1;
@@ -16758,13 +16833,9 @@ static bool level_make_smoother(struct setup *setup, struct level *level) {
                schwarz_create(level_value_memory(h, level), &family, &level->subdomains,
                               &smoother->factors);
     }
-    if (level->subdomains.col != NULL &&
-        slices_arrange(level_pattern_memory(h, level), &level->matrix, &level->subdomains,
-                       &smoother->slices) &&
-        level->number == 0) {
-        arena_drop(&h->plan_memory, level->subdomains.ptr);
-        arena_drop(&h->plan_memory, level->subdomains.col);
-        level->subdomains.col = NULL;
+    if (level->number > 0) {
+        (void)slices_arrange(&h->coarse_memory, &level->matrix, &level->subdomains,
+                             &smoother->slices);
     }
     int32_t bad_row = -1;
     return !failed(env) && slices_fill(env, &level->matrix, &smoother->slices, &bad_row) &&
@@ -16784,8 +16855,7 @@ static bool level_add_coarser(struct setup *setup, struct level *level) {
     return coarser != NULL;
 }
 
-/* All of a level but its Galerkin product. The finest slices wait for the end, to lie in the memory
- * that the other steps have passed through. */
+/* All of a level but its Galerkin product. The finest slices wait for the end. */
 static bool level_build(struct setup *setup, struct level *level, bool fresh) {
     struct env *env = setup->lasting.env;
     if (!level->is_factored && (!fresh || level_plan(setup, level)) && !level->is_factored &&
@@ -16859,6 +16929,28 @@ static void hierarchy_descend(struct setup *setup, bool fresh) {
     arena_release(&matrix_memory);
 }
 
+/* The finest slices come last, and fill the holes that the other steps have left. Their list of
+ * blocks moves to a stretch that is large enough for the vectors of the solve, and so keeps that
+ * one whole. */
+static bool finest_arrange(struct hierarchy *h) {
+    struct arena stretch = arena_open(h->plan_memory.env);
+    struct level *finest = h->finest;
+    const struct csr listed = finest->subdomains;
+    struct csr blocks = listed;
+    blocks.ptr =
+        arena_take(&stretch, PCG_VECTORS * ((int64_t)listed.cols + CACHE_LINE), sizeof(double));
+    if (blocks.ptr != NULL) {
+        memcpy(blocks.ptr, listed.ptr, ((size_t)listed.rows + 1) * sizeof *listed.ptr);
+        blocks.col = memcpy(blocks.ptr + listed.rows + 1, listed.col,
+                            (size_t)listed.cols * sizeof *listed.col);
+        arena_drop(&h->plan_memory, listed.ptr);
+        arena_drop(&h->plan_memory, listed.col);
+        (void)slices_arrange(&h->plan_memory, &finest->matrix, &blocks, &finest->smoother.slices);
+    }
+    arena_release(&stretch);
+    return !failed(stretch.env);
+}
+
 EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_input *input,
                                    const struct settings *settings) {
     struct env *env = h->plan_memory.env;
@@ -16886,8 +16978,10 @@ EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_i
     }
     arena_release(&setup.graph_memory);
     arena_release(&setup.lasting);
-    return !failed(env) && (!finest->smoother.is_sliced || level_make_smoother(&setup, finest)) &&
-           penalty_find(h, input->has_penalties) && cycle_prepare(h, 1) && summary_write(h, kind);
+    return !failed(env) && penalty_find(h, input->has_penalties) && cycle_prepare(h, 1) &&
+           (!finest->smoother.is_sliced ||
+            ((!fresh || finest_arrange(h)) && level_make_smoother(&setup, finest))) &&
+           summary_write(h, kind);
 }
 
 EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, const struct flux_matrix *a) {
@@ -17005,9 +17099,11 @@ static bool plan_by_sweep(struct setup *setup, struct level *level) {
     struct aggregates aggregates;
     level->basis_words = "energy basis by one sweep";
     level->galerkin.keeps_sums = true;
-    if (aggregates_find(env, &graph, SMALL_AGGREGATES, false, &aggregates) &&
-        csr_select(keep, &aggregates.blocks.members, a->rows, NULL, &level->subdomains) &&
-        aggregates.count > 0 && aggregates.count <= STALLED_SHARE * a->rows &&
+    const bool found =
+        aggregates_find(env, &graph, SMALL_AGGREGATES, false, &aggregates) &&
+        csr_select(keep, &aggregates.blocks.members, a->rows, NULL, &level->subdomains);
+    arena_release(&aggregates.blocks.memory);
+    if (found && aggregates.count > 0 && aggregates.count <= STALLED_SHARE * a->rows &&
         rings_find(keep, a, &aggregates, &level->basis)) {
         (void)sweeps_lower_energy(
             env, a, (struct sweep_rule){.most = 1, .is_root = aggregates.is_root}, &level->basis);
@@ -17429,6 +17525,7 @@ EMCS_INTERNAL void loads_deliver(const struct loads *loads, double *x);
 /* What a solve works in, for one right-hand side or for LANES. */
 struct workspace {
     struct pcg pcg;
+    double *x; /* NULL if the caller's x must serve: see workspace_create */
     struct residual_piece *pieces;
     double *partial; /* of a product */
 };
@@ -19563,6 +19660,7 @@ static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32
                            const double *b, double *x, struct outcome *worst) {
     const ptrdiff_t at = (ptrdiff_t)solver_rows(s) * first;
     struct solve solve = {.s = s, .pcg = &work->pcg, .partial = work->partial};
+    work->pcg.x = work->x != NULL ? work->x : x + at;
     solve.loads = (struct loads){&s->system,
                                  work->pieces,
                                  count,
@@ -19570,11 +19668,18 @@ static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32
                                  b + at,
                                  work->pcg.x,
                                  {1, 1, 1, 1, 1, 1, 1, 1}};
-    solve_begin(&solve, s->settings.use_guess ? x + at : NULL);
+    const double *guess = s->settings.use_guess ? x + at : NULL;
+    const size_t bytes = (size_t)solver_rows(s) * sizeof *x;
+    solve_begin(&solve, guess == work->pcg.x ? memcpy(work->pcg.z, guess, bytes) : guess);
     while (!failed(&s->env) && solve_judge(&solve)) {
         solve_round(&solve);
     }
-    loads_deliver(&solve.loads, x + at);
+    if (work->x == NULL && s->input.user_row != NULL) {
+        solve.loads.x = memcpy(work->pcg.z, x + at, bytes);
+    }
+    if (solve.loads.x != x + at) {
+        loads_deliver(&solve.loads, x + at);
+    }
     if (solve.rounds > 0) {
         s->readings.condition = max_real(s->readings.condition, pcg_condition(&work->pcg));
     }
@@ -19611,6 +19716,9 @@ EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double 
     for (int32_t k = 0; k < count && !failed(env); k++) {
         const size_t at = (size_t)k * (size_t)solver_rows(s);
         worst.index = load_is_valid(s, b + at, x + at) ? 0 : k;
+    }
+    if (b == x && s->narrow.x == NULL) {
+        s->narrow.x = NEW(&s->work_memory, double, solver_rows(s));
     }
     for (int32_t first = 0; first < count && !failed(env) && worst.status != EMCS_STOPPED;) {
         const bool wide = count - first >= LEAST_TOGETHER && wide_is_ready(s);
@@ -19650,6 +19758,10 @@ EMCS_INTERNAL bool values_fit_in_place(const struct input_matrix *matrix, const 
 EMCS_INTERNAL void values_store(const struct input_matrix *matrix, const double *val);
 
 #endif
+
+/* One solution can grow in the caller's own x, unless that is b. Up to this many rows a build takes
+ * a vector for it all the same, so that no solve needs to allocate. */
+enum { OWN_SOLUTION_ROWS = 250000 };
 
 EMCS_INTERNAL void solver_start(emcs *s) {
     const struct arena empty = arena_open(&s->env);
@@ -19795,9 +19907,12 @@ EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *ou
     struct arena memory = arena_open(&s->env);
     const int32_t pieces = piece_count(solver_rows(s), ROWS_PER_PIECE);
     struct workspace work;
-    /* x has the fixed rows too, after those that CG works on. */
+    /* z also serves to reorder x, which has the fixed rows after those that CG works on. */
     (void)pcg_create(&memory, solver_rows(s), width, &work.pcg);
     work.pcg.rows = s->system.matrix.rows;
+    work.x = width > 1 || solver_rows(s) <= OWN_SOLUTION_ROWS
+                 ? NEW(&memory, double, (int64_t)solver_rows(s) * width)
+                 : NULL;
     work.pieces = NEW(&memory, struct residual_piece, pieces * width);
     work.partial = NEW(&memory, double, pieces *LANES);
     if (failed(&s->env)) {

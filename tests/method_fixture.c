@@ -139,6 +139,7 @@ struct method_solution method_solve(struct method_case *c, double tol) {
     double *b = NEW(&c->f.keep, double, a->rows);
     struct pcg pcg;
     pcg_create(&c->f.keep, a->rows, 1, &pcg);
+    pcg.x = NEW(&c->f.keep, double, a->rows);
     pcg.matrix = (struct linear_operator){case_matrix_apply, c};
     pcg.preconditioner = method_preconditioner(c);
     pcg.target[0] = tol * sqrt(a->rows);

@@ -14,7 +14,7 @@ _Static_assert(sizeof(struct block) <= BLOCK_HEADER, "the header fits");
 
 /* An arena packs small arrays once it has a few blocks, and all once it has many. It then grows by
  * one part in so many: more parts waste less, and take more blocks. */
-enum { FEW_BLOCKS = 12, MANY_BLOCKS = 64, SMALL_ARRAY_BYTES = 4096, PACKED_GROWTH_PARTS = 8 };
+enum { FEW_BLOCKS = 12, MANY_BLOCKS = 512, SMALL_ARRAY_BYTES = 4096, PACKED_GROWTH_PARTS = 8 };
 
 EMCS_INTERNAL bool heap_open(struct heap *heap, const emcs_allocator *allocator) {
     memset(heap, 0, sizeof *heap);

@@ -55,10 +55,12 @@ static bool basis_from_multiplier(struct env *env, const struct cover *cover,
     struct arena scratch = arena_open(env);
     struct multiplier_system system;
     struct pcg pcg;
+    double *multiplier = NEW(&scratch, double, cover->natural.rows);
     if (multiplier_create(&scratch, cover, shared, &system) &&
         pcg_create(&scratch, cover->natural.rows, 1, &pcg) &&
         choose_multiplier_preconditioner(&scratch, &system, settings, &pcg.preconditioner)) {
         pcg.matrix = system.matrix;
+        pcg.x = multiplier;
         solve_for_multiplier(cover, settings, &pcg);
         *iterations = pcg.iterations[0];
         schwarz_local_solutions(&system.local, &cover->supports, pcg.x, values);

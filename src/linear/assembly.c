@@ -4,7 +4,7 @@
 
 /* Each piece gets room by a sample of its rows, plus a margin. If that is too little anywhere, all
  * are built again with exact room. The stride is prime, so that it does not lock onto a grid. */
-enum { ASSEMBLY_PIECE = 1024, SAMPLE_STRIDE = 29, MARGIN_PERCENT = 30, LEAST_SAMPLES = 8 };
+enum { ASSEMBLY_PIECE = 1024, SAMPLE_STRIDE = 29, MARGIN_PERCENT = 20, LEAST_SAMPLES = 8 };
 
 struct assembly_job {
     row_builder builder;
@@ -161,8 +161,8 @@ EMCS_INTERNAL bool lower_mirror(struct arena *keep, bool keeps_sums, struct flux
     }
     a->couplings = offsets_from_lengths(a->rows, ptr + 1);
     (void)csr_fits(keep->env, flux_entries(a));
-    int32_t *col = a->col = NEW(keep, int32_t, a->couplings);
     double *val = a->val = NEW(keep, double, a->couplings);
+    int32_t *col = a->col = NEW(keep, int32_t, a->couplings);
     if (failed(keep->env)) {
         return false;
     }

@@ -11,7 +11,7 @@ EMCS_INTERNAL bool basis_create_short(struct arena *keep, int32_t rows, int32_t 
     *out = (struct basis){.rows = rows, .cols = cols};
     (void)csr_fits(keep->env, size);
     out->col = NEW(keep, int32_t, size);
-    out->short_weight = NEW(keep, uint16_t, size);
+    out->short_weight = NEW(keep, uint8_t, size);
     return !failed(keep->env);
 }
 
@@ -115,16 +115,21 @@ static ALWAYS_INLINE void list_rows(const struct list_job *job, bool is_short, b
     const struct basis phi = *job->phi;
     const struct csr out = job->out;
     const struct span rows = piece_span(chunk, phi.chunk_rows, phi.rows);
+    int32_t unused = 0;
     for (int32_t i = rows.begin; i < rows.end; i++) {
         ptrdiff_t at = basis_first(&phi, is_short, i);
         for (int32_t k = basis_width(&phi, is_short, i); k > 0; k--, at += LANES) {
-            const double weight = basis_weight(&phi, is_short, at);
+            const bool listed = is_short ? phi.short_weight[at] != 0 : phi.weight[at] != 0;
             int32_t *next = &out.ptr[phi.col[at] + 1];
-            if (fills && weight != 0) {
-                out.col[*next] = i;
-                out.val[*next] = basis_unit(is_short) * weight;
+            if (fills) {
+                int32_t *const places[2] = {&unused,
+                                            out.col + *next}; /* a branch would be mispredicted */
+                *places[listed] = i;
             }
-            *next += weight != 0;
+            if (fills && out.val != NULL && listed) {
+                out.val[*next] = basis_unit(is_short) * basis_weight(&phi, is_short, at);
+            }
+            *next += listed;
         }
     }
 }

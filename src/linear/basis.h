@@ -11,15 +11,15 @@
 
 /* A short weight is a multiple of 1 / SHORT_ONE from 0 to 1, so that those of a row add up exactly.
  * A basis that has them has the same width, SHORT_WIDTH, in every slice. */
-enum { SHORT_ONE = 1 << 15, SHORT_WIDTH = 3 };
+enum { SHORT_ONE = 128, SHORT_WIDTH = 3 };
 
 struct basis {
     int32_t rows, cols;
     int32_t
         *start; /* of each slice, and the end of the last, in vectors; NULL with short weights */
     int32_t *col;
-    double *weight;         /* or else */
-    uint16_t *short_weight; /* these */
+    double *weight;        /* or else */
+    uint8_t *short_weight; /* these */
 
     /* From basis_finish. Runs of rows, such that those of one colour share no column. */
     struct colouring colouring;
@@ -52,6 +52,21 @@ static ALWAYS_INLINE double basis_unit(bool is_short) {
     return is_short ? 1.0 / SHORT_ONE : 1;
 }
 
+/* Function j at row i. */
+static ALWAYS_INLINE double basis_value(const struct basis *phi, bool is_short, int32_t i,
+                                        int32_t j) {
+    ptrdiff_t at = basis_first(phi, is_short, i);
+    int32_t units = 0;
+    for (int32_t k = basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
+        if (is_short) {
+            units += (phi->col[at] == j) * phi->short_weight[at];
+        } else if (phi->col[at] == j) {
+            return phi->weight[at];
+        }
+    }
+    return basis_unit(is_short) * units;
+}
+
 /* Room for a basis with short weights. The caller fills in the rows, and calls basis_finish. */
 EMCS_INTERNAL bool basis_create_short(struct arena *keep, int32_t rows, int32_t cols,
                                       struct basis *out);
@@ -62,7 +77,7 @@ EMCS_INTERNAL bool basis_from_functions(struct arena *keep, const struct csr *fu
                                         struct basis *out);
 
 /* The other way: lists the nonzero values of function j, in no order, in row j of `out`, which has
- * room for them. */
+ * room for them. Without `val` it gets only their rows. */
 EMCS_INTERNAL void basis_list(struct env *env, const struct basis *phi, const struct csr *out);
 
 /* coarse = Phi^T fine, and fine += Phi coarse, for `width` interleaved vectors. */

@@ -4,7 +4,7 @@ WRAPPER vec KERNEL(basis_weights)(const struct basis *phi, bool is_short, ptrdif
     prefetch_past(phi->col + at, STREAM_AHEAD);
     if (is_short) {
         prefetch_past(phi->short_weight + at, STREAM_AHEAD);
-        return v_load_shorts(phi->short_weight + at);
+        return v_load_bytes(phi->short_weight + at);
     }
     prefetch_past(phi->weight + at, STREAM_AHEAD);
     return v_load(phi->weight + at);

@@ -31,7 +31,7 @@ EMCS_INTERNAL bool pcg_create(struct arena *keep, int32_t rows, int32_t width, s
         pcg->x_scale[k] = 1;
     }
     const int64_t size = (int64_t)rows * width;
-    pcg->x = NEW(keep, double, size);
+
     pcg->r = NEW(keep, double, size);
     pcg->p = NEW(keep, double, size);
     pcg->z = NEW(keep, double, size);

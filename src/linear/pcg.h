@@ -18,7 +18,8 @@ struct pcg {
     int32_t rows, width;
     struct linear_operator matrix, preconditioner;
 
-    double *x, *r;         /* the caller sets both before pcg_start, with r = b - A x */
+    double *x,
+        *r; /* the caller sets both before pcg_start, with r = b - A x; the array x is its own */
     double x_scale[LANES]; /* x takes each step times this, which is 1 at first */
     double *p, *z;         /* z also holds A p */
     double *partial;
@@ -36,7 +37,10 @@ struct pcg {
     bool lanczos_open; /* a restart closes it */
 };
 
-/* Takes the vectors. The caller then sets the two operators. */
+/* r, p and z */
+enum { PCG_VECTORS = 3 };
+
+/* Takes those vectors. The caller then sets the two operators. */
 EMCS_INTERNAL bool pcg_create(struct arena *keep, int32_t rows, int32_t width, struct pcg *pcg);
 
 /* Begins from x and r, with the counts at zero. */

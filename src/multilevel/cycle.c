@@ -142,7 +142,10 @@ static int64_t cycle_deal(struct hierarchy *h, struct dealer dealer) {
             deal(&dealer, level->basis.cols, &level->coarser->x);
             level->coarser->b = level->coarse_b;
         }
-        if (dealer.width > 1 && !level->is_factored && !level->smoother.is_sliced) {
+        if (dealer.width > 1 && !level->is_factored && level->smoother.is_sliced) {
+            deal(&dealer, (int64_t)level->smoother.env->workers * WIDE_WORK_ROWS,
+                 &level->smoother.slices.wide_work);
+        } else if (dealer.width > 1 && !level->is_factored) {
             deal(&dealer, schwarz_slab_size(&level->smoother.factors),
                  &level->smoother.factors.slab);
         }

@@ -14,9 +14,9 @@ enum { PENDING_TERMS = 128, SUPPORT_ROWS_AHEAD = 24 };
 struct galerkin_job {
     const struct flux_matrix *a;
     const struct basis *phi;
-    struct csr functions; /* Phi^T */
-    double *image;        /* A Phi 1, or NULL */
-    double *function;     /* for each worker, a zero for each fine row */
+    struct csr supports; /* of the functions */
+    double *image;       /* A Phi 1, or NULL */
+    double *function;    /* for each worker, a zero for each fine row */
 };
 
 struct terms {
@@ -57,9 +57,9 @@ static double galerkin_row(const void *context, int32_t row, int32_t worker,
                            struct accumulator *sum) {
     const struct galerkin_job *job = context;
     const struct flux_matrix *a = job->a;
-    const struct span support = {job->functions.ptr[row], job->functions.ptr[row + 1]};
-    const int32_t *rows = job->functions.col;
-    const int32_t last = csr_entries(&job->functions) - 1;
+    const struct span support = {job->supports.ptr[row], job->supports.ptr[row + 1]};
+    const int32_t *rows = job->supports.col;
+    const int32_t last = csr_entries(&job->supports) - 1;
     const double unit = basis_unit(basis_is_short(job->phi));
     const double *own_weight = a->as_flux ? a->row_sum : a->diagonal;
     double *function = job->function + (ptrdiff_t)worker * a->rows;
@@ -68,8 +68,10 @@ static double galerkin_row(const void *context, int32_t row, int32_t worker,
     double row_sum = 0;
     for (int32_t m = support.begin; m < support.end; m++) {
         flux_prefetch_row(a, rows[min_int(m + SUPPORT_ROWS_AHEAD, last)]);
-        function[rows[m]] = unit * job->functions.val[m];
-        row_sum += job->image == NULL ? 0 : job->functions.val[m] * job->image[rows[m]];
+        const double value = basis_is_short(job->phi) ? basis_value(job->phi, true, rows[m], row)
+                                                      : basis_value(job->phi, false, rows[m], row);
+        function[rows[m]] = unit * value;
+        row_sum += job->image == NULL ? 0 : value * job->image[rows[m]];
     }
     for (int32_t m = support.begin; m < support.end; m++) {
         const int32_t i = rows[m];
@@ -109,7 +111,7 @@ static double galerkin_row(const void *context, int32_t row, int32_t worker,
 /* job->image = A Phi 1, by way of job->function. */
 static void galerkin_image(struct arena *scratch, struct galerkin_job *job) {
     struct env *env = scratch->env;
-    job->image = NEW(scratch, double, job->a->rows);
+    job->image = job->function + (ptrdiff_t)env->workers * job->a->rows;
     double *ones = NEW(scratch, double, job->phi->cols);
     if (ones == NULL) {
         return;
@@ -124,11 +126,13 @@ static void galerkin_image(struct arena *scratch, struct galerkin_job *job) {
 }
 
 static void galerkin_raise(const struct galerkin_job *job, const struct flux_matrix *coarse) {
-    const struct csr *functions = &job->functions;
-    for (int32_t j = 0; j < functions->rows; j++) {
+    const struct csr *supports = &job->supports;
+    for (int32_t j = 0; j < supports->rows; j++) {
         double size = 0;
-        for (int32_t m = functions->ptr[j]; m < functions->ptr[j + 1]; m++) {
-            size += functions->val[m] * functions->val[m] * job->a->diagonal[functions->col[m]];
+        for (int32_t m = supports->ptr[j]; m < supports->ptr[j + 1]; m++) {
+            const double value =
+                basis_value(job->phi, basis_is_short(job->phi), supports->col[m], j);
+            size += value * value * job->a->diagonal[supports->col[m]];
         }
         const double raise =
             PROJECTION_ROUNDING * size + DEPENDENT_PIVOT * fabs(coarse->diagonal[j]);
@@ -145,13 +149,17 @@ EMCS_INTERNAL bool galerkin_product(struct arena *keep, const struct flux_matrix
     struct arena triangle = arena_open(env);
     struct galerkin_job job = {.a = a, .phi = phi};
     const bool keeps_sums = rule.keeps_sums && a->as_flux;
-    job.function = NEW(&scratch, double, (int64_t)env->workers * a->rows);
-    if (keeps_sums) {
+    /* One block, so that it leaves one hole for the product. */
+    const int64_t doubles = (int64_t)(env->workers + keeps_sums) * a->rows;
+    job.function = NEW(&scratch, double, doubles + (phi->entries + phi->cols) / 2 + 1);
+    if (job.function != NULL && keeps_sums) {
         galerkin_image(&scratch, &job);
     }
-    if (csr_create(&scratch, phi->cols, phi->rows, phi->entries, true, &job.functions)) {
+    if (!failed(env)) {
+        int32_t *indices = (void *)(job.function + doubles);
+        job.supports = (struct csr){phi->cols, phi->rows, indices, indices + phi->cols + 1, NULL};
         vector_clear(env, (int64_t)env->workers * a->rows, job.function);
-        basis_list(env, phi, &job.functions);
+        basis_list(env, phi, &job.supports);
         if (lower_assemble(keep, &triangle, phi->cols, galerkin_row, &job, out) && rule.raises) {
             galerkin_raise(&job, out);
         }

@@ -1,6 +1,7 @@
 #include "multilevel/hierarchy.h"
 
 #include "basis/functions.h"
+#include "linear/pcg.h"
 #include "multilevel/cycle.h"
 #include "multilevel/penalty.h"
 #include "multilevel/plan.h"
@@ -58,14 +59,10 @@ static bool level_refuse(struct env *env, const struct level *level, int32_t row
                 row, level->is_factored ? "not positive" : "negative in a small block");
 }
 
-/* The pattern of the finest matrix is fixed, so its plan is kept. That of a coarse one may change.
- */
-static struct arena *level_pattern_memory(struct hierarchy *h, const struct level *level) {
-    return level->number == 0 ? &h->plan_memory : &h->coarse_memory;
-}
-
 static bool level_factor(struct setup *setup, struct level *level) {
-    struct arena *keep = level_pattern_memory(setup->h, level);
+    /* The pattern of the finest matrix is fixed, so its factor stays. That of a coarse one may
+     * change. */
+    struct arena *keep = level->number == 0 ? &setup->h->plan_memory : &setup->h->coarse_memory;
     const struct csr *a = level_entries(setup, level);
     struct pivot_rule rule = {0, setup->settings->method == METHOD_DIRECT ? 0 : ROUNDING_SHIFT};
     int32_t bad_row = -1;
@@ -95,13 +92,9 @@ static bool level_make_smoother(struct setup *setup, struct level *level) {
                schwarz_create(level_value_memory(h, level), &family, &level->subdomains,
                               &smoother->factors);
     }
-    if (level->subdomains.col != NULL &&
-        slices_arrange(level_pattern_memory(h, level), &level->matrix, &level->subdomains,
-                       &smoother->slices) &&
-        level->number == 0) {
-        arena_drop(&h->plan_memory, level->subdomains.ptr);
-        arena_drop(&h->plan_memory, level->subdomains.col);
-        level->subdomains.col = NULL;
+    if (level->number > 0) {
+        (void)slices_arrange(&h->coarse_memory, &level->matrix, &level->subdomains,
+                             &smoother->slices);
     }
     int32_t bad_row = -1;
     return !failed(env) && slices_fill(env, &level->matrix, &smoother->slices, &bad_row) &&
@@ -121,8 +114,7 @@ static bool level_add_coarser(struct setup *setup, struct level *level) {
     return coarser != NULL;
 }
 
-/* All of a level but its Galerkin product. The finest slices wait for the end, to lie in the memory
- * that the other steps have passed through. */
+/* All of a level but its Galerkin product. The finest slices wait for the end. */
 static bool level_build(struct setup *setup, struct level *level, bool fresh) {
     struct env *env = setup->lasting.env;
     if (!level->is_factored && (!fresh || level_plan(setup, level)) && !level->is_factored &&
@@ -196,6 +188,28 @@ static void hierarchy_descend(struct setup *setup, bool fresh) {
     arena_release(&matrix_memory);
 }
 
+/* The finest slices come last, and fill the holes that the other steps have left. Their list of
+ * blocks moves to a stretch that is large enough for the vectors of the solve, and so keeps that
+ * one whole. */
+static bool finest_arrange(struct hierarchy *h) {
+    struct arena stretch = arena_open(h->plan_memory.env);
+    struct level *finest = h->finest;
+    const struct csr listed = finest->subdomains;
+    struct csr blocks = listed;
+    blocks.ptr =
+        arena_take(&stretch, PCG_VECTORS * ((int64_t)listed.cols + CACHE_LINE), sizeof(double));
+    if (blocks.ptr != NULL) {
+        memcpy(blocks.ptr, listed.ptr, ((size_t)listed.rows + 1) * sizeof *listed.ptr);
+        blocks.col = memcpy(blocks.ptr + listed.rows + 1, listed.col,
+                            (size_t)listed.cols * sizeof *listed.col);
+        arena_drop(&h->plan_memory, listed.ptr);
+        arena_drop(&h->plan_memory, listed.col);
+        (void)slices_arrange(&h->plan_memory, &finest->matrix, &blocks, &finest->smoother.slices);
+    }
+    arena_release(&stretch);
+    return !failed(stretch.env);
+}
+
 EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_input *input,
                                    const struct settings *settings) {
     struct env *env = h->plan_memory.env;
@@ -223,8 +237,10 @@ EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_i
     }
     arena_release(&setup.graph_memory);
     arena_release(&setup.lasting);
-    return !failed(env) && (!finest->smoother.is_sliced || level_make_smoother(&setup, finest)) &&
-           penalty_find(h, input->has_penalties) && cycle_prepare(h, 1) && summary_write(h, kind);
+    return !failed(env) && penalty_find(h, input->has_penalties) && cycle_prepare(h, 1) &&
+           (!finest->smoother.is_sliced ||
+            ((!fresh || finest_arrange(h)) && level_make_smoother(&setup, finest))) &&
+           summary_write(h, kind);
 }
 
 EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, const struct flux_matrix *a) {

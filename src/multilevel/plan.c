@@ -48,9 +48,11 @@ static bool plan_by_sweep(struct setup *setup, struct level *level) {
     struct aggregates aggregates;
     level->basis_words = "energy basis by one sweep";
     level->galerkin.keeps_sums = true;
-    if (aggregates_find(env, &graph, SMALL_AGGREGATES, false, &aggregates) &&
-        csr_select(keep, &aggregates.blocks.members, a->rows, NULL, &level->subdomains) &&
-        aggregates.count > 0 && aggregates.count <= STALLED_SHARE * a->rows &&
+    const bool found =
+        aggregates_find(env, &graph, SMALL_AGGREGATES, false, &aggregates) &&
+        csr_select(keep, &aggregates.blocks.members, a->rows, NULL, &level->subdomains);
+    arena_release(&aggregates.blocks.memory);
+    if (found && aggregates.count > 0 && aggregates.count <= STALLED_SHARE * a->rows &&
         rings_find(keep, a, &aggregates, &level->basis)) {
         (void)sweeps_lower_energy(
             env, a, (struct sweep_rule){.most = 1, .is_root = aggregates.is_root}, &level->basis);

@@ -28,33 +28,36 @@ struct dense_blocks {
     double entry[BLOCK_ROWS][BLOCK_ROWS][LANES];
 };
 
-static void fill_positions(void *context, int32_t chunk, int32_t worker) {
+static void fill_positions(void *context, int32_t c, int32_t worker) {
     (void)worker;
     const struct fill_job *job = context;
-    for (int32_t s = job->slices->chunk[chunk].begin; s < job->slices->chunk[chunk].end; s++) {
-        prefetch_past(job->slices->slice[s].row, 2 * sizeof(struct slice));
+    const struct chunk chunk = job->slices->chunk[c];
+    for (int32_t s = 0; s < chunk.count; s++) {
+        prefetch_past(chunk.slice[s].row, 2 * sizeof(struct slice));
         for (int32_t m = SLOTS - 1; m >= 0; m--) {
-            job->position[job->slices->slice[s].row[m]] = s * SLOTS + m;
+            job->position[chunk.slice[s].row[m]] = (chunk.first + s) * SLOTS + m;
         }
     }
 }
 
 /* Stores the links of the row in slot m of slice s from link `at` on, and returns where they end.
  * Its entries within its block go to `blocks`. */
-static ALWAYS_INLINE ptrdiff_t fill_row(const struct fill_job *job, int32_t s, int32_t m,
-                                        ptrdiff_t at, struct dense_blocks *blocks) {
+static ALWAYS_INLINE ptrdiff_t fill_row(const struct fill_job *job, const struct chunk *chunk,
+                                        int32_t s, int32_t m, ptrdiff_t at,
+                                        struct dense_blocks *blocks) {
     const struct flux_matrix *a = job->a;
-    const int32_t i = job->slices->slice[s].row[m];
+    const int32_t i = chunk->slice[s].row[m];
+    const int32_t origin = (chunk->first + s) * SLOTS;
     const int32_t *position = job->position;
     const int32_t *col = a->col;
     const double *val = a->val;
-    double *link = job->slices->link;
+    double *link = chunk->link;
     double *row = blocks->entry[m / LANES][0];
     const ptrdiff_t first = at;
     double change = 0;
     /* Where a coupling goes cannot be predicted, so it is stored both ways, and kept in one. */
     for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
-        const int32_t offset = position[col[p]] - s * SLOTS;
+        const int32_t offset = position[col[p]] - origin;
         const bool inside = (uint32_t)offset < SLOTS;
         const double made = real_of(link_bits(-val[p], select_int(offset < 0, col[p], i)));
         row[select_int(inside, offset, m)] = val[p];
@@ -63,7 +66,7 @@ static ALWAYS_INLINE ptrdiff_t fill_row(const struct fill_job *job, int32_t s, i
         at += offset < 0;
     }
     for (ptrdiff_t done = first; done < at; done += SLOTS_AT_ONCE) {
-        memset(job->slices->link_slot + done, m, SLOTS_AT_ONCE);
+        memset(chunk->link_slot + done, m, SLOTS_AT_ONCE);
     }
     row[m] = a->diagonal[i] + (a->as_flux ? change : 0);
     return at;
@@ -73,30 +76,28 @@ static ALWAYS_INLINE bool slot_is_idle(const struct slice *slice, int32_t m) {
     return m > 0 && slice->row[m] == slice->row[0];
 }
 
-static void fill_chunk(void *context, int32_t chunk, int32_t worker) {
+static void fill_chunk(void *context, int32_t c, int32_t worker) {
     (void)worker;
     struct fill_job *job = context;
-    const struct slices *slices = job->slices;
-    const struct span span = slices->chunk[chunk];
-    ptrdiff_t at = slices->first_link[chunk];
-    job->bad_row[chunk] = -1;
-    for (int32_t s = span.begin; s < span.end; s++) {
-        struct slice *slice = &slices->slice[s];
-        const int32_t *soon = slices->slice[min_int(s + 1, span.end - 1)].row;
+    const struct chunk chunk = job->slices->chunk[c];
+    ptrdiff_t at = chunk.first_link[0] = 0;
+    job->bad_row[c] = -1;
+    for (int32_t s = 0; s < chunk.count; s++) {
+        struct slice *slice = &chunk.slice[s];
+        const int32_t *soon = chunk.slice[min_int(s + 1, chunk.count - 1)].row;
         struct dense_blocks blocks = {0};
 
-        slices->links_of[s].begin = (int32_t)at;
         for (int32_t m = 0; m < SLOTS; m++) {
             flux_prefetch_row(job->a, soon[m]);
             if (slot_is_idle(slice, m)) {
                 blocks.entry[m / LANES][m / LANES][m % LANES] = 1;
             } else {
-                at = fill_row(job, s, m, at, &blocks);
+                at = fill_row(job, &chunk, s, m, at, &blocks);
             }
         }
-        slices->links_of[s].end = (int32_t)at;
+        chunk.first_link[s + 1] = (int32_t)at;
         const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks.entry, slice);
-        job->bad_row[chunk] = bad_slot >= 0 ? slice->row[bad_slot] : job->bad_row[chunk];
+        job->bad_row[c] = bad_slot >= 0 ? slice->row[bad_slot] : job->bad_row[c];
         for (int32_t m = 1; m < SLOTS; m++) {
             slice->inverse_pivot[m] *= !slot_is_idle(slice, m);
         }
@@ -131,10 +132,17 @@ struct sweep_job {
     struct sweep_vectors vectors;
 };
 
-static void sweep_piece(void *context, int32_t chunk, int32_t worker) {
-    (void)worker;
+static void sweep_piece(void *context, int32_t c, int32_t worker) {
     const struct sweep_job *job = context;
-    DISPATCH(job->simd, chunk_sweep)(job->slices, chunk, job->sweep, &job->vectors);
+    const struct slices *slices = job->slices;
+    double *sums = slices->partial + c * LANES;
+    if (job->vectors.width == 1) {
+        DISPATCH(job->simd, chunk_sweep)(slices->chunk[c], job->sweep, &job->vectors, sums);
+    } else {
+        double *work = slices->wide_work + (ptrdiff_t)worker * WIDE_WORK_ROWS * LANES;
+        DISPATCH(job->simd, chunk_sweep_wide)
+        (slices->chunk[c], job->sweep, &job->vectors, work, sums);
+    }
 }
 
 EMCS_INTERNAL void slices_sweep(struct env *env, const struct slices *slices, enum sweep sweep,

@@ -50,16 +50,22 @@ static ALWAYS_INLINE ptrdiff_t link_col(const double *link) {
  * more. */
 enum { SLOTS_AT_ONCE = 16 };
 
-struct slices {
-    int32_t count;
+/* Each chunk has arrays of its own, small enough for the holes that the set-up leaves. */
+struct chunk {
+    int32_t first, count; /* its slices, which are numbered in the order of the sweep */
     struct slice *slice;
-    struct span *links_of; /* each slice */
+    int32_t *first_link; /* of each slice, and the end of the last */
     double *link;
     uint8_t *link_slot; /* the row at the later end */
+};
+
+enum { WIDE_WORK_ROWS = 2 * SLOTS };
+
+struct slices {
     struct colouring colouring;
-    struct span *chunk;  /* the slices of each */
-    int32_t *first_link; /* of each chunk */
-    double *partial;     /* LANES sums for each chunk */
+    struct chunk *chunk;
+    double *partial;   /* LANES sums for each chunk */
+    double *wide_work; /* for LANES vectors, the caller gives each worker WIDE_WORK_ROWS of them */
 };
 
 /* Finds all that depends on the pattern alone. `blocks` lists each row of `a` once, in sets of at

@@ -38,7 +38,7 @@ WRAPPER void KERNEL(link_follow)(const double *link, const uint8_t *slot, bool p
 
 /* Neighbouring links mostly add to the same row, and would wait for each other. So they are taken
  * from four runs in turn. */
-WRAPPER void KERNEL(links_follow)(const struct slices *a, struct span links, bool pulls,
+WRAPPER void KERNEL(links_follow)(const struct chunk *a, struct span links, bool pulls,
                                   int32_t step, int32_t width, double *y, double *earlier) {
     enum { RUN = 8, TILE = 4 * RUN };
     const double *link = a->link + links.begin;
@@ -74,10 +74,12 @@ WRAPPER vec KERNEL(slots_excess)(const struct slice *slice, int32_t width, int32
 }
 
 /* The turn of slice s. y and `kept` are scratch for its slots. Adds b . x to *dot. */
-WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sweep, int32_t width,
+WRAPPER void KERNEL(slice_turn)(const struct chunk *a, int32_t s, enum sweep sweep, int32_t width,
                                 struct sweep_vectors v, double *y, double *kept, vec *dot) {
     const struct slice *slice = &a->slice[s];
-    const struct span links = sweep == SWEEP_ADD ? (struct span){0, 0} : a->links_of[s];
+    const struct span links = sweep == SWEEP_ADD
+                                  ? (struct span){0, 0}
+                                  : (struct span){a->first_link[s], a->first_link[s + 1]};
     const ptrdiff_t stride = width;
     const int32_t step = sweep == SWEEP_UP ? -1 : 1;
     const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
@@ -128,30 +130,33 @@ WRAPPER void KERNEL(slice_turn)(const struct slices *a, int32_t s, enum sweep sw
     KERNEL(links_follow)(a, links, false, step, width, y, v.pushed);
 }
 
-WRAPPER void KERNEL(chunk_turns)(const struct slices *a, int32_t chunk, enum sweep sweep,
-                                 int32_t width, struct sweep_vectors v, double *y) {
-    const struct span span = a->chunk[chunk];
+WRAPPER void KERNEL(chunk_turns)(const struct chunk *a, enum sweep sweep, int32_t width,
+                                 struct sweep_vectors v, double *y, double *sums) {
     vec dot = v_zero();
-    for (int32_t turn = 0; turn < span.end - span.begin; turn++) {
-        const int32_t s = sweep == SWEEP_UP ? span.end - 1 - turn : span.begin + turn;
+    for (int32_t turn = 0; turn < a->count; turn++) {
+        const int32_t s = sweep == SWEEP_UP ? a->count - 1 - turn : turn;
         KERNEL(slice_turn)(a, s, sweep, width, v, y, y + SLOTS * width, &dot);
     }
-    v_store(a->partial + chunk * LANES, dot);
+    v_store(sums, dot);
 }
 
-static TARGET void KERNEL(chunk_sweep)(const struct slices *slices, int32_t chunk, enum sweep sweep,
-                                       const struct sweep_vectors *v) {
-    const struct slices a = *slices;
-    _Alignas(CACHE_LINE) double y[2 * SLOTS * LANES];
-    if (v->width > 1) {
-        KERNEL(chunk_turns)(&a, chunk, sweep, LANES, *v, y);
-    } else if (sweep == SWEEP_DOWN) {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_DOWN, 1, *v, y);
+static TARGET void KERNEL(chunk_sweep)(struct chunk a, enum sweep sweep,
+                                       const struct sweep_vectors *v, double *sums) {
+    _Alignas(CACHE_LINE) double y[2 * SLOTS];
+    if (sweep == SWEEP_DOWN) {
+        KERNEL(chunk_turns)(&a, SWEEP_DOWN, 1, *v, y, sums);
     } else if (sweep == SWEEP_UP) {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_UP, 1, *v, y);
+        KERNEL(chunk_turns)(&a, SWEEP_UP, 1, *v, y, sums);
     } else {
-        KERNEL(chunk_turns)(&a, chunk, SWEEP_ADD, 1, *v, y);
+        KERNEL(chunk_turns)(&a, SWEEP_ADD, 1, *v, y, sums);
     }
+}
+
+/* `y` is scratch for 2 SLOTS entries, which would be much for the stack. */
+static TARGET void KERNEL(chunk_sweep_wide)(struct chunk a, enum sweep sweep,
+                                            const struct sweep_vectors *v, double *y,
+                                            double *sums) {
+    KERNEL(chunk_turns)(&a, sweep, LANES, *v, y, sums);
 }
 
 /* Sets the excess of the rows of M = L D L^T, as the slice holds it, over `row_sum`. */

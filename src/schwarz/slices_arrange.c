@@ -106,13 +106,11 @@ static void arrange_chunk(void *context, int32_t chunk, int32_t worker) {
         }
         count = max_int(count, oldest + age + 1);
     }
-    job->out->chunk[chunk].end = count;
+    job->out->chunk[chunk].count = count;
 }
 
-/* Colours the chunks, numbers their slices colour by colour, and returns the room for the links.
- * Two chunks conflict if they are coupled, or may both push to one row. */
-static int64_t arrange_colours(const struct arrange_job *job) {
-    struct slices *out = job->out;
+/* Two chunks conflict if they are coupled, or may both push to one row. */
+static void arrange_colours(const struct arrange_job *job) {
     uint64_t conflicts[MOST_CHUNKS] = {0};
     for (int32_t c = 0; c < job->chunks; c++) {
         for (int32_t d = 0; d < job->chunks; d++) {
@@ -120,19 +118,27 @@ static int64_t arrange_colours(const struct arrange_job *job) {
             conflicts[c] |= (uint64_t)(job->crossings[c * job->chunks + d] > 0) << d;
         }
     }
-    colouring_choose(job->chunks, conflicts, &out->colouring);
-    int64_t links = 0;
+    colouring_choose(job->chunks, conflicts, &job->out->colouring);
+}
+
+/* Numbers the slices colour by colour, and gives each chunk its memory. */
+static void arrange_memory(struct arena *keep, const struct arrange_job *job) {
+    const uint8_t *order = job->out->colouring.order;
+    int64_t slices = 0;
     for (int32_t k = 0; k < job->chunks; k++) {
-        const int32_t c = out->colouring.order[k];
-        out->chunk[c].begin = out->count;
-        out->chunk[c].end = out->count += out->chunk[c].end;
-        out->first_link[c] = (int32_t)(links & INT32_MAX);
-        links += SLOTS_AT_ONCE;
+        struct chunk *chunk = &job->out->chunk[order[k]];
+        int64_t links = SLOTS_AT_ONCE;
         for (int32_t earlier = 0; earlier <= k; earlier++) {
-            links += job->crossings[c * job->chunks + out->colouring.order[earlier]];
+            links += job->crossings[order[k] * job->chunks + order[earlier]];
         }
+        chunk->first = (int32_t)(slices & INT32_MAX);
+        slices += chunk->count;
+        (void)csr_fits(keep->env, slices * SLOTS);
+        chunk->slice = NEW(keep, struct slice, chunk->count);
+        chunk->link = NEW(keep, double, links);
+        chunk->link_slot = NEW(keep, uint8_t, links);
+        chunk->first_link = NEW(keep, int32_t, chunk->count + 1);
     }
-    return links;
 }
 
 static void arrange_rows(void *context, int32_t chunk, int32_t worker) {
@@ -141,7 +147,7 @@ static void arrange_rows(void *context, int32_t chunk, int32_t worker) {
     const struct csr *blocks = job->blocks;
     const struct span span = piece_span(chunk, job->blocks_per_chunk, blocks->rows);
     for (int32_t g = span.begin; g < span.end; g++) {
-        int32_t *row = job->out->slice[job->out->chunk[chunk].begin + job->position[g] / SLOTS].row;
+        int32_t *row = job->out->chunk[chunk].slice[job->position[g] / SLOTS].row;
         int32_t slot = job->position[g] % SLOTS;
         for (int32_t idle = 0; slot == 0 && idle < SLOTS; idle++) {
             row[idle] = blocks->col[blocks->ptr[g]];
@@ -160,8 +166,7 @@ EMCS_INTERNAL bool slices_arrange(struct arena *keep, const struct flux_matrix *
     job.blocks_per_chunk = piece_count(blocks->rows, chunk_count(flux_entries(a)));
     const int32_t chunks = job.chunks = piece_count(blocks->rows, job.blocks_per_chunk);
     *out = (struct slices){0};
-    out->chunk = NEW(keep, struct span, chunks);
-    out->first_link = NEW(keep, int32_t, chunks);
+    out->chunk = NEW_RECORDS(keep, struct chunk, chunks);
     out->partial = NEW(keep, double, chunks *LANES);
     job.position = NEW(&scratch, int32_t, blocks->rows);
     job.crossings = NEW_ZEROED(&scratch, int32_t, chunks * chunks);
@@ -171,12 +176,8 @@ EMCS_INTERNAL bool slices_arrange(struct arena *keep, const struct flux_matrix *
         run_pieces(env, chunks, arrange_label, &job);
         run_pieces(env, chunks, arrange_chunk, &job);
         arena_drop(&scratch, job.block_of);
-        const int64_t links = arrange_colours(&job);
-        (void)(csr_fits(env, links) && csr_fits(env, (int64_t)out->count * SLOTS));
-        out->slice = NEW(keep, struct slice, out->count);
-        out->link = NEW(keep, double, links);
-        out->link_slot = NEW(keep, uint8_t, links);
-        out->links_of = NEW(keep, struct span, out->count);
+        arrange_colours(&job);
+        arrange_memory(keep, &job);
     }
     if (!failed(env)) {
         run_pieces(env, chunks, arrange_rows, &job);

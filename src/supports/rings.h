@@ -36,11 +36,11 @@ static ALWAYS_INLINE void short_row_store(const struct basis *phi, ptrdiff_t at,
     for (int32_t k = 1; k < SHORT_WIDTH; k++) {
         const int32_t share = short_rounded(weight[k], total);
         phi->col[next] = select_int(share > 0, col[k], col[0]);
-        phi->short_weight[next] = (uint16_t)share;
+        phi->short_weight[next] = (uint8_t)share;
         next += (share > 0) * LANES;
         total -= share;
     }
-    phi->short_weight[at] = (uint16_t)total;
+    phi->short_weight[at] = (uint8_t)total;
 }
 
 #endif

@@ -287,6 +287,7 @@ static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32
                            const double *b, double *x, struct outcome *worst) {
     const ptrdiff_t at = (ptrdiff_t)solver_rows(s) * first;
     struct solve solve = {.s = s, .pcg = &work->pcg, .partial = work->partial};
+    work->pcg.x = work->x != NULL ? work->x : x + at;
     solve.loads = (struct loads){&s->system,
                                  work->pieces,
                                  count,
@@ -294,11 +295,18 @@ static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32
                                  b + at,
                                  work->pcg.x,
                                  {1, 1, 1, 1, 1, 1, 1, 1}};
-    solve_begin(&solve, s->settings.use_guess ? x + at : NULL);
+    const double *guess = s->settings.use_guess ? x + at : NULL;
+    const size_t bytes = (size_t)solver_rows(s) * sizeof *x;
+    solve_begin(&solve, guess == work->pcg.x ? memcpy(work->pcg.z, guess, bytes) : guess);
     while (!failed(&s->env) && solve_judge(&solve)) {
         solve_round(&solve);
     }
-    loads_deliver(&solve.loads, x + at);
+    if (work->x == NULL && s->input.user_row != NULL) {
+        solve.loads.x = memcpy(work->pcg.z, x + at, bytes);
+    }
+    if (solve.loads.x != x + at) {
+        loads_deliver(&solve.loads, x + at);
+    }
     if (solve.rounds > 0) {
         s->readings.condition = max_real(s->readings.condition, pcg_condition(&work->pcg));
     }
@@ -335,6 +343,9 @@ EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double 
     for (int32_t k = 0; k < count && !failed(env); k++) {
         const size_t at = (size_t)k * (size_t)solver_rows(s);
         worst.index = load_is_valid(s, b + at, x + at) ? 0 : k;
+    }
+    if (b == x && s->narrow.x == NULL) {
+        s->narrow.x = NEW(&s->work_memory, double, solver_rows(s));
     }
     for (int32_t first = 0; first < count && !failed(env) && worst.status != EMCS_STOPPED;) {
         const bool wide = count - first >= LEAST_TOGETHER && wide_is_ready(s);

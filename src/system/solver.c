@@ -4,6 +4,10 @@
 #include "system/method.h"
 #include "system/values.h"
 
+/* One solution can grow in the caller's own x, unless that is b. Up to this many rows a build takes
+ * a vector for it all the same, so that no solve needs to allocate. */
+enum { OWN_SOLUTION_ROWS = 250000 };
+
 EMCS_INTERNAL void solver_start(emcs *s) {
     const struct arena empty = arena_open(&s->env);
     s->env.workers = s->threads_asked = 1;
@@ -148,9 +152,12 @@ EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *ou
     struct arena memory = arena_open(&s->env);
     const int32_t pieces = piece_count(solver_rows(s), ROWS_PER_PIECE);
     struct workspace work;
-    /* x has the fixed rows too, after those that CG works on. */
+    /* z also serves to reorder x, which has the fixed rows after those that CG works on. */
     (void)pcg_create(&memory, solver_rows(s), width, &work.pcg);
     work.pcg.rows = s->system.matrix.rows;
+    work.x = width > 1 || solver_rows(s) <= OWN_SOLUTION_ROWS
+                 ? NEW(&memory, double, (int64_t)solver_rows(s) * width)
+                 : NULL;
     work.pieces = NEW(&memory, struct residual_piece, pieces * width);
     work.partial = NEW(&memory, double, pieces *LANES);
     if (failed(&s->env)) {

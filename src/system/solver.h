@@ -11,6 +11,7 @@
 /* What a solve works in, for one right-hand side or for LANES. */
 struct workspace {
     struct pcg pcg;
+    double *x; /* NULL if the caller's x must serve: see workspace_create */
     struct residual_piece *pieces;
     double *partial; /* of a product */
 };

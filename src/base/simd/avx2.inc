@@ -53,8 +53,10 @@ WRAPPER part p_load_floats(const float *x) {
     return _mm256_cvtps_pd(_mm_loadu_ps(x));
 }
 
-WRAPPER part p_load_shorts(const uint16_t *x) {
-    return _mm256_cvtepi32_pd(_mm_cvtepu16_epi32(_mm_loadl_epi64((const void *)x)));
+WRAPPER part p_load_bytes(const uint8_t *x) {
+    int32_t four;
+    memcpy(&four, x, sizeof four);
+    return _mm256_cvtepi32_pd(_mm_cvtepu8_epi32(_mm_cvtsi32_si128(four)));
 }
 
 WRAPPER part p_load_halves(const uint32_t *x) {

@@ -55,8 +55,8 @@ WRAPPER part p_load_floats(const float *x) {
     return _mm512_cvtps_pd(_mm256_loadu_ps(x));
 }
 
-WRAPPER part p_load_shorts(const uint16_t *x) {
-    return _mm512_cvtepi32_pd(_mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)x)));
+WRAPPER part p_load_bytes(const uint8_t *x) {
+    return _mm512_cvtepi32_pd(_mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)x)));
 }
 
 WRAPPER part p_load_halves(const uint32_t *x) {

@@ -53,7 +53,7 @@ WRAPPER part p_load_floats(const float *x) {
     return vcvt_f64_f32(vld1_f32(x));
 }
 
-WRAPPER part p_load_shorts(const uint16_t *x) {
+WRAPPER part p_load_bytes(const uint8_t *x) {
     return vcombine_f64(vdup_n_f64(x[0]), vdup_n_f64(x[1]));
 }
 

@@ -53,7 +53,7 @@ WRAPPER part p_load_floats(const float *x) {
     return *x;
 }
 
-WRAPPER part p_load_shorts(const uint16_t *x) {
+WRAPPER part p_load_bytes(const uint8_t *x) {
     return *x;
 }
 

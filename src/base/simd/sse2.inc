@@ -53,7 +53,7 @@ WRAPPER part p_load_floats(const float *x) {
     return _mm_cvtps_pd(_mm_castsi128_ps(_mm_loadl_epi64((const void *)x)));
 }
 
-WRAPPER part p_load_shorts(const uint16_t *x) {
+WRAPPER part p_load_bytes(const uint8_t *x) {
     return _mm_set_pd(x[1], x[0]);
 }
 

@@ -116,11 +116,11 @@ WRAPPER vec v_load_floats(const float *x) {
     return r;
 }
 
-WRAPPER vec v_load_shorts(const uint16_t *x) {
+WRAPPER vec v_load_bytes(const uint8_t *x) {
     vec r;
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_shorts(x + k * PART_LANES);
+        r.p[k] = p_load_bytes(x + k * PART_LANES);
     }
     return r;
 }
