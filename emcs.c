@@ -15043,7 +15043,7 @@ struct smoothing {
 };
 
 /* One aggregate for each support, with the value 1 at its nodes. Dirichlet nodes are in none, and
- * where supports overlap a node goes to just one. */
+ * where supports overlap a node goes to the one in which it lies deepest. */
 EMCS_INTERNAL bool aggregates_from_supports(struct arena *keep, const struct csr *a,
                                             const struct csr *supports, struct csr *out);
 
@@ -15062,10 +15062,6 @@ static const double SAFE_DAMPING = 1.5;
 /* Larger values would overflow in the coarse matrix. */
 static const double SMOOTHED_LIMIT = 1e100;
 
-/* A shared node leaves its aggregate for one that holds it this many times as strongly. Nearer to
- * 1, nodes would also move where the coefficient is smooth, and fray the aggregates. */
-static const double DEFECTION_RATIO = 4;
-
 /* The support in which node i lies deepest, and the first of equals. */
 static int32_t deepest_owner(const struct cover *cover, const double *depth, int32_t i) {
     const struct csr *owners = &cover->owners;
@@ -15074,30 +15070,6 @@ static int32_t deepest_owner(const struct cover *cover, const double *depth, int
         best = depth[cover_entry(cover, p)] > depth[cover_entry(cover, best)] ? p : best;
     }
     return owners->col[best];
-}
-
-/* The summed coupling of node i to the other nodes of aggregate j. */
-static double aggregate_hold(const struct csr *a, const int32_t *aggregate_of, int32_t i,
-                             int32_t j) {
-    double hold = 0;
-    for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-        hold += a->col[p] != i && aggregate_of[a->col[p]] == j ? fabs(a->val[p]) : 0;
-    }
-    return hold;
-}
-
-/* Depth ignores the coefficient, and would leave the edge of an island with the wrong aggregate. */
-static void follow_strong_couplings(const struct cover *cover, int32_t i, int32_t *aggregate_of) {
-    const struct csr *owners = &cover->owners;
-    double to_beat =
-        DEFECTION_RATIO * aggregate_hold(&cover->natural, aggregate_of, i, aggregate_of[i]);
-    for (int32_t p = owners->ptr[i]; p < owners->ptr[i + 1]; p++) {
-        const double hold = aggregate_hold(&cover->natural, aggregate_of, i, owners->col[p]);
-        if (hold > to_beat) {
-            to_beat = hold;
-            aggregate_of[i] = owners->col[p];
-        }
-    }
 }
 
 EMCS_INTERNAL bool aggregates_from_supports(struct arena *keep, const struct csr *a,
@@ -15116,9 +15088,7 @@ EMCS_INTERNAL bool aggregates_from_supports(struct arena *keep, const struct csr
         for (int32_t i = 0; i < a->rows; i++) {
             aggregate_of[i] = deepest_owner(&cover, depth, i);
         }
-        for (int32_t i = 0; i < a->rows; i++) {
-            follow_strong_couplings(&cover, i, aggregate_of);
-        }
+
         (void)sets_from_labels(keep, a->rows, aggregate_of, supports->rows, out);
         out->val = NEW(keep, double, a->rows);
     }
@@ -17243,7 +17213,7 @@ static void summary_add_level(const struct env *env, const struct level *level, 
     text_append(env, text, size, "level %d: %d rows, %D entries; ", level->number + 1,
                 level->matrix.rows, flux_entries(&level->matrix));
     if (level->is_factored) {
-        text_append(env, text, size, "direct factor of %D entries\n", level->factor.plan.storage);
+        text_append(env, text, size, "direct factor\n");
     } else if (level->smoother.is_sliced) {
         text_append(env, text, size, "%s on small blocks; ", cycles[level->cycle]);
     } else {

@@ -181,11 +181,16 @@ static void *tally_allocate(void *context, size_t size) {
         return NULL;
     }
     tally->live_bytes += (int64_t)size;
+    if (++tally->live_blocks > tally->most_blocks) {
+        tally->most_blocks = tally->live_blocks;
+    }
     return allocate_or_exit(size, 1);
 }
 
 static void tally_release(void *context, void *block, size_t size) {
-    ((struct tally *)context)->live_bytes -= (int64_t)size;
+    struct tally *tally = context;
+    tally->live_bytes -= (int64_t)size;
+    tally->live_blocks--;
     free(block);
 }
 

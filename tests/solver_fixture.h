@@ -65,6 +65,7 @@ emcs *solver_routed(const struct matrix *a, enum route route, const char *option
 struct tally {
     int64_t calls, live_bytes, refusals;
     int64_t refuse_from, refuse_to;
+    int64_t live_blocks, most_blocks;
 };
 emcs_allocator tally_allocator(struct tally *tally);
 

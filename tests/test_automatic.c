@@ -7,59 +7,64 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOST_ITERATIONS = 25 };
-
-static void check_quick_solve(const struct matrix *a) {
+/* Each limit is one above the most that any vector level takes. */
+static void check_quick_solve(const struct matrix *a, int32_t most_iterations) {
     emcs *s = solver_built(a, "");
     double *b = vector_filled(a->rows, 1);
     double *x = vector_filled(a->rows, NAN);
     CHECK(solver_solves(s, a, b, x));
     CHECK(solver_reading(s, "level_count") >= 2);
-    CHECK_AT_MOST(solver_reading(s, "iterations"), MOST_ITERATIONS);
-    CHECK_AT_MOST(solver_reading(s, "complexity"), 2.5);
+    CHECK_AT_MOST(solver_reading(s, "iterations"), most_iterations);
+    CHECK_AT_MOST(solver_reading(s, "complexity"), 2);
     free(b);
     free(x);
     emcs_destroy(s);
 }
 
-static void check_quick_model(const char *name, int32_t size, double contrast) {
+static void check_quick_model(const char *name, int32_t size, double contrast,
+                              int32_t most_iterations) {
     check_context("%s, size %d, contrast %g", name, size, contrast);
     struct matrix a = model_matrix(name, size, contrast);
-    check_quick_solve(&a);
+    check_quick_solve(&a, most_iterations);
     matrix_free(&a);
 }
 
 TEST(automatic_is_quick_at_every_contrast) {
-    for (int32_t decades = -12; decades <= 12; decades += 4) {
-        check_quick_model("clipped2d", 128, pow(10, decades));
-        check_quick_model("clipped3d", 24, pow(10, decades));
+    const int32_t in_2d[] = {18, 16, 15, 14, 16, 17, 19};
+    const int32_t in_3d[] = {17, 16, 15, 14, 15, 17, 18};
+    for (int32_t k = 0; k < 7; k++) {
+        check_quick_model("clipped2d", 128, pow(10, 4 * k - 12), in_2d[k]);
+        check_quick_model("clipped3d", 24, pow(10, 4 * k - 12), in_3d[k]);
     }
+    check_quick_model("inclusions2d", 200, 1e12, 19);
+    check_quick_model("inclusions3d", 30, 1e12, 17);
 }
 
 TEST(automatic_is_quick_on_independent_values) {
-    check_quick_model("independent2d", 160, 1e12);
-    check_quick_model("independent3d", 28, 1e12);
+    check_quick_model("independent2d", 160, 1e12, 14);
+    check_quick_model("independent3d", 28, 1e12, 17);
 }
 
 TEST(automatic_is_quick_on_flat_cells) {
-    check_quick_model("flat2d", 200, 0);
-    check_quick_model("flat3d", 30, 0);
-    check_quick_model("flat_lognormal2d", 200, 0);
-    check_quick_model("flat_lognormal3d", 30, 0);
+    check_quick_model("flat2d", 200, 0, 12);
+    check_quick_model("flat3d", 30, 0, 12);
+    check_quick_model("flat_lognormal2d", 200, 0, 18);
+    check_quick_model("flat_lognormal3d", 30, 0, 15);
 }
 
 TEST(automatic_is_quick_on_unstructured_meshes) {
-    check_quick_model("triangles", 128, 1e6);
-    check_quick_model("tetrahedra", 22, 1e6);
+    check_quick_model("triangles", 128, 1e6, 21);
+    check_quick_model("tetrahedra", 22, 1e6, 15);
 }
 
 TEST(automatic_is_quick_in_any_numbering) {
     const char *names[] = {"lognormal2d", "clipped3d"};
+    const int32_t limits[] = {14, 16};
     for (int32_t k = 0; k < 2; k++) {
         check_context("%s", names[k]);
         struct matrix a = model_matrix(names[k], k == 0 ? 160 : 28, 0);
         struct matrix shuffled = matrix_shuffle(&a, 7, NULL);
-        check_quick_solve(&shuffled);
+        check_quick_solve(&shuffled, limits[k]);
         matrix_free(&shuffled);
         matrix_free(&a);
     }
@@ -70,13 +75,14 @@ TEST(automatic_is_quick_on_public_meshes_and_rock) {
                                        {.name = "cylinder", .size = 1},
                                        {.name = "spe10", .size = 30},
                                        {.name = "berea", .size = 30}};
+    const int32_t limits[] = {19, 15, 18, 17};
     for (int32_t k = 0; k < 4 && data_path("") != NULL; k++) {
         struct problem problem = problems[k];
         struct matrix a;
         problem.data = getenv("DATA");
         check_context("%s", problem.name);
         if (CHECK(problem_matrix(problem, &a))) {
-            check_quick_solve(&a);
+            check_quick_solve(&a, limits[k]);
             matrix_free(&a);
         }
     }

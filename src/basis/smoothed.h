@@ -12,7 +12,7 @@ struct smoothing {
 };
 
 /* One aggregate for each support, with the value 1 at its nodes. Dirichlet nodes are in none, and
- * where supports overlap a node goes to just one. */
+ * where supports overlap a node goes to the one in which it lies deepest. */
 EMCS_INTERNAL bool aggregates_from_supports(struct arena *keep, const struct csr *a,
                                             const struct csr *supports, struct csr *out);
 

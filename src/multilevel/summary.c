@@ -8,7 +8,7 @@ static void summary_add_level(const struct env *env, const struct level *level, 
     text_append(env, text, size, "level %d: %d rows, %D entries; ", level->number + 1,
                 level->matrix.rows, flux_entries(&level->matrix));
     if (level->is_factored) {
-        text_append(env, text, size, "direct factor of %D entries\n", level->factor.plan.storage);
+        text_append(env, text, size, "direct factor\n");
     } else if (level->smoother.is_sliced) {
         text_append(env, text, size, "%s on small blocks; ", cycles[level->cycle]);
     } else {
