@@ -134,7 +134,8 @@ emcs_status emcs_get_basis(emcs *s, int32_t capacity, int32_t *ptr, int32_t *nod
 emcs_status emcs_apply(emcs *s, const double *r, double *z);
 
 /* Solves A x = b. x is read only under `use_guess`. b and x may be the same array. It allocates
- * nothing, unless method=auto finds the solve slow and changes to the direct solver. */
+ * nothing, unless method=auto finds the solve slow and changes to the direct solver, or b is x and
+ * has over 250,000 rows. */
 emcs_status emcs_solve(emcs *s, const double *b, double *x);
 
 /* Solves for `count` right-hand sides of n values each, stored one after another. The status and
