@@ -458,7 +458,7 @@ EMCS_INTERNAL void default_allocator(struct heap *heap);
 
 /* Fails with EMCS_NO_MEMORY if the default allocator is in use and `bytes` more would crowd the
  * machine's memory. malloc may grant them all the same, and the system then kills the process. */
-EMCS_INTERNAL bool default_has_room(struct env *env, double bytes);
+EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes);
 
 /* Hands back what the default allocator holds and does not use. Harmless under any other. */
 EMCS_INTERNAL void default_trim(struct heap *heap);
@@ -559,7 +559,7 @@ EMCS_INTERNAL void default_allocator(struct heap *heap) {
     (void)heap;
 }
 
-EMCS_INTERNAL bool default_has_room(struct env *env, double bytes) {
+EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes) {
     (void)env;
     (void)bytes;
     return true;
@@ -686,7 +686,7 @@ static double machine_bytes(void) {
 #endif
 }
 
-EMCS_INTERNAL bool default_has_room(struct env *env, double bytes) {
+EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes) {
     if (env->heap.allocator.allocate != default_allocate || bytes < HUGE_PAGE) {
         return true;
     }
@@ -1831,7 +1831,7 @@ static ALWAYS_INLINE bool basis_is_short(const struct basis *phi) {
 /* A loop that is compiled for both kinds of basis passes `is_short` to these as a constant. The
  * entries of row i are at basis_first, and from there on in steps of LANES. */
 static ALWAYS_INLINE ptrdiff_t basis_first(const struct basis *phi, bool is_short, int32_t i) {
-    const ptrdiff_t slice = (uint32_t)i / LANES;
+    const ptrdiff_t slice = (ptrdiff_t)((uint32_t)i / LANES);
     return (is_short ? slice * SHORT_WIDTH : phi->start[slice]) * LANES +
            (ptrdiff_t)((uint32_t)i % LANES);
 }
@@ -2304,136 +2304,40 @@ typedef struct {
     part p[PARTS];
 } vec;
 
-WRAPPER vec v_load(const double *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load(x + k * PART_LANES);
+/* Defines an operation on vectors by what it does to part k. */
+#define BY_PARTS(name, parameters, of_part)                                                        \
+    WRAPPER vec name parameters {                                                                  \
+        vec r;                                                                                     \
+        UNROLL                                                                                     \
+        for (int32_t k = 0; k < PARTS; k++) {                                                      \
+            r.p[k] = of_part;                                                                      \
+        }                                                                                          \
+        return r;                                                                                  \
     }
-    return r;
-}
+
+BY_PARTS(v_zero, (void), p_splat(0))
+BY_PARTS(v_splat, (double x), p_splat(x))
+BY_PARTS(v_add, (vec a, vec b), p_add(a.p[k], b.p[k]))
+BY_PARTS(v_sub, (vec a, vec b), p_sub(a.p[k], b.p[k]))
+BY_PARTS(v_mul, (vec a, vec b), p_mul(a.p[k], b.p[k]))
+BY_PARTS(v_div, (vec a, vec b), p_div(a.p[k], b.p[k]))
+BY_PARTS(v_fma, (vec a, vec b, vec c), p_fma(a.p[k], b.p[k], c.p[k]))   /* c + a b */
+BY_PARTS(v_fnma, (vec a, vec b, vec c), p_fnma(a.p[k], b.p[k], c.p[k])) /* c - a b */
+BY_PARTS(v_keep_bits, (vec a, uint64_t mask), p_keep_bits(a.p[k], mask))
+BY_PARTS(v_load, (const double *x), p_load(&x[k * PART_LANES]))
+BY_PARTS(v_load_floats, (const float *x), p_load_floats(&x[k * PART_LANES]))
+BY_PARTS(v_load_bytes, (const uint8_t *x), p_load_bytes(&x[k * PART_LANES]))
+/* The doubles with those upper halves. */
+BY_PARTS(v_load_halves, (const uint32_t *x), p_load_halves(&x[k * PART_LANES]))
+/* Lane l is x[at[l]]. */
+BY_PARTS(v_gather, (const double *x, const int32_t *at), p_gather(x, &at[k * PART_LANES]))
+#undef BY_PARTS
 
 WRAPPER void v_store(double *x, vec a) {
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
         p_store(x + k * PART_LANES, a.p[k]);
     }
-}
-
-WRAPPER vec v_splat(double x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_splat(x);
-    }
-    return r;
-}
-
-WRAPPER vec v_zero(void) {
-    return v_splat(0);
-}
-
-WRAPPER vec v_add(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_add(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_sub(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_sub(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_mul(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_mul(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_div(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_div(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-/* c + a b */
-WRAPPER vec v_fma(vec a, vec b, vec c) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_fma(a.p[k], b.p[k], c.p[k]);
-    }
-    return r;
-}
-
-/* c - a b */
-WRAPPER vec v_fnma(vec a, vec b, vec c) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_fnma(a.p[k], b.p[k], c.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_keep_bits(a.p[k], mask);
-    }
-    return r;
-}
-
-/* Lane l is x[at[l]]. */
-WRAPPER vec v_gather(const double *x, const int32_t *at) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_gather(x, at + k * PART_LANES);
-    }
-    return r;
-}
-
-WRAPPER vec v_load_floats(const float *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_floats(x + k * PART_LANES);
-    }
-    return r;
-}
-
-WRAPPER vec v_load_bytes(const uint8_t *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_bytes(x + k * PART_LANES);
-    }
-    return r;
-}
-
-/* The doubles with those upper halves. */
-WRAPPER vec v_load_halves(const uint32_t *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_halves(x + k * PART_LANES);
-    }
-    return r;
 }
 
 /* Entry i of `width` interleaved vectors is the double, or the LANES doubles, at i * width. These
@@ -2465,136 +2369,40 @@ typedef struct {
     part p[PARTS];
 } vec;
 
-WRAPPER vec v_load(const double *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load(x + k * PART_LANES);
+/* Defines an operation on vectors by what it does to part k. */
+#define BY_PARTS(name, parameters, of_part)                                                        \
+    WRAPPER vec name parameters {                                                                  \
+        vec r;                                                                                     \
+        UNROLL                                                                                     \
+        for (int32_t k = 0; k < PARTS; k++) {                                                      \
+            r.p[k] = of_part;                                                                      \
+        }                                                                                          \
+        return r;                                                                                  \
     }
-    return r;
-}
+
+BY_PARTS(v_zero, (void), p_splat(0))
+BY_PARTS(v_splat, (double x), p_splat(x))
+BY_PARTS(v_add, (vec a, vec b), p_add(a.p[k], b.p[k]))
+BY_PARTS(v_sub, (vec a, vec b), p_sub(a.p[k], b.p[k]))
+BY_PARTS(v_mul, (vec a, vec b), p_mul(a.p[k], b.p[k]))
+BY_PARTS(v_div, (vec a, vec b), p_div(a.p[k], b.p[k]))
+BY_PARTS(v_fma, (vec a, vec b, vec c), p_fma(a.p[k], b.p[k], c.p[k]))   /* c + a b */
+BY_PARTS(v_fnma, (vec a, vec b, vec c), p_fnma(a.p[k], b.p[k], c.p[k])) /* c - a b */
+BY_PARTS(v_keep_bits, (vec a, uint64_t mask), p_keep_bits(a.p[k], mask))
+BY_PARTS(v_load, (const double *x), p_load(&x[k * PART_LANES]))
+BY_PARTS(v_load_floats, (const float *x), p_load_floats(&x[k * PART_LANES]))
+BY_PARTS(v_load_bytes, (const uint8_t *x), p_load_bytes(&x[k * PART_LANES]))
+/* The doubles with those upper halves. */
+BY_PARTS(v_load_halves, (const uint32_t *x), p_load_halves(&x[k * PART_LANES]))
+/* Lane l is x[at[l]]. */
+BY_PARTS(v_gather, (const double *x, const int32_t *at), p_gather(x, &at[k * PART_LANES]))
+#undef BY_PARTS
 
 WRAPPER void v_store(double *x, vec a) {
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
         p_store(x + k * PART_LANES, a.p[k]);
     }
-}
-
-WRAPPER vec v_splat(double x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_splat(x);
-    }
-    return r;
-}
-
-WRAPPER vec v_zero(void) {
-    return v_splat(0);
-}
-
-WRAPPER vec v_add(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_add(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_sub(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_sub(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_mul(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_mul(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_div(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_div(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-/* c + a b */
-WRAPPER vec v_fma(vec a, vec b, vec c) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_fma(a.p[k], b.p[k], c.p[k]);
-    }
-    return r;
-}
-
-/* c - a b */
-WRAPPER vec v_fnma(vec a, vec b, vec c) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_fnma(a.p[k], b.p[k], c.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_keep_bits(a.p[k], mask);
-    }
-    return r;
-}
-
-/* Lane l is x[at[l]]. */
-WRAPPER vec v_gather(const double *x, const int32_t *at) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_gather(x, at + k * PART_LANES);
-    }
-    return r;
-}
-
-WRAPPER vec v_load_floats(const float *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_floats(x + k * PART_LANES);
-    }
-    return r;
-}
-
-WRAPPER vec v_load_bytes(const uint8_t *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_bytes(x + k * PART_LANES);
-    }
-    return r;
-}
-
-/* The doubles with those upper halves. */
-WRAPPER vec v_load_halves(const uint32_t *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_halves(x + k * PART_LANES);
-    }
-    return r;
 }
 
 /* Entry i of `width` interleaved vectors is the double, or the LANES doubles, at i * width. These
@@ -2627,136 +2435,40 @@ typedef struct {
     part p[PARTS];
 } vec;
 
-WRAPPER vec v_load(const double *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load(x + k * PART_LANES);
+/* Defines an operation on vectors by what it does to part k. */
+#define BY_PARTS(name, parameters, of_part)                                                        \
+    WRAPPER vec name parameters {                                                                  \
+        vec r;                                                                                     \
+        UNROLL                                                                                     \
+        for (int32_t k = 0; k < PARTS; k++) {                                                      \
+            r.p[k] = of_part;                                                                      \
+        }                                                                                          \
+        return r;                                                                                  \
     }
-    return r;
-}
+
+BY_PARTS(v_zero, (void), p_splat(0))
+BY_PARTS(v_splat, (double x), p_splat(x))
+BY_PARTS(v_add, (vec a, vec b), p_add(a.p[k], b.p[k]))
+BY_PARTS(v_sub, (vec a, vec b), p_sub(a.p[k], b.p[k]))
+BY_PARTS(v_mul, (vec a, vec b), p_mul(a.p[k], b.p[k]))
+BY_PARTS(v_div, (vec a, vec b), p_div(a.p[k], b.p[k]))
+BY_PARTS(v_fma, (vec a, vec b, vec c), p_fma(a.p[k], b.p[k], c.p[k]))   /* c + a b */
+BY_PARTS(v_fnma, (vec a, vec b, vec c), p_fnma(a.p[k], b.p[k], c.p[k])) /* c - a b */
+BY_PARTS(v_keep_bits, (vec a, uint64_t mask), p_keep_bits(a.p[k], mask))
+BY_PARTS(v_load, (const double *x), p_load(&x[k * PART_LANES]))
+BY_PARTS(v_load_floats, (const float *x), p_load_floats(&x[k * PART_LANES]))
+BY_PARTS(v_load_bytes, (const uint8_t *x), p_load_bytes(&x[k * PART_LANES]))
+/* The doubles with those upper halves. */
+BY_PARTS(v_load_halves, (const uint32_t *x), p_load_halves(&x[k * PART_LANES]))
+/* Lane l is x[at[l]]. */
+BY_PARTS(v_gather, (const double *x, const int32_t *at), p_gather(x, &at[k * PART_LANES]))
+#undef BY_PARTS
 
 WRAPPER void v_store(double *x, vec a) {
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
         p_store(x + k * PART_LANES, a.p[k]);
     }
-}
-
-WRAPPER vec v_splat(double x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_splat(x);
-    }
-    return r;
-}
-
-WRAPPER vec v_zero(void) {
-    return v_splat(0);
-}
-
-WRAPPER vec v_add(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_add(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_sub(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_sub(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_mul(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_mul(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_div(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_div(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-/* c + a b */
-WRAPPER vec v_fma(vec a, vec b, vec c) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_fma(a.p[k], b.p[k], c.p[k]);
-    }
-    return r;
-}
-
-/* c - a b */
-WRAPPER vec v_fnma(vec a, vec b, vec c) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_fnma(a.p[k], b.p[k], c.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_keep_bits(a.p[k], mask);
-    }
-    return r;
-}
-
-/* Lane l is x[at[l]]. */
-WRAPPER vec v_gather(const double *x, const int32_t *at) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_gather(x, at + k * PART_LANES);
-    }
-    return r;
-}
-
-WRAPPER vec v_load_floats(const float *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_floats(x + k * PART_LANES);
-    }
-    return r;
-}
-
-WRAPPER vec v_load_bytes(const uint8_t *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_bytes(x + k * PART_LANES);
-    }
-    return r;
-}
-
-/* The doubles with those upper halves. */
-WRAPPER vec v_load_halves(const uint32_t *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_halves(x + k * PART_LANES);
-    }
-    return r;
 }
 
 /* Entry i of `width` interleaved vectors is the double, or the LANES doubles, at i * width. These
@@ -2789,136 +2501,40 @@ typedef struct {
     part p[PARTS];
 } vec;
 
-WRAPPER vec v_load(const double *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load(x + k * PART_LANES);
+/* Defines an operation on vectors by what it does to part k. */
+#define BY_PARTS(name, parameters, of_part)                                                        \
+    WRAPPER vec name parameters {                                                                  \
+        vec r;                                                                                     \
+        UNROLL                                                                                     \
+        for (int32_t k = 0; k < PARTS; k++) {                                                      \
+            r.p[k] = of_part;                                                                      \
+        }                                                                                          \
+        return r;                                                                                  \
     }
-    return r;
-}
+
+BY_PARTS(v_zero, (void), p_splat(0))
+BY_PARTS(v_splat, (double x), p_splat(x))
+BY_PARTS(v_add, (vec a, vec b), p_add(a.p[k], b.p[k]))
+BY_PARTS(v_sub, (vec a, vec b), p_sub(a.p[k], b.p[k]))
+BY_PARTS(v_mul, (vec a, vec b), p_mul(a.p[k], b.p[k]))
+BY_PARTS(v_div, (vec a, vec b), p_div(a.p[k], b.p[k]))
+BY_PARTS(v_fma, (vec a, vec b, vec c), p_fma(a.p[k], b.p[k], c.p[k]))   /* c + a b */
+BY_PARTS(v_fnma, (vec a, vec b, vec c), p_fnma(a.p[k], b.p[k], c.p[k])) /* c - a b */
+BY_PARTS(v_keep_bits, (vec a, uint64_t mask), p_keep_bits(a.p[k], mask))
+BY_PARTS(v_load, (const double *x), p_load(&x[k * PART_LANES]))
+BY_PARTS(v_load_floats, (const float *x), p_load_floats(&x[k * PART_LANES]))
+BY_PARTS(v_load_bytes, (const uint8_t *x), p_load_bytes(&x[k * PART_LANES]))
+/* The doubles with those upper halves. */
+BY_PARTS(v_load_halves, (const uint32_t *x), p_load_halves(&x[k * PART_LANES]))
+/* Lane l is x[at[l]]. */
+BY_PARTS(v_gather, (const double *x, const int32_t *at), p_gather(x, &at[k * PART_LANES]))
+#undef BY_PARTS
 
 WRAPPER void v_store(double *x, vec a) {
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
         p_store(x + k * PART_LANES, a.p[k]);
     }
-}
-
-WRAPPER vec v_splat(double x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_splat(x);
-    }
-    return r;
-}
-
-WRAPPER vec v_zero(void) {
-    return v_splat(0);
-}
-
-WRAPPER vec v_add(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_add(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_sub(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_sub(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_mul(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_mul(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_div(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_div(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-/* c + a b */
-WRAPPER vec v_fma(vec a, vec b, vec c) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_fma(a.p[k], b.p[k], c.p[k]);
-    }
-    return r;
-}
-
-/* c - a b */
-WRAPPER vec v_fnma(vec a, vec b, vec c) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_fnma(a.p[k], b.p[k], c.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_keep_bits(a.p[k], mask);
-    }
-    return r;
-}
-
-/* Lane l is x[at[l]]. */
-WRAPPER vec v_gather(const double *x, const int32_t *at) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_gather(x, at + k * PART_LANES);
-    }
-    return r;
-}
-
-WRAPPER vec v_load_floats(const float *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_floats(x + k * PART_LANES);
-    }
-    return r;
-}
-
-WRAPPER vec v_load_bytes(const uint8_t *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_bytes(x + k * PART_LANES);
-    }
-    return r;
-}
-
-/* The doubles with those upper halves. */
-WRAPPER vec v_load_halves(const uint32_t *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_halves(x + k * PART_LANES);
-    }
-    return r;
 }
 
 /* Entry i of `width` interleaved vectors is the double, or the LANES doubles, at i * width. These
@@ -2948,136 +2564,40 @@ typedef struct {
     part p[PARTS];
 } vec;
 
-WRAPPER vec v_load(const double *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load(x + k * PART_LANES);
+/* Defines an operation on vectors by what it does to part k. */
+#define BY_PARTS(name, parameters, of_part)                                                        \
+    WRAPPER vec name parameters {                                                                  \
+        vec r;                                                                                     \
+        UNROLL                                                                                     \
+        for (int32_t k = 0; k < PARTS; k++) {                                                      \
+            r.p[k] = of_part;                                                                      \
+        }                                                                                          \
+        return r;                                                                                  \
     }
-    return r;
-}
+
+BY_PARTS(v_zero, (void), p_splat(0))
+BY_PARTS(v_splat, (double x), p_splat(x))
+BY_PARTS(v_add, (vec a, vec b), p_add(a.p[k], b.p[k]))
+BY_PARTS(v_sub, (vec a, vec b), p_sub(a.p[k], b.p[k]))
+BY_PARTS(v_mul, (vec a, vec b), p_mul(a.p[k], b.p[k]))
+BY_PARTS(v_div, (vec a, vec b), p_div(a.p[k], b.p[k]))
+BY_PARTS(v_fma, (vec a, vec b, vec c), p_fma(a.p[k], b.p[k], c.p[k]))   /* c + a b */
+BY_PARTS(v_fnma, (vec a, vec b, vec c), p_fnma(a.p[k], b.p[k], c.p[k])) /* c - a b */
+BY_PARTS(v_keep_bits, (vec a, uint64_t mask), p_keep_bits(a.p[k], mask))
+BY_PARTS(v_load, (const double *x), p_load(&x[k * PART_LANES]))
+BY_PARTS(v_load_floats, (const float *x), p_load_floats(&x[k * PART_LANES]))
+BY_PARTS(v_load_bytes, (const uint8_t *x), p_load_bytes(&x[k * PART_LANES]))
+/* The doubles with those upper halves. */
+BY_PARTS(v_load_halves, (const uint32_t *x), p_load_halves(&x[k * PART_LANES]))
+/* Lane l is x[at[l]]. */
+BY_PARTS(v_gather, (const double *x, const int32_t *at), p_gather(x, &at[k * PART_LANES]))
+#undef BY_PARTS
 
 WRAPPER void v_store(double *x, vec a) {
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
         p_store(x + k * PART_LANES, a.p[k]);
     }
-}
-
-WRAPPER vec v_splat(double x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_splat(x);
-    }
-    return r;
-}
-
-WRAPPER vec v_zero(void) {
-    return v_splat(0);
-}
-
-WRAPPER vec v_add(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_add(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_sub(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_sub(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_mul(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_mul(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_div(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_div(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-/* c + a b */
-WRAPPER vec v_fma(vec a, vec b, vec c) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_fma(a.p[k], b.p[k], c.p[k]);
-    }
-    return r;
-}
-
-/* c - a b */
-WRAPPER vec v_fnma(vec a, vec b, vec c) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_fnma(a.p[k], b.p[k], c.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_keep_bits(a.p[k], mask);
-    }
-    return r;
-}
-
-/* Lane l is x[at[l]]. */
-WRAPPER vec v_gather(const double *x, const int32_t *at) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_gather(x, at + k * PART_LANES);
-    }
-    return r;
-}
-
-WRAPPER vec v_load_floats(const float *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_floats(x + k * PART_LANES);
-    }
-    return r;
-}
-
-WRAPPER vec v_load_bytes(const uint8_t *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_bytes(x + k * PART_LANES);
-    }
-    return r;
-}
-
-/* The doubles with those upper halves. */
-WRAPPER vec v_load_halves(const uint32_t *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_halves(x + k * PART_LANES);
-    }
-    return r;
 }
 
 /* Entry i of `width` interleaved vectors is the double, or the LANES doubles, at i * width. These
@@ -5103,12 +4623,12 @@ EMCS_INTERNAL bool csr_product(struct arena *keep, const struct csr *a, const st
                                struct csr *out) {
     struct env *env = keep->env;
     struct arena scratch = arena_open(env);
-    const int64_t room = (int64_t)env->workers * b->cols;
+    const int64_t slots = (int64_t)env->workers * b->cols;
     *out = (struct csr){a->rows, b->cols, NEW(keep, int32_t, (int64_t)a->rows + 1), NULL, NULL};
     struct csr_product_job job = {.a = a, .b = b, .out = out};
-    job.seen = NEW(&scratch, int32_t, room);
-    job.found = NEW(&scratch, int32_t, room);
-    job.sums = NEW_ZEROED(&scratch, double, room);
+    job.seen = NEW(&scratch, int32_t, slots);
+    job.found = NEW(&scratch, int32_t, slots);
+    job.sums = NEW_ZEROED(&scratch, double, slots);
     csr_product_pass(env, &job);
     if (!failed(env) && csr_fits(env, offsets_from_lengths(a->rows, out->ptr))) {
         out->col = NEW(keep, int32_t, csr_entries(out));
@@ -11620,20 +11140,20 @@ static void arrange_chunk(void *context, int32_t chunk, int32_t worker) {
     const struct arrange_job *job = context;
     const struct span span = piece_span(chunk, job->blocks_per_chunk, job->blocks->rows);
     uint8_t used[OPEN_SLICES][LANES] = {{0}}; /* by slice mod OPEN_SLICES */
-    uint32_t has_room[BLOCK_ROWS + 1];        /* the open slices with room for so many rows */
+    uint32_t fits[BLOCK_ROWS + 1];            /* the open slices with room for so many rows */
     int32_t oldest = 0;
     int32_t count = 0;
-    memset(has_room, UINT8_MAX, sizeof has_room);
+    memset(fits, UINT8_MAX, sizeof fits);
     memset(job->position + span.begin, UINT8_MAX,
            (size_t)(span.end - span.begin) * sizeof *job->position);
     for (int32_t g = span.begin; g < span.end; g++) {
         const int32_t size = csr_row_length(job->blocks, g);
-        const uint32_t free = has_room[size] & ~block_neighbours(job, chunk, span, g, oldest);
+        const uint32_t free = fits[size] & ~block_neighbours(job, chunk, span, g, oldest);
         const int32_t age = lowest_bit(free | UINT32_C(1) << (OPEN_SLICES - 1));
         if (free == 0) {
             memset(used[oldest++ % OPEN_SLICES], 0, LANES);
             for (int32_t rows = 1; rows <= BLOCK_ROWS; rows++) {
-                has_room[rows] = has_room[rows] >> 1 | UINT32_C(1) << age;
+                fits[rows] = fits[rows] >> 1 | UINT32_C(1) << age;
             }
         }
         uint8_t *lanes = used[(oldest + age) % OPEN_SLICES];
@@ -11648,7 +11168,7 @@ static void arrange_chunk(void *context, int32_t chunk, int32_t worker) {
             least = min_int(least, lanes[l]);
         }
         for (int32_t rows = BLOCK_ROWS - least + 1; rows <= BLOCK_ROWS; rows++) {
-            has_room[rows] &= ~(UINT32_C(1) << age);
+            fits[rows] &= ~(UINT32_C(1) << age);
         }
         count = max_int(count, oldest + age + 1);
     }
@@ -12512,7 +12032,7 @@ EMCS_INTERNAL bool groups_start(struct env *env, const struct flux_matrix *graph
 }
 
 /* The rows that a group may still take. */
-static ALWAYS_INLINE int32_t group_room(const struct match_rule *rule, struct group group) {
+static ALWAYS_INLINE int32_t group_free_rows(const struct match_rule *rule, struct group group) {
     const float size = (float)group.size;
     const int32_t flat = group.breadth < LINE_BREADTH * size ? rule->line_rows : rule->plane_rows;
     return (group.breadth < PLANE_BREADTH * size ? flat : rule->space_rows) - group.size;
@@ -12520,7 +12040,7 @@ static ALWAYS_INLINE int32_t group_room(const struct match_rule *rule, struct gr
 
 /* The search of one group for a partner. Scores are 1 / mu. */
 struct search {
-    int32_t own, room, partner;
+    int32_t own, free_rows, partner;
     double softness, best, best_of_all;
 };
 
@@ -12531,7 +12051,7 @@ static ALWAYS_INLINE void search_weigh(struct search *search, const struct match
     const struct group *other = &job->from->group[h];
     const double score = -a_gh * (search->softness + other->softness);
     const bool near = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
-    const bool free = (job->mate[near ? h : search->own] < 0) & (other->size <= search->room);
+    const bool free = (job->mate[near ? h : search->own] < 0) & (other->size <= search->free_rows);
     const double worth = score * factors[2 * free + near];
     search->partner = select_int(worth > search->best * TIE_FACTOR, h, search->partner);
     search->best = max_real(search->best, worth);
@@ -12544,7 +12064,7 @@ static ALWAYS_INLINE int32_t best_partner(const struct match_job *job, int32_t g
     const struct flux_matrix *a = job->graph;
     const struct groups *from = job->from;
     struct search search = {
-        g, group_room(&job->rule, from->group[g]), -1, from->group[g].softness, 0, 0};
+        g, group_free_rows(&job->rule, from->group[g]), -1, from->group[g].softness, 0, 0};
     if (from->members.col == from->of) {
 
         for (int32_t p = a->begin[g], end = a->end[g]; p < end; p++) {
@@ -12602,10 +12122,10 @@ static void match_piece(void *context, int32_t piece, int32_t worker) {
     const struct group *group = job->from->group;
     const struct span span = piece_span(piece, job->piece_size, job->from->members.rows);
     for (int32_t g = span.begin; g < span.end; g++) {
-        const bool closed = (group[g].softness == 0) | (group_room(&job->rule, group[g]) <= 0);
-        job->mate[g] = closed                                             ? g
-                       : group_room(&job->rule, group[g]) < group[g].size ? MATE_PASSIVE
-                                                                          : MATE_NONE;
+        const bool closed = (group[g].softness == 0) | (group_free_rows(&job->rule, group[g]) <= 0);
+        job->mate[g] = closed                                                  ? g
+                       : group_free_rows(&job->rule, group[g]) < group[g].size ? MATE_PASSIVE
+                                                                               : MATE_NONE;
     }
     match_span(job, span, MATE_NONE, worker);
 }
@@ -13566,7 +13086,7 @@ static int32_t cover_sole_owner(const struct cover *cover, const struct csr *par
     return -1;
 }
 
-static void cover_settle_floating_parts(struct arena *keep, struct arena *scratch,
+static void cover_assign_floating_parts(struct arena *keep, struct arena *scratch,
                                         struct cover *cover) {
     const struct csr natural = cover->natural;
     struct csr parts;
@@ -13622,7 +13142,7 @@ EMCS_INTERNAL bool cover_create(struct arena *keep, const struct csr *natural,
     out->supports.val = NULL;
     if (cover_check_diagonals(keep->env, natural) &&
         csr_transpose(keep, &out->supports, &out->owners)) {
-        cover_settle_floating_parts(keep, &scratch, out);
+        cover_assign_floating_parts(keep, &scratch, out);
     }
     out->rank = NEW(keep, int32_t, csr_entries(supports));
     int32_t *met = NEW_ZEROED(&scratch, int32_t, supports->rows);
@@ -17511,7 +17031,7 @@ struct readings {
 struct fallback {
     bool is_allowed;    /* a solve may change to it */
     bool was_taken;     /* for these values, which the next ones need not share */
-    bool found_no_room; /* in this solve */
+    bool lacked_memory; /* in this solve */
     double flops;       /* of a factor that was not taken; 0 until one is tried */
 };
 
@@ -17794,7 +17314,7 @@ enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
 enum { FACTOR_ITERATIONS = 10 };
 
 static bool fallback(emcs *s, double iterations) {
-    if (!s->fallback.is_allowed || s->fallback.found_no_room) {
+    if (!s->fallback.is_allowed || s->fallback.lacked_memory) {
         return false;
     }
     floating_anchor(&s->system, true);
@@ -18311,21 +17831,21 @@ static void csr_replace(struct arena *keep, struct csr *a, const struct csr *by)
 static bool mirror_triangle(struct arena *keep, struct csr *a, bool upper) {
     struct arena scratch = arena_open(keep->env);
     struct csr mirror;
-    struct csr whole;
+    struct csr both;
     if (csr_transpose(&scratch, a, &mirror) &&
-        csr_create(keep, a->rows, a->rows, 2 * (int64_t)csr_entries(a), true, &whole)) {
+        csr_create(keep, a->rows, a->rows, 2 * (int64_t)csr_entries(a), true, &both)) {
         const struct csr *halves[2] = {upper ? &mirror : a, upper ? a : &mirror};
         int32_t q = 0;
         for (int32_t i = 0; i < a->rows; i++) {
             for (int32_t h = 0; h < 2; h++) {
                 for (int32_t p = halves[h]->ptr[i]; p < halves[h]->ptr[i + 1]; p++) {
-                    whole.col[q] = halves[h]->col[p];
-                    whole.val[q++] = halves[h]->val[p];
+                    both.col[q] = halves[h]->col[p];
+                    both.val[q++] = halves[h]->val[p];
                 }
             }
-            whole.ptr[i + 1] = q;
+            both.ptr[i + 1] = q;
         }
-        csr_replace(keep, a, &whole);
+        csr_replace(keep, a, &both);
     }
     arena_release(&scratch);
     return !failed(keep->env);
@@ -18467,7 +17987,7 @@ static bool direct_build(emcs *s, struct hierarchy *h) {
     const struct hierarchy_input input = input_of_system(&s->system);
     const struct direct *factor = &h->finest->factor;
     return (s->settings.method == METHOD_DIRECT || factor->storage != NULL ||
-            default_has_room(&s->env, (double)factor->plan.storage * sizeof(double))) &&
+            default_can_hold(&s->env, (double)factor->plan.storage * sizeof(double))) &&
            hierarchy_build(h, &input, &s->settings);
 }
 
@@ -18491,7 +18011,7 @@ EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations) {
         hierarchy_release(&trial);
     }
     if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
-        s->fallback.found_no_room = failed(&s->env);
+        s->fallback.lacked_memory = failed(&s->env);
         report_clear(&s->env);
     }
     return taken;
@@ -18525,11 +18045,11 @@ static bool input_take_lists(emcs *s, struct arena *scratch, struct hierarchy_in
     const bool natural = (sets_are_given(s) || uses_basis) && input->matrix.modes.count == 0;
     const int32_t free_rows = system->matrix.rows;
     const int32_t all_rows = natural ? system->natural_rows : free_rows;
-    struct flux_matrix whole;
+    struct flux_matrix all;
     if (natural && (all_rows > free_rows || system->floating.rows > 0)) {
         floating_anchor(system, false);
-        (void)(system_extract(scratch, system, all_rows, &whole) &&
-               flux_to_csr(scratch, &whole, &input->natural));
+        (void)(system_extract(scratch, system, all_rows, &all) &&
+               flux_to_csr(scratch, &all, &input->natural));
         floating_anchor(system, true);
     }
     struct csr *sets[LIST_COUNT] = {NULL, &input->supports, &input->subdomains, &input->basis};
@@ -19682,7 +19202,7 @@ static bool wide_is_ready(emcs *s) {
 EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double *x) {
     struct env *env = &s->env;
     struct outcome worst = {0};
-    s->fallback.found_no_room = false;
+    s->fallback.lacked_memory = false;
     for (int32_t k = 0; k < count && !failed(env); k++) {
         const size_t at = (size_t)k * (size_t)solver_rows(s);
         worst.index = load_is_valid(s, b + at, x + at) ? 0 : k;
@@ -19704,7 +19224,7 @@ EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double 
     s->readings.iterations = worst.iterations;
     s->readings.residual = worst.residual;
     outcome_report(env, &s->settings, &worst);
-    if (worst.status == EMCS_NOT_CONVERGED && s->fallback.found_no_room) {
+    if (worst.status == EMCS_NOT_CONVERGED && s->fallback.lacked_memory) {
         report_append(env, " (a factor of this matrix found no room in memory)");
     }
     if (count > 1 && env->report.status != EMCS_OK) {

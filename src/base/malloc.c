@@ -10,7 +10,7 @@ EMCS_INTERNAL void default_allocator(struct heap *heap) {
     (void)heap;
 }
 
-EMCS_INTERNAL bool default_has_room(struct env *env, double bytes) {
+EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes) {
     (void)env;
     (void)bytes;
     return true;
@@ -137,7 +137,7 @@ static double machine_bytes(void) {
 #endif
 }
 
-EMCS_INTERNAL bool default_has_room(struct env *env, double bytes) {
+EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes) {
     if (env->heap.allocator.allocate != default_allocate || bytes < HUGE_PAGE) {
         return true;
     }

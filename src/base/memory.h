@@ -77,7 +77,7 @@ EMCS_INTERNAL void default_allocator(struct heap *heap);
 
 /* Fails with EMCS_NO_MEMORY if the default allocator is in use and `bytes` more would crowd the
  * machine's memory. malloc may grant them all the same, and the system then kills the process. */
-EMCS_INTERNAL bool default_has_room(struct env *env, double bytes);
+EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes);
 
 /* Hands back what the default allocator holds and does not use. Harmless under any other. */
 EMCS_INTERNAL void default_trim(struct heap *heap);

@@ -34,7 +34,7 @@ static int32_t cover_sole_owner(const struct cover *cover, const struct csr *par
     return -1;
 }
 
-static void cover_settle_floating_parts(struct arena *keep, struct arena *scratch,
+static void cover_assign_floating_parts(struct arena *keep, struct arena *scratch,
                                         struct cover *cover) {
     const struct csr natural = cover->natural;
     struct csr parts;
@@ -90,7 +90,7 @@ EMCS_INTERNAL bool cover_create(struct arena *keep, const struct csr *natural,
     out->supports.val = NULL;
     if (cover_check_diagonals(keep->env, natural) &&
         csr_transpose(keep, &out->supports, &out->owners)) {
-        cover_settle_floating_parts(keep, &scratch, out);
+        cover_assign_floating_parts(keep, &scratch, out);
     }
     out->rank = NEW(keep, int32_t, csr_entries(supports));
     int32_t *met = NEW_ZEROED(&scratch, int32_t, supports->rows);

@@ -34,7 +34,7 @@ static ALWAYS_INLINE bool basis_is_short(const struct basis *phi) {
 /* A loop that is compiled for both kinds of basis passes `is_short` to these as a constant. The
  * entries of row i are at basis_first, and from there on in steps of LANES. */
 static ALWAYS_INLINE ptrdiff_t basis_first(const struct basis *phi, bool is_short, int32_t i) {
-    const ptrdiff_t slice = (uint32_t)i / LANES;
+    const ptrdiff_t slice = (ptrdiff_t)((uint32_t)i / LANES);
     return (is_short ? slice * SHORT_WIDTH : phi->start[slice]) * LANES +
            (ptrdiff_t)((uint32_t)i % LANES);
 }

@@ -92,12 +92,12 @@ EMCS_INTERNAL bool csr_product(struct arena *keep, const struct csr *a, const st
                                struct csr *out) {
     struct env *env = keep->env;
     struct arena scratch = arena_open(env);
-    const int64_t room = (int64_t)env->workers * b->cols;
+    const int64_t slots = (int64_t)env->workers * b->cols;
     *out = (struct csr){a->rows, b->cols, NEW(keep, int32_t, (int64_t)a->rows + 1), NULL, NULL};
     struct csr_product_job job = {.a = a, .b = b, .out = out};
-    job.seen = NEW(&scratch, int32_t, room);
-    job.found = NEW(&scratch, int32_t, room);
-    job.sums = NEW_ZEROED(&scratch, double, room);
+    job.seen = NEW(&scratch, int32_t, slots);
+    job.found = NEW(&scratch, int32_t, slots);
+    job.sums = NEW_ZEROED(&scratch, double, slots);
     csr_product_pass(env, &job);
     if (!failed(env) && csr_fits(env, offsets_from_lengths(a->rows, out->ptr))) {
         out->col = NEW(keep, int32_t, csr_entries(out));

@@ -74,20 +74,20 @@ static void arrange_chunk(void *context, int32_t chunk, int32_t worker) {
     const struct arrange_job *job = context;
     const struct span span = piece_span(chunk, job->blocks_per_chunk, job->blocks->rows);
     uint8_t used[OPEN_SLICES][LANES] = {{0}}; /* by slice mod OPEN_SLICES */
-    uint32_t has_room[BLOCK_ROWS + 1];        /* the open slices with room for so many rows */
+    uint32_t fits[BLOCK_ROWS + 1];            /* the open slices with room for so many rows */
     int32_t oldest = 0;
     int32_t count = 0;
-    memset(has_room, UINT8_MAX, sizeof has_room);
+    memset(fits, UINT8_MAX, sizeof fits);
     memset(job->position + span.begin, UINT8_MAX,
            (size_t)(span.end - span.begin) * sizeof *job->position);
     for (int32_t g = span.begin; g < span.end; g++) {
         const int32_t size = csr_row_length(job->blocks, g);
-        const uint32_t free = has_room[size] & ~block_neighbours(job, chunk, span, g, oldest);
+        const uint32_t free = fits[size] & ~block_neighbours(job, chunk, span, g, oldest);
         const int32_t age = lowest_bit(free | UINT32_C(1) << (OPEN_SLICES - 1));
         if (free == 0) {
             memset(used[oldest++ % OPEN_SLICES], 0, LANES);
             for (int32_t rows = 1; rows <= BLOCK_ROWS; rows++) {
-                has_room[rows] = has_room[rows] >> 1 | UINT32_C(1) << age;
+                fits[rows] = fits[rows] >> 1 | UINT32_C(1) << age;
             }
         }
         uint8_t *lanes = used[(oldest + age) % OPEN_SLICES];
@@ -102,7 +102,7 @@ static void arrange_chunk(void *context, int32_t chunk, int32_t worker) {
             least = min_int(least, lanes[l]);
         }
         for (int32_t rows = BLOCK_ROWS - least + 1; rows <= BLOCK_ROWS; rows++) {
-            has_room[rows] &= ~(UINT32_C(1) << age);
+            fits[rows] &= ~(UINT32_C(1) << age);
         }
         count = max_int(count, oldest + age + 1);
     }

@@ -99,7 +99,7 @@ EMCS_INTERNAL bool groups_start(struct env *env, const struct flux_matrix *graph
 }
 
 /* The rows that a group may still take. */
-static ALWAYS_INLINE int32_t group_room(const struct match_rule *rule, struct group group) {
+static ALWAYS_INLINE int32_t group_free_rows(const struct match_rule *rule, struct group group) {
     const float size = (float)group.size;
     const int32_t flat = group.breadth < LINE_BREADTH * size ? rule->line_rows : rule->plane_rows;
     return (group.breadth < PLANE_BREADTH * size ? flat : rule->space_rows) - group.size;
@@ -107,7 +107,7 @@ static ALWAYS_INLINE int32_t group_room(const struct match_rule *rule, struct gr
 
 /* The search of one group for a partner. Scores are 1 / mu. */
 struct search {
-    int32_t own, room, partner;
+    int32_t own, free_rows, partner;
     double softness, best, best_of_all;
 };
 
@@ -118,7 +118,7 @@ static ALWAYS_INLINE void search_weigh(struct search *search, const struct match
     const struct group *other = &job->from->group[h];
     const double score = -a_gh * (search->softness + other->softness);
     const bool near = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
-    const bool free = (job->mate[near ? h : search->own] < 0) & (other->size <= search->room);
+    const bool free = (job->mate[near ? h : search->own] < 0) & (other->size <= search->free_rows);
     const double worth = score * factors[2 * free + near];
     search->partner = select_int(worth > search->best * TIE_FACTOR, h, search->partner);
     search->best = max_real(search->best, worth);
@@ -131,7 +131,7 @@ static ALWAYS_INLINE int32_t best_partner(const struct match_job *job, int32_t g
     const struct flux_matrix *a = job->graph;
     const struct groups *from = job->from;
     struct search search = {
-        g, group_room(&job->rule, from->group[g]), -1, from->group[g].softness, 0, 0};
+        g, group_free_rows(&job->rule, from->group[g]), -1, from->group[g].softness, 0, 0};
     if (from->members.col == from->of) {
 
         for (int32_t p = a->begin[g], end = a->end[g]; p < end; p++) {
@@ -189,10 +189,10 @@ static void match_piece(void *context, int32_t piece, int32_t worker) {
     const struct group *group = job->from->group;
     const struct span span = piece_span(piece, job->piece_size, job->from->members.rows);
     for (int32_t g = span.begin; g < span.end; g++) {
-        const bool closed = (group[g].softness == 0) | (group_room(&job->rule, group[g]) <= 0);
-        job->mate[g] = closed                                             ? g
-                       : group_room(&job->rule, group[g]) < group[g].size ? MATE_PASSIVE
-                                                                          : MATE_NONE;
+        const bool closed = (group[g].softness == 0) | (group_free_rows(&job->rule, group[g]) <= 0);
+        job->mate[g] = closed                                                  ? g
+                       : group_free_rows(&job->rule, group[g]) < group[g].size ? MATE_PASSIVE
+                                                                               : MATE_NONE;
     }
     match_span(job, span, MATE_NONE, worker);
 }

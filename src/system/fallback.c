@@ -11,7 +11,7 @@ enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
 enum { FACTOR_ITERATIONS = 10 };
 
 static bool fallback(emcs *s, double iterations) {
-    if (!s->fallback.is_allowed || s->fallback.found_no_room) {
+    if (!s->fallback.is_allowed || s->fallback.lacked_memory) {
         return false;
     }
     floating_anchor(&s->system, true);

@@ -190,21 +190,21 @@ static void csr_replace(struct arena *keep, struct csr *a, const struct csr *by)
 static bool mirror_triangle(struct arena *keep, struct csr *a, bool upper) {
     struct arena scratch = arena_open(keep->env);
     struct csr mirror;
-    struct csr whole;
+    struct csr both;
     if (csr_transpose(&scratch, a, &mirror) &&
-        csr_create(keep, a->rows, a->rows, 2 * (int64_t)csr_entries(a), true, &whole)) {
+        csr_create(keep, a->rows, a->rows, 2 * (int64_t)csr_entries(a), true, &both)) {
         const struct csr *halves[2] = {upper ? &mirror : a, upper ? a : &mirror};
         int32_t q = 0;
         for (int32_t i = 0; i < a->rows; i++) {
             for (int32_t h = 0; h < 2; h++) {
                 for (int32_t p = halves[h]->ptr[i]; p < halves[h]->ptr[i + 1]; p++) {
-                    whole.col[q] = halves[h]->col[p];
-                    whole.val[q++] = halves[h]->val[p];
+                    both.col[q] = halves[h]->col[p];
+                    both.val[q++] = halves[h]->val[p];
                 }
             }
-            whole.ptr[i + 1] = q;
+            both.ptr[i + 1] = q;
         }
-        csr_replace(keep, a, &whole);
+        csr_replace(keep, a, &both);
     }
     arena_release(&scratch);
     return !failed(keep->env);

@@ -41,7 +41,7 @@ static bool direct_build(emcs *s, struct hierarchy *h) {
     const struct hierarchy_input input = input_of_system(&s->system);
     const struct direct *factor = &h->finest->factor;
     return (s->settings.method == METHOD_DIRECT || factor->storage != NULL ||
-            default_has_room(&s->env, (double)factor->plan.storage * sizeof(double))) &&
+            default_can_hold(&s->env, (double)factor->plan.storage * sizeof(double))) &&
            hierarchy_build(h, &input, &s->settings);
 }
 
@@ -65,7 +65,7 @@ EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations) {
         hierarchy_release(&trial);
     }
     if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
-        s->fallback.found_no_room = failed(&s->env);
+        s->fallback.lacked_memory = failed(&s->env);
         report_clear(&s->env);
     }
     return taken;
@@ -99,11 +99,11 @@ static bool input_take_lists(emcs *s, struct arena *scratch, struct hierarchy_in
     const bool natural = (sets_are_given(s) || uses_basis) && input->matrix.modes.count == 0;
     const int32_t free_rows = system->matrix.rows;
     const int32_t all_rows = natural ? system->natural_rows : free_rows;
-    struct flux_matrix whole;
+    struct flux_matrix all;
     if (natural && (all_rows > free_rows || system->floating.rows > 0)) {
         floating_anchor(system, false);
-        (void)(system_extract(scratch, system, all_rows, &whole) &&
-               flux_to_csr(scratch, &whole, &input->natural));
+        (void)(system_extract(scratch, system, all_rows, &all) &&
+               flux_to_csr(scratch, &all, &input->natural));
         floating_anchor(system, true);
     }
     struct csr *sets[LIST_COUNT] = {NULL, &input->supports, &input->subdomains, &input->basis};

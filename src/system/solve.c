@@ -339,7 +339,7 @@ static bool wide_is_ready(emcs *s) {
 EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double *x) {
     struct env *env = &s->env;
     struct outcome worst = {0};
-    s->fallback.found_no_room = false;
+    s->fallback.lacked_memory = false;
     for (int32_t k = 0; k < count && !failed(env); k++) {
         const size_t at = (size_t)k * (size_t)solver_rows(s);
         worst.index = load_is_valid(s, b + at, x + at) ? 0 : k;
@@ -361,7 +361,7 @@ EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double 
     s->readings.iterations = worst.iterations;
     s->readings.residual = worst.residual;
     outcome_report(env, &s->settings, &worst);
-    if (worst.status == EMCS_NOT_CONVERGED && s->fallback.found_no_room) {
+    if (worst.status == EMCS_NOT_CONVERGED && s->fallback.lacked_memory) {
         report_append(env, " (a factor of this matrix found no room in memory)");
     }
     if (count > 1 && env->report.status != EMCS_OK) {

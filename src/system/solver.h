@@ -27,7 +27,7 @@ struct readings {
 struct fallback {
     bool is_allowed;    /* a solve may change to it */
     bool was_taken;     /* for these values, which the next ones need not share */
-    bool found_no_room; /* in this solve */
+    bool lacked_memory; /* in this solve */
     double flops;       /* of a factor that was not taken; 0 until one is tried */
 };
 

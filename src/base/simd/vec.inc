@@ -3,136 +3,40 @@ typedef struct {
     part p[PARTS];
 } vec;
 
-WRAPPER vec v_load(const double *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load(x + k * PART_LANES);
+/* Defines an operation on vectors by what it does to part k. */
+#define BY_PARTS(name, parameters, of_part)                                                        \
+    WRAPPER vec name parameters {                                                                  \
+        vec r;                                                                                     \
+        UNROLL                                                                                     \
+        for (int32_t k = 0; k < PARTS; k++) {                                                      \
+            r.p[k] = of_part;                                                                      \
+        }                                                                                          \
+        return r;                                                                                  \
     }
-    return r;
-}
+
+BY_PARTS(v_zero, (void), p_splat(0))
+BY_PARTS(v_splat, (double x), p_splat(x))
+BY_PARTS(v_add, (vec a, vec b), p_add(a.p[k], b.p[k]))
+BY_PARTS(v_sub, (vec a, vec b), p_sub(a.p[k], b.p[k]))
+BY_PARTS(v_mul, (vec a, vec b), p_mul(a.p[k], b.p[k]))
+BY_PARTS(v_div, (vec a, vec b), p_div(a.p[k], b.p[k]))
+BY_PARTS(v_fma, (vec a, vec b, vec c), p_fma(a.p[k], b.p[k], c.p[k]))   /* c + a b */
+BY_PARTS(v_fnma, (vec a, vec b, vec c), p_fnma(a.p[k], b.p[k], c.p[k])) /* c - a b */
+BY_PARTS(v_keep_bits, (vec a, uint64_t mask), p_keep_bits(a.p[k], mask))
+BY_PARTS(v_load, (const double *x), p_load(&x[k * PART_LANES]))
+BY_PARTS(v_load_floats, (const float *x), p_load_floats(&x[k * PART_LANES]))
+BY_PARTS(v_load_bytes, (const uint8_t *x), p_load_bytes(&x[k * PART_LANES]))
+/* The doubles with those upper halves. */
+BY_PARTS(v_load_halves, (const uint32_t *x), p_load_halves(&x[k * PART_LANES]))
+/* Lane l is x[at[l]]. */
+BY_PARTS(v_gather, (const double *x, const int32_t *at), p_gather(x, &at[k * PART_LANES]))
+#undef BY_PARTS
 
 WRAPPER void v_store(double *x, vec a) {
     UNROLL
     for (int32_t k = 0; k < PARTS; k++) {
         p_store(x + k * PART_LANES, a.p[k]);
     }
-}
-
-WRAPPER vec v_splat(double x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_splat(x);
-    }
-    return r;
-}
-
-WRAPPER vec v_zero(void) {
-    return v_splat(0);
-}
-
-WRAPPER vec v_add(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_add(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_sub(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_sub(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_mul(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_mul(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_div(vec a, vec b) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_div(a.p[k], b.p[k]);
-    }
-    return r;
-}
-
-/* c + a b */
-WRAPPER vec v_fma(vec a, vec b, vec c) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_fma(a.p[k], b.p[k], c.p[k]);
-    }
-    return r;
-}
-
-/* c - a b */
-WRAPPER vec v_fnma(vec a, vec b, vec c) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_fnma(a.p[k], b.p[k], c.p[k]);
-    }
-    return r;
-}
-
-WRAPPER vec v_keep_bits(vec a, uint64_t mask) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_keep_bits(a.p[k], mask);
-    }
-    return r;
-}
-
-/* Lane l is x[at[l]]. */
-WRAPPER vec v_gather(const double *x, const int32_t *at) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_gather(x, at + k * PART_LANES);
-    }
-    return r;
-}
-
-WRAPPER vec v_load_floats(const float *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_floats(x + k * PART_LANES);
-    }
-    return r;
-}
-
-WRAPPER vec v_load_bytes(const uint8_t *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_bytes(x + k * PART_LANES);
-    }
-    return r;
-}
-
-/* The doubles with those upper halves. */
-WRAPPER vec v_load_halves(const uint32_t *x) {
-    vec r;
-    UNROLL
-    for (int32_t k = 0; k < PARTS; k++) {
-        r.p[k] = p_load_halves(x + k * PART_LANES);
-    }
-    return r;
 }
 
 /* Entry i of `width` interleaved vectors is the double, or the LANES doubles, at i * width. These
