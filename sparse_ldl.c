@@ -470,6 +470,10 @@ static struct sparse_ldl_kernels ldl_kernels_or_plain(const struct sparse_ldl_ke
 struct ldl_job {
     const struct sparse_ldl *ldl;
     struct sparse_ldl_kernels kernels;
+    /* `update` for begin <= i < end alone. Without it, no step may be given only some rows. */
+    void (*update_rows)(const double *t, int32_t height, int32_t width, int32_t top,
+                        int32_t columns, int32_t begin, int32_t end, const int32_t *place,
+                        double *target, int32_t target_height, double *scratch);
     double *factor, *scratch;
     double *diagonal;        /* of A, in the current supernode */
     int32_t *position;       /* of each row of the current supernode in its list */
@@ -495,7 +499,7 @@ static void ldl_share_out_work(struct ldl_job *job, void *work) {
     }
 }
 
-/* Starts supernode s from the entries of A. */
+/* Adds the entries of A to supernode s, which holds zeros. */
 static void ldl_assemble(const struct ldl_job *job, int32_t s, const int32_t *ptr,
                          const int32_t *col, const double *val) {
     const struct sparse_ldl *ldl = job->ldl;
@@ -503,7 +507,6 @@ static void ldl_assemble(const struct ldl_job *job, int32_t s, const int32_t *pt
     const int32_t height = ldl_height(ldl, s);
     const int32_t width = ldl_width(ldl, s);
     double *t = job->factor + ldl->value_start[s];
-    memset(t, 0, (size_t)(ldl_trapezoid_size(height, width) + SPARSE_LDL_SLACK) * sizeof *t);
     for (int32_t i = 0; i < height; i++) {
         job->position[rows[i]] = i;
     }
@@ -530,49 +533,111 @@ static void ldl_enqueue(const struct ldl_job *job, int32_t s, int32_t top) {
     }
 }
 
-static void ldl_apply_waiting(const struct ldl_job *job, int32_t target) {
+static void ldl_update(const struct ldl_job *job, const double *t, int32_t height, int32_t width,
+                       int32_t top, int32_t columns, int32_t begin, int32_t end,
+                       const int32_t *place, double *target, int32_t target_height) {
+    if (job->update_rows != NULL) {
+        job->update_rows(t, height, width, top, columns, begin, end, place, target, target_height,
+                         job->scratch);
+    } else {
+        job->kernels.update(t, height, width, top, columns, place, target, target_height,
+                            job->scratch);
+    }
+}
+
+/* How many of `count` ascending rows are less than `row`. */
+static int32_t ldl_rows_before(const int32_t *rows, int32_t count, int32_t row) {
+    int32_t low = 0;
+    while (low < count) {
+        const int32_t middle = low + (count - low) / 2;
+        if (rows[middle] < row) {
+            low = middle + 1;
+        } else {
+            count = middle;
+        }
+    }
+    return low;
+}
+
+/* Updates rows `begin` to `end` - 1 of the target from all supernodes that wait for it. */
+static void ldl_apply_waiting(const struct ldl_job *job, int32_t target, int32_t begin,
+                              int32_t end) {
     const struct sparse_ldl *ldl = job->ldl;
     const int32_t target_width = ldl_width(ldl, target);
-    for (int32_t s = job->waiting[target], next = 0; s >= 0; s = next) {
+    const int32_t target_height = ldl_height(ldl, target);
+    const int32_t *target_rows = ldl->rows + ldl->row_start[target];
+    double *out = job->factor + ldl->value_start[target];
+    for (int32_t s = job->waiting[target]; s >= 0; s = job->next[s]) {
         const int32_t top = job->top[s];
         const int32_t height = ldl_height(ldl, s);
         const int32_t *rows = ldl->rows + ldl->row_start[s] + top;
+        const int32_t to = end < target_height
+                               ? ldl_rows_before(rows, height - top, target_rows[end])
+                               : height - top;
+        const int32_t from = begin > 0 ? ldl_rows_before(rows, to, target_rows[begin]) : 0;
+        if (from == to) {
+            continue;
+        }
         int32_t columns = 0;
-        for (int32_t i = 0; i < height - top; i++) {
+        for (; columns < from && job->position[rows[columns]] < target_width; columns++) {
+            job->place[columns] = job->position[rows[columns]];
+        }
+        for (int32_t i = from; i < to; i++) {
             const int32_t position = job->position[rows[i]];
             job->place[i] = position;
             columns += position < target_width;
         }
-        job->kernels.update(job->factor + ldl->value_start[s], height, ldl_width(ldl, s), top,
-                            columns, job->place, job->factor + ldl->value_start[target],
-                            ldl_height(ldl, target), job->scratch);
-        next = job->next[s];
-        ldl_enqueue(job, s, top + columns);
+        ldl_update(job, job->factor + ldl->value_start[s], height, ldl_width(ldl, s), top, columns,
+                   from, to, job->place, out, target_height);
     }
 }
 
-/* The dense factorization of supernode s. Returns -1, or the column of s with a bad pivot.
- * When `done` columns are finished, the last b of them update the next b, where b is the largest
- * power of two in `done`. That is recursive halving, so most flops fall in large updates. */
-static int32_t ldl_eliminate(const struct ldl_job *job, int32_t s, double drop) {
+/* Moves the target, and all that wait for it, on to their next lists. */
+static void ldl_move_on(const struct ldl_job *job, int32_t target) {
+    const struct sparse_ldl *ldl = job->ldl;
+    for (int32_t s = job->waiting[target], next = 0; s >= 0; s = next) {
+        const int32_t *rows = ldl->rows + ldl->row_start[s];
+        int32_t top = job->top[s] + 1;
+        while (top < ldl_height(ldl, s) && rows[top] < ldl->first[target + 1]) {
+            top++;
+        }
+        next = job->next[s];
+        ldl_enqueue(job, s, top);
+    }
+    ldl_enqueue(job, target, ldl_width(ldl, target));
+}
+
+/* When `done` columns of supernode s are finished, the last b of them update the next b, where b is
+ * the largest power of two in `done`. That is recursive halving, so most flops fall in large
+ * updates. This is that step, for rows `begin` >= `done` to `end` - 1. */
+static void ldl_update_within(const struct ldl_job *job, int32_t s, int32_t done, int32_t begin,
+                              int32_t end) {
     const int32_t height = ldl_height(job->ldl, s);
-    const int32_t width = ldl_width(job->ldl, s);
+    const int32_t left = ldl_width(job->ldl, s) - done;
+    const int32_t block = done & -done;
     double *t = job->factor + job->ldl->value_start[s];
+    ldl_update(job, t + ldl_trapezoid_size(height, done - block), height - done + block, block,
+               block, block < left ? block : left, begin - done, end - done, job->identity + done,
+               t, height);
+}
+
+/* The dense factorization of the first `end` rows of supernode s, which include its own. Returns
+ * -1, or the row of A with a bad pivot. */
+static int32_t ldl_eliminate(const struct ldl_job *job, int32_t s, int32_t end, double drop) {
+    const struct sparse_ldl *ldl = job->ldl;
+    const int32_t height = ldl_height(ldl, s);
+    const int32_t width = ldl_width(ldl, s);
     for (int32_t k = 0; k < width; k++) {
-        double *pivot = t + ldl_trapezoid_size(height, k);
+        double *pivot = job->factor + ldl->value_start[s] + ldl_trapezoid_size(height, k);
+        if (k > 0) {
+            ldl_update_within(job, s, k, k, end);
+        }
         if (drop > 0 && *pivot <= drop * job->diagonal[k]) {
             *pivot = 0;
         } else if (*pivot >= DBL_MIN && *pivot <= DBL_MAX) {
             *pivot = 1 / *pivot;
         } else {
-            return k;
-        }
-        const int32_t done = k + 1;
-        const int32_t block = done & -done;
-        if (done < width) {
-            job->kernels.update(t + ldl_trapezoid_size(height, done - block), height - done + block,
-                                block, block, block < width - done ? block : width - done,
-                                job->identity + done, t, height, job->scratch);
+            return ldl->order[ldl->first[s] + k];
         }
     }
     return -1;
@@ -585,16 +650,16 @@ SPARSE_LDL_API int32_t sparse_ldl_factor(const struct sparse_ldl *ldl,
     struct ldl_job job = {.ldl = ldl, .kernels = ldl_kernels_or_plain(kernels)};
     job.factor = factor;
     ldl_share_out_work(&job, work);
-    for (int32_t s = 0; s < ldl->supernodes; s++) {
+    int32_t bad_row = -1;
+    for (int32_t s = 0; s < ldl->supernodes && bad_row < 0; s++) {
+        const int64_t size = ldl->value_start[s + 1] - ldl->value_start[s] + SPARSE_LDL_SLACK;
+        memset(factor + ldl->value_start[s], 0, (size_t)size * sizeof *factor);
         ldl_assemble(&job, s, ptr, col, val);
-        ldl_apply_waiting(&job, s);
-        const int32_t bad = ldl_eliminate(&job, s, drop);
-        if (bad >= 0) {
-            return ldl->order[ldl->first[s] + bad];
-        }
-        ldl_enqueue(&job, s, ldl_width(ldl, s));
+        ldl_apply_waiting(&job, s, 0, ldl_height(ldl, s));
+        bad_row = ldl_eliminate(&job, s, ldl_height(ldl, s), drop);
+        ldl_move_on(&job, s);
     }
-    return -1;
+    return bad_row;
 }
 
 SPARSE_LDL_API int32_t sparse_ldl_rank(const struct sparse_ldl *ldl, const double *factor) {

@@ -183,6 +183,38 @@ TEST(ldl_takes_new_values_in_the_same_storage) {
     fixture_close(&f);
 }
 
+TEST(ldl_has_the_same_bits_on_any_threads) {
+    struct fixture one;
+    CHECK(fixture_open(&one, SIMD_AUTO, 1));
+    uint64_t seed = 6;
+    const struct csr matrices[] = {grid_graph_matrix(&one.keep, 16, 16, 1),
+                                   random_graph_matrix(&one.keep, 1500, 4000, 1500, &seed)};
+    for (int32_t trial = 0; trial < 6; trial++) {
+        const struct csr *a = &matrices[trial % 2];
+        if (trial >= 2) {
+            const int32_t row = random_below(&seed, a->rows);
+            a->val[csr_find(a, row, row)] = -1;
+        }
+        const struct pivot_rule rule = {.drop = trial >= 4 ? 1e-10 : 0};
+        struct direct serial;
+        const int32_t expected = factor_afresh(&one.keep, a, rule.drop, &serial);
+        CHECK(serial.plan.flops > 2e7); /* enough for the pool */
+        const size_t bytes = (size_t)serial.plan.storage * sizeof(double);
+        for (int32_t threads = 2; threads <= 3; threads++) {
+            check_context("trial %d, %d threads", (int)trial, (int)threads);
+            struct fixture f;
+            CHECK(fixture_open(&f, SIMD_AUTO, threads));
+            struct direct direct = {.plan = serial.plan};
+            direct.storage = memset(NEW(&f.keep, char, (int64_t)bytes), -1, bytes);
+            int32_t bad_row = 0;
+            CHECK(direct_factor(&f.keep, &direct, a, rule, &bad_row) && bad_row == expected);
+            CHECK(bad_row >= 0 || memcmp(direct.storage, serial.storage, bytes) == 0);
+            fixture_close(&f);
+        }
+    }
+    fixture_close(&one);
+}
+
 TEST(ldl_refuses_a_lopsided_pattern) {
     struct fixture f;
     CHECK(fixture_open(&f, SIMD_AUTO, 1));

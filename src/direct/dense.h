@@ -12,6 +12,8 @@ enum {
     DENSE_TILE_SIZE = DENSE_TILE_PARTS * LANES * LANES,
     /* Up to this many rows, scalar loops beat tiles on an update from a single column. */
     DENSE_SHORT_COLUMN = 32,
+    /* A tile from fewer columns than this is over before a prefetch of its target could help. */
+    DENSE_PREFETCH_WIDTH = 8,
     /* Columns that a solve takes in one pass: more save loads and stores of x, and cost code. */
     DENSE_PANEL = 4
 };
@@ -20,7 +22,7 @@ enum {
 struct dense_update {
     const double *t; /* from row `top` on */
     int32_t height, width;
-    int32_t rows, columns; /* of the product */
+    int32_t rows, columns; /* of the product, as far as it is wanted */
     const int32_t *place;
     double *target;
     int32_t target_height;

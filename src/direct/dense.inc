@@ -13,6 +13,9 @@ WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t
         }
     }
     const double *left = u->t + i;
+    /* The columns lie too far apart for the processor to foresee. So successive tiles ask for
+     * successive cache lines of the next strip, which touches one more than it has vectors. */
+    const int32_t ahead = parts * PART_LANES + j / TILE_COLUMNS % (DENSE_TILE_PARTS + 1) * LANES;
     const double *right = u->scaled + j * u->width;
     for (ptrdiff_t step = u->height - 1; step >= u->height - u->width; step--) {
         part factor[DENSE_TILE_PARTS];
@@ -27,6 +30,7 @@ WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t
                 sum[c][p] = p_fma(factor[p], p_splat(right[c]), sum[c][p]);
             }
         }
+        prefetch_past(left, ahead * (intptr_t)sizeof *left);
         left += step;
         right += TILE_COLUMNS;
     }
@@ -58,10 +62,25 @@ WRAPPER void KERNEL(dense_scatter)(const struct dense_update *u, int32_t i, int3
     }
 }
 
+/* Asks for the entries of the target that a tile will change, to arrive while it is computed. */
+WRAPPER void KERNEL(dense_prefetch_target)(const struct dense_update *u, int32_t i, int32_t j,
+                                           int32_t parts) {
+    for (int32_t c = j; c < min_int(j + TILE_COLUMNS, u->columns); c++) {
+        const double *out = u->target + trapezoid_column(u->target_height, u->place[c]);
+        UNROLL
+        for (int32_t p = 1; p <= parts; p++) {
+            PREFETCH(out + u->place[min_int(i + p * PART_LANES, u->rows) - 1]);
+        }
+    }
+}
+
 /* All tiles of `parts` vectors of rows from i on, up to the diagonal. */
 WRAPPER void KERNEL(dense_strip)(const struct dense_update *u, int32_t i, int32_t parts) {
     const int32_t end = min_int(u->columns, i + parts * PART_LANES);
     for (int32_t j = 0; j < end; j += TILE_COLUMNS) {
+        if (PART_LANES > 1 && u->width >= DENSE_PREFETCH_WIDTH) {
+            KERNEL(dense_prefetch_target)(u, i, j, parts);
+        }
         KERNEL(dense_tile)(u, i, j, parts);
         for (int32_t p = 0; p < parts; p++) {
             KERNEL(dense_scatter)
@@ -85,29 +104,32 @@ WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width,
 }
 
 /* Most updates come from one short column, and are over before a tile would be set up. */
-WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, double inverse_pivot) {
+WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, int32_t begin,
+                                    double inverse_pivot) {
     for (int32_t j = 0; j < u->columns; j++) {
         double *out = u->target + trapezoid_column(u->target_height, u->place[j]);
         const double scaled = inverse_pivot * u->t[j];
-        for (int32_t i = j; i < u->rows; i++) {
+        for (int32_t i = max_int(begin, j); i < u->rows; i++) {
             out[u->place[i]] -= u->t[i] * scaled;
         }
     }
 }
 
 /* NOLINTBEGIN(readability-non-const-parameter): `target` is written through the struct */
-static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
-                                        int32_t columns, const int32_t *place, double *target,
-                                        int32_t target_height, double *scratch) {
+/* Rows `begin` to `end` - 1 of an update. No entry's arithmetic depends on those two. */
+static TARGET void KERNEL(dense_update_rows)(const double *t, int32_t height, int32_t width,
+                                             int32_t top, int32_t columns, int32_t begin,
+                                             int32_t end, const int32_t *place, double *target,
+                                             int32_t target_height, double *scratch) {
     double *scaled = scratch + DENSE_TILE_SIZE;
-    const struct dense_update u = {t + top, height, width,         height - top, columns,
-                                   place,   target, target_height, scratch,      scaled};
-    if (width == 1 && u.rows <= DENSE_SHORT_COLUMN) {
-        KERNEL(dense_rank_one)(&u, t[0]);
+    const struct dense_update u = {t + top, height, width,         end,     columns,
+                                   place,   target, target_height, scratch, scaled};
+    if (width == 1 && height - top <= DENSE_SHORT_COLUMN) {
+        KERNEL(dense_rank_one)(&u, begin, t[0]);
         return;
     }
     KERNEL(dense_scale)(t, height, width, top, columns, scaled);
-    int32_t i = 0;
+    int32_t i = begin;
     for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
         KERNEL(dense_strip)(&u, i, DENSE_TILE_PARTS);
     }
@@ -116,6 +138,13 @@ static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t
     }
 }
 /* NOLINTEND(readability-non-const-parameter) */
+
+static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
+                                        int32_t columns, const int32_t *place, double *target,
+                                        int32_t target_height, double *scratch) {
+    KERNEL(dense_update_rows)
+    (t, height, width, top, columns, 0, height - top, place, target, target_height, scratch);
+}
 
 /* A row of x. A single vector stands in every lane, so that one code serves both widths; the
  * compiler drops the parts that are never stored. */

@@ -50,7 +50,7 @@ struct pivot_rule {
 
 /* Factors `a`, whose diagonal it may raise, under direct->plan. It takes storage from `keep` unless
  * it has some from earlier values. False if the call has failed. Otherwise *bad_row is as from
- * factor_compute: the caller knows what the row means, and reports it. */
+ * factor_compute: the caller knows what the row means, and reports it. It uses the pool. */
 EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, const struct csr *a,
                                  struct pivot_rule rule, int32_t *bad_row);
 
