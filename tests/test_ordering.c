@@ -82,6 +82,23 @@ TEST(ordering_by_dissection_is_chosen_on_a_cube) {
     fixture_close(&f);
 }
 
+TEST(ordering_by_dissection_is_the_same_on_any_threads) {
+    struct fixture one;
+    CHECK(fixture_open(&one, SIMD_AUTO, 1));
+    const struct csr a = grid_graph_matrix(&one.keep, 18, 18, 1);
+    int32_t *expected = NEW(&one.keep, int32_t, a.rows);
+    CHECK(order_by_dissection(&one.env, &a, expected));
+    for (int32_t threads = 2; threads <= 3; threads++) {
+        struct fixture f;
+        CHECK(fixture_open(&f, SIMD_AUTO, threads));
+        int32_t *order = NEW(&f.keep, int32_t, a.rows);
+        CHECK(order_by_dissection(&f.env, &a, order));
+        CHECK(memcmp(order, expected, (size_t)a.rows * sizeof *order) == 0);
+        fixture_close(&f);
+    }
+    fixture_close(&one);
+}
+
 /* Without the diagonal, and with random weights on the vertices. */
 static struct weighted_graph graph_of(struct arena *keep, const struct csr *a, uint64_t *seed) {
     const struct weighted_graph graph = {a->rows, NEW_ZEROED(keep, int32_t, a->rows + 1),

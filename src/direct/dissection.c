@@ -15,9 +15,7 @@ enum {
     DISSECTION_COARSEST = 100,
     DISSECTION_TRIALS = 4,
     /* It also stops when a level sheds less than this fraction of its vertices. */
-    DISSECTION_STALL_FRACTION = 8,
-    /* The smaller part is cut first, so no more parts than this ever wait. */
-    DISSECTION_STACK = 32
+    DISSECTION_STALL_FRACTION = 8
 };
 
 struct graph_level {
@@ -27,13 +25,22 @@ struct graph_level {
     struct graph_level *finer;
 };
 
+/* A part that is being cut. Its pieces compute, and between them the calling thread allocates. */
+struct dissection_part {
+    struct span span;
+    struct graph_level *level; /* the coarsest so far, and in the end the finest */
+    int32_t pairs;             /* the vertices of the next level; 0 if there is to be none */
+    bool empty;                /* the level has yet to be filled */
+};
+
 struct dissection {
     struct env *env;
     const struct csr *pattern;
-    int32_t *order;    /* each part is a span of it */
-    int32_t *position; /* the inverse */
-    bool *separates;   /* by position */
-    struct separator_work work;
+    int32_t *order;                /* each part is a span of it */
+    int32_t *position;             /* the inverse */
+    bool *separates;               /* by position */
+    struct separator_work work;    /* each part uses its own span of the arrays */
+    struct dissection_part *parts; /* those that are being cut side by side */
 };
 
 /* Everything starts on the right. */
@@ -58,19 +65,21 @@ static struct graph_level *graph_level_create(struct arena *keep, int32_t vertic
     return level;
 }
 
-static struct graph_level *graph_of_part(struct arena *keep, const struct dissection *d,
-                                         struct span span) {
+static struct graph_level *graph_level_for_part(struct arena *keep, const struct dissection *d,
+                                                struct span span) {
     const int32_t vertices = span.end - span.begin;
     int32_t edges = 0;
     for (int32_t k = span.begin; k < span.end; k++) {
         edges += csr_row_length(d->pattern, d->order[k]);
     }
-    struct graph_level *level = graph_level_create(keep, vertices, edges, vertices);
-    if (level == NULL) {
-        return NULL;
-    }
+    return graph_level_create(keep, vertices, edges, vertices);
+}
+
+static void graph_fill_from_part(const struct graph_level *level, const struct dissection *d,
+                                 struct span span) {
     const struct weighted_graph graph = level->graph;
-    edges = 0;
+    const int32_t vertices = graph.vertices;
+    int32_t edges = 0;
     for (int32_t v = 0; v < vertices; v++) {
         const int32_t row = d->order[span.begin + v];
         for (int32_t at = d->pattern->ptr[row]; at < d->pattern->ptr[row + 1]; at++) {
@@ -82,7 +91,6 @@ static struct graph_level *graph_of_part(struct arena *keep, const struct dissec
         graph.weight[v] = 1;
         graph.ptr[v + 1] = edges;
     }
-    return level;
 }
 
 /* Pairs each vertex with the free neighbour that has the heaviest edge for its weight, or else
@@ -135,24 +143,11 @@ static void graph_merge_vertex(const struct graph_level *coarse, int32_t v, int3
     graph.weight[own] += fine.weight[v];
 }
 
-/* NULL if the level is coarse enough, or the call has failed. */
-static struct graph_level *graph_coarsen(struct arena *keep, struct graph_level *fine,
-                                         const struct separator_work *work) {
-    const int32_t vertices = fine->graph.vertices;
-    int32_t *mate = work->queue;
-    int32_t *listed_at = work->slot;
-    const int32_t pairs = vertices > DISSECTION_COARSEST ? graph_match(fine, mate) : vertices;
-    if (vertices - pairs <= vertices / DISSECTION_STALL_FRACTION) {
-        return NULL;
-    }
-    struct graph_level *coarse =
-        graph_level_create(keep, pairs, fine->graph.ptr[vertices], fine->cut.weight[SIDE_RIGHT]);
-    if (coarse == NULL) {
-        return NULL;
-    }
-    coarse->finer = fine;
-    memset(listed_at, -1, (size_t)pairs * sizeof *listed_at);
-    for (int32_t v = 0; v < vertices; v++) {
+static void graph_fill_from_finer(const struct graph_level *coarse, const int32_t *mate,
+                                  int32_t *listed_at) {
+    const struct graph_level *fine = coarse->finer;
+    memset(listed_at, -1, (size_t)coarse->graph.vertices * sizeof *listed_at);
+    for (int32_t v = 0; v < fine->graph.vertices; v++) {
         if (mate[v] >= v) {
             const int32_t own = fine->merged_into[v];
             coarse->graph.ptr[own + 1] = coarse->graph.ptr[own];
@@ -163,26 +158,85 @@ static struct graph_level *graph_coarsen(struct arena *keep, struct graph_level 
             }
         }
     }
-    return coarse;
 }
 
-static void graph_bisect(struct arena *keep, struct graph_level *level,
-                         struct separator_work *work) {
-    for (struct graph_level *coarse = level; coarse != NULL;
-         coarse = graph_coarsen(keep, level, work)) {
-        level = coarse;
+static struct separator_work work_of_part(const struct dissection *d, struct span span) {
+    return (struct separator_work){.gain = d->work.gain + span.begin,
+                                   .queue = d->work.queue + span.begin,
+                                   .slot = d->work.slot + span.begin,
+                                   .moves = d->work.moves + 2 * (ptrdiff_t)span.begin,
+                                   .trial = d->work.trial + span.begin};
+}
+
+/* Fills a part's new level, and pairs its vertices for the next. */
+static void coarsen_part_piece(void *job, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct dissection *d = job;
+    struct dissection_part *part = &d->parts[piece];
+    if (!part->empty) {
+        return;
     }
-    separator_try_fronts(&level->graph, work, DISSECTION_TRIALS, &level->cut);
+    const struct separator_work work = work_of_part(d, part->span);
+    int32_t *mate = work.queue;
+    if (part->level->finer == NULL) {
+        graph_fill_from_part(part->level, d, part->span);
+    } else {
+        graph_fill_from_finer(part->level, mate, work.slot);
+    }
+    const int32_t vertices = part->level->graph.vertices;
+    const int32_t pairs =
+        vertices > DISSECTION_COARSEST ? graph_match(part->level, mate) : vertices;
+    part->pairs = vertices - pairs > vertices / DISSECTION_STALL_FRACTION ? pairs : 0;
+    part->empty = false;
+}
+
+/* Cuts a part's coarsest level, and carries the cut to its finest. */
+static void bisect_part_piece(void *job, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct dissection *d = job;
+    struct graph_level *level = d->parts[piece].level;
+    struct separator_work work = work_of_part(d, d->parts[piece].span);
+    separator_try_fronts(&level->graph, &work, DISSECTION_TRIALS, &level->cut);
     for (; level->finer != NULL; level = level->finer) {
         struct graph_level *fine = level->finer;
         for (int32_t v = 0; v < fine->graph.vertices; v++) {
             fine->cut.side[v] = level->cut.side[fine->merged_into[v]];
         }
         memcpy(fine->cut.weight, level->cut.weight, sizeof fine->cut.weight);
-        separator_refine(&fine->graph, work, &fine->cut);
+        separator_refine(&fine->graph, &work, &fine->cut);
     }
     /* Coarsening hides thin slanted separators, such as the diagonal planes of a 7-point grid. */
-    separator_try_fronts(&level->graph, work, 1, &level->cut);
+    separator_try_fronts(&level->graph, &work, 1, &level->cut);
+    d->parts[piece].level = level;
+}
+
+/* Finds a cut for each of the first `count` parts. False if the call has failed. */
+static bool dissection_bisect(struct arena *keep, struct dissection *d, int32_t count) {
+    for (int32_t k = 0; k < count; k++) {
+        d->parts[k].level = graph_level_for_part(keep, d, d->parts[k].span);
+        d->parts[k].empty = true;
+    }
+    for (bool coarser = true; coarser && !failed(d->env);) {
+        run_pieces(d->env, count, coarsen_part_piece, d);
+        coarser = false;
+        for (struct dissection_part *part = d->parts; part < d->parts + count; part++) {
+            struct graph_level *fine = part->level;
+            struct graph_level *coarse =
+                part->pairs == 0
+                    ? NULL
+                    : graph_level_create(keep, part->pairs, fine->graph.ptr[fine->graph.vertices],
+                                         fine->cut.weight[SIDE_RIGHT]);
+            if (coarse != NULL) {
+                coarse->finer = fine;
+                part->level = coarse;
+                part->empty = coarser = true;
+            }
+        }
+    }
+    if (!failed(d->env)) {
+        run_pieces(d->env, count, bisect_part_piece, d);
+    }
+    return !failed(d->env);
 }
 
 /* Sorts a span of the order by side, and gives the spans of the left and the right part. */
@@ -202,24 +256,6 @@ static void dissection_split(const struct dissection *d, struct span span,
     }
 }
 
-/* False if the part has no cut worth making, or the call has failed. */
-static bool dissection_cut(struct dissection *d, struct span span, struct span parts[2]) {
-    struct arena scratch = arena_open(d->env);
-    struct graph_level *level = graph_of_part(&scratch, d, span);
-    bool worthwhile = false;
-    if (level != NULL) {
-        graph_bisect(&scratch, level, &d->work);
-        const int32_t lighter =
-            min_int(level->cut.weight[SIDE_LEFT], level->cut.weight[SIDE_RIGHT]);
-        worthwhile = lighter > level->graph.vertices / DISSECTION_LIGHTEST_FRACTION;
-    }
-    if (worthwhile) {
-        dissection_split(d, span, &level->cut, parts);
-    }
-    arena_release(&scratch);
-    return worthwhile;
-}
-
 /* Dense rows are the first separator. Returns the span of the others. */
 static struct span dissection_start(const struct dissection *d) {
     const int32_t rows = d->pattern->rows;
@@ -235,20 +271,36 @@ static struct span dissection_start(const struct dissection *d) {
     return (struct span){0, sparse};
 }
 
+/* A cut depends on its part alone, so the order is the same however many parts are cut at once.
+ * One thread takes one at a time, which stays in cache. */
 static void dissection_run(struct dissection *d) {
     const int32_t leaf = max_int(DISSECTION_LEAF, d->pattern->rows / DISSECTION_LEAF_FRACTION);
-    struct span waiting[DISSECTION_STACK];
-    int32_t count = 0;
-    waiting[count++] = dissection_start(d);
+    struct span waiting[DISSECTION_LEAF_FRACTION]; /* disjoint, and each larger than a leaf */
+    waiting[0] = dissection_start(d);
+    int32_t count = waiting[0].end > leaf;
     while (count > 0 && !failed(d->env)) {
-        const struct span span = waiting[--count];
-        struct span parts[2];
-        if (span.end - span.begin > leaf && dissection_cut(d, span, parts)) {
-            const bool second_larger =
-                parts[1].end - parts[1].begin > parts[0].end - parts[0].begin;
-            waiting[count++] = parts[second_larger];
-            waiting[count++] = parts[!second_larger];
+        const int32_t taken = d->env->workers > 1 ? count : 1;
+        for (int32_t k = 0; k < taken; k++) {
+            d->parts[k].span = waiting[--count];
         }
+        struct arena scratch = arena_open(d->env);
+        const bool found = dissection_bisect(&scratch, d, taken);
+        for (int32_t k = 0; found && k < taken; k++) {
+            const struct graph_level *level = d->parts[k].level;
+            const int32_t lighter =
+                min_int(level->cut.weight[SIDE_LEFT], level->cut.weight[SIDE_RIGHT]);
+            if (lighter <= level->graph.vertices / DISSECTION_LIGHTEST_FRACTION) {
+                continue;
+            }
+            struct span halves[2];
+            dissection_split(d, d->parts[k].span, &level->cut, halves);
+            for (int32_t side = SIDE_LEFT; side <= SIDE_RIGHT; side++) {
+                if (halves[side].end - halves[side].begin > leaf) {
+                    waiting[count++] = halves[side];
+                }
+            }
+        }
+        arena_release(&scratch);
     }
 }
 
@@ -268,6 +320,8 @@ EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *patter
     struct dissection d = {.env = env, .pattern = pattern, .order = order};
     d.position = NEW(&scratch, int32_t, pattern->rows);
     d.separates = NEW(&scratch, bool, pattern->rows);
+    d.parts = NEW_RECORDS(&scratch, struct dissection_part,
+                          env->workers > 1 ? DISSECTION_LEAF_FRACTION : 1);
     int32_t open = 0;
     if (separator_work_create(&scratch, pattern->rows, &d.work)) {
         dissection_run(&d);
