@@ -15,7 +15,7 @@ enum method { NATURAL, MINIMUM_DEGREE, DISSECTION };
 /* The sizes of the factor. Counting also checks that the order is a permutation. */
 static struct sparse_ldl sizes_under(struct arena *keep, const struct csr *a, enum method method) {
     int32_t *order = method == NATURAL ? NULL : arena_take_filled(keep, a->rows, -1);
-    CHECK(method != MINIMUM_DEGREE || order_by_minimum_degree(keep->env, a, a->rows, order));
+    CHECK(method != MINIMUM_DEGREE || order_by_minimum_degree(keep->env, a, order));
     CHECK(method != DISSECTION || order_by_dissection(keep->env, a, order));
     void *counts = NEW(keep, char, sparse_ldl_count_bytes(a->rows));
     struct sparse_ldl ldl;

@@ -304,15 +304,104 @@ static void dissection_run(struct dissection *d) {
     }
 }
 
-/* Moves the separators, in their order, to the end. Returns where they start. */
-static int32_t dissection_gather_separators(const struct dissection *d) {
-    int32_t start = d->pattern->rows;
-    for (int32_t k = start - 1; k >= 0; k--) {
-        if (d->separates[k]) {
-            d->order[--start] = d->order[k];
+/* A leaf is a run of the order between separators. Minimum degree orders it in a graph of its own,
+ * which also has the leaf's halo: its neighbours in the separators. */
+struct leaf_work {
+    struct csr graph;   /* the leaf's rows, and then the halo's */
+    int32_t *row_of;    /* each vertex */
+    int32_t *vertex_of; /* each row; -1 between leaves */
+    int32_t *order;
+    struct quotient_graph *quotient;
+};
+
+struct leaf_job {
+    const struct dissection *d;
+    struct span *leaves;
+    struct leaf_work *work; /* one for each worker */
+};
+
+/* Leaves out dense rows, and edges within the halo. */
+static void leaf_build_graph(const struct dissection *d, struct span leaf, struct leaf_work *work) {
+    const struct csr *pattern = d->pattern;
+    const int32_t longest = dense_row_length(pattern->rows);
+    const int32_t inner = leaf.end - leaf.begin;
+    for (int32_t v = 0; v < inner; v++) {
+        work->row_of[v] = d->order[leaf.begin + v];
+        work->vertex_of[work->row_of[v]] = v;
+    }
+    int32_t vertices = inner;
+    int32_t edges = 0;
+    work->graph.ptr[0] = 0;
+    for (int32_t v = 0; v < vertices; v++) {
+        for (int32_t at = pattern->ptr[work->row_of[v]]; at < pattern->ptr[work->row_of[v] + 1];
+             at++) {
+            const int32_t row = pattern->col[at];
+            if (v < inner && work->vertex_of[row] < 0 && csr_row_length(pattern, row) <= longest) {
+                work->row_of[vertices] = row;
+                work->vertex_of[row] = vertices++;
+            }
+            const int32_t u = work->vertex_of[row];
+            if (u >= 0 && min_int(u, v) < inner) {
+                work->graph.col[edges++] = u;
+            }
+        }
+        work->graph.ptr[v + 1] = edges;
+    }
+    work->graph.rows = vertices;
+    for (int32_t v = 0; v < vertices; v++) {
+        work->vertex_of[work->row_of[v]] = -1;
+    }
+}
+
+static void order_leaf_piece(void *job, int32_t piece, int32_t worker) {
+    const struct leaf_job *leaves = job;
+    const struct dissection *d = leaves->d;
+    const struct span leaf = leaves->leaves[piece];
+    struct leaf_work *work = &leaves->work[worker];
+    leaf_build_graph(d, leaf, work);
+    quotient_order(work->quotient, &work->graph, leaf.end - leaf.begin, INT32_MAX, work->order);
+    for (int32_t k = leaf.begin; k < leaf.end; k++) {
+        d->order[k] = work->row_of[work->order[k - leaf.begin]];
+    }
+}
+
+static void dissection_order_leaves(struct arena *keep, const struct dissection *d) {
+    const int32_t rows = d->pattern->rows;
+    struct leaf_job job = {d, NEW(keep, struct span, rows / 2 + 1),
+                           NEW_RECORDS(keep, struct leaf_work, d->env->workers)};
+    if (failed(d->env)) {
+        return;
+    }
+    int32_t count = 0;
+    int32_t most_rows = 0;
+    int32_t most_entries = 0;
+    for (int32_t k = 0; k < rows; k++) {
+        const int32_t begin = k;
+        int32_t entries = 0;
+        for (; k < rows && !d->separates[k]; k++) {
+            entries += csr_row_length(d->pattern, d->order[k]);
+        }
+        if (k > begin) {
+            job.leaves[count++] = (struct span){begin, k};
+            most_rows = max_int(most_rows, k - begin);
+            most_entries = max_int(most_entries, entries);
         }
     }
-    return start;
+    /* Each entry of a leaf's rows brings at most one vertex and one edge to the halo. */
+    const int32_t vertices = most_rows + min_int(most_entries, rows - most_rows);
+    const int32_t edges =
+        most_entries + min_int(most_entries, csr_entries(d->pattern) - most_entries);
+    for (struct leaf_work *work = job.work; work < job.work + d->env->workers; work++) {
+        work->graph.ptr = NEW(keep, int32_t, (int64_t)vertices + 1);
+        work->graph.col = NEW(keep, int32_t, edges);
+        work->row_of = NEW(keep, int32_t, vertices);
+        work->vertex_of = arena_take_filled(keep, rows, -1);
+        work->order = NEW(keep, int32_t, vertices);
+        work->quotient = quotient_create(keep, vertices, edges);
+    }
+    if (!failed(d->env)) {
+        run_pieces(d->env, count, order_leaf_piece, &job);
+    }
 }
 
 EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *pattern, int32_t *order) {
@@ -322,11 +411,10 @@ EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *patter
     d.separates = NEW(&scratch, bool, pattern->rows);
     d.parts = NEW_RECORDS(&scratch, struct dissection_part,
                           env->workers > 1 ? DISSECTION_LEAF_FRACTION : 1);
-    int32_t open = 0;
     if (separator_work_create(&scratch, pattern->rows, &d.work)) {
         dissection_run(&d);
-        open = dissection_gather_separators(&d);
+        dissection_order_leaves(&scratch, &d);
     }
     arena_release(&scratch);
-    return !failed(env) && order_by_minimum_degree(env, pattern, open, order);
+    return !failed(env);
 }

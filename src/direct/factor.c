@@ -46,7 +46,7 @@ static bool choose_order(struct arena *scratch, const struct csr *pattern,
                          struct counted_order *best) {
     struct env *env = scratch->env;
     int32_t *order = NEW(scratch, int32_t, pattern->rows);
-    if (order == NULL || !order_by_minimum_degree(env, pattern, pattern->rows, order) ||
+    if (order == NULL || !order_by_minimum_degree(env, pattern, order) ||
         !count_order(scratch, pattern, order, best)) {
         return false;
     }
@@ -136,7 +136,7 @@ enum {
      * leave more supernodes to be cut by rows, which is less efficient. */
     FACTOR_SUBTREES_PER_WORKER = 8,
     /* More and shorter spans share out more evenly, and each scales the columns of its updates. */
-    FACTOR_SPANS_PER_WORKER = 4,
+    FACTOR_SPANS_PER_WORKER = 2,
     FACTOR_SPAN_UNIT = 2 * DENSE_TILE_PARTS * LANES,
     /* Doubles that a piece zeroes: enough that two threads seldom fault on the same huge page. */
     FACTOR_ZEROS_PER_PIECE = 1 << 19

@@ -24,7 +24,7 @@ struct quotient_node {
             int32_t seen_by, outside; /* an element's weight outside the clique of that pivot */
         };
     };
-    bool held;   /* the caller has placed it */
+    bool held;   /* it is not to be ordered */
     bool marked; /* in the list that others are being compared with */
 };
 
@@ -292,16 +292,15 @@ static void quotient_eliminate_lowest(struct quotient_graph *g) {
 
 /* Builds the graph without the dense rows, which it places just before order[open]. Returns how
  * many rows are left to be placed. */
-static int32_t quotient_load(struct quotient_graph *g, const struct csr *pattern, int32_t open) {
-    const int32_t longest = dense_row_length(g->rows);
-    for (int32_t k = open; k < g->rows; k++) {
-        g->node[g->order[k]].held = true;
-    }
+static int32_t quotient_load(struct quotient_graph *g, const struct csr *pattern, int32_t open,
+                             int32_t longest) {
+    int32_t count = open;
     for (int32_t v = 0; v < g->rows; v++) {
         struct quotient_node *node = &g->node[v];
+        node->held = v >= open;
         if (csr_row_length(pattern, v) > longest) {
             if (!node->held) {
-                g->order[--open] = v;
+                g->order[--count] = v;
             }
             continue;
         }
@@ -318,30 +317,48 @@ static int32_t quotient_load(struct quotient_graph *g, const struct csr *pattern
         g->remaining++;
         degree_list_insert(g, v);
     }
-    return open;
+    return count;
 }
 
-EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern, int32_t open,
+EMCS_INTERNAL void quotient_order(struct quotient_graph *g, const struct csr *pattern, int32_t open,
+                                  int32_t longest, int32_t *order) {
+    g->rows = pattern->rows;
+    g->order = order;
+    g->used = g->lowest = g->remaining = g->placed = 0;
+    memset(g->node, 0, (size_t)g->rows * sizeof *g->node);
+    memset(g->by_degree, -1, (size_t)g->rows * sizeof *g->by_degree);
+    memset(g->by_hash, -1, 2 * (size_t)g->rows * sizeof *g->by_hash);
+    const int32_t count = quotient_load(g, pattern, open, longest);
+    while (g->placed < count) {
+        quotient_eliminate_lowest(g);
+    }
+}
+
+EMCS_INTERNAL struct quotient_graph *quotient_create(struct arena *keep, int32_t rows,
+                                                     int32_t entries) {
+    /* One clique must fit beside the matrix. Room for another makes compaction rare. */
+    const int64_t capacity = entries + 2 * (int64_t)rows;
+    struct quotient_graph *g =
+        csr_fits(keep->env, capacity) ? NEW_RECORDS(keep, struct quotient_graph, 1) : NULL;
+    if (g == NULL) {
+        return NULL;
+    }
+    g->capacity = (int32_t)capacity;
+    g->node = NEW(keep, struct quotient_node, rows);
+    g->pool = NEW(keep, int32_t, capacity);
+    g->by_degree = NEW(keep, int32_t, rows);
+    g->by_hash = NEW(keep, int32_t, 2 * (int64_t)rows);
+    g->ring = NEW(keep, int32_t, rows);
+    return failed(keep->env) ? NULL : g;
+}
+
+EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern,
                                            int32_t *order) {
     const int32_t rows = pattern->rows;
-    /* One clique must fit beside the matrix. Room for another makes compaction rare. */
-    const int64_t capacity = csr_entries(pattern) + 2 * (int64_t)rows;
-    if (!csr_fits(env, capacity)) {
-        return false;
-    }
     struct arena scratch = arena_open(env);
-    struct quotient_graph g = {.rows = rows, .capacity = (int32_t)capacity};
-    g.order = order;
-    g.node = NEW_ZEROED(&scratch, struct quotient_node, rows);
-    g.pool = NEW(&scratch, int32_t, capacity);
-    g.by_degree = arena_take_filled(&scratch, rows, -1);
-    g.by_hash = arena_take_filled(&scratch, 2 * (int64_t)rows, -1);
-    g.ring = NEW(&scratch, int32_t, rows);
-    if (!failed(env)) {
-        const int32_t count = quotient_load(&g, pattern, open);
-        while (g.placed < count) {
-            quotient_eliminate_lowest(&g);
-        }
+    struct quotient_graph *g = quotient_create(&scratch, rows, csr_entries(pattern));
+    if (g != NULL) {
+        quotient_order(g, pattern, rows, dense_row_length(rows), order);
     }
     arena_release(&scratch);
     return !failed(env);
