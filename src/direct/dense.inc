@@ -13,9 +13,6 @@ WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t
         }
     }
     const double *left = u->t + i;
-    /* The columns lie too far apart for the processor to foresee. So successive tiles ask for
-     * successive cache lines of the next strip, which touches one more than it has vectors. */
-    const int32_t ahead = parts * PART_LANES + j / TILE_COLUMNS % (DENSE_TILE_PARTS + 1) * LANES;
     const double *right = u->scaled + j * u->width;
     for (ptrdiff_t step = u->height - 1; step >= u->height - u->width; step--) {
         part factor[DENSE_TILE_PARTS];
@@ -30,7 +27,9 @@ WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t
                 sum[c][p] = p_fma(factor[p], p_splat(right[c]), sum[c][p]);
             }
         }
-        prefetch_past(left, ahead * (intptr_t)sizeof *left);
+        if (PART_LANES > 1) {
+            dense_prefetch_operands(left, step, right, parts * PART_LANES, j / TILE_COLUMNS);
+        }
         left += step;
         right += TILE_COLUMNS;
     }
