@@ -15,7 +15,7 @@ enum method { NATURAL, MINIMUM_DEGREE, DISSECTION };
 /* The sizes of the factor. Counting also checks that the order is a permutation. */
 static struct sparse_ldl sizes_under(struct arena *keep, const struct csr *a, enum method method) {
     int32_t *order = method == NATURAL ? NULL : arena_take_filled(keep, a->rows, -1);
-    CHECK(method != MINIMUM_DEGREE || order_by_minimum_degree(keep->env, a, a->rows, order));
+    CHECK(method != MINIMUM_DEGREE || order_by_minimum_degree(keep->env, a, order));
     CHECK(method != DISSECTION || order_by_dissection(keep->env, a, order));
     void *counts = NEW(keep, char, sparse_ldl_count_bytes(a->rows));
     struct sparse_ldl ldl;
@@ -80,6 +80,23 @@ TEST(ordering_by_dissection_is_chosen_on_a_cube) {
     CHECK(factor_analyse(&f.keep, &cube, &plan));
     CHECK_AT_MOST(plan.flops, 0.5 * sizes_under(&f.keep, &cube, MINIMUM_DEGREE).flops);
     fixture_close(&f);
+}
+
+TEST(ordering_by_dissection_is_the_same_on_any_threads) {
+    struct fixture one;
+    CHECK(fixture_open(&one, SIMD_AUTO, 1));
+    const struct csr a = grid_graph_matrix(&one.keep, 18, 18, 1);
+    int32_t *expected = NEW(&one.keep, int32_t, a.rows);
+    CHECK(order_by_dissection(&one.env, &a, expected));
+    for (int32_t threads = 2; threads <= 3; threads++) {
+        struct fixture f;
+        CHECK(fixture_open(&f, SIMD_AUTO, threads));
+        int32_t *order = NEW(&f.keep, int32_t, a.rows);
+        CHECK(order_by_dissection(&f.env, &a, order));
+        CHECK(memcmp(order, expected, (size_t)a.rows * sizeof *order) == 0);
+        fixture_close(&f);
+    }
+    fixture_close(&one);
 }
 
 /* Without the diagonal, and with random weights on the vertices. */
