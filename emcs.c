@@ -5084,12 +5084,22 @@ static ALWAYS_INLINE int32_t dense_row_length(int32_t rows) {
     return (int32_t)(10 * sqrt(rows));
 }
 
-/* Approximate minimum degree. The caller may fix the end of the order, from order[open] on: those
- * rows count in the degrees of the others. With open = rows, `order` is not read. */
-EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern, int32_t open,
+/* Approximate minimum degree. */
+EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern,
                                            int32_t *order);
 
-/* Nested dissection, with minimum degree inside the parts that are left. */
+/* The same in two steps, of which the second may run in a piece. First, room for any pattern of up
+ * to that size; NULL if the call has failed. */
+struct quotient_graph;
+EMCS_INTERNAL struct quotient_graph *quotient_create(struct arena *keep, int32_t rows,
+                                                     int32_t entries);
+
+/* Orders the first `open` rows. The others are held back, and only count in the degrees. Rows
+ * longer than `longest` are dense. */
+EMCS_INTERNAL void quotient_order(struct quotient_graph *g, const struct csr *pattern, int32_t open,
+                                  int32_t longest, int32_t *order);
+
+/* Nested dissection, with minimum degree inside the parts that are left. It uses the pool. */
 EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *pattern, int32_t *order);
 
 #endif
@@ -5155,9 +5165,7 @@ enum {
     DISSECTION_COARSEST = 100,
     DISSECTION_TRIALS = 4,
     /* It also stops when a level sheds less than this fraction of its vertices. */
-    DISSECTION_STALL_FRACTION = 8,
-    /* The smaller part is cut first, so no more parts than this ever wait. */
-    DISSECTION_STACK = 32
+    DISSECTION_STALL_FRACTION = 8
 };
 
 struct graph_level {
@@ -5167,13 +5175,22 @@ struct graph_level {
     struct graph_level *finer;
 };
 
+/* A part that is being cut. Its pieces compute, and between them the calling thread allocates. */
+struct dissection_part {
+    struct span span;
+    struct graph_level *level; /* the coarsest so far, and in the end the finest */
+    int32_t pairs;             /* the vertices of the next level; 0 if there is to be none */
+    bool empty;                /* the level has yet to be filled */
+};
+
 struct dissection {
     struct env *env;
     const struct csr *pattern;
-    int32_t *order;    /* each part is a span of it */
-    int32_t *position; /* the inverse */
-    bool *separates;   /* by position */
-    struct separator_work work;
+    int32_t *order;                /* each part is a span of it */
+    int32_t *position;             /* the inverse */
+    bool *separates;               /* by position */
+    struct separator_work work;    /* each part uses its own span of the arrays */
+    struct dissection_part *parts; /* those that are being cut side by side */
 };
 
 /* Everything starts on the right. */
@@ -5198,19 +5215,21 @@ static struct graph_level *graph_level_create(struct arena *keep, int32_t vertic
     return level;
 }
 
-static struct graph_level *graph_of_part(struct arena *keep, const struct dissection *d,
-                                         struct span span) {
+static struct graph_level *graph_level_for_part(struct arena *keep, const struct dissection *d,
+                                                struct span span) {
     const int32_t vertices = span.end - span.begin;
     int32_t edges = 0;
     for (int32_t k = span.begin; k < span.end; k++) {
         edges += csr_row_length(d->pattern, d->order[k]);
     }
-    struct graph_level *level = graph_level_create(keep, vertices, edges, vertices);
-    if (level == NULL) {
-        return NULL;
-    }
+    return graph_level_create(keep, vertices, edges, vertices);
+}
+
+static void graph_fill_from_part(const struct graph_level *level, const struct dissection *d,
+                                 struct span span) {
     const struct weighted_graph graph = level->graph;
-    edges = 0;
+    const int32_t vertices = graph.vertices;
+    int32_t edges = 0;
     for (int32_t v = 0; v < vertices; v++) {
         const int32_t row = d->order[span.begin + v];
         for (int32_t at = d->pattern->ptr[row]; at < d->pattern->ptr[row + 1]; at++) {
@@ -5222,7 +5241,6 @@ static struct graph_level *graph_of_part(struct arena *keep, const struct dissec
         graph.weight[v] = 1;
         graph.ptr[v + 1] = edges;
     }
-    return level;
 }
 
 /* Pairs each vertex with the free neighbour that has the heaviest edge for its weight, or else
@@ -5275,24 +5293,11 @@ static void graph_merge_vertex(const struct graph_level *coarse, int32_t v, int3
     graph.weight[own] += fine.weight[v];
 }
 
-/* NULL if the level is coarse enough, or the call has failed. */
-static struct graph_level *graph_coarsen(struct arena *keep, struct graph_level *fine,
-                                         const struct separator_work *work) {
-    const int32_t vertices = fine->graph.vertices;
-    int32_t *mate = work->queue;
-    int32_t *listed_at = work->slot;
-    const int32_t pairs = vertices > DISSECTION_COARSEST ? graph_match(fine, mate) : vertices;
-    if (vertices - pairs <= vertices / DISSECTION_STALL_FRACTION) {
-        return NULL;
-    }
-    struct graph_level *coarse =
-        graph_level_create(keep, pairs, fine->graph.ptr[vertices], fine->cut.weight[SIDE_RIGHT]);
-    if (coarse == NULL) {
-        return NULL;
-    }
-    coarse->finer = fine;
-    memset(listed_at, -1, (size_t)pairs * sizeof *listed_at);
-    for (int32_t v = 0; v < vertices; v++) {
+static void graph_fill_from_finer(const struct graph_level *coarse, const int32_t *mate,
+                                  int32_t *listed_at) {
+    const struct graph_level *fine = coarse->finer;
+    memset(listed_at, -1, (size_t)coarse->graph.vertices * sizeof *listed_at);
+    for (int32_t v = 0; v < fine->graph.vertices; v++) {
         if (mate[v] >= v) {
             const int32_t own = fine->merged_into[v];
             coarse->graph.ptr[own + 1] = coarse->graph.ptr[own];
@@ -5303,26 +5308,85 @@ static struct graph_level *graph_coarsen(struct arena *keep, struct graph_level 
             }
         }
     }
-    return coarse;
 }
 
-static void graph_bisect(struct arena *keep, struct graph_level *level,
-                         struct separator_work *work) {
-    for (struct graph_level *coarse = level; coarse != NULL;
-         coarse = graph_coarsen(keep, level, work)) {
-        level = coarse;
+static struct separator_work work_of_part(const struct dissection *d, struct span span) {
+    return (struct separator_work){.gain = d->work.gain + span.begin,
+                                   .queue = d->work.queue + span.begin,
+                                   .slot = d->work.slot + span.begin,
+                                   .moves = d->work.moves + 2 * (ptrdiff_t)span.begin,
+                                   .trial = d->work.trial + span.begin};
+}
+
+/* Fills a part's new level, and pairs its vertices for the next. */
+static void coarsen_part_piece(void *job, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct dissection *d = job;
+    struct dissection_part *part = &d->parts[piece];
+    if (!part->empty) {
+        return;
     }
-    separator_try_fronts(&level->graph, work, DISSECTION_TRIALS, &level->cut);
+    const struct separator_work work = work_of_part(d, part->span);
+    int32_t *mate = work.queue;
+    if (part->level->finer == NULL) {
+        graph_fill_from_part(part->level, d, part->span);
+    } else {
+        graph_fill_from_finer(part->level, mate, work.slot);
+    }
+    const int32_t vertices = part->level->graph.vertices;
+    const int32_t pairs =
+        vertices > DISSECTION_COARSEST ? graph_match(part->level, mate) : vertices;
+    part->pairs = vertices - pairs > vertices / DISSECTION_STALL_FRACTION ? pairs : 0;
+    part->empty = false;
+}
+
+/* Cuts a part's coarsest level, and carries the cut to its finest. */
+static void bisect_part_piece(void *job, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct dissection *d = job;
+    struct graph_level *level = d->parts[piece].level;
+    struct separator_work work = work_of_part(d, d->parts[piece].span);
+    separator_try_fronts(&level->graph, &work, DISSECTION_TRIALS, &level->cut);
     for (; level->finer != NULL; level = level->finer) {
         struct graph_level *fine = level->finer;
         for (int32_t v = 0; v < fine->graph.vertices; v++) {
             fine->cut.side[v] = level->cut.side[fine->merged_into[v]];
         }
         memcpy(fine->cut.weight, level->cut.weight, sizeof fine->cut.weight);
-        separator_refine(&fine->graph, work, &fine->cut);
+        separator_refine(&fine->graph, &work, &fine->cut);
     }
     /* Coarsening hides thin slanted separators, such as the diagonal planes of a 7-point grid. */
-    separator_try_fronts(&level->graph, work, 1, &level->cut);
+    separator_try_fronts(&level->graph, &work, 1, &level->cut);
+    d->parts[piece].level = level;
+}
+
+/* Finds a cut for each of the first `count` parts. False if the call has failed. */
+static bool dissection_bisect(struct arena *keep, struct dissection *d, int32_t count) {
+    for (int32_t k = 0; k < count; k++) {
+        d->parts[k].level = graph_level_for_part(keep, d, d->parts[k].span);
+        d->parts[k].empty = true;
+    }
+    for (bool coarser = true; coarser && !failed(d->env);) {
+        run_pieces(d->env, count, coarsen_part_piece, d);
+        coarser = false;
+        for (struct dissection_part *part = d->parts; part < d->parts + count; part++) {
+            struct graph_level *fine = part->level;
+            struct graph_level *coarse =
+                part->pairs == 0
+                    ? NULL
+                    : graph_level_create(keep, part->pairs, fine->graph.ptr[fine->graph.vertices],
+                                         fine->cut.weight[SIDE_RIGHT]);
+            if (coarse != NULL) {
+                coarse->finer = fine;
+                part->level = coarse;
+                part->empty = coarser = true;
+            }
+        }
+    }
+    if (!failed(d->env)) {
+        run_pieces(d->env, count, bisect_part_piece, d);
+    }
+    return !failed(d->env);
 }
 
 /* Sorts a span of the order by side, and gives the spans of the left and the right part. */
@@ -5342,24 +5406,6 @@ static void dissection_split(const struct dissection *d, struct span span,
     }
 }
 
-/* False if the part has no cut worth making, or the call has failed. */
-static bool dissection_cut(struct dissection *d, struct span span, struct span parts[2]) {
-    struct arena scratch = arena_open(d->env);
-    struct graph_level *level = graph_of_part(&scratch, d, span);
-    bool worthwhile = false;
-    if (level != NULL) {
-        graph_bisect(&scratch, level, &d->work);
-        const int32_t lighter =
-            min_int(level->cut.weight[SIDE_LEFT], level->cut.weight[SIDE_RIGHT]);
-        worthwhile = lighter > level->graph.vertices / DISSECTION_LIGHTEST_FRACTION;
-    }
-    if (worthwhile) {
-        dissection_split(d, span, &level->cut, parts);
-    }
-    arena_release(&scratch);
-    return worthwhile;
-}
-
 /* Dense rows are the first separator. Returns the span of the others. */
 static struct span dissection_start(const struct dissection *d) {
     const int32_t rows = d->pattern->rows;
@@ -5375,32 +5421,137 @@ static struct span dissection_start(const struct dissection *d) {
     return (struct span){0, sparse};
 }
 
+/* A cut depends on its part alone, so the order is the same however many parts are cut at once.
+ * One thread takes one at a time, which stays in cache. */
 static void dissection_run(struct dissection *d) {
     const int32_t leaf = max_int(DISSECTION_LEAF, d->pattern->rows / DISSECTION_LEAF_FRACTION);
-    struct span waiting[DISSECTION_STACK];
-    int32_t count = 0;
-    waiting[count++] = dissection_start(d);
+    struct span waiting[DISSECTION_LEAF_FRACTION]; /* disjoint, and each larger than a leaf */
+    waiting[0] = dissection_start(d);
+    int32_t count = waiting[0].end > leaf;
     while (count > 0 && !failed(d->env)) {
-        const struct span span = waiting[--count];
-        struct span parts[2];
-        if (span.end - span.begin > leaf && dissection_cut(d, span, parts)) {
-            const bool second_larger =
-                parts[1].end - parts[1].begin > parts[0].end - parts[0].begin;
-            waiting[count++] = parts[second_larger];
-            waiting[count++] = parts[!second_larger];
+        const int32_t taken = d->env->workers > 1 ? count : 1;
+        for (int32_t k = 0; k < taken; k++) {
+            d->parts[k].span = waiting[--count];
         }
+        struct arena scratch = arena_open(d->env);
+        const bool found = dissection_bisect(&scratch, d, taken);
+        for (int32_t k = 0; found && k < taken; k++) {
+            const struct graph_level *level = d->parts[k].level;
+            const int32_t lighter =
+                min_int(level->cut.weight[SIDE_LEFT], level->cut.weight[SIDE_RIGHT]);
+            if (lighter <= level->graph.vertices / DISSECTION_LIGHTEST_FRACTION) {
+                continue;
+            }
+            struct span halves[2];
+            dissection_split(d, d->parts[k].span, &level->cut, halves);
+            for (int32_t side = SIDE_LEFT; side <= SIDE_RIGHT; side++) {
+                if (halves[side].end - halves[side].begin > leaf) {
+                    waiting[count++] = halves[side];
+                }
+            }
+        }
+        arena_release(&scratch);
     }
 }
 
-/* Moves the separators, in their order, to the end. Returns where they start. */
-static int32_t dissection_gather_separators(const struct dissection *d) {
-    int32_t start = d->pattern->rows;
-    for (int32_t k = start - 1; k >= 0; k--) {
-        if (d->separates[k]) {
-            d->order[--start] = d->order[k];
+/* A leaf is a run of the order between separators. Minimum degree orders it in a graph of its own,
+ * which also has the leaf's halo: its neighbours in the separators. */
+struct leaf_work {
+    struct csr graph;   /* the leaf's rows, and then the halo's */
+    int32_t *row_of;    /* each vertex */
+    int32_t *vertex_of; /* each row; -1 between leaves */
+    int32_t *order;
+    struct quotient_graph *quotient;
+};
+
+struct leaf_job {
+    const struct dissection *d;
+    struct span *leaves;
+    struct leaf_work *work; /* one for each worker */
+};
+
+/* Leaves out dense rows, and edges within the halo. */
+static void leaf_build_graph(const struct dissection *d, struct span leaf, struct leaf_work *work) {
+    const struct csr *pattern = d->pattern;
+    const int32_t longest = dense_row_length(pattern->rows);
+    const int32_t inner = leaf.end - leaf.begin;
+    for (int32_t v = 0; v < inner; v++) {
+        work->row_of[v] = d->order[leaf.begin + v];
+        work->vertex_of[work->row_of[v]] = v;
+    }
+    int32_t vertices = inner;
+    int32_t edges = 0;
+    work->graph.ptr[0] = 0;
+    for (int32_t v = 0; v < vertices; v++) {
+        for (int32_t at = pattern->ptr[work->row_of[v]]; at < pattern->ptr[work->row_of[v] + 1];
+             at++) {
+            const int32_t row = pattern->col[at];
+            if (v < inner && work->vertex_of[row] < 0 && csr_row_length(pattern, row) <= longest) {
+                work->row_of[vertices] = row;
+                work->vertex_of[row] = vertices++;
+            }
+            const int32_t u = work->vertex_of[row];
+            if (u >= 0 && min_int(u, v) < inner) {
+                work->graph.col[edges++] = u;
+            }
+        }
+        work->graph.ptr[v + 1] = edges;
+    }
+    work->graph.rows = vertices;
+    for (int32_t v = 0; v < vertices; v++) {
+        work->vertex_of[work->row_of[v]] = -1;
+    }
+}
+
+static void order_leaf_piece(void *job, int32_t piece, int32_t worker) {
+    const struct leaf_job *leaves = job;
+    const struct dissection *d = leaves->d;
+    const struct span leaf = leaves->leaves[piece];
+    struct leaf_work *work = &leaves->work[worker];
+    leaf_build_graph(d, leaf, work);
+    quotient_order(work->quotient, &work->graph, leaf.end - leaf.begin, INT32_MAX, work->order);
+    for (int32_t k = leaf.begin; k < leaf.end; k++) {
+        d->order[k] = work->row_of[work->order[k - leaf.begin]];
+    }
+}
+
+static void dissection_order_leaves(struct arena *keep, const struct dissection *d) {
+    const int32_t rows = d->pattern->rows;
+    struct leaf_job job = {d, NEW(keep, struct span, rows / 2 + 1),
+                           NEW_RECORDS(keep, struct leaf_work, d->env->workers)};
+    if (failed(d->env)) {
+        return;
+    }
+    int32_t count = 0;
+    int32_t most_rows = 0;
+    int32_t most_entries = 0;
+    for (int32_t k = 0; k < rows; k++) {
+        const int32_t begin = k;
+        int32_t entries = 0;
+        for (; k < rows && !d->separates[k]; k++) {
+            entries += csr_row_length(d->pattern, d->order[k]);
+        }
+        if (k > begin) {
+            job.leaves[count++] = (struct span){begin, k};
+            most_rows = max_int(most_rows, k - begin);
+            most_entries = max_int(most_entries, entries);
         }
     }
-    return start;
+    /* Each entry of a leaf's rows brings at most one vertex and one edge to the halo. */
+    const int32_t vertices = most_rows + min_int(most_entries, rows - most_rows);
+    const int32_t edges =
+        most_entries + min_int(most_entries, csr_entries(d->pattern) - most_entries);
+    for (struct leaf_work *work = job.work; work < job.work + d->env->workers; work++) {
+        work->graph.ptr = NEW(keep, int32_t, (int64_t)vertices + 1);
+        work->graph.col = NEW(keep, int32_t, edges);
+        work->row_of = NEW(keep, int32_t, vertices);
+        work->vertex_of = arena_take_filled(keep, rows, -1);
+        work->order = NEW(keep, int32_t, vertices);
+        work->quotient = quotient_create(keep, vertices, edges);
+    }
+    if (!failed(d->env)) {
+        run_pieces(d->env, count, order_leaf_piece, &job);
+    }
 }
 
 EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *pattern, int32_t *order) {
@@ -5408,13 +5559,14 @@ EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *patter
     struct dissection d = {.env = env, .pattern = pattern, .order = order};
     d.position = NEW(&scratch, int32_t, pattern->rows);
     d.separates = NEW(&scratch, bool, pattern->rows);
-    int32_t open = 0;
+    d.parts = NEW_RECORDS(&scratch, struct dissection_part,
+                          env->workers > 1 ? DISSECTION_LEAF_FRACTION : 1);
     if (separator_work_create(&scratch, pattern->rows, &d.work)) {
         dissection_run(&d);
-        open = dissection_gather_separators(&d);
+        dissection_order_leaves(&scratch, &d);
     }
     arena_release(&scratch);
-    return !failed(env) && order_by_minimum_degree(env, pattern, open, order);
+    return !failed(env);
 }
 
 /* ---- src/direct/factor.c ---- */
@@ -5471,7 +5623,7 @@ struct pivot_rule {
 
 /* Factors `a`, whose diagonal it may raise, under direct->plan. It takes storage from `keep` unless
  * it has some from earlier values. False if the call has failed. Otherwise *bad_row is as from
- * factor_compute: the caller knows what the row means, and reports it. */
+ * factor_compute: the caller knows what the row means, and reports it. It uses the pool. */
 EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, const struct csr *a,
                                  struct pivot_rule rule, int32_t *bad_row);
 
@@ -5495,6 +5647,10 @@ enum {
     DENSE_TILE_SIZE = DENSE_TILE_PARTS * LANES * LANES,
     /* Up to this many rows, scalar loops beat tiles on an update from a single column. */
     DENSE_SHORT_COLUMN = 32,
+    /* A tile from fewer columns than this is over before a prefetch of its target could help. */
+    DENSE_PREFETCH_WIDTH = 8,
+    /* Columns by which a tile asks ahead: more hide a longer wait, and are wasted at its end. */
+    DENSE_PREFETCH_COLUMNS = 4,
     /* Columns that a solve takes in one pass: more save loads and stores of x, and cost code. */
     DENSE_PANEL = 4
 };
@@ -5503,7 +5659,7 @@ enum {
 struct dense_update {
     const double *t; /* from row `top` on */
     int32_t height, width;
-    int32_t rows, columns; /* of the product */
+    int32_t rows, columns; /* of the product, as far as it is wanted */
     const int32_t *place;
     double *target;
     int32_t target_height;
@@ -5514,6 +5670,29 @@ struct dense_update {
 /* T(i, k) is t[trapezoid_column(height, k) + i]. */
 static ALWAYS_INLINE ptrdiff_t trapezoid_column(int32_t height, int32_t k) {
     return (ptrdiff_t)k * height - (k * (k + 1) >> 1);
+}
+
+/* The columns of T lie too far apart for the processor to foresee. So a tile, which is at `rows`
+ * rows of the column `left`, asks for those rows of a later column, and for what lies ahead of
+ * `right`. The tiles of a strip also take turns to bring the cache lines of the next strip near,
+ * but not into the first cache, which is full. */
+static ALWAYS_INLINE void dense_prefetch_operands(const double *left, ptrdiff_t step,
+                                                  const double *right, int32_t rows, int32_t tile) {
+    const intptr_t size = sizeof(double);
+    const ptrdiff_t later =
+        DENSE_PREFETCH_COLUMNS * step - DENSE_PREFETCH_COLUMNS * (DENSE_PREFETCH_COLUMNS - 1) / 2;
+    UNROLL
+    for (int32_t i = 0; i <= rows; i += LANES) {
+        prefetch_past(left, (later + i) * size);
+    }
+    prefetch_past(right, size * 2 * DENSE_PREFETCH_COLUMNS * LANES);
+#if HAVE_GNU_C
+    const intptr_t next_strip = (rows + tile % (DENSE_TILE_PARTS + 1) * LANES) * size;
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not leave its array */
+    __builtin_prefetch((const void *)((uintptr_t)left + (uintptr_t)next_strip), 0, 2);
+#else
+    (void)tile;
+#endif
 }
 
 #endif
@@ -5555,6 +5734,9 @@ WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t
                 sum[c][p] = p_fma(factor[p], p_splat(right[c]), sum[c][p]);
             }
         }
+        if (PART_LANES > 1) {
+            dense_prefetch_operands(left, step, right, parts * PART_LANES, j / TILE_COLUMNS);
+        }
         left += step;
         right += TILE_COLUMNS;
     }
@@ -5586,10 +5768,25 @@ WRAPPER void KERNEL(dense_scatter)(const struct dense_update *u, int32_t i, int3
     }
 }
 
+/* Asks for the entries of the target that a tile will change, to arrive while it is computed. */
+WRAPPER void KERNEL(dense_prefetch_target)(const struct dense_update *u, int32_t i, int32_t j,
+                                           int32_t parts) {
+    for (int32_t c = j; c < min_int(j + TILE_COLUMNS, u->columns); c++) {
+        const double *out = u->target + trapezoid_column(u->target_height, u->place[c]);
+        UNROLL
+        for (int32_t p = 1; p <= parts; p++) {
+            PREFETCH(out + u->place[min_int(i + p * PART_LANES, u->rows) - 1]);
+        }
+    }
+}
+
 /* All tiles of `parts` vectors of rows from i on, up to the diagonal. */
 WRAPPER void KERNEL(dense_strip)(const struct dense_update *u, int32_t i, int32_t parts) {
     const int32_t end = min_int(u->columns, i + parts * PART_LANES);
     for (int32_t j = 0; j < end; j += TILE_COLUMNS) {
+        if (PART_LANES > 1 && u->width >= DENSE_PREFETCH_WIDTH) {
+            KERNEL(dense_prefetch_target)(u, i, j, parts);
+        }
         KERNEL(dense_tile)(u, i, j, parts);
         for (int32_t p = 0; p < parts; p++) {
             KERNEL(dense_scatter)
@@ -5613,29 +5810,32 @@ WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width,
 }
 
 /* Most updates come from one short column, and are over before a tile would be set up. */
-WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, double inverse_pivot) {
+WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, int32_t begin,
+                                    double inverse_pivot) {
     for (int32_t j = 0; j < u->columns; j++) {
         double *out = u->target + trapezoid_column(u->target_height, u->place[j]);
         const double scaled = inverse_pivot * u->t[j];
-        for (int32_t i = j; i < u->rows; i++) {
+        for (int32_t i = max_int(begin, j); i < u->rows; i++) {
             out[u->place[i]] -= u->t[i] * scaled;
         }
     }
 }
 
 /* NOLINTBEGIN(readability-non-const-parameter): `target` is written through the struct */
-static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
-                                        int32_t columns, const int32_t *place, double *target,
-                                        int32_t target_height, double *scratch) {
+/* Rows `begin` to `end` - 1 of an update. No entry's arithmetic depends on those two. */
+static TARGET void KERNEL(dense_update_rows)(const double *t, int32_t height, int32_t width,
+                                             int32_t top, int32_t columns, int32_t begin,
+                                             int32_t end, const int32_t *place, double *target,
+                                             int32_t target_height, double *scratch) {
     double *scaled = scratch + DENSE_TILE_SIZE;
-    const struct dense_update u = {t + top, height, width,         height - top, columns,
-                                   place,   target, target_height, scratch,      scaled};
-    if (width == 1 && u.rows <= DENSE_SHORT_COLUMN) {
-        KERNEL(dense_rank_one)(&u, t[0]);
+    const struct dense_update u = {t + top, height, width,         end,     columns,
+                                   place,   target, target_height, scratch, scaled};
+    if (width == 1 && height - top <= DENSE_SHORT_COLUMN) {
+        KERNEL(dense_rank_one)(&u, begin, t[0]);
         return;
     }
     KERNEL(dense_scale)(t, height, width, top, columns, scaled);
-    int32_t i = 0;
+    int32_t i = begin;
     for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
         KERNEL(dense_strip)(&u, i, DENSE_TILE_PARTS);
     }
@@ -5644,6 +5844,13 @@ static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t
     }
 }
 /* NOLINTEND(readability-non-const-parameter) */
+
+static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
+                                        int32_t columns, const int32_t *place, double *target,
+                                        int32_t target_height, double *scratch) {
+    KERNEL(dense_update_rows)
+    (t, height, width, top, columns, 0, height - top, place, target, target_height, scratch);
+}
 
 /* A row of x. A single vector stands in every lane, so that one code serves both widths; the
  * compiler drops the parts that are never stored. */
@@ -5794,6 +6001,9 @@ WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t
                 sum[c][p] = p_fma(factor[p], p_splat(right[c]), sum[c][p]);
             }
         }
+        if (PART_LANES > 1) {
+            dense_prefetch_operands(left, step, right, parts * PART_LANES, j / TILE_COLUMNS);
+        }
         left += step;
         right += TILE_COLUMNS;
     }
@@ -5825,10 +6035,25 @@ WRAPPER void KERNEL(dense_scatter)(const struct dense_update *u, int32_t i, int3
     }
 }
 
+/* Asks for the entries of the target that a tile will change, to arrive while it is computed. */
+WRAPPER void KERNEL(dense_prefetch_target)(const struct dense_update *u, int32_t i, int32_t j,
+                                           int32_t parts) {
+    for (int32_t c = j; c < min_int(j + TILE_COLUMNS, u->columns); c++) {
+        const double *out = u->target + trapezoid_column(u->target_height, u->place[c]);
+        UNROLL
+        for (int32_t p = 1; p <= parts; p++) {
+            PREFETCH(out + u->place[min_int(i + p * PART_LANES, u->rows) - 1]);
+        }
+    }
+}
+
 /* All tiles of `parts` vectors of rows from i on, up to the diagonal. */
 WRAPPER void KERNEL(dense_strip)(const struct dense_update *u, int32_t i, int32_t parts) {
     const int32_t end = min_int(u->columns, i + parts * PART_LANES);
     for (int32_t j = 0; j < end; j += TILE_COLUMNS) {
+        if (PART_LANES > 1 && u->width >= DENSE_PREFETCH_WIDTH) {
+            KERNEL(dense_prefetch_target)(u, i, j, parts);
+        }
         KERNEL(dense_tile)(u, i, j, parts);
         for (int32_t p = 0; p < parts; p++) {
             KERNEL(dense_scatter)
@@ -5852,29 +6077,32 @@ WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width,
 }
 
 /* Most updates come from one short column, and are over before a tile would be set up. */
-WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, double inverse_pivot) {
+WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, int32_t begin,
+                                    double inverse_pivot) {
     for (int32_t j = 0; j < u->columns; j++) {
         double *out = u->target + trapezoid_column(u->target_height, u->place[j]);
         const double scaled = inverse_pivot * u->t[j];
-        for (int32_t i = j; i < u->rows; i++) {
+        for (int32_t i = max_int(begin, j); i < u->rows; i++) {
             out[u->place[i]] -= u->t[i] * scaled;
         }
     }
 }
 
 /* NOLINTBEGIN(readability-non-const-parameter): `target` is written through the struct */
-static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
-                                        int32_t columns, const int32_t *place, double *target,
-                                        int32_t target_height, double *scratch) {
+/* Rows `begin` to `end` - 1 of an update. No entry's arithmetic depends on those two. */
+static TARGET void KERNEL(dense_update_rows)(const double *t, int32_t height, int32_t width,
+                                             int32_t top, int32_t columns, int32_t begin,
+                                             int32_t end, const int32_t *place, double *target,
+                                             int32_t target_height, double *scratch) {
     double *scaled = scratch + DENSE_TILE_SIZE;
-    const struct dense_update u = {t + top, height, width,         height - top, columns,
-                                   place,   target, target_height, scratch,      scaled};
-    if (width == 1 && u.rows <= DENSE_SHORT_COLUMN) {
-        KERNEL(dense_rank_one)(&u, t[0]);
+    const struct dense_update u = {t + top, height, width,         end,     columns,
+                                   place,   target, target_height, scratch, scaled};
+    if (width == 1 && height - top <= DENSE_SHORT_COLUMN) {
+        KERNEL(dense_rank_one)(&u, begin, t[0]);
         return;
     }
     KERNEL(dense_scale)(t, height, width, top, columns, scaled);
-    int32_t i = 0;
+    int32_t i = begin;
     for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
         KERNEL(dense_strip)(&u, i, DENSE_TILE_PARTS);
     }
@@ -5883,6 +6111,13 @@ static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t
     }
 }
 /* NOLINTEND(readability-non-const-parameter) */
+
+static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
+                                        int32_t columns, const int32_t *place, double *target,
+                                        int32_t target_height, double *scratch) {
+    KERNEL(dense_update_rows)
+    (t, height, width, top, columns, 0, height - top, place, target, target_height, scratch);
+}
 
 /* A row of x. A single vector stands in every lane, so that one code serves both widths; the
  * compiler drops the parts that are never stored. */
@@ -6034,6 +6269,9 @@ WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t
                 sum[c][p] = p_fma(factor[p], p_splat(right[c]), sum[c][p]);
             }
         }
+        if (PART_LANES > 1) {
+            dense_prefetch_operands(left, step, right, parts * PART_LANES, j / TILE_COLUMNS);
+        }
         left += step;
         right += TILE_COLUMNS;
     }
@@ -6065,10 +6303,25 @@ WRAPPER void KERNEL(dense_scatter)(const struct dense_update *u, int32_t i, int3
     }
 }
 
+/* Asks for the entries of the target that a tile will change, to arrive while it is computed. */
+WRAPPER void KERNEL(dense_prefetch_target)(const struct dense_update *u, int32_t i, int32_t j,
+                                           int32_t parts) {
+    for (int32_t c = j; c < min_int(j + TILE_COLUMNS, u->columns); c++) {
+        const double *out = u->target + trapezoid_column(u->target_height, u->place[c]);
+        UNROLL
+        for (int32_t p = 1; p <= parts; p++) {
+            PREFETCH(out + u->place[min_int(i + p * PART_LANES, u->rows) - 1]);
+        }
+    }
+}
+
 /* All tiles of `parts` vectors of rows from i on, up to the diagonal. */
 WRAPPER void KERNEL(dense_strip)(const struct dense_update *u, int32_t i, int32_t parts) {
     const int32_t end = min_int(u->columns, i + parts * PART_LANES);
     for (int32_t j = 0; j < end; j += TILE_COLUMNS) {
+        if (PART_LANES > 1 && u->width >= DENSE_PREFETCH_WIDTH) {
+            KERNEL(dense_prefetch_target)(u, i, j, parts);
+        }
         KERNEL(dense_tile)(u, i, j, parts);
         for (int32_t p = 0; p < parts; p++) {
             KERNEL(dense_scatter)
@@ -6092,29 +6345,32 @@ WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width,
 }
 
 /* Most updates come from one short column, and are over before a tile would be set up. */
-WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, double inverse_pivot) {
+WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, int32_t begin,
+                                    double inverse_pivot) {
     for (int32_t j = 0; j < u->columns; j++) {
         double *out = u->target + trapezoid_column(u->target_height, u->place[j]);
         const double scaled = inverse_pivot * u->t[j];
-        for (int32_t i = j; i < u->rows; i++) {
+        for (int32_t i = max_int(begin, j); i < u->rows; i++) {
             out[u->place[i]] -= u->t[i] * scaled;
         }
     }
 }
 
 /* NOLINTBEGIN(readability-non-const-parameter): `target` is written through the struct */
-static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
-                                        int32_t columns, const int32_t *place, double *target,
-                                        int32_t target_height, double *scratch) {
+/* Rows `begin` to `end` - 1 of an update. No entry's arithmetic depends on those two. */
+static TARGET void KERNEL(dense_update_rows)(const double *t, int32_t height, int32_t width,
+                                             int32_t top, int32_t columns, int32_t begin,
+                                             int32_t end, const int32_t *place, double *target,
+                                             int32_t target_height, double *scratch) {
     double *scaled = scratch + DENSE_TILE_SIZE;
-    const struct dense_update u = {t + top, height, width,         height - top, columns,
-                                   place,   target, target_height, scratch,      scaled};
-    if (width == 1 && u.rows <= DENSE_SHORT_COLUMN) {
-        KERNEL(dense_rank_one)(&u, t[0]);
+    const struct dense_update u = {t + top, height, width,         end,     columns,
+                                   place,   target, target_height, scratch, scaled};
+    if (width == 1 && height - top <= DENSE_SHORT_COLUMN) {
+        KERNEL(dense_rank_one)(&u, begin, t[0]);
         return;
     }
     KERNEL(dense_scale)(t, height, width, top, columns, scaled);
-    int32_t i = 0;
+    int32_t i = begin;
     for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
         KERNEL(dense_strip)(&u, i, DENSE_TILE_PARTS);
     }
@@ -6123,6 +6379,13 @@ static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t
     }
 }
 /* NOLINTEND(readability-non-const-parameter) */
+
+static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
+                                        int32_t columns, const int32_t *place, double *target,
+                                        int32_t target_height, double *scratch) {
+    KERNEL(dense_update_rows)
+    (t, height, width, top, columns, 0, height - top, place, target, target_height, scratch);
+}
 
 /* A row of x. A single vector stands in every lane, so that one code serves both widths; the
  * compiler drops the parts that are never stored. */
@@ -6274,6 +6537,9 @@ WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t
                 sum[c][p] = p_fma(factor[p], p_splat(right[c]), sum[c][p]);
             }
         }
+        if (PART_LANES > 1) {
+            dense_prefetch_operands(left, step, right, parts * PART_LANES, j / TILE_COLUMNS);
+        }
         left += step;
         right += TILE_COLUMNS;
     }
@@ -6305,10 +6571,25 @@ WRAPPER void KERNEL(dense_scatter)(const struct dense_update *u, int32_t i, int3
     }
 }
 
+/* Asks for the entries of the target that a tile will change, to arrive while it is computed. */
+WRAPPER void KERNEL(dense_prefetch_target)(const struct dense_update *u, int32_t i, int32_t j,
+                                           int32_t parts) {
+    for (int32_t c = j; c < min_int(j + TILE_COLUMNS, u->columns); c++) {
+        const double *out = u->target + trapezoid_column(u->target_height, u->place[c]);
+        UNROLL
+        for (int32_t p = 1; p <= parts; p++) {
+            PREFETCH(out + u->place[min_int(i + p * PART_LANES, u->rows) - 1]);
+        }
+    }
+}
+
 /* All tiles of `parts` vectors of rows from i on, up to the diagonal. */
 WRAPPER void KERNEL(dense_strip)(const struct dense_update *u, int32_t i, int32_t parts) {
     const int32_t end = min_int(u->columns, i + parts * PART_LANES);
     for (int32_t j = 0; j < end; j += TILE_COLUMNS) {
+        if (PART_LANES > 1 && u->width >= DENSE_PREFETCH_WIDTH) {
+            KERNEL(dense_prefetch_target)(u, i, j, parts);
+        }
         KERNEL(dense_tile)(u, i, j, parts);
         for (int32_t p = 0; p < parts; p++) {
             KERNEL(dense_scatter)
@@ -6332,29 +6613,32 @@ WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width,
 }
 
 /* Most updates come from one short column, and are over before a tile would be set up. */
-WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, double inverse_pivot) {
+WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, int32_t begin,
+                                    double inverse_pivot) {
     for (int32_t j = 0; j < u->columns; j++) {
         double *out = u->target + trapezoid_column(u->target_height, u->place[j]);
         const double scaled = inverse_pivot * u->t[j];
-        for (int32_t i = j; i < u->rows; i++) {
+        for (int32_t i = max_int(begin, j); i < u->rows; i++) {
             out[u->place[i]] -= u->t[i] * scaled;
         }
     }
 }
 
 /* NOLINTBEGIN(readability-non-const-parameter): `target` is written through the struct */
-static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
-                                        int32_t columns, const int32_t *place, double *target,
-                                        int32_t target_height, double *scratch) {
+/* Rows `begin` to `end` - 1 of an update. No entry's arithmetic depends on those two. */
+static TARGET void KERNEL(dense_update_rows)(const double *t, int32_t height, int32_t width,
+                                             int32_t top, int32_t columns, int32_t begin,
+                                             int32_t end, const int32_t *place, double *target,
+                                             int32_t target_height, double *scratch) {
     double *scaled = scratch + DENSE_TILE_SIZE;
-    const struct dense_update u = {t + top, height, width,         height - top, columns,
-                                   place,   target, target_height, scratch,      scaled};
-    if (width == 1 && u.rows <= DENSE_SHORT_COLUMN) {
-        KERNEL(dense_rank_one)(&u, t[0]);
+    const struct dense_update u = {t + top, height, width,         end,     columns,
+                                   place,   target, target_height, scratch, scaled};
+    if (width == 1 && height - top <= DENSE_SHORT_COLUMN) {
+        KERNEL(dense_rank_one)(&u, begin, t[0]);
         return;
     }
     KERNEL(dense_scale)(t, height, width, top, columns, scaled);
-    int32_t i = 0;
+    int32_t i = begin;
     for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
         KERNEL(dense_strip)(&u, i, DENSE_TILE_PARTS);
     }
@@ -6363,6 +6647,13 @@ static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t
     }
 }
 /* NOLINTEND(readability-non-const-parameter) */
+
+static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
+                                        int32_t columns, const int32_t *place, double *target,
+                                        int32_t target_height, double *scratch) {
+    KERNEL(dense_update_rows)
+    (t, height, width, top, columns, 0, height - top, place, target, target_height, scratch);
+}
 
 /* A row of x. A single vector stands in every lane, so that one code serves both widths; the
  * compiler drops the parts that are never stored. */
@@ -6511,6 +6802,9 @@ WRAPPER void KERNEL(dense_tile)(const struct dense_update *u, int32_t i, int32_t
                 sum[c][p] = p_fma(factor[p], p_splat(right[c]), sum[c][p]);
             }
         }
+        if (PART_LANES > 1) {
+            dense_prefetch_operands(left, step, right, parts * PART_LANES, j / TILE_COLUMNS);
+        }
         left += step;
         right += TILE_COLUMNS;
     }
@@ -6542,10 +6836,25 @@ WRAPPER void KERNEL(dense_scatter)(const struct dense_update *u, int32_t i, int3
     }
 }
 
+/* Asks for the entries of the target that a tile will change, to arrive while it is computed. */
+WRAPPER void KERNEL(dense_prefetch_target)(const struct dense_update *u, int32_t i, int32_t j,
+                                           int32_t parts) {
+    for (int32_t c = j; c < min_int(j + TILE_COLUMNS, u->columns); c++) {
+        const double *out = u->target + trapezoid_column(u->target_height, u->place[c]);
+        UNROLL
+        for (int32_t p = 1; p <= parts; p++) {
+            PREFETCH(out + u->place[min_int(i + p * PART_LANES, u->rows) - 1]);
+        }
+    }
+}
+
 /* All tiles of `parts` vectors of rows from i on, up to the diagonal. */
 WRAPPER void KERNEL(dense_strip)(const struct dense_update *u, int32_t i, int32_t parts) {
     const int32_t end = min_int(u->columns, i + parts * PART_LANES);
     for (int32_t j = 0; j < end; j += TILE_COLUMNS) {
+        if (PART_LANES > 1 && u->width >= DENSE_PREFETCH_WIDTH) {
+            KERNEL(dense_prefetch_target)(u, i, j, parts);
+        }
         KERNEL(dense_tile)(u, i, j, parts);
         for (int32_t p = 0; p < parts; p++) {
             KERNEL(dense_scatter)
@@ -6569,29 +6878,32 @@ WRAPPER void KERNEL(dense_scale)(const double *t, int32_t height, int32_t width,
 }
 
 /* Most updates come from one short column, and are over before a tile would be set up. */
-WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, double inverse_pivot) {
+WRAPPER void KERNEL(dense_rank_one)(const struct dense_update *u, int32_t begin,
+                                    double inverse_pivot) {
     for (int32_t j = 0; j < u->columns; j++) {
         double *out = u->target + trapezoid_column(u->target_height, u->place[j]);
         const double scaled = inverse_pivot * u->t[j];
-        for (int32_t i = j; i < u->rows; i++) {
+        for (int32_t i = max_int(begin, j); i < u->rows; i++) {
             out[u->place[i]] -= u->t[i] * scaled;
         }
     }
 }
 
 /* NOLINTBEGIN(readability-non-const-parameter): `target` is written through the struct */
-static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
-                                        int32_t columns, const int32_t *place, double *target,
-                                        int32_t target_height, double *scratch) {
+/* Rows `begin` to `end` - 1 of an update. No entry's arithmetic depends on those two. */
+static TARGET void KERNEL(dense_update_rows)(const double *t, int32_t height, int32_t width,
+                                             int32_t top, int32_t columns, int32_t begin,
+                                             int32_t end, const int32_t *place, double *target,
+                                             int32_t target_height, double *scratch) {
     double *scaled = scratch + DENSE_TILE_SIZE;
-    const struct dense_update u = {t + top, height, width,         height - top, columns,
-                                   place,   target, target_height, scratch,      scaled};
-    if (width == 1 && u.rows <= DENSE_SHORT_COLUMN) {
-        KERNEL(dense_rank_one)(&u, t[0]);
+    const struct dense_update u = {t + top, height, width,         end,     columns,
+                                   place,   target, target_height, scratch, scaled};
+    if (width == 1 && height - top <= DENSE_SHORT_COLUMN) {
+        KERNEL(dense_rank_one)(&u, begin, t[0]);
         return;
     }
     KERNEL(dense_scale)(t, height, width, top, columns, scaled);
-    int32_t i = 0;
+    int32_t i = begin;
     for (; u.rows - i > (DENSE_TILE_PARTS - 1) * PART_LANES; i += DENSE_TILE_PARTS * PART_LANES) {
         KERNEL(dense_strip)(&u, i, DENSE_TILE_PARTS);
     }
@@ -6600,6 +6912,13 @@ static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t
     }
 }
 /* NOLINTEND(readability-non-const-parameter) */
+
+static TARGET void KERNEL(dense_update)(const double *t, int32_t height, int32_t width, int32_t top,
+                                        int32_t columns, const int32_t *place, double *target,
+                                        int32_t target_height, double *scratch) {
+    KERNEL(dense_update_rows)
+    (t, height, width, top, columns, 0, height - top, place, target, target_height, scratch);
+}
 
 /* A row of x. A single vector stands in every lane, so that one code serves both widths; the
  * compiler drops the parts that are never stored. */
@@ -7195,6 +7514,10 @@ static struct sparse_ldl_kernels ldl_kernels_or_plain(const struct sparse_ldl_ke
 struct ldl_job {
     const struct sparse_ldl *ldl;
     struct sparse_ldl_kernels kernels;
+    /* `update` for begin <= i < end alone. Without it, no step may be given only some rows. */
+    void (*update_rows)(const double *t, int32_t height, int32_t width, int32_t top,
+                        int32_t columns, int32_t begin, int32_t end, const int32_t *place,
+                        double *target, int32_t target_height, double *scratch);
     double *factor, *scratch;
     double *diagonal;        /* of A, in the current supernode */
     int32_t *position;       /* of each row of the current supernode in its list */
@@ -7220,7 +7543,7 @@ static void ldl_share_out_work(struct ldl_job *job, void *work) {
     }
 }
 
-/* Starts supernode s from the entries of A. */
+/* Adds the entries of A to supernode s, which holds zeros. */
 static void ldl_assemble(const struct ldl_job *job, int32_t s, const int32_t *ptr,
                          const int32_t *col, const double *val) {
     const struct sparse_ldl *ldl = job->ldl;
@@ -7228,7 +7551,6 @@ static void ldl_assemble(const struct ldl_job *job, int32_t s, const int32_t *pt
     const int32_t height = ldl_height(ldl, s);
     const int32_t width = ldl_width(ldl, s);
     double *t = job->factor + ldl->value_start[s];
-    memset(t, 0, (size_t)(ldl_trapezoid_size(height, width) + SPARSE_LDL_SLACK) * sizeof *t);
     for (int32_t i = 0; i < height; i++) {
         job->position[rows[i]] = i;
     }
@@ -7255,49 +7577,111 @@ static void ldl_enqueue(const struct ldl_job *job, int32_t s, int32_t top) {
     }
 }
 
-static void ldl_apply_waiting(const struct ldl_job *job, int32_t target) {
+static void ldl_update(const struct ldl_job *job, const double *t, int32_t height, int32_t width,
+                       int32_t top, int32_t columns, int32_t begin, int32_t end,
+                       const int32_t *place, double *target, int32_t target_height) {
+    if (job->update_rows != NULL) {
+        job->update_rows(t, height, width, top, columns, begin, end, place, target, target_height,
+                         job->scratch);
+    } else {
+        job->kernels.update(t, height, width, top, columns, place, target, target_height,
+                            job->scratch);
+    }
+}
+
+/* How many of `count` ascending rows are less than `row`. */
+static int32_t ldl_rows_before(const int32_t *rows, int32_t count, int32_t row) {
+    int32_t low = 0;
+    while (low < count) {
+        const int32_t middle = low + (count - low) / 2;
+        if (rows[middle] < row) {
+            low = middle + 1;
+        } else {
+            count = middle;
+        }
+    }
+    return low;
+}
+
+/* Updates rows `begin` to `end` - 1 of the target from all supernodes that wait for it. */
+static void ldl_apply_waiting(const struct ldl_job *job, int32_t target, int32_t begin,
+                              int32_t end) {
     const struct sparse_ldl *ldl = job->ldl;
     const int32_t target_width = ldl_width(ldl, target);
-    for (int32_t s = job->waiting[target], next = 0; s >= 0; s = next) {
+    const int32_t target_height = ldl_height(ldl, target);
+    const int32_t *target_rows = ldl->rows + ldl->row_start[target];
+    double *out = job->factor + ldl->value_start[target];
+    for (int32_t s = job->waiting[target]; s >= 0; s = job->next[s]) {
         const int32_t top = job->top[s];
         const int32_t height = ldl_height(ldl, s);
         const int32_t *rows = ldl->rows + ldl->row_start[s] + top;
+        const int32_t to = end < target_height
+                               ? ldl_rows_before(rows, height - top, target_rows[end])
+                               : height - top;
+        const int32_t from = begin > 0 ? ldl_rows_before(rows, to, target_rows[begin]) : 0;
+        if (from == to) {
+            continue;
+        }
         int32_t columns = 0;
-        for (int32_t i = 0; i < height - top; i++) {
+        for (; columns < from && job->position[rows[columns]] < target_width; columns++) {
+            job->place[columns] = job->position[rows[columns]];
+        }
+        for (int32_t i = from; i < to; i++) {
             const int32_t position = job->position[rows[i]];
             job->place[i] = position;
             columns += position < target_width;
         }
-        job->kernels.update(job->factor + ldl->value_start[s], height, ldl_width(ldl, s), top,
-                            columns, job->place, job->factor + ldl->value_start[target],
-                            ldl_height(ldl, target), job->scratch);
-        next = job->next[s];
-        ldl_enqueue(job, s, top + columns);
+        ldl_update(job, job->factor + ldl->value_start[s], height, ldl_width(ldl, s), top, columns,
+                   from, to, job->place, out, target_height);
     }
 }
 
-/* The dense factorization of supernode s. Returns -1, or the column of s with a bad pivot.
- * When `done` columns are finished, the last b of them update the next b, where b is the largest
- * power of two in `done`. That is recursive halving, so most flops fall in large updates. */
-static int32_t ldl_eliminate(const struct ldl_job *job, int32_t s, double drop) {
+/* Moves the target, and all that wait for it, on to their next lists. */
+static void ldl_move_on(const struct ldl_job *job, int32_t target) {
+    const struct sparse_ldl *ldl = job->ldl;
+    for (int32_t s = job->waiting[target], next = 0; s >= 0; s = next) {
+        const int32_t *rows = ldl->rows + ldl->row_start[s];
+        int32_t top = job->top[s] + 1;
+        while (top < ldl_height(ldl, s) && rows[top] < ldl->first[target + 1]) {
+            top++;
+        }
+        next = job->next[s];
+        ldl_enqueue(job, s, top);
+    }
+    ldl_enqueue(job, target, ldl_width(ldl, target));
+}
+
+/* When `done` columns of supernode s are finished, the last b of them update the next b, where b is
+ * the largest power of two in `done`. That is recursive halving, so most flops fall in large
+ * updates. This is that step, for rows `begin` >= `done` to `end` - 1. */
+static void ldl_update_within(const struct ldl_job *job, int32_t s, int32_t done, int32_t begin,
+                              int32_t end) {
     const int32_t height = ldl_height(job->ldl, s);
-    const int32_t width = ldl_width(job->ldl, s);
+    const int32_t left = ldl_width(job->ldl, s) - done;
+    const int32_t block = done & -done;
     double *t = job->factor + job->ldl->value_start[s];
+    ldl_update(job, t + ldl_trapezoid_size(height, done - block), height - done + block, block,
+               block, block < left ? block : left, begin - done, end - done, job->identity + done,
+               t, height);
+}
+
+/* The dense factorization of the first `end` rows of supernode s, which include its own. Returns
+ * -1, or the row of A with a bad pivot. */
+static int32_t ldl_eliminate(const struct ldl_job *job, int32_t s, int32_t end, double drop) {
+    const struct sparse_ldl *ldl = job->ldl;
+    const int32_t height = ldl_height(ldl, s);
+    const int32_t width = ldl_width(ldl, s);
     for (int32_t k = 0; k < width; k++) {
-        double *pivot = t + ldl_trapezoid_size(height, k);
+        double *pivot = job->factor + ldl->value_start[s] + ldl_trapezoid_size(height, k);
+        if (k > 0) {
+            ldl_update_within(job, s, k, k, end);
+        }
         if (drop > 0 && *pivot <= drop * job->diagonal[k]) {
             *pivot = 0;
         } else if (*pivot >= DBL_MIN && *pivot <= DBL_MAX) {
             *pivot = 1 / *pivot;
         } else {
-            return k;
-        }
-        const int32_t done = k + 1;
-        const int32_t block = done & -done;
-        if (done < width) {
-            job->kernels.update(t + ldl_trapezoid_size(height, done - block), height - done + block,
-                                block, block, block < width - done ? block : width - done,
-                                job->identity + done, t, height, job->scratch);
+            return ldl->order[ldl->first[s] + k];
         }
     }
     return -1;
@@ -7310,16 +7694,16 @@ SPARSE_LDL_API int32_t sparse_ldl_factor(const struct sparse_ldl *ldl,
     struct ldl_job job = {.ldl = ldl, .kernels = ldl_kernels_or_plain(kernels)};
     job.factor = factor;
     ldl_share_out_work(&job, work);
-    for (int32_t s = 0; s < ldl->supernodes; s++) {
+    int32_t bad_row = -1;
+    for (int32_t s = 0; s < ldl->supernodes && bad_row < 0; s++) {
+        const int64_t size = ldl->value_start[s + 1] - ldl->value_start[s] + SPARSE_LDL_SLACK;
+        memset(factor + ldl->value_start[s], 0, (size_t)size * sizeof *factor);
         ldl_assemble(&job, s, ptr, col, val);
-        ldl_apply_waiting(&job, s);
-        const int32_t bad = ldl_eliminate(&job, s, drop);
-        if (bad >= 0) {
-            return ldl->order[ldl->first[s] + bad];
-        }
-        ldl_enqueue(&job, s, ldl_width(ldl, s));
+        ldl_apply_waiting(&job, s, 0, ldl_height(ldl, s));
+        bad_row = ldl_eliminate(&job, s, ldl_height(ldl, s), drop);
+        ldl_move_on(&job, s);
     }
-    return -1;
+    return bad_row;
 }
 
 SPARSE_LDL_API int32_t sparse_ldl_rank(const struct sparse_ldl *ldl, const double *factor) {
@@ -7402,7 +7786,7 @@ static bool choose_order(struct arena *scratch, const struct csr *pattern,
                          struct counted_order *best) {
     struct env *env = scratch->env;
     int32_t *order = NEW(scratch, int32_t, pattern->rows);
-    if (order == NULL || !order_by_minimum_degree(env, pattern, pattern->rows, order) ||
+    if (order == NULL || !order_by_minimum_degree(env, pattern, order) ||
         !count_order(scratch, pattern, order, best)) {
         return false;
     }
@@ -7477,6 +7861,197 @@ EMCS_INTERNAL void factor_solve(enum simd simd, const struct factor_plan *plan,
     sparse_ldl_solve(plan->structure, &dense, storage, width, x, work);
 }
 
+#if HAVE_THREADS
+
+/* ---- src/direct/factor_pool.inc ---- */
+/* The factorization on threads, from the steps of sparse_ldl.c.
+ *
+ * Small subtrees of supernodes are factored side by side. The supernodes above them
+ * follow one by one, each cut into spans of rows. Every entry gets the updates that
+ * sparse_ldl_factor gives it, in the same order, and so the same bits.
+ *
+ * Kernels load up to SPARSE_LDL_SLACK doubles past their operands. The cuts keep that far from
+ * what another thread is writing. */
+enum {
+    /* With fewer flops than this, the hand-overs take what the threads save. */
+    FACTOR_POOL_FLOPS = 10000000,
+    /* A subtree has at most 1 / this of a thread's flops. Smaller ones share out more evenly, and
+     * leave more supernodes to be cut by rows, which is less efficient. */
+    FACTOR_SUBTREES_PER_WORKER = 8,
+    /* More and shorter spans share out more evenly, and each scales the columns of its updates. */
+    FACTOR_SPANS_PER_WORKER = 2,
+    FACTOR_SPAN_UNIT = 2 * DENSE_TILE_PARTS * LANES,
+    /* Doubles that a piece zeroes: enough that two threads seldom fault on the same huge page. */
+    FACTOR_ZEROS_PER_PIECE = 1 << 19
+};
+
+struct subtree {
+    struct span supernodes;
+    int32_t bad_row;
+};
+
+struct pool_factor {
+    const struct csr *a;
+    double drop;
+    struct ldl_job *jobs; /* one for each worker */
+    struct ldl_job above; /* for the supernodes above the subtrees */
+    struct subtree *subtrees;
+    int32_t target, first_row, span_rows; /* the supernode that is being cut, and how */
+};
+
+static void zero_piece(void *job, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct ldl_job *above = &((const struct pool_factor *)job)->above;
+    const struct span span =
+        piece_span(piece, FACTOR_ZEROS_PER_PIECE, (int32_t)above->ldl->storage);
+    memset(above->factor + span.begin, 0, (size_t)(span.end - span.begin) * sizeof(double));
+}
+
+static void subtree_piece(void *job, int32_t piece, int32_t worker) {
+    const struct pool_factor *f = job;
+    const struct ldl_job *own = &f->jobs[worker];
+    const struct span span = f->subtrees[piece].supernodes;
+    int32_t bad_row = -1;
+    for (int32_t s = span.begin; s < span.end && bad_row < 0; s++) {
+        ldl_assemble(own, s, f->a->ptr, f->a->col, f->a->val);
+        ldl_apply_waiting(own, s, 0, ldl_height(own->ldl, s));
+        bad_row = ldl_eliminate(own, s, ldl_height(own->ldl, s), f->drop);
+        ldl_move_on(own, s);
+    }
+    f->subtrees[piece].bad_row = bad_row;
+}
+
+static struct span target_rows(const struct pool_factor *f, int32_t piece) {
+    const int32_t height = ldl_height(f->above.ldl, f->target);
+    const struct span span = piece_span(piece, f->span_rows, height - f->first_row);
+    return (struct span){f->first_row + span.begin, f->first_row + span.end};
+}
+
+static void apply_waiting_piece(void *job, int32_t piece, int32_t worker) {
+    const struct pool_factor *f = job;
+    const struct span rows = target_rows(f, piece);
+    struct ldl_job own = f->above;
+    own.scratch = f->jobs[worker].scratch;
+    own.place = f->jobs[worker].place;
+    ldl_apply_waiting(&own, f->target, rows.begin, rows.end);
+}
+
+static void eliminate_piece(void *job, int32_t piece, int32_t worker) {
+    const struct pool_factor *f = job;
+    const struct span rows = target_rows(f, piece);
+    for (int32_t done = 1; done < ldl_width(f->above.ldl, f->target); done++) {
+        ldl_update_within(&f->jobs[worker], f->target, done, rows.begin, rows.end);
+    }
+}
+
+static void run_on_rows(struct env *env, struct pool_factor *f, int32_t first_row,
+                        piece_function function) {
+    const int32_t rows = ldl_height(f->above.ldl, f->target) - first_row;
+    const int32_t units = rows / (FACTOR_SPANS_PER_WORKER * env->workers * FACTOR_SPAN_UNIT);
+    f->first_row = first_row;
+    f->span_rows = (units + 1) * FACTOR_SPAN_UNIT;
+    run_pieces(env, (rows + f->span_rows - 1) / f->span_rows, function, f);
+}
+
+/* Factors supernode s. Returns -1, or the bad row. */
+static int32_t factor_by_rows(struct env *env, struct pool_factor *f, int32_t s) {
+    const int32_t height = ldl_height(f->above.ldl, s);
+    const int32_t slack = min_int(height, SPARSE_LDL_SLACK);
+    const int32_t pivot_rows = min_int(height, ldl_width(f->above.ldl, s) + SPARSE_LDL_SLACK);
+    f->target = s;
+    ldl_assemble(&f->above, s, f->a->ptr, f->a->col, f->a->val);
+    ldl_apply_waiting(&f->above, s, 0, slack);
+    run_on_rows(env, f, slack, apply_waiting_piece);
+    const int32_t bad_row = ldl_eliminate(&f->above, s, pivot_rows, f->drop);
+    if (bad_row < 0) {
+        run_on_rows(env, f, pivot_rows, eliminate_piece);
+    }
+    return bad_row;
+}
+
+/* A root has the parent ldl->supernodes. */
+static int32_t supernode_parent(const struct sparse_ldl *ldl, int32_t s) {
+    const int64_t below = ldl->row_start[s] + ldl_width(ldl, s);
+    return below < ldl->row_start[s + 1] ? ldl->owner[ldl->rows[below]] : ldl->supernodes;
+}
+
+/* Lists the largest subtrees with at most `limit` flops, each without the supernodes in the last
+ * SPARSE_LDL_SLACK doubles of its storage. `flops` starts as zeros. Returns their number. */
+static int32_t find_subtrees(const struct sparse_ldl *ldl, double limit, double *flops,
+                             struct subtree *subtrees) {
+    for (int32_t s = 0; s < ldl->supernodes; s++) {
+        const double mean_height = ldl_height(ldl, s) - 0.5 * ldl_width(ldl, s);
+        flops[s] += ldl_width(ldl, s) * mean_height * mean_height;
+        flops[supernode_parent(ldl, s)] += flops[s];
+    }
+    flops[ldl->supernodes] = DBL_MAX;
+    int32_t count = 0;
+    for (int32_t s = 0, begin = 0; s < ldl->supernodes; s++) {
+        if (flops[supernode_parent(ldl, s)] > limit) {
+            int32_t end = s;
+            while (end > begin &&
+                   ldl->value_start[end] + SPARSE_LDL_SLACK > ldl->value_start[s + 1]) {
+                end--;
+            }
+            if (end > begin) {
+                subtrees[count++].supernodes = (struct span){begin, end};
+            }
+            begin = s + 1;
+        }
+    }
+    return count;
+}
+
+/* As factor_compute, but -1 also if the call has failed. */
+static int32_t factor_on_pool(struct env *env, const struct direct *direct, const struct csr *a,
+                              double drop, void *work) {
+    const struct sparse_ldl *ldl = direct->plan.structure;
+    struct arena scratch = arena_open(env);
+    struct pool_factor f = {.a = a, .drop = drop};
+    f.jobs = NEW_RECORDS(&scratch, struct ldl_job, env->workers);
+    f.subtrees = NEW(&scratch, struct subtree, ldl->supernodes);
+    double *flops = NEW_ZEROED(&scratch, double, ldl->supernodes + 1);
+    char *workers_work = NEW(&scratch, char, ldl->work_bytes * env->workers);
+    if (failed(env)) {
+        arena_release(&scratch);
+        return -1;
+    }
+    f.above = (struct ldl_job){.ldl = ldl,
+                               .update_rows = DISPATCH(env->simd, dense_update_rows),
+                               .factor = direct->storage};
+    ldl_share_out_work(&f.above, work);
+    for (int32_t worker = 0; worker < env->workers; worker++) {
+        f.jobs[worker] = f.above;
+        ldl_share_out_work(&f.jobs[worker], workers_work + worker * ldl->work_bytes);
+    }
+    const double limit = ldl->flops / (FACTOR_SUBTREES_PER_WORKER * env->workers);
+    const int32_t count = find_subtrees(ldl, limit, flops, f.subtrees);
+    run_pieces(env, (int32_t)((ldl->storage - 1) / FACTOR_ZEROS_PER_PIECE + 1), zero_piece, &f);
+    run_pieces(env, count, subtree_piece, &f);
+
+    /* Finished supernodes pass through the lists again, which fixes the order of later updates. */
+    int32_t bad_row = -1;
+    for (int32_t s = 0, k = 0; s < ldl->supernodes && bad_row < 0; s++) {
+        k += k < count && s == f.subtrees[k].supernodes.end;
+        const bool finished = k < count && s >= f.subtrees[k].supernodes.begin;
+        bad_row = finished ? f.subtrees[k].bad_row : factor_by_rows(env, &f, s);
+        ldl_move_on(&f.above, s);
+    }
+    arena_release(&scratch);
+    return bad_row;
+}
+#endif
+
+static int32_t direct_compute(struct env *env, const struct direct *direct, const struct csr *a,
+                              double drop, void *work) {
+#if HAVE_THREADS
+    if (env->workers > 1 && direct->plan.flops > FACTOR_POOL_FLOPS) {
+        return factor_on_pool(env, direct, a, drop, work);
+    }
+#endif
+    return factor_compute(env->simd, &direct->plan, a, drop, direct->storage, work);
+}
+
 EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, const struct csr *a,
                                  struct pivot_rule rule, int32_t *bad_row) {
     struct env *env = keep->env;
@@ -7487,7 +8062,7 @@ EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, cons
     struct arena scratch = arena_open(env);
     void *work = NEW(&scratch, char, plan->factor_work);
     if (work != NULL) {
-        *bad_row = factor_compute(env->simd, plan, a, rule.drop, direct->storage, work);
+        *bad_row = direct_compute(env, direct, a, rule.drop, work);
         direct->raised = *bad_row >= 0 && rule.shift > 0;
     }
     if (work != NULL && direct->raised) {
@@ -7496,7 +8071,7 @@ EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, cons
                 a->val[p] *= a->col[p] == i ? 1 + rule.shift : 1;
             }
         }
-        *bad_row = factor_compute(env->simd, plan, a, rule.drop, direct->storage, work);
+        *bad_row = direct_compute(env, direct, a, rule.drop, work);
     }
     arena_release(&scratch);
     return !failed(env);
@@ -7532,7 +8107,7 @@ struct quotient_node {
             int32_t seen_by, outside; /* an element's weight outside the clique of that pivot */
         };
     };
-    bool held;   /* the caller has placed it */
+    bool held;   /* it is not to be ordered */
     bool marked; /* in the list that others are being compared with */
 };
 
@@ -7800,16 +8375,15 @@ static void quotient_eliminate_lowest(struct quotient_graph *g) {
 
 /* Builds the graph without the dense rows, which it places just before order[open]. Returns how
  * many rows are left to be placed. */
-static int32_t quotient_load(struct quotient_graph *g, const struct csr *pattern, int32_t open) {
-    const int32_t longest = dense_row_length(g->rows);
-    for (int32_t k = open; k < g->rows; k++) {
-        g->node[g->order[k]].held = true;
-    }
+static int32_t quotient_load(struct quotient_graph *g, const struct csr *pattern, int32_t open,
+                             int32_t longest) {
+    int32_t count = open;
     for (int32_t v = 0; v < g->rows; v++) {
         struct quotient_node *node = &g->node[v];
+        node->held = v >= open;
         if (csr_row_length(pattern, v) > longest) {
             if (!node->held) {
-                g->order[--open] = v;
+                g->order[--count] = v;
             }
             continue;
         }
@@ -7826,30 +8400,48 @@ static int32_t quotient_load(struct quotient_graph *g, const struct csr *pattern
         g->remaining++;
         degree_list_insert(g, v);
     }
-    return open;
+    return count;
 }
 
-EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern, int32_t open,
+EMCS_INTERNAL void quotient_order(struct quotient_graph *g, const struct csr *pattern, int32_t open,
+                                  int32_t longest, int32_t *order) {
+    g->rows = pattern->rows;
+    g->order = order;
+    g->used = g->lowest = g->remaining = g->placed = 0;
+    memset(g->node, 0, (size_t)g->rows * sizeof *g->node);
+    memset(g->by_degree, -1, (size_t)g->rows * sizeof *g->by_degree);
+    memset(g->by_hash, -1, 2 * (size_t)g->rows * sizeof *g->by_hash);
+    const int32_t count = quotient_load(g, pattern, open, longest);
+    while (g->placed < count) {
+        quotient_eliminate_lowest(g);
+    }
+}
+
+EMCS_INTERNAL struct quotient_graph *quotient_create(struct arena *keep, int32_t rows,
+                                                     int32_t entries) {
+    /* One clique must fit beside the matrix. Room for another makes compaction rare. */
+    const int64_t capacity = entries + 2 * (int64_t)rows;
+    struct quotient_graph *g =
+        csr_fits(keep->env, capacity) ? NEW_RECORDS(keep, struct quotient_graph, 1) : NULL;
+    if (g == NULL) {
+        return NULL;
+    }
+    g->capacity = (int32_t)capacity;
+    g->node = NEW(keep, struct quotient_node, rows);
+    g->pool = NEW(keep, int32_t, capacity);
+    g->by_degree = NEW(keep, int32_t, rows);
+    g->by_hash = NEW(keep, int32_t, 2 * (int64_t)rows);
+    g->ring = NEW(keep, int32_t, rows);
+    return failed(keep->env) ? NULL : g;
+}
+
+EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern,
                                            int32_t *order) {
     const int32_t rows = pattern->rows;
-    /* One clique must fit beside the matrix. Room for another makes compaction rare. */
-    const int64_t capacity = csr_entries(pattern) + 2 * (int64_t)rows;
-    if (!csr_fits(env, capacity)) {
-        return false;
-    }
     struct arena scratch = arena_open(env);
-    struct quotient_graph g = {.rows = rows, .capacity = (int32_t)capacity};
-    g.order = order;
-    g.node = NEW_ZEROED(&scratch, struct quotient_node, rows);
-    g.pool = NEW(&scratch, int32_t, capacity);
-    g.by_degree = arena_take_filled(&scratch, rows, -1);
-    g.by_hash = arena_take_filled(&scratch, 2 * (int64_t)rows, -1);
-    g.ring = NEW(&scratch, int32_t, rows);
-    if (!failed(env)) {
-        const int32_t count = quotient_load(&g, pattern, open);
-        while (g.placed < count) {
-            quotient_eliminate_lowest(&g);
-        }
+    struct quotient_graph *g = quotient_create(&scratch, rows, csr_entries(pattern));
+    if (g != NULL) {
+        quotient_order(g, pattern, rows, dense_row_length(rows), order);
     }
     arena_release(&scratch);
     return !failed(env);

@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-enum { SIDE = 32, N = SIDE * SIDE };
+enum { SIDE = 39, N = SIDE * SIDE };
 
 /* Ample, for the run on the desktop. The board gets exactly the `peak_bytes` that it prints. */
 #ifndef BUFFER_BYTES
