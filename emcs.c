@@ -10333,7 +10333,6 @@ EMCS_INTERNAL void slices_sweep(struct env *env, const struct slices *slices, en
 #endif
 
 
-
 /* Each diagonal is raised by this share, which is about the energy that rounding L to floats can
  * take from the constant on a block. Less lets the sweep overshoot at a contrast of 1e14, and more
  * weakens it at 1e12. */
@@ -11513,17 +11512,18 @@ static TARGET int32_t KERNEL(blocks_factor)(double (*block)[BLOCK_ROWS][LANES],
 
 #undef KERNELS
 
+/* The blocks of a slice, one in each lane. */
+struct dense_blocks {
+    double entry[BLOCK_ROWS][BLOCK_ROWS][LANES];
+};
+
 struct fill_job {
     enum simd simd;
     const struct flux_matrix *a;
     const struct slices *slices;
-    int32_t *position; /* of each row: SLOTS times its slice, plus its slot */
+    int32_t *position;           /* of each row: SLOTS times its slice, plus its slot */
+    struct dense_blocks *blocks; /* for each worker */
     int32_t bad_row[MOST_CHUNKS];
-};
-
-/* The blocks of a slice, one in each lane. */
-struct dense_blocks {
-    double entry[BLOCK_ROWS][BLOCK_ROWS][LANES];
 };
 
 static void fill_positions(void *context, int32_t c, int32_t worker) {
@@ -11575,26 +11575,25 @@ static ALWAYS_INLINE bool slot_is_idle(const struct slice *slice, int32_t m) {
 }
 
 static void fill_chunk(void *context, int32_t c, int32_t worker) {
-    (void)worker;
     struct fill_job *job = context;
+    struct dense_blocks *blocks = &job->blocks[worker];
     const struct chunk chunk = job->slices->chunk[c];
     ptrdiff_t at = chunk.first_link[0] = 0;
     job->bad_row[c] = -1;
     for (int32_t s = 0; s < chunk.count; s++) {
         struct slice *slice = &chunk.slice[s];
         const int32_t *soon = chunk.slice[min_int(s + 1, chunk.count - 1)].row;
-        struct dense_blocks blocks = {0};
-
+        memset(blocks, 0, sizeof *blocks);
         for (int32_t m = 0; m < SLOTS; m++) {
             flux_prefetch_row(job->a, soon[m]);
             if (slot_is_idle(slice, m)) {
-                blocks.entry[m / LANES][m / LANES][m % LANES] = 1;
+                blocks->entry[m / LANES][m / LANES][m % LANES] = 1;
             } else {
-                at = fill_row(job, &chunk, s, m, at, &blocks);
+                at = fill_row(job, &chunk, s, m, at, blocks);
             }
         }
         chunk.first_link[s + 1] = (int32_t)at;
-        const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks.entry, slice);
+        const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks->entry, slice);
         job->bad_row[c] = bad_slot >= 0 ? slice->row[bad_slot] : job->bad_row[c];
         for (int32_t m = 1; m < SLOTS; m++) {
             slice->inverse_pivot[m] *= !slot_is_idle(slice, m);
@@ -11608,9 +11607,12 @@ static void fill_chunk(void *context, int32_t c, int32_t worker) {
 EMCS_INTERNAL bool slices_fill(struct env *env, const struct flux_matrix *a,
                                const struct slices *slices, int32_t *bad_row) {
     struct arena scratch = arena_open(env);
-    struct fill_job job = {env->simd, a, slices, NEW(&scratch, int32_t, a->rows), {0}};
+    struct fill_job job = {.simd = env->simd, .a = a, .slices = slices};
+    job.position = NEW(&scratch, int32_t, a->rows);
+    job.blocks = NEW(&scratch, struct dense_blocks, env->workers);
     const int32_t chunks = slices->colouring.count;
-    if (job.position == NULL) {
+    if (failed(env)) {
+        arena_release(&scratch);
         return false;
     }
     run_pieces(env, chunks, fill_positions, &job);
@@ -15838,8 +15840,8 @@ struct sweeps_job {
     bool backward;
     int32_t chunk_rows;
     struct row_work *work;
-    struct span neighbours[MOST_CHUNKS];
-    double gain[MOST_CHUNKS], energy[MOST_CHUNKS];
+    struct span *neighbours; /* of each chunk */
+    double *gain, *energy;   /* the same */
 };
 
 /* Along a line of strong couplings, one ring is too steep a ramp. Returns the function of the
@@ -16020,10 +16022,17 @@ EMCS_INTERNAL int32_t sweeps_lower_energy(struct env *env, const struct flux_mat
     job.chunk_rows = piece_count(a->rows, chunk_count(flux_entries(a)));
     const int32_t chunks = piece_count(a->rows, job.chunk_rows);
     struct colouring colouring;
+    job.neighbours = NEW(&scratch, struct span, chunks);
+    job.gain = NEW_ZEROED(&scratch, double, chunks);
+    job.energy = NEW_ZEROED(&scratch, double, chunks);
+    if (!sweeps_take_work(&scratch, &job) || failed(env)) {
+        arena_release(&scratch);
+        return 0;
+    }
     run_pieces(env, chunks, find_neighbours, &job);
     colouring_of_ranges(chunks, job.neighbours, &colouring);
     int32_t sweeps = 0;
-    for (bool gaining = sweeps_take_work(&scratch, &job); gaining && sweeps < rule.most; sweeps++) {
+    for (bool gaining = true; gaining && sweeps < rule.most; sweeps++) {
         job.backward = sweeps % 2 == 1;
         colouring_run(env, &colouring, job.backward,
                       basis_is_short(phi) ? relax_short_chunk : relax_chunk, &job);
@@ -16709,6 +16718,7 @@ static double galerkin_row(const void *context, int32_t row, int32_t worker,
     const double *own_weight = a->as_flux ? a->row_sum : a->diagonal;
     double *function = job->function + (ptrdiff_t)worker * a->rows;
     struct terms terms;
+    terms.row[0] = 0; /* or gcc suspects that the first flush reads it unset */
     ptrdiff_t count = 0;
     double row_sum = 0;
     for (int32_t m = support.begin; m < support.end; m++) {

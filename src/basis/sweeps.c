@@ -24,8 +24,8 @@ struct sweeps_job {
     bool backward;
     int32_t chunk_rows;
     struct row_work *work;
-    struct span neighbours[MOST_CHUNKS];
-    double gain[MOST_CHUNKS], energy[MOST_CHUNKS];
+    struct span *neighbours; /* of each chunk */
+    double *gain, *energy;   /* the same */
 };
 
 /* Along a line of strong couplings, one ring is too steep a ramp. Returns the function of the
@@ -206,10 +206,17 @@ EMCS_INTERNAL int32_t sweeps_lower_energy(struct env *env, const struct flux_mat
     job.chunk_rows = piece_count(a->rows, chunk_count(flux_entries(a)));
     const int32_t chunks = piece_count(a->rows, job.chunk_rows);
     struct colouring colouring;
+    job.neighbours = NEW(&scratch, struct span, chunks);
+    job.gain = NEW_ZEROED(&scratch, double, chunks);
+    job.energy = NEW_ZEROED(&scratch, double, chunks);
+    if (!sweeps_take_work(&scratch, &job) || failed(env)) {
+        arena_release(&scratch);
+        return 0;
+    }
     run_pieces(env, chunks, find_neighbours, &job);
     colouring_of_ranges(chunks, job.neighbours, &colouring);
     int32_t sweeps = 0;
-    for (bool gaining = sweeps_take_work(&scratch, &job); gaining && sweeps < rule.most; sweeps++) {
+    for (bool gaining = true; gaining && sweeps < rule.most; sweeps++) {
         job.backward = sweeps % 2 == 1;
         colouring_run(env, &colouring, job.backward,
                       basis_is_short(phi) ? relax_short_chunk : relax_chunk, &job);

@@ -64,6 +64,7 @@ static double galerkin_row(const void *context, int32_t row, int32_t worker,
     const double *own_weight = a->as_flux ? a->row_sum : a->diagonal;
     double *function = job->function + (ptrdiff_t)worker * a->rows;
     struct terms terms;
+    terms.row[0] = 0; /* or gcc suspects that the first flush reads it unset */
     ptrdiff_t count = 0;
     double row_sum = 0;
     for (int32_t m = support.begin; m < support.end; m++) {

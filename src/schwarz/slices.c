@@ -1,8 +1,7 @@
 #include "schwarz/slices.h"
 
-#include "linear/stream.h"
-
 #include "base/vectors.h"
+#include "linear/stream.h"
 
 /* Each diagonal is raised by this share, which is about the energy that rounding L to floats can
  * take from the constant on a block. Less lets the sweep overshoot at a contrast of 1e14, and more
@@ -15,17 +14,18 @@
 #define KERNELS "schwarz/slices.inc"
 #include "base/simd/each.inc"
 
+/* The blocks of a slice, one in each lane. */
+struct dense_blocks {
+    double entry[BLOCK_ROWS][BLOCK_ROWS][LANES];
+};
+
 struct fill_job {
     enum simd simd;
     const struct flux_matrix *a;
     const struct slices *slices;
-    int32_t *position; /* of each row: SLOTS times its slice, plus its slot */
+    int32_t *position;           /* of each row: SLOTS times its slice, plus its slot */
+    struct dense_blocks *blocks; /* for each worker */
     int32_t bad_row[MOST_CHUNKS];
-};
-
-/* The blocks of a slice, one in each lane. */
-struct dense_blocks {
-    double entry[BLOCK_ROWS][BLOCK_ROWS][LANES];
 };
 
 static void fill_positions(void *context, int32_t c, int32_t worker) {
@@ -77,26 +77,25 @@ static ALWAYS_INLINE bool slot_is_idle(const struct slice *slice, int32_t m) {
 }
 
 static void fill_chunk(void *context, int32_t c, int32_t worker) {
-    (void)worker;
     struct fill_job *job = context;
+    struct dense_blocks *blocks = &job->blocks[worker];
     const struct chunk chunk = job->slices->chunk[c];
     ptrdiff_t at = chunk.first_link[0] = 0;
     job->bad_row[c] = -1;
     for (int32_t s = 0; s < chunk.count; s++) {
         struct slice *slice = &chunk.slice[s];
         const int32_t *soon = chunk.slice[min_int(s + 1, chunk.count - 1)].row;
-        struct dense_blocks blocks = {0};
-
+        memset(blocks, 0, sizeof *blocks);
         for (int32_t m = 0; m < SLOTS; m++) {
             flux_prefetch_row(job->a, soon[m]);
             if (slot_is_idle(slice, m)) {
-                blocks.entry[m / LANES][m / LANES][m % LANES] = 1;
+                blocks->entry[m / LANES][m / LANES][m % LANES] = 1;
             } else {
-                at = fill_row(job, &chunk, s, m, at, &blocks);
+                at = fill_row(job, &chunk, s, m, at, blocks);
             }
         }
         chunk.first_link[s + 1] = (int32_t)at;
-        const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks.entry, slice);
+        const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks->entry, slice);
         job->bad_row[c] = bad_slot >= 0 ? slice->row[bad_slot] : job->bad_row[c];
         for (int32_t m = 1; m < SLOTS; m++) {
             slice->inverse_pivot[m] *= !slot_is_idle(slice, m);
@@ -110,9 +109,12 @@ static void fill_chunk(void *context, int32_t c, int32_t worker) {
 EMCS_INTERNAL bool slices_fill(struct env *env, const struct flux_matrix *a,
                                const struct slices *slices, int32_t *bad_row) {
     struct arena scratch = arena_open(env);
-    struct fill_job job = {env->simd, a, slices, NEW(&scratch, int32_t, a->rows), {0}};
+    struct fill_job job = {.simd = env->simd, .a = a, .slices = slices};
+    job.position = NEW(&scratch, int32_t, a->rows);
+    job.blocks = NEW(&scratch, struct dense_blocks, env->workers);
     const int32_t chunks = slices->colouring.count;
-    if (job.position == NULL) {
+    if (failed(env)) {
+        arena_release(&scratch);
         return false;
     }
     run_pieces(env, chunks, fill_positions, &job);
