@@ -1,7 +1,7 @@
 #include "levels.h"
 
-#include "basis.h"
 #include "checks.h"
+#include "galerkin.h"
 #include "layout.h"
 #include "local.h"
 
@@ -19,7 +19,7 @@ static PetscErrorCode level_destroy(struct level *level) {
     emcs_destroy(level->solver);
     level->solver = NULL;
     PetscCall(MatDestroy(&level->matrix));
-    PetscCall(MatDestroy(&level->basis));
+    PetscCall(basis_destroy(&level->basis));
     PetscCall(VecDestroy(&level->residual));
     PetscCall(VecDestroy(&level->correction));
     PetscCall(VecDestroy(&level->coarse_b));
@@ -75,30 +75,29 @@ static PetscErrorCode level_find_basis(struct level *level, struct local_request
         if (!modal) {
             PetscCall(functions_reach_border(request.rows, &functions));
         }
-        PetscCall(basis_assemble(request.rows, &functions, modal, &level->basis));
+        PetscCall(basis_create(request.rows, &functions, modal, &level->basis));
         PetscCall(functions_destroy(&functions));
     }
     emcs_destroy(other);
     PetscFunctionReturn(0);
 }
 
-static PetscErrorCode level_galerkin(struct level *level, bool modal, Mat *coarse) {
+static bool level_has_coarser(const struct level *level) {
+    return level->basis.layout.all > 0;
+}
+
+/* Makes the next level's matrix, and the vectors that lead there. */
+static PetscErrorCode level_galerkin(struct level *level, const struct rows *rows, bool modal) {
+    Mat *coarse = &level[1].matrix;
     PetscFunctionBegin;
+    PetscCall(galerkin_product(rows, &level->basis, modal ? 0 : PRODUCT_ROUNDING, coarse));
+    PetscCall(table_destroy(&level->basis.by_row));
     PetscCall(MatCreateVecs(level->matrix, &level->correction, &level->residual));
-    PetscCall(MatCreateVecs(level->basis, &level->coarse_x, NULL));
-    PetscCall(VecDuplicate(level->coarse_x, &level->coarse_b));
-    PetscCall(MatPtAP(level->matrix, level->basis, MAT_INITIAL_MATRIX, PETSC_DEFAULT, coarse));
-    PetscCall(MatProductClear(*coarse));
-    if (!modal) {
-        PetscCall(MatGetDiagonal(level->matrix, level->residual));
-        PetscCall(MatMultTranspose(level->basis, level->residual, level->coarse_b));
-        PetscCall(VecScale(level->coarse_b, PRODUCT_ROUNDING));
-        PetscCall(MatDiagonalSet(*coarse, level->coarse_b, ADD_VALUES));
-    }
+    PetscCall(MatCreateVecs(*coarse, &level->coarse_x, &level->coarse_b));
     PetscFunctionReturn(0);
 }
 
-/* Builds the local solver, and the basis unless this is the last level. */
+/* Builds the local solver, and unless this is the last level, the basis and the next matrix. */
 static PetscErrorCode level_build(struct level *level, struct local_request request,
                                   struct verdict *verdict) {
     MPI_Comm comm = PetscObjectComm((PetscObject)level->matrix);
@@ -126,6 +125,9 @@ static PetscErrorCode level_build(struct level *level, struct local_request requ
     PetscCall(verdict_share(comm, verdict));
     if (verdict->status >= 0 && request.has_coarser) {
         PetscCall(level_find_basis(level, request, verdict));
+    }
+    if (level_has_coarser(level)) {
+        PetscCall(level_galerkin(level, &rows, request.modes->count > 0));
     }
     level->weight = 1;
     PetscCall(rows_close(&rows));
@@ -176,10 +178,9 @@ PetscErrorCode levels_build(struct levels *levels, Mat a, const emcs *options, b
     PetscCall(levels_restart(levels, a));
     PetscCall(finest_modes(a, options, &modes));
     PetscCall(level_build(level, request, verdict));
-    while (level->basis != NULL) {
+    while (level_has_coarser(level)) {
         struct modes finer = modes;
-        PetscCall(level_galerkin(level, modes.count > 0, &level[1].matrix));
-        PetscCall(modes_coarsen(&finer, level->basis, &modes));
+        PetscCall(modes_coarsen(&finer, &level->basis, level->matrix, &modes));
         PetscCall(modes_destroy(&finer));
         request.role = LOCAL_COARSE;
         request.depth++;
@@ -204,16 +205,16 @@ static PetscErrorCode level_descend(const struct level *level, Vec b, Vec x) {
     PetscFunctionBegin;
     PetscCall(local_apply(level->solver, b, x));
     PetscCall(VecScale(x, level->weight));
-    if (level->basis != NULL) {
+    if (level_has_coarser(level)) {
         PetscCall(MatResidual(level->matrix, b, x, level->residual));
-        PetscCall(MatMultTranspose(level->basis, level->residual, level->coarse_b));
+        PetscCall(basis_restrict(&level->basis, level->residual, level->coarse_b));
     }
     PetscFunctionReturn(0);
 }
 
 static PetscErrorCode level_ascend(const struct level *level, Vec b, Vec x) {
     PetscFunctionBegin;
-    PetscCall(MatMultAdd(level->basis, level->coarse_x, x, x));
+    PetscCall(basis_prolong(&level->basis, level->coarse_x, x));
     PetscCall(MatResidual(level->matrix, b, x, level->residual));
     PetscCall(local_apply(level->solver, level->residual, level->correction));
     PetscCall(VecAXPY(x, level->weight, level->correction));

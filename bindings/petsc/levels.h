@@ -2,6 +2,7 @@
 #ifndef EMCS_PETSC_LEVELS_H
 #define EMCS_PETSC_LEVELS_H
 
+#include "basis.h"
 #include "verdict.h"
 
 #include <petscmat.h>
@@ -11,10 +12,10 @@ enum { MOST_LEVELS = 64 };
 
 struct level {
     Mat matrix;
-    Mat basis;        /* NULL on the last level */
-    emcs *solver;     /* on this rank's block; NULL if it has no rows */
-    uint64_t pattern; /* of that block, on the finest level */
-    PetscReal weight; /* of the local solves */
+    struct basis basis; /* zeroed on the last level */
+    emcs *solver;       /* on this rank's block; NULL if it has no rows */
+    uint64_t pattern;   /* of that block, on the finest level */
+    PetscReal weight;   /* of the local solves */
     Vec residual, correction, coarse_b, coarse_x;
 };
 

@@ -72,19 +72,24 @@ static PetscErrorCode fit_create(Mat basis, KSP *fit) {
     PetscFunctionReturn(0);
 }
 
-PetscErrorCode modes_coarsen(const struct modes *fine, Mat basis, struct modes *coarse) {
+PetscErrorCode modes_coarsen(const struct modes *fine, const struct basis *basis, Mat a,
+                             struct modes *coarse) {
+    Mat p = NULL;
     KSP fit = NULL;
     PetscFunctionBegin;
     *coarse = (struct modes){.block_size = 1};
-    PetscCall(modes_create(basis, fine->count, coarse));
-    if (fine->count > 0) {
-        PetscCall(fit_create(basis, &fit));
+    if (fine->count == 0) {
+        PetscFunctionReturn(0);
     }
+    PetscCall(basis_matrix(basis, a, &p));
+    PetscCall(modes_create(p, fine->count, coarse));
+    PetscCall(fit_create(p, &fit));
     for (PetscInt k = 0; k < fine->count; k++) {
-        PetscCall(MatMultTranspose(basis, fine->vectors[k], coarse->vectors[k]));
+        PetscCall(MatMultTranspose(p, fine->vectors[k], coarse->vectors[k]));
         PetscCall(KSPSolve(fit, coarse->vectors[k], coarse->vectors[k]));
     }
     PetscCall(KSPDestroy(&fit));
+    PetscCall(MatDestroy(&p));
     PetscFunctionReturn(0);
 }
 

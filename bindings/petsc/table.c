@@ -4,14 +4,61 @@
 
 PetscErrorCode table_create(PetscInt rows, PetscInt entries, struct table *table) {
     PetscFunctionBegin;
-    PetscCall(PetscMalloc3(rows + 2, &table->ptr, entries, &table->col, entries, &table->val));
-    PetscCall(PetscArrayzero(table->ptr, (size_t)rows + 2));
+    PetscCall(PetscCalloc1(rows + 2, &table->ptr));
+    PetscCall(PetscMalloc1(entries + 1, &table->col));
+    PetscCall(PetscMalloc1(entries + 1, &table->val));
+    PetscFunctionReturn(0);
+}
+
+PetscErrorCode table_resize(PetscInt entries, struct table *table) {
+    PetscFunctionBegin;
+    PetscCall(PetscRealloc(((size_t)entries + 1) * sizeof *table->col, &table->col));
+    PetscCall(PetscRealloc(((size_t)entries + 1) * sizeof *table->val, &table->val));
+    PetscFunctionReturn(0);
+}
+
+PetscErrorCode table_append(struct table *table, PetscInt rows, const struct table *more,
+                            PetscInt more_rows) {
+    const PetscInt at = table->ptr[rows];
+    PetscInt entries = 0;
+    PetscFunctionBegin;
+    PetscCall(PetscIntCast((PetscInt64)at + more->ptr[more_rows], &entries));
+    PetscCall(table_resize(entries, table));
+    PetscCall(
+        PetscRealloc(((size_t)rows + (size_t)more_rows + 2) * sizeof *table->ptr, &table->ptr));
+    PetscCall(PetscArraycpy(table->col + at, more->col, (size_t)(entries - at)));
+    PetscCall(PetscArraycpy(table->val + at, more->val, (size_t)(entries - at)));
+    for (PetscInt i = 1; i <= more_rows; i++) {
+        table->ptr[rows + i] = at + more->ptr[i];
+    }
+    PetscFunctionReturn(0);
+}
+
+PetscErrorCode table_transpose(const struct table *table, PetscInt rows, PetscInt cols,
+                               struct table *transpose) {
+    PetscFunctionBegin;
+    PetscCall(table_create(cols, table->ptr[rows], transpose));
+    for (PetscInt p = 0; p < table->ptr[rows]; p++) {
+        transpose->ptr[table->col[p] + 2]++;
+    }
+    for (PetscInt j = 0; j < cols; j++) {
+        transpose->ptr[j + 2] += transpose->ptr[j + 1];
+    }
+    for (PetscInt i = 0; i < rows; i++) {
+        for (PetscInt p = table->ptr[i]; p < table->ptr[i + 1]; p++) {
+            const PetscInt at = transpose->ptr[table->col[p] + 1]++;
+            transpose->col[at] = i;
+            transpose->val[at] = table->val[p];
+        }
+    }
     PetscFunctionReturn(0);
 }
 
 PetscErrorCode table_destroy(struct table *table) {
     PetscFunctionBegin;
-    PetscCall(PetscFree3(table->ptr, table->col, table->val));
+    PetscCall(PetscFree(table->ptr));
+    PetscCall(PetscFree(table->col));
+    PetscCall(PetscFree(table->val));
     PetscFunctionReturn(0);
 }
 
