@@ -3,6 +3,14 @@
  * Unlike MatPtAP, this needs no symbolic pass, and never stores A P. */
 #include "galerkin.h"
 
+/* A coarse diagonal is raised by this share of the fine ones that cancel in it, which covers the
+ * rounding of the product. So a floating or very stiff island keeps a positive energy. */
+#define PRODUCT_ROUNDING (4 * PETSC_MACHINE_EPSILON)
+
+/* Functions for near-null vectors may be dependent. Their diagonals are raised by this share of
+ * themselves, so that the matrix stays definite. More would stiffen the modes of stiff islands. */
+#define DEPENDENT_SHARE 1e-11
+
 /* A sparse sum. `value` is zero and `listed` false but at the `count` places in `list`. */
 struct accumulator {
     PetscInt count;
@@ -76,9 +84,9 @@ static void multiply_by_basis(struct accumulator *fine, const struct table *by_r
     *coarse = sum;
 }
 
-/* The rank's term, with a row for each of the basis's local functions, and global columns. */
-static PetscErrorCode term_create(const struct rows *rows, const struct basis *basis,
-                                  double rounding, struct table *term) {
+/* The rank's term, over the basis's local functions. Its rows are not sorted. */
+static PetscErrorCode term_create(const struct rows *rows, const struct basis *basis, bool modal,
+                                  struct table *term) {
     struct accumulator fine;
     struct accumulator coarse;
     PetscInt room = rows->own.ptr[rows->count];
@@ -89,14 +97,14 @@ static PetscErrorCode term_create(const struct rows *rows, const struct basis *b
     for (PetscInt j = 0, at = 0; j < basis->count; term->ptr[++j] = at) {
         const double diagonals = restrict_rows(rows, &basis->by_function, j, &fine);
         multiply_by_basis(&fine, &basis->by_row, &coarse);
-        accumulator_add(&coarse, j, rounding * diagonals);
+        accumulator_add(&coarse, j,
+                        modal ? DEPENDENT_SHARE * coarse.value[j] : PRODUCT_ROUNDING * diagonals);
         if (coarse.count > room - at) {
             PetscCall(PetscIntCast((PetscInt64)room + room / 2 + coarse.count, &room));
             PetscCall(table_resize(room, term));
         }
-        PetscCall(PetscSortInt(coarse.count, coarse.list));
         for (PetscInt k = 0; k < coarse.count; k++) {
-            term->col[at] = basis->global[coarse.list[k]];
+            term->col[at] = coarse.list[k];
             term->val[at++] = accumulator_take(&coarse, coarse.list[k]);
         }
         coarse.count = 0;
@@ -138,12 +146,19 @@ static PetscErrorCode preallocate(const struct basis *basis, const struct table 
     PetscFunctionReturn(0);
 }
 
-PetscErrorCode galerkin_product(const struct rows *rows, const struct basis *basis, double rounding,
+PetscErrorCode galerkin_product(const struct rows *rows, const struct basis *basis, bool modal,
                                 Mat *coarse) {
     const struct coarse_layout *layout = &basis->layout;
+    struct table unsorted;
     struct table term;
     PetscFunctionBegin;
-    PetscCall(term_create(rows, basis, rounding, &term));
+    PetscCall(term_create(rows, basis, modal, &unsorted));
+    /* The sum is symmetric, so the transposes add up to it too, and their rows are sorted. */
+    PetscCall(table_transpose(&unsorted, basis->count, basis->count, &term));
+    PetscCall(table_destroy(&unsorted));
+    for (PetscInt p = 0; p < term.ptr[basis->count]; p++) {
+        term.col[p] = basis->global[term.col[p]];
+    }
     PetscCall(MatCreate(PetscObjectComm((PetscObject)rows->matrix), coarse));
     PetscCall(MatSetSizes(*coarse, layout->held, layout->held, layout->all, layout->all));
     PetscCall(MatSetType(*coarse, MATMPIAIJ));

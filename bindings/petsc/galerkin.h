@@ -4,9 +4,8 @@
 
 #include "basis.h"
 
-/* Collective. A is the matrix of `rows`, and P is `basis`. Diagonal entry j is raised by `rounding`
- * times the sum over i of p_ij a_ii. */
-PetscErrorCode galerkin_product(const struct rows *rows, const struct basis *basis, double rounding,
+/* Collective. A is the matrix of `rows`, and P is `basis`. `modal` is as for basis_create. */
+PetscErrorCode galerkin_product(const struct rows *rows, const struct basis *basis, bool modal,
                                 Mat *coarse);
 
 #endif

@@ -2,7 +2,7 @@
 
 /* Neighbouring ranks pool their coarse unknowns until one holds this many. More means fewer
  * borders and messages, and more ranks that wait. */
-enum { LEAST_ROWS_A_RANK = 10000 };
+enum { LEAST_ROWS_A_RANK = 5000 };
 
 /* A step that keeps this share of the rows has stalled, since most lie at borders. Then at least
  * so many ranks pool theirs. */

@@ -5,19 +5,22 @@
 #include "layout.h"
 #include "local.h"
 
-/* A coarse diagonal is raised by this share of the fine ones that cancel in it, which covers the
- * rounding of the product. So a floating or very stiff island keeps a positive energy. */
-#define PRODUCT_ROUNDING (4 * PETSC_MACHINE_EPSILON)
-
 /* Local solves that may overshoot are damped until an estimate of their largest eigenvalue is this.
  * The estimate is low, and the cycle is positive up to 2. */
 #define DAMPED_EIGENVALUE 1.25
 enum { POWER_STEPS = 15 };
 
+/* A coarse level with more entries a row is smoothed by Gauss-Seidel, which reads them twice a
+ * cycle, where emcs's blocks and their residuals read them six times. Shorter rows come from planes
+ * and lines, on which the blocks save iterations. */
+enum { LONG_ROW = 20 };
+
 static PetscErrorCode level_destroy(struct level *level) {
     PetscFunctionBegin;
     emcs_destroy(level->solver);
     level->solver = NULL;
+    PetscCall(relaxation_destroy(&level->relaxation));
+    PetscCall(rows_close(&level->rows));
     PetscCall(MatDestroy(&level->matrix));
     PetscCall(basis_destroy(&level->basis));
     PetscCall(VecDestroy(&level->residual));
@@ -59,9 +62,8 @@ static PetscErrorCode level_damp(struct level *level) {
 static PetscErrorCode level_find_basis(struct level *level, struct local_request request,
                                        struct verdict *verdict) {
     const bool modal = request.modes->count > 0;
-    const bool serves =
-        level->solver == NULL || (local_is_automatic(level->solver) &&
-                                  local_choice_is(level->solver, "method_used", "schwarz"));
+    const bool serves = level->solver != NULL && local_is_automatic(level->solver) &&
+                        local_choice_is(level->solver, "method_used", "schwarz");
     emcs *other = NULL;
     struct functions functions;
     PetscFunctionBegin;
@@ -90,9 +92,8 @@ static bool level_has_coarser(const struct level *level) {
 static PetscErrorCode level_galerkin(struct level *level, const struct rows *rows, bool modal) {
     Mat *coarse = &level[1].matrix;
     PetscFunctionBegin;
-    PetscCall(galerkin_product(rows, &level->basis, modal ? 0 : PRODUCT_ROUNDING, coarse));
+    PetscCall(galerkin_product(rows, &level->basis, modal, coarse));
     PetscCall(table_destroy(&level->basis.by_row));
-    PetscCall(MatCreateVecs(level->matrix, &level->correction, &level->residual));
     PetscCall(MatCreateVecs(*coarse, &level->coarse_x, &level->coarse_b));
     PetscFunctionReturn(0);
 }
@@ -104,22 +105,29 @@ static PetscErrorCode level_build(struct level *level, struct local_request requ
     const bool one_level = local_choice_is(request.options, "coarse", "none") ||
                            local_number(request.options, "levels") == 1;
     PetscInt active = 0;
-    struct rows rows;
+    PetscInt size = 0;
+    MatInfo info;
+    struct rows *rows = &level->rows;
     PetscFunctionBegin;
     PetscCall(ranks_with_rows(level->matrix, &active));
-    PetscCall(rows_open(level->matrix, &rows));
-    request.rows = &rows;
+    PetscCall(MatGetSize(level->matrix, &size, NULL));
+    PetscCall(MatGetInfo(level->matrix, MAT_GLOBAL_SUM, &info));
+    PetscCall(rows_open(level->matrix, rows));
+    request.rows = rows;
     request.has_coarser = active > 1 && !one_level && request.depth + 1 < MOST_LEVELS;
     if (request.depth == 0) {
         /* After MatHeaderReplace, PETSc's nonzero state can miss a new pattern. */
-        const uint64_t pattern = rows_pattern(&rows);
+        const uint64_t pattern = rows_pattern(rows);
         request.same_pattern = request.same_pattern && pattern == level->pattern;
         level->pattern = pattern;
     }
     if (request.depth == 0 && active > 1) {
-        PetscCall(check_across_ranks(&rows, verdict));
+        PetscCall(check_across_ranks(rows, verdict));
     }
-    if (verdict->status >= 0) {
+    if (request.depth > 0 && request.has_coarser && request.modes->count == 0 &&
+        info.nz_used > LONG_ROW * (double)size) {
+        PetscCall(relaxation_create(rows, &level->relaxation));
+    } else if (verdict->status >= 0) {
         PetscCall(local_build(&request, &level->solver, verdict));
     }
     PetscCall(verdict_share(comm, verdict));
@@ -127,10 +135,15 @@ static PetscErrorCode level_build(struct level *level, struct local_request requ
         PetscCall(level_find_basis(level, request, verdict));
     }
     if (level_has_coarser(level)) {
-        PetscCall(level_galerkin(level, &rows, request.modes->count > 0));
+        PetscCall(level_galerkin(level, rows, request.modes->count > 0));
     }
     level->weight = 1;
-    PetscCall(rows_close(&rows));
+    if (level_has_coarser(level) || level_relaxes(level)) {
+        PetscCall(MatCreateVecs(level->matrix, &level->correction, &level->residual));
+    }
+    if (!level_relaxes(level)) {
+        PetscCall(rows_close(rows));
+    }
     PetscFunctionReturn(0);
 }
 
@@ -201,40 +214,51 @@ PetscErrorCode levels_build(struct levels *levels, Mat a, const emcs *options, b
     PetscFunctionReturn(0);
 }
 
-static PetscErrorCode level_descend(const struct level *level, Vec b, Vec x) {
+/* Smooths from x = 0, and leaves the residual if a coarser level needs it. */
+static PetscErrorCode level_smooth_first(const struct level *level, Vec b, Vec x) {
     PetscFunctionBegin;
+    if (level_relaxes(level)) {
+        PetscCall(relax_forward(&level->rows, &level->relaxation, b, x, level->residual));
+        PetscFunctionReturn(0);
+    }
     PetscCall(local_apply(level->solver, b, x));
     PetscCall(VecScale(x, level->weight));
     if (level_has_coarser(level)) {
         PetscCall(MatResidual(level->matrix, b, x, level->residual));
-        PetscCall(basis_restrict(&level->basis, level->residual, level->coarse_b));
     }
     PetscFunctionReturn(0);
 }
 
-static PetscErrorCode level_ascend(const struct level *level, Vec b, Vec x) {
+/* The adjoint. Local solves are symmetric, so the last level needs no second one. */
+static PetscErrorCode level_smooth_again(const struct level *level, Vec b, Vec x) {
     PetscFunctionBegin;
-    PetscCall(basis_prolong(&level->basis, level->coarse_x, x));
-    PetscCall(MatResidual(level->matrix, b, x, level->residual));
-    PetscCall(local_apply(level->solver, level->residual, level->correction));
-    PetscCall(VecAXPY(x, level->weight, level->correction));
+    if (level_relaxes(level)) {
+        PetscCall(relax_backward(&level->rows, &level->relaxation, b, x));
+    } else if (level_has_coarser(level)) {
+        PetscCall(MatResidual(level->matrix, b, x, level->residual));
+        PetscCall(local_apply(level->solver, level->residual, level->correction));
+        PetscCall(VecAXPY(x, level->weight, level->correction));
+    }
     PetscFunctionReturn(0);
 }
 
 PetscErrorCode levels_apply(const struct levels *levels, Vec b, Vec x) {
-    const struct level *level = levels->level;
     PetscFunctionBegin;
-    PetscCall(level_descend(level, b, x));
-    for (int32_t depth = 1; depth < levels->count; depth++) {
-        PetscCall(
-            level_descend(&level[depth], level[depth - 1].coarse_b, level[depth - 1].coarse_x));
+    for (int32_t depth = 0; depth < levels->count; depth++) {
+        const struct level *level = &levels->level[depth];
+        PetscCall(level_smooth_first(level, depth == 0 ? b : level[-1].coarse_b,
+                                     depth == 0 ? x : level[-1].coarse_x));
+        if (level_has_coarser(level)) {
+            PetscCall(basis_restrict(&level->basis, level->residual, level->coarse_b));
+        }
     }
-    for (int32_t depth = levels->count - 2; depth > 0; depth--) {
-        PetscCall(
-            level_ascend(&level[depth], level[depth - 1].coarse_b, level[depth - 1].coarse_x));
-    }
-    if (levels->count > 1) {
-        PetscCall(level_ascend(level, b, x));
+    for (int32_t depth = levels->count - 1; depth >= 0; depth--) {
+        const struct level *level = &levels->level[depth];
+        Vec solution = depth == 0 ? x : level[-1].coarse_x;
+        if (level_has_coarser(level)) {
+            PetscCall(basis_prolong(&level->basis, level->coarse_x, solution));
+        }
+        PetscCall(level_smooth_again(level, depth == 0 ? b : level[-1].coarse_b, solution));
     }
     PetscFunctionReturn(0);
 }

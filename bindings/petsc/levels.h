@@ -3,6 +3,7 @@
 #define EMCS_PETSC_LEVELS_H
 
 #include "basis.h"
+#include "relax.h"
 #include "verdict.h"
 
 #include <petscmat.h>
@@ -12,10 +13,12 @@ enum { MOST_LEVELS = 64 };
 
 struct level {
     Mat matrix;
-    struct basis basis; /* zeroed on the last level */
-    emcs *solver;       /* on this rank's block; NULL if it has no rows */
-    uint64_t pattern;   /* of that block, on the finest level */
-    PetscReal weight;   /* of the local solves */
+    struct basis basis;           /* zeroed on the last level */
+    emcs *solver;                 /* on this rank's block; NULL if it has no rows, or relaxes */
+    uint64_t pattern;             /* of that block, on the finest level */
+    PetscReal weight;             /* of the local solves */
+    struct rows rows;             /* stay open on a level that relaxes */
+    struct relaxation relaxation; /* zeroed on a level that has solvers */
     Vec residual, correction, coarse_b, coarse_x;
 };
 
@@ -29,6 +32,11 @@ PetscErrorCode levels_build(struct levels *levels, Mat a, const emcs *options, b
                             struct verdict *verdict);
 
 PetscErrorCode levels_apply(const struct levels *levels, Vec b, Vec x);
+
+/* Whether the level is smoothed by Gauss-Seidel, and not by emcs on each block. */
+static inline bool level_relaxes(const struct level *level) {
+    return level->relaxation.owners != NULL;
+}
 
 PetscErrorCode levels_destroy(struct levels *levels);
 

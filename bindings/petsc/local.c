@@ -2,9 +2,13 @@
 
 #include <string.h>
 
-/* The block's diagonal gains this share of each coupling to another rank. With a half, twice the
- * blocks exceed the matrix, so solves on all ranks at once never raise the energy of an error. */
-#define BORDER_SHARE 0.5
+/* The basis of a coarse level ignores a coupling below this share of both its diagonals. More makes
+ * the set-up quicker and the aggregates larger, and the functions rougher. */
+#define WEAK_SHARE 0.02
+
+/* What ties a row to the ground in that graph at least, as a share of its diagonal, so that the
+ * library sees no singular block. It only has to stand above rounding. */
+#define LEAST_GROUND 1e-14
 
 /* A coarse level of more rows is never factored, however many of its couplings are positive. */
 enum { MOST_FACTORED_ROWS = 600 };
@@ -33,21 +37,44 @@ bool local_is_automatic(const emcs *options) {
 }
 
 /* A Galerkin matrix is symmetric only to the rounding of its terms, so it gives one triangle. */
-static PetscErrorCode block_copy(const struct rows *rows, bool upper, struct block *block) {
+static void block_copy(const struct rows *rows, bool upper, struct block *block) {
     const struct part *own = &rows->own;
-    PetscFunctionBegin;
-    PetscCall(PetscMalloc3(rows->count + 1, &block->ptr, own->ptr[rows->count] + 1, &block->col,
-                           own->ptr[rows->count] + 1, &block->val));
     block->ptr[0] = 0;
     for (int32_t i = 0, at = 0; i < rows->count; block->ptr[++i] = at) {
-        const double raise = copysign(BORDER_SHARE * rows->sums[i].border, rows->sums[i].diagonal);
+        const double raise = rows_raise(rows, i);
         for (PetscInt p = own->ptr[i]; p < own->ptr[i + 1]; p++) {
             block->col[at] = (int32_t)own->col[p];
             block->val[at] = own->val[p] + (own->col[p] == i ? raise : 0);
             at += !upper || own->col[p] >= i;
         }
     }
-    PetscFunctionReturn(0);
+}
+
+/* The upper triangle of the block's strong couplings. The diagonal takes up the others, so that
+ * each row keeps its sum in the whole matrix, unless that is negative. Matching on all the
+ * couplings of a Galerkin matrix is slow, and finds small aggregates. */
+static void block_filter(const struct rows *rows, struct block *block) {
+    const struct part *own = &rows->own;
+    block->ptr[0] = 0;
+    for (int32_t i = 0, at = 0; i < rows->count; block->ptr[++i] = at) {
+        const struct row_sums *sums = &rows->sums[i];
+        const double sign = copysign(1, sums->diagonal);
+        const int32_t diagonal = at++;
+        double size = PetscMax(sign * sums->all, LEAST_GROUND * fabs(sums->diagonal)) +
+                      sums->border + fabs(rows_raise(rows, i));
+        for (PetscInt p = own->ptr[i]; p < own->ptr[i + 1]; p++) {
+            const PetscInt j = own->col[p];
+            const double weight = -sign * own->val[p];
+            const bool strong =
+                weight > WEAK_SHARE * PetscMin(fabs(sums->diagonal), fabs(rows->sums[j].diagonal));
+            size += strong ? weight : 0;
+            block->col[at] = (int32_t)j;
+            block->val[at] = own->val[p];
+            at += strong && j > i;
+        }
+        block->col[diagonal] = i;
+        block->val[diagonal] = sign * size;
+    }
 }
 
 static emcs_status option_copy(const emcs *from, emcs *to, const char *name) {
@@ -93,9 +120,16 @@ static emcs_status options_copy(const struct local_request *request, emcs *solve
 
 static PetscErrorCode give_matrix(const struct local_request *request, bool values_only,
                                   emcs *solver, emcs_status *status) {
+    const struct rows *rows = request->rows;
+    const PetscInt room = rows->own.ptr[rows->count] + rows->count;
     struct block block;
     PetscFunctionBegin;
-    PetscCall(block_copy(request->rows, request->depth > 0, &block));
+    PetscCall(PetscMalloc3(rows->count + 1, &block.ptr, room, &block.col, room, &block.val));
+    if (request->role == LOCAL_BASIS && request->depth > 0 && request->modes->count == 0) {
+        block_filter(rows, &block);
+    } else {
+        block_copy(rows, request->depth > 0, &block);
+    }
     *status = values_only ? emcs_set_values(solver, block.val)
                           : emcs_set_matrix(solver, (int32_t)request->rows->count, block.ptr,
                                             block.col, block.val);

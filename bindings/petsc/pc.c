@@ -204,18 +204,22 @@ static PetscErrorCode view_level(const struct level *level, int32_t depth, Petsc
     PetscInt rows = 0;
     PetscInt active = 0;
     MatInfo info;
+    char smoother[128] = "Gauss-Seidel";
     PetscFunctionBegin;
     PetscCall(MatGetSize(level->matrix, &rows, NULL));
     PetscCall(MatGetInfo(level->matrix, MAT_GLOBAL_SUM, &info));
     PetscCall(ranks_with_rows(level->matrix, &active));
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 2, MPI_DOUBLE, MPI_MAX,
                                PetscObjectComm((PetscObject)level->matrix)));
+    if (!level_relaxes(level)) {
+        PetscCall(PetscSNPrintf(smoother, sizeof smoother,
+                                "local solves of up to %.0f levels and %.1f MB, with weight %.3g",
+                                most[0], most[1] / 1e6, level->weight));
+    }
     PetscCall(PetscViewerASCIIPrintf(viewer,
                                      "  level %d: %" PetscInt_FMT " rows, %.0f entries, on "
-                                     "%" PetscInt_FMT " ranks; local solves of up to %.0f levels "
-                                     "and %.1f MB, with weight %.3g\n",
-                                     depth, rows, info.nz_used, active, most[0], most[1] / 1e6,
-                                     level->weight));
+                                     "%" PetscInt_FMT " ranks; %s\n",
+                                     depth, rows, info.nz_used, active, smoother));
     PetscFunctionReturn(0);
 }
 

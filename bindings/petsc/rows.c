@@ -1,5 +1,9 @@
 #include "rows.h"
 
+/* The block's diagonal gains this share of each coupling to another rank. With a half, twice the
+ * blocks exceed the matrix, so solves on all ranks at once never raise the energy of an error. */
+#define BORDER_SHARE 0.5
+
 static PetscErrorCode part_open(struct part *part) {
     PetscInt count = 0;
     PetscBool done = PETSC_FALSE;
@@ -65,6 +69,20 @@ PetscErrorCode rows_open(Mat a, struct rows *rows) {
     PetscFunctionReturn(0);
 }
 
+PetscErrorCode rows_ghost_owners(const struct rows *rows, PetscSF *owners) {
+    PetscLayout layout = NULL;
+    PetscFunctionBegin;
+    PetscCall(MatGetLayouts(rows->matrix, &layout, NULL));
+    PetscCall(PetscSFCreate(PetscObjectComm((PetscObject)rows->matrix), owners));
+    PetscCall(PetscSFSetGraphLayout(*owners, layout, rows->ghost_count, NULL, PETSC_COPY_VALUES,
+                                    rows->ghost));
+    PetscFunctionReturn(0);
+}
+
+double rows_raise(const struct rows *rows, PetscInt i) {
+    return copysign(BORDER_SHARE * rows->sums[i].border, rows->sums[i].diagonal);
+}
+
 static uint64_t hash_add(uint64_t hash, PetscInt word) {
     hash = (hash ^ (uint64_t)word) * UINT64_C(0x9e3779b97f4a7c15);
     return hash ^ (hash >> 32);
@@ -87,5 +105,6 @@ PetscErrorCode rows_close(struct rows *rows) {
     PetscCall(PetscFree(rows->sums));
     PetscCall(part_close(&rows->border));
     PetscCall(part_close(&rows->own));
+    *rows = (struct rows){0};
     PetscFunctionReturn(0);
 }

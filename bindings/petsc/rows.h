@@ -3,6 +3,7 @@
 #define EMCS_PETSC_ROWS_H
 
 #include <petscmat.h>
+#include <petscsf.h>
 #include <stdint.h>
 
 /* Compressed sparse rows. */
@@ -30,6 +31,12 @@ struct rows {
 
 PetscErrorCode rows_open(Mat a, struct rows *rows);
 PetscErrorCode rows_close(struct rows *rows);
+
+/* Collective. The graph that leads from each ghost to its row. */
+PetscErrorCode rows_ghost_owners(const struct rows *rows, PetscSF *owners);
+
+/* What a local solve adds to the diagonal of row i, for its couplings to other ranks. */
+double rows_raise(const struct rows *rows, PetscInt i);
 
 /* A hash of the diagonal block's pattern. */
 uint64_t rows_pattern(const struct rows *rows);

@@ -73,16 +73,12 @@ static PetscErrorCode fetch(PetscSF graph, MPI_Datatype type, const void *owned,
 static PetscErrorCode locate_entries(const struct rows *rows, const struct table *own,
                                      struct table *ghosts, PetscSFNode **sources) {
     PetscSF by_row = NULL;
-    PetscLayout layout = NULL;
     const PetscSFNode *owner = NULL;
     PetscInt *begin = NULL;
     PetscInt *end = NULL;
     PetscInt entries = 0;
     PetscFunctionBegin;
-    PetscCall(MatGetLayouts(rows->matrix, &layout, NULL));
-    PetscCall(PetscSFCreate(PetscObjectComm((PetscObject)rows->matrix), &by_row));
-    PetscCall(PetscSFSetGraphLayout(by_row, layout, rows->ghost_count, NULL, PETSC_COPY_VALUES,
-                                    rows->ghost));
+    PetscCall(rows_ghost_owners(rows, &by_row));
     PetscCall(PetscSFGetGraph(by_row, NULL, NULL, NULL, &owner));
     PetscCall(PetscMalloc2(rows->ghost_count, &begin, rows->ghost_count, &end));
     PetscCall(fetch(by_row, MPIU_INT, own->ptr, begin));
