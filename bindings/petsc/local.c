@@ -59,21 +59,24 @@ static void block_filter(const struct rows *rows, struct block *block) {
     for (int32_t i = 0, at = 0; i < rows->count; block->ptr[++i] = at) {
         const struct row_sums *sums = &rows->sums[i];
         const double sign = copysign(1, sums->diagonal);
-        const int32_t diagonal = at++;
-        double size = PetscMax(sign * sums->all, LEAST_GROUND * fabs(sums->diagonal)) +
-                      sums->border + fabs(rows_raise(rows, i));
+        const double ground = PetscMax(sign * sums->all, LEAST_GROUND * fabs(sums->diagonal));
+        block->col[at] = i;
+        block->val[at++] = sign * (ground + sums->border) + rows_raise(rows, i);
         for (PetscInt p = own->ptr[i]; p < own->ptr[i + 1]; p++) {
             const PetscInt j = own->col[p];
-            const double weight = -sign * own->val[p];
-            const bool strong =
-                weight > WEAK_SHARE * PetscMin(fabs(sums->diagonal), fabs(rows->sums[j].diagonal));
-            size += strong ? weight : 0;
-            block->col[at] = (int32_t)j;
-            block->val[at] = own->val[p];
-            at += strong && j > i;
+            const double smaller = PetscMin(fabs(sums->diagonal), fabs(rows->sums[j].diagonal));
+            if (j > i && -sign * own->val[p] > WEAK_SHARE * smaller) {
+                block->col[at] = (int32_t)j;
+                block->val[at++] = own->val[p];
+            }
         }
-        block->col[diagonal] = i;
-        block->val[diagonal] = sign * size;
+    }
+    /* Both diagonals take the same value, since the two triangles differ by rounding. */
+    for (int32_t i = 0; i < rows->count; i++) {
+        for (int32_t p = block->ptr[i] + 1; p < block->ptr[i + 1]; p++) {
+            block->val[block->ptr[i]] -= block->val[p];
+            block->val[block->ptr[block->col[p]]] -= block->val[p];
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 /* The plug-in's tests, for any number of ranks. */
 #include "emcs.h"
-#include "tools/models/elasticity.h"
 #include "fixture.h"
+#include "tools/models/elasticity.h"
 
 #include <petsc/private/matimpl.h>
 #include <stdlib.h>
@@ -31,6 +31,14 @@ static void is_quick_at_any_contrast(void) {
 
 static void is_quick_on_several_distributed_levels(void) {
     CHECK_AT_MOST(iterations_on(model("clipped2d", 400, 1e6), ""), 20);
+}
+
+/* The first coarse level is distributed, and its rows are long enough for Gauss-Seidel. */
+static void is_quick_on_a_dense_distributed_level(void) {
+    struct matrix a = model("clipped3d", 54, 1e6);
+    scale_rows(&a, 0, a.rows, -1);
+    CHECK_AT_MOST(iterations_on(a, ""), 20);
+    CHECK_AT_MOST(iterations_on(model("clipped3d", 54, 1e12), ""), 20);
 }
 
 /* A load of ones excites the constants of the islands that the borders cut. */
@@ -355,6 +363,7 @@ int main(int argc, char **argv) {
         void (*run)(void);
     } tests[] = {LISTED(is_quick_at_any_contrast),
                  LISTED(is_quick_on_several_distributed_levels),
+                 LISTED(is_quick_on_a_dense_distributed_level),
                  LISTED(beats_one_level_across_borders),
                  LISTED(takes_rows_in_any_order),
                  LISTED(is_symmetric_and_positive_under_any_option),
