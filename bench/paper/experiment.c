@@ -1,7 +1,7 @@
 #include "experiment.h"
 
-#include "tools/models/gaussian.h"
 #include "skeleton.h"
+#include "tools/models/gaussian.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "published_2004.h"
 
-#include "tools/models/random.h"
 #include "experiment.h"
+#include "tools/models/random.h"
 
 #include <stdlib.h>
 
