@@ -15,7 +15,7 @@ struct values_job {
 };
 
 static ALWAYS_INLINE bool is_plain(double value) {
-    return is_finite(value) & (bits_of(value) << 1 != 0);
+    return is_finite(value) && bits_of(value) << 1 != 0;
 }
 
 static void values_check_rows(void *context, int32_t piece, int32_t worker) {
