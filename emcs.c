@@ -78,9 +78,17 @@ static ALWAYS_INLINE void prefetch_past(const void *address, intptr_t bytes) {
  * fronts move through. The processor's own prefetcher stops at each page. */
 enum { CACHE_LINE = 64, STREAM_AHEAD = 32 * CACHE_LINE, FRONT_AHEAD = 2 * CACHE_LINE };
 
+#if defined(__has_feature)
+#define HAS_FEATURE(feature) __has_feature(feature)
+#else
+#define HAS_FEATURE(feature) 0
+#endif
+
 /* Unrolls the next loop, whose count is a small constant, so that its arrays stay in registers.
- * UNROLL_BY_4 is for a long loop with a very short body. */
-#if defined(__OPTIMIZE_SIZE__) || !defined(__OPTIMIZE__)
+ * UNROLL_BY_4 is for a long loop with a very short body. With a sanitizer's checks in each copy,
+ * the kernels would take many minutes to compile. */
+#if defined(__OPTIMIZE_SIZE__) || !defined(__OPTIMIZE__) || defined(__SANITIZE_ADDRESS__) ||       \
+    HAS_FEATURE(address_sanitizer)
 #define UNROLL
 #define UNROLL_BY_4
 #elif defined(__clang__)
@@ -5556,7 +5564,8 @@ static void dissection_order_leaves(struct arena *keep, const struct dissection 
 
 EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *pattern, int32_t *order) {
     struct arena scratch = arena_open(env);
-    struct dissection d = {.env = env, .pattern = pattern, .order = order};
+    struct dissection d = {.env = env, .pattern = pattern};
+    d.order = order;
     d.position = NEW(&scratch, int32_t, pattern->rows);
     d.separates = NEW(&scratch, bool, pattern->rows);
     d.parts = NEW_RECORDS(&scratch, struct dissection_part,
@@ -16635,7 +16644,7 @@ static int64_t cycle_deal(struct hierarchy *h, struct dealer dealer) {
     }
     deal(&dealer, most_rows, &h->scratch);
     deal(&dealer, h->penalty.count, &h->penalty.first);
-    deal(&dealer, h->penalty.count > 0 ? h->finest->matrix.rows : 0, &h->penalty.rest);
+    deal(&dealer, h->penalty.count > 0 ? most_rows : 0, &h->penalty.rest);
     return dealer.used;
 }
 
@@ -18600,8 +18609,8 @@ EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations) {
         return false;
     }
     struct hierarchy trial = hierarchy_empty(&s->env);
-    const bool planned = hierarchy_plan_direct(&trial, &s->system.matrix);
-    s->fallback.flops = trial.finest == NULL ? 0 : trial.finest->factor.plan.flops;
+    const bool planned = hierarchy_plan_direct(&trial, &s->system.matrix) && trial.finest != NULL;
+    s->fallback.flops = planned ? trial.finest->factor.plan.flops : 0;
     const bool taken = planned && s->fallback.flops <= most_flops && direct_build(s, &trial) &&
                        cycle_prepare(&trial, s->wide.pcg.width);
     if (taken) {
@@ -19760,9 +19769,12 @@ static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32
                                  b + at,
                                  work->pcg.x,
                                  {1, 1, 1, 1, 1, 1, 1, 1}};
-    const double *guess = s->settings.use_guess ? x + at : NULL;
     const size_t bytes = (size_t)solver_rows(s) * sizeof *x;
-    solve_begin(&solve, guess == work->pcg.x ? memcpy(work->pcg.z, guess, bytes) : guess);
+    const double *guess = NULL;
+    if (s->settings.use_guess) {
+        guess = work->x == NULL ? memcpy(work->pcg.z, x + at, bytes) : x + at;
+    }
+    solve_begin(&solve, guess);
     while (!failed(&s->env) && solve_judge(&solve)) {
         solve_round(&solve);
     }

@@ -406,7 +406,8 @@ static void dissection_order_leaves(struct arena *keep, const struct dissection 
 
 EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *pattern, int32_t *order) {
     struct arena scratch = arena_open(env);
-    struct dissection d = {.env = env, .pattern = pattern, .order = order};
+    struct dissection d = {.env = env, .pattern = pattern};
+    d.order = order;
     d.position = NEW(&scratch, int32_t, pattern->rows);
     d.separates = NEW(&scratch, bool, pattern->rows);
     d.parts = NEW_RECORDS(&scratch, struct dissection_part,

@@ -152,7 +152,7 @@ static int64_t cycle_deal(struct hierarchy *h, struct dealer dealer) {
     }
     deal(&dealer, most_rows, &h->scratch);
     deal(&dealer, h->penalty.count, &h->penalty.first);
-    deal(&dealer, h->penalty.count > 0 ? h->finest->matrix.rows : 0, &h->penalty.rest);
+    deal(&dealer, h->penalty.count > 0 ? most_rows : 0, &h->penalty.rest);
     return dealer.used;
 }
 

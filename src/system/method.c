@@ -52,8 +52,8 @@ EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations) {
         return false;
     }
     struct hierarchy trial = hierarchy_empty(&s->env);
-    const bool planned = hierarchy_plan_direct(&trial, &s->system.matrix);
-    s->fallback.flops = trial.finest == NULL ? 0 : trial.finest->factor.plan.flops;
+    const bool planned = hierarchy_plan_direct(&trial, &s->system.matrix) && trial.finest != NULL;
+    s->fallback.flops = planned ? trial.finest->factor.plan.flops : 0;
     const bool taken = planned && s->fallback.flops <= most_flops && direct_build(s, &trial) &&
                        cycle_prepare(&trial, s->wide.pcg.width);
     if (taken) {

@@ -295,9 +295,12 @@ static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32
                                  b + at,
                                  work->pcg.x,
                                  {1, 1, 1, 1, 1, 1, 1, 1}};
-    const double *guess = s->settings.use_guess ? x + at : NULL;
     const size_t bytes = (size_t)solver_rows(s) * sizeof *x;
-    solve_begin(&solve, guess == work->pcg.x ? memcpy(work->pcg.z, guess, bytes) : guess);
+    const double *guess = NULL;
+    if (s->settings.use_guess) {
+        guess = work->x == NULL ? memcpy(work->pcg.z, x + at, bytes) : x + at;
+    }
+    solve_begin(&solve, guess);
     while (!failed(&s->env) && solve_judge(&solve)) {
         solve_round(&solve);
     }
