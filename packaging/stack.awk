@@ -3,7 +3,8 @@
 # variable size, or on recursion. Frames outside emcs.c count as 0.
 #
 # A call through a pointer is taken to reach every function of its kind. The kinds are pieces of a
-# loop, linear operators, the starts of CG, and the rest: kernels, and functions with no direct call.
+# loop, linear operators, the starts of CG, and the rest: dense kernels, and functions with no direct
+# call. Pieces are static, so a call of run_pieces or colouring_run reaches only those of its file.
 
 function kind_of_call(text) {
     return text ~ /function\(/ ? "piece" : text ~ /apply\(/ ? "operator" : \
@@ -16,7 +17,7 @@ function kind_of_function(f,    head) {
     if (head ~ /void [a-z_]+\(void \*[a-z_]+, +int32_t [a-z_]+, +int32_t [a-z_]+\)/) return "piece"
     if (head ~ /\(void \*[a-z_]+, +int32_t width, +const double/) return "operator"
     if (head ~ /pcg_(re)?start\(/) return "start"
-    return f ~ /_none/ || (f ~ /:/ && !(f in called)) ? "rest" : ""
+    return f ~ /dense_.*_none/ || (f ~ /:/ && !(f in called)) ? "rest" : ""
 }
 
 # The deepest stack from f on, with its path in path[f]. A pointer never leads to a function that is
@@ -47,7 +48,12 @@ function depth(f,    k, count, next_ones, g, d, best, best_path, cuts_before) {
 }
 
 BEGIN { FS = "\"" }
-NR == FNR { source[FNR] = $0; next }
+NR == FNR {
+    if ($0 ~ /^\/\* ---- src\/.*\.c ---- /) files++
+    source[FNR] = $0
+    file[FNR] = files
+    next
+}
 /^node/ && split($4, label, /\\n/) >= 3 {
     split(label[2], place, ":")
     name[$2] = label[1]
@@ -58,11 +64,21 @@ NR == FNR { source[FNR] = $0; next }
 /^edge/ {
     split($6, place, ":")
     target = $4 == "__indirect_call" ? "*" kind_of_call(source[place[2]]) : $4
-    if (!edges[$2, target]++) callees[$2] = callees[$2] " " target
     called[target] = 1
+    if (target ~ /:(run_pieces|colouring_run)/) target = "*piece" file[place[2]]
+    if (!edges[$2, target]++) callees[$2] = callees[$2] " " target
 }
 END {
-    for (f in frame) callees["*" kind_of_function(f)] = callees["*" kind_of_function(f)] " " f
+    for (f in frame) {
+        kind = "*" kind_of_function(f)
+        callees[kind] = callees[kind] " " f
+        if (kind == "*piece") callees[kind file[line[f]]] = callees[kind file[line[f]]] " " f
+        if (f ~ /:(run_pieces|colouring_run|colour_piece)/) runners += frame[f]
+    }
+    for (k = 1; k <= files; k++) {
+        frame["*piece" k] = runners
+        name["*piece" k] = "run_pieces"
+    }
     for (f in frame) {
         if (f ~ /^emcs_/ && (bytes = depth(f)) > deepest) { deepest = bytes; deepest_path = path[f] }
     }

@@ -54,6 +54,9 @@ WRAPPER void entry_add(int32_t width, double *to, double factor, const double *f
     if (width == 1) {
         *to += factor * *from;
     } else {
-        v_store(to, v_fma(v_splat(factor), v_load(from), v_load(to)));
+        UNROLL
+        for (int32_t l = 0; l < LANES; l += PART_LANES) {
+            p_store(to + l, p_fma(p_splat(factor), p_load(from + l), p_load(to + l)));
+        }
     }
 }
