@@ -10365,6 +10365,12 @@ EMCS_INTERNAL void slices_sweep(struct env *env, const struct slices *slices, en
 /* A pivot that is negative by more than this share of its diagonal does not come from rounding. */
 #define PIVOT_REFUTES 1e-4
 
+/* The blocks of a slice, one in each lane. */
+struct dense_blocks {
+    double entry[BLOCK_ROWS][BLOCK_ROWS][LANES];
+    double row_sum[SLOTS], diagonal[SLOTS]; /* which blocks_factor notes before it begins */
+};
+
 #define KERNELS "schwarz/slices.inc"
 
 /* ---- src/base/simd/each.inc ---- */
@@ -10458,7 +10464,6 @@ WRAPPER void KERNEL(slice_turn)(const struct chunk *a, int32_t s, enum sweep swe
     const int32_t step = sweep == SWEEP_UP ? -1 : 1;
     const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
     for (int32_t m = 0; m < SLOTS; m += LANES / width) {
-
         UNROLL
         for (int32_t k = 0; k < LANES / width; k += 2) {
             prefetch_past(slice, (3 * step * SLOTS + m + k) * (int32_t)(sizeof *slice / SLOTS));
@@ -10555,10 +10560,10 @@ WRAPPER void KERNEL(blocks_excess)(const double *row_sum, struct slice *slice) {
 
 /* Factors LANES dense blocks into the slice, and overwrites them. Returns -1, or a slot whose pivot
  * is clearly not positive. */
-static TARGET int32_t KERNEL(blocks_factor)(double (*block)[BLOCK_ROWS][LANES],
-                                            struct slice *slice) {
-    double row_sum[SLOTS];
-    double diagonal[SLOTS];
+static TARGET int32_t KERNEL(blocks_factor)(struct dense_blocks *blocks, struct slice *slice) {
+    double(*block)[BLOCK_ROWS][LANES] = blocks->entry;
+    double *row_sum = blocks->row_sum;
+    double *diagonal = blocks->diagonal;
     int32_t bad_slot = -1;
     for (int32_t k = 0; k < BLOCK_ROWS; k++) {
         vec sum = v_zero();
@@ -10691,7 +10696,6 @@ WRAPPER void KERNEL(slice_turn)(const struct chunk *a, int32_t s, enum sweep swe
     const int32_t step = sweep == SWEEP_UP ? -1 : 1;
     const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
     for (int32_t m = 0; m < SLOTS; m += LANES / width) {
-
         UNROLL
         for (int32_t k = 0; k < LANES / width; k += 2) {
             prefetch_past(slice, (3 * step * SLOTS + m + k) * (int32_t)(sizeof *slice / SLOTS));
@@ -10788,10 +10792,10 @@ WRAPPER void KERNEL(blocks_excess)(const double *row_sum, struct slice *slice) {
 
 /* Factors LANES dense blocks into the slice, and overwrites them. Returns -1, or a slot whose pivot
  * is clearly not positive. */
-static TARGET int32_t KERNEL(blocks_factor)(double (*block)[BLOCK_ROWS][LANES],
-                                            struct slice *slice) {
-    double row_sum[SLOTS];
-    double diagonal[SLOTS];
+static TARGET int32_t KERNEL(blocks_factor)(struct dense_blocks *blocks, struct slice *slice) {
+    double(*block)[BLOCK_ROWS][LANES] = blocks->entry;
+    double *row_sum = blocks->row_sum;
+    double *diagonal = blocks->diagonal;
     int32_t bad_slot = -1;
     for (int32_t k = 0; k < BLOCK_ROWS; k++) {
         vec sum = v_zero();
@@ -10925,7 +10929,6 @@ WRAPPER void KERNEL(slice_turn)(const struct chunk *a, int32_t s, enum sweep swe
     const int32_t step = sweep == SWEEP_UP ? -1 : 1;
     const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
     for (int32_t m = 0; m < SLOTS; m += LANES / width) {
-
         UNROLL
         for (int32_t k = 0; k < LANES / width; k += 2) {
             prefetch_past(slice, (3 * step * SLOTS + m + k) * (int32_t)(sizeof *slice / SLOTS));
@@ -11022,10 +11025,10 @@ WRAPPER void KERNEL(blocks_excess)(const double *row_sum, struct slice *slice) {
 
 /* Factors LANES dense blocks into the slice, and overwrites them. Returns -1, or a slot whose pivot
  * is clearly not positive. */
-static TARGET int32_t KERNEL(blocks_factor)(double (*block)[BLOCK_ROWS][LANES],
-                                            struct slice *slice) {
-    double row_sum[SLOTS];
-    double diagonal[SLOTS];
+static TARGET int32_t KERNEL(blocks_factor)(struct dense_blocks *blocks, struct slice *slice) {
+    double(*block)[BLOCK_ROWS][LANES] = blocks->entry;
+    double *row_sum = blocks->row_sum;
+    double *diagonal = blocks->diagonal;
     int32_t bad_slot = -1;
     for (int32_t k = 0; k < BLOCK_ROWS; k++) {
         vec sum = v_zero();
@@ -11159,7 +11162,6 @@ WRAPPER void KERNEL(slice_turn)(const struct chunk *a, int32_t s, enum sweep swe
     const int32_t step = sweep == SWEEP_UP ? -1 : 1;
     const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
     for (int32_t m = 0; m < SLOTS; m += LANES / width) {
-
         UNROLL
         for (int32_t k = 0; k < LANES / width; k += 2) {
             prefetch_past(slice, (3 * step * SLOTS + m + k) * (int32_t)(sizeof *slice / SLOTS));
@@ -11256,10 +11258,10 @@ WRAPPER void KERNEL(blocks_excess)(const double *row_sum, struct slice *slice) {
 
 /* Factors LANES dense blocks into the slice, and overwrites them. Returns -1, or a slot whose pivot
  * is clearly not positive. */
-static TARGET int32_t KERNEL(blocks_factor)(double (*block)[BLOCK_ROWS][LANES],
-                                            struct slice *slice) {
-    double row_sum[SLOTS];
-    double diagonal[SLOTS];
+static TARGET int32_t KERNEL(blocks_factor)(struct dense_blocks *blocks, struct slice *slice) {
+    double(*block)[BLOCK_ROWS][LANES] = blocks->entry;
+    double *row_sum = blocks->row_sum;
+    double *diagonal = blocks->diagonal;
     int32_t bad_slot = -1;
     for (int32_t k = 0; k < BLOCK_ROWS; k++) {
         vec sum = v_zero();
@@ -11390,7 +11392,6 @@ WRAPPER void KERNEL(slice_turn)(const struct chunk *a, int32_t s, enum sweep swe
     const int32_t step = sweep == SWEEP_UP ? -1 : 1;
     const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
     for (int32_t m = 0; m < SLOTS; m += LANES / width) {
-
         UNROLL
         for (int32_t k = 0; k < LANES / width; k += 2) {
             prefetch_past(slice, (3 * step * SLOTS + m + k) * (int32_t)(sizeof *slice / SLOTS));
@@ -11487,10 +11488,10 @@ WRAPPER void KERNEL(blocks_excess)(const double *row_sum, struct slice *slice) {
 
 /* Factors LANES dense blocks into the slice, and overwrites them. Returns -1, or a slot whose pivot
  * is clearly not positive. */
-static TARGET int32_t KERNEL(blocks_factor)(double (*block)[BLOCK_ROWS][LANES],
-                                            struct slice *slice) {
-    double row_sum[SLOTS];
-    double diagonal[SLOTS];
+static TARGET int32_t KERNEL(blocks_factor)(struct dense_blocks *blocks, struct slice *slice) {
+    double(*block)[BLOCK_ROWS][LANES] = blocks->entry;
+    double *row_sum = blocks->row_sum;
+    double *diagonal = blocks->diagonal;
     int32_t bad_slot = -1;
     for (int32_t k = 0; k < BLOCK_ROWS; k++) {
         vec sum = v_zero();
@@ -11535,11 +11536,6 @@ static TARGET int32_t KERNEL(blocks_factor)(double (*block)[BLOCK_ROWS][LANES],
 #endif
 
 #undef KERNELS
-
-/* The blocks of a slice, one in each lane. */
-struct dense_blocks {
-    double entry[BLOCK_ROWS][BLOCK_ROWS][LANES];
-};
 
 struct fill_job {
     enum simd simd;
@@ -11607,7 +11603,7 @@ static void fill_chunk(void *context, int32_t c, int32_t worker) {
     for (int32_t s = 0; s < chunk.count; s++) {
         struct slice *slice = &chunk.slice[s];
         const int32_t *soon = chunk.slice[min_int(s + 1, chunk.count - 1)].row;
-        memset(blocks, 0, sizeof *blocks);
+        memset(blocks->entry, 0, sizeof blocks->entry);
         for (int32_t m = 0; m < SLOTS; m++) {
             flux_prefetch_row(job->a, soon[m]);
             if (slot_is_idle(slice, m)) {
@@ -11617,7 +11613,7 @@ static void fill_chunk(void *context, int32_t c, int32_t worker) {
             }
         }
         chunk.first_link[s + 1] = (int32_t)at;
-        const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks->entry, slice);
+        const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks, slice);
         job->bad_row[c] = bad_slot >= 0 ? slice->row[bad_slot] : job->bad_row[c];
         for (int32_t m = 1; m < SLOTS; m++) {
             slice->inverse_pivot[m] *= !slot_is_idle(slice, m);

@@ -11,13 +11,14 @@
 /* A pivot that is negative by more than this share of its diagonal does not come from rounding. */
 #define PIVOT_REFUTES 1e-4
 
-#define KERNELS "schwarz/slices.inc"
-#include "base/simd/each.inc"
-
 /* The blocks of a slice, one in each lane. */
 struct dense_blocks {
     double entry[BLOCK_ROWS][BLOCK_ROWS][LANES];
+    double row_sum[SLOTS], diagonal[SLOTS]; /* which blocks_factor notes before it begins */
 };
+
+#define KERNELS "schwarz/slices.inc"
+#include "base/simd/each.inc"
 
 struct fill_job {
     enum simd simd;
@@ -85,7 +86,7 @@ static void fill_chunk(void *context, int32_t c, int32_t worker) {
     for (int32_t s = 0; s < chunk.count; s++) {
         struct slice *slice = &chunk.slice[s];
         const int32_t *soon = chunk.slice[min_int(s + 1, chunk.count - 1)].row;
-        memset(blocks, 0, sizeof *blocks);
+        memset(blocks->entry, 0, sizeof blocks->entry);
         for (int32_t m = 0; m < SLOTS; m++) {
             flux_prefetch_row(job->a, soon[m]);
             if (slot_is_idle(slice, m)) {
@@ -95,7 +96,7 @@ static void fill_chunk(void *context, int32_t c, int32_t worker) {
             }
         }
         chunk.first_link[s + 1] = (int32_t)at;
-        const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks->entry, slice);
+        const int32_t bad_slot = DISPATCH(job->simd, blocks_factor)(blocks, slice);
         job->bad_row[c] = bad_slot >= 0 ? slice->row[bad_slot] : job->bad_row[c];
         for (int32_t m = 1; m < SLOTS; m++) {
             slice->inverse_pivot[m] *= !slot_is_idle(slice, m);

@@ -84,7 +84,6 @@ WRAPPER void KERNEL(slice_turn)(const struct chunk *a, int32_t s, enum sweep swe
     const int32_t step = sweep == SWEEP_UP ? -1 : 1;
     const int32_t *soon = a->slice[min_int(max_int(s + step, 0), a->count - 1)].row;
     for (int32_t m = 0; m < SLOTS; m += LANES / width) {
-
         UNROLL
         for (int32_t k = 0; k < LANES / width; k += 2) {
             prefetch_past(slice, (3 * step * SLOTS + m + k) * (int32_t)(sizeof *slice / SLOTS));
@@ -181,10 +180,10 @@ WRAPPER void KERNEL(blocks_excess)(const double *row_sum, struct slice *slice) {
 
 /* Factors LANES dense blocks into the slice, and overwrites them. Returns -1, or a slot whose pivot
  * is clearly not positive. */
-static TARGET int32_t KERNEL(blocks_factor)(double (*block)[BLOCK_ROWS][LANES],
-                                            struct slice *slice) {
-    double row_sum[SLOTS];
-    double diagonal[SLOTS];
+static TARGET int32_t KERNEL(blocks_factor)(struct dense_blocks *blocks, struct slice *slice) {
+    double(*block)[BLOCK_ROWS][LANES] = blocks->entry;
+    double *row_sum = blocks->row_sum;
+    double *diagonal = blocks->diagonal;
     int32_t bad_slot = -1;
     for (int32_t k = 0; k < BLOCK_ROWS; k++) {
         vec sum = v_zero();
