@@ -17945,11 +17945,17 @@ static bool fallback(emcs *s, double iterations) {
     return switched || failed(&s->env);
 }
 
+/* log2 x to within 0.09, which spares a board the tables of libm's logarithm. */
+static double rough_log2(double x) {
+    return (double)(bits_of(fabs(x)) >> 32) / (1 << 20) - (DBL_MAX_EXP - 1);
+}
+
 /* The whole solve, at the mean rate so far. The residual of a sound one may first rise by several
  * decades. */
 static double iterations_expected(double tol, int32_t iterations, double residual) {
-    const double goal = log(max_real(tol, DBL_EPSILON));
-    return iterations * goal / min_real(log(residual), goal * iterations / HOPELESS_ITERATIONS);
+    const double goal = rough_log2(max_real(tol, DBL_EPSILON));
+    return iterations * goal /
+           min_real(rough_log2(residual), goal * iterations / HOPELESS_ITERATIONS);
 }
 
 EMCS_INTERNAL bool fallback_if_slow(emcs *s, int32_t iterations, double residual) {
@@ -20802,8 +20808,7 @@ struct field {
     bool shapes;     /* a change rules out reusing the last build */
     uint16_t offset; /* in struct settings or struct readings */
     double initial, least, most;
-    char choices[76]; /* each ended by a zero */
-    char about[84];
+    char text[96]; /* a line about it, and then its choices, each ended by a zero */
 };
 
 #define OPTION(name, type, shapes) #name, type, shapes, offsetof(struct settings, name)
@@ -20815,60 +20820,60 @@ struct field {
 enum { MOST_THREADS = 1024, MOST_LEVELS = 32, MOST_SMOOTHING_STEPS = 32, MOST_BLOCK_SIZE = 64 };
 
 static const struct field option_fields[] = {
-    {CHOICE(method, true), METHODS, "Schwarz preconditioning, or a factor of the whole matrix"},
-    {CHOICE(coarse, true), "energy\0aggregation\0constrained\0spectral\0given\0harmonic\0none",
-     "the coarse space"},
-    {CHOICE(cycle, true), "auto\0additive\0hybrid\0multiplicative",
-     "how local and coarse solves combine"},
-    {CHOICE(multiplier, true), "auto\0smw\0shifted\0diagonal\0localized\0sweeps",
-     "how the energy-minimizing basis is found"},
-    {CHOICE(triangle, false), "full\0upper\0lower", "the part of the matrix that is given"},
-    {OPTION(tol, FIELD_REAL, false), 1e-8, 0, 1, "",
-     "the relative residual at which a solve stops"},
-    {OPTION(absolute_tol, FIELD_REAL, false), 0, 0, DBL_MAX, "",
+    {CHOICE(method, true), "Schwarz preconditioning, or a factor of the whole matrix\0" METHODS},
+    {CHOICE(coarse, true), "the coarse space\0"
+                           "energy\0aggregation\0constrained\0spectral\0given\0harmonic\0none"},
+    {CHOICE(cycle, true), "how local and coarse solves combine\0"
+                          "auto\0additive\0hybrid\0multiplicative"},
+    {CHOICE(multiplier, true), "how the energy-minimizing basis is found\0"
+                               "auto\0smw\0shifted\0diagonal\0localized\0sweeps"},
+    {CHOICE(triangle, false), "the part of the matrix that is given\0"
+                              "full\0upper\0lower"},
+    {OPTION(tol, FIELD_REAL, false), 1e-8, 0, 1, "the relative residual at which a solve stops"},
+    {OPTION(absolute_tol, FIELD_REAL, false), 0, 0, DBL_MAX,
      "a residual norm at which a solve also stops"},
-    {OPTION(max_iterations, FIELD_WHOLE, false), DEFAULT_MAX_ITERATIONS, 0, INT32_MAX, "",
+    {OPTION(max_iterations, FIELD_WHOLE, false), DEFAULT_MAX_ITERATIONS, 0, INT32_MAX,
      "the most iterations of a solve"},
-    {OPTION(use_guess, FIELD_WHOLE, false), 0, 0, 1, "", "1 starts from x, and 0 does not read it"},
-    {OPTION(levels, FIELD_WHOLE, true), 0, 0, MOST_LEVELS, "",
+    {OPTION(use_guess, FIELD_WHOLE, false), 0, 0, 1, "1 starts from x, and 0 does not read it"},
+    {OPTION(levels, FIELD_WHOLE, true), 0, 0, MOST_LEVELS,
      "the most levels, the finest included; 0 is automatic"},
-    {OPTION(block_size, FIELD_WHOLE, true), 1, 1, MOST_BLOCK_SIZE, "",
+    {OPTION(block_size, FIELD_WHOLE, true), 1, 1, MOST_BLOCK_SIZE,
      "unknowns a node, interleaved; with near-null vectors, 1 leaves it to them"},
-    {OPTION(threads, FIELD_WHOLE, true), 1, 1, MOST_THREADS, "", "threads for set-up and solves"},
-    {CHOICE(simd, true), SIMD_LEVELS, "the vector instructions; auto takes the widest"},
-    {OPTION(multiplier_tol, FIELD_REAL, true), 1e-6, 0, 1, "",
+    {OPTION(threads, FIELD_WHOLE, true), 1, 1, MOST_THREADS, "threads for set-up and solves"},
+    {CHOICE(simd, true), "the vector instructions; auto takes the widest\0" SIMD_LEVELS},
+    {OPTION(multiplier_tol, FIELD_REAL, true), 1e-6, 0, 1,
      "the relative residual at which the multiplier system stops"},
-    {OPTION(multiplier_max_iterations, FIELD_WHOLE, true), 1000, 0, INT32_MAX, "",
+    {OPTION(multiplier_max_iterations, FIELD_WHOLE, true), 1000, 0, INT32_MAX,
      "the most iterations on the multiplier system"},
-    {OPTION(multiplier_shift, FIELD_REAL, true), 0, 0, DBL_MAX, "",
+    {OPTION(multiplier_shift, FIELD_REAL, true), 0, 0, DBL_MAX,
      "the shift of multiplier=shifted; 0 is automatic"},
-    {OPTION(smoothing_degree, FIELD_WHOLE, true), 1, 0, MOST_SMOOTHING_STEPS, "",
+    {OPTION(smoothing_degree, FIELD_WHOLE, true), 1, 0, MOST_SMOOTHING_STEPS,
      "k in the (I - w A)^k of coarse=aggregation; 0 is plain aggregation"},
-    {OPTION(smoothing_weight, FIELD_REAL, true), 0, 0, DBL_MAX, "",
+    {OPTION(smoothing_weight, FIELD_REAL, true), 0, 0, DBL_MAX,
      "w in the (I - w A)^k of coarse=aggregation; 0 is a safe one for each row"},
-    {OPTION(spectral_threshold, FIELD_REAL, true), 0.01, 0, 1, "",
+    {OPTION(spectral_threshold, FIELD_REAL, true), 0.01, 0, 1,
      "coarse=spectral keeps the modes with eigenvalues below this"},
-    {CHOICE(spectral_form, true), "nested\0non_nested",
-     "whether each spectral level lies within the one above"},
-    {CHOICE(rebuild, false), "all\0finest",
-     "the levels that a build after emcs_set_values computes again"},
+    {CHOICE(spectral_form, true), "whether each spectral level lies within the one above\0"
+                                  "nested\0non_nested"},
+    {CHOICE(rebuild, false), "the levels that a build after emcs_set_values computes again\0"
+                             "all\0finest"},
 };
 
 static const struct field reading_fields[] = {
-    {READING(iterations, FIELD_WHOLE), "", "iterations of the last solve"},
-    {READING(residual, FIELD_REAL), "", "the true relative residual of the last solve"},
-    {READING(condition, FIELD_REAL), "", "the Lanczos condition estimate from the last solve"},
-    {READING(multiplier_iterations, FIELD_WHOLE), "", "iterations on the multiplier system"},
-    {READING(energy, FIELD_REAL), "", "the summed energy of the basis, dropped functions too"},
-    {READING(coarse_size, FIELD_WHOLE), "", "unknowns of the first coarse level"},
-    {READING(level_count, FIELD_WHOLE), "", "levels, the finest included"},
-    {READING(complexity, FIELD_REAL), "", "entries on all levels over those of the matrix"},
-    {READING(peak_bytes, FIELD_REAL), "", "the size of a fixed buffer that would have sufficed"},
-    {READING(basis_count, FIELD_WHOLE), "", "functions that emcs_get_basis gives"},
-    {READING(basis_entries, FIELD_WHOLE), "", "values that emcs_get_basis gives"},
-    {READING(method_used, FIELD_CHOICE), METHODS, "the method that ran; auto before a build"},
-    {READING(simd_used, FIELD_CHOICE), SIMD_LEVELS, "the vector instructions in use"},
-    {READING(threads_used, FIELD_WHOLE), "", "the threads in use"},
+    {READING(iterations, FIELD_WHOLE), "iterations of the last solve"},
+    {READING(residual, FIELD_REAL), "the true relative residual of the last solve"},
+    {READING(condition, FIELD_REAL), "the Lanczos condition estimate from the last solve"},
+    {READING(multiplier_iterations, FIELD_WHOLE), "iterations on the multiplier system"},
+    {READING(energy, FIELD_REAL), "the summed energy of the basis, dropped functions too"},
+    {READING(coarse_size, FIELD_WHOLE), "unknowns of the first coarse level"},
+    {READING(level_count, FIELD_WHOLE), "levels, the finest included"},
+    {READING(complexity, FIELD_REAL), "entries on all levels over those of the matrix"},
+    {READING(peak_bytes, FIELD_REAL), "the size of a fixed buffer that would have sufficed"},
+    {READING(basis_count, FIELD_WHOLE), "functions that emcs_get_basis gives"},
+    {READING(basis_entries, FIELD_WHOLE), "values that emcs_get_basis gives"},
+    {READING(method_used, FIELD_CHOICE), "the method that ran; auto before a build\0" METHODS},
+    {READING(simd_used, FIELD_CHOICE), "the vector instructions in use\0" SIMD_LEVELS},
+    {READING(threads_used, FIELD_WHOLE), "the threads in use"},
 };
 
 enum {
@@ -20891,7 +20896,7 @@ static int32_t field_index(const char *name) {
 }
 
 static const char *field_choice(const struct field *field, int32_t index) {
-    const char *choice = field->choices;
+    const char *choice = field->text + strlen(field->text) + 1;
     for (; index > 0 && *choice != '\0'; index--) {
         choice += strlen(choice) + 1;
     }
@@ -21057,7 +21062,7 @@ const char *emcs_choice_name(const char *name, int32_t index) {
 
 const char *emcs_describe(const char *name) {
     const int32_t at = field_index(name);
-    return at < 0 ? NULL : field_at(at)->about;
+    return at < 0 ? NULL : field_at(at)->text;
 }
 
 /* ---- src/api/problem.c ---- */

@@ -21,10 +21,12 @@ function kind_of_function(f,    head) {
 }
 
 # The deepest stack from f on, with its path in path[f]. A pointer never leads to a function that is
-# already running. A result that relied on this holds only for the present path, and is not kept.
+# already running, nor from a build to the cycle. A result that relied on this holds only for the
+# present path, and is not kept.
 function depth(f,    k, count, next_ones, g, d, best, best_path, cuts_before) {
-    if (f in known) return known[f]
+    if ((f, building) in known) return known[f, building]
     running[f] = 1
+    building += f ~ /:hierarchy_build/
     cuts_before = cuts
     count = split(callees[f], next_ones, " ")
     for (k = 1; k <= count; k++) {
@@ -34,6 +36,10 @@ function depth(f,    k, count, next_ones, g, d, best, best_path, cuts_before) {
             if (f !~ /^\*/ && pointers_at[g] == pointers) problem = "recursion through " g
             continue
         }
+        if (g ~ /:cycle_apply/ && building) {
+            cuts++
+            continue
+        }
         pointers += g ~ /^\*/
         pointers_at[g] = pointers
         d = depth(g)
@@ -41,9 +47,10 @@ function depth(f,    k, count, next_ones, g, d, best, best_path, cuts_before) {
         if (d > best) { best = d; best_path = path[g] }
     }
     running[f] = 0
+    building -= f ~ /:hierarchy_build/
     path[f] = f in frame ? name[f] " " frame[f] (best ? ", " : "") best_path : best_path
     best += f in frame ? frame[f] : 0
-    if (cuts == cuts_before) known[f] = best
+    if (cuts == cuts_before) known[f, building] = best
     return best
 }
 

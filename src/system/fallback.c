@@ -20,11 +20,17 @@ static bool fallback(emcs *s, double iterations) {
     return switched || failed(&s->env);
 }
 
+/* log2 x to within 0.09, which spares a board the tables of libm's logarithm. */
+static double rough_log2(double x) {
+    return (double)(bits_of(fabs(x)) >> 32) / (1 << 20) - (DBL_MAX_EXP - 1);
+}
+
 /* The whole solve, at the mean rate so far. The residual of a sound one may first rise by several
  * decades. */
 static double iterations_expected(double tol, int32_t iterations, double residual) {
-    const double goal = log(max_real(tol, DBL_EPSILON));
-    return iterations * goal / min_real(log(residual), goal * iterations / HOPELESS_ITERATIONS);
+    const double goal = rough_log2(max_real(tol, DBL_EPSILON));
+    return iterations * goal /
+           min_real(rough_log2(residual), goal * iterations / HOPELESS_ITERATIONS);
 }
 
 EMCS_INTERNAL bool fallback_if_slow(emcs *s, int32_t iterations, double residual) {
