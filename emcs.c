@@ -16203,7 +16203,7 @@ EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_i
 
 /* Plans an empty hierarchy as the direct solver, so that its cost can be read before it is built.
  */
-EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, const struct flux_matrix *a);
+EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix a);
 
 static ALWAYS_INLINE struct arena *level_value_memory(struct hierarchy *h,
                                                       const struct level *level) {
@@ -17096,11 +17096,11 @@ EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_i
            summary_write(h, kind);
 }
 
-EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, const struct flux_matrix *a) {
+EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix a) {
     struct arena scratch = arena_open(h->plan_memory.env);
     struct level *level = level_create(h, NULL);
     struct csr entries;
-    if (level != NULL && flux_to_csr(&scratch, a, &entries)) {
+    if (level != NULL && flux_to_csr(&scratch, &a, &entries)) {
         level->is_factored = true;
         (void)factor_analyse(&h->plan_memory, &entries, &level->factor.plan);
     }
@@ -18626,7 +18626,7 @@ EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations) {
         return false;
     }
     struct hierarchy trial = hierarchy_empty(&s->env);
-    const bool planned = hierarchy_plan_direct(&trial, &s->system.matrix) && trial.finest != NULL;
+    const bool planned = hierarchy_plan_direct(&trial, s->system.matrix);
     s->fallback.flops = planned ? trial.finest->factor.plan.flops : 0;
     const bool taken = planned && s->fallback.flops <= most_flops && direct_build(s, &trial) &&
                        cycle_prepare(&trial, s->wide.pcg.width);
@@ -18723,7 +18723,7 @@ static bool method_choose(emcs *s) {
     const bool open = method_is_open(s);
     const bool fresh = h->finest == NULL;
     if (s->settings.method == METHOD_DIRECT || (open && rows <= DIRECT_UP_TO)) {
-        return (!fresh || hierarchy_plan_direct(h, &s->system.matrix)) && direct_build(s, h);
+        return (!fresh || hierarchy_plan_direct(h, s->system.matrix)) && direct_build(s, h);
     }
     s->fallback.is_allowed = open;
     if (!fresh && !schwarz_build(s, false) && s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {

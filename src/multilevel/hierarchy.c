@@ -243,11 +243,11 @@ EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_i
            summary_write(h, kind);
 }
 
-EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, const struct flux_matrix *a) {
+EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix a) {
     struct arena scratch = arena_open(h->plan_memory.env);
     struct level *level = level_create(h, NULL);
     struct csr entries;
-    if (level != NULL && flux_to_csr(&scratch, a, &entries)) {
+    if (level != NULL && flux_to_csr(&scratch, &a, &entries)) {
         level->is_factored = true;
         (void)factor_analyse(&h->plan_memory, &entries, &level->factor.plan);
     }

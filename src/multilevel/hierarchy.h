@@ -61,7 +61,7 @@ EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_i
 
 /* Plans an empty hierarchy as the direct solver, so that its cost can be read before it is built.
  */
-EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, const struct flux_matrix *a);
+EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix a);
 
 static ALWAYS_INLINE struct arena *level_value_memory(struct hierarchy *h,
                                                       const struct level *level) {

@@ -52,7 +52,7 @@ EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations) {
         return false;
     }
     struct hierarchy trial = hierarchy_empty(&s->env);
-    const bool planned = hierarchy_plan_direct(&trial, &s->system.matrix) && trial.finest != NULL;
+    const bool planned = hierarchy_plan_direct(&trial, s->system.matrix);
     s->fallback.flops = planned ? trial.finest->factor.plan.flops : 0;
     const bool taken = planned && s->fallback.flops <= most_flops && direct_build(s, &trial) &&
                        cycle_prepare(&trial, s->wide.pcg.width);
@@ -149,7 +149,7 @@ static bool method_choose(emcs *s) {
     const bool open = method_is_open(s);
     const bool fresh = h->finest == NULL;
     if (s->settings.method == METHOD_DIRECT || (open && rows <= DIRECT_UP_TO)) {
-        return (!fresh || hierarchy_plan_direct(h, &s->system.matrix)) && direct_build(s, h);
+        return (!fresh || hierarchy_plan_direct(h, s->system.matrix)) && direct_build(s, h);
     }
     s->fallback.is_allowed = open;
     if (!fresh && !schwarz_build(s, false) && s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
