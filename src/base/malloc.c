@@ -31,12 +31,7 @@ EMCS_INTERNAL void default_trim(struct heap *heap) {
 #endif
 
 /* Regions would hide overruns from the address sanitizer. */
-#if defined(__has_feature)
-#if __has_feature(address_sanitizer)
-#define WITHOUT_REGIONS
-#endif
-#endif
-#if defined(__SANITIZE_ADDRESS__) || defined(WITHOUT_REGIONS)
+#ifdef ADDRESS_SANITIZED
 #define REGION_OPENER SIZE_MAX
 #else
 #define REGION_OPENER ((size_t)256 << 10) /* a smaller block opens no region */

@@ -70,17 +70,18 @@ static ALWAYS_INLINE void prefetch_past(const void *address, intptr_t bytes) {
  * fronts move through. The processor's own prefetcher stops at each page. */
 enum { CACHE_LINE = 64, STREAM_AHEAD = 32 * CACHE_LINE, FRONT_AHEAD = 2 * CACHE_LINE };
 
-#if defined(__has_feature)
-#define HAS_FEATURE(feature) __has_feature(feature)
-#else
-#define HAS_FEATURE(feature) 0
+#if defined(__SANITIZE_ADDRESS__)
+#define ADDRESS_SANITIZED
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define ADDRESS_SANITIZED
+#endif
 #endif
 
 /* Unrolls the next loop, whose count is a small constant, so that its arrays stay in registers.
  * UNROLL_BY_4 is for a long loop with a very short body. With a sanitizer's checks in each copy,
  * the kernels would take many minutes to compile. */
-#if defined(__OPTIMIZE_SIZE__) || !defined(__OPTIMIZE__) || defined(__SANITIZE_ADDRESS__) ||       \
-    HAS_FEATURE(address_sanitizer)
+#if defined(__OPTIMIZE_SIZE__) || !defined(__OPTIMIZE__) || defined(ADDRESS_SANITIZED)
 #define UNROLL
 #define UNROLL_BY_4
 #elif defined(__clang__)
