@@ -201,6 +201,13 @@ static ALWAYS_INLINE bool is_finite(double x) {
     return (bits_of(x) >> 52 & 0x7ff) != 0x7ff;
 }
 
+/* A number from -1 to 1 that looks random, and depends on the index alone. */
+static ALWAYS_INLINE double noise(uint64_t index) {
+    index = (index + 1) * UINT64_C(0x9e3779b97f4a7c15);
+    index = (index ^ index >> 32) * UINT64_C(0xd6e8feb86659fd93);
+    return (double)(uint32_t)((index ^ index >> 29) >> 24) * 0x1p-31 - 1;
+}
+
 /* The power of two that brings a positive, finite x near 1. */
 static ALWAYS_INLINE double unit_scale(double x) {
     const int32_t exponent = (int32_t)(bits_of(x) >> 52);
@@ -1389,8 +1396,9 @@ EMCS_INTERNAL bool csr_fits(struct env *env, int64_t entries);
 EMCS_INTERNAL bool csr_create(struct arena *keep, int32_t rows, int32_t cols, int64_t entries,
                               bool with_values, struct csr *out);
 
-/* A copy of `count` indices, or NULL on failure. */
+/* A copy of `count` indices or values, or NULL on failure. */
 EMCS_INTERNAL int32_t *indices_copy(struct arena *keep, int64_t count, const int32_t *from);
+EMCS_INTERNAL double *values_copy(struct arena *keep, int64_t count, const double *from);
 
 /* Turns the lengths in ptr[1..rows] into offsets, and returns their sum. The offsets mean nothing
  * unless csr_fits accepts that sum. */
@@ -1479,16 +1487,24 @@ static ALWAYS_INLINE double flux_coupling_size(const struct flux_matrix *a, int3
 EMCS_INTERNAL bool flux_to_csr(struct arena *keep, const struct flux_matrix *a, struct csr *out);
 EMCS_INTERNAL bool flux_from_csr(struct arena *keep, const struct csr *a, struct flux_matrix *out);
 
+/* The first of those, with only the entries whose row and column have the same `block`. */
+EMCS_INTERNAL bool flux_blocks_to_csr(struct arena *keep, const struct flux_matrix *a,
+                                      const int32_t *block, struct csr *out);
+
 /* y = A x, for `width` interleaved vectors, 1 or LANES. `partial` is NULL, or has LANES doubles for
  * each ROWS_PER_PIECE rows: then `dots` gets x . y for each vector. */
 EMCS_INTERNAL void flux_multiply(struct env *env, const struct flux_matrix *a, int32_t width,
                                  const double *x, double *y, double *partial, double *dots);
 
-/* r = b - A x */
+/* r = b - A x, where b is zero if it is NULL. */
 EMCS_INTERNAL void flux_residual(struct env *env, const struct flux_matrix *a, int32_t width,
                                  const double *b, const double *x, double *r);
 
-/* The same for row i alone, into `width` doubles. */
+/* One Gauss-Seidel sweep on A x = b, on one thread. b is zero if it is NULL. */
+EMCS_INTERNAL void flux_relax(const struct flux_matrix *a, bool backward, const double *b,
+                              double *x);
+
+/* The residual at row i alone, into `width` doubles. */
 EMCS_INTERNAL void flux_row_residual(const struct flux_matrix *a, int32_t i, int32_t width,
                                      const double *b, const double *x, double *r);
 
@@ -1502,14 +1518,19 @@ struct accumulator {
     ptrdiff_t count;
 };
 
-/* One accumulator over `size` indices for each worker. */
-EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size);
+/* One accumulator for each worker, over `size` indices with `width` values each. */
+EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size,
+                                                      int32_t width);
 
 /* Has no branch, since no pattern of first visits can be predicted. */
-static ALWAYS_INLINE void accumulate(struct accumulator *sum, ptrdiff_t index, double value) {
+static ALWAYS_INLINE void accumulator_see(struct accumulator *sum, ptrdiff_t index) {
     sum->list[sum->count] = (int32_t)index;
     sum->count += sum->unseen[index];
     sum->unseen[index] = 0;
+}
+
+static ALWAYS_INLINE void accumulate(struct accumulator *sum, ptrdiff_t index, double value) {
+    accumulator_see(sum, index);
     sum->value[index] += value;
 }
 
@@ -1622,10 +1643,11 @@ struct assembly_job {
     int32_t piece_size;
 };
 
-EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size) {
+EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size,
+                                                      int32_t width) {
     struct accumulator *sums = NEW_RECORDS(keep, struct accumulator, keep->env->workers);
     for (int32_t worker = 0; sums != NULL && worker < keep->env->workers; worker++) {
-        sums[worker].value = NEW_ZEROED(keep, double, size);
+        sums[worker].value = NEW_ZEROED(keep, double, (int64_t)size *width);
         sums[worker].unseen = NEW(keep, uint16_t, size);
         sums[worker].list = NEW(keep, int32_t, (int64_t)size + 1);
         for (int32_t k = 0; sums[worker].unseen != NULL && k < size; k++) {
@@ -1720,7 +1742,7 @@ EMCS_INTERNAL bool lower_assemble(struct arena *keep, struct arena *scratch, int
     out->row_sum = NEW(keep, double, rows);
     out->begin = NEW(scratch, int32_t, rows);
     out->end = NEW(scratch, int32_t, rows);
-    assembly.sums = accumulators_create(&work, rows + 1);
+    assembly.sums = accumulators_create(&work, rows + 1, 1);
     assembly.start = NEW(&work, int64_t, pieces + 1);
     assembly.needed = NEW(&work, int64_t, pieces);
     if (!failed(env)) {
@@ -1826,6 +1848,7 @@ struct basis {
     struct colouring colouring;
     int32_t chunk_rows;
     int64_t entries; /* that are not zero */
+    bool is_plain;   /* it is short, and each row uses only its first entry */
 };
 
 static ALWAYS_INLINE bool basis_is_short(const struct basis *phi) {
@@ -1873,7 +1896,13 @@ EMCS_INTERNAL bool basis_create_short(struct arena *keep, int32_t rows, int32_t 
                                       struct basis *out);
 EMCS_INTERNAL void basis_finish(struct env *env, struct basis *phi);
 
-/* The finished basis whose function j is row j of `functions`. Stored zeros keep their place. */
+/* An unfinished copy of a short basis, with full weights and room for `width` entries in each row.
+ */
+EMCS_INTERNAL bool basis_widen(struct arena *keep, const struct basis *phi, int32_t width,
+                               struct basis *out);
+
+/* The finished basis whose function j is row j of `functions`. Stored zeros keep their place, and a
+ * pattern has the weight 1. */
 EMCS_INTERNAL bool basis_from_functions(struct arena *keep, const struct csr *functions,
                                         struct basis *out);
 
@@ -1924,6 +1953,7 @@ EMCS_INTERNAL void basis_prolong(struct env *env, const struct basis *phi, int32
 #define p_sub KERNEL(p_sub)
 #define p_mul KERNEL(p_mul)
 #define p_div KERNEL(p_div)
+#define p_max KERNEL(p_max)
 #define p_fma KERNEL(p_fma)
 #define p_fnma KERNEL(p_fnma)
 #define p_keep_bits KERNEL(p_keep_bits)
@@ -1940,6 +1970,8 @@ EMCS_INTERNAL void basis_prolong(struct env *env, const struct basis *phi, int32
 #define v_sub KERNEL(v_sub)
 #define v_mul KERNEL(v_mul)
 #define v_div KERNEL(v_div)
+#define v_max KERNEL(v_max)
+#define v_abs KERNEL(v_abs)
 #define v_fma KERNEL(v_fma)
 #define v_fnma KERNEL(v_fnma)
 #define v_keep_bits KERNEL(v_keep_bits)
@@ -1983,6 +2015,10 @@ WRAPPER part p_mul(part a, part b) {
 
 WRAPPER part p_div(part a, part b) {
     return a / b;
+}
+
+WRAPPER part p_max(part a, part b) {
+    return max_real(a, b);
 }
 
 WRAPPER part p_fma(part a, part b, part c) {
@@ -2052,6 +2088,10 @@ WRAPPER part p_mul(part a, part b) {
 
 WRAPPER part p_div(part a, part b) {
     return vdivq_f64(a, b);
+}
+
+WRAPPER part p_max(part a, part b) {
+    return vmaxq_f64(a, b);
 }
 
 WRAPPER part p_fma(part a, part b, part c) {
@@ -2124,6 +2164,10 @@ WRAPPER part p_div(part a, part b) {
     return _mm_div_pd(a, b);
 }
 
+WRAPPER part p_max(part a, part b) {
+    return _mm_max_pd(a, b);
+}
+
 WRAPPER part p_fma(part a, part b, part c) {
     return _mm_add_pd(c, _mm_mul_pd(a, b));
 }
@@ -2192,6 +2236,10 @@ WRAPPER part p_mul(part a, part b) {
 
 WRAPPER part p_div(part a, part b) {
     return _mm256_div_pd(a, b);
+}
+
+WRAPPER part p_max(part a, part b) {
+    return _mm256_max_pd(a, b);
 }
 
 WRAPPER part p_fma(part a, part b, part c) {
@@ -2263,6 +2311,10 @@ WRAPPER part p_div(part a, part b) {
     return _mm512_div_pd(a, b);
 }
 
+WRAPPER part p_max(part a, part b) {
+    return _mm512_max_pd(a, b);
+}
+
 WRAPPER part p_fma(part a, part b, part c) {
     return _mm512_fmadd_pd(a, b, c);
 }
@@ -2325,6 +2377,8 @@ BY_PARTS(v_add, (vec a, vec b), p_add(a.p[k], b.p[k]))
 BY_PARTS(v_sub, (vec a, vec b), p_sub(a.p[k], b.p[k]))
 BY_PARTS(v_mul, (vec a, vec b), p_mul(a.p[k], b.p[k]))
 BY_PARTS(v_div, (vec a, vec b), p_div(a.p[k], b.p[k]))
+BY_PARTS(v_max, (vec a, vec b), p_max(a.p[k], b.p[k]))
+BY_PARTS(v_abs, (vec a), p_keep_bits(a.p[k], INT64_MAX))
 BY_PARTS(v_fma, (vec a, vec b, vec c), p_fma(a.p[k], b.p[k], c.p[k]))   /* c + a b */
 BY_PARTS(v_fnma, (vec a, vec b, vec c), p_fnma(a.p[k], b.p[k], c.p[k])) /* c - a b */
 BY_PARTS(v_keep_bits, (vec a, uint64_t mask), p_keep_bits(a.p[k], mask))
@@ -2393,6 +2447,8 @@ BY_PARTS(v_add, (vec a, vec b), p_add(a.p[k], b.p[k]))
 BY_PARTS(v_sub, (vec a, vec b), p_sub(a.p[k], b.p[k]))
 BY_PARTS(v_mul, (vec a, vec b), p_mul(a.p[k], b.p[k]))
 BY_PARTS(v_div, (vec a, vec b), p_div(a.p[k], b.p[k]))
+BY_PARTS(v_max, (vec a, vec b), p_max(a.p[k], b.p[k]))
+BY_PARTS(v_abs, (vec a), p_keep_bits(a.p[k], INT64_MAX))
 BY_PARTS(v_fma, (vec a, vec b, vec c), p_fma(a.p[k], b.p[k], c.p[k]))   /* c + a b */
 BY_PARTS(v_fnma, (vec a, vec b, vec c), p_fnma(a.p[k], b.p[k], c.p[k])) /* c - a b */
 BY_PARTS(v_keep_bits, (vec a, uint64_t mask), p_keep_bits(a.p[k], mask))
@@ -2462,6 +2518,8 @@ BY_PARTS(v_add, (vec a, vec b), p_add(a.p[k], b.p[k]))
 BY_PARTS(v_sub, (vec a, vec b), p_sub(a.p[k], b.p[k]))
 BY_PARTS(v_mul, (vec a, vec b), p_mul(a.p[k], b.p[k]))
 BY_PARTS(v_div, (vec a, vec b), p_div(a.p[k], b.p[k]))
+BY_PARTS(v_max, (vec a, vec b), p_max(a.p[k], b.p[k]))
+BY_PARTS(v_abs, (vec a), p_keep_bits(a.p[k], INT64_MAX))
 BY_PARTS(v_fma, (vec a, vec b, vec c), p_fma(a.p[k], b.p[k], c.p[k]))   /* c + a b */
 BY_PARTS(v_fnma, (vec a, vec b, vec c), p_fnma(a.p[k], b.p[k], c.p[k])) /* c - a b */
 BY_PARTS(v_keep_bits, (vec a, uint64_t mask), p_keep_bits(a.p[k], mask))
@@ -2531,6 +2589,8 @@ BY_PARTS(v_add, (vec a, vec b), p_add(a.p[k], b.p[k]))
 BY_PARTS(v_sub, (vec a, vec b), p_sub(a.p[k], b.p[k]))
 BY_PARTS(v_mul, (vec a, vec b), p_mul(a.p[k], b.p[k]))
 BY_PARTS(v_div, (vec a, vec b), p_div(a.p[k], b.p[k]))
+BY_PARTS(v_max, (vec a, vec b), p_max(a.p[k], b.p[k]))
+BY_PARTS(v_abs, (vec a), p_keep_bits(a.p[k], INT64_MAX))
 BY_PARTS(v_fma, (vec a, vec b, vec c), p_fma(a.p[k], b.p[k], c.p[k]))   /* c + a b */
 BY_PARTS(v_fnma, (vec a, vec b, vec c), p_fnma(a.p[k], b.p[k], c.p[k])) /* c - a b */
 BY_PARTS(v_keep_bits, (vec a, uint64_t mask), p_keep_bits(a.p[k], mask))
@@ -2597,6 +2657,8 @@ BY_PARTS(v_add, (vec a, vec b), p_add(a.p[k], b.p[k]))
 BY_PARTS(v_sub, (vec a, vec b), p_sub(a.p[k], b.p[k]))
 BY_PARTS(v_mul, (vec a, vec b), p_mul(a.p[k], b.p[k]))
 BY_PARTS(v_div, (vec a, vec b), p_div(a.p[k], b.p[k]))
+BY_PARTS(v_max, (vec a, vec b), p_max(a.p[k], b.p[k]))
+BY_PARTS(v_abs, (vec a), p_keep_bits(a.p[k], INT64_MAX))
 BY_PARTS(v_fma, (vec a, vec b, vec c), p_fma(a.p[k], b.p[k], c.p[k]))   /* c + a b */
 BY_PARTS(v_fnma, (vec a, vec b, vec c), p_fnma(a.p[k], b.p[k], c.p[k])) /* c - a b */
 BY_PARTS(v_keep_bits, (vec a, uint64_t mask), p_keep_bits(a.p[k], mask))
@@ -2682,12 +2744,13 @@ WRAPPER vec KERNEL(basis_weights)(const struct basis *phi, bool is_short, ptrdif
 WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, bool restricts,
                                         struct span rows, const double *from, double *to) {
     const vec unit = v_splat(basis_unit(is_short));
+    const bool is_plain = is_short && phi->is_plain;
     int32_t i = rows.begin;
     for (; i + LANES <= rows.end; i += LANES) {
         ptrdiff_t at = basis_first(phi, is_short, i);
         prefetch_past((restricts ? from : to) + i, STREAM_AHEAD);
         vec values = restricts ? v_mul(unit, v_load(from + i)) : v_zero();
-        for (int32_t k = basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
+        for (int32_t k = is_plain ? 1 : basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
             const vec weights = KERNEL(basis_weights)(phi, is_short, at);
             if (!restricts) {
                 values = v_fma(weights, v_gather(from, phi->col + at), values);
@@ -2763,12 +2826,13 @@ WRAPPER vec KERNEL(basis_weights)(const struct basis *phi, bool is_short, ptrdif
 WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, bool restricts,
                                         struct span rows, const double *from, double *to) {
     const vec unit = v_splat(basis_unit(is_short));
+    const bool is_plain = is_short && phi->is_plain;
     int32_t i = rows.begin;
     for (; i + LANES <= rows.end; i += LANES) {
         ptrdiff_t at = basis_first(phi, is_short, i);
         prefetch_past((restricts ? from : to) + i, STREAM_AHEAD);
         vec values = restricts ? v_mul(unit, v_load(from + i)) : v_zero();
-        for (int32_t k = basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
+        for (int32_t k = is_plain ? 1 : basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
             const vec weights = KERNEL(basis_weights)(phi, is_short, at);
             if (!restricts) {
                 values = v_fma(weights, v_gather(from, phi->col + at), values);
@@ -2845,12 +2909,13 @@ WRAPPER vec KERNEL(basis_weights)(const struct basis *phi, bool is_short, ptrdif
 WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, bool restricts,
                                         struct span rows, const double *from, double *to) {
     const vec unit = v_splat(basis_unit(is_short));
+    const bool is_plain = is_short && phi->is_plain;
     int32_t i = rows.begin;
     for (; i + LANES <= rows.end; i += LANES) {
         ptrdiff_t at = basis_first(phi, is_short, i);
         prefetch_past((restricts ? from : to) + i, STREAM_AHEAD);
         vec values = restricts ? v_mul(unit, v_load(from + i)) : v_zero();
-        for (int32_t k = basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
+        for (int32_t k = is_plain ? 1 : basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
             const vec weights = KERNEL(basis_weights)(phi, is_short, at);
             if (!restricts) {
                 values = v_fma(weights, v_gather(from, phi->col + at), values);
@@ -2927,12 +2992,13 @@ WRAPPER vec KERNEL(basis_weights)(const struct basis *phi, bool is_short, ptrdif
 WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, bool restricts,
                                         struct span rows, const double *from, double *to) {
     const vec unit = v_splat(basis_unit(is_short));
+    const bool is_plain = is_short && phi->is_plain;
     int32_t i = rows.begin;
     for (; i + LANES <= rows.end; i += LANES) {
         ptrdiff_t at = basis_first(phi, is_short, i);
         prefetch_past((restricts ? from : to) + i, STREAM_AHEAD);
         vec values = restricts ? v_mul(unit, v_load(from + i)) : v_zero();
-        for (int32_t k = basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
+        for (int32_t k = is_plain ? 1 : basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
             const vec weights = KERNEL(basis_weights)(phi, is_short, at);
             if (!restricts) {
                 values = v_fma(weights, v_gather(from, phi->col + at), values);
@@ -3006,12 +3072,13 @@ WRAPPER vec KERNEL(basis_weights)(const struct basis *phi, bool is_short, ptrdif
 WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, bool restricts,
                                         struct span rows, const double *from, double *to) {
     const vec unit = v_splat(basis_unit(is_short));
+    const bool is_plain = is_short && phi->is_plain;
     int32_t i = rows.begin;
     for (; i + LANES <= rows.end; i += LANES) {
         ptrdiff_t at = basis_first(phi, is_short, i);
         prefetch_past((restricts ? from : to) + i, STREAM_AHEAD);
         vec values = restricts ? v_mul(unit, v_load(from + i)) : v_zero();
-        for (int32_t k = basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
+        for (int32_t k = is_plain ? 1 : basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
             const vec weights = KERNEL(basis_weights)(phi, is_short, at);
             if (!restricts) {
                 values = v_fma(weights, v_gather(from, phi->col + at), values);
@@ -3078,6 +3145,32 @@ EMCS_INTERNAL bool basis_create_short(struct arena *keep, int32_t rows, int32_t 
     out->col = NEW(keep, int32_t, size);
     out->short_weight = NEW(keep, uint8_t, size);
     return !failed(keep->env);
+}
+
+EMCS_INTERNAL bool basis_widen(struct arena *keep, const struct basis *phi, int32_t width,
+                               struct basis *out) {
+    const int32_t slices = piece_count(phi->rows, LANES);
+    *out = (struct basis){.rows = phi->rows, .cols = phi->cols};
+    (void)csr_fits(keep->env, (int64_t)slices * LANES * width);
+    out->start = NEW(keep, int32_t, slices + 1);
+    out->col = NEW(keep, int32_t, (int64_t)slices * LANES * width);
+    out->weight = NEW_ZEROED(keep, double, (int64_t)slices *LANES *width);
+    if (failed(keep->env)) {
+        return false;
+    }
+    for (int32_t slice = 0; slice <= slices; slice++) {
+        out->start[slice] = slice * width;
+    }
+    for (int32_t i = 0; i < phi->rows; i++) {
+        const ptrdiff_t from = basis_first(phi, true, i);
+        const ptrdiff_t to = basis_first(out, false, i);
+        for (ptrdiff_t k = 0; k < width; k++) {
+            out->col[to + k * LANES] = phi->col[from + (k < SHORT_WIDTH ? k * LANES : 0)];
+            out->weight[to + k * LANES] =
+                k < SHORT_WIDTH ? basis_unit(true) * phi->short_weight[from + k * LANES] : 0;
+        }
+    }
+    return true;
 }
 
 struct reach_job {
@@ -3151,7 +3244,7 @@ EMCS_INTERNAL bool basis_from_functions(struct arena *keep, const struct csr *fu
                 const int32_t i = functions->col[p];
                 const ptrdiff_t at = basis_first(out, false, i) + length[i]++ * LANES;
                 out->col[at] = j;
-                out->weight[at] = functions->val[p];
+                out->weight[at] = functions->val == NULL ? 1 : functions->val[p];
             }
         }
         /* A row in no function borrows a column from the last row that is in one. */
@@ -3279,18 +3372,30 @@ EMCS_INTERNAL double column_dot(int32_t rows, const double *x, const double *y);
 #define DEPENDENT_SHARE 1e-11
 
 EMCS_INTERNAL double column_dot(int32_t rows, const double *x, const double *y) {
-    double sum = 0;
-    for (int32_t i = 0; i < rows; i++) {
-        sum += x[i] * y[i];
+    double sum[4] = {0}; /* one would wait for each term in turn */
+    int32_t i = 0;
+    for (; i + 4 <= rows; i += 4) {
+        UNROLL
+        for (int32_t l = 0; l < 4; l++) {
+            sum[l] += x[i + l] * y[i + l];
+        }
     }
-    return sum;
+    for (; i < rows; i++) {
+        sum[0] += x[i] * y[i];
+    }
+    return (sum[0] + sum[1]) + (sum[2] + sum[3]);
 }
 
 EMCS_INTERNAL void columns_remove(int32_t rows, int32_t count, const double *q, double *y,
                                   double *parts) {
     for (int32_t k = 0; k < count; k++, q += rows) {
         const double part = column_dot(rows, q, y);
-        for (int32_t i = 0; i < rows; i++) {
+        int32_t i = 0;
+        for (; i + 2 <= rows; i += 2) { /* compilers make a vector of each pair */
+            const double pair[2] = {y[i] - part * q[i], y[i + 1] - part * q[i + 1]};
+            memcpy(y + i, pair, sizeof pair);
+        }
+        if (i < rows) {
             y[i] -= part * q[i];
         }
         if (parts != NULL) {
@@ -3311,8 +3416,9 @@ EMCS_INTERNAL int32_t columns_orthonormalize(int32_t rows, int32_t count, double
         columns_remove(rows, k, x, y, parts);
         const double after = sqrt(column_dot(rows, y, y));
         const bool independent = after > DEPENDENT_SHARE * before;
+        const double unit = independent ? 1 / after : 0;
         for (int32_t i = 0; i < rows; i++) {
-            y[i] = independent ? y[i] / after : 0;
+            y[i] *= unit;
         }
         if (parts != NULL && independent) {
             parts[k] = after;
@@ -3353,6 +3459,11 @@ EMCS_INTERNAL bool csr_create(struct arena *keep, int32_t rows, int32_t cols, in
 EMCS_INTERNAL int32_t *indices_copy(struct arena *keep, int64_t count, const int32_t *from) {
     int32_t *to = NEW(keep, int32_t, count);
     return to == NULL || count == 0 ? to : memcpy(to, from, (size_t)count * sizeof *to);
+}
+
+EMCS_INTERNAL double *values_copy(struct arena *keep, int64_t count, const double *from) {
+    double *copy = NEW(keep, double, count);
+    return copy == NULL ? NULL : memcpy(copy, from, (size_t)count * sizeof *copy);
 }
 
 EMCS_INTERNAL int64_t offsets_from_lengths(int32_t rows, int32_t *ptr) {
@@ -3684,9 +3795,10 @@ EMCS_INTERNAL void stream_dot(enum simd simd, int32_t count, const double *x, co
 EMCS_INTERNAL void stream_descend(enum simd simd, int32_t count, const double *alpha,
                                   const double *q, double *r, double *sums);
 
-/* x += alpha p, and then p = z + beta p */
+/* x += alpha p, and then p = z + beta p. `largest` gets max |p|, and after it max |x|. */
 EMCS_INTERNAL void stream_turn(enum simd simd, int32_t count, const double *alpha,
-                               const double *beta, const double *z, double *p, double *x);
+                               const double *beta, const double *z, double *p, double *x,
+                               double *largest);
 
 /* x = 0, on the pool. */
 EMCS_INTERNAL void vector_clear(struct env *env, int64_t count, double *x);
@@ -3707,6 +3819,15 @@ static ALWAYS_INLINE void sum_by_lane(int32_t count, const double *sums, int32_t
 #endif
 
 
+enum { LONG_ROW = 2 * LANES };
+
+/* y = b - A x, or without b, y = sign A x. */
+struct flux_vectors {
+    double sign;
+    const double *b, *x;
+    double *y;
+};
+
 #define KERNELS "linear/flux.inc"
 
 /* ---- src/base/simd/each.inc ---- */
@@ -3714,46 +3835,77 @@ static ALWAYS_INLINE void sum_by_lane(int32_t count, const double *sums, int32_t
 #define LEVEL none
 
 /* ---- src/linear/flux.inc ---- */
-/* The kernels of flux.h. With b they give b - A x, and otherwise A x. `sums` gets x . A x by lane.
- */
+/* The kernels of flux.h. */
 
-static TARGET void KERNEL(flux_rows)(const struct flux_matrix *matrix, struct span rows,
-                                     const double *b, const double *x, double *y, double *sums) {
-    const struct flux_matrix a = *matrix;
-    const double *own_weight = a.as_flux ? a.row_sum : a.diagonal;
+/* (A x)_i. A long row goes by vectors, since one sum would wait for each term in turn. */
+WRAPPER double KERNEL(row_times)(const struct flux_matrix *a, bool may_be_long, ptrdiff_t i,
+                                 const double *x) {
+    const double level = value_if(a->as_flux, x[i]);
+    double sum = (a->as_flux ? a->row_sum : a->diagonal)[i] * x[i];
+    ptrdiff_t p = a->begin[i];
+    const ptrdiff_t end = a->end[i];
+    if (may_be_long && end - p >= LONG_ROW) {
+        vec sums = v_zero();
+        for (; p + LANES <= end; p += LANES) {
+            prefetch_past(a->col + p, STREAM_AHEAD / 2);
+            prefetch_past(a->val + p, STREAM_AHEAD);
+            sums = v_fma(v_load(a->val + p), v_sub(v_gather(x, a->col + p), v_splat(level)), sums);
+        }
+        double lane[LANES];
+        v_store(lane, sums);
+        sum += ((lane[0] + lane[1]) + (lane[2] + lane[3])) +
+               ((lane[4] + lane[5]) + (lane[6] + lane[7]));
+    }
+    for (; p < end; p++) {
+        sum -= a->val[p] * (level - x[a->col[p]]);
+    }
+    return sum;
+}
+
+WRAPPER vec KERNEL(row_times_wide)(const struct flux_matrix *a, ptrdiff_t i, const double *x) {
+    const vec own = v_load(x + i * LANES);
+    const vec level = a->as_flux ? own : v_zero();
+    vec sum = v_mul(v_splat((a->as_flux ? a->row_sum : a->diagonal)[i]), own);
+    for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const double *other = x + (ptrdiff_t)a->col[p] * LANES;
+        prefetch_past(other, STREAM_AHEAD / 2);
+        sum = v_fnma(v_splat(a->val[p]), v_sub(level, v_load(other)), sum);
+    }
+    return sum;
+}
+
+WRAPPER double KERNEL(span_times)(const struct flux_matrix *a, bool may_be_long, struct span rows,
+                                  struct flux_vectors v) {
     double dot = 0;
     for (int32_t i = rows.begin; i < rows.end; i++) {
-        flux_prefetch(&a, i);
-        const double level = value_if(a.as_flux, x[i]);
-        double sum = own_weight[i] * x[i];
-        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-            sum -= a.val[p] * (level - x[a.col[p]]);
-        }
-        y[i] = b == NULL ? sum : b[i] - sum;
-        dot += x[i] * sum;
+        flux_prefetch(a, i);
+        const double sum = KERNEL(row_times)(a, may_be_long, i, v.x);
+        v.y[i] = v.b == NULL ? v.sign * sum : v.b[i] - sum;
+        dot += v.x[i] * sum;
     }
+    return dot;
+}
+
+/* In these two, `sums` gets x . A x by lane. */
+static TARGET void KERNEL(flux_rows)(const struct flux_matrix *matrix, struct span rows,
+                                     const struct flux_vectors *v, double *sums) {
+    const struct flux_matrix a = *matrix;
     v_store(sums, v_zero());
-    sums[0] = dot;
+    sums[0] = a.couplings > (int64_t)LONG_ROW * a.rows ? KERNEL(span_times)(&a, true, rows, *v)
+                                                       : KERNEL(span_times)(&a, false, rows, *v);
 }
 
 static TARGET void KERNEL(flux_rows_wide)(const struct flux_matrix *matrix, struct span rows,
-                                          const double *b, const double *x, double *y,
-                                          double *sums) {
+                                          const struct flux_vectors *vectors, double *sums) {
+    const struct flux_vectors v = *vectors;
     const struct flux_matrix a = *matrix;
-    const double *own_weight = a.as_flux ? a.row_sum : a.diagonal;
     vec dot = v_zero();
     for (ptrdiff_t i = rows.begin; i < rows.end; i++) {
         flux_prefetch(&a, (int32_t)i);
-        const vec own = v_load(x + i * LANES);
-        const vec level = a.as_flux ? own : v_zero();
-        vec sum = v_mul(v_splat(own_weight[i]), own);
-        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-            const double *other = x + (ptrdiff_t)a.col[p] * LANES;
-            prefetch_past(other, STREAM_AHEAD / 2);
-            sum = v_fnma(v_splat(a.val[p]), v_sub(level, v_load(other)), sum);
-        }
-        v_store(y + i * LANES, b == NULL ? sum : v_sub(v_load(b + i * LANES), sum));
-        dot = v_fma(own, sum, dot);
+        const vec sum = KERNEL(row_times_wide)(&a, i, v.x);
+        v_store(v.y + i * LANES,
+                v.b == NULL ? v_mul(v_splat(v.sign), sum) : v_sub(v_load(v.b + i * LANES), sum));
+        dot = v_fma(v_load(v.x + i * LANES), sum, dot);
     }
     v_store(sums, dot);
 }
@@ -3763,46 +3915,77 @@ static TARGET void KERNEL(flux_rows_wide)(const struct flux_matrix *matrix, stru
 #define LEVEL neon
 
 /* ---- src/linear/flux.inc ---- */
-/* The kernels of flux.h. With b they give b - A x, and otherwise A x. `sums` gets x . A x by lane.
- */
+/* The kernels of flux.h. */
 
-static TARGET void KERNEL(flux_rows)(const struct flux_matrix *matrix, struct span rows,
-                                     const double *b, const double *x, double *y, double *sums) {
-    const struct flux_matrix a = *matrix;
-    const double *own_weight = a.as_flux ? a.row_sum : a.diagonal;
+/* (A x)_i. A long row goes by vectors, since one sum would wait for each term in turn. */
+WRAPPER double KERNEL(row_times)(const struct flux_matrix *a, bool may_be_long, ptrdiff_t i,
+                                 const double *x) {
+    const double level = value_if(a->as_flux, x[i]);
+    double sum = (a->as_flux ? a->row_sum : a->diagonal)[i] * x[i];
+    ptrdiff_t p = a->begin[i];
+    const ptrdiff_t end = a->end[i];
+    if (may_be_long && end - p >= LONG_ROW) {
+        vec sums = v_zero();
+        for (; p + LANES <= end; p += LANES) {
+            prefetch_past(a->col + p, STREAM_AHEAD / 2);
+            prefetch_past(a->val + p, STREAM_AHEAD);
+            sums = v_fma(v_load(a->val + p), v_sub(v_gather(x, a->col + p), v_splat(level)), sums);
+        }
+        double lane[LANES];
+        v_store(lane, sums);
+        sum += ((lane[0] + lane[1]) + (lane[2] + lane[3])) +
+               ((lane[4] + lane[5]) + (lane[6] + lane[7]));
+    }
+    for (; p < end; p++) {
+        sum -= a->val[p] * (level - x[a->col[p]]);
+    }
+    return sum;
+}
+
+WRAPPER vec KERNEL(row_times_wide)(const struct flux_matrix *a, ptrdiff_t i, const double *x) {
+    const vec own = v_load(x + i * LANES);
+    const vec level = a->as_flux ? own : v_zero();
+    vec sum = v_mul(v_splat((a->as_flux ? a->row_sum : a->diagonal)[i]), own);
+    for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const double *other = x + (ptrdiff_t)a->col[p] * LANES;
+        prefetch_past(other, STREAM_AHEAD / 2);
+        sum = v_fnma(v_splat(a->val[p]), v_sub(level, v_load(other)), sum);
+    }
+    return sum;
+}
+
+WRAPPER double KERNEL(span_times)(const struct flux_matrix *a, bool may_be_long, struct span rows,
+                                  struct flux_vectors v) {
     double dot = 0;
     for (int32_t i = rows.begin; i < rows.end; i++) {
-        flux_prefetch(&a, i);
-        const double level = value_if(a.as_flux, x[i]);
-        double sum = own_weight[i] * x[i];
-        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-            sum -= a.val[p] * (level - x[a.col[p]]);
-        }
-        y[i] = b == NULL ? sum : b[i] - sum;
-        dot += x[i] * sum;
+        flux_prefetch(a, i);
+        const double sum = KERNEL(row_times)(a, may_be_long, i, v.x);
+        v.y[i] = v.b == NULL ? v.sign * sum : v.b[i] - sum;
+        dot += v.x[i] * sum;
     }
+    return dot;
+}
+
+/* In these two, `sums` gets x . A x by lane. */
+static TARGET void KERNEL(flux_rows)(const struct flux_matrix *matrix, struct span rows,
+                                     const struct flux_vectors *v, double *sums) {
+    const struct flux_matrix a = *matrix;
     v_store(sums, v_zero());
-    sums[0] = dot;
+    sums[0] = a.couplings > (int64_t)LONG_ROW * a.rows ? KERNEL(span_times)(&a, true, rows, *v)
+                                                       : KERNEL(span_times)(&a, false, rows, *v);
 }
 
 static TARGET void KERNEL(flux_rows_wide)(const struct flux_matrix *matrix, struct span rows,
-                                          const double *b, const double *x, double *y,
-                                          double *sums) {
+                                          const struct flux_vectors *vectors, double *sums) {
+    const struct flux_vectors v = *vectors;
     const struct flux_matrix a = *matrix;
-    const double *own_weight = a.as_flux ? a.row_sum : a.diagonal;
     vec dot = v_zero();
     for (ptrdiff_t i = rows.begin; i < rows.end; i++) {
         flux_prefetch(&a, (int32_t)i);
-        const vec own = v_load(x + i * LANES);
-        const vec level = a.as_flux ? own : v_zero();
-        vec sum = v_mul(v_splat(own_weight[i]), own);
-        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-            const double *other = x + (ptrdiff_t)a.col[p] * LANES;
-            prefetch_past(other, STREAM_AHEAD / 2);
-            sum = v_fnma(v_splat(a.val[p]), v_sub(level, v_load(other)), sum);
-        }
-        v_store(y + i * LANES, b == NULL ? sum : v_sub(v_load(b + i * LANES), sum));
-        dot = v_fma(own, sum, dot);
+        const vec sum = KERNEL(row_times_wide)(&a, i, v.x);
+        v_store(v.y + i * LANES,
+                v.b == NULL ? v_mul(v_splat(v.sign), sum) : v_sub(v_load(v.b + i * LANES), sum));
+        dot = v_fma(v_load(v.x + i * LANES), sum, dot);
     }
     v_store(sums, dot);
 }
@@ -3813,46 +3996,77 @@ static TARGET void KERNEL(flux_rows_wide)(const struct flux_matrix *matrix, stru
 #define LEVEL sse2
 
 /* ---- src/linear/flux.inc ---- */
-/* The kernels of flux.h. With b they give b - A x, and otherwise A x. `sums` gets x . A x by lane.
- */
+/* The kernels of flux.h. */
 
-static TARGET void KERNEL(flux_rows)(const struct flux_matrix *matrix, struct span rows,
-                                     const double *b, const double *x, double *y, double *sums) {
-    const struct flux_matrix a = *matrix;
-    const double *own_weight = a.as_flux ? a.row_sum : a.diagonal;
+/* (A x)_i. A long row goes by vectors, since one sum would wait for each term in turn. */
+WRAPPER double KERNEL(row_times)(const struct flux_matrix *a, bool may_be_long, ptrdiff_t i,
+                                 const double *x) {
+    const double level = value_if(a->as_flux, x[i]);
+    double sum = (a->as_flux ? a->row_sum : a->diagonal)[i] * x[i];
+    ptrdiff_t p = a->begin[i];
+    const ptrdiff_t end = a->end[i];
+    if (may_be_long && end - p >= LONG_ROW) {
+        vec sums = v_zero();
+        for (; p + LANES <= end; p += LANES) {
+            prefetch_past(a->col + p, STREAM_AHEAD / 2);
+            prefetch_past(a->val + p, STREAM_AHEAD);
+            sums = v_fma(v_load(a->val + p), v_sub(v_gather(x, a->col + p), v_splat(level)), sums);
+        }
+        double lane[LANES];
+        v_store(lane, sums);
+        sum += ((lane[0] + lane[1]) + (lane[2] + lane[3])) +
+               ((lane[4] + lane[5]) + (lane[6] + lane[7]));
+    }
+    for (; p < end; p++) {
+        sum -= a->val[p] * (level - x[a->col[p]]);
+    }
+    return sum;
+}
+
+WRAPPER vec KERNEL(row_times_wide)(const struct flux_matrix *a, ptrdiff_t i, const double *x) {
+    const vec own = v_load(x + i * LANES);
+    const vec level = a->as_flux ? own : v_zero();
+    vec sum = v_mul(v_splat((a->as_flux ? a->row_sum : a->diagonal)[i]), own);
+    for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const double *other = x + (ptrdiff_t)a->col[p] * LANES;
+        prefetch_past(other, STREAM_AHEAD / 2);
+        sum = v_fnma(v_splat(a->val[p]), v_sub(level, v_load(other)), sum);
+    }
+    return sum;
+}
+
+WRAPPER double KERNEL(span_times)(const struct flux_matrix *a, bool may_be_long, struct span rows,
+                                  struct flux_vectors v) {
     double dot = 0;
     for (int32_t i = rows.begin; i < rows.end; i++) {
-        flux_prefetch(&a, i);
-        const double level = value_if(a.as_flux, x[i]);
-        double sum = own_weight[i] * x[i];
-        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-            sum -= a.val[p] * (level - x[a.col[p]]);
-        }
-        y[i] = b == NULL ? sum : b[i] - sum;
-        dot += x[i] * sum;
+        flux_prefetch(a, i);
+        const double sum = KERNEL(row_times)(a, may_be_long, i, v.x);
+        v.y[i] = v.b == NULL ? v.sign * sum : v.b[i] - sum;
+        dot += v.x[i] * sum;
     }
+    return dot;
+}
+
+/* In these two, `sums` gets x . A x by lane. */
+static TARGET void KERNEL(flux_rows)(const struct flux_matrix *matrix, struct span rows,
+                                     const struct flux_vectors *v, double *sums) {
+    const struct flux_matrix a = *matrix;
     v_store(sums, v_zero());
-    sums[0] = dot;
+    sums[0] = a.couplings > (int64_t)LONG_ROW * a.rows ? KERNEL(span_times)(&a, true, rows, *v)
+                                                       : KERNEL(span_times)(&a, false, rows, *v);
 }
 
 static TARGET void KERNEL(flux_rows_wide)(const struct flux_matrix *matrix, struct span rows,
-                                          const double *b, const double *x, double *y,
-                                          double *sums) {
+                                          const struct flux_vectors *vectors, double *sums) {
+    const struct flux_vectors v = *vectors;
     const struct flux_matrix a = *matrix;
-    const double *own_weight = a.as_flux ? a.row_sum : a.diagonal;
     vec dot = v_zero();
     for (ptrdiff_t i = rows.begin; i < rows.end; i++) {
         flux_prefetch(&a, (int32_t)i);
-        const vec own = v_load(x + i * LANES);
-        const vec level = a.as_flux ? own : v_zero();
-        vec sum = v_mul(v_splat(own_weight[i]), own);
-        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-            const double *other = x + (ptrdiff_t)a.col[p] * LANES;
-            prefetch_past(other, STREAM_AHEAD / 2);
-            sum = v_fnma(v_splat(a.val[p]), v_sub(level, v_load(other)), sum);
-        }
-        v_store(y + i * LANES, b == NULL ? sum : v_sub(v_load(b + i * LANES), sum));
-        dot = v_fma(own, sum, dot);
+        const vec sum = KERNEL(row_times_wide)(&a, i, v.x);
+        v_store(v.y + i * LANES,
+                v.b == NULL ? v_mul(v_splat(v.sign), sum) : v_sub(v_load(v.b + i * LANES), sum));
+        dot = v_fma(v_load(v.x + i * LANES), sum, dot);
     }
     v_store(sums, dot);
 }
@@ -3863,46 +4077,77 @@ static TARGET void KERNEL(flux_rows_wide)(const struct flux_matrix *matrix, stru
 #define LEVEL avx2
 
 /* ---- src/linear/flux.inc ---- */
-/* The kernels of flux.h. With b they give b - A x, and otherwise A x. `sums` gets x . A x by lane.
- */
+/* The kernels of flux.h. */
 
-static TARGET void KERNEL(flux_rows)(const struct flux_matrix *matrix, struct span rows,
-                                     const double *b, const double *x, double *y, double *sums) {
-    const struct flux_matrix a = *matrix;
-    const double *own_weight = a.as_flux ? a.row_sum : a.diagonal;
+/* (A x)_i. A long row goes by vectors, since one sum would wait for each term in turn. */
+WRAPPER double KERNEL(row_times)(const struct flux_matrix *a, bool may_be_long, ptrdiff_t i,
+                                 const double *x) {
+    const double level = value_if(a->as_flux, x[i]);
+    double sum = (a->as_flux ? a->row_sum : a->diagonal)[i] * x[i];
+    ptrdiff_t p = a->begin[i];
+    const ptrdiff_t end = a->end[i];
+    if (may_be_long && end - p >= LONG_ROW) {
+        vec sums = v_zero();
+        for (; p + LANES <= end; p += LANES) {
+            prefetch_past(a->col + p, STREAM_AHEAD / 2);
+            prefetch_past(a->val + p, STREAM_AHEAD);
+            sums = v_fma(v_load(a->val + p), v_sub(v_gather(x, a->col + p), v_splat(level)), sums);
+        }
+        double lane[LANES];
+        v_store(lane, sums);
+        sum += ((lane[0] + lane[1]) + (lane[2] + lane[3])) +
+               ((lane[4] + lane[5]) + (lane[6] + lane[7]));
+    }
+    for (; p < end; p++) {
+        sum -= a->val[p] * (level - x[a->col[p]]);
+    }
+    return sum;
+}
+
+WRAPPER vec KERNEL(row_times_wide)(const struct flux_matrix *a, ptrdiff_t i, const double *x) {
+    const vec own = v_load(x + i * LANES);
+    const vec level = a->as_flux ? own : v_zero();
+    vec sum = v_mul(v_splat((a->as_flux ? a->row_sum : a->diagonal)[i]), own);
+    for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const double *other = x + (ptrdiff_t)a->col[p] * LANES;
+        prefetch_past(other, STREAM_AHEAD / 2);
+        sum = v_fnma(v_splat(a->val[p]), v_sub(level, v_load(other)), sum);
+    }
+    return sum;
+}
+
+WRAPPER double KERNEL(span_times)(const struct flux_matrix *a, bool may_be_long, struct span rows,
+                                  struct flux_vectors v) {
     double dot = 0;
     for (int32_t i = rows.begin; i < rows.end; i++) {
-        flux_prefetch(&a, i);
-        const double level = value_if(a.as_flux, x[i]);
-        double sum = own_weight[i] * x[i];
-        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-            sum -= a.val[p] * (level - x[a.col[p]]);
-        }
-        y[i] = b == NULL ? sum : b[i] - sum;
-        dot += x[i] * sum;
+        flux_prefetch(a, i);
+        const double sum = KERNEL(row_times)(a, may_be_long, i, v.x);
+        v.y[i] = v.b == NULL ? v.sign * sum : v.b[i] - sum;
+        dot += v.x[i] * sum;
     }
+    return dot;
+}
+
+/* In these two, `sums` gets x . A x by lane. */
+static TARGET void KERNEL(flux_rows)(const struct flux_matrix *matrix, struct span rows,
+                                     const struct flux_vectors *v, double *sums) {
+    const struct flux_matrix a = *matrix;
     v_store(sums, v_zero());
-    sums[0] = dot;
+    sums[0] = a.couplings > (int64_t)LONG_ROW * a.rows ? KERNEL(span_times)(&a, true, rows, *v)
+                                                       : KERNEL(span_times)(&a, false, rows, *v);
 }
 
 static TARGET void KERNEL(flux_rows_wide)(const struct flux_matrix *matrix, struct span rows,
-                                          const double *b, const double *x, double *y,
-                                          double *sums) {
+                                          const struct flux_vectors *vectors, double *sums) {
+    const struct flux_vectors v = *vectors;
     const struct flux_matrix a = *matrix;
-    const double *own_weight = a.as_flux ? a.row_sum : a.diagonal;
     vec dot = v_zero();
     for (ptrdiff_t i = rows.begin; i < rows.end; i++) {
         flux_prefetch(&a, (int32_t)i);
-        const vec own = v_load(x + i * LANES);
-        const vec level = a.as_flux ? own : v_zero();
-        vec sum = v_mul(v_splat(own_weight[i]), own);
-        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-            const double *other = x + (ptrdiff_t)a.col[p] * LANES;
-            prefetch_past(other, STREAM_AHEAD / 2);
-            sum = v_fnma(v_splat(a.val[p]), v_sub(level, v_load(other)), sum);
-        }
-        v_store(y + i * LANES, b == NULL ? sum : v_sub(v_load(b + i * LANES), sum));
-        dot = v_fma(own, sum, dot);
+        const vec sum = KERNEL(row_times_wide)(&a, i, v.x);
+        v_store(v.y + i * LANES,
+                v.b == NULL ? v_mul(v_splat(v.sign), sum) : v_sub(v_load(v.b + i * LANES), sum));
+        dot = v_fma(v_load(v.x + i * LANES), sum, dot);
     }
     v_store(sums, dot);
 }
@@ -3910,46 +4155,77 @@ static TARGET void KERNEL(flux_rows_wide)(const struct flux_matrix *matrix, stru
 #define LEVEL avx512
 
 /* ---- src/linear/flux.inc ---- */
-/* The kernels of flux.h. With b they give b - A x, and otherwise A x. `sums` gets x . A x by lane.
- */
+/* The kernels of flux.h. */
 
-static TARGET void KERNEL(flux_rows)(const struct flux_matrix *matrix, struct span rows,
-                                     const double *b, const double *x, double *y, double *sums) {
-    const struct flux_matrix a = *matrix;
-    const double *own_weight = a.as_flux ? a.row_sum : a.diagonal;
+/* (A x)_i. A long row goes by vectors, since one sum would wait for each term in turn. */
+WRAPPER double KERNEL(row_times)(const struct flux_matrix *a, bool may_be_long, ptrdiff_t i,
+                                 const double *x) {
+    const double level = value_if(a->as_flux, x[i]);
+    double sum = (a->as_flux ? a->row_sum : a->diagonal)[i] * x[i];
+    ptrdiff_t p = a->begin[i];
+    const ptrdiff_t end = a->end[i];
+    if (may_be_long && end - p >= LONG_ROW) {
+        vec sums = v_zero();
+        for (; p + LANES <= end; p += LANES) {
+            prefetch_past(a->col + p, STREAM_AHEAD / 2);
+            prefetch_past(a->val + p, STREAM_AHEAD);
+            sums = v_fma(v_load(a->val + p), v_sub(v_gather(x, a->col + p), v_splat(level)), sums);
+        }
+        double lane[LANES];
+        v_store(lane, sums);
+        sum += ((lane[0] + lane[1]) + (lane[2] + lane[3])) +
+               ((lane[4] + lane[5]) + (lane[6] + lane[7]));
+    }
+    for (; p < end; p++) {
+        sum -= a->val[p] * (level - x[a->col[p]]);
+    }
+    return sum;
+}
+
+WRAPPER vec KERNEL(row_times_wide)(const struct flux_matrix *a, ptrdiff_t i, const double *x) {
+    const vec own = v_load(x + i * LANES);
+    const vec level = a->as_flux ? own : v_zero();
+    vec sum = v_mul(v_splat((a->as_flux ? a->row_sum : a->diagonal)[i]), own);
+    for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        const double *other = x + (ptrdiff_t)a->col[p] * LANES;
+        prefetch_past(other, STREAM_AHEAD / 2);
+        sum = v_fnma(v_splat(a->val[p]), v_sub(level, v_load(other)), sum);
+    }
+    return sum;
+}
+
+WRAPPER double KERNEL(span_times)(const struct flux_matrix *a, bool may_be_long, struct span rows,
+                                  struct flux_vectors v) {
     double dot = 0;
     for (int32_t i = rows.begin; i < rows.end; i++) {
-        flux_prefetch(&a, i);
-        const double level = value_if(a.as_flux, x[i]);
-        double sum = own_weight[i] * x[i];
-        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-            sum -= a.val[p] * (level - x[a.col[p]]);
-        }
-        y[i] = b == NULL ? sum : b[i] - sum;
-        dot += x[i] * sum;
+        flux_prefetch(a, i);
+        const double sum = KERNEL(row_times)(a, may_be_long, i, v.x);
+        v.y[i] = v.b == NULL ? v.sign * sum : v.b[i] - sum;
+        dot += v.x[i] * sum;
     }
+    return dot;
+}
+
+/* In these two, `sums` gets x . A x by lane. */
+static TARGET void KERNEL(flux_rows)(const struct flux_matrix *matrix, struct span rows,
+                                     const struct flux_vectors *v, double *sums) {
+    const struct flux_matrix a = *matrix;
     v_store(sums, v_zero());
-    sums[0] = dot;
+    sums[0] = a.couplings > (int64_t)LONG_ROW * a.rows ? KERNEL(span_times)(&a, true, rows, *v)
+                                                       : KERNEL(span_times)(&a, false, rows, *v);
 }
 
 static TARGET void KERNEL(flux_rows_wide)(const struct flux_matrix *matrix, struct span rows,
-                                          const double *b, const double *x, double *y,
-                                          double *sums) {
+                                          const struct flux_vectors *vectors, double *sums) {
+    const struct flux_vectors v = *vectors;
     const struct flux_matrix a = *matrix;
-    const double *own_weight = a.as_flux ? a.row_sum : a.diagonal;
     vec dot = v_zero();
     for (ptrdiff_t i = rows.begin; i < rows.end; i++) {
         flux_prefetch(&a, (int32_t)i);
-        const vec own = v_load(x + i * LANES);
-        const vec level = a.as_flux ? own : v_zero();
-        vec sum = v_mul(v_splat(own_weight[i]), own);
-        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
-            const double *other = x + (ptrdiff_t)a.col[p] * LANES;
-            prefetch_past(other, STREAM_AHEAD / 2);
-            sum = v_fnma(v_splat(a.val[p]), v_sub(level, v_load(other)), sum);
-        }
-        v_store(y + i * LANES, b == NULL ? sum : v_sub(v_load(b + i * LANES), sum));
-        dot = v_fma(own, sum, dot);
+        const vec sum = KERNEL(row_times_wide)(&a, i, v.x);
+        v_store(v.y + i * LANES,
+                v.b == NULL ? v_mul(v_splat(v.sign), sum) : v_sub(v_load(v.b + i * LANES), sum));
+        dot = v_fma(v_load(v.x + i * LANES), sum, dot);
     }
     v_store(sums, dot);
 }
@@ -3962,8 +4238,8 @@ struct flux_job {
     enum simd simd;
     const struct flux_matrix *a;
     int32_t width;
-    const double *b, *x;
-    double *y, *partial;
+    struct flux_vectors vectors;
+    double *partial;
 };
 
 static void flux_piece(void *context, int32_t piece, int32_t worker) {
@@ -3973,9 +4249,9 @@ static void flux_piece(void *context, int32_t piece, int32_t worker) {
     double unused[LANES];
     double *sums = job->partial == NULL ? unused : job->partial + piece * LANES;
     if (job->width == 1) {
-        DISPATCH(job->simd, flux_rows)(job->a, rows, job->b, job->x, job->y, sums);
+        DISPATCH(job->simd, flux_rows)(job->a, rows, &job->vectors, sums);
     } else {
-        DISPATCH(job->simd, flux_rows_wide)(job->a, rows, job->b, job->x, job->y, sums);
+        DISPATCH(job->simd, flux_rows_wide)(job->a, rows, &job->vectors, sums);
     }
 }
 
@@ -3983,7 +4259,7 @@ EMCS_INTERNAL void flux_multiply(struct env *env, const struct flux_matrix *a, i
                                  const double *x, double *y, double *partial, double *dots) {
     const int32_t pieces = piece_count(a->rows, ROWS_PER_PIECE);
     run_pieces(env, pieces, flux_piece,
-               &(struct flux_job){env->simd, a, width, NULL, x, y, partial});
+               &(struct flux_job){env->simd, a, width, {1, NULL, x, y}, partial});
     if (partial != NULL) {
         sum_by_lane(pieces, partial, width, dots);
     }
@@ -3992,7 +4268,20 @@ EMCS_INTERNAL void flux_multiply(struct env *env, const struct flux_matrix *a, i
 EMCS_INTERNAL void flux_residual(struct env *env, const struct flux_matrix *a, int32_t width,
                                  const double *b, const double *x, double *r) {
     run_pieces(env, piece_count(a->rows, ROWS_PER_PIECE), flux_piece,
-               &(struct flux_job){env->simd, a, width, b, x, r, NULL});
+               &(struct flux_job){env->simd, a, width, {-1, b, x, r}, NULL});
+}
+
+EMCS_INTERNAL void flux_relax(const struct flux_matrix *a, bool backward, const double *b,
+                              double *x) {
+    for (int32_t turn = 0; turn < a->rows; turn++) {
+        const int32_t i = backward ? a->rows - 1 - turn : turn;
+        const double reciprocal = 1 / a->diagonal[i];
+        double sum = b == NULL ? 0 : b[i];
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            sum -= a->val[p] * x[a->col[p]];
+        }
+        x[i] = sum * reciprocal;
+    }
 }
 
 EMCS_INTERNAL void flux_row_residual(const struct flux_matrix *a, int32_t i, int32_t width,
@@ -4009,25 +4298,44 @@ EMCS_INTERNAL void flux_row_residual(const struct flux_matrix *a, int32_t i, int
     }
 }
 
-EMCS_INTERNAL bool flux_to_csr(struct arena *keep, const struct flux_matrix *a, struct csr *out) {
-    if (!csr_create(keep, a->rows, a->rows, flux_entries(a), true, out)) {
-        return false;
+/* Rows that are not sorted are stored as the columns, which sorts them. ptr[i + 1] is first the
+ * start of row i, and after the filling its end. */
+EMCS_INTERNAL bool flux_blocks_to_csr(struct arena *keep, const struct flux_matrix *a,
+                                      const int32_t *block, struct csr *out) {
+    struct csr to = {a->rows, a->rows, NEW_ZEROED(keep, int32_t, a->rows + INT64_C(2)), NULL, NULL};
+    bool sorted = true;
+    for (int32_t i = 0; to.ptr != NULL && i < a->rows; i++) {
+        int32_t length = a->diagonal[i] != 0;
+        for (int32_t p = a->begin[i], before = -1; p < a->end[i]; before = a->col[p++]) {
+            sorted &= before < a->col[p];
+            length += block == NULL || block[a->col[p]] == block[i];
+        }
+        to.ptr[i + 2] = length;
     }
-    for (int32_t i = 0, at = 0; i < a->rows; out->ptr[++i] = at) {
+    const int64_t entries = to.ptr == NULL ? 0 : offsets_from_lengths(a->rows, to.ptr + 1);
+    (void)csr_fits(keep->env, entries);
+    to.col = NEW(keep, int32_t, entries);
+    to.val = NEW(keep, double, entries);
+    for (int32_t i = 0; to.val != NULL && i < a->rows; i++) {
         bool placed = a->diagonal[i] == 0;
-        bool sorted = true;
-        for (int32_t p = a->begin[i]; p < a->end[i] || !placed; at++) {
-            const bool diagonal = !placed && (p == a->end[i] || a->col[p] > i);
-            out->col[at] = diagonal ? i : a->col[p];
-            out->val[at] = diagonal ? a->diagonal[i] : a->val[p++];
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end || !placed;) {
+            const bool diagonal = !placed && (p == end || a->col[p] > i);
+            const int32_t j = diagonal ? i : a->col[p];
+            const double value = diagonal ? a->diagonal[i] : a->val[p++];
             placed |= diagonal;
-            sorted &= at == out->ptr[i] || out->col[at - 1] < out->col[at];
-        }
-        if (!sorted) {
-            sort_entries(at - out->ptr[i], out->col + out->ptr[i], out->val + out->ptr[i]);
+            if (block == NULL || block[j] == block[i]) {
+                const int32_t at = to.ptr[(sorted ? i : j) + 1]++;
+                to.col[at] = sorted ? j : i;
+                to.val[at] = value;
+            }
         }
     }
-    return true;
+    *out = to.val != NULL ? to : (struct csr){0};
+    return to.val != NULL;
+}
+
+EMCS_INTERNAL bool flux_to_csr(struct arena *keep, const struct flux_matrix *a, struct csr *out) {
+    return flux_blocks_to_csr(keep, a, NULL, out);
 }
 
 EMCS_INTERNAL bool flux_from_csr(struct arena *keep, const struct csr *a, struct flux_matrix *out) {
@@ -4077,6 +4385,10 @@ EMCS_INTERNAL bool locality_is_poor(int32_t rows, double mean_distance);
 /* Lists in `order`, breadth first, the rows whose `place` is -1, and sets each one's place to its
  * index in that list. */
 EMCS_INTERNAL void locality_order(const struct csr *a, int32_t *place, int32_t *order);
+
+/* The mean size of a front in that order, which is about that of a separator. The rows from `rows`
+ * on are left out. */
+EMCS_INTERNAL double locality_front(struct env *env, const struct csr *a, int32_t rows);
 
 /* Row and column order[k] of `a` become number k. `place` is the inverse. `out` may be `a`. */
 EMCS_INTERNAL bool csr_permute(struct arena *keep, const struct csr *a, const int32_t *order,
@@ -4138,6 +4450,26 @@ EMCS_INTERNAL void locality_order(const struct csr *a, int32_t *place, int32_t *
             }
         }
     }
+}
+
+EMCS_INTERNAL double locality_front(struct env *env, const struct csr *a, int32_t rows) {
+    struct arena scratch = arena_open(env);
+    int32_t *place = arena_take_filled(&scratch, a->rows, INT32_MAX);
+    int32_t *order = NEW(&scratch, int32_t, rows);
+    double total = 0;
+    if (order != NULL) {
+        memset(place, UINT8_MAX, (size_t)rows * sizeof *place);
+        locality_order(a, place, order);
+    }
+    for (int32_t i = 0; order != NULL && i < rows; i++) {
+        int32_t first = place[i];
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            first = min_int(first, place[a->col[p]]);
+        }
+        total += place[i] - first;
+    }
+    arena_release(&scratch);
+    return total / rows;
 }
 
 enum { SHORT_ROW = 96 };
@@ -4245,10 +4577,13 @@ struct linear_operator {
 
 enum pcg_state {
     PCG_RUNNING,
-    PCG_REACHED,           /* CG's own residual has met its target */
+    PCG_REACHED,           /* CG's own residual and the error have met their targets */
     PCG_BAD_MATRIX,        /* p . A p is not positive */
     PCG_BAD_PRECONDITIONER /* r . M r is not positive */
 };
+
+/* A slow iteration takes long and short steps in turn, so the last one alone would mislead. */
+enum { WATCHED_STEPS = 4 };
 
 /* The state of `width` iterations that run in step, on interleaved vectors. */
 struct pcg {
@@ -4267,6 +4602,15 @@ struct pcg {
     double norm[LANES];   /* of r */
     double target[LANES]; /* for that norm; the caller sets it before pcg_start */
     double rz[LANES];
+
+    /* Steps that shrink at a rate q leave an error of q / (1 - q) times the last. This sees the
+     * weakly held regions that the residual does not. Sizes are those of the largest entry. */
+    double error[LANES];        /* over x; the caller sets it before pcg_start, or leaves it 0 */
+    double error_target[LANES]; /* none at first */
+    double step[LANES][WATCHED_STEPS]; /* the last ones in x, newest first; 0 before a restart */
+    double first_rate;                 /* the least q that a first step is given */
+    double exhausted[LANES];           /* a norm at which rounding has long taken over */
+
     double alpha[LANES]; /* the step along p that x has yet to take */
 
     /* The Lanczos matrix of vector 0, as its coefficients alpha and beta in turn. */
@@ -4311,6 +4655,12 @@ enum { LANCZOS_LIMIT = 1024, LANCZOS_LEAST = 32 };
 /* Entries in a piece of a vector loop; a multiple of LANES. */
 enum { PCG_PIECE = 2 * ROWS_PER_PIECE };
 
+/* The highest rate that the estimate of the error believes. Single steps often grow. */
+#define SLOWEST_RATE 0.9
+
+/* CG's own residual can fall for ever. Beyond this factor it no longer says anything about x. */
+#define EXHAUSTING_FALL 0x1p-70
+
 enum pcg_pass { PASS_DOT, PASS_DESCEND, PASS_TURN };
 
 struct pcg_job {
@@ -4332,13 +4682,14 @@ EMCS_INTERNAL bool pcg_create(struct arena *keep, int32_t rows, int32_t width, s
     pcg->width = width;
     for (int32_t k = 0; k < LANES; k++) {
         pcg->x_scale[k] = 1;
+        pcg->error_target[k] = HUGE_VAL;
     }
     const int64_t size = (int64_t)rows * width;
 
     pcg->r = NEW(keep, double, size);
     pcg->p = NEW(keep, double, size);
     pcg->z = NEW(keep, double, size);
-    pcg->partial = NEW(keep, double, (int64_t)piece_count(rows, PCG_PIECE) * LANES);
+    pcg->partial = NEW(keep, double, (int64_t)piece_count(rows, PCG_PIECE) * 2 * LANES);
     pcg->lanczos = NEW(keep, double, 2 * lanczos_capacity(rows));
     return !failed(keep->env);
 }
@@ -4360,7 +4711,8 @@ static void pcg_piece(void *context, int32_t piece, int32_t worker) {
         stream_descend(simd, count, job->alpha, pcg->z + at, pcg->r + at, sums);
         break;
     case PASS_TURN:
-        stream_turn(simd, count, job->alpha, job->beta, pcg->z + at, pcg->p + at, pcg->x + at);
+        stream_turn(simd, count, job->alpha, job->beta, pcg->z + at, pcg->p + at, pcg->x + at,
+                    sums + piece * LANES);
         break;
     }
 }
@@ -4396,7 +4748,26 @@ static void pcg_apply(const struct pcg *pcg, const struct linear_operator *m, co
 
 static void pcg_judge(struct pcg *pcg, int32_t k, double squared_norm) {
     pcg->norm[k] = sqrt(squared_norm);
-    pcg->state[k] = pcg->norm[k] <= pcg->target[k] ? PCG_REACHED : PCG_RUNNING;
+    const bool settled = pcg->error[k] <= pcg->error_target[k] || pcg->norm[k] <= pcg->exhausted[k];
+    pcg->state[k] = pcg->norm[k] <= pcg->target[k] && settled ? PCG_REACHED : PCG_RUNNING;
+}
+
+/* After a step in which the norm has fallen by `fall`. */
+static void pcg_estimate_error(struct pcg *pcg, int32_t k, double largest_p, double largest_x,
+                               double fall) {
+    double *step = pcg->step[k];
+    memmove(step + 1, step, (WATCHED_STEPS - 1) * sizeof *step);
+    step[0] = fabs(pcg->alpha[k] * pcg->x_scale[k]) * largest_p;
+    double rate = step[1] > 0 ? fall : max_real(fall, pcg->first_rate);
+    for (int32_t age = 1; age < WATCHED_STEPS && step[age] > 0; age++) {
+        rate = max_real(rate, step[age - 1] / step[age]);
+    }
+    rate = min_real(rate, SLOWEST_RATE);
+    double size = 0; /* of the last step, had they all shrunk at that rate */
+    for (int32_t age = WATCHED_STEPS - 1; age >= 0; age--) {
+        size = max_real(size * rate, step[age]);
+    }
+    pcg->error[k] = size > 0 ? size / max_real(largest_x, size) * rate / (1 - rate) : 0;
 }
 
 EMCS_INTERNAL void pcg_restart(struct pcg *pcg) {
@@ -4406,6 +4777,8 @@ EMCS_INTERNAL void pcg_restart(struct pcg *pcg) {
     for (int32_t k = 0; k < pcg->width; k++) {
         pcg->alpha[k] = 0;
         pcg->rz[k] = 0;
+        memset(pcg->step[k], 0, sizeof pcg->step[k]);
+        pcg->exhausted[k] = EXHAUSTING_FALL * sqrt(rr[k]);
         pcg_judge(pcg, k, rr[k]);
     }
     pcg->lanczos_open = pcg->lanczos_steps == 0;
@@ -4465,6 +4838,11 @@ EMCS_INTERNAL void pcg_step(struct pcg *pcg) {
         }
     }
     pcg_run(pcg, &job, NULL);
+    double largest[2][LANES] = {{0}}; /* entry of p and of x */
+    for (int32_t at = 0; at < piece_count(pcg->rows, PCG_PIECE) * 2 * LANES; at++) {
+        double *most = &largest[at / LANES % 2][at % pcg->width];
+        *most = max_real(*most, pcg->partial[at]);
+    }
 
     pcg_apply(pcg, &pcg->matrix, pcg->p, sums);
     for (int32_t k = 0; k < pcg->width; k++) {
@@ -4477,6 +4855,7 @@ EMCS_INTERNAL void pcg_step(struct pcg *pcg) {
     for (int32_t k = 0; k < pcg->width; k++) {
         if (pcg->state[k] == PCG_RUNNING) {
             pcg->iterations[k]++;
+            pcg_estimate_error(pcg, k, largest[0][k], largest[1][k], sqrt(sums[k]) / pcg->norm[k]);
             pcg_judge(pcg, k, sums[k]);
         }
     }
@@ -4802,21 +5181,30 @@ static TARGET void KERNEL(stream_descend)(int32_t count, const double *alpha, co
 }
 
 static TARGET void KERNEL(stream_turn)(int32_t count, const double *alpha, const double *beta,
-                                       const double *z, double *p, double *x) {
+                                       const double *z, double *p, double *x, double *largest) {
     const vec step = v_load(alpha);
     const vec keep = v_load(beta);
+    vec largest_p = v_zero();
+    vec largest_x = v_zero();
     int32_t i = 0;
     for (; i + LANES <= count; i += LANES) {
         prefetch_past(z + i, STREAM_AHEAD);
         prefetch_past(p + i, STREAM_AHEAD);
         prefetch_past(x + i, STREAM_AHEAD);
-        const vec direction = v_load(p + i);
-        v_store(x + i, v_fma(step, direction, v_load(x + i)));
-        v_store(p + i, v_fma(keep, direction, v_load(z + i)));
+        const vec moved = v_fma(step, v_load(p + i), v_load(x + i));
+        const vec turned = v_fma(keep, v_load(p + i), v_load(z + i));
+        v_store(x + i, moved);
+        v_store(p + i, turned);
+        largest_p = v_max(largest_p, v_abs(turned));
+        largest_x = v_max(largest_x, v_abs(moved));
     }
+    v_store(largest, largest_p);
+    v_store(largest + LANES, largest_x);
     for (; i < count; i++) {
         x[i] += alpha[i % LANES] * p[i];
         p[i] = z[i] + beta[i % LANES] * p[i];
+        largest[i % LANES] = max_real(largest[i % LANES], fabs(p[i]));
+        largest[LANES + i % LANES] = max_real(largest[LANES + i % LANES], fabs(x[i]));
     }
 }
 #undef LEVEL
@@ -4859,21 +5247,30 @@ static TARGET void KERNEL(stream_descend)(int32_t count, const double *alpha, co
 }
 
 static TARGET void KERNEL(stream_turn)(int32_t count, const double *alpha, const double *beta,
-                                       const double *z, double *p, double *x) {
+                                       const double *z, double *p, double *x, double *largest) {
     const vec step = v_load(alpha);
     const vec keep = v_load(beta);
+    vec largest_p = v_zero();
+    vec largest_x = v_zero();
     int32_t i = 0;
     for (; i + LANES <= count; i += LANES) {
         prefetch_past(z + i, STREAM_AHEAD);
         prefetch_past(p + i, STREAM_AHEAD);
         prefetch_past(x + i, STREAM_AHEAD);
-        const vec direction = v_load(p + i);
-        v_store(x + i, v_fma(step, direction, v_load(x + i)));
-        v_store(p + i, v_fma(keep, direction, v_load(z + i)));
+        const vec moved = v_fma(step, v_load(p + i), v_load(x + i));
+        const vec turned = v_fma(keep, v_load(p + i), v_load(z + i));
+        v_store(x + i, moved);
+        v_store(p + i, turned);
+        largest_p = v_max(largest_p, v_abs(turned));
+        largest_x = v_max(largest_x, v_abs(moved));
     }
+    v_store(largest, largest_p);
+    v_store(largest + LANES, largest_x);
     for (; i < count; i++) {
         x[i] += alpha[i % LANES] * p[i];
         p[i] = z[i] + beta[i % LANES] * p[i];
+        largest[i % LANES] = max_real(largest[i % LANES], fabs(p[i]));
+        largest[LANES + i % LANES] = max_real(largest[LANES + i % LANES], fabs(x[i]));
     }
 }
 #undef LEVEL
@@ -4917,21 +5314,30 @@ static TARGET void KERNEL(stream_descend)(int32_t count, const double *alpha, co
 }
 
 static TARGET void KERNEL(stream_turn)(int32_t count, const double *alpha, const double *beta,
-                                       const double *z, double *p, double *x) {
+                                       const double *z, double *p, double *x, double *largest) {
     const vec step = v_load(alpha);
     const vec keep = v_load(beta);
+    vec largest_p = v_zero();
+    vec largest_x = v_zero();
     int32_t i = 0;
     for (; i + LANES <= count; i += LANES) {
         prefetch_past(z + i, STREAM_AHEAD);
         prefetch_past(p + i, STREAM_AHEAD);
         prefetch_past(x + i, STREAM_AHEAD);
-        const vec direction = v_load(p + i);
-        v_store(x + i, v_fma(step, direction, v_load(x + i)));
-        v_store(p + i, v_fma(keep, direction, v_load(z + i)));
+        const vec moved = v_fma(step, v_load(p + i), v_load(x + i));
+        const vec turned = v_fma(keep, v_load(p + i), v_load(z + i));
+        v_store(x + i, moved);
+        v_store(p + i, turned);
+        largest_p = v_max(largest_p, v_abs(turned));
+        largest_x = v_max(largest_x, v_abs(moved));
     }
+    v_store(largest, largest_p);
+    v_store(largest + LANES, largest_x);
     for (; i < count; i++) {
         x[i] += alpha[i % LANES] * p[i];
         p[i] = z[i] + beta[i % LANES] * p[i];
+        largest[i % LANES] = max_real(largest[i % LANES], fabs(p[i]));
+        largest[LANES + i % LANES] = max_real(largest[LANES + i % LANES], fabs(x[i]));
     }
 }
 #undef LEVEL
@@ -4975,21 +5381,30 @@ static TARGET void KERNEL(stream_descend)(int32_t count, const double *alpha, co
 }
 
 static TARGET void KERNEL(stream_turn)(int32_t count, const double *alpha, const double *beta,
-                                       const double *z, double *p, double *x) {
+                                       const double *z, double *p, double *x, double *largest) {
     const vec step = v_load(alpha);
     const vec keep = v_load(beta);
+    vec largest_p = v_zero();
+    vec largest_x = v_zero();
     int32_t i = 0;
     for (; i + LANES <= count; i += LANES) {
         prefetch_past(z + i, STREAM_AHEAD);
         prefetch_past(p + i, STREAM_AHEAD);
         prefetch_past(x + i, STREAM_AHEAD);
-        const vec direction = v_load(p + i);
-        v_store(x + i, v_fma(step, direction, v_load(x + i)));
-        v_store(p + i, v_fma(keep, direction, v_load(z + i)));
+        const vec moved = v_fma(step, v_load(p + i), v_load(x + i));
+        const vec turned = v_fma(keep, v_load(p + i), v_load(z + i));
+        v_store(x + i, moved);
+        v_store(p + i, turned);
+        largest_p = v_max(largest_p, v_abs(turned));
+        largest_x = v_max(largest_x, v_abs(moved));
     }
+    v_store(largest, largest_p);
+    v_store(largest + LANES, largest_x);
     for (; i < count; i++) {
         x[i] += alpha[i % LANES] * p[i];
         p[i] = z[i] + beta[i % LANES] * p[i];
+        largest[i % LANES] = max_real(largest[i % LANES], fabs(p[i]));
+        largest[LANES + i % LANES] = max_real(largest[LANES + i % LANES], fabs(x[i]));
     }
 }
 #undef LEVEL
@@ -5030,21 +5445,30 @@ static TARGET void KERNEL(stream_descend)(int32_t count, const double *alpha, co
 }
 
 static TARGET void KERNEL(stream_turn)(int32_t count, const double *alpha, const double *beta,
-                                       const double *z, double *p, double *x) {
+                                       const double *z, double *p, double *x, double *largest) {
     const vec step = v_load(alpha);
     const vec keep = v_load(beta);
+    vec largest_p = v_zero();
+    vec largest_x = v_zero();
     int32_t i = 0;
     for (; i + LANES <= count; i += LANES) {
         prefetch_past(z + i, STREAM_AHEAD);
         prefetch_past(p + i, STREAM_AHEAD);
         prefetch_past(x + i, STREAM_AHEAD);
-        const vec direction = v_load(p + i);
-        v_store(x + i, v_fma(step, direction, v_load(x + i)));
-        v_store(p + i, v_fma(keep, direction, v_load(z + i)));
+        const vec moved = v_fma(step, v_load(p + i), v_load(x + i));
+        const vec turned = v_fma(keep, v_load(p + i), v_load(z + i));
+        v_store(x + i, moved);
+        v_store(p + i, turned);
+        largest_p = v_max(largest_p, v_abs(turned));
+        largest_x = v_max(largest_x, v_abs(moved));
     }
+    v_store(largest, largest_p);
+    v_store(largest + LANES, largest_x);
     for (; i < count; i++) {
         x[i] += alpha[i % LANES] * p[i];
         p[i] = z[i] + beta[i % LANES] * p[i];
+        largest[i % LANES] = max_real(largest[i % LANES], fabs(p[i]));
+        largest[LANES + i % LANES] = max_real(largest[LANES + i % LANES], fabs(x[i]));
     }
 }
 #undef LEVEL
@@ -5063,8 +5487,9 @@ EMCS_INTERNAL void stream_descend(enum simd simd, int32_t count, const double *a
 }
 
 EMCS_INTERNAL void stream_turn(enum simd simd, int32_t count, const double *alpha,
-                               const double *beta, const double *z, double *p, double *x) {
-    DISPATCH(simd, stream_turn)(count, alpha, beta, z, p, x);
+                               const double *beta, const double *z, double *p, double *x,
+                               double *largest) {
+    DISPATCH(simd, stream_turn)(count, alpha, beta, z, p, x, largest);
 }
 
 enum { CLEARED_PIECE = 8 * ROWS_PER_PIECE };
@@ -9204,11 +9629,22 @@ EMCS_INTERNAL void inverse_add_block(const struct inverse_scratch *own, int32_t 
     }
 }
 
-/* ---- src/schwarz/schwarz.c ---- */
+/* ---- src/schwarz/multiplicative.c ---- */
+
+/* ---- src/schwarz/multiplicative.h ---- */
+/* The multiplicative twin of schwarz.h. For each set j in turn,
+ *
+ *     R_j x = A_j^-1 R_j (b - C_j x),
+ *
+ * where C_j has the couplings that leave the set. Those are its links. They are stored in the order
+ * of the slab, so that a sweep streams through them and through the factors. */
+#ifndef EMCS_MULTIPLICATIVE_H
+#define EMCS_MULTIPLICATIVE_H
+
 
 /* ---- src/schwarz/schwarz.h ---- */
-/* The Schwarz operator AS(A, {R_j}) = sum_j R_j^T A_j^-1 R_j of equation (50), and its
- * multiplicative twin. Equations are those of Van lent, Scheichl and Graham (2008). */
+/* The Schwarz operator AS(A, {R_j}) = sum_j R_j^T A_j^-1 R_j of equation (50).
+ * Equations are those of Van lent, Scheichl and Graham (2008). */
 #ifndef EMCS_SCHWARZ_H
 #define EMCS_SCHWARZ_H
 
@@ -9230,6 +9666,17 @@ static ALWAYS_INLINE int32_t schwarz_slab_size(const struct schwarz *s) {
     return s->stretch[s->family.batch_count];
 }
 
+static ALWAYS_INLINE double *slab_of_vector(const struct schwarz *s, int32_t k) {
+    return s->slab + (ptrdiff_t)k * schwarz_slab_size(s);
+}
+
+/* The slab entry of row i of the member in a lane of batch b. */
+static ALWAYS_INLINE int32_t slab_entry(const struct schwarz *s, int32_t b, int32_t lane,
+                                        int32_t i) {
+    const struct batch *batch = &s->family.batches[b];
+    return s->stretch[b] + batch->shape->position[i] * batch->width + lane;
+}
+
 /* R_j picks the nodes of set j, below sets->cols. A set may name a node more than once, and may
  * hold -1 for a row of A_j that stands for no node. Keeps no pointer into `sets`. */
 EMCS_INTERNAL bool schwarz_create(struct arena *keep, const struct family *family,
@@ -9244,25 +9691,246 @@ EMCS_INTERNAL void schwarz_add(const struct schwarz *s, int32_t width, const dou
 EMCS_INTERNAL void schwarz_local_solutions(const struct schwarz *s, const struct csr *sets,
                                            const double *x, double *solutions);
 
-/* x += R_j^T A_j^-1 R_j (b - A x) for each j in turn, by ascending or descending colour. The family
- * must have been batched by the colours of schwarz_colours. */
-EMCS_INTERNAL void schwarz_sweep(const struct schwarz *s, const struct flux_matrix *a,
-                                 bool ascending, int32_t width, const double *b, double *x);
-
-/* A colour for each set, such that sets of one colour neither overlap nor are coupled by `a`.
- * NULL on failure. */
-EMCS_INTERNAL int32_t *schwarz_colours(struct arena *keep, const struct csr *a,
-                                       const struct csr *sets);
+/* Solves in the slab for batch b and vector k. */
+EMCS_INTERNAL void schwarz_solve_batch(const struct schwarz *s, int32_t b, int32_t k,
+                                       int32_t worker);
 
 #endif
 
+/* A row for each entry of the slab. The earlier links lead to rows that a set of a lower colour
+ * holds, and are all that a first sweep from x = 0 needs. */
+struct links {
+    struct csr earlier, later;
+};
 
-/* The slab entry of row i of the member in a lane of batch b. */
-static ALWAYS_INLINE int32_t slab_entry(const struct schwarz *s, int32_t b, int32_t lane,
-                                        int32_t i) {
-    const struct batch *batch = &s->family.batches[b];
-    return s->stretch[b] + batch->shape->position[i] * batch->width + lane;
+/* A colour for each set, such that sets of one colour neither overlap nor are coupled by `a`. Each
+ * `window` of consecutive sets has colours of its own, so that a sweep finds its rows in the cache.
+ * NULL on failure. */
+EMCS_INTERNAL int32_t *schwarz_colours(struct arena *keep, const struct flux_matrix *a,
+                                       const struct csr *sets, int32_t window);
+
+/* The lowest colour at each row, or NULL on failure. The sets must hold every row. */
+EMCS_INTERNAL int32_t *colours_of_rows(struct arena *keep, const struct csr *sets,
+                                       const int32_t *colour);
+
+/* The family of `s` must have been batched by those colours. */
+EMCS_INTERNAL bool links_find(struct arena *keep, const struct schwarz *s,
+                              const struct flux_matrix *a, const int32_t *colour_of_row,
+                              struct links *out);
+
+/* A sweep by ascending colour, which does not read x, or by descending colour from x. */
+EMCS_INTERNAL void schwarz_sweep(const struct schwarz *s, const struct links *links, bool ascending,
+                                 int32_t width, const double *b, double *x);
+
+/* r = b - A x after an ascending sweep over disjoint sets, which only the later links have spoilt.
+ */
+EMCS_INTERNAL void schwarz_residual(const struct schwarz *s, const struct links *links,
+                                    int32_t width, const double *x, double *r);
+
+#endif
+
+/* Gives the sets of the window that have none the lowest colour from `first` on that no set at or
+ * beside their rows has. A row notes its colours as the bits of a word, so some sets may be left
+ * for another turn. Returns the colour after the last that it gave. */
+static int32_t window_colour(const struct flux_matrix *a, const struct csr *sets,
+                             struct span window, int32_t first, uint32_t *held, int32_t *colour) {
+    int32_t end = first;
+    for (int32_t j = window.begin; j < window.end; j++) {
+        uint32_t barred = colour[j] < 0 ? 0 : UINT32_MAX;
+        for (int32_t m = sets->ptr[j]; m < sets->ptr[j + 1] && barred != UINT32_MAX; m++) {
+            barred |= held[sets->col[m]];
+            for (int32_t p = a->begin[sets->col[m]]; p < a->end[sets->col[m]]; p++) {
+                barred |= held[a->col[p]];
+            }
+        }
+        if (barred != UINT32_MAX) {
+            colour[j] = first + lowest_bit(~barred);
+            end = max_int(end, colour[j] + 1);
+            for (int32_t m = sets->ptr[j]; m < sets->ptr[j + 1]; m++) {
+                held[sets->col[m]] |= UINT32_C(1) << (colour[j] - first);
+            }
+        }
+    }
+    for (int32_t m = sets->ptr[window.begin]; m < sets->ptr[window.end]; m++) {
+        held[sets->col[m]] = 0;
+    }
+    return end;
 }
+
+EMCS_INTERNAL int32_t *schwarz_colours(struct arena *keep, const struct flux_matrix *a,
+                                       const struct csr *sets, int32_t window) {
+    struct arena scratch = arena_open(keep->env);
+    int32_t *colour = arena_take_filled(keep, sets->rows, -1);
+    uint32_t *held = NEW_ZEROED(&scratch, uint32_t, a->rows);
+    for (int32_t j = 0, first = 0; held != NULL && j < sets->rows; j++) {
+        if (colour[j] < 0) {
+            const struct span rest = {j, piece_span(j / window, window, sets->rows).end};
+            first = window_colour(a, sets, rest, first, held, colour);
+        }
+    }
+    arena_release(&scratch);
+    return failed(keep->env) ? NULL : colour;
+}
+
+EMCS_INTERNAL int32_t *colours_of_rows(struct arena *keep, const struct csr *sets,
+                                       const int32_t *colour) {
+    int32_t *lowest = arena_take_filled(keep, sets->cols, INT32_MAX);
+    for (int32_t j = 0; lowest != NULL && j < sets->rows; j++) {
+        for (int32_t m = sets->ptr[j]; m < sets->ptr[j + 1]; m++) {
+            lowest[sets->col[m]] = min_int(lowest[sets->col[m]], colour[j]);
+        }
+    }
+    return lowest;
+}
+
+struct links_job {
+    const struct schwarz *s;
+    const struct flux_matrix *a;
+    const int32_t *colour_of_row;
+    struct csr *kinds[2]; /* later and earlier */
+    int32_t *batch_at;    /* for each worker and row: the last batch that held it */
+};
+
+/* Counts the links of a batch, or once there is room, stores them. Its members are not coupled. */
+static void links_of_batch(void *context, int32_t b, int32_t worker) {
+    const struct links_job *job = context;
+    const struct schwarz *s = job->s;
+    const struct flux_matrix a = *job->a;
+    const struct csr kinds[2] = {*job->kinds[0], *job->kinds[1]};
+    const int32_t colour = s->family.batches[b].colour;
+    int32_t *batch_at = job->batch_at + (ptrdiff_t)worker * a.rows;
+    for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
+        if (s->node[at] >= 0) {
+            batch_at[s->node[at]] = b;
+        }
+    }
+    for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
+        const int32_t i = s->node[at];
+        int32_t count[2] = {0, 0};
+        flux_prefetch_row(&a, max_int(s->node[min_int(at + LANES, s->stretch[b + 1] - 1)], 0));
+        for (int32_t p = i < 0 ? 0 : a.begin[i], end = i < 0 ? 0 : a.end[i]; p < end; p++) {
+            const bool leaves = batch_at[a.col[p]] != b;
+            const bool earlier = job->colour_of_row[a.col[p]] < colour;
+            if (kinds[0].val != NULL && leaves) {
+                const int32_t to = kinds[earlier].ptr[at] + count[earlier];
+                kinds[earlier].col[to] = a.col[p];
+                kinds[earlier].val[to] = a.val[p];
+            }
+            count[earlier] += leaves;
+        }
+        if (kinds[0].val == NULL) {
+            kinds[0].ptr[at + 1] = count[0];
+            kinds[1].ptr[at + 1] = count[1];
+        }
+    }
+}
+
+EMCS_INTERNAL bool links_find(struct arena *keep, const struct schwarz *s,
+                              const struct flux_matrix *a, const int32_t *colour_of_row,
+                              struct links *out) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    const int32_t size = schwarz_slab_size(s);
+    struct links_job job = {s,
+                            a,
+                            colour_of_row,
+                            {&out->later, &out->earlier},
+                            arena_take_filled(&scratch, (int64_t)env->workers * a->rows, -1)};
+    for (int32_t kind = 0; kind < 2; kind++) {
+        *job.kinds[kind] =
+            (struct csr){size, a->rows, NEW_ZEROED(keep, int32_t, size + INT64_C(1)), NULL, NULL};
+    }
+    run_pieces(env, failed(env) ? 0 : s->family.batch_count, links_of_batch, &job);
+    for (int32_t kind = 0; kind < 2 && !failed(env); kind++) {
+        const int64_t count = offsets_from_lengths(size, job.kinds[kind]->ptr);
+        (void)csr_fits(env, count);
+        job.kinds[kind]->col = NEW(keep, int32_t, count);
+        job.kinds[kind]->val = NEW(keep, double, count);
+    }
+    run_pieces(env, failed(env) ? 0 : s->family.batch_count, links_of_batch, &job);
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+struct turn_job {
+    const struct schwarz *s;
+    const struct csr *earlier, *later; /* or NULL to leave them out */
+    const int32_t *batches;            /* of the colour at hand; NULL for all */
+    int32_t width;
+    const double *b, *x; /* without b there is no solve */
+    double *out;
+};
+
+/* slab -= links times x, whose entries lie `stride` apart */
+static ALWAYS_INLINE void links_subtract(const struct csr *links, struct span span,
+                                         ptrdiff_t stride, const double *x, double *slab) {
+    const int32_t *col = links->col;
+    const double *val = links->val;
+    for (int32_t at = span.begin; at < span.end; at++) {
+        double sum[2] = {slab[at], 0};
+        ptrdiff_t p = links->ptr[at];
+        const ptrdiff_t end = links->ptr[at + 1];
+        for (; p + 2 <= end; p += 2) {
+            prefetch_past(val + p, STREAM_AHEAD);
+            sum[0] -= val[p] * x[col[p] * stride];
+            sum[1] -= val[p + 1] * x[col[p + 1] * stride];
+        }
+        prefetch_past(col + p, STREAM_AHEAD);
+        slab[at] = sum[0] + sum[1] - (p < end ? val[p] * x[col[p] * stride] : 0);
+    }
+}
+
+static void batch_turn(void *context, int32_t piece, int32_t worker) {
+    const struct turn_job *job = context;
+    const struct schwarz *s = job->s;
+    const int32_t b = job->batches == NULL ? piece : job->batches[piece];
+    const struct span span = {s->stretch[b], s->stretch[b + 1]};
+    const ptrdiff_t width = job->width;
+    for (int32_t k = 0; k < width; k++) {
+        double *slab = slab_of_vector(s, k);
+        for (int32_t at = span.begin; at < span.end; at++) {
+            slab[at] = s->node[at] < 0 || job->b == NULL ? 0 : job->b[s->node[at] * width + k];
+        }
+        for (int32_t kind = 0; kind < 2; kind++) {
+            const struct csr *links = kind == 0 ? job->earlier : job->later;
+            if (links != NULL && width == 1) {
+                links_subtract(links, span, 1, job->x, slab);
+            } else if (links != NULL) {
+                links_subtract(links, span, LANES, job->x + k, slab);
+            }
+        }
+        if (job->b != NULL) {
+            schwarz_solve_batch(s, b, k, worker);
+        }
+        for (int32_t at = span.begin; at < span.end; at++) {
+            if (s->node[at] >= 0) {
+                job->out[s->node[at] * width + k] = slab[at];
+            }
+        }
+    }
+}
+
+EMCS_INTERNAL void schwarz_sweep(const struct schwarz *s, const struct links *links, bool ascending,
+                                 int32_t width, const double *b, double *x) {
+    const struct csr *colours = &s->batches_of_colour;
+    struct turn_job job = {
+        s, &links->earlier, ascending ? NULL : &links->later, NULL, width, b, x, NULL};
+    job.out = x;
+    for (int32_t k = 0; k < colours->rows; k++) {
+        const int32_t colour = ascending ? k : colours->rows - 1 - k;
+        job.batches = colours->col + colours->ptr[colour];
+        run_pieces(s->env, csr_row_length(colours, colour), batch_turn, &job);
+    }
+}
+
+EMCS_INTERNAL void schwarz_residual(const struct schwarz *s, const struct links *links,
+                                    int32_t width, const double *x, double *r) {
+    run_pieces(s->env, s->family.batch_count, batch_turn,
+               &(struct turn_job){s, NULL, &links->later, NULL, width, NULL, x, r});
+}
+
+/* ---- src/schwarz/schwarz.c ---- */
+
 
 static bool schwarz_lay_out(struct arena *keep, const struct csr *sets, struct schwarz *s) {
     const struct family *family = &s->family;
@@ -9316,15 +9984,10 @@ struct schwarz_job {
     int32_t width;
     const double *base, *x;
     double *y;
-    const struct flux_matrix *a; /* for a sweep, */
-    const int32_t *batches;      /* with those of the current colour */
 };
 
-static double *slab_of_vector(const struct schwarz *s, int32_t k) {
-    return s->slab + (ptrdiff_t)k * schwarz_slab_size(s);
-}
-
-static void schwarz_solve_batch(const struct schwarz *s, int32_t b, int32_t k, int32_t worker) {
+EMCS_INTERNAL void schwarz_solve_batch(const struct schwarz *s, int32_t b, int32_t k,
+                                       int32_t worker) {
     batch_solve(s->env->simd, &s->family.batches[b], slab_of_vector(s, k) + s->stretch[b],
                 s->work + worker * s->family.solve_work);
 }
@@ -9380,67 +10043,6 @@ EMCS_INTERNAL void schwarz_local_solutions(const struct schwarz *s, const struct
             }
         }
     }
-}
-
-static void schwarz_sweep_piece(void *self, int32_t piece, int32_t worker) {
-    const struct schwarz_job *job = self;
-    const struct schwarz *s = job->s;
-    const int32_t b = job->batches[piece];
-    for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
-        double residual[LANES] = {0};
-        if (s->node[at] >= 0) {
-            flux_row_residual(job->a, s->node[at], job->width, job->base, job->y, residual);
-        }
-        for (int32_t k = 0; k < job->width; k++) {
-            slab_of_vector(s, k)[at] = residual[k];
-        }
-    }
-    for (int32_t k = 0; k < job->width; k++) {
-        const double *slab = slab_of_vector(s, k);
-        schwarz_solve_batch(s, b, k, worker);
-        for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
-            if (s->node[at] >= 0) {
-                job->y[(ptrdiff_t)s->node[at] * job->width + k] += slab[at];
-            }
-        }
-    }
-}
-
-EMCS_INTERNAL void schwarz_sweep(const struct schwarz *s, const struct flux_matrix *a,
-                                 bool ascending, int32_t width, const double *b, double *x) {
-    const struct csr *colours = &s->batches_of_colour;
-    struct schwarz_job job = {.s = s, .width = width, .base = b, .a = a};
-    job.y = x;
-    for (int32_t k = 0; k < colours->rows; k++) {
-        const int32_t colour = ascending ? k : colours->rows - 1 - k;
-        job.batches = colours->col + colours->ptr[colour];
-        run_pieces(s->env, csr_row_length(colours, colour), schwarz_sweep_piece, &job);
-    }
-}
-
-EMCS_INTERNAL int32_t *schwarz_colours(struct arena *keep, const struct csr *a,
-                                       const struct csr *sets) {
-    struct arena scratch = arena_open(keep->env);
-    int32_t *colour = NEW(keep, int32_t, sets->rows);
-    int32_t *barred_for = arena_take_filled(&scratch, sets->rows, -1);
-    struct csr owners;
-    struct csr near;
-    struct csr conflicts;
-    if (csr_transpose(&scratch, sets, &owners) && csr_product(&scratch, a, &owners, &near) &&
-        csr_product(&scratch, sets, &near, &conflicts)) {
-        for (int32_t j = 0; j < sets->rows; j++) {
-            for (int32_t p = conflicts.ptr[j]; p < conflicts.ptr[j + 1] && conflicts.col[p] < j;
-                 p++) {
-                barred_for[colour[conflicts.col[p]]] = j;
-            }
-            colour[j] = 0;
-            while (barred_for[colour[j]] == j) {
-                colour[j]++;
-            }
-        }
-    }
-    arena_release(&scratch);
-    return failed(keep->env) ? NULL : colour;
 }
 
 /* ---- src/schwarz/shape.c ---- */
@@ -11876,6 +12478,8 @@ struct smoother {
     bool is_sliced;
     struct slices slices;
     struct schwarz factors;
+    struct links links; /* for sweeps with the factors */
+    bool is_disjoint;
     const struct flux_matrix *matrix; /* which only the factors need */
 };
 
@@ -11901,9 +12505,12 @@ EMCS_INTERNAL void smoother_down(const struct smoother *s, int32_t width, const 
         slices_sweep(s->env, &s->slices, SWEEP_DOWN, (struct sweep_vectors){width, b, x, r, NULL});
         return;
     }
-    vector_clear(s->env, (int64_t)s->matrix->rows * width, x);
-    schwarz_sweep(&s->factors, s->matrix, true, width, b, x);
-    flux_residual(s->env, s->matrix, width, b, x, r);
+    schwarz_sweep(&s->factors, &s->links, true, width, b, x);
+    if (s->is_disjoint) {
+        schwarz_residual(&s->factors, &s->links, width, x, r);
+    } else {
+        flux_residual(s->env, s->matrix, width, b, x, r);
+    }
 }
 
 EMCS_INTERNAL bool smoother_up(const struct smoother *s, int32_t width, const double *b, double *x,
@@ -11913,7 +12520,7 @@ EMCS_INTERNAL bool smoother_up(const struct smoother *s, int32_t width, const do
         slices_sweep(s->env, &s->slices, SWEEP_UP,
                      (struct sweep_vectors){width, b, x, scratch, dots});
     } else {
-        schwarz_sweep(&s->factors, s->matrix, false, width, b, x);
+        schwarz_sweep(&s->factors, &s->links, false, width, b, x);
     }
     return s->is_sliced && dots != NULL;
 }
@@ -12085,14 +12692,19 @@ struct aggregates {
     bool *is_root;        /* the row with the largest diagonal in its aggregate */
 };
 
-/* Small aggregates are one or two blocks of the sliced smoother. */
-enum { SMALL_AGGREGATES = 0 };
+/* Small aggregates are one or two blocks of the sliced smoother. Quick ones take only two passes,
+ * for graphs on which a pass is slow and the later ones gain little. */
+enum { SMALL_AGGREGATES = 0, QUICK_AGGREGATES = -1 };
 
-/* `rows` is SMALL_AGGREGATES, or the most rows in one. Unless `covers` is set, an aggregate that
+/* `rows` is one of those, or the most rows in one. Unless `covers` is set, an aggregate that
  * the smoother can solve by itself gets no support. The caller calls aggregates_release in any
  * case. */
 EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *graph, int32_t rows,
                                    bool covers, struct aggregates *out);
+
+/* One aggregate of all rows, each of which is a block. */
+EMCS_INTERNAL bool aggregates_as_one(struct env *env, const struct flux_matrix *graph,
+                                     struct aggregates *out);
 EMCS_INTERNAL void aggregates_release(struct aggregates *aggregates);
 
 /* The Galerkin product of the graph with the aggregates' indicator functions. */
@@ -12120,6 +12732,9 @@ enum { BLOCK_PASSES = 3, LINE_ROWS = 5, SPACE_ROWS = 2 * BLOCK_ROWS };
  * saves coarse rows next to a boundary, and costs iterations. */
 #define SMOOTHER_SHARE 0.2
 
+/* Matching has left too many rows alone if it ends with more groups than this share of the rows. */
+#define LONELY_SHARE 0.33
+
 struct aggregate_job {
     const struct flux_matrix *graph;
     const struct aggregates *aggregates;
@@ -12135,6 +12750,10 @@ static void aggregates_inspect(void *context, int32_t piece, int32_t worker) {
     const double *diagonal = job->graph->diagonal;
     const struct span span = piece_span(piece, ROWS_PER_PIECE, members->rows);
     for (int32_t g = span.begin; g < span.end; g++) {
+        if (csr_row_length(members, g) == 0) {
+            job->support[g] = false;
+            continue;
+        }
         int32_t root = members->col[members->ptr[g]];
         bool needed = job->covers;
         for (int32_t m = members->ptr[g]; m < members->ptr[g + 1]; m++) {
@@ -12180,15 +12799,40 @@ static bool aggregates_number(const struct flux_matrix *graph, bool covers,
     return true;
 }
 
+/* Each row that is alone joins the group of its strongest neighbour, whatever its size. Such are
+ * the leaves around a hub, of which pairs can take only a few. */
+static bool groups_adopt(const struct flux_matrix *graph, struct groups *groups) {
+    const struct csr before = groups->members;
+    for (int32_t g = 0; g < before.rows; g++) {
+        if (csr_row_length(&before, g) > 1 || groups->group[g].softness == 0) {
+            continue;
+        }
+        const int32_t i = before.col[before.ptr[g]];
+        double strongest = 0;
+        int32_t host = g;
+        for (int32_t p = graph->begin[i]; p < graph->end[i]; p++) {
+            host = -graph->val[p] > strongest ? groups->of[graph->col[p]] : host;
+            strongest = max_real(strongest, -graph->val[p]);
+        }
+        if (csr_row_length(&before, host) > 1 &&
+            strongest * groups->group[g].softness * QUALITY_BOUND > 1) {
+            groups->of[i] = host;
+        }
+    }
+    return sets_from_labels(&groups->memory, graph->rows, groups->of, before.rows,
+                            &groups->members);
+}
+
 EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *graph, int32_t rows,
                                    bool covers, struct aggregates *out) {
-    const bool small = rows == SMALL_AGGREGATES;
+    const bool small = rows <= SMALL_AGGREGATES;
+    const int32_t most = rows == QUICK_AGGREGATES ? 2 : small ? 1 << BLOCK_PASSES : rows;
     struct match_rule rule = {QUALITY_BOUND, small ? LINE_ROWS : rows, small ? BLOCK_ROWS : rows,
                               small ? BLOCK_ROWS : rows};
     memset(out, 0, sizeof *out);
     bool done = groups_start(env, graph, &out->blocks);
     /* Each pass at best doubles a group. */
-    for (int64_t size = 2; done && size <= (small ? 1 << BLOCK_PASSES : rows); size *= 2) {
+    for (int64_t size = 2; done && size <= most; size *= 2) {
         done = groups_grow(graph, rule, &out->blocks);
         rule.bound *= small ? 1 : BOUND_GROWTH;
     }
@@ -12200,7 +12844,19 @@ EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *gr
         rule.plane_rows = layered ? SPACE_ROWS : BLOCK_ROWS;
     }
     return done && groups_match(graph, &out->blocks, rule, &out->joined) &&
+           (!small || out->joined.members.rows <= LONELY_SHARE * graph->rows ||
+            groups_adopt(graph, &out->joined)) &&
            aggregates_number(graph, covers, out);
+}
+
+EMCS_INTERNAL bool aggregates_as_one(struct env *env, const struct flux_matrix *graph,
+                                     struct aggregates *out) {
+    *out = (struct aggregates){.joined = {.memory = arena_open(env)}};
+    out->joined.of = NEW_ZEROED(&out->joined.memory, int32_t, graph->rows);
+    return groups_start(env, graph, &out->blocks) &&
+           sets_from_labels(&out->joined.memory, graph->rows, out->joined.of, 1,
+                            &out->joined.members) &&
+           aggregates_number(graph, false, out);
 }
 
 EMCS_INTERNAL void aggregates_release(struct aggregates *aggregates) {
@@ -12340,6 +12996,71 @@ EMCS_INTERNAL int32_t *bodies_find(struct arena *keep, const struct csr *ties,
     return failed(keep->env) ? NULL : job.body;
 }
 
+/* ---- src/supports/expander.c ---- */
+
+/* ---- src/supports/expander.h ---- */
+/* Graphs with hubs or random links. Aggregates on a mesh have about as many neighbours as its rows
+ * have. Here they keep most of the couplings, so each level costs as much as the last. */
+#ifndef EMCS_EXPANDER_H
+#define EMCS_EXPANDER_H
+
+
+/* Whether `quotient`, the graph of the aggregates of `graph`, shows that. */
+EMCS_INTERNAL bool graph_is_expander(const struct flux_matrix *graph,
+                                     const struct flux_matrix *quotient);
+
+/* Whether relaxation alone leaves little of a random vector but its mean. Then one coarse function
+ * is enough. False also on failure. */
+EMCS_INTERNAL bool relaxation_suffices(struct env *env, const struct flux_matrix *a);
+
+#endif
+
+/* The quotient of an expander keeps more than this share of the couplings, in rows that are longer
+ * by this factor. Lines in space come nearest to that, among meshes. */
+#define EXPANDER_SHARE 0.3
+#define EXPANDER_GROWTH 1.5
+
+/* Each sweep must leave less than this share of the summed squares. Those count the modes that are
+ * left, and must fall to the second figure. */
+#define QUICK_RATE 0.5
+#define QUICK_SQUARES 1.0
+
+EMCS_INTERNAL bool graph_is_expander(const struct flux_matrix *graph,
+                                     const struct flux_matrix *quotient) {
+    const double kept = (double)quotient->couplings / (double)graph->couplings;
+    return kept > EXPANDER_SHARE && kept * graph->rows > EXPANDER_GROWTH * quotient->rows;
+}
+
+static double squares_about_mean(int32_t count, const double *x) {
+    double sum = 0;
+    double squares = 0;
+    for (int32_t i = 0; i < count; i++) {
+        sum += x[i];
+        squares += x[i] * x[i];
+    }
+    return squares - sum * sum / count;
+}
+
+EMCS_INTERNAL bool relaxation_suffices(struct env *env, const struct flux_matrix *a) {
+    struct arena scratch = arena_open(env);
+    double *x = NEW(&scratch, double, a->rows);
+    if (x == NULL) {
+        return false;
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        x[i] = noise((uint64_t)i);
+    }
+    double squares = a->rows;
+    double before = HUGE_VAL;
+    while (squares > QUICK_SQUARES && squares < QUICK_RATE * before) {
+        flux_relax(a, false, NULL, x);
+        before = squares;
+        squares = squares_about_mean(a->rows, x);
+    }
+    arena_release(&scratch);
+    return squares <= QUICK_SQUARES;
+}
+
 /* ---- src/supports/found.c ---- */
 
 /* ---- src/supports/found.h ---- */
@@ -12400,9 +13121,10 @@ EMCS_INTERNAL int32_t *nodes_bodies_of_sets(struct arena *keep, const struct nod
 #define EMCS_RINGS_H
 
 
-/* There must be a support. The basis has short weights, and is not finished. */
+/* There must be a support. The basis has short weights, and is not finished. With `plain` there are
+ * no rings. */
 EMCS_INTERNAL bool rings_find(struct arena *keep, const struct flux_matrix *a,
-                              const struct aggregates *aggregates, struct basis *out);
+                              const struct aggregates *aggregates, bool plain, struct basis *out);
 
 /* The nearest short weight from 0 to `most`, for one in units of 1 / SHORT_ONE. A NaN, which
  * entries near the ends of the range can give, becomes 0. */
@@ -12473,11 +13195,6 @@ static bool graph_prepare(struct env *env, const struct flux_matrix *graph) {
     return !failed(env);
 }
 
-static double *values_copy(struct arena *keep, int32_t count, const double *values) {
-    double *copy = NEW(keep, double, count);
-    return copy == NULL ? NULL : memcpy(copy, values, (size_t)count * sizeof *copy);
-}
-
 /* Set j of `sets` lists the rows of support j, ascending, with the weights of each row scaled to a
  * sum of 1. */
 static bool rings_list(struct arena *keep, const struct basis *rings, struct csr *sets) {
@@ -12526,7 +13243,7 @@ EMCS_INTERNAL bool found_sets_create(struct arena *keep, const struct flux_matri
         !failed(env) && graph_prepare(env, graph) &&
         (!by_nodes || nodes_cut_hinges(&scratch, &a->modes, &nodes)) &&
         aggregates_find(env, graph, rows, true, &aggregates) &&
-        rings_find(&scratch, graph, &aggregates, &rings) &&
+        rings_find(&scratch, graph, &aggregates, false, &rings) &&
         rings_list(lists, &rings, &out->supports) &&
         sets_from_labels(lists, graph->rows, aggregates.of, aggregates.count, &out->aggregates);
     if (found && by_nodes) {
@@ -12814,7 +13531,7 @@ EMCS_INTERNAL bool groups_match(const struct flux_matrix *graph, const struct gr
     struct match_job job = {graph, from, out, rule, piece_count(count, pieces), NULL, NULL, NULL};
     out->memory = arena_open(env);
     job.mate = NEW(&scratch, int32_t, count);
-    job.couplings = accumulators_create(&scratch, from->members.col == from->of ? 0 : count);
+    job.couplings = accumulators_create(&scratch, from->members.col == from->of ? 0 : count, 1);
     job.before = NEW_ZEROED(&scratch, struct match_count, piece_count(count, ROWS_PER_PIECE) + 1);
     if (!failed(env)) {
         const struct span all = {0, count};
@@ -12949,6 +13666,124 @@ EMCS_INTERNAL int32_t *nodes_bodies_of_sets(struct arena *keep, const struct nod
     return body;
 }
 
+/* ---- src/supports/overlap.c ---- */
+
+/* ---- src/supports/overlap.h ---- */
+/* Subdomains that hold stiff constraints whole. A flat triangle or a penalty tie adds a large term
+ * c (w . x)^2, whose weights have both signs. A block with only some of those rows cannot move
+ * them, and yet their motions together cost little. Stiff is meant against the soft scale of a row:
+ * the least diagonal at it or beside it. */
+#ifndef EMCS_OVERLAP_H
+#define EMCS_OVERLAP_H
+
+
+/* Large aggregates, each with the rows that are coupled to it by a fair share of their soft scale.
+ * It gives no sets if they would overlap too much, or, unless `always`, if few rows are
+ * constrained. */
+EMCS_INTERNAL bool overlap_find(struct arena *keep, const struct flux_matrix *a, bool always,
+                                struct csr *out);
+
+#endif
+
+
+/* A positive coupling of this many soft scales is stiff. CG copes with so many such rows. */
+#define STIFF_RATIO 3.0
+enum { FEW_STIFF_ROWS = 20 };
+
+/* A lower share saves iterations, and makes each one dearer. */
+#define OVERLAP_SHARE 0.4
+
+/* The sets may hold each coupling so many times, in the mean. */
+enum { MOST_OVERLAP = 6 };
+
+/* A stiff island may have more motions of little energy than the coarse space gives it. Aggregates
+ * of up to so many rows hold a small one whole. */
+enum { OVERLAPPED_ROWS = 64 };
+
+static double *soft_scales(struct arena *keep, const struct flux_matrix *a) {
+    double *soft = values_copy(keep, a->rows, a->diagonal);
+    for (int32_t i = 0; soft != NULL && i < a->rows; i++) {
+        for (int32_t p = a->begin[i]; p < a->end[i]; p++) {
+            soft[i] = min_real(soft[i], a->diagonal[a->col[p]]);
+        }
+    }
+    return soft;
+}
+
+static bool constraints_are_stiff(const struct flux_matrix *a, const double *soft) {
+    int32_t stiff_rows = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        double largest = 0;
+        for (int32_t p = a->begin[i]; p < a->end[i]; p++) {
+            largest = max_real(largest, a->val[p]);
+        }
+        stiff_rows += largest > STIFF_RATIO * soft[i];
+    }
+    return stiff_rows > FEW_STIFF_ROWS;
+}
+
+struct overlap_size {
+    int64_t entries;
+    int64_t couplings; /* of the rows of all sets */
+};
+
+/* Without out->col it only counts. A well gets no ring, and is in none. */
+static struct overlap_size overlap_list(const struct flux_matrix *a, const double *soft,
+                                        const struct csr *groups, struct accumulator sum,
+                                        const struct csr *out) {
+    const int64_t well = well_length(a->rows, a->couplings);
+    int64_t at = 0;
+    int64_t couplings = 0;
+    for (int32_t g = 0; g < groups->rows; g++) {
+        const int64_t first = at;
+        sum.count = 0;
+        for (int32_t m = groups->ptr[g]; m < groups->ptr[g + 1]; m++) {
+            const int32_t i = groups->col[m];
+            accumulate(&sum, i, HUGE_VAL);
+            for (int32_t p = a->begin[i]; p < a->end[i] && a->end[i] - a->begin[i] <= well; p++) {
+                accumulate(&sum, a->col[p], fabs(a->val[p]));
+            }
+        }
+        for (int32_t k = 0; k < sum.count; k++) {
+            const int32_t j = sum.list[k];
+            const double least =
+                a->end[j] - a->begin[j] <= well ? OVERLAP_SHARE * soft[j] : DBL_MAX;
+            const bool joins = accumulator_take(&sum, k) > least;
+            if (joins && out->col != NULL) {
+                out->col[at] = j;
+            }
+            at += joins;
+            couplings += joins ? a->end[j] - a->begin[j] : 0;
+        }
+        if (out->col != NULL) {
+            sort_entries((int32_t)(at - first), out->col + first, NULL);
+            out->ptr[g + 1] = (int32_t)at;
+        }
+    }
+    return (struct overlap_size){at, couplings};
+}
+
+EMCS_INTERNAL bool overlap_find(struct arena *keep, const struct flux_matrix *a, bool always,
+                                struct csr *out) {
+    struct arena scratch = arena_open(keep->env);
+    struct aggregates aggregates = {0};
+    const struct csr *groups = &aggregates.joined.members;
+    const double *soft = soft_scales(&scratch, a);
+    const struct accumulator *sums = accumulators_create(&scratch, a->rows, 1);
+    *out = (struct csr){0};
+    if (sums != NULL && (always || constraints_are_stiff(a, soft)) &&
+        aggregates_find(keep->env, a, OVERLAPPED_ROWS, true, &aggregates)) {
+        const struct overlap_size size = overlap_list(a, soft, groups, *sums, out);
+        if (size.couplings <= MOST_OVERLAP * a->couplings &&
+            csr_create(keep, groups->rows, a->rows, size.entries, false, out)) {
+            (void)overlap_list(a, soft, groups, *sums, out);
+        }
+    }
+    aggregates_release(&aggregates);
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
 /* ---- src/supports/rings.c ---- */
 
 
@@ -12969,6 +13804,7 @@ struct rings_job {
     const struct flux_matrix *a;
     const struct aggregates *aggregates;
     struct basis phi;
+    double least_share;
     double *coupling; /* for each worker, a zero for each support and one for none */
 };
 
@@ -12977,7 +13813,7 @@ struct rings_job {
 static ALWAYS_INLINE void strongest_two(const struct rings_job *job, int32_t i, double *coupling,
                                         uint64_t *strongest) {
     const struct flux_matrix *a = job->a;
-    int64_t first = (int64_t)link_bits(SUPPORT_SHARE * a->diagonal[i], -1);
+    int64_t first = (int64_t)link_bits(job->least_share * a->diagonal[i], -1);
     int64_t second = first;
     for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
         const int32_t j = job->aggregates->of[a->col[p]];
@@ -13039,12 +13875,13 @@ static void jacobi_rows(void *context, int32_t piece, int32_t worker) {
 }
 
 EMCS_INTERNAL bool rings_find(struct arena *keep, const struct flux_matrix *a,
-                              const struct aggregates *aggregates, struct basis *out) {
+                              const struct aggregates *aggregates, bool plain, struct basis *out) {
     struct env *env = keep->env;
     struct arena scratch = arena_open(env);
     (void)basis_create_short(keep, a->rows, aggregates->count, out);
+    out->is_plain = plain;
     struct rings_job job = {
-        a, aggregates, *out,
+        a, aggregates, *out, plain ? HUGE_VAL : SUPPORT_SHARE,
         NEW_ZEROED(&scratch, double, env->workers *(aggregates->count + INT64_C(1)))};
     if (!failed(env)) {
         run_pieces(env, piece_count(a->rows, ROWS_PER_PIECE), jacobi_rows, &job);
@@ -14443,10 +15280,16 @@ enum { DEFAULT_MAX_ITERATIONS = 1000 };
 struct settings {
     int32_t method, coarse, cycle, multiplier, triangle, simd, spectral_form, rebuild;
     int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess, block_size;
-    int32_t smoothing_degree;
+    int32_t smoothing_degree, remove_imbalance;
     double smoothing_weight;
-    double tol, absolute_tol, multiplier_tol, multiplier_shift, spectral_threshold;
+    double tol, absolute_tol, error_tol, multiplier_tol, multiplier_shift, spectral_threshold;
 };
+
+/* Whether the cycle and the number of levels are those of the defaults. */
+static ALWAYS_INLINE bool settings_make_v_cycle(const struct settings *settings) {
+    return settings->levels == 0 &&
+           (settings->cycle == CYCLE_AUTO || settings->cycle == CYCLE_MULTIPLICATIVE);
+}
 
 #endif
 
@@ -14477,7 +15320,13 @@ struct sweep_rule {
     double least_gain;   /* they end when one takes off less than this share of the energy */
     const bool *is_root; /* rows that stay as they are, or two functions on one island become equal;
                             or NULL */
-    const struct modes *coarse; /* B_c, or NULL for the constant */
+    /* B_c, or NULL for the constant. With it, an entry of the basis stands for all the functions of
+     * a support, and has `block` weights: a multiple of LANES. B_c has as many rows for each. */
+    const struct modes *coarse;
+    int32_t block;
+    /* Each row chooses its functions anew: those that its step would give the largest weights, as
+     * many as it has room for. There are no roots, and no sweep is left out. */
+    bool chooses;
 };
 
 /* Returns the number of sweeps. Short weights take just one, and need basis_finish after it. */
@@ -14583,8 +15432,11 @@ static bool basis_from_sweeps(struct env *env, const struct cover *cover,
         start_from_depths(cover, a.diagonal, queue, is_root, functions->val);
     }
     if (!failed(env) && basis_from_functions(&scratch, functions, &phi)) {
-        (void)sweeps_lower_energy(
-            env, &a, (struct sweep_rule){MOST_SWEEPS, SWEEPS_LEAST_GAIN, is_root, NULL}, &phi);
+        (void)sweeps_lower_energy(env, &a,
+                                  (struct sweep_rule){.most = MOST_SWEEPS,
+                                                      .least_gain = SWEEPS_LEAST_GAIN,
+                                                      .is_root = is_root},
+                                  &phi);
         for (int32_t i = 0; i < owners->rows; i++) {
             ptrdiff_t at = basis_first(&phi, false, i);
             for (int32_t p = owners->ptr[i]; p < owners->ptr[i + 1]; p++, at += LANES) {
@@ -14636,6 +15488,12 @@ EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover
 EMCS_INTERNAL bool modal_functions(struct arena *keep, const struct modes *modes,
                                    const struct csr *supports, struct csr *functions,
                                    struct modes *coarse);
+
+/* Lowers the energy of those functions by sweeps, under the `most` and `least_gain` of the rule.
+ * Returns their number. */
+EMCS_INTERNAL int32_t modal_lower_energy(struct env *env, const struct flux_matrix *a,
+                                         struct sweep_rule rule, const struct csr *supports,
+                                         const struct modes *coarse, const struct csr *functions);
 
 #endif
 
@@ -14698,6 +15556,52 @@ EMCS_INTERNAL bool modal_functions(struct arena *keep, const struct modes *modes
     }
     arena_release(&scratch);
     return !failed(keep->env);
+}
+
+/* Copies the functions into the blocks of a basis on the supports, or back. */
+static void blocks_copy(const struct basis *blocks, ptrdiff_t block, bool back,
+                        const struct modes *coarse, const struct csr *functions) {
+    for (int32_t f = 0, lane = 0; f < functions->rows; f++) {
+        lane = f > 0 && coarse->node[f] == coarse->node[f - 1] ? lane + 1 : 0;
+        for (int32_t p = functions->ptr[f]; p < functions->ptr[f + 1]; p++) {
+            ptrdiff_t at = basis_first(blocks, false, functions->col[p]);
+            while (blocks->col[at] != coarse->node[f]) {
+                at += LANES;
+            }
+            double *weight = blocks->weight + at * block + lane;
+            *(back ? &functions->val[p] : weight) = back ? *weight : functions->val[p];
+        }
+    }
+}
+
+EMCS_INTERNAL int32_t modal_lower_energy(struct env *env, const struct flux_matrix *a,
+                                         struct sweep_rule rule, const struct csr *supports,
+                                         const struct modes *coarse, const struct csr *functions) {
+    struct arena scratch = arena_open(env);
+    const int64_t block = rule.block = LANES * piece_count(coarse->count, LANES);
+    struct modes padded = {.count = coarse->count};
+    struct basis blocks;
+    int32_t sweeps = 0;
+    padded.values = NEW_ZEROED(&scratch, double, coarse->count *block * supports->rows);
+    if (basis_from_functions(&scratch, supports, &blocks)) {
+        const int64_t entries = (int64_t)blocks.start[piece_count(blocks.rows, LANES)] * LANES;
+        blocks.weight = NEW_ZEROED(&scratch, double, entries *block);
+    }
+    if (!failed(env)) {
+        for (int32_t f = 0, lane = 0; f < functions->rows; f++) {
+            lane = f > 0 && coarse->node[f] == coarse->node[f - 1] ? lane + 1 : 0;
+            for (int64_t mode = 0; mode < coarse->count; mode++) {
+                padded.values[(mode * supports->rows + coarse->node[f]) * block + lane] =
+                    coarse->values[mode * functions->rows + f];
+            }
+        }
+        rule.coarse = &padded;
+        blocks_copy(&blocks, block, false, coarse, functions);
+        sweeps = sweeps_lower_energy(env, a, rule, &blocks);
+        blocks_copy(&blocks, block, true, coarse, functions);
+    }
+    arena_release(&scratch);
+    return sweeps;
 }
 
 /* ---- src/basis/multiplier.c ---- */
@@ -15835,6 +16739,131 @@ EMCS_INTERNAL bool spectral_coarsen(struct arena *keep, struct spectral_handover
 /* ---- src/basis/sweeps.c ---- */
 
 
+
+#define KERNELS "basis/sweeps.inc"
+
+/* ---- src/base/simd/each.inc ---- */
+/* Compiles the file that KERNELS names once for each instruction set of this build. */
+#define LEVEL none
+
+/* ---- src/basis/sweeps.inc ---- */
+/* The kernel of sweeps.c: gradient += the couplings of row i times Phi, with `block` weights an
+ * entry. */
+static TARGET void KERNEL(gradient_add_blocks)(const struct flux_matrix *a,
+                                               const struct basis *basis, ptrdiff_t block,
+                                               int32_t i, double *gradient) {
+    const struct basis phi = *basis;
+    for (ptrdiff_t lane = 0; lane < block; lane += LANES) {
+        for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            const double value = a->val[p];
+            ptrdiff_t at = basis_first(&phi, false, a->col[p]);
+            for (int32_t k = basis_width(&phi, false, a->col[p]); k > 0; k--, at += LANES) {
+                entry_add(LANES, gradient + phi.col[at] * block + lane, value,
+                          phi.weight + at * block + lane);
+            }
+        }
+    }
+}
+#undef LEVEL
+
+#if HAVE_NEON
+#define LEVEL neon
+
+/* ---- src/basis/sweeps.inc ---- */
+/* The kernel of sweeps.c: gradient += the couplings of row i times Phi, with `block` weights an
+ * entry. */
+static TARGET void KERNEL(gradient_add_blocks)(const struct flux_matrix *a,
+                                               const struct basis *basis, ptrdiff_t block,
+                                               int32_t i, double *gradient) {
+    const struct basis phi = *basis;
+    for (ptrdiff_t lane = 0; lane < block; lane += LANES) {
+        for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            const double value = a->val[p];
+            ptrdiff_t at = basis_first(&phi, false, a->col[p]);
+            for (int32_t k = basis_width(&phi, false, a->col[p]); k > 0; k--, at += LANES) {
+                entry_add(LANES, gradient + phi.col[at] * block + lane, value,
+                          phi.weight + at * block + lane);
+            }
+        }
+    }
+}
+#undef LEVEL
+#endif
+
+#if HAVE_SSE2
+#define LEVEL sse2
+
+/* ---- src/basis/sweeps.inc ---- */
+/* The kernel of sweeps.c: gradient += the couplings of row i times Phi, with `block` weights an
+ * entry. */
+static TARGET void KERNEL(gradient_add_blocks)(const struct flux_matrix *a,
+                                               const struct basis *basis, ptrdiff_t block,
+                                               int32_t i, double *gradient) {
+    const struct basis phi = *basis;
+    for (ptrdiff_t lane = 0; lane < block; lane += LANES) {
+        for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            const double value = a->val[p];
+            ptrdiff_t at = basis_first(&phi, false, a->col[p]);
+            for (int32_t k = basis_width(&phi, false, a->col[p]); k > 0; k--, at += LANES) {
+                entry_add(LANES, gradient + phi.col[at] * block + lane, value,
+                          phi.weight + at * block + lane);
+            }
+        }
+    }
+}
+#undef LEVEL
+#endif
+
+#if HAVE_AVX
+#define LEVEL avx2
+
+/* ---- src/basis/sweeps.inc ---- */
+/* The kernel of sweeps.c: gradient += the couplings of row i times Phi, with `block` weights an
+ * entry. */
+static TARGET void KERNEL(gradient_add_blocks)(const struct flux_matrix *a,
+                                               const struct basis *basis, ptrdiff_t block,
+                                               int32_t i, double *gradient) {
+    const struct basis phi = *basis;
+    for (ptrdiff_t lane = 0; lane < block; lane += LANES) {
+        for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            const double value = a->val[p];
+            ptrdiff_t at = basis_first(&phi, false, a->col[p]);
+            for (int32_t k = basis_width(&phi, false, a->col[p]); k > 0; k--, at += LANES) {
+                entry_add(LANES, gradient + phi.col[at] * block + lane, value,
+                          phi.weight + at * block + lane);
+            }
+        }
+    }
+}
+#undef LEVEL
+#define LEVEL avx512
+
+/* ---- src/basis/sweeps.inc ---- */
+/* The kernel of sweeps.c: gradient += the couplings of row i times Phi, with `block` weights an
+ * entry. */
+static TARGET void KERNEL(gradient_add_blocks)(const struct flux_matrix *a,
+                                               const struct basis *basis, ptrdiff_t block,
+                                               int32_t i, double *gradient) {
+    const struct basis phi = *basis;
+    for (ptrdiff_t lane = 0; lane < block; lane += LANES) {
+        for (ptrdiff_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+            const double value = a->val[p];
+            ptrdiff_t at = basis_first(&phi, false, a->col[p]);
+            for (int32_t k = basis_width(&phi, false, a->col[p]); k > 0; k--, at += LANES) {
+                entry_add(LANES, gradient + phi.col[at] * block + lane, value,
+                          phi.weight + at * block + lane);
+            }
+        }
+    }
+}
+#undef LEVEL
+#endif
+
+#undef KERNELS
+
+/* A row chooses no function whose weight would be smaller. Less fills the coarse matrix. */
+#define LEAST_WEIGHT 0.01
+
 /* A row with an idle entry joins a support of the second ring, if one neighbour with this share of
  * the diagonal pulls it there by a third of that. Lower shares fill the coarse matrices of 3D
  * grids. */
@@ -15853,7 +16882,9 @@ struct sweeps_job {
     const struct flux_matrix *a;
     struct basis phi;
     struct sweep_rule rule;
+    enum simd simd;
     bool backward;
+    struct accumulator *pulls; /* for each worker, if rows choose */
     int32_t chunk_rows;
     struct row_work *work;
     struct span *neighbours; /* of each chunk */
@@ -15885,19 +16916,105 @@ static ALWAYS_INLINE int32_t second_ring(const struct sweeps_job *job, int32_t i
 /* Takes out of the step what would change Phi B_c. The rows of one node share their normals. */
 static void step_keep_modes(const struct sweeps_job *job, int32_t count, struct row_work *work) {
     const struct modes *coarse = job->rule.coarse;
+    const ptrdiff_t block = job->rule.block;
+    const int32_t length = count * job->rule.block;
     const size_t bytes = (size_t)count * sizeof *work->col;
     if (count != work->normals_count || memcmp(work->col, work->normals_col, bytes) != 0) {
         for (ptrdiff_t mode = 0; mode < coarse->count; mode++) {
             for (int32_t k = 0; k < count; k++) {
-                work->normals[mode * count + k] =
-                    coarse->values[mode * job->phi.cols + work->col[k]];
+                memcpy(work->normals + mode * length + k * block,
+                       coarse->values + (mode * job->phi.cols + work->col[k]) * block,
+                       (size_t)block * sizeof *work->normals);
             }
         }
-        (void)columns_orthonormalize(count, coarse->count, work->normals, NULL);
+        (void)columns_orthonormalize(length, coarse->count, work->normals, NULL);
         memcpy(work->normals_col, work->col, bytes);
         work->normals_count = count;
     }
-    columns_remove(count, coarse->count, work->normals, work->step, NULL);
+    columns_remove(length, coarse->count, work->normals, work->step, NULL);
+}
+
+/* The step of relax_row, on entries of several weights. */
+static void relax_block_row(const struct sweeps_job *job, int32_t i, struct row_work *work,
+                            double *energy, double *gain) {
+    const struct basis *phi = &job->phi;
+    const ptrdiff_t block = job->rule.block;
+    const ptrdiff_t first = basis_first(phi, false, i);
+    const double diagonal = job->a->diagonal[i];
+    int32_t count = 0;
+    for (; count < basis_width(phi, false, i) &&
+           (count == 0 || phi->col[first + count * LANES] != work->col[0]);
+         count++) {
+        work->col[count] = phi->col[first + count * LANES];
+        memset(work->gradient + work->col[count] * block, 0, (size_t)block * sizeof(double));
+    }
+    if (count < 2 && job->rule.least_gain == 0) {
+        return; /* no one asks for its energy */
+    }
+    DISPATCH(job->simd, gradient_add_blocks)(job->a, phi, block, i, work->gradient);
+    for (ptrdiff_t k = 0; k < count; k++) {
+        const double *weight = phi->weight + (first + k * LANES) * block;
+        for (ptrdiff_t l = 0; l < block; l++) {
+            const double slope = work->gradient[work->col[k] * block + l] + diagonal * weight[l];
+            *energy += slope * weight[l];
+            work->step[k * block + l] = slope;
+        }
+    }
+    if (count < 2 || !(diagonal > 0)) {
+        return; /* within one support, the constraint leaves no freedom */
+    }
+    step_keep_modes(job, count, work);
+    *gain += column_dot(count * job->rule.block, work->step, work->step) / diagonal;
+    for (ptrdiff_t k = 0; k < count; k++) {
+        for (ptrdiff_t l = 0; l < block; l++) {
+            phi->weight[(first + k * LANES) * block + l] -=
+                work->step[k * block + l] * (1 / diagonal);
+        }
+    }
+}
+
+/* The step of relax_row on all functions that reach the neighbours of row i. The row keeps its
+ * first function and the largest others, which share out what the rest would have had. */
+static void relax_choosing_row(const struct sweeps_job *job, int32_t i, struct accumulator sum) {
+    const struct flux_matrix *a = job->a;
+    const struct basis phi = job->phi;
+    const int32_t width = basis_width(&phi, false, i);
+    int32_t *col = phi.col + basis_first(&phi, false, i);
+    double *weight = phi.weight + basis_first(&phi, false, i);
+    if (!(a->diagonal[i] > 0)) {
+        return;
+    }
+    const double unit = -1 / a->diagonal[i];
+    accumulate(&sum, col[0], 0);
+    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        ptrdiff_t at = basis_first(&phi, false, a->col[p]);
+        for (int32_t k = 0; k < width && (k == 0 || phi.weight[at] != 0); k++, at += LANES) {
+            accumulate(&sum, phi.col[at], unit * a->val[p] * phi.weight[at]);
+        }
+    }
+    double lost = 0;
+    int32_t count = 1;
+    weight[0] = accumulator_take(&sum, 0);
+    for (int32_t m = 1; m < sum.count; m++) {
+        const double value = accumulator_take(&sum, m);
+        const bool full = count == width;
+        if (fabs(value) <= (full ? fabs(weight[(count - 1) * LANES]) : LEAST_WEIGHT)) {
+            lost += value;
+            continue;
+        }
+        lost += full ? weight[--count * LANES] : 0;
+        int32_t k = count++;
+        for (; k > 1 && fabs(weight[(k - 1) * LANES]) < fabs(value); k--) {
+            col[k * LANES] = col[(k - 1) * LANES];
+            weight[k * LANES] = weight[(k - 1) * LANES];
+        }
+        col[k * LANES] = sum.list[m];
+        weight[k * LANES] = value;
+    }
+    for (int32_t k = 0; k < width; k++) {
+        col[k * LANES] = k < count ? col[k * LANES] : col[0];
+        weight[k * LANES] = k < count ? weight[k * LANES] + lost / count : 0;
+    }
 }
 
 /* One step on row i. With full weights it adds to the energy that it finds, and to the gain. */
@@ -15946,11 +17063,7 @@ static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, bool is_short,
         *energy += slope * weight[k];
         mean += work->step[k] = slope * reciprocal;
     }
-    const bool has_modes = !is_short && job->rule.coarse != NULL;
-    if (has_modes) {
-        step_keep_modes(job, count, work);
-    }
-    mean = has_modes ? 0 : mean / max_int(count, 1);
+    mean /= max_int(count, 1);
     for (int32_t k = 0; k < width; k++) {
         const double step = value_if(k < count, work->step[k] - mean);
         *gain += a->diagonal[i] * step * step;
@@ -15987,7 +17100,13 @@ static void relax_chunk(void *context, int32_t chunk, int32_t worker) {
     double gain = 0;
     for (int32_t turn = 0; turn < rows.end - rows.begin; turn++) {
         const int32_t i = job->backward ? rows.end - 1 - turn : rows.begin + turn;
-        relax_row(job, false, i, &job->work[worker], &energy, &gain);
+        if (job->rule.coarse != NULL) {
+            relax_block_row(job, i, &job->work[worker], &energy, &gain);
+        } else if (job->rule.chooses) {
+            relax_choosing_row(job, i, job->pulls[worker]);
+        } else {
+            relax_row(job, false, i, &job->work[worker], &energy, &gain);
+        }
     }
     job->energy[chunk] = energy;
     job->gain[chunk] = gain;
@@ -16015,17 +17134,20 @@ static bool sweeps_take_work(struct arena *scratch, struct sweeps_job *job) {
     for (int32_t i = 0; !basis_is_short(phi) && i < phi->rows; i += LANES) {
         widest = max_int((int32_t)widest, basis_width(phi, false, i));
     }
+    const int64_t block = max_int(job->rule.block, 1);
+    job->pulls = job->rule.chooses ? accumulators_create(scratch, phi->cols, 1) : NULL;
     job->work = NEW_RECORDS(scratch, struct row_work, scratch->env->workers);
     for (int32_t worker = 0; job->work != NULL && worker < scratch->env->workers; worker++) {
         struct row_work *work = &job->work[worker];
-        work->gradient = NEW_ZEROED(scratch, double, phi->cols);
+        work->gradient = NEW_ZEROED(scratch, double, block * phi->cols);
         work->col = NEW(scratch, int32_t, 2 * widest);
-        work->weight = NEW(scratch, double,
-                           widest *(2 + (job->rule.coarse == NULL ? 0 : job->rule.coarse->count)));
+        work->weight =
+            NEW(scratch, double,
+                block *widest *(2 + (job->rule.coarse == NULL ? 0 : job->rule.coarse->count)));
         if (!failed(scratch->env)) {
             work->normals_col = work->col + widest;
             work->step = work->weight + widest;
-            work->normals = work->step + widest;
+            work->normals = work->step + block * widest;
         }
     }
     return !failed(scratch->env);
@@ -16034,7 +17156,7 @@ static bool sweeps_take_work(struct arena *scratch, struct sweeps_job *job) {
 EMCS_INTERNAL int32_t sweeps_lower_energy(struct env *env, const struct flux_matrix *a,
                                           struct sweep_rule rule, const struct basis *phi) {
     struct arena scratch = arena_open(env);
-    struct sweeps_job job = {.a = a, .phi = *phi, .rule = rule};
+    struct sweeps_job job = {.a = a, .phi = *phi, .rule = rule, .simd = env->simd};
     job.chunk_rows = piece_count(a->rows, chunk_count(flux_entries(a)));
     const int32_t chunks = piece_count(a->rows, job.chunk_rows);
     struct colouring colouring;
@@ -16058,7 +17180,7 @@ EMCS_INTERNAL int32_t sweeps_lower_energy(struct env *env, const struct flux_mat
             energy += job.energy[chunk];
             gain += job.gain[chunk];
         }
-        gaining = gain > rule.least_gain * fabs(energy);
+        gaining = rule.chooses || gain > rule.least_gain * fabs(energy);
     }
     arena_release(&scratch);
     return sweeps;
@@ -16107,6 +17229,9 @@ struct galerkin_rule {
     /* The diagonal is raised by a bound on its rounding, so that dependent functions leave it
      * definite. */
     bool raises;
+    /* The node of each function, or NULL. Those of one node are consecutive and share a support, so
+     * they are multiplied together, one in each vector lane. */
+    const int32_t *node;
 };
 
 /* A coarse function depends on the others if its pivot is below this fraction of its energy. A
@@ -16146,6 +17271,10 @@ struct level {
 
 #endif
 
+/* The plan of the automatic levels. The strong one overlaps only where it finds stiff constraints,
+ * and the last on the finest level in any case. */
+enum strength { STRENGTH_DEFAULT, STRENGTH_STRONG, STRENGTH_OVERLAPPING };
+
 /* The caller's problem in the system's numbering: the free nodes, and after them the Dirichlet
  * nodes. Lists have valid, ascending nodes, each once; a set may have become empty, and keeps its
  * place so that messages can name it. A list that the caller did not give has no rows. */
@@ -16158,6 +17287,9 @@ struct hierarchy_input {
     struct csr basis;      /* on all nodes; row j is function j */
     double scale;          /* both matrices are the caller's times this */
     bool has_penalties;
+    bool is_scattered; /* even breadth first, neighbours lie further apart than on a mesh */
+    enum strength strength;
+    const double *scaling; /* for a fresh build, the smooth vector of scaling.h; or NULL */
 };
 
 /* What a set-up tells about itself. */
@@ -16185,8 +17317,11 @@ struct hierarchy {
     struct csr functions;
     struct hierarchy_summary summary;
     struct penalty penalty;
-    int32_t width;   /* that the cycle has vectors for */
-    double *scratch; /* a residual, or what a factor solves in */
+    enum strength strength;
+    double trial_error, positive_share; /* at its fresh build: see system/trial.c */
+    double *scaling, *scaled_b;         /* NULL without a scaling */
+    int32_t width;                      /* that the cycle has vectors for */
+    double *scratch;                    /* a residual, or what a factor solves in */
 };
 
 EMCS_INTERNAL struct hierarchy hierarchy_empty(struct env *env);
@@ -16231,6 +17366,7 @@ struct setup {
     struct spectral_handover spectral;
     struct flux_matrix graph; /* to find its aggregates on; with no rows, its matrix serves */
     struct arena graph_memory;
+    bool is_plain; /* its supports are its aggregates */
 };
 
 /* Sets the level's subdomains, its basis and its kind of cycle. Or it finds a coarse level better
@@ -16254,9 +17390,10 @@ EMCS_INTERNAL bool coarse_space_create(struct setup *setup, struct level *level,
 
 
 /* With modes, sweeps on the caller's supports end when one gains less than this share of the
- * energy. Found supports get only so many: a third costs more than the iterations that it saves. */
+ * energy. Found supports get only so many: a second costs more than the iterations that it saves.
+ */
 #define MODAL_LEAST_GAIN 1e-4
-enum { MODAL_SWEEPS = 2 };
+enum { MODAL_SWEEPS = 1 };
 
 /* One level's problem. Below the finest there are no Dirichlet nodes. */
 struct space_job {
@@ -16390,18 +17527,19 @@ static bool space_functions(const struct space_job *job, enum coarse coarse, str
 static bool modal_basis(struct setup *setup, struct level *level, const struct found_sets *sets) {
     struct env *env = setup->lasting.env;
     const int32_t most = setup->settings->multiplier_max_iterations;
-    const struct sweep_rule rule = {sets->aggregates.rows > 0 ? min_int(most, MODAL_SWEEPS) : most,
-                                    MODAL_LEAST_GAIN, NULL, &setup->modes};
+    const struct sweep_rule rule = {.most = sets->aggregates.rows > 0 ? min_int(most, MODAL_SWEEPS)
+                                                                      : most,
+                                    .least_gain = sets->aggregates.rows > 0 ? 0 : MODAL_LEAST_GAIN};
     struct csr functions;
     level->basis_words = "energy basis on near-null vectors";
     if (modal_functions(&setup->lasting, &level->matrix.modes, &sets->supports, &functions,
-                        &setup->modes) &&
-        basis_from_functions(&setup->h->plan_memory, &functions, &level->basis)) {
+                        &setup->modes)) {
+        const int32_t sweeps = modal_lower_energy(env, &level->matrix, rule, &sets->supports,
+                                                  &setup->modes, &functions);
+        setup->h->summary.multiplier_iterations += level->number == 0 ? sweeps : 0;
+        (void)basis_from_functions(&setup->h->plan_memory, &functions, &level->basis);
         arena_drop(&setup->lasting, functions.col);
         arena_drop(&setup->lasting, functions.val);
-        const int32_t sweeps = sweeps_lower_energy(env, &level->matrix, rule, &level->basis);
-        basis_finish(env, &level->basis);
-        setup->h->summary.multiplier_iterations += level->number == 0 ? sweeps : 0;
     }
     return !failed(env);
 }
@@ -16457,6 +17595,9 @@ EMCS_INTERNAL bool coarse_space_create(struct setup *setup, struct level *level,
     }
     h->functions = finest ? functions : h->functions;
     setup->modes.body = sets->body;
+    if (has_modes) {
+        level->galerkin.node = indices_copy(&h->plan_memory, level->basis.cols, setup->modes.node);
+    }
     level->galerkin.keeps_sums =
         !has_modes && (coarse == COARSE_ENERGY || coarse == COARSE_AGGREGATION);
     return !failed(h->plan_memory.env);
@@ -16502,6 +17643,23 @@ EMCS_INTERNAL const double *penalty_before(const struct hierarchy *h, int32_t wi
 /* Adds S r to the cycle's result z, and sweeps back. */
 EMCS_INTERNAL void penalty_after(const struct hierarchy *h, int32_t width, const double *r,
                                  double *z);
+
+#endif
+
+/* ---- src/multilevel/scaling.h ---- */
+/* Unknowns in different units have a smooth vector v that is not constant. With V = diag(v), that
+ * of V A V is. So the levels are built on that matrix, and their cycle M is used as V M V. */
+#ifndef EMCS_SCALING_H
+#define EMCS_SCALING_H
+
+
+/* Replaces the values of *a by those of V A V. */
+EMCS_INTERNAL bool scaling_apply_to_matrix(struct arena *keep, const double *v,
+                                           struct flux_matrix *a);
+
+/* y = V x for `width` interleaved vectors, which may be the same. */
+EMCS_INTERNAL void scaling_apply(struct env *env, const double *v, int32_t rows, int32_t width,
+                                 const double *x, double *y);
 
 #endif
 
@@ -16604,6 +17762,10 @@ EMCS_INTERNAL bool cycle_apply(void *hierarchy, int32_t width, const double *r, 
     const bool enclosed = h->penalty.count > 0;
     struct level *finest = h->finest;
     bool has_dots = false;
+    if (h->scaling != NULL) {
+        scaling_apply(pass.env, h->scaling, finest->matrix.rows, width, r, h->scaled_b);
+        r = h->scaled_b;
+    }
     finest->b = enclosed ? penalty_before(h, width, r) : r;
     finest->x = z;
     if (finest->cycle == CYCLE_HYBRID) {
@@ -16615,6 +17777,9 @@ EMCS_INTERNAL bool cycle_apply(void *hierarchy, int32_t width, const double *r, 
     }
     if (enclosed) {
         penalty_after(h, width, r, z);
+    }
+    if (h->scaling != NULL) {
+        scaling_apply(pass.env, h->scaling, finest->matrix.rows, width, z, z);
     }
     return has_dots;
 }
@@ -16650,6 +17815,7 @@ static int64_t cycle_deal(struct hierarchy *h, struct dealer dealer) {
         }
     }
     deal(&dealer, most_rows, &h->scratch);
+    deal(&dealer, h->scaling != NULL ? most_rows : 0, &h->scaled_b);
     deal(&dealer, h->penalty.count, &h->penalty.first);
     deal(&dealer, h->penalty.count > 0 ? most_rows : 0, &h->penalty.rest);
     return dealer.used;
@@ -16677,9 +17843,17 @@ EMCS_INTERNAL bool cycle_prepare(struct hierarchy *h, int32_t width) {
  * the support adds its own term. */
 
 
+
 /* Terms of A Phi_J that wait to be multiplied by Phi, and the rows of a support that are asked for
  * early. */
 enum { PENDING_TERMS = 128, SUPPORT_ROWS_AHEAD = 24 };
+
+/* What a worker holds of the node that it has last multiplied. */
+struct node_work {
+    struct span functions;             /* up to LANES */
+    struct accumulator image, product; /* by fine and by coarse row, a lane for each function */
+    uint32_t turn, *visit;             /* the last turn in which each fine row was met */
+};
 
 struct galerkin_job {
     const struct flux_matrix *a;
@@ -16687,7 +17861,341 @@ struct galerkin_job {
     struct csr supports; /* of the functions */
     double *image;       /* A Phi 1, or NULL */
     double *function;    /* for each worker, a zero for each fine row */
+    const int32_t *node;
+    struct node_work *work; /* for each worker, if there are nodes */
+    enum simd simd;
 };
+
+#define KERNELS "multilevel/galerkin.inc"
+
+/* ---- src/base/simd/each.inc ---- */
+/* Compiles the file that KERNELS names once for each instruction set of this build. */
+#define LEVEL none
+
+/* ---- src/multilevel/galerkin.inc ---- */
+/* The kernel of galerkin.c, for the functions of one node. */
+
+WRAPPER void KERNEL(accumulate_lanes)(struct accumulator *sum, ptrdiff_t index, double factor,
+                                      vec values) {
+    double *to = sum->value + index * LANES;
+    accumulator_see(sum, index);
+    v_store(to, v_fma(v_splat(factor), values, v_load(to)));
+}
+
+/* Takes the entry of that index out of the sum. */
+WRAPPER vec KERNEL(take_lanes)(const struct accumulator *sum, ptrdiff_t index) {
+    const vec values = v_load(sum->value + index * LANES);
+    v_store(sum->value + index * LANES, v_zero());
+    sum->unseen[index] = 1;
+    return values;
+}
+
+/* work->product = Phi^T (A Phi_J) for the functions J of work->functions, up to their own columns.
+ */
+static TARGET void KERNEL(node_product)(const struct galerkin_job *job, struct node_work *work) {
+    const struct flux_matrix a = *job->a;
+    const struct basis phi = *job->phi;
+    const struct span functions = work->functions;
+    struct accumulator image = work->image;
+    struct accumulator product = work->product;
+    for (; product.count > 0; product.count--) {
+        (void)KERNEL(take_lanes)(&product, product.list[product.count - 1]);
+    }
+    work->turn++;
+    for (int32_t m = job->supports.ptr[functions.begin]; m < job->supports.ptr[functions.end];
+         m++) {
+        const int32_t i = job->supports.col[m];
+        if (work->visit[i] == work->turn) {
+            continue;
+        }
+        work->visit[i] = work->turn;
+        double lane[LANES + 1] = {0}; /* the last takes the other functions */
+        ptrdiff_t at = basis_first(&phi, false, i);
+        for (int32_t k = basis_width(&phi, false, i); k > 0; k--, at += LANES) {
+            const bool own = phi.col[at] >= functions.begin && phi.col[at] < functions.end;
+            lane[own ? phi.col[at] - functions.begin : LANES] += phi.weight[at];
+        }
+        const vec values = v_load(lane);
+        KERNEL(accumulate_lanes)(&image, i, a.diagonal[i], values);
+        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
+            KERNEL(accumulate_lanes)(&image, a.col[p], a.val[p], values);
+        }
+    }
+    for (ptrdiff_t t = 0; t < image.count; t++) {
+        const int32_t i = image.list[t];
+        const vec values = KERNEL(take_lanes)(&image, i);
+        ptrdiff_t at = basis_first(&phi, false, i);
+        for (int32_t k = basis_width(&phi, false, i); k > 0 && phi.col[at] < functions.end;
+             k--, at += LANES) {
+            KERNEL(accumulate_lanes)(&product, phi.col[at], phi.weight[at], values);
+        }
+    }
+    work->product = product;
+}
+#undef LEVEL
+
+#if HAVE_NEON
+#define LEVEL neon
+
+/* ---- src/multilevel/galerkin.inc ---- */
+/* The kernel of galerkin.c, for the functions of one node. */
+
+WRAPPER void KERNEL(accumulate_lanes)(struct accumulator *sum, ptrdiff_t index, double factor,
+                                      vec values) {
+    double *to = sum->value + index * LANES;
+    accumulator_see(sum, index);
+    v_store(to, v_fma(v_splat(factor), values, v_load(to)));
+}
+
+/* Takes the entry of that index out of the sum. */
+WRAPPER vec KERNEL(take_lanes)(const struct accumulator *sum, ptrdiff_t index) {
+    const vec values = v_load(sum->value + index * LANES);
+    v_store(sum->value + index * LANES, v_zero());
+    sum->unseen[index] = 1;
+    return values;
+}
+
+/* work->product = Phi^T (A Phi_J) for the functions J of work->functions, up to their own columns.
+ */
+static TARGET void KERNEL(node_product)(const struct galerkin_job *job, struct node_work *work) {
+    const struct flux_matrix a = *job->a;
+    const struct basis phi = *job->phi;
+    const struct span functions = work->functions;
+    struct accumulator image = work->image;
+    struct accumulator product = work->product;
+    for (; product.count > 0; product.count--) {
+        (void)KERNEL(take_lanes)(&product, product.list[product.count - 1]);
+    }
+    work->turn++;
+    for (int32_t m = job->supports.ptr[functions.begin]; m < job->supports.ptr[functions.end];
+         m++) {
+        const int32_t i = job->supports.col[m];
+        if (work->visit[i] == work->turn) {
+            continue;
+        }
+        work->visit[i] = work->turn;
+        double lane[LANES + 1] = {0}; /* the last takes the other functions */
+        ptrdiff_t at = basis_first(&phi, false, i);
+        for (int32_t k = basis_width(&phi, false, i); k > 0; k--, at += LANES) {
+            const bool own = phi.col[at] >= functions.begin && phi.col[at] < functions.end;
+            lane[own ? phi.col[at] - functions.begin : LANES] += phi.weight[at];
+        }
+        const vec values = v_load(lane);
+        KERNEL(accumulate_lanes)(&image, i, a.diagonal[i], values);
+        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
+            KERNEL(accumulate_lanes)(&image, a.col[p], a.val[p], values);
+        }
+    }
+    for (ptrdiff_t t = 0; t < image.count; t++) {
+        const int32_t i = image.list[t];
+        const vec values = KERNEL(take_lanes)(&image, i);
+        ptrdiff_t at = basis_first(&phi, false, i);
+        for (int32_t k = basis_width(&phi, false, i); k > 0 && phi.col[at] < functions.end;
+             k--, at += LANES) {
+            KERNEL(accumulate_lanes)(&product, phi.col[at], phi.weight[at], values);
+        }
+    }
+    work->product = product;
+}
+#undef LEVEL
+#endif
+
+#if HAVE_SSE2
+#define LEVEL sse2
+
+/* ---- src/multilevel/galerkin.inc ---- */
+/* The kernel of galerkin.c, for the functions of one node. */
+
+WRAPPER void KERNEL(accumulate_lanes)(struct accumulator *sum, ptrdiff_t index, double factor,
+                                      vec values) {
+    double *to = sum->value + index * LANES;
+    accumulator_see(sum, index);
+    v_store(to, v_fma(v_splat(factor), values, v_load(to)));
+}
+
+/* Takes the entry of that index out of the sum. */
+WRAPPER vec KERNEL(take_lanes)(const struct accumulator *sum, ptrdiff_t index) {
+    const vec values = v_load(sum->value + index * LANES);
+    v_store(sum->value + index * LANES, v_zero());
+    sum->unseen[index] = 1;
+    return values;
+}
+
+/* work->product = Phi^T (A Phi_J) for the functions J of work->functions, up to their own columns.
+ */
+static TARGET void KERNEL(node_product)(const struct galerkin_job *job, struct node_work *work) {
+    const struct flux_matrix a = *job->a;
+    const struct basis phi = *job->phi;
+    const struct span functions = work->functions;
+    struct accumulator image = work->image;
+    struct accumulator product = work->product;
+    for (; product.count > 0; product.count--) {
+        (void)KERNEL(take_lanes)(&product, product.list[product.count - 1]);
+    }
+    work->turn++;
+    for (int32_t m = job->supports.ptr[functions.begin]; m < job->supports.ptr[functions.end];
+         m++) {
+        const int32_t i = job->supports.col[m];
+        if (work->visit[i] == work->turn) {
+            continue;
+        }
+        work->visit[i] = work->turn;
+        double lane[LANES + 1] = {0}; /* the last takes the other functions */
+        ptrdiff_t at = basis_first(&phi, false, i);
+        for (int32_t k = basis_width(&phi, false, i); k > 0; k--, at += LANES) {
+            const bool own = phi.col[at] >= functions.begin && phi.col[at] < functions.end;
+            lane[own ? phi.col[at] - functions.begin : LANES] += phi.weight[at];
+        }
+        const vec values = v_load(lane);
+        KERNEL(accumulate_lanes)(&image, i, a.diagonal[i], values);
+        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
+            KERNEL(accumulate_lanes)(&image, a.col[p], a.val[p], values);
+        }
+    }
+    for (ptrdiff_t t = 0; t < image.count; t++) {
+        const int32_t i = image.list[t];
+        const vec values = KERNEL(take_lanes)(&image, i);
+        ptrdiff_t at = basis_first(&phi, false, i);
+        for (int32_t k = basis_width(&phi, false, i); k > 0 && phi.col[at] < functions.end;
+             k--, at += LANES) {
+            KERNEL(accumulate_lanes)(&product, phi.col[at], phi.weight[at], values);
+        }
+    }
+    work->product = product;
+}
+#undef LEVEL
+#endif
+
+#if HAVE_AVX
+#define LEVEL avx2
+
+/* ---- src/multilevel/galerkin.inc ---- */
+/* The kernel of galerkin.c, for the functions of one node. */
+
+WRAPPER void KERNEL(accumulate_lanes)(struct accumulator *sum, ptrdiff_t index, double factor,
+                                      vec values) {
+    double *to = sum->value + index * LANES;
+    accumulator_see(sum, index);
+    v_store(to, v_fma(v_splat(factor), values, v_load(to)));
+}
+
+/* Takes the entry of that index out of the sum. */
+WRAPPER vec KERNEL(take_lanes)(const struct accumulator *sum, ptrdiff_t index) {
+    const vec values = v_load(sum->value + index * LANES);
+    v_store(sum->value + index * LANES, v_zero());
+    sum->unseen[index] = 1;
+    return values;
+}
+
+/* work->product = Phi^T (A Phi_J) for the functions J of work->functions, up to their own columns.
+ */
+static TARGET void KERNEL(node_product)(const struct galerkin_job *job, struct node_work *work) {
+    const struct flux_matrix a = *job->a;
+    const struct basis phi = *job->phi;
+    const struct span functions = work->functions;
+    struct accumulator image = work->image;
+    struct accumulator product = work->product;
+    for (; product.count > 0; product.count--) {
+        (void)KERNEL(take_lanes)(&product, product.list[product.count - 1]);
+    }
+    work->turn++;
+    for (int32_t m = job->supports.ptr[functions.begin]; m < job->supports.ptr[functions.end];
+         m++) {
+        const int32_t i = job->supports.col[m];
+        if (work->visit[i] == work->turn) {
+            continue;
+        }
+        work->visit[i] = work->turn;
+        double lane[LANES + 1] = {0}; /* the last takes the other functions */
+        ptrdiff_t at = basis_first(&phi, false, i);
+        for (int32_t k = basis_width(&phi, false, i); k > 0; k--, at += LANES) {
+            const bool own = phi.col[at] >= functions.begin && phi.col[at] < functions.end;
+            lane[own ? phi.col[at] - functions.begin : LANES] += phi.weight[at];
+        }
+        const vec values = v_load(lane);
+        KERNEL(accumulate_lanes)(&image, i, a.diagonal[i], values);
+        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
+            KERNEL(accumulate_lanes)(&image, a.col[p], a.val[p], values);
+        }
+    }
+    for (ptrdiff_t t = 0; t < image.count; t++) {
+        const int32_t i = image.list[t];
+        const vec values = KERNEL(take_lanes)(&image, i);
+        ptrdiff_t at = basis_first(&phi, false, i);
+        for (int32_t k = basis_width(&phi, false, i); k > 0 && phi.col[at] < functions.end;
+             k--, at += LANES) {
+            KERNEL(accumulate_lanes)(&product, phi.col[at], phi.weight[at], values);
+        }
+    }
+    work->product = product;
+}
+#undef LEVEL
+#define LEVEL avx512
+
+/* ---- src/multilevel/galerkin.inc ---- */
+/* The kernel of galerkin.c, for the functions of one node. */
+
+WRAPPER void KERNEL(accumulate_lanes)(struct accumulator *sum, ptrdiff_t index, double factor,
+                                      vec values) {
+    double *to = sum->value + index * LANES;
+    accumulator_see(sum, index);
+    v_store(to, v_fma(v_splat(factor), values, v_load(to)));
+}
+
+/* Takes the entry of that index out of the sum. */
+WRAPPER vec KERNEL(take_lanes)(const struct accumulator *sum, ptrdiff_t index) {
+    const vec values = v_load(sum->value + index * LANES);
+    v_store(sum->value + index * LANES, v_zero());
+    sum->unseen[index] = 1;
+    return values;
+}
+
+/* work->product = Phi^T (A Phi_J) for the functions J of work->functions, up to their own columns.
+ */
+static TARGET void KERNEL(node_product)(const struct galerkin_job *job, struct node_work *work) {
+    const struct flux_matrix a = *job->a;
+    const struct basis phi = *job->phi;
+    const struct span functions = work->functions;
+    struct accumulator image = work->image;
+    struct accumulator product = work->product;
+    for (; product.count > 0; product.count--) {
+        (void)KERNEL(take_lanes)(&product, product.list[product.count - 1]);
+    }
+    work->turn++;
+    for (int32_t m = job->supports.ptr[functions.begin]; m < job->supports.ptr[functions.end];
+         m++) {
+        const int32_t i = job->supports.col[m];
+        if (work->visit[i] == work->turn) {
+            continue;
+        }
+        work->visit[i] = work->turn;
+        double lane[LANES + 1] = {0}; /* the last takes the other functions */
+        ptrdiff_t at = basis_first(&phi, false, i);
+        for (int32_t k = basis_width(&phi, false, i); k > 0; k--, at += LANES) {
+            const bool own = phi.col[at] >= functions.begin && phi.col[at] < functions.end;
+            lane[own ? phi.col[at] - functions.begin : LANES] += phi.weight[at];
+        }
+        const vec values = v_load(lane);
+        KERNEL(accumulate_lanes)(&image, i, a.diagonal[i], values);
+        for (ptrdiff_t p = a.begin[i], end = a.end[i]; p < end; p++) {
+            KERNEL(accumulate_lanes)(&image, a.col[p], a.val[p], values);
+        }
+    }
+    for (ptrdiff_t t = 0; t < image.count; t++) {
+        const int32_t i = image.list[t];
+        const vec values = KERNEL(take_lanes)(&image, i);
+        ptrdiff_t at = basis_first(&phi, false, i);
+        for (int32_t k = basis_width(&phi, false, i); k > 0 && phi.col[at] < functions.end;
+             k--, at += LANES) {
+            KERNEL(accumulate_lanes)(&product, phi.col[at], phi.weight[at], values);
+        }
+    }
+    work->product = product;
+}
+#undef LEVEL
+#endif
+
+#undef KERNELS
 
 struct terms {
     int32_t row[PENDING_TERMS + 1];
@@ -16695,7 +18203,7 @@ struct terms {
 };
 
 /* sum += value times its row of Phi, for each term */
-static ALWAYS_INLINE void terms_add(const struct basis *basis, bool is_short,
+static ALWAYS_INLINE void terms_add(const struct basis *basis, bool is_short, bool is_plain,
                                     const struct terms *terms, ptrdiff_t count,
                                     struct accumulator *to) {
     const struct basis phi = *basis;
@@ -16703,7 +18211,7 @@ static ALWAYS_INLINE void terms_add(const struct basis *basis, bool is_short,
     for (ptrdiff_t t = 0; t < count; t++) {
         const double value = terms->value[t];
         const ptrdiff_t first = basis_first(&phi, is_short, terms->row[t]);
-        const ptrdiff_t width = basis_width(&phi, is_short, terms->row[t]);
+        const ptrdiff_t width = is_plain ? 1 : basis_width(&phi, is_short, terms->row[t]);
         const int32_t *col = phi.col + first;
         UNROLL_BY_4
         for (ptrdiff_t k = 0; k < width * LANES; k += LANES) {
@@ -16716,10 +18224,12 @@ static ALWAYS_INLINE void terms_add(const struct basis *basis, bool is_short,
 /* The loops of a row are short of registers if this one is inlined among them. */
 static NEVER_INLINE void terms_flush(const struct basis *phi, const struct terms *terms,
                                      ptrdiff_t count, struct accumulator *sum) {
-    if (basis_is_short(phi)) {
-        terms_add(phi, true, terms, count, sum);
+    if (phi->is_plain) {
+        terms_add(phi, true, true, terms, count, sum);
+    } else if (basis_is_short(phi)) {
+        terms_add(phi, true, false, terms, count, sum);
     } else {
-        terms_add(phi, false, terms, count, sum);
+        terms_add(phi, false, false, terms, count, sum);
     }
 }
 
@@ -16779,6 +18289,40 @@ static double galerkin_row(const void *context, int32_t row, int32_t worker,
     return row_sum;
 }
 
+static double galerkin_row_of_node(const void *context, int32_t row, int32_t worker,
+                                   struct accumulator *sum) {
+    const struct galerkin_job *job = context;
+    struct node_work *work = &job->work[worker];
+    if (row < work->functions.begin || row >= work->functions.end) {
+        struct span all = {row, row + 1};
+        while (all.begin > 0 && job->node[all.begin - 1] == job->node[row]) {
+            all.begin--;
+        }
+        while (all.end < job->phi->cols && job->node[all.end] == job->node[row]) {
+            all.end++;
+        }
+        work->functions.begin = row - (row - all.begin) % LANES;
+        work->functions.end = min_int(work->functions.begin + LANES, all.end);
+        DISPATCH(job->simd, node_product)(job, work);
+    }
+    const double *lane = work->product.value + (row - work->functions.begin);
+    for (ptrdiff_t k = 0; k < work->product.count; k++) {
+        accumulate(sum, work->product.list[k], lane[(ptrdiff_t)work->product.list[k] * LANES]);
+    }
+    return 0;
+}
+
+static void galerkin_take_node_work(struct arena *scratch, struct galerkin_job *job) {
+    const struct accumulator *images = accumulators_create(scratch, job->phi->rows, LANES);
+    const struct accumulator *products = accumulators_create(scratch, job->phi->cols, LANES);
+    job->work = NEW_RECORDS(scratch, struct node_work, scratch->env->workers);
+    for (int32_t worker = 0; job->work != NULL && worker < scratch->env->workers; worker++) {
+        job->work[worker].image = images[worker];
+        job->work[worker].product = products[worker];
+        job->work[worker].visit = NEW_ZEROED(scratch, uint32_t, job->phi->rows);
+    }
+}
+
 /* job->image = A Phi 1, by way of job->function. */
 static void galerkin_image(struct arena *scratch, struct galerkin_job *job) {
     struct env *env = scratch->env;
@@ -16818,20 +18362,24 @@ EMCS_INTERNAL bool galerkin_product(struct arena *keep, const struct flux_matrix
     struct env *env = keep->env;
     struct arena scratch = arena_open(env);
     struct arena triangle = arena_open(env);
-    struct galerkin_job job = {.a = a, .phi = phi};
+    struct galerkin_job job = {.a = a, .phi = phi, .node = rule.node, .simd = env->simd};
     const bool keeps_sums = rule.keeps_sums && a->as_flux;
     /* One block, so that it leaves one hole for the product. */
-    const int64_t doubles = (int64_t)(env->workers + keeps_sums) * a->rows;
+    const int64_t doubles = rule.node != NULL ? 0 : (int64_t)(env->workers + keeps_sums) * a->rows;
     job.function = NEW(&scratch, double, doubles + (phi->entries + phi->cols) / 2 + 1);
-    if (job.function != NULL && keeps_sums) {
+    if (rule.node != NULL) {
+        galerkin_take_node_work(&scratch, &job);
+    } else if (job.function != NULL && keeps_sums) {
         galerkin_image(&scratch, &job);
     }
     if (!failed(env)) {
         int32_t *indices = (void *)(job.function + doubles);
         job.supports = (struct csr){phi->cols, phi->rows, indices, indices + phi->cols + 1, NULL};
-        vector_clear(env, (int64_t)env->workers * a->rows, job.function);
+        vector_clear(env, doubles - (keeps_sums ? a->rows : 0), job.function);
         basis_list(env, phi, &job.supports);
-        if (lower_assemble(keep, &triangle, phi->cols, galerkin_row, &job, out) && rule.raises) {
+        if (lower_assemble(keep, &triangle, phi->cols,
+                           rule.node != NULL ? galerkin_row_of_node : galerkin_row, &job, out) &&
+            rule.raises) {
             galerkin_raise(&job, out);
         }
     }
@@ -16925,21 +18473,35 @@ static bool level_factor(struct setup *setup, struct level *level) {
            (bad_row < 0 || level_refuse(keep->env, level, bad_row));
 }
 
+static bool level_factor_subdomains(struct setup *setup, struct level *level) {
+    struct arena *keep = level_value_memory(setup->h, level);
+    const struct csr *sets = &level->subdomains;
+    const struct family_choice choice = {NULL, level_colours(setup, level),
+                                         setup->shared.batch_count > 0 ? &setup->shared : NULL};
+    const int32_t *colour_of_row =
+        choice.colour == NULL ? NULL : colours_of_rows(&setup->passing, sets, choice.colour);
+    struct smoother *smoother = &level->smoother;
+    struct arena scratch = arena_open(keep->env);
+    struct csr a = setup->entries;
+    struct family family;
+    smoother->is_disjoint = csr_entries(sets) == sets->cols;
+    const bool done =
+        (a.ptr != NULL || flux_blocks_to_csr(&scratch, &level->matrix,
+                                             smoother->is_disjoint ? colour_of_row : NULL, &a)) &&
+        submatrices_factor(keep, &a, sets, level->subdomain_noun, &choice, &family);
+    arena_release(&scratch);
+    return done && schwarz_create(keep, &family, sets, &smoother->factors) &&
+           (colour_of_row == NULL ||
+            links_find(keep, &smoother->factors, &level->matrix, colour_of_row, &smoother->links));
+}
+
 static bool level_make_smoother(struct setup *setup, struct level *level) {
     struct smoother *smoother = &level->smoother;
     struct hierarchy *h = setup->h;
     struct env *env = smoother->env = h->plan_memory.env;
     smoother->matrix = &level->matrix;
     if (!smoother->is_sliced) {
-        const struct family_choice choice = {NULL, level_colours(setup, level),
-                                             setup->shared.batch_count > 0 ? &setup->shared : NULL};
-        const struct csr *a = level_entries(setup, level);
-        struct family family;
-        return a != NULL &&
-               submatrices_factor(level_value_memory(h, level), a, &level->subdomains,
-                                  level->subdomain_noun, &choice, &family) &&
-               schwarz_create(level_value_memory(h, level), &family, &level->subdomains,
-                              &smoother->factors);
+        return level_factor_subdomains(setup, level);
     }
     if (level->number > 0) {
         (void)slices_arrange(&h->coarse_memory, &level->matrix, &level->subdomains,
@@ -17075,6 +18637,16 @@ EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_i
     }
     struct level *finest = h->finest;
     finest->matrix = input->matrix;
+    if (fresh) {
+        h->strength = input->strength;
+        h->scaling = input->scaling == NULL
+                         ? NULL
+                         : values_copy(&h->plan_memory, finest->matrix.rows, input->scaling);
+    }
+    if (h->scaling != NULL &&
+        !scaling_apply_to_matrix(&h->finest_memory, h->scaling, &finest->matrix)) {
+        return false;
+    }
     /* The hybrid form may turn indefinite around a coarse solve of other values. */
     if (settings->rebuild == REBUILD_FINEST && finest->coarser != NULL &&
         finest->cycle != CYCLE_HYBRID && h->scale == input->scale) {
@@ -17176,11 +18748,18 @@ enum {
 
 /* The most rows in a large aggregate, and in one for each mode. More make the coarse level smaller,
  * and the local problems and the iterations larger. */
-enum { LARGE_AGGREGATE_ROWS = 32, AGGREGATE_ROWS_PER_MODE = 24 };
+enum { LARGE_AGGREGATE_ROWS = 32, AGGREGATE_ROWS_PER_MODE = 16 };
 
 /* A step that keeps more than this share of the rows has stalled: further levels would only fill
  * in. */
 #define STALLED_SHARE 0.85
+
+/* The strong plan lets a row have so many functions, and choose them in so many sweeps. More of
+ * either saves iterations, and fills the coarse matrices. */
+enum { STRONG_WIDTH = 6, STRONG_SWEEPS = 4 };
+
+/* The strong plan's subdomains are many and small. So many of them fit the cache together. */
+enum { COLOUR_WINDOW = 256 };
 
 EMCS_INTERNAL const struct csr *level_entries(struct setup *setup, const struct level *level) {
     return setup->entries.ptr != NULL ||
@@ -17190,11 +18769,17 @@ EMCS_INTERNAL const struct csr *level_entries(struct setup *setup, const struct 
 }
 
 EMCS_INTERNAL const int32_t *level_colours(struct setup *setup, const struct level *level) {
-    if (setup->colour == NULL && level->cycle == CYCLE_MULTIPLICATIVE &&
-        level_entries(setup, level) != NULL) {
-        setup->colour = schwarz_colours(&setup->passing, &setup->entries, &level->subdomains);
+    if (setup->colour == NULL && level->cycle == CYCLE_MULTIPLICATIVE) {
+        setup->colour = schwarz_colours(
+            &setup->passing, &level->matrix, &level->subdomains,
+            setup->h->strength > STRENGTH_DEFAULT || level->matrix.modes.count > 0 ? COLOUR_WINDOW
+                                                                                   : INT32_MAX);
     }
     return setup->colour;
+}
+
+static bool aggregates_shrink(const struct aggregates *aggregates, const struct flux_matrix *a) {
+    return aggregates->count > 0 && aggregates->count <= STALLED_SHARE * a->rows;
 }
 
 /* The default method: small aggregates, a ring around each, and one sweep on the energy. */
@@ -17207,24 +18792,71 @@ static bool plan_by_sweep(struct setup *setup, struct level *level) {
     struct aggregates aggregates;
     level->basis_words = "energy basis by one sweep";
     level->galerkin.keeps_sums = true;
+    const bool as_one = (setup->is_plain || (level->number == 0 && setup->input->is_scattered)) &&
+                        setup->settings->levels == 0 && relaxation_suffices(env, a);
+    setup->is_plain |= as_one;
     const bool found =
-        aggregates_find(env, &graph, SMALL_AGGREGATES, false, &aggregates) &&
+        (as_one ? aggregates_as_one(env, a, &aggregates)
+                : aggregates_find(env, &graph,
+                                  setup->input->is_scattered ? QUICK_AGGREGATES : SMALL_AGGREGATES,
+                                  false, &aggregates)) &&
         csr_select(keep, &aggregates.blocks.members, a->rows, NULL, &level->subdomains);
     arena_release(&aggregates.blocks.memory);
-    if (found && aggregates.count > 0 && aggregates.count <= STALLED_SHARE * a->rows &&
-        rings_find(keep, a, &aggregates, &level->basis)) {
-        (void)sweeps_lower_energy(
-            env, a, (struct sweep_rule){.most = 1, .is_root = aggregates.is_root}, &level->basis);
+    const bool shrinks = found && aggregates_shrink(&aggregates, a);
+    setup->graph = (struct flux_matrix){0};
+    const bool goes_on =
+        shrinks && aggregates.count > setup->factored_rows &&
+        (setup->settings->levels == 0 || level->number + 2 < setup->settings->levels);
+    if (goes_on && !setup->is_plain &&
+        aggregates_graph(&next_graph, &graph, &aggregates, &setup->graph)) {
+        setup->is_plain = setup->input->is_scattered && graph_is_expander(&graph, &setup->graph);
+    }
+    /* Rings would multiply the couplings of an expander. Without them, a level is its own graph. */
+    if (setup->is_plain) {
+        level->basis_words = "plain aggregates";
+        setup->graph = (struct flux_matrix){0};
+        arena_release(&next_graph);
+    }
+    if (shrinks && rings_find(keep, a, &aggregates, setup->is_plain, &level->basis)) {
+        const struct sweep_rule rule = {.most = !setup->is_plain, .is_root = aggregates.is_root};
+        (void)sweeps_lower_energy(env, a, rule, &level->basis);
         basis_finish(env, &level->basis);
-        if (aggregates.count > setup->factored_rows &&
-            (setup->settings->levels == 0 || level->number + 2 < setup->settings->levels)) {
-            (void)aggregates_graph(&next_graph, &graph, &aggregates, &setup->graph);
-        }
     }
     aggregates_release(&aggregates);
     arena_release(&setup->graph_memory);
     setup->graph_memory = next_graph;
     return !failed(env);
+}
+
+/* For large couplings of the diagonal's sign: the functions grow where their energy draws them, and
+ * the finest subdomains overlap where there are stiff constraints. */
+static bool plan_strongly(struct setup *setup, struct level *level) {
+    struct arena *keep = &setup->h->plan_memory;
+    struct arena scratch = arena_open(keep->env);
+    const struct flux_matrix *a = &level->matrix;
+    struct aggregates aggregates;
+    struct basis rings;
+    level->basis_words = "energy basis on grown supports";
+    level->galerkin.keeps_sums = true;
+    if (level->number == 0) {
+        (void)overlap_find(keep, a, setup->input->strength == STRENGTH_OVERLAPPING,
+                           &level->subdomains);
+    }
+    (void)aggregates_find(keep->env, a, SMALL_AGGREGATES, false, &aggregates);
+    level->smoother.is_sliced = level->subdomains.rows == 0;
+    if (!failed(keep->env) && level->smoother.is_sliced) {
+        (void)csr_select(keep, &aggregates.blocks.members, a->rows, NULL, &level->subdomains);
+    }
+    if (!failed(keep->env) && aggregates_shrink(&aggregates, a) &&
+        rings_find(&scratch, a, &aggregates, false, &rings) &&
+        basis_widen(keep, &rings, STRONG_WIDTH, &level->basis)) {
+        const struct sweep_rule rule = {.most = STRONG_SWEEPS, .chooses = true};
+        (void)sweeps_lower_energy(keep->env, a, rule, &level->basis);
+        basis_finish(keep->env, &level->basis);
+    }
+    aggregates_release(&aggregates);
+    arena_release(&scratch);
+    return !failed(keep->env);
 }
 
 /* The caller's supports and subdomains, of which either stands in for the other. */
@@ -17315,7 +18947,8 @@ EMCS_INTERNAL bool level_plan(struct setup *setup, struct level *level) {
         if (finest || settings->levels == 0) {
             setup->factored_rows = FACTORED_BELOW_SMALL_AGGREGATES;
         }
-        return plan_by_sweep(setup, level);
+        return input->strength > STRENGTH_DEFAULT ? plan_strongly(setup, level)
+                                                  : plan_by_sweep(setup, level);
     }
 
     struct found_sets sets = {0};
@@ -17339,6 +18972,50 @@ EMCS_INTERNAL bool level_plan(struct setup *setup, struct level *level) {
     setup->factored_rows =
         stalled ? INT32_MAX : rows_to_factor(level, coarse, &sets, settings->levels);
     return done;
+}
+
+/* ---- src/multilevel/scaling.c ---- */
+
+
+EMCS_INTERNAL bool scaling_apply_to_matrix(struct arena *keep, const double *v,
+                                           struct flux_matrix *a) {
+    const struct flux_matrix given = *a;
+    a->val = NEW(keep, double, a->end[a->rows - 1]);
+    a->diagonal = NEW(keep, double, a->rows);
+    a->row_sum = NEW(keep, double, a->rows);
+    a->as_flux = true;
+    for (int32_t i = 0; a->row_sum != NULL && i < a->rows; i++) {
+        struct compensated sum = {a->diagonal[i] = given.diagonal[i] * (v[i] * v[i]), 0};
+        for (int32_t p = a->begin[i]; p < a->end[i]; p++) {
+            compensated_add(&sum, a->val[p] = given.val[p] * (v[i] * v[a->col[p]]));
+        }
+        a->row_sum[i] = compensated_value(sum);
+        a->as_flux &= flux_coupling_size(a, i) <= FLUX_FORM_LIMIT * a->diagonal[i];
+    }
+    return !failed(keep->env);
+}
+
+struct scaling_job {
+    const double *v, *x;
+    double *y;
+    int32_t rows, width;
+};
+
+static void scaling_piece(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct scaling_job job = *(const struct scaling_job *)context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job.rows);
+    for (ptrdiff_t i = rows.begin; i < rows.end; i++) {
+        for (ptrdiff_t at = i * job.width; at < (i + 1) * job.width; at++) {
+            job.y[at] = job.v[i] * job.x[at];
+        }
+    }
+}
+
+EMCS_INTERNAL void scaling_apply(struct env *env, const double *v, int32_t rows, int32_t width,
+                                 const double *x, double *y) {
+    run_pieces(env, piece_count(rows, ROWS_PER_PIECE), scaling_piece,
+               &(struct scaling_job){v, x, y, rows, width});
 }
 
 /* ---- src/multilevel/summary.c ---- */
@@ -17374,11 +19051,12 @@ EMCS_INTERNAL bool summary_write(struct hierarchy *h, enum build_kind kind) {
     for (const struct level *level = h->finest; level != NULL; level = level->coarser) {
         summary_add_level(env, level, text, size);
     }
-    text_append(env, text, size, "%s\n",
+    text_append(env, text, size, "%s%s\n",
                 kind == BUILT_AFRESH         ? "built afresh"
                 : kind == BUILT_FINEST_ALONE ? "reused the coarse levels of the last build"
                 : hierarchy_is_direct(h)     ? "reused the ordering of the last build"
-                                             : "reused the supports and bases of the last build");
+                                             : "reused the supports and bases of the last build",
+                h->scaling != NULL ? ", on unknowns scaled by a smooth vector" : "");
     h->summary.text = text;
     return true;
 }
@@ -17512,10 +19190,13 @@ struct survey {
     int32_t positive_row, negative_row; /* a free row with a diagonal of that sign, or -1 */
     int32_t unsound_row; /* a free row with no diagonal, or with a negative 2 x 2 minor; or -1 */
     bool badly_scaled;   /* beyond FLUX_FORM_LIMIT */
-    double smallest, largest; /* of the free diagonals, the largest without the penalised */
-    double distance;          /* the sum of the rows' widths */
-    double positive_share;    /* the sum over the rows of couplings that share the diagonal's sign,
-                                 each over that diagonal */
+    double smallest, largest;  /* of the free diagonals, the largest without the penalised */
+    double distance;           /* the sum of the rows' widths */
+    double positive_share;     /* the sum over the rows of couplings that share the diagonal's sign,
+                                  each over that diagonal */
+    double most_positive;      /* the largest term of that sum */
+    double shortfall, surplus; /* the sums over the rows of the negative and the positive row sums,
+                                  each over the summed size of its row */
 };
 
 /* `kind` comes in with ROW_DIRICHLET at the listed nodes and zero elsewhere. It also fills in the
@@ -17540,6 +19221,8 @@ struct system {
     int32_t *special; /* the rows that are fixed, and then those that are penalised */
     int32_t special_count;
     struct csr floating; /* the parts with no grounded row, each listing its anchor first */
+    double *diagonal;    /* that of `input`, or a copy that is summed afresh on floating parts */
+    double rounding;     /* the largest share by which that has changed one */
 };
 
 static ALWAYS_INLINE int32_t system_user_row(const struct system *system, int32_t row) {
@@ -17567,6 +19250,14 @@ EMCS_INTERNAL void near_null_clear(struct near_null *given);
 /* Replaces the vectors, unless the call fails. */
 EMCS_INTERNAL bool near_null_store(struct near_null *given, int32_t rows, int32_t count,
                                    const double *vectors);
+
+/* The same with the translations and rotations of nodes at those interleaved coordinates. */
+EMCS_INTERNAL bool near_null_store_rigid(struct near_null *given, int32_t rows, int32_t dimension,
+                                         const double *coordinates);
+
+/* If the modes are one vector of one sign, with no zero, makes it positive and returns it, and
+ * leaves no modes. Otherwise NULL. */
+EMCS_INTERNAL const double *modes_as_scaling(int32_t rows, struct modes *modes);
 
 /* Orthonormal modes on the free rows. There are none if the caller gave neither a `block_size`
  * above 1 nor a vector that varies there. */
@@ -17600,10 +19291,11 @@ struct loads {
 
 /* The norms of a true residual, in the system's scale. */
 struct residual {
-    double norm;    /* over the free rows that are not penalised */
-    double all;     /* with what the penalised rows hold above their rounding */
-    double floor;   /* eps | |A| |x| | */
-    double largest; /* entry of the residual or of the floor, in the caller's scale */
+    double norm;      /* over the free rows that are not penalised */
+    double all;       /* with what the penalised rows hold above their rounding */
+    double floor;     /* eps | |A| |x| | */
+    double imbalance; /* that was taken off the load */
+    double largest;   /* entry of the residual or of the floor, in the caller's scale */
 };
 
 /* Fails with the place of a NaN or infinity in one of the caller's vectors. */
@@ -17621,7 +19313,7 @@ EMCS_INTERNAL void loads_start(const struct loads *loads, int32_t k, const doubl
 EMCS_INTERNAL bool loads_lift_is_finite(const struct loads *loads, int32_t k);
 
 /* r = scale (b - A x) in compensated arithmetic, in the system's numbering, with idle lanes zero.
- * `x_is_zero` spares the product. */
+ * b is balanced on the floating parts. `x_is_zero` spares the product. */
 EMCS_INTERNAL void loads_residual(const struct loads *loads, bool x_is_zero, double *r,
                                   struct residual *norms);
 
@@ -17640,14 +19332,15 @@ struct workspace {
 
 /* What the caller can read besides the options. */
 struct readings {
-    double residual, condition, energy, complexity, peak_bytes;
+    double residual, error_estimate, condition, energy, complexity, peak_bytes;
     int32_t iterations, multiplier_iterations, coarse_size, level_count;
     int32_t basis_count, basis_entries, threads_used, method_used, simd_used;
 };
 
-/* How method=auto stands with the direct solver. */
+/* How method=auto stands with the strong plan and the direct solver. */
 struct fallback {
-    bool is_allowed;    /* a solve may change to it */
+    bool is_allowed; /* a solve may change to them */
+    bool tried_stronger;
     bool was_taken;     /* for these values, which the next ones need not share */
     bool lacked_memory; /* in this solve */
     double flops;       /* of a factor that was not taken; 0 until one is tried */
@@ -17744,6 +19437,7 @@ EMCS_INTERNAL void solver_copy_basis(emcs *s, const struct csr *out) {
     }
     for (int32_t j = 0; j < out->rows; j++) {
         for (int32_t p = out->ptr[j]; p < out->ptr[j + 1]; p++) {
+            out->val[p] *= s->hierarchy.scaling == NULL ? 1 : s->hierarchy.scaling[out->col[p]];
             out->col[p] = system_user_row(&s->system, out->col[p]) + s->input.base;
         }
         sort_entries(csr_row_length(out, j), out->col + out->ptr[j], out->val + out->ptr[j]);
@@ -17774,17 +19468,30 @@ EMCS_INTERNAL bool shares_hold(const struct system *system, uint8_t *shares);
  * quarter. A larger factor keeps more plans, at the cost of iterations. */
 #define DRIFT_FACTOR 5.0
 
-/* What the couplings of a row may change beyond that factor, all together. Small entries that come
- * from cancellation do so. */
+/* A matrix with positive couplings has small entries that come from cancellation, and move further.
+ * There the couplings of a row may go this far beyond that factor, all together; and the second
+ * figure is the share of all couplings that may move by more than its square. */
 #define DRIFT_SLACK 0.1
+#define LEAPING_SHARE 0.02
 
-/* A row sum below this share of the diagonal is rounding, or holds nothing in place. */
-#define LEAST_ROW_SUM 0x1p-40
+/* A share below this is rounding, or holds nothing in place. */
+#define LEAST_SHARE 0x1p-44
+
+/* Rows whose sums are all a large share of their diagonals have no coarse functions: see
+ * supports/aggregate.c. No more than a few of them may fall below this share, which a byte holds.
+ */
+#define FIRMLY_HELD 0.1875
+enum { FEW_LOOSENED = 16 };
+
+struct drift {
+    bool beyond_factor, beyond_slack, has_positive;
+    int32_t leaps, loosened;
+};
 
 struct drift_job {
     const struct system *system;
-    uint8_t *shares; /* of the row sums, and then of the couplings */
-    bool *drifted;   /* for each piece; NULL to record */
+    uint8_t *shares;      /* of the row sums, and then of the couplings */
+    struct drift *pieces; /* for each piece; NULL to record */
 };
 
 /* A share from 0 to 1 as its exponent and first two bits, counted down from 1. */
@@ -17804,6 +19511,19 @@ static ALWAYS_INLINE double share_excess(double one, double other) {
     return positive_part(max_real(one, other) - DRIFT_FACTOR * min_real(one, other));
 }
 
+/* A value of the wrong sign has no strength. */
+static ALWAYS_INLINE double share_of(double value, double unit) {
+    return min_real(max_real(value * unit, LEAST_SHARE), 1);
+}
+
+static bool was_amid_held_rows(const struct csr *stored, const uint8_t *shares, int32_t i) {
+    bool held = true;
+    for (int32_t p = stored->ptr[i]; held && p < stored->ptr[i + 1]; p++) {
+        held = share_of_byte(shares[stored->col[p]]) >= FIRMLY_HELD;
+    }
+    return held;
+}
+
 static void drift_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct drift_job *job = context;
@@ -17811,28 +19531,35 @@ static void drift_rows(void *context, int32_t piece, int32_t worker) {
     const struct csr stored = job->system->input->couplings;
     const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
     uint8_t *shares = job->shares + stored.rows;
-    bool drifted = false;
+    struct drift drift = {0};
     for (int32_t i = rows.begin; i < rows.end; i++) {
-        const double held = max_real(fabs(a->row_sum[i] / a->diagonal[i]), LEAST_ROW_SUM);
-        const double unit = 1 / fabs(job->system->input->diagonal[i]);
+        const double held = share_of(fabs(a->row_sum[i]), 1 / a->diagonal[i]);
+        const double unit = -1 / job->system->input->diagonal[i];
         prefetch_past(stored.val + stored.ptr[i], STREAM_AHEAD);
-        if (job->drifted == NULL) {
+        if (job->pieces == NULL) {
             job->shares[i] = share_to_byte(held);
             for (int32_t p = stored.ptr[i], end = stored.ptr[i + 1]; p < end; p++) {
-                shares[p] = share_to_byte(fabs(stored.val[p]) * unit);
+                shares[p] = share_to_byte(share_of(stored.val[p], unit));
             }
             continue;
         }
         double excess = 0;
         for (int32_t p = stored.ptr[i]; p < stored.ptr[i + 1]; p++) {
-            excess +=
-                share_excess(min_real(fabs(stored.val[p]) * unit, 1), share_of_byte(shares[p]));
+            const double now = share_of(stored.val[p], unit);
+            const double before = share_of_byte(shares[p]);
+            const double beyond = share_excess(now, before);
+            excess += beyond;
+            drift.leaps += beyond > DRIFT_FACTOR * DRIFT_FACTOR * min_real(now, before);
+            drift.has_positive |= stored.val[p] * unit < -LEAST_SHARE;
         }
-        drifted |= excess > DRIFT_SLACK ||
-                   share_excess(min_real(held, 1), share_of_byte(job->shares[i])) > 0;
+        drift.loosened += held < FIRMLY_HELD && share_of_byte(job->shares[i]) >= FIRMLY_HELD &&
+                          was_amid_held_rows(&stored, job->shares, i);
+        drift.beyond_factor |= excess > 0;
+        drift.beyond_slack |=
+            excess > DRIFT_SLACK || share_excess(held, share_of_byte(job->shares[i])) > 0;
     }
-    if (job->drifted != NULL) {
-        job->drifted[piece] = drifted;
+    if (job->pieces != NULL) {
+        job->pieces[piece] = drift;
     }
 }
 
@@ -17849,30 +19576,46 @@ EMCS_INTERNAL uint8_t *shares_record(struct arena *keep, const struct system *sy
 EMCS_INTERNAL bool shares_hold(const struct system *system, uint8_t *shares) {
     struct arena scratch = arena_open(system->memory.env);
     const int32_t pieces = piece_count(system->matrix.rows, ROWS_PER_PIECE);
-    struct drift_job job = {system, NULL, NEW(&scratch, bool, pieces)};
+    struct drift_job job = {system, NULL, NEW(&scratch, struct drift, pieces)};
     job.shares = shares;
-    bool hold = job.drifted != NULL;
-    run_pieces(scratch.env, hold ? pieces : 0, drift_rows, &job);
-    for (int32_t piece = 0; hold && piece < pieces; piece++) {
-        hold = !job.drifted[piece];
+    if (job.pieces == NULL) {
+        return false;
+    }
+    run_pieces(scratch.env, pieces, drift_rows, &job);
+    struct drift all = {0};
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        all.beyond_factor |= job.pieces[piece].beyond_factor;
+        all.beyond_slack |= job.pieces[piece].beyond_slack;
+        all.has_positive |= job.pieces[piece].has_positive;
+        all.loosened += job.pieces[piece].loosened;
+        all.leaps += job.pieces[piece].leaps;
     }
     arena_release(&scratch);
-    return hold;
+    return !all.beyond_slack && all.loosened <= FEW_LOOSENED &&
+           (all.has_positive ? all.leaps <= LEAPING_SHARE * (double)system->matrix.couplings
+                             : !all.beyond_factor);
 }
 
 /* ---- src/system/fallback.c ---- */
 
 /* ---- src/system/fallback.h ---- */
-/* When a solve under method=auto gives up on the hierarchy, and changes to the direct solver. */
+/* When a solve under method=auto gives up on the hierarchy, and changes to the strong plan or to
+ * the direct solver. */
 #ifndef EMCS_FALLBACK_H
 #define EMCS_FALLBACK_H
 
 
-/* Both return true if the direct solver has taken over, or has found that the matrix is not
+/* Both return true if another method has taken over, or has found that the matrix is not
  * positive definite. */
 
-/* Sees the relative residual after each iteration. */
-EMCS_INTERNAL bool fallback_if_slow(emcs *s, int32_t iterations, double residual);
+/* Where a solve stood when its present method began. */
+struct progress {
+    int32_t iterations;
+    double residual;
+};
+
+/* Sees the relative residual after each iteration, and moves *start if the method changes. */
+EMCS_INTERNAL bool fallback_if_slow(emcs *s, struct progress now, struct progress *start);
 
 /* For an iteration that has broken down or has stopped gaining. */
 EMCS_INTERNAL bool fallback_if_cheap(emcs *s);
@@ -17887,20 +19630,25 @@ EMCS_INTERNAL bool fallback_if_cheap(emcs *s);
 #define EMCS_FLOATING_H
 
 
-/* Sets system->floating, and makes the row sums there exactly zero.  */
+/* Sets system->floating, and makes the row sums there exactly zero. Where they were off by the
+ * rounding of floats or of printed digits, it sums the diagonals afresh. */
 EMCS_INTERNAL bool floating_find(struct system *system);
 
 /* Grounds one row of each part, so that a preconditioner can be built, or takes that back. */
 EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored);
 
-/* Takes the means out of a vector of the system, stored with `stride`, and returns the norm of
- * what it took. */
-EMCS_INTERNAL double floating_project(const struct system *system, int32_t stride, double *r);
+/* Takes the means out of a vector of the system, stored with `stride`. */
+EMCS_INTERNAL void floating_project(const struct system *system, int32_t stride, double *r);
 
-/* Fails unless the caller's load balances on each part, to `tolerance` times the part's norm or to
- * `absolute`. */
+/* Fails unless the caller's load balances on each part: up to rounding, to `tolerance` times the
+ * part's norm, or to `absolute`. */
 EMCS_INTERNAL bool floating_balances(const struct system *system, const double *b, double tolerance,
                                      double absolute);
+
+/* What is to be taken off the caller's load to balance it, into a vector of the system that is zero
+ * at first. Returns its norm times `scale`. */
+EMCS_INTERNAL double floating_imbalance(const struct system *system, const double *b, double scale,
+                                        int32_t stride, double *out);
 
 #endif
 
@@ -17918,6 +19666,10 @@ EMCS_INTERNAL bool method_set_up(emcs *s);
  * is a matrix that is not positive definite. The floating parts must be anchored. */
 EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations);
 
+/* The same for the strong plan, or for the direct solver if that costs less, unless either has been
+ * tried. */
+EMCS_INTERNAL bool method_try_stronger(emcs *s);
+
 /* What a factor may cost that is to overrule a failed hierarchy. The cause is more often an
  * indefinite matrix, whose owner should not wait for long. */
 enum { SECOND_OPINION_ITERATIONS = 1000 };
@@ -17931,12 +19683,13 @@ enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
 /* The iterations that are left to the factor of a nearly singular matrix. */
 enum { FACTOR_ITERATIONS = 10 };
 
-static bool fallback(emcs *s, double iterations) {
+static bool fallback(emcs *s, bool is_slow, double iterations) {
     if (!s->fallback.is_allowed || s->fallback.lacked_memory) {
         return false;
     }
     floating_anchor(&s->system, true);
-    const bool switched = method_try_direct(s, iterations);
+    const bool switched = (is_slow && method_try_stronger(s)) ||
+                          (!failed(&s->env) && method_try_direct(s, iterations));
     floating_anchor(&s->system, false);
     return switched || failed(&s->env);
 }
@@ -17954,29 +19707,45 @@ static double iterations_expected(double tol, int32_t iterations, double residua
            min_real(rough_log2(residual), goal * iterations / HOPELESS_ITERATIONS);
 }
 
-EMCS_INTERNAL bool fallback_if_slow(emcs *s, int32_t iterations, double residual) {
+EMCS_INTERNAL bool fallback_if_slow(emcs *s, struct progress now, struct progress *start) {
     const int32_t most = s->settings.max_iterations;
-    if (!s->fallback.is_allowed || iterations < PATIENCE || iterations >= most) {
+    const int32_t iterations = now.iterations - start->iterations;
+    if (!s->fallback.is_allowed || iterations < PATIENCE || now.iterations >= most) {
         return false;
     }
     const double expected =
-        max_real(iterations_expected(s->settings.tol, iterations, residual), iterations);
+        max_real(iterations_expected(s->settings.tol / start->residual, iterations,
+                                     now.residual / start->residual),
+                 iterations);
     /* A rate that falls off keeps the end just ahead, so expect as much again as is spent. */
     double worth = max_real(expected - iterations, iterations);
     if (most < DEFAULT_MAX_ITERATIONS) {
         worth = min_real(worth, DEFAULT_MAX_ITERATIONS); /* the caller wants the work bounded */
-    } else if (iterations >= most - FACTOR_ITERATIONS) {
+    } else if (now.iterations >= most - FACTOR_ITERATIONS) {
         worth = HUGE_VAL;
     }
-    return expected >= SLOW_ITERATIONS && fallback(s, worth);
+    const bool changed = expected >= SLOW_ITERATIONS && fallback(s, true, worth);
+    *start = changed ? now : *start;
+    return changed;
 }
 
 EMCS_INTERNAL bool fallback_if_cheap(emcs *s) {
-    return fallback(s, SECOND_OPINION_ITERATIONS);
+    return fallback(s, false, SECOND_OPINION_ITERATIONS);
 }
 
 /* ---- src/system/floating.c ---- */
 
+
+/* Entries with six digits can leave a row sum of this share of the diagonal. */
+#define ROUNDED_ROW_SUM 2e-5
+
+/* Rounding errors add up to at most this many times the norm of the negative ones: four standard
+ * deviations. A larger total is a true leak. */
+#define ROUNDED_TOTAL 6.0
+
+/* A load may be out of balance by this share of its summed size: by rounding to floats. With a
+ * rounded matrix it may be by ROUNDED_ROW_SUM. */
+#define ROUNDED_LOAD 1e-6
 
 enum tie { TIE_UNKNOWN, TIE_GROUNDED, TIE_SEEN };
 
@@ -17987,7 +19756,8 @@ static int32_t floating_mark(const struct system *system, uint8_t *tie) {
     const struct csr *stored = &system->input->couplings;
     int32_t left = 0;
     for (int32_t i = 0; i < a->rows; i++) {
-        bool grounded = system->kind[i] != ROW_BALANCED;
+        bool grounded = fabs(a->row_sum[i]) > ROUNDED_ROW_SUM * a->diagonal[i] &&
+                        system->kind[i] != ROW_BALANCED;
         for (int32_t p = a->begin[i]; !grounded && p < a->end[i] && a->col[p] < i; p++) {
             grounded = tie[a->col[p]] == TIE_GROUNDED;
         }
@@ -18018,6 +19788,41 @@ static int32_t floating_search(const struct flux_matrix *a, int32_t seed, uint8_
     return grounded ? 0 : count;
 }
 
+/* Whether a part whose row sums are all small floats. Rounding leaves sums of both signs that
+ * nearly cancel. A leak has positive ones, and an indefinite matrix negative ones. */
+static bool part_floats(const struct system *system, int32_t count, const int32_t *rows,
+                        double *rounding) {
+    const struct flux_matrix *a = &system->matrix;
+    const double unit = 1 / a->diagonal[rows[0]];
+    double total = 0;
+    double negative_squares = 0;
+    bool has_positive = false;
+    *rounding = 0;
+    for (int32_t k = 0; k < count; k++) {
+        const double sum = system->kind[rows[k]] == ROW_BALANCED ? 0 : a->row_sum[rows[k]];
+        total += sum * unit;
+        negative_squares += sum < 0 ? (sum * unit) * (sum * unit) : 0;
+        has_positive |= sum > 0;
+        *rounding = max_real(*rounding, fabs(sum) / a->diagonal[rows[k]]);
+    }
+    return *rounding == 0 || (has_positive && total <= ROUNDED_TOTAL * sqrt(negative_squares));
+}
+
+/* The stored matrix stays as the caller gave it, since the next build may ground the part. */
+static bool part_sum_afresh(struct system *system, int32_t count, const int32_t *rows) {
+    const struct input_matrix *input = system->input;
+    struct flux_matrix *a = &system->matrix;
+    if (system->diagonal == input->diagonal) {
+        system->diagonal = values_copy(&system->memory, input->couplings.rows, input->diagonal);
+        a->diagonal = a->diagonal == input->diagonal ? system->diagonal : a->diagonal;
+    }
+    for (int32_t k = 0; system->diagonal != NULL && k < count; k++) {
+        a->diagonal[rows[k]] -= a->row_sum[rows[k]];
+        system->diagonal[rows[k]] = a->diagonal[rows[k]] / system->scale;
+    }
+    return system->diagonal != NULL;
+}
+
 /* Zeroes a part's row sums, and puts first its largest diagonal, the firmest place to hold it. */
 static void floating_prepare(const struct flux_matrix *a, int32_t count, int32_t *rows) {
     for (int32_t k = 0; k < count; k++) {
@@ -18040,11 +19845,18 @@ EMCS_INTERNAL bool floating_find(struct system *system) {
         return false;
     }
     parts->rows = 0;
+    system->diagonal = system->input->diagonal;
+    system->rounding = 0;
     for (int32_t i = 0; left > 0 && i < rows; i++) {
         int32_t *members = parts->col + csr_entries(parts);
         const int32_t count =
             tie[i] == TIE_UNKNOWN ? floating_search(&system->matrix, i, tie, members) : 0;
-        if (count > 0) {
+        double rounding = 0;
+        if (count > 0 && part_floats(system, count, members, &rounding)) {
+            if (rounding > 0 && !part_sum_afresh(system, count, members)) {
+                return false;
+            }
+            system->rounding = max_real(system->rounding, rounding);
             floating_prepare(&system->matrix, count, members);
             parts->ptr[parts->rows + 1] = csr_entries(parts) + count;
             parts->rows++;
@@ -18063,45 +19875,53 @@ EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored) {
     }
 }
 
-/* The mean of x over a part. Row i is at x[stride * i], or at the caller's row if `by_user`. */
-static double part_mean(const struct system *system, int32_t part, bool by_user, int32_t stride,
-                        const double *x) {
+/* The means of x and of |x| over a part. */
+struct part_means {
+    double value, size;
+};
+
+/* Row i is at x[stride * i], or at the caller's row if `by_user`. */
+static struct part_means part_means(const struct system *system, int32_t part, bool by_user,
+                                    int32_t stride, const double *x) {
     const struct csr *parts = &system->floating;
-    const double share = 1.0 / csr_row_length(parts, part);
+    const double share =
+        unit_scale(csr_row_length(parts, part)) / 2; /* exact, and no sum overflows */
     struct compensated sum = {0, 0};
+    double size = 0;
     for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
         const int32_t i = by_user ? system_user_row(system, parts->col[p]) : parts->col[p];
-        compensated_add_product(&sum, share, x[(size_t)i * (size_t)stride]);
+        const double term = share * x[(size_t)i * (size_t)stride];
+        compensated_add(&sum, term);
+        size += fabs(term);
     }
-    return compensated_value(sum);
+    const double total_share = share * csr_row_length(parts, part);
+    return (struct part_means){compensated_value(sum) / total_share, size / total_share};
 }
 
-EMCS_INTERNAL double floating_project(const struct system *system, int32_t stride, double *r) {
+EMCS_INTERNAL void floating_project(const struct system *system, int32_t stride, double *r) {
     const struct csr *parts = &system->floating;
-    double taken = 0;
     for (int32_t part = 0; part < parts->rows; part++) {
-        const double mean = part_mean(system, part, false, stride, r);
-        taken += mean * mean * csr_row_length(parts, part);
+        const double mean = part_means(system, part, false, stride, r).value;
         for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
             r[(size_t)parts->col[p] * (size_t)stride] -= mean;
         }
     }
-    return sqrt(taken);
 }
 
-/* The root of the mean square of the caller's b over a part. */
-static double part_size(const struct system *system, int32_t part, const double *b) {
+static bool load_is_rounded(const struct system *system, struct part_means load) {
+    return fabs(load.value) <= (system->rounding > 0 ? ROUNDED_ROW_SUM : ROUNDED_LOAD) * load.size;
+}
+
+/* The root of the mean square of the caller's b over a part, given its mean size. */
+static double part_root_square(const struct system *system, int32_t part, const double *b,
+                               double size) {
     const struct csr *parts = &system->floating;
-    double largest = DBL_MIN;
-    double sum = 0;
+    double squares = 0;
     for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
-        largest = max_real(largest, fabs(b[system_user_row(system, parts->col[p])]));
+        const double share = b[system_user_row(system, parts->col[p])] / size;
+        squares += share * share;
     }
-    for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
-        const double share = b[system_user_row(system, parts->col[p])] / largest;
-        sum += share * share;
-    }
-    return largest * sqrt(sum / csr_row_length(parts, part));
+    return size * sqrt(squares / csr_row_length(parts, part));
 }
 
 EMCS_INTERNAL bool floating_balances(const struct system *system, const double *b, double tolerance,
@@ -18109,17 +19929,37 @@ EMCS_INTERNAL bool floating_balances(const struct system *system, const double *
     const struct csr *parts = &system->floating;
     for (int32_t part = 0; part < parts->rows; part++) {
         const int32_t count = csr_row_length(parts, part);
-        const double mean = part_mean(system, part, true, 1, b);
-        if (fabs(mean) > tolerance * part_size(system, part, b) &&
-            fabs(mean) * sqrt(csr_entries(parts)) > absolute) {
+        const struct part_means load = part_means(system, part, true, 1, b);
+        if (!load_is_rounded(system, load) &&
+            fabs(load.value) > tolerance * part_root_square(system, part, b, load.size) &&
+            fabs(load.value) * sqrt(csr_entries(parts)) > absolute) {
             return fail(system->memory.env, EMCS_INCONSISTENT,
                         "the system is inconsistent: the %d rows connected to row %r have no "
                         "Dirichlet condition, so their load must sum to 0, but its imbalance is "
-                        "%g; balance it, or prescribe a value",
-                        count, parts->col[parts->ptr[part]], mean * count);
+                        "%g; balance it, prescribe a value, or set remove_imbalance=1",
+                        count, parts->col[parts->ptr[part]], load.value * count);
         }
     }
     return true;
+}
+
+/* Rounding comes off in proportion to |b|. Spread evenly, it would load weak cells that cannot shed
+ * it. A larger imbalance is spread evenly all the same, which gives the least-squares solution. */
+EMCS_INTERNAL double floating_imbalance(const struct system *system, const double *b, double scale,
+                                        int32_t stride, double *out) {
+    const struct csr *parts = &system->floating;
+    double squares = 0;
+    for (int32_t part = 0; part < parts->rows; part++) {
+        const struct part_means load = part_means(system, part, true, 1, b);
+        const bool is_rounded = load_is_rounded(system, load);
+        for (int32_t p = parts->ptr[part]; load.value != 0 && p < parts->ptr[part + 1]; p++) {
+            const double size = fabs(b[system_user_row(system, parts->col[p])]);
+            const double taken = is_rounded ? load.value / load.size * size : load.value;
+            out[(size_t)parts->col[p] * (size_t)stride] = taken;
+            squares += (taken * scale) * (taken * scale);
+        }
+    }
+    return sqrt(squares);
 }
 
 /* ---- src/system/lists.c ---- */
@@ -18573,14 +20413,37 @@ EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *o
 /* ---- src/system/method.c ---- */
 
 
+/* ---- src/system/trial.h ---- */
+/* The automatic hierarchy tries itself on a matrix that is not two-point diffusion, and learns
+ * whether it needs a scaling or the strong plan. A diagonally dominant M-matrix is spared that. */
+#ifndef EMCS_TRIAL_H
+#define EMCS_TRIAL_H
+
+
+/* Sets the scaling of `input`, which goes to `keep`, and its strength. It leaves in the empty `h`
+ * the hierarchy that it has tried, if that is the one to use. */
+EMCS_INTERNAL bool trial_adapt(struct arena *keep, struct hierarchy *h, const struct survey *survey,
+                               const struct settings *settings, struct hierarchy_input *input);
+
+/* Builds on the old plan, or releases the hierarchy if that no longer suits. */
+EMCS_INTERNAL void trial_rebuild(struct hierarchy *h, const struct survey *survey,
+                                 const struct settings *settings,
+                                 const struct hierarchy_input *input);
+
+#endif
+
 /* Up to this many unknowns a factor costs no more than a hierarchy. */
 enum { DIRECT_UP_TO = 600 };
 
-/* Diffusion has few couplings of the diagonal's sign. Beyond this share of the diagonal, in the
- * mean over the rows, the matrix is from something else, and the hierarchy is expected to take this
- * many iterations. */
-#define POSITIVE_SHARE_LIMIT 0.3
-enum { UNSUITED_ITERATIONS = 300 };
+/* If the couplings of the diagonal's sign reach this share of it, in the mean over the rows, the
+ * matrix is not from diffusion, and a factor may well be quicker. */
+#define POSITIVE_SHARE_TO_FACTOR 0.3
+
+/* What each hierarchy costs with its set-up, counted in iterations of the default one. */
+enum { DEFAULT_COST = 40, STRONG_COST = 100 };
+
+/* A factor with its ordering costs at least so many flops times the cube of a front. */
+#define FLOPS_PER_CUBED_FRONT 6.0
 
 /* The flops of a factorization that take as long as one entry of the matrix in one iteration. */
 #define FLOPS_PER_ENTRY 150.0
@@ -18601,9 +20464,12 @@ static void readings_take(emcs *s) {
 }
 
 static struct hierarchy_input input_of_system(const struct system *system) {
-    return (struct hierarchy_input){.matrix = system->matrix,
-                                    .scale = system->scale,
-                                    .has_penalties = system->survey.count[ROW_PENALISED] > 0};
+    return (struct hierarchy_input){
+        .matrix = system->matrix,
+        .scale = system->scale,
+        .has_penalties = system->survey.count[ROW_PENALISED] > 0,
+        .is_scattered =
+            locality_is_poor(system->matrix.rows, system->survey.distance / system->matrix.rows)};
 }
 
 /* Factors the system under the plan that h has. */
@@ -18615,29 +20481,62 @@ static bool direct_build(emcs *s, struct hierarchy *h) {
            hierarchy_build(h, &input, &s->settings);
 }
 
+/* Puts `trial` in the place of the hierarchy if it was built, and else releases it. */
+static bool method_change(emcs *s, struct hierarchy *trial, bool built) {
+    const bool taken = built && cycle_prepare(trial, s->wide.pcg.width);
+    hierarchy_release(taken ? &s->hierarchy : trial);
+    if (taken) {
+        s->hierarchy = *trial;
+        s->fallback.was_taken = true;
+        s->fallback.is_allowed &= !hierarchy_is_direct(trial);
+        readings_take(s);
+    }
+    if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
+        s->fallback.lacked_memory = failed(&s->env);
+        report_clear(&s->env);
+    }
+    return taken;
+}
+
+static double iterations_as_flops(const emcs *s, double iterations) {
+    return iterations * FLOPS_PER_ENTRY * (double)flux_entries(&s->system.matrix);
+}
+
 EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations) {
-    const double most_flops =
-        iterations * FLOPS_PER_ENTRY * (double)flux_entries(&s->system.matrix);
+    const double most_flops = iterations_as_flops(s, iterations);
     if (s->fallback.flops > most_flops) {
         return false;
     }
     struct hierarchy trial = hierarchy_empty(&s->env);
     const bool planned = hierarchy_plan_direct(&trial, s->system.matrix);
     s->fallback.flops = planned ? trial.finest->factor.plan.flops : 0;
-    const bool taken = planned && s->fallback.flops <= most_flops && direct_build(s, &trial) &&
-                       cycle_prepare(&trial, s->wide.pcg.width);
-    if (taken) {
-        hierarchy_release(&s->hierarchy);
-        s->hierarchy = trial;
-        s->fallback = (struct fallback){.was_taken = true};
-        readings_take(s);
-    } else {
-        hierarchy_release(&trial);
+    return method_change(s, &trial,
+                         planned && s->fallback.flops <= most_flops && direct_build(s, &trial));
+}
+
+/* The same, but it spares the ordering where the fronts show that the factor would cost more. */
+static bool direct_is_quicker(emcs *s, double iterations) {
+    const double front = locality_front(&s->env, &s->input.couplings, s->system.matrix.rows);
+    return !failed(&s->env) &&
+           FLOPS_PER_CUBED_FRONT * front * front * front <= iterations_as_flops(s, iterations) &&
+           method_try_direct(s, iterations);
+}
+
+EMCS_INTERNAL bool method_try_stronger(emcs *s) {
+    struct hierarchy trial = hierarchy_empty(&s->env);
+    struct hierarchy_input input = input_of_system(&s->system);
+    const bool has_next = s->hierarchy.finest->smoother.is_sliced;
+    if (!has_next || s->fallback.tried_stronger) {
+        return false;
     }
-    if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
-        s->fallback.lacked_memory = failed(&s->env);
-        report_clear(&s->env);
+    s->fallback.tried_stronger = true;
+    input.strength = STRENGTH_OVERLAPPING;
+    input.scaling = s->hierarchy.scaling;
+    if (direct_is_quicker(s, STRONG_COST) || s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
+        return !failed(&s->env);
     }
+    const bool taken = method_change(s, &trial, hierarchy_build(&trial, &input, &s->settings));
+    report_clear(&s->env); /* rounding may have spoilt it; the factor can still judge the matrix */
     return taken;
 }
 
@@ -18688,47 +20587,73 @@ static bool input_take_lists(emcs *s, struct arena *scratch, struct hierarchy_in
     return true;
 }
 
-/* With `unsuited`, it first tries the direct solver, unless there are modes to build on. */
-static bool schwarz_build(emcs *s, bool unsuited) {
-    struct arena scratch = arena_open(&s->env);
-    struct hierarchy_input input = input_of_system(&s->system);
-    const bool uses_modes =
-        s->settings.coarse == COARSE_ENERGY || s->settings.coarse == COARSE_AGGREGATION;
-    const bool done =
-        (!uses_modes || near_null_modes(&scratch, &s->near_null, &s->system, s->settings.block_size,
-                                        &input.matrix.modes)) &&
-        ((unsuited && input.matrix.modes.count == 0 && method_try_direct(s, UNSUITED_ITERATIONS)) ||
-         (!failed(&s->env) && input_take_lists(s, &scratch, &input) &&
-          hierarchy_build(&s->hierarchy, &input, &s->settings)));
-    arena_release(&scratch);
-    return done;
+/* Whether the levels are those of the automatic hierarchy, in whatever cycle. */
+static bool levels_are_automatic(const emcs *s) {
+    const struct settings *settings = &s->settings;
+    return !sets_are_given(s) && settings->coarse == COARSE_ENERGY && settings->levels != 1 &&
+           (settings->multiplier == MULTIPLIER_AUTO || settings->multiplier == MULTIPLIER_SWEEPS);
 }
 
-/* Whether the caller has left the method to the library. */
-static bool method_is_open(const emcs *s) {
-    const struct settings *settings = &s->settings;
-    return settings->method == METHOD_AUTO && settings->levels == 0 && !sets_are_given(s) &&
-           settings->coarse == COARSE_ENERGY &&
-           (settings->multiplier == MULTIPLIER_AUTO || settings->multiplier == MULTIPLIER_SWEEPS) &&
-           (settings->cycle == CYCLE_AUTO || settings->cycle == CYCLE_MULTIPLICATIVE);
+/* A fresh automatic hierarchy, or a factor where that is quicker. */
+static void automatic_build(emcs *s, struct arena *scratch, struct hierarchy_input *input) {
+    struct hierarchy *h = &s->hierarchy;
+    const struct survey *survey = &s->system.survey;
+    const bool open = s->fallback.is_allowed;
+    if (open && survey->positive_share > POSITIVE_SHARE_TO_FACTOR * input->matrix.rows &&
+        direct_is_quicker(s, DEFAULT_COST)) {
+        return;
+    }
+    if (failed(&s->env) || !trial_adapt(scratch, h, survey, &s->settings, input) ||
+        h->finest != NULL) {
+        return;
+    }
+    if (!(open && input->strength > STRENGTH_DEFAULT && direct_is_quicker(s, STRONG_COST)) &&
+        !failed(&s->env)) {
+        (void)hierarchy_build(h, input, &s->settings);
+    }
+}
+
+/* On the old plan if there is one. It may find that unsuited, and leave the hierarchy empty. */
+static bool schwarz_build(emcs *s) {
+    struct arena scratch = arena_open(&s->env);
+    struct hierarchy *h = &s->hierarchy;
+    struct hierarchy_input input = input_of_system(&s->system);
+    struct modes *modes = &input.matrix.modes;
+    if (s->settings.coarse == COARSE_ENERGY || s->settings.coarse == COARSE_AGGREGATION) {
+        (void)near_null_modes(&scratch, &s->near_null, &s->system, s->settings.block_size, modes);
+    }
+    if (!failed(&s->env) && levels_are_automatic(s)) {
+        input.scaling = modes_as_scaling(input.matrix.rows, modes);
+    }
+    if (failed(&s->env) || !levels_are_automatic(s) || modes->count > 0) {
+        (void)(!failed(&s->env) && input_take_lists(s, &scratch, &input) &&
+               hierarchy_build(h, &input, &s->settings));
+    } else if (h->finest != NULL) {
+        trial_rebuild(h, &s->system.survey, &s->settings, &input);
+    } else {
+        automatic_build(s, &scratch, &input);
+        h->positive_share = s->system.survey.positive_share;
+    }
+    arena_release(&scratch);
+    return !failed(&s->env);
 }
 
 static bool method_choose(emcs *s) {
     struct hierarchy *h = &s->hierarchy;
-    const int32_t rows = s->system.matrix.rows;
-    const bool open = method_is_open(s);
-    const bool fresh = h->finest == NULL;
-    if (s->settings.method == METHOD_DIRECT || (open && rows <= DIRECT_UP_TO)) {
-        return (!fresh || hierarchy_plan_direct(h, s->system.matrix)) && direct_build(s, h);
+    const bool open = s->settings.method == METHOD_AUTO && levels_are_automatic(s) &&
+                      settings_make_v_cycle(&s->settings);
+    if (s->settings.method == METHOD_DIRECT || (open && s->system.matrix.rows <= DIRECT_UP_TO)) {
+        return (h->finest != NULL || hierarchy_plan_direct(h, s->system.matrix)) &&
+               direct_build(s, h);
     }
     s->fallback.is_allowed = open;
-    if (!fresh && !schwarz_build(s, false) && s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
+    if (h->finest != NULL && !schwarz_build(s) &&
+        s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
         report_clear(&s->env); /* it may be the old plan that does not suit */
         hierarchy_release(h);
     }
-    if (h->finest == NULL) {
-        (void)schwarz_build(s,
-                            open && s->system.survey.positive_share > POSITIVE_SHARE_LIMIT * rows);
+    if (h->finest == NULL && !failed(&s->env)) {
+        (void)schwarz_build(s);
     }
     return !failed(&s->env) || (open && direct_overrules(s));
 }
@@ -18760,6 +20685,9 @@ EMCS_INTERNAL bool method_set_up(emcs *s) {
  */
 #define CONSTANT_SPREAD 1e-6
 
+/* A matrix that is scaled by more than this may leave the range of a double. */
+#define LEAST_SCALING 1e-100
+
 EMCS_INTERNAL void near_null_clear(struct near_null *given) {
     arena_release(&given->memory);
     given->count = 0;
@@ -18780,22 +20708,47 @@ static bool near_null_is_finite(struct env *env, int32_t rows, int32_t count,
     return true;
 }
 
-EMCS_INTERNAL bool near_null_store(struct near_null *given, int32_t rows, int32_t count,
-                                   const double *vectors) {
-    struct near_null next = {arena_open(given->memory.env), count, NULL};
-    const int64_t size = (int64_t)count * rows;
-    if (count > 0 && near_null_is_finite(next.memory.env, rows, count, vectors)) {
-        next.vectors = NEW(&next.memory, double, size);
-    }
+static bool near_null_replace(struct near_null *given, struct near_null next) {
     if (failed(next.memory.env)) {
         return false;
-    }
-    if (next.vectors != NULL) {
-        memcpy(next.vectors, vectors, (size_t)size * sizeof *vectors);
     }
     near_null_clear(given);
     *given = next;
     return true;
+}
+
+EMCS_INTERNAL bool near_null_store(struct near_null *given, int32_t rows, int32_t count,
+                                   const double *vectors) {
+    struct near_null next = {arena_open(given->memory.env), count, NULL};
+    if (count > 0 && near_null_is_finite(next.memory.env, rows, count, vectors)) {
+        next.vectors = values_copy(&next.memory, (int64_t)count * rows, vectors);
+    }
+    return near_null_replace(given, next);
+}
+
+/* The rotations are about the first node, since the origin may lie far from the body. */
+EMCS_INTERNAL bool near_null_store_rigid(struct near_null *given, int32_t rows, int32_t dimension,
+                                         const double *coordinates) {
+    struct near_null next = {arena_open(given->memory.env), dimension * (dimension + 1) / 2, NULL};
+    for (int32_t i = 0; i < rows; i++) {
+        if (!is_finite(coordinates[i])) {
+            return fail(next.memory.env, EMCS_BAD_INPUT,
+                        "node %i has the coordinate %g; every one must be finite", i / dimension,
+                        coordinates[i]);
+        }
+    }
+    next.vectors = NEW_ZEROED(&next.memory, double, (int64_t)next.count *rows);
+    for (int32_t node = 0; next.vectors != NULL && node < rows; node += dimension) {
+        double *rotation = next.vectors + (int64_t)dimension * rows + node;
+        for (int32_t a = 0; a < dimension; a++) {
+            next.vectors[(int64_t)a * rows + node + a] = 1;
+            for (int32_t b = 0; b < a; b++, rotation += rows) {
+                rotation[a] = coordinates[node + b] / 2 - coordinates[b] / 2;
+                rotation[b] = coordinates[a] / 2 - coordinates[node + a] / 2;
+            }
+        }
+    }
+    return near_null_replace(given, next);
 }
 
 /* A penalty prescribes its row, and a function that did not vanish there would be useless. */
@@ -18915,6 +20868,19 @@ EMCS_INTERNAL bool near_null_modes(struct arena *keep, const struct near_null *g
                               out);
 }
 
+EMCS_INTERNAL const double *modes_as_scaling(int32_t rows, struct modes *modes) {
+    double *v = modes->values;
+    bool one_sign = modes->count == 1 && modes->nodes == rows;
+    for (int32_t i = 0; one_sign && i < rows; i++) {
+        one_sign = v[i] * v[0] > LEAST_SCALING && v[i] * v[i] > LEAST_SCALING;
+    }
+    for (int32_t i = 0; one_sign && i < rows; i++) {
+        v[i] = fabs(v[i]);
+    }
+    *modes = one_sign ? (struct modes){0} : *modes;
+    return one_sign ? v : NULL;
+}
+
 /* ---- src/system/outcome.c ---- */
 
 /* ---- src/system/outcome.h ---- */
@@ -18926,15 +20892,18 @@ EMCS_INTERNAL bool near_null_modes(struct arena *keep, const struct near_null *g
 struct outcome {
     emcs_status status;
     int32_t index, iterations;
-    double residual, floor; /* relative */
-    bool singular;          /* to working precision: the cause of its failure */
+    double residual, floor, error; /* relative */
+    double imbalance,
+        rounding;      /* the shares by which the load and the diagonal were changed, or 0 */
+    bool meets_target; /* after that change */
+    bool singular;     /* to working precision: the cause of its failure */
 };
 
 /* For a matrix that has no factor but with a raised diagonal. It is singular or indefinite within
  * rounding, so a large floor shows a load outside its range, and excuses no residual. */
 EMCS_INTERNAL void outcome_doubt(const struct settings *settings, struct outcome *outcome);
 
-/* Makes *worst the worse of the two, with the larger count of iterations. */
+/* Makes *worst the worse of the two, with the larger count of iterations and the larger error. */
 EMCS_INTERNAL void outcome_merge(struct outcome *worst, const struct outcome *next);
 
 /* Gives the call its status and message, unless it has failed already. */
@@ -18976,11 +20945,13 @@ static int32_t outcome_rank(const struct outcome *outcome) {
 
 EMCS_INTERNAL void outcome_merge(struct outcome *worst, const struct outcome *next) {
     const int32_t iterations = max_int(worst->iterations, next->iterations);
+    const double error = max_real(worst->error, next->error);
     const int32_t lead = outcome_rank(next) - outcome_rank(worst);
     if (lead > 0 || (lead == 0 && next->residual > worst->residual)) {
         *worst = *next;
     }
     worst->iterations = iterations;
+    worst->error = error;
 }
 
 EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settings,
@@ -18991,6 +20962,8 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
              "the matrix is not positive definite: it is singular to working precision, and no x "
              "meets this load; check the boundary conditions and the contrast; method=direct "
              "names a row");
+    } else if (outcome->meets_target) {
+        fail(env, status, "x solves a system that differs from yours by rounding");
     } else if (status == EMCS_ACCURACY_LIMIT) {
         fail(env, status,
              "the relative residual is %g, short of tol = %g, but at the floor that rounding sets "
@@ -19000,6 +20973,12 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
                  ? "x is as good as doubles allow"
                  : "the matrix is singular to working precision, so x may be meaningless: check "
                    "the boundary conditions and the contrast");
+    } else if (status == EMCS_NOT_CONVERGED &&
+               (settings->error_tol > 0 || outcome->residual <= settings->tol)) {
+        fail(env, status,
+             "not converged: x is still moving after %d iterations, with an estimated error of %g "
+             "at a relative residual of %g; raise max_iterations, or try method=direct",
+             outcome->iterations, outcome->error, outcome->residual);
     } else if (status == EMCS_NOT_CONVERGED) {
         fail(env, status,
              "not converged: the relative residual is %g after %d iterations, and tol is %g; %s",
@@ -19019,6 +20998,18 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
              outcome->iterations);
     } else if (status == EMCS_TOO_LARGE) {
         fail(env, status, "the solution or its residual overflows a double; change the units");
+    }
+    if (status == EMCS_ACCURACY_LIMIT && outcome->rounding > 0) {
+        report_append(env,
+                      "; the matrix is taken as floating, since its rows sum to zero but for a "
+                      "rounding of %g of the diagonal, as from floats or few digits",
+                      outcome->rounding);
+    }
+    if (status == EMCS_ACCURACY_LIMIT && outcome->imbalance > 0) {
+        report_append(env,
+                      "; an imbalance of %g of the load, which is above tol, was taken off so that "
+                      "it sums to zero on each floating part",
+                      outcome->imbalance);
     }
 }
 
@@ -19042,22 +21033,22 @@ WRAPPER void KERNEL(subtract_exactly)(vec a, vec x, vec *head, vec *tail, vec *s
     const vec taken = v_sub(sum, *head);
     *tail = v_add(*tail, v_add(v_sub(*head, v_sub(sum, taken)), v_sub(product, taken)));
     *tail = v_fnma(a_head, v_sub(x, x_head), v_fnma(v_sub(a, a_head), x, *tail));
-    *size = v_add(*size, v_keep_bits(v_mul(a, x), INT64_MAX));
+    *size = v_add(*size, v_abs(v_mul(a, x)));
     *head = sum;
 }
 
 /* r = b - A x and size = |A| |x| in LANES lanes, where r holds b at first. With LANES vectors those
  * are the entries of row i. With one vector they are the rows from i on, which must all be as long.
  */
-static TARGET void KERNEL(exact_residual)(const struct input_matrix *matrix, int32_t width,
-                                          int32_t i, const double *x, double *r, double *size) {
-    const struct csr *a = &matrix->couplings;
+static TARGET void KERNEL(exact_residual)(const struct system *system, int32_t width, int32_t i,
+                                          const double *x, double *r, double *size) {
+    const struct csr *a = &system->input->couplings;
     const int32_t length = csr_row_length(a, i);
     vec head = v_load(r);
     vec tail = v_zero();
     vec total = v_zero();
     KERNEL(subtract_exactly)
-    (width > 1 ? v_splat(matrix->diagonal[i]) : v_load(matrix->diagonal + i),
+    (width > 1 ? v_splat(system->diagonal[i]) : v_load(system->diagonal + i),
      v_load(x + (ptrdiff_t)i * width), &head, &tail, &total);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
         int32_t at[LANES];
@@ -19092,22 +21083,22 @@ WRAPPER void KERNEL(subtract_exactly)(vec a, vec x, vec *head, vec *tail, vec *s
     const vec taken = v_sub(sum, *head);
     *tail = v_add(*tail, v_add(v_sub(*head, v_sub(sum, taken)), v_sub(product, taken)));
     *tail = v_fnma(a_head, v_sub(x, x_head), v_fnma(v_sub(a, a_head), x, *tail));
-    *size = v_add(*size, v_keep_bits(v_mul(a, x), INT64_MAX));
+    *size = v_add(*size, v_abs(v_mul(a, x)));
     *head = sum;
 }
 
 /* r = b - A x and size = |A| |x| in LANES lanes, where r holds b at first. With LANES vectors those
  * are the entries of row i. With one vector they are the rows from i on, which must all be as long.
  */
-static TARGET void KERNEL(exact_residual)(const struct input_matrix *matrix, int32_t width,
-                                          int32_t i, const double *x, double *r, double *size) {
-    const struct csr *a = &matrix->couplings;
+static TARGET void KERNEL(exact_residual)(const struct system *system, int32_t width, int32_t i,
+                                          const double *x, double *r, double *size) {
+    const struct csr *a = &system->input->couplings;
     const int32_t length = csr_row_length(a, i);
     vec head = v_load(r);
     vec tail = v_zero();
     vec total = v_zero();
     KERNEL(subtract_exactly)
-    (width > 1 ? v_splat(matrix->diagonal[i]) : v_load(matrix->diagonal + i),
+    (width > 1 ? v_splat(system->diagonal[i]) : v_load(system->diagonal + i),
      v_load(x + (ptrdiff_t)i * width), &head, &tail, &total);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
         int32_t at[LANES];
@@ -19143,22 +21134,22 @@ WRAPPER void KERNEL(subtract_exactly)(vec a, vec x, vec *head, vec *tail, vec *s
     const vec taken = v_sub(sum, *head);
     *tail = v_add(*tail, v_add(v_sub(*head, v_sub(sum, taken)), v_sub(product, taken)));
     *tail = v_fnma(a_head, v_sub(x, x_head), v_fnma(v_sub(a, a_head), x, *tail));
-    *size = v_add(*size, v_keep_bits(v_mul(a, x), INT64_MAX));
+    *size = v_add(*size, v_abs(v_mul(a, x)));
     *head = sum;
 }
 
 /* r = b - A x and size = |A| |x| in LANES lanes, where r holds b at first. With LANES vectors those
  * are the entries of row i. With one vector they are the rows from i on, which must all be as long.
  */
-static TARGET void KERNEL(exact_residual)(const struct input_matrix *matrix, int32_t width,
-                                          int32_t i, const double *x, double *r, double *size) {
-    const struct csr *a = &matrix->couplings;
+static TARGET void KERNEL(exact_residual)(const struct system *system, int32_t width, int32_t i,
+                                          const double *x, double *r, double *size) {
+    const struct csr *a = &system->input->couplings;
     const int32_t length = csr_row_length(a, i);
     vec head = v_load(r);
     vec tail = v_zero();
     vec total = v_zero();
     KERNEL(subtract_exactly)
-    (width > 1 ? v_splat(matrix->diagonal[i]) : v_load(matrix->diagonal + i),
+    (width > 1 ? v_splat(system->diagonal[i]) : v_load(system->diagonal + i),
      v_load(x + (ptrdiff_t)i * width), &head, &tail, &total);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
         int32_t at[LANES];
@@ -19194,22 +21185,22 @@ WRAPPER void KERNEL(subtract_exactly)(vec a, vec x, vec *head, vec *tail, vec *s
     const vec taken = v_sub(sum, *head);
     *tail = v_add(*tail, v_add(v_sub(*head, v_sub(sum, taken)), v_sub(product, taken)));
     *tail = v_fnma(a_head, v_sub(x, x_head), v_fnma(v_sub(a, a_head), x, *tail));
-    *size = v_add(*size, v_keep_bits(v_mul(a, x), INT64_MAX));
+    *size = v_add(*size, v_abs(v_mul(a, x)));
     *head = sum;
 }
 
 /* r = b - A x and size = |A| |x| in LANES lanes, where r holds b at first. With LANES vectors those
  * are the entries of row i. With one vector they are the rows from i on, which must all be as long.
  */
-static TARGET void KERNEL(exact_residual)(const struct input_matrix *matrix, int32_t width,
-                                          int32_t i, const double *x, double *r, double *size) {
-    const struct csr *a = &matrix->couplings;
+static TARGET void KERNEL(exact_residual)(const struct system *system, int32_t width, int32_t i,
+                                          const double *x, double *r, double *size) {
+    const struct csr *a = &system->input->couplings;
     const int32_t length = csr_row_length(a, i);
     vec head = v_load(r);
     vec tail = v_zero();
     vec total = v_zero();
     KERNEL(subtract_exactly)
-    (width > 1 ? v_splat(matrix->diagonal[i]) : v_load(matrix->diagonal + i),
+    (width > 1 ? v_splat(system->diagonal[i]) : v_load(system->diagonal + i),
      v_load(x + (ptrdiff_t)i * width), &head, &tail, &total);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
         int32_t at[LANES];
@@ -19242,22 +21233,22 @@ WRAPPER void KERNEL(subtract_exactly)(vec a, vec x, vec *head, vec *tail, vec *s
     const vec taken = v_sub(sum, *head);
     *tail = v_add(*tail, v_add(v_sub(*head, v_sub(sum, taken)), v_sub(product, taken)));
     *tail = v_fnma(a_head, v_sub(x, x_head), v_fnma(v_sub(a, a_head), x, *tail));
-    *size = v_add(*size, v_keep_bits(v_mul(a, x), INT64_MAX));
+    *size = v_add(*size, v_abs(v_mul(a, x)));
     *head = sum;
 }
 
 /* r = b - A x and size = |A| |x| in LANES lanes, where r holds b at first. With LANES vectors those
  * are the entries of row i. With one vector they are the rows from i on, which must all be as long.
  */
-static TARGET void KERNEL(exact_residual)(const struct input_matrix *matrix, int32_t width,
-                                          int32_t i, const double *x, double *r, double *size) {
-    const struct csr *a = &matrix->couplings;
+static TARGET void KERNEL(exact_residual)(const struct system *system, int32_t width, int32_t i,
+                                          const double *x, double *r, double *size) {
+    const struct csr *a = &system->input->couplings;
     const int32_t length = csr_row_length(a, i);
     vec head = v_load(r);
     vec tail = v_zero();
     vec total = v_zero();
     KERNEL(subtract_exactly)
-    (width > 1 ? v_splat(matrix->diagonal[i]) : v_load(matrix->diagonal + i),
+    (width > 1 ? v_splat(system->diagonal[i]) : v_load(system->diagonal + i),
      v_load(x + (ptrdiff_t)i * width), &head, &tail, &total);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
         int32_t at[LANES];
@@ -19359,7 +21350,7 @@ EMCS_INTERNAL void loads_start(const struct loads *loads, int32_t k, const doubl
             guess == NULL ? 0 : guess[system_user_row(system, i)];
     }
     loads_solve_special(loads, k);
-    (void)floating_project(system, loads->width, loads->x + k);
+    floating_project(system, loads->width, loads->x + k);
 }
 
 EMCS_INTERNAL bool loads_lift_is_finite(const struct loads *loads, int32_t k) {
@@ -19371,12 +21362,12 @@ EMCS_INTERNAL bool loads_lift_is_finite(const struct loads *loads, int32_t k) {
 }
 
 /* Row i of b - A x, and of |A| |x|, for one vector. *r holds b at first. */
-static ALWAYS_INLINE void row_residual(const struct input_matrix *matrix, int32_t i,
-                                       const double *x, double *r, double *size) {
-    const struct csr *a = &matrix->couplings;
+static ALWAYS_INLINE void row_residual(const struct system *system, int32_t i, const double *x,
+                                       double *r, double *size) {
+    const struct csr *a = &system->input->couplings;
     struct compensated sum = {*r, 0};
-    compensated_add_product(&sum, -matrix->diagonal[i], x[i]);
-    *size = fabs(matrix->diagonal[i] * x[i]);
+    compensated_add_product(&sum, -system->diagonal[i], x[i]);
+    *size = fabs(system->diagonal[i] * x[i]);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
         compensated_add_product(&sum, -a->val[p], x[a->col[p]]);
         *size += fabs(a->val[p] * x[a->col[p]]);
@@ -19422,12 +21413,13 @@ static ALWAYS_INLINE void residual_piece(const struct loads_job *job, int32_t wi
         lanes = width > 1 || rows_fill_lanes(&system->input->couplings, i, rows.end) ? LANES : 1;
         for (int32_t l = 0; l < (width > 1 ? loads.count : lanes); l++) {
             r[l] = load_of(&loads, l % width)[system_user_row(system, i + l / width)];
+            r[l] -= system->floating.rows > 0 ? job->out[(ptrdiff_t)i * width + l] : 0;
         }
         if (!job->x_is_zero && lanes == LANES) {
             DISPATCH(system->memory.env->simd, exact_residual)
-            (system->input, width, i, loads.x, r, size);
+            (system, width, i, loads.x, r, size);
         } else if (!job->x_is_zero) {
-            row_residual(system->input, i, loads.x, r, size);
+            row_residual(system, i, loads.x, r, size);
         }
         for (int32_t l = 0; l < lanes; l++) {
             job->out[(ptrdiff_t)i * width + l] =
@@ -19451,6 +21443,13 @@ static void residual_rows(void *context, int32_t piece, int32_t worker) {
 EMCS_INTERNAL void loads_residual(const struct loads *loads, bool x_is_zero, double *r,
                                   struct residual *norms) {
     const int32_t pieces = piece_count(loads->system->matrix.rows, ROWS_PER_PIECE);
+    const bool floats = loads->system->floating.rows > 0;
+    vector_clear(loads->system->memory.env,
+                 floats ? (int64_t)loads->system->matrix.rows * loads->width : 0, r);
+    for (int32_t k = 0; k < loads->count; k++) {
+        norms[k].imbalance = floating_imbalance(loads->system, load_of(loads, k), loads->scale[k],
+                                                loads->width, r + k);
+    }
     run_pieces(loads->system->memory.env, pieces, residual_rows,
                &(struct loads_job){loads, x_is_zero, r});
     for (int32_t k = 0; k < loads->count; k++) {
@@ -19498,8 +21497,13 @@ EMCS_INTERNAL void loads_deliver(const struct loads *loads, double *x) {
 /* The floor is this many times eps | |A| |x| |: after the first round, and after a later one. */
 enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
 
-/* Whatever `tol` is, a floating part's load may be out of balance by this share: by rounding. */
-#define IMBALANCE_FLOOR 1e-12
+/* A solve is not done while the estimated error of x is over this many times the relative residual
+ * that it aims at. Ordinary problems are below that when their residual arrives. */
+#define MOVING_ERROR 1000.0
+#define TIGHTEST_TOL 1e-12
+
+/* One step on small blocks may settle the residual, and yet leave weak regions far off. */
+#define FIRST_RATE_ON_BLOCKS 0.5
 
 /* Residuals whose largest entry is within this factor of 1 need no scaling. */
 #define RESIDUAL_RANGE 0x1p100
@@ -19523,11 +21527,13 @@ struct solve {
     struct residual norms[LANES];
     double load[LANES], load_scale[LANES];  /* the reference, and the scale it was measured in */
     double reference[LANES], target[LANES]; /* for the true residual, in the present scale */
-    double lowest[LANES];                   /* residual so far, in the caller's scale */
+    double error_target[LANES];
+    double lowest[LANES]; /* residual so far, in the caller's scale */
     int32_t idle_rounds[LANES];
     emcs_status status[LANES];
     bool open[LANES]; /* not yet judged */
     int32_t rounds, steps;
+    struct progress start;
     bool stopped;
 };
 
@@ -19548,6 +21554,9 @@ static bool load_is_valid(emcs *s, const double *b, const double *x) {
         (s->settings.use_guess && !vector_is_finite(env, n, x, "the guess x", s->narrow.pieces))) {
         return false;
     }
+    if (s->settings.remove_imbalance) {
+        return true;
+    }
     for (int32_t at = 0; system->survey.count[ROW_EMPTY] > 0 && at < system->special_count; at++) {
         const int32_t i = system->special[at];
         if (system->kind[i] == ROW_EMPTY && b[system_user_row(system, i)] != 0) {
@@ -19558,8 +21567,7 @@ static bool load_is_valid(emcs *s, const double *b, const double *x) {
                 i, b[system_user_row(system, i)]);
         }
     }
-    return floating_balances(system, b, max_real(s->settings.tol / 2, IMBALANCE_FLOOR),
-                             s->settings.absolute_tol / 2);
+    return floating_balances(system, b, s->settings.tol / 2, s->settings.absolute_tol / 2);
 }
 
 /* Computes the residual, and again in a new scale if any vector is out of range. */
@@ -19591,6 +21599,7 @@ static void solve_begin(struct solve *solve, const double *guess) {
         solve->load[k] = load->norm > 0 ? load->norm : load->all;
         solve->load_scale[k] = loads->scale[k];
         solve->open[k] = true;
+        solve->pcg->error[k] = solve->s->settings.error_tol > 0 && load->all != 0 ? HUGE_VAL : 0;
         if (guess != NULL && load->all != 0) {
             loads_start(loads, k, guess + (ptrdiff_t)k * solver_rows(solve->s));
         }
@@ -19607,6 +21616,12 @@ static void solve_take_stock(struct solve *solve, int32_t k) {
     solve->reference[k] = min_real(solve->load[k] * (scale / solve->load_scale[k]), DBL_MAX);
     solve->target[k] =
         max_real(settings->tol * solve->reference[k], settings->absolute_tol * scale);
+    solve->error_target[k] =
+        MOVING_ERROR * max_real(relative_to(solve->target[k], solve->reference[k]), TIGHTEST_TOL);
+    if (settings->error_tol > 0) {
+        solve->target[k] = HUGE_VAL;
+        solve->error_target[k] = settings->error_tol;
+    }
     const double residual = solve->norms[k].all / scale;
     if (solve->rounds == 0 || residual < solve->lowest[k]) {
         solve->lowest[k] = residual;
@@ -19616,22 +21631,23 @@ static void solve_take_stock(struct solve *solve, int32_t k) {
     }
 }
 
-/* The status that vector k has earned, or false if it needs another round. `imbalance` is the part
- * of its residual that no x can remove. */
-static bool solve_verdict(const struct solve *solve, int32_t k, double imbalance,
-                          emcs_status *status) {
+/* The status that vector k has earned, or false if it needs another round. */
+static bool solve_verdict(const struct solve *solve, int32_t k, emcs_status *status) {
     const struct residual *r = &solve->norms[k];
-    const enum pcg_state state = solve->rounds == 0 ? PCG_REACHED : solve->pcg->state[k];
-    const double multiple = solve->rounds <= 1 ? FLOOR_AT_FIRST : FLOOR_LATER;
-    const double floor =
-        multiple * r->floor + (imbalance > solve->target[k] / 2 ? 2 * imbalance : 0);
+    const enum pcg_state state = solve->rounds == 0 ? PCG_RUNNING : solve->pcg->state[k];
+    const double floor = (solve->rounds <= 1 ? FLOOR_AT_FIRST : FLOOR_LATER) * r->floor;
+    /* On a singular matrix, CG may break down while it waits for x to come to rest. */
+    const bool at_rest =
+        state == PCG_RUNNING
+            ? !solve->stopped && (solve->pcg->error[k] <= solve->error_target[k] || r->all == 0)
+            : state == PCG_REACHED || solve->s->settings.error_tol == 0;
     if (!is_finite(r->all) || !is_finite(r->floor) || !loads_lift_is_finite(&solve->loads, k)) {
         *status = EMCS_TOO_LARGE;
+    } else if (r->all <= solve->target[k] && at_rest) {
+        *status = EMCS_OK;
     } else if (state_is_broken(state)) {
         *status = EMCS_NOT_POSITIVE_DEFINITE;
-    } else if (r->all <= solve->target[k] && !(solve->stopped && state == PCG_RUNNING)) {
-        *status = EMCS_OK;
-    } else if (solve->rounds > 0 && state == PCG_REACHED && r->all <= floor) {
+    } else if (state == PCG_REACHED && r->all <= floor) {
         *status = EMCS_ACCURACY_LIMIT;
     } else if (solve->stopped) {
         *status = EMCS_STOPPED;
@@ -19649,20 +21665,19 @@ static bool solve_judge(struct solve *solve) {
     struct pcg *pcg = solve->pcg;
     bool any = false;
     for (int32_t k = 0; k < pcg->width; k++) {
-        pcg->target[k] = HUGE_VAL;
+        pcg->target[k] = pcg->error_target[k] = HUGE_VAL;
         if (k < solve->loads.count) {
             solve_take_stock(solve, k);
         }
         if (!solve->open[k]) {
             continue;
         }
-        const double imbalance = floating_project(solve->loads.system, pcg->width, pcg->r + k);
-        solve->open[k] = !solve_verdict(solve, k, imbalance, &solve->status[k]);
+        solve->open[k] = !solve_verdict(solve, k, &solve->status[k]);
         if (solve->open[k]) {
-            /* Leave room for the imbalance, and aim no lower than one round can reach. */
-            const double lost = min_real(relative_to(imbalance, solve->target[k]), 0.5);
-            const double aim = solve->target[k] * sqrt(1 - lost * lost);
-            pcg->target[k] = max_real(aim, solve->norms[k].all * DBL_EPSILON);
+            floating_project(solve->loads.system, pcg->width, pcg->r + k);
+            /* Aim no lower than one round can reach. */
+            pcg->target[k] = max_real(solve->target[k], solve->norms[k].all * DBL_EPSILON);
+            pcg->error_target[k] = solve->error_target[k];
             any = true;
         }
     }
@@ -19699,7 +21714,7 @@ static void solve_keep_balanced(const struct solve *solve, double *peak) {
     for (int32_t k = 0; system->floating.rows > 0 && k < pcg->width; k++) {
         peak[k] = max_real(peak[k], pcg->norm[k]);
         if (pcg->state[k] == PCG_RUNNING && pcg->norm[k] < PROJECTION_FALL * peak[k]) {
-            (void)floating_project(system, pcg->width, pcg->r + k);
+            floating_project(system, pcg->width, pcg->r + k);
             peak[k] = pcg->norm[k];
             projected = true;
         }
@@ -19747,6 +21762,7 @@ static void solve_round(struct solve *solve) {
     for (int32_t k = 0; k < pcg->width; k++) {
         pcg->x_scale[k] = s->system.scale / solve->loads.scale[k];
     }
+    pcg->first_rate = s->hierarchy.finest->smoother.is_sliced ? FIRST_RATE_ON_BLOCKS : 0;
     (solve->rounds++ == 0 ? pcg_start : pcg_restart)(pcg);
     double peak[LANES];
     memcpy(peak, pcg->norm, sizeof peak);
@@ -19756,14 +21772,15 @@ static void solve_round(struct solve *solve) {
         solve->steps++;
         const double residual = solve_progress(solve);
         solve_show(solve, residual);
-        if (!solve->stopped && pcg_running(pcg) && fallback_if_slow(s, solve->steps, residual)) {
+        if (!solve->stopped && pcg_running(pcg) &&
+            fallback_if_slow(s, (struct progress){solve->steps, residual}, &solve->start)) {
             break;
         }
     }
     pcg_finish(pcg);
     solve_rescue(solve);
     for (int32_t k = 0; k < solve->loads.count; k++) {
-        (void)floating_project(&s->system, pcg->width, pcg->x + k);
+        floating_project(&s->system, pcg->width, pcg->x + k);
     }
     solve_measure(solve, false);
 }
@@ -19773,7 +21790,7 @@ static void solve_round(struct solve *solve) {
 static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32_t count,
                            const double *b, double *x, struct outcome *worst) {
     const ptrdiff_t at = (ptrdiff_t)solver_rows(s) * first;
-    struct solve solve = {.s = s, .pcg = &work->pcg, .partial = work->partial};
+    struct solve solve = {.s = s, .pcg = &work->pcg, .partial = work->partial, .start = {0, 1}};
     work->pcg.x = work->x != NULL ? work->x : x + at;
     solve.loads = (struct loads){&s->system,
                                  work->pieces,
@@ -19807,9 +21824,20 @@ static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32
             .index = first + k,
             .iterations = solve.rounds > 0 ? work->pcg.iterations[k] : 0,
             .residual = relative_to(r->norm > 0 ? r->norm : r->all, solve.reference[k]),
-            .floor = relative_to(r->floor, solve.reference[k])};
+            .floor = relative_to(r->floor, solve.reference[k]),
+            .imbalance = relative_to(r->imbalance, solve.reference[k]),
+            .rounding = s->system.rounding};
+        outcome.error = outcome.iterations > 0 ? work->pcg.error[k] : outcome.residual;
+        const double negligible =
+            max_real(max_real(s->settings.tol, DBL_EPSILON) * solve.reference[k],
+                     s->settings.absolute_tol * solve.loads.scale[k]);
+        outcome.imbalance *= !s->settings.remove_imbalance && r->imbalance > negligible;
         if (hierarchy_is_direct(&s->hierarchy) && s->hierarchy.finest->factor.raised) {
             outcome_doubt(&s->settings, &outcome);
+        }
+        if (outcome.status == EMCS_OK && outcome.imbalance + outcome.rounding > 0) {
+            outcome.status = EMCS_ACCURACY_LIMIT;
+            outcome.meets_target = true;
         }
         outcome_merge(worst, &outcome);
     }
@@ -19844,12 +21872,14 @@ EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double 
             solve_together(s, wide ? &s->wide : &s->narrow, first, together, b, x, &worst);
         first += together;
         if (!goes_on && first < count && worst.status != EMCS_STOPPED) {
-            const struct outcome unsolved = {.status = EMCS_STOPPED, .index = first, .residual = 1};
+            const struct outcome unsolved = {
+                .status = EMCS_STOPPED, .index = first, .residual = 1, .error = 1};
             outcome_merge(&worst, &unsolved);
         }
     }
     s->readings.iterations = worst.iterations;
     s->readings.residual = worst.residual;
+    s->readings.error_estimate = worst.error;
     outcome_report(env, &s->settings, &worst);
     if (worst.status == EMCS_NOT_CONVERGED && s->fallback.lacked_memory) {
         report_append(env, " (a factor of this matrix found no room in memory)");
@@ -20044,6 +22074,9 @@ EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *ou
 /* ---- src/system/survey.c ---- */
 
 
+/* A smaller share of its row may be rounding to six digits. */
+#define NOTABLE_ROW_SUM 1e-5
+
 struct survey_job {
     struct flux_matrix a;
     uint8_t *kind;
@@ -20099,7 +22132,13 @@ static ALWAYS_INLINE uint8_t survey_row(const struct survey_job *job, int32_t i,
     *(diagonal > 0 ? &survey->positive_row : &survey->negative_row) = i;
     survey->badly_scaled |= others > FLUX_FORM_LIMIT * size;
     survey->distance += row_width(a->col + begin, length);
-    survey->positive_share += (total + (diagonal > 0 ? row_sum : -row_sum)) / (2 * size) - 1;
+    const double surplus = diagonal > 0 ? row_sum : -row_sum;
+    const double positive = (total + surplus) / (2 * size) - 1;
+    survey->positive_share += positive;
+    survey->most_positive = max_real(survey->most_positive, positive);
+    if (fabs(surplus) > NOTABLE_ROW_SUM * total) {
+        *(surplus > 0 ? &survey->surplus : &survey->shortfall) += fabs(surplus) / total;
+    }
     survey->smallest = min_real(survey->smallest, size);
     if (size > PENALTY_RATIO * others) {
         return ROW_PENALISED;
@@ -20146,6 +22185,9 @@ EMCS_INTERNAL bool survey_matrix(struct env *env, const struct flux_matrix *a, u
         out->largest = max_real(out->largest, part->largest);
         out->distance += part->distance;
         out->positive_share += part->positive_share;
+        out->most_positive = max_real(out->most_positive, part->most_positive);
+        out->shortfall += part->shortfall;
+        out->surplus += part->surplus;
     }
     arena_release(&scratch);
     return true;
@@ -20468,6 +22510,185 @@ EMCS_INTERNAL bool system_build(struct system *system, const struct csr *dirichl
     return system_list_special(system) && system_keep_free_rows(system) && floating_find(system);
 }
 
+/* ---- src/system/trial.c ---- */
+
+
+/* Two-point diffusion has no couplings of the diagonal's sign. If in some row they add up to this
+ * share of the diagonal, the hierarchy gets a trial. */
+#define POSITIVE_SHARE_TO_TRY 0.1
+
+/* Nor has it negative row sums. If they add up to this share of the positive ones, or to a whole
+ * row, the unknowns may be in different units. Positive couplings to a boundary may add the second
+ * figure for each row. */
+#define SHORTFALL_TO_TRY 0.02
+#define SHORTFALL_OF_ELEMENTS 0.002
+
+/* An old plan is given up if a trial leaves this many times the squared error that it first did. Or
+ * if the positive couplings have moved by this share of the diagonal in the mean: then an
+ * anisotropy has changed, which the single entries hardly show. */
+#define WORSE_ERROR 2.0
+#define POSITIVE_DRIFT 0.02
+
+/* Of a random error between -1 and 1, so many cycles leave more than this in no row of a mesh that
+ * takes 25 iterations, and in hundreds if it takes 50. A few such rows cost CG little. */
+enum { TRIAL_CYCLES = 4, FEW_SLOW_ROWS = 20, ROWS_PER_SLOW_ROW = 10000 };
+#define SLOW_ERROR 0.25
+
+/* The smooth vector gets so many sweeps at first, and then cycles and sweeps after each build. */
+enum { FIRST_SWEEPS = 10, SMOOTHING_CYCLES = 5, LATER_SWEEPS = 2, MOST_BUILDS = 5 };
+
+/* Another build pays if those have lowered its Rayleigh quotient by this factor. */
+#define WORTHWHILE_FALL 10.0
+
+/* The first load is this share of the diagonal, and later ones this share of the quotient. They
+ * keep the vector positive. */
+#define FIRST_LOAD 1e-6
+#define LOAD_SHARE 0.1
+
+/* Improves x by cycles on A x = b, where b is zero if it is NULL. */
+static bool trial_iterate(struct hierarchy *h, const struct flux_matrix *a, int32_t cycles,
+                          const double *b, double *x) {
+    struct env *env = h->plan_memory.env;
+    struct arena scratch = arena_open(env);
+    double *r = NEW(&scratch, double, a->rows);
+    double *z = NEW(&scratch, double, a->rows);
+    for (; z != NULL && cycles > 0; cycles--) {
+        flux_residual(env, a, 1, b, x, r);
+        (void)cycle_apply(h, 1, r, z, NULL);
+        for (int32_t i = 0; i < a->rows; i++) {
+            x[i] += z[i];
+        }
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+/* Whether a few cycles leave much of a random error, whose summed squares go to h->trial_error. */
+static bool trial_is_slow(struct hierarchy *h, const struct flux_matrix *a) {
+    struct arena scratch = arena_open(h->plan_memory.env);
+    double *x = NEW(&scratch, double, a->rows);
+    for (int32_t i = 0; x != NULL && i < a->rows; i++) {
+        x[i] = noise((uint64_t)i) * (h->scaling == NULL ? 1 : h->scaling[i]);
+    }
+    int32_t slow_rows = 0;
+    h->trial_error = 0;
+    if (x != NULL && trial_iterate(h, a, TRIAL_CYCLES, NULL, x)) {
+        for (int32_t i = 0; i < a->rows; i++) {
+            const double error = x[i] / (h->scaling == NULL ? 1 : h->scaling[i]);
+            slow_rows += fabs(error) > SLOW_ERROR;
+            h->trial_error += error * error;
+        }
+    }
+    arena_release(&scratch);
+    return slow_rows > FEW_SLOW_ROWS + a->rows / ROWS_PER_SLOW_ROW;
+}
+
+/* Relaxes A v = b, keeping v positive. Then it sets b in proportion to diag(A) v, and returns the
+ * Rayleigh quotient of v. So cycles on A v = b make a step of inverse iteration. */
+static double smooth_vector_relax(struct env *env, const struct flux_matrix *a, int32_t sweeps,
+                                  double *b, double *v) {
+    for (int32_t sweep = 0; sweep < sweeps; sweep++) {
+        flux_relax(a, sweep % 2 == 1, b, v);
+        for (int32_t i = 0; i < a->rows; i++) {
+            v[i] = max_real(fabs(v[i]), b[i] / a->diagonal[i]);
+        }
+    }
+    double energy = 0;
+    double size = 0;
+    flux_multiply(env, a, 1, v, b, NULL, NULL);
+    for (int32_t i = 0; i < a->rows; i++) {
+        energy += v[i] * b[i];
+        size += v[i] * a->diagonal[i] * v[i];
+    }
+    const double quotient = max_real(energy / size, DBL_EPSILON);
+    for (int32_t i = 0; i < a->rows; i++) {
+        b[i] = LOAD_SHARE * quotient * a->diagonal[i] * v[i];
+    }
+    return quotient;
+}
+
+/* Builds on a smooth vector of its own finding. */
+static bool trial_build_scaled(struct arena *keep, struct hierarchy *h,
+                               struct hierarchy_input *input, const struct settings *settings) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    const struct flux_matrix *a = &input->matrix;
+    double *v = NEW(keep, double, a->rows);
+    double *b = NEW(&scratch, double, a->rows);
+    if (b == NULL) {
+        return false;
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        v[i] = 1 / sqrt(a->diagonal[i]);
+        b[i] = FIRST_LOAD / v[i];
+    }
+    input->scaling = v;
+    double quotient = smooth_vector_relax(env, a, FIRST_SWEEPS, b, v);
+    double before = HUGE_VAL;
+    for (int32_t builds = 1; quotient * WORTHWHILE_FALL < before; builds++) {
+        hierarchy_release(h);
+        if (!hierarchy_build(h, input, settings) || builds == MOST_BUILDS ||
+            !trial_iterate(h, a, SMOOTHING_CYCLES, b, v)) {
+            break;
+        }
+        before = quotient;
+        quotient = smooth_vector_relax(env, a, LATER_SWEEPS, b, v);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+static bool has_positive_couplings(const struct survey *survey) {
+    return survey->most_positive > POSITIVE_SHARE_TO_TRY;
+}
+
+static bool may_be_rescaled(const struct survey *survey, const struct hierarchy_input *input) {
+    const double of_elements =
+        has_positive_couplings(survey) ? SHORTFALL_OF_ELEMENTS * input->matrix.rows : 0;
+    return input->scaling == NULL &&
+           survey->shortfall > min_real(SHORTFALL_TO_TRY * survey->surplus, 1) + of_elements;
+}
+
+EMCS_INTERNAL bool trial_adapt(struct arena *keep, struct hierarchy *h, const struct survey *survey,
+                               const struct settings *settings, struct hierarchy_input *input) {
+    const bool positive = has_positive_couplings(survey);
+    struct settings v_cycle = *settings;
+    v_cycle.cycle = CYCLE_AUTO;
+    v_cycle.levels = 0;
+    bool slow = positive && hierarchy_build(h, input, &v_cycle) && trial_is_slow(h, &input->matrix);
+    if ((slow || !positive) && may_be_rescaled(survey, input)) {
+        slow = trial_build_scaled(keep, h, input, &v_cycle) && positive &&
+               trial_is_slow(h, &input->matrix);
+    }
+    input->strength = slow ? STRENGTH_STRONG : STRENGTH_DEFAULT;
+    if (slow || !settings_make_v_cycle(settings)) {
+        hierarchy_release(h);
+    }
+    return !failed(keep->env);
+}
+
+EMCS_INTERNAL void trial_rebuild(struct hierarchy *h, const struct survey *survey,
+                                 const struct settings *settings,
+                                 const struct hierarchy_input *input) {
+    if (settings->rebuild == REBUILD_FINEST) {
+        (void)hierarchy_build(h, input, settings);
+        return;
+    }
+    /* A scaling that was found, and the strong plan, follow the values too closely to be kept. */
+    const double first_error = h->trial_error;
+    bool suits =
+        fabs(survey->positive_share - h->positive_share) <= POSITIVE_DRIFT * input->matrix.rows &&
+        h->strength == STRENGTH_DEFAULT && (h->scaling == NULL) == (input->scaling == NULL) &&
+        (first_error > 0 || !(has_positive_couplings(survey) || may_be_rescaled(survey, input)));
+    if (suits && hierarchy_build(h, input, settings) && first_error > 0) {
+        suits = !trial_is_slow(h, &input->matrix) && h->trial_error <= WORSE_ERROR * first_error;
+        h->trial_error = first_error;
+    }
+    if (!suits) {
+        hierarchy_release(h);
+    }
+}
+
 /* ---- src/system/values.c ---- */
 
 
@@ -20624,7 +22845,8 @@ emcs_status emcs_solve_many(emcs *s, int32_t count, const double *b, double *x) 
     if (!call_begin(s) || !handle_is_built(s)) {
         return call_end(s);
     }
-    s->readings.residual = s->readings.condition = s->readings.iterations = 0;
+    s->readings.residual = s->readings.error_estimate = s->readings.condition = 0;
+    s->readings.iterations = 0;
     if (count_is_valid(&s->env, count) && count > 0 && argument_given(&s->env, b, "b") &&
         argument_given(&s->env, x, "x")) {
         solver_solve(s, count, b, x);
@@ -20681,7 +22903,7 @@ EMCS_INTERNAL void options_set_defaults(struct settings *settings);
 
 /* The handle's block has the same size on every machine. The caller's allocator promises no
  * alignment. */
-enum { HANDLE_BLOCK = 192 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
+enum { HANDLE_BLOCK = 232 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
 _Static_assert(sizeof(struct emcs) + HANDLE_ALIGNMENT <= HANDLE_BLOCK, "the handle fits");
 
 emcs_status emcs_create(emcs **out, const emcs_allocator *allocator) {
@@ -20853,6 +23075,10 @@ static const struct field option_fields[] = {
                                   "nested\0non_nested"},
     {CHOICE(rebuild, false), "the levels that a build after emcs_set_values computes again\0"
                              "all\0finest"},
+    {OPTION(error_tol, FIELD_REAL, false), 0, 0, 1,
+     "the error_estimate at which a solve stops, in place of tol; 0 is off"},
+    {OPTION(remove_imbalance, FIELD_WHOLE, false), 0, 0, 1,
+     "1 takes any imbalance off the load of a floating part, and 0 only rounding"},
 };
 
 static const struct field reading_fields[] = {
@@ -20870,6 +23096,8 @@ static const struct field reading_fields[] = {
     {READING(method_used, FIELD_CHOICE), "the method that ran; auto before a build\0" METHODS},
     {READING(simd_used, FIELD_CHOICE), "the vector instructions in use\0" SIMD_LEVELS},
     {READING(threads_used, FIELD_WHOLE), "the threads in use"},
+    {READING(error_estimate, FIELD_REAL),
+     "the estimated largest error in x, over its largest entry"},
 };
 
 enum {
@@ -21125,6 +23353,28 @@ emcs_status emcs_set_near_null(emcs *s, int32_t count, const double *vectors) {
              "near-null vectors take their length from the matrix; call emcs_set_matrix first");
     } else if ((count == 0 || argument_given(env, vectors, "vectors")) &&
                near_null_store(&s->near_null, solver_rows(s), count, vectors)) {
+        solver_unbuild(s);
+    }
+    return call_end(s);
+}
+
+emcs_status emcs_set_coordinates(emcs *s, int32_t dimension, const double *coordinates) {
+    if (!call_begin(s)) {
+        return call_end(s);
+    }
+    struct env *env = &s->env;
+    if (dimension != 2 && dimension != 3) {
+        fail(env, EMCS_BAD_INPUT, "the dimension is %d; give 2 or 3", dimension);
+    } else if (solver_rows(s) < 1) {
+        fail(env, EMCS_WRONG_ORDER,
+             "coordinates take their number from the matrix; call emcs_set_matrix first");
+    } else if (solver_rows(s) % dimension != 0) {
+        fail(env, EMCS_BAD_INPUT,
+             "the dimension %d does not divide the matrix's %d rows; give every node all its "
+             "unknowns, or give near-null vectors",
+             dimension, solver_rows(s));
+    } else if (argument_given(env, coordinates, "coordinates") &&
+               near_null_store_rigid(&s->near_null, solver_rows(s), dimension, coordinates)) {
         solver_unbuild(s);
     }
     return call_end(s);

@@ -26,7 +26,8 @@ typedef struct emcs emcs;
 typedef int32_t emcs_status;
 enum {
     EMCS_OK = 0,
-    EMCS_ACCURACY_LIMIT = 1, /* x is as good as rounding allows, which is short of `tol` */
+    EMCS_ACCURACY_LIMIT =
+        1, /* x is as good as rounding, also of the data, allows: short of `tol` */
     EMCS_BAD_INPUT = -1,
     EMCS_WRONG_ORDER = -2, /* the call needs an earlier one */
     EMCS_NOT_SYMMETRIC = -3,
@@ -118,6 +119,11 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
  * emcs_set_matrix, and they stay until a matrix of another size comes. Count 0 clears them. */
 emcs_status emcs_set_near_null(emcs *s, int32_t count, const double *vectors);
 
+/* Makes the near-null vectors the rigid-body modes of an elastic body in 2 or 3 dimensions. Each
+ * node has `dimension` consecutive unknowns, and its coordinates stand in the same places of these
+ * n values. */
+emcs_status emcs_set_coordinates(emcs *s, int32_t dimension, const double *coordinates);
+
 /* ---- Set-up and solution --------------------------------------------------------------------- */
 
 /* All set-up: local factors, basis and coarse levels, or the direct factor. It must follow every
@@ -134,7 +140,7 @@ emcs_status emcs_get_basis(emcs *s, int32_t capacity, int32_t *ptr, int32_t *nod
 emcs_status emcs_apply(emcs *s, const double *r, double *z);
 
 /* Solves A x = b. x is read only under `use_guess`. b and x may be the same array. It allocates
- * nothing, unless method=auto finds the solve slow and changes to the direct solver, or b is x and
+ * nothing, unless method=auto finds the solve slow and changes to another method, or b is x and
  * has over 250,000 rows. */
 emcs_status emcs_solve(emcs *s, const double *b, double *x);
 

@@ -2,6 +2,7 @@
 
 #include "check.h"
 #include "tools/models/elasticity.h"
+#include "tools/models/kinds.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -25,6 +26,8 @@ static const enum call on_all_lists[] = {CALL_MATRIX,     CALL_BUILD,     CALL_S
 static const enum call on_basis[] = {CALL_MATRIX, CALL_SUBDOMAINS, CALL_BASIS,
                                      CALL_BUILD,  CALL_SOLVE,      CALL_END};
 static const enum call on_modes[] = {CALL_MATRIX, CALL_NEAR_NULL, CALL_BUILD, CALL_SOLVE, CALL_END};
+static const enum call many_on_modes[] = {CALL_MATRIX, CALL_NEAR_NULL, CALL_BUILD, CALL_SOLVE_MANY,
+                                          CALL_END};
 static const enum call on_modes_and_supports[] = {CALL_MATRIX, CALL_NEAR_NULL, CALL_SUPPORTS,
                                                   CALL_BUILD,  CALL_SOLVE,     CALL_END};
 
@@ -32,8 +35,10 @@ static const struct life_plan plans[] = {
     {"", LIFE_MEDIUM, 6, 0, varied},
     {"", LIFE_MEDIUM, 26, 2, many},
     {"", LIFE_CONTRARY, 25, 0, once},
-    {"", LIFE_SCALED, 610, 0, once},
-    {"", LIFE_SCALED, 610, 0, many},
+    {"", LIFE_MISLED, 1210, 0, on_modes},
+    {"", LIFE_MISLED, 1210, 0, many_on_modes},
+    {"", LIFE_SCALED, 610, 2, many},
+    {"method=schwarz", LIFE_STIFF, 400, 2, life_with_new_values},
     {"method=direct triangle=upper", LIFE_MEDIUM, 6, 0, varied},
     {"method=direct", LIFE_FLOATING, 4, 0, life_with_new_values},
     {"method=schwarz", LIFE_MEDIUM, 8, 2, varied},
@@ -69,6 +74,8 @@ static struct matrix life_matrix(const struct life_plan *plan) {
         return model_matrix("independent2d", size, 1e3);
     case LIFE_ELASTIC:
         return elasticity_matrix(&(struct elastic_body){size, INCLUSIONS_REGULAR, 1, 1e2});
+    case LIFE_STIFF:
+        return kind_matrix(KIND_FLAT_TRIANGLES, size);
     case LIFE_FLOATING:
     case LIFE_CONTRARY:
         return unit_grid(size, size, plan->matrix == LIFE_CONTRARY);
@@ -122,7 +129,8 @@ void life_open_plan(struct life *life, const struct life_plan *plan) {
         life->basis.col[j] = j * LIFE_RUN;
         life->basis.val[j] = 1;
     }
-    life->modes = life->plan->matrix == LIFE_ELASTIC ? elasticity_modes(life->plan->size) : NULL;
+    life->modes = life->plan->matrix == LIFE_ELASTIC ? elasticity_modes(life->plan->size)
+                                                     : vector_random(n, 5);
     life->x = vector_random(n * LIFE_VECTORS, 1);
     life->b = vector_random(n * LIFE_VECTORS, 3);
     for (int32_t k = 0; k < LIFE_VECTORS; k++) {
@@ -206,7 +214,8 @@ emcs_status life_call(struct life *life, emcs *s, enum call call) {
     case CALL_BASIS:
         return emcs_set_basis(s, basis->rows, basis->ptr, basis->col, basis->val);
     case CALL_NEAR_NULL:
-        return emcs_set_near_null(s, RIGID_MODES, life->modes);
+        return emcs_set_near_null(s, life->plan->matrix == LIFE_ELASTIC ? RIGID_MODES : 1,
+                                  life->modes);
     case CALL_BUILD:
         return emcs_build_coarse(s);
     default:

@@ -24,7 +24,9 @@ enum life_matrix {
     LIFE_SHUFFLED, /* that line in a random order */
     LIFE_FLOATING, /* a singular grid */
     LIFE_CONTRARY, /* a grid with positive couplings, for which method=auto tries a factor */
-    LIFE_SCALED,   /* a line scaled at random, on which the hierarchy is slow */
+    LIFE_SCALED,   /* a line scaled at random */
+    LIFE_MISLED,   /* a line with a near-null vector that makes the hierarchy slow */
+    LIFE_STIFF,    /* flat triangles, for the strong plan */
     LIFE_ELASTIC
 };
 

@@ -51,17 +51,14 @@ static struct matrix hilbert(int32_t n) {
     return a;
 }
 
-/* D A D on a grid, with D random over twice `decades`: it looks like diffusion, and is not. */
-static struct matrix badly_scaled(int32_t nx, int32_t ny, double decades) {
-    struct matrix a = unit_grid(nx, ny, 1);
-    double *d = vector_random(a.rows, 1);
-    for (int32_t i = 0; i < a.rows; i++) {
-        for (int32_t p = a.ptr[i]; p < a.ptr[i + 1]; p++) {
-            a.val[p] *= pow(10, decades * (d[i] + d[a.col[p]]));
-        }
-    }
-    free(d);
-    return a;
+/* Gives a near-null vector that is of no use, so that the hierarchy is slow. */
+static bool misled(emcs *s, const struct matrix *a) {
+    double *vector = vector_random(a->rows, 1);
+    const bool built = emcs_set_matrix(s, a->rows, a->ptr, a->col, a->val) == EMCS_OK &&
+                       emcs_set_near_null(s, 1, vector) == EMCS_OK &&
+                       emcs_build_coarse(s) == EMCS_OK;
+    free(vector);
+    return built;
 }
 
 /* The Laplacian of a square, less `share` of its lowest eigenvalue. */
@@ -142,33 +139,60 @@ TEST(any_matrix_that_fails_the_hierarchy_is_judged_by_the_factor) {
         check_context("case %d", k);
         struct matrix a = shifted_square(40, shares[k / 2]);
         double *x = vector_filled(a.rows, 1);
+        double *smooth = vector_filled(a.rows, 1);
+        smooth[0] = 1.01;
         emcs *s = solver_open(&a, k % 2 == 0 ? "" : "method=schwarz");
+        /* With a smooth vector given, the build does not search for one. */
+        CHECK_STATUS(s, emcs_set_near_null(s, 1, smooth), EMCS_OK);
         const emcs_status built = emcs_build_coarse(s);
         CHECK((built < 0) == (k >= 2));
         CHECK_STATUS(s, built < 0 ? built : emcs_solve(s, x, x), EMCS_NOT_POSITIVE_DEFINITE);
         CHECK(solver_says(s, "pivot of row") == (k % 2 == 0));
         emcs_destroy(s);
         matrix_free(&a);
+        free(smooth);
         free(x);
     }
 }
 
 TEST(any_matrix_that_slows_the_solve_is_factored_only_under_auto) {
-    struct matrix a = badly_scaled(100, 20, 3);
+    struct matrix a = unit_grid(700, 3, 1);
     double *b = vector_random(a.rows, 1);
     double *x = vector_filled(a.rows, 0);
     const char *const options[] = {"", "max_iterations=60", "method=schwarz", "levels=9"};
     for (int32_t k = 0; k < 4; k++) {
         check_context("%s", options[k]);
-        emcs *s = solver_built(&a, options[k]);
-        CHECK(solver_reading(s, "level_count") > 1);
+        emcs *s = solver_open(NULL, options[k]);
+        CHECK(misled(s, &a) && solver_reading(s, "level_count") > 1);
         CHECK(solver_solves(s, &a, b, x));
         CHECK(method_is(s, k < 2 ? "direct" : "schwarz"));
         CHECK_STATUS(s, emcs_set_values(s, a.val), EMCS_OK);
-        CHECK_STATUS(s, emcs_build_coarse(s), EMCS_OK);
+        CHECK(emcs_build_coarse(s) == EMCS_OK && method_is(s, "schwarz"));
         CHECK(solver_solves(s, &a, b, x));
         emcs_destroy(s);
     }
+    matrix_free(&a);
+    free(b);
+    free(x);
+}
+
+/* With random signs on the unknowns, no hierarchy suits the matrix, and in 3D a factor is dear. */
+TEST(any_matrix_that_slows_the_solve_first_gets_the_stronger_hierarchy) {
+    struct matrix a = model_matrix("poisson3d", 40, 0);
+    double *b = vector_random(a.rows, 1);
+    double *x = vector_filled(a.rows, 0);
+    for (int32_t i = 0; i < a.rows; i++) {
+        for (int32_t p = a.ptr[i]; p < a.ptr[i + 1]; p++) {
+            a.val[p] = (b[i] > 0) == (b[a.col[p]] > 0) ? -1 : 1;
+        }
+        *matrix_entry(&a, i, i) = a.ptr[i + 1] - a.ptr[i] - (i > 0);
+    }
+    emcs *s = solver_built(&a, "max_iterations=42");
+    CHECK(strstr(emcs_summary(s), "subdomains") == NULL);
+    CHECK_STATUS(s, emcs_solve(s, b, x), EMCS_NOT_CONVERGED);
+    CHECK(method_is(s, "schwarz") && strstr(emcs_summary(s), "subdomains") != NULL);
+    CHECK(solver_options(s, "max_iterations=1000") && solver_solves(s, &a, b, x));
+    emcs_destroy(s);
     matrix_free(&a);
     free(b);
     free(x);
@@ -185,14 +209,14 @@ static void release_block(void *open, void *block, size_t size) {
 }
 
 TEST(any_matrix_whose_factor_found_no_room_is_factored_at_the_next_solve) {
-    struct matrix a = badly_scaled(100, 20, 3);
+    struct matrix a = unit_grid(700, 3, 1);
     double *b = vector_random(a.rows, 1);
     double *x = vector_filled(a.rows, 0);
     bool open = true;
     const emcs_allocator allocator = {allocate_if_open, release_block, &open};
     emcs *s = NULL;
     CHECK(emcs_create(&s, &allocator) == EMCS_OK && solver_options(s, "max_iterations=60"));
-    CHECK(emcs_set_matrix(s, a.rows, a.ptr, a.col, a.val) == 0 && emcs_build_coarse(s) == 0);
+    CHECK(misled(s, &a));
     open = false;
     CHECK_STATUS(s, emcs_solve(s, b, x), EMCS_NOT_CONVERGED);
     CHECK(solver_says(s, "no room") && method_is(s, "schwarz"));

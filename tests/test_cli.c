@@ -143,31 +143,29 @@ TEST(cli_verbose_prints_the_levels_beside_the_report) {
     CHECK(r->exit_status == 1 && r->out[0] == '\0');
 }
 
-/* D A D on a grid, with D scattered over six decades, is built as a hierarchy, and is so slow to
- * solve that the direct solver takes over. */
+/* A line with a near-null vector of no use is built as a hierarchy, and is so slow to solve that
+ * the direct solver takes over. */
 TEST(cli_verbose_shows_what_solved_the_system) {
-    enum { SIDE = 50, ROWS = SIDE * SIDE };
+    enum { ROWS = 2500 };
     prepare();
-    FILE *file = shell_open("scaled.mtx", "w");
-    if (file == NULL) {
+    FILE *file = shell_open("line.mtx", "w");
+    FILE *vector = file == NULL ? NULL : shell_open("v.txt", "w");
+    if (vector == NULL) {
         return;
     }
-    fprintf(file, "%s%d %d %d\n", SYMMETRIC, ROWS, ROWS, 3 * ROWS - 2 * SIDE);
-    for (int i = 0; i < ROWS; i++) {
-        const int columns[3] = {i, i % SIDE > 0 ? i - 1 : -1, i - SIDE};
-        for (int k = 0; k < 3; k++) {
-            const int j = columns[k];
-            if (j >= 0) {
-                const int decades = i * i % 1009 % 7 + j * j % 1009 % 7;
-                fprintf(file, "%d %d %de%d\n", i + 1, j + 1, i == j ? 4 : -1, decades);
-            }
-        }
+    fprintf(file, "%s%d %d %d\n1 1 2\n", SYMMETRIC, ROWS, ROWS, 2 * ROWS - 1);
+    fprintf(vector, "1\n");
+    for (int i = 2; i <= ROWS; i++) {
+        fprintf(file, "%d %d 2\n%d %d -1\n", i, i, i, i - 1);
+        fprintf(vector, "%d\n", i * i % 1009 % 7 - 3);
     }
     fclose(file);
+    fclose(vector);
 
-    const struct shell_result *r = shell("solve scaled.mtx --verbose --max-iterations 1");
+    const struct shell_result *r =
+        shell("solve line.mtx --near-null v.txt --verbose --max-iterations 1");
     CHECK(r->exit_status == 1 && contains(r->out, "\nlevel 2: "));
-    r = shell("solve scaled.mtx --verbose");
+    r = shell("solve line.mtx --near-null v.txt --verbose");
     CHECK(r->exit_status == 0 && contains(r->out, "direct factor") && !contains(r->out, "level 2"));
 }
 
@@ -190,6 +188,27 @@ TEST(cli_remarks_on_near_null_vectors_that_go_unused) {
     }
     check_failure(shell("solve T.mtx --near-null b.txt --coarse none --max-iterations 0"), 1,
                   "; --near-null has no effect");
+}
+
+TEST(cli_makes_rigid_modes_from_coordinates) {
+    /* Springs of stiffness 1 hold two nodes, and join them along x. */
+    shell_reset();
+    shell_write("K.mtx", "%%MatrixMarket matrix coordinate real symmetric\n4 4 6\n"
+                         "1 1 2\n2 2 1.5\n3 3 2\n4 4 1.5\n3 1 -1\n4 2 -0.5\n");
+    shell_write("table.txt", "0 0\n1 0\n");
+    shell_write("array.mtx", "%%MatrixMarket matrix array real general\n2 2\n0\n1\n0\n0\n");
+    for (int32_t k = 0; k < 2; k++) {
+        const struct shell_result *r = shell("solve K.mtx --method schwarz --json --coordinates %s",
+                                             k == 0 ? "table.txt" : "array.mtx");
+        check_json(r, "ok");
+        CHECK(number_after(r->out, "\"basis_count\":") == 3);
+    }
+    shell_write("long.txt", "0 0\n1 0\n2 0\n");
+    shell_write("space.txt", "0 0 0\n");
+    check_failure(shell("solve K.mtx --coordinates long.txt"), 1, "has 2 nodes");
+    check_failure(shell("solve K.mtx --coordinates space.txt"), 1, "have 3 columns");
+    check_failure(shell("solve K.mtx --coordinates table.txt --near-null table.txt"), 2,
+                  "not both");
 }
 
 TEST(cli_succeeds_with_a_remark_at_the_accuracy_limit) {

@@ -25,9 +25,10 @@ static double start_energy(const struct matrix *a, double *entries) {
     CHECK(fixture_open(&f, SIMD_AUTO, 1));
     const struct flux_matrix flux = flux_of(&f.keep, a);
     CHECK(aggregates_find(&f.env, &flux, SMALL_AGGREGATES, false, &aggregates));
-    CHECK(rings_find(&f.keep, &flux, &aggregates, &phi));
+    CHECK(rings_find(&f.keep, &flux, &aggregates, false, &phi));
     basis_finish(&f.env, &phi);
-    CHECK(galerkin_product(&f.keep, &flux, &phi, (struct galerkin_rule){true, false}, &coarse));
+    CHECK(galerkin_product(&f.keep, &flux, &phi, (struct galerkin_rule){.keeps_sums = true},
+                           &coarse));
     for (int32_t j = 0; j < coarse.rows; j++) {
         energy += coarse.diagonal[j];
     }
@@ -106,8 +107,7 @@ TEST(mechanism_coarse_product_cancels_exactly_on_an_island) {
     const struct flux_matrix flux = flux_of(&f.keep, &a);
     if (CHECK(basis_from_functions(
                   &f.keep, &(struct csr){1, ROWS, (int32_t[]){0, ROWS}, rows, values}, &phi) &&
-              galerkin_product(&f.keep, &flux, &phi, (struct galerkin_rule){false, false},
-                               &coarse))) {
+              galerkin_product(&f.keep, &flux, &phi, (struct galerkin_rule){0}, &coarse))) {
         CHECK_NEAR(coarse.diagonal[0], 2.0 / 9, 1e-14);
     }
     fixture_close(&f);

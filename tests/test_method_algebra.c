@@ -213,7 +213,9 @@ static struct dense in_turn(struct arena *arena, struct dense a, struct dense fi
 
 static struct dense forward_sweep(struct arena *arena, const struct csr *matrix,
                                   const struct csr *sets) {
-    const int32_t *colour = schwarz_colours(arena, matrix, sets);
+    struct flux_matrix flux;
+    CHECK(flux_from_csr(arena, matrix, &flux));
+    const int32_t *colour = schwarz_colours(arena, &flux, sets, INT32_MAX);
     const struct dense a = dense_from_csr(arena, matrix);
     struct dense sweep = dense_zero(arena, a.rows, a.rows);
     for (int32_t turn = 0; turn < sets->rows * sets->rows; turn++) {

@@ -1,4 +1,4 @@
-/* speed FOLDER DATA ROUNDS [PART...]: the benchmarks. With no part named it runs the first four.
+/* speed FOLDER DATA ROUNDS [PART...]: the benchmarks. With no part named it runs the first five.
  */
 #include "parts.h"
 
@@ -8,12 +8,21 @@
 static const struct {
     const char *name;
     void (*run)(const struct bench *bench);
-} parts[] = {{"standard", part_standard}, {"pfmg", part_pfmg},     {"direct", part_direct},
-             {"supports", part_supports}, {"others", part_others}, {"cores", part_cores},
-             {"growth", part_growth},     {"steps", part_steps},   {"subdomains", part_subdomains},
+} parts[] = {{"standard", part_standard},
+             {"pfmg", part_pfmg},
+             {"direct", part_direct},
+             {"supports", part_supports},
+             {"elasticity", part_elasticity},
+             {"kinds", part_kinds},
+             {"kinds_growth", part_kinds_growth},
+             {"others", part_others},
+             {"cores", part_cores},
+             {"growth", part_growth},
+             {"steps", part_steps},
+             {"subdomains", part_subdomains},
              {"methods", part_methods}};
 
-enum { PART_COUNT = sizeof parts / sizeof *parts, USUAL_PARTS = 4, FIRST_PART_ARGUMENT = 4 };
+enum { PART_COUNT = sizeof parts / sizeof *parts, USUAL_PARTS = 5, FIRST_PART_ARGUMENT = 4 };
 
 static void run_named(const struct bench *bench, const char *name) {
     bool known = false;
@@ -23,7 +32,8 @@ static void run_named(const struct bench *bench, const char *name) {
             known = true;
         }
     }
-    require(known, "the parts are standard, pfmg, direct, supports, others, cores, growth, steps, "
+    require(known, "the parts are standard, pfmg, direct, supports, elasticity, kinds, "
+                   "kinds_growth, others, cores, growth, steps, "
                    "subdomains, methods and all");
 }
 

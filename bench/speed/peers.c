@@ -1,6 +1,7 @@
 /* The parts that set emcs beside a peer, or beside itself. */
 #include "parts.h"
 #include "plot.h"
+#include "tools/models/elasticity.h"
 #include "tools/models/square.h"
 
 #include <math.h>
@@ -14,9 +15,6 @@ static const struct entrant one_core[ONE_CORE_ENTRANTS] = {
 
 /* Long enough for the host of a virtual machine to take back the memory of the last run. */
 enum { COLD_PAUSE = 6 };
-
-/* A true residual this many times both the tolerance and emcs's is a failure, not rounding. */
-static const double FAILED_RESIDUAL_FACTOR = 100;
 
 /* The time of the fastest peer that converged over emcs's; infinite if none did. */
 struct ratios {
@@ -36,11 +34,6 @@ static void table_begin(const struct bench *bench, const char *title) {
            "peak, MB | `peak_bytes` an unknown | time over emcs |%s\n"
            "|---|---|--:|--:|--:|--:|--:|--:|--:|--:|%s\n",
            title, both ? " cold total, s | cold, over emcs |" : "", both ? "--:|--:|" : "");
-}
-
-/* False for a residual that is not a number. */
-static bool has_converged(const double *figure, const double *ours) {
-    return figure[RESIDUAL] <= FAILED_RESIDUAL_FACTOR * fmax(CONTEST_TOLERANCE, ours[RESIDUAL]);
 }
 
 /* Prints the cell of a time over emcs's, and returns that ratio: infinite without convergence. */
@@ -273,6 +266,26 @@ void part_supports(const struct bench *bench) {
     printf("\nemcs takes %.2f times as long as the faster hypre setting.\n", 1 / ratio);
     matrix_free(&a);
     square_free(&example);
+}
+
+void part_elasticity(const struct bench *bench) {
+    enum { COUNT = 3, BODIES = 2 };
+    static const struct entrant entrants[COUNT] = {
+        {"emcs", "with_emcs", "elastic", false},
+        {"GAMG default", "with_gamg", "default", false},
+        {"GAMG, threshold 0.01", "with_gamg", "0.01", false}};
+    static const struct elastic_body bodies[BODIES] = {{32, INCLUSIONS_RANDOM, 4, 1},
+                                                       {32, INCLUSIONS_RANDOM, 4, 1e4}};
+    table_begin(bench, "Elasticity with the rigid-body modes, on one core");
+    for (int32_t k = 0; k < BODIES; k++) {
+        struct result results[COUNT];
+        struct matrix a = elasticity_matrix(&bodies[k]);
+        char name[NAME_SIZE];
+        snprintf(name, sizeof name, "%s, n = %d",
+                 bodies[k].contrast > 1 ? "stiff inclusions" : "uniform", a.rows);
+        (void)table_race(bench, name, &a, COUNT, entrants, results);
+        matrix_free(&a);
+    }
 }
 
 /* A virtual machine may keep just-freed memory at hand for a few seconds. That would favour the

@@ -1,11 +1,19 @@
 #define _POSIX_C_SOURCE 200809L
 #include "race.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 enum { PATH_SIZE = 4096 };
+
+/* A true residual this many times both the tolerance and emcs's is a failure, not rounding. */
+static const double FAILED_RESIDUAL_FACTOR = 100;
+
+bool has_converged(const double *figure, const double *ours) {
+    return figure[RESIDUAL] <= FAILED_RESIDUAL_FACTOR * fmax(CONTEST_TOLERANCE, ours[RESIDUAL]);
+}
 
 static int ascending(const void *a, const void *b) {
     const double x = *(const double *)a;

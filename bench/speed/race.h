@@ -27,6 +27,9 @@ struct entrant {
 void race(const struct bench *bench, const struct matrix *a, int32_t count,
           const struct entrant *entrants, struct result *medians);
 
+/* Given a peer's figures and emcs's. False for a residual that is not a number. */
+bool has_converged(const double *figure, const double *ours);
+
 /* The OPENBLAS_CORETYPE that the contestants get, or NULL if they get none. */
 const char *openblas_core_type(void);
 

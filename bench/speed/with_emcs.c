@@ -1,18 +1,20 @@
 /* with_emcs FILE SETTING, where the setting is a thread count, "plain" for no vector code,
- * "direct", "direct2" for that on two threads, or "supports" if the file holds Example 4 on its
- * interior nodes. */
+ * "schwarz", "direct", "direct2" for that on two threads, "elastic" for an elastic body, or
+ * "supports" if the file holds Example 4 on its interior nodes. */
 #include "contestant.h"
 #include "parts.h"
+#include "tools/models/elasticity.h"
 #include "tools/models/square.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static void solve_and_print(emcs *s, const struct matrix *a) {
+static void solve_and_print(emcs *s, const struct matrix *a, const double *coordinates) {
     double *b = constant_vector(a->rows, 1);
     double *x = constant_vector(a->rows, 0);
     double moments[3] = {seconds_now()};
     succeed(s, emcs_set_matrix(s, a->rows, a->ptr, a->col, a->val));
+    succeed(s, coordinates == NULL ? EMCS_OK : emcs_set_coordinates(s, 3, coordinates));
     succeed(s, emcs_build_coarse(s));
     moments[1] = seconds_now();
     succeed(s, emcs_solve(s, b, x));
@@ -61,6 +63,8 @@ static void setting_apply(emcs *s, const char *setting) {
     } else if (strcmp(setting, "direct2") == 0) {
         succeed(s, emcs_set_choice(s, "method", "direct"));
         succeed(s, emcs_set_number(s, "threads", 2));
+    } else if (strcmp(setting, "schwarz") == 0) {
+        succeed(s, emcs_set_choice(s, "method", "schwarz"));
     } else if (strcmp(setting, "plain") == 0) {
         succeed(s, emcs_set_choice(s, "simd", "none"));
     } else {
@@ -76,9 +80,13 @@ int main(int argc, char **argv) {
     require(emcs_create(&s, NULL) == EMCS_OK, "no handle");
     if (strcmp(setting, "supports") == 0) {
         solve_on_supports(s, &a);
+    } else if (strcmp(setting, "elastic") == 0) {
+        double *coordinates = elasticity_coordinates(a.rows);
+        solve_and_print(s, &a, coordinates);
+        free(coordinates);
     } else {
         setting_apply(s, setting);
-        solve_and_print(s, &a);
+        solve_and_print(s, &a, NULL);
     }
     emcs_destroy(s);
     matrix_free(&a);

@@ -32,7 +32,7 @@ module emcs
       private
       procedure, public :: create, destroy, set_matrix, set_values, set_dirichlet, set_supports
       procedure, public :: set_subdomains, set_basis, set_near_null, build_coarse, get_basis, apply
-      procedure, public :: summary
+      procedure, public :: set_coordinates, summary
       procedure :: set_int32, set_int64, set_single, set_double, set_logical, set_string
       procedure :: get_int32, get_int64, get_single, get_double, get_logical, get_string
       procedure :: solve_one, solve_many, assign
@@ -434,6 +434,21 @@ contains
       if (ok(try)) call take(try, c_set_near_null(try%handle, count, vectors))
       call finish(try, stat, errmsg)
    end subroutine set_near_null
+
+   !> Makes the near-null vectors the rigid-body modes. Each node has a column of 2 or 3 values.
+   subroutine set_coordinates(self, coordinates, stat, errmsg)
+      class(emcs_solver), intent(inout) :: self
+      real(c_double), intent(in) :: coordinates(:, :)
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      integer(c_int32_t) :: axes
+      type(attempt) :: try
+      call begin(try, self%held)
+      call check_count(try, 'coordinates', size(coordinates, 1, int64), axes)
+      call check_rows(try, 'size(coordinates)', size(coordinates, kind=int64))
+      if (ok(try)) call take(try, c_set_coordinates(try%handle, axes, coordinates))
+      call finish(try, stat, errmsg)
+   end subroutine set_coordinates
 
    ! ---- Set-up and solution ----------------------------------------------------------------------
 

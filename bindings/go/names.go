@@ -26,6 +26,8 @@ const (
 	OptionSpectralThreshold       Name = "spectral_threshold"
 	OptionSpectralForm            Name = "spectral_form"
 	OptionRebuild                 Name = "rebuild"
+	OptionErrorTol                Name = "error_tol"
+	OptionRemoveImbalance         Name = "remove_imbalance"
 )
 
 // The readings, which can only be got.
@@ -44,6 +46,7 @@ const (
 	ReadingMethodUsed           Name = "method_used"
 	ReadingSIMDUsed             Name = "simd_used"
 	ReadingThreadsUsed          Name = "threads_used"
+	ReadingErrorEstimate        Name = "error_estimate"
 )
 
 // Choice is a value for [Solver.Set]. Its type says which option it belongs to.

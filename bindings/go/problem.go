@@ -104,3 +104,15 @@ func (s *Solver) SetNearNull(vectors []float64) error {
 		return c.check(C.emcs_set_near_null(c.handle, count, reals(vectors)))
 	})
 }
+
+// SetCoordinates makes the near-null vectors the rigid-body modes of an elastic body in 2 or 3
+// dimensions. Each node has that many consecutive unknowns, and its coordinates stand in the same
+// places. It follows SetMatrix.
+func (s *Solver) SetCoordinates(dimension int32, coordinates []float64) error {
+	return s.use(func(c *core) error {
+		if _, err := c.checkVector("coordinates", coordinates); err != nil {
+			return err
+		}
+		return c.check(C.emcs_set_coordinates(c.handle, C.int32_t(dimension), reals(coordinates)))
+	})
+}

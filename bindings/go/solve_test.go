@@ -162,6 +162,10 @@ func TestNearNullVectorsWidenTheCoarseSpace(t *testing.T) {
 		size := number(t, s, emcs.ReadingCoarseSize)
 		expect(t, size == given.size, "the coarse size is %g, not %g", size, given.size)
 	}
+	refused(t, s.SetCoordinates(2, vectors), emcs.BadInput, "coordinates")
+	must(t, s.SetCoordinates(2, vectors[a.rows():]))
+	must(t, s.BuildCoarse(background))
+	expect(t, number(t, s, emcs.ReadingCoarseSize) == 18, "a plane has three rigid-body modes")
 }
 
 func TestApplyOfAFactorSolves(t *testing.T) {

@@ -53,7 +53,8 @@ emcs_status emcs_solve_many(emcs *s, int32_t count, const double *b, double *x) 
     if (!call_begin(s) || !handle_is_built(s)) {
         return call_end(s);
     }
-    s->readings.residual = s->readings.condition = s->readings.iterations = 0;
+    s->readings.residual = s->readings.error_estimate = s->readings.condition = 0;
+    s->readings.iterations = 0;
     if (count_is_valid(&s->env, count) && count > 0 && argument_given(&s->env, b, "b") &&
         argument_given(&s->env, x, "x")) {
         solver_solve(s, count, b, x);

@@ -5,7 +5,7 @@
 
 /* The handle's block has the same size on every machine. The caller's allocator promises no
  * alignment. */
-enum { HANDLE_BLOCK = 192 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
+enum { HANDLE_BLOCK = 232 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
 _Static_assert(sizeof(struct emcs) + HANDLE_ALIGNMENT <= HANDLE_BLOCK, "the handle fits");
 
 emcs_status emcs_create(emcs **out, const emcs_allocator *allocator) {

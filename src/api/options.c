@@ -60,6 +60,10 @@ static const struct field option_fields[] = {
                                   "nested\0non_nested"},
     {CHOICE(rebuild, false), "the levels that a build after emcs_set_values computes again\0"
                              "all\0finest"},
+    {OPTION(error_tol, FIELD_REAL, false), 0, 0, 1,
+     "the error_estimate at which a solve stops, in place of tol; 0 is off"},
+    {OPTION(remove_imbalance, FIELD_WHOLE, false), 0, 0, 1,
+     "1 takes any imbalance off the load of a floating part, and 0 only rounding"},
 };
 
 static const struct field reading_fields[] = {
@@ -77,6 +81,8 @@ static const struct field reading_fields[] = {
     {READING(method_used, FIELD_CHOICE), "the method that ran; auto before a build\0" METHODS},
     {READING(simd_used, FIELD_CHOICE), "the vector instructions in use\0" SIMD_LEVELS},
     {READING(threads_used, FIELD_WHOLE), "the threads in use"},
+    {READING(error_estimate, FIELD_REAL),
+     "the estimated largest error in x, over its largest entry"},
 };
 
 enum {

@@ -67,6 +67,28 @@ emcs_status emcs_set_near_null(emcs *s, int32_t count, const double *vectors) {
     return call_end(s);
 }
 
+emcs_status emcs_set_coordinates(emcs *s, int32_t dimension, const double *coordinates) {
+    if (!call_begin(s)) {
+        return call_end(s);
+    }
+    struct env *env = &s->env;
+    if (dimension != 2 && dimension != 3) {
+        fail(env, EMCS_BAD_INPUT, "the dimension is %d; give 2 or 3", dimension);
+    } else if (solver_rows(s) < 1) {
+        fail(env, EMCS_WRONG_ORDER,
+             "coordinates take their number from the matrix; call emcs_set_matrix first");
+    } else if (solver_rows(s) % dimension != 0) {
+        fail(env, EMCS_BAD_INPUT,
+             "the dimension %d does not divide the matrix's %d rows; give every node all its "
+             "unknowns, or give near-null vectors",
+             dimension, solver_rows(s));
+    } else if (argument_given(env, coordinates, "coordinates") &&
+               near_null_store_rigid(&s->near_null, solver_rows(s), dimension, coordinates)) {
+        solver_unbuild(s);
+    }
+    return call_end(s);
+}
+
 static bool sets_are_valid(struct env *env, enum list_kind kind, int32_t count, const int32_t *ptr,
                            const int32_t *nodes, const double *values) {
     return argument_given(env, ptr, "ptr") && offsets_are_valid(env, count, ptr, "ptr") &&

@@ -193,6 +193,13 @@ static ALWAYS_INLINE bool is_finite(double x) {
     return (bits_of(x) >> 52 & 0x7ff) != 0x7ff;
 }
 
+/* A number from -1 to 1 that looks random, and depends on the index alone. */
+static ALWAYS_INLINE double noise(uint64_t index) {
+    index = (index + 1) * UINT64_C(0x9e3779b97f4a7c15);
+    index = (index ^ index >> 32) * UINT64_C(0xd6e8feb86659fd93);
+    return (double)(uint32_t)((index ^ index >> 29) >> 24) * 0x1p-31 - 1;
+}
+
 /* The power of two that brings a positive, finite x near 1. */
 static ALWAYS_INLINE double unit_scale(double x) {
     const int32_t exponent = (int32_t)(bits_of(x) >> 52);

@@ -37,9 +37,15 @@ enum { DEFAULT_MAX_ITERATIONS = 1000 };
 struct settings {
     int32_t method, coarse, cycle, multiplier, triangle, simd, spectral_form, rebuild;
     int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess, block_size;
-    int32_t smoothing_degree;
+    int32_t smoothing_degree, remove_imbalance;
     double smoothing_weight;
-    double tol, absolute_tol, multiplier_tol, multiplier_shift, spectral_threshold;
+    double tol, absolute_tol, error_tol, multiplier_tol, multiplier_shift, spectral_threshold;
 };
+
+/* Whether the cycle and the number of levels are those of the defaults. */
+static ALWAYS_INLINE bool settings_make_v_cycle(const struct settings *settings) {
+    return settings->levels == 0 &&
+           (settings->cycle == CYCLE_AUTO || settings->cycle == CYCLE_MULTIPLICATIVE);
+}
 
 #endif

@@ -103,8 +103,11 @@ static bool basis_from_sweeps(struct env *env, const struct cover *cover,
         start_from_depths(cover, a.diagonal, queue, is_root, functions->val);
     }
     if (!failed(env) && basis_from_functions(&scratch, functions, &phi)) {
-        (void)sweeps_lower_energy(
-            env, &a, (struct sweep_rule){MOST_SWEEPS, SWEEPS_LEAST_GAIN, is_root, NULL}, &phi);
+        (void)sweeps_lower_energy(env, &a,
+                                  (struct sweep_rule){.most = MOST_SWEEPS,
+                                                      .least_gain = SWEEPS_LEAST_GAIN,
+                                                      .is_root = is_root},
+                                  &phi);
         for (int32_t i = 0; i < owners->rows; i++) {
             ptrdiff_t at = basis_first(&phi, false, i);
             for (int32_t p = owners->ptr[i]; p < owners->ptr[i + 1]; p++, at += LANES) {

@@ -62,3 +62,49 @@ EMCS_INTERNAL bool modal_functions(struct arena *keep, const struct modes *modes
     arena_release(&scratch);
     return !failed(keep->env);
 }
+
+/* Copies the functions into the blocks of a basis on the supports, or back. */
+static void blocks_copy(const struct basis *blocks, ptrdiff_t block, bool back,
+                        const struct modes *coarse, const struct csr *functions) {
+    for (int32_t f = 0, lane = 0; f < functions->rows; f++) {
+        lane = f > 0 && coarse->node[f] == coarse->node[f - 1] ? lane + 1 : 0;
+        for (int32_t p = functions->ptr[f]; p < functions->ptr[f + 1]; p++) {
+            ptrdiff_t at = basis_first(blocks, false, functions->col[p]);
+            while (blocks->col[at] != coarse->node[f]) {
+                at += LANES;
+            }
+            double *weight = blocks->weight + at * block + lane;
+            *(back ? &functions->val[p] : weight) = back ? *weight : functions->val[p];
+        }
+    }
+}
+
+EMCS_INTERNAL int32_t modal_lower_energy(struct env *env, const struct flux_matrix *a,
+                                         struct sweep_rule rule, const struct csr *supports,
+                                         const struct modes *coarse, const struct csr *functions) {
+    struct arena scratch = arena_open(env);
+    const int64_t block = rule.block = LANES * piece_count(coarse->count, LANES);
+    struct modes padded = {.count = coarse->count};
+    struct basis blocks;
+    int32_t sweeps = 0;
+    padded.values = NEW_ZEROED(&scratch, double, coarse->count *block * supports->rows);
+    if (basis_from_functions(&scratch, supports, &blocks)) {
+        const int64_t entries = (int64_t)blocks.start[piece_count(blocks.rows, LANES)] * LANES;
+        blocks.weight = NEW_ZEROED(&scratch, double, entries *block);
+    }
+    if (!failed(env)) {
+        for (int32_t f = 0, lane = 0; f < functions->rows; f++) {
+            lane = f > 0 && coarse->node[f] == coarse->node[f - 1] ? lane + 1 : 0;
+            for (int64_t mode = 0; mode < coarse->count; mode++) {
+                padded.values[(mode * supports->rows + coarse->node[f]) * block + lane] =
+                    coarse->values[mode * functions->rows + f];
+            }
+        }
+        rule.coarse = &padded;
+        blocks_copy(&blocks, block, false, coarse, functions);
+        sweeps = sweeps_lower_energy(env, a, rule, &blocks);
+        blocks_copy(&blocks, block, true, coarse, functions);
+    }
+    arena_release(&scratch);
+    return sweeps;
+}

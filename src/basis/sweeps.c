@@ -1,7 +1,16 @@
 #include "basis/sweeps.h"
 
+#include "linear/assembly.h"
 #include "linear/columns.h"
 #include "supports/rings.h"
+
+#include "base/vectors.h"
+
+#define KERNELS "basis/sweeps.inc"
+#include "base/simd/each.inc"
+
+/* A row chooses no function whose weight would be smaller. Less fills the coarse matrix. */
+#define LEAST_WEIGHT 0.01
 
 /* A row with an idle entry joins a support of the second ring, if one neighbour with this share of
  * the diagonal pulls it there by a third of that. Lower shares fill the coarse matrices of 3D
@@ -21,7 +30,9 @@ struct sweeps_job {
     const struct flux_matrix *a;
     struct basis phi;
     struct sweep_rule rule;
+    enum simd simd;
     bool backward;
+    struct accumulator *pulls; /* for each worker, if rows choose */
     int32_t chunk_rows;
     struct row_work *work;
     struct span *neighbours; /* of each chunk */
@@ -53,19 +64,105 @@ static ALWAYS_INLINE int32_t second_ring(const struct sweeps_job *job, int32_t i
 /* Takes out of the step what would change Phi B_c. The rows of one node share their normals. */
 static void step_keep_modes(const struct sweeps_job *job, int32_t count, struct row_work *work) {
     const struct modes *coarse = job->rule.coarse;
+    const ptrdiff_t block = job->rule.block;
+    const int32_t length = count * job->rule.block;
     const size_t bytes = (size_t)count * sizeof *work->col;
     if (count != work->normals_count || memcmp(work->col, work->normals_col, bytes) != 0) {
         for (ptrdiff_t mode = 0; mode < coarse->count; mode++) {
             for (int32_t k = 0; k < count; k++) {
-                work->normals[mode * count + k] =
-                    coarse->values[mode * job->phi.cols + work->col[k]];
+                memcpy(work->normals + mode * length + k * block,
+                       coarse->values + (mode * job->phi.cols + work->col[k]) * block,
+                       (size_t)block * sizeof *work->normals);
             }
         }
-        (void)columns_orthonormalize(count, coarse->count, work->normals, NULL);
+        (void)columns_orthonormalize(length, coarse->count, work->normals, NULL);
         memcpy(work->normals_col, work->col, bytes);
         work->normals_count = count;
     }
-    columns_remove(count, coarse->count, work->normals, work->step, NULL);
+    columns_remove(length, coarse->count, work->normals, work->step, NULL);
+}
+
+/* The step of relax_row, on entries of several weights. */
+static void relax_block_row(const struct sweeps_job *job, int32_t i, struct row_work *work,
+                            double *energy, double *gain) {
+    const struct basis *phi = &job->phi;
+    const ptrdiff_t block = job->rule.block;
+    const ptrdiff_t first = basis_first(phi, false, i);
+    const double diagonal = job->a->diagonal[i];
+    int32_t count = 0;
+    for (; count < basis_width(phi, false, i) &&
+           (count == 0 || phi->col[first + count * LANES] != work->col[0]);
+         count++) {
+        work->col[count] = phi->col[first + count * LANES];
+        memset(work->gradient + work->col[count] * block, 0, (size_t)block * sizeof(double));
+    }
+    if (count < 2 && job->rule.least_gain == 0) {
+        return; /* no one asks for its energy */
+    }
+    DISPATCH(job->simd, gradient_add_blocks)(job->a, phi, block, i, work->gradient);
+    for (ptrdiff_t k = 0; k < count; k++) {
+        const double *weight = phi->weight + (first + k * LANES) * block;
+        for (ptrdiff_t l = 0; l < block; l++) {
+            const double slope = work->gradient[work->col[k] * block + l] + diagonal * weight[l];
+            *energy += slope * weight[l];
+            work->step[k * block + l] = slope;
+        }
+    }
+    if (count < 2 || !(diagonal > 0)) {
+        return; /* within one support, the constraint leaves no freedom */
+    }
+    step_keep_modes(job, count, work);
+    *gain += column_dot(count * job->rule.block, work->step, work->step) / diagonal;
+    for (ptrdiff_t k = 0; k < count; k++) {
+        for (ptrdiff_t l = 0; l < block; l++) {
+            phi->weight[(first + k * LANES) * block + l] -=
+                work->step[k * block + l] * (1 / diagonal);
+        }
+    }
+}
+
+/* The step of relax_row on all functions that reach the neighbours of row i. The row keeps its
+ * first function and the largest others, which share out what the rest would have had. */
+static void relax_choosing_row(const struct sweeps_job *job, int32_t i, struct accumulator sum) {
+    const struct flux_matrix *a = job->a;
+    const struct basis phi = job->phi;
+    const int32_t width = basis_width(&phi, false, i);
+    int32_t *col = phi.col + basis_first(&phi, false, i);
+    double *weight = phi.weight + basis_first(&phi, false, i);
+    if (!(a->diagonal[i] > 0)) {
+        return;
+    }
+    const double unit = -1 / a->diagonal[i];
+    accumulate(&sum, col[0], 0);
+    for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
+        ptrdiff_t at = basis_first(&phi, false, a->col[p]);
+        for (int32_t k = 0; k < width && (k == 0 || phi.weight[at] != 0); k++, at += LANES) {
+            accumulate(&sum, phi.col[at], unit * a->val[p] * phi.weight[at]);
+        }
+    }
+    double lost = 0;
+    int32_t count = 1;
+    weight[0] = accumulator_take(&sum, 0);
+    for (int32_t m = 1; m < sum.count; m++) {
+        const double value = accumulator_take(&sum, m);
+        const bool full = count == width;
+        if (fabs(value) <= (full ? fabs(weight[(count - 1) * LANES]) : LEAST_WEIGHT)) {
+            lost += value;
+            continue;
+        }
+        lost += full ? weight[--count * LANES] : 0;
+        int32_t k = count++;
+        for (; k > 1 && fabs(weight[(k - 1) * LANES]) < fabs(value); k--) {
+            col[k * LANES] = col[(k - 1) * LANES];
+            weight[k * LANES] = weight[(k - 1) * LANES];
+        }
+        col[k * LANES] = sum.list[m];
+        weight[k * LANES] = value;
+    }
+    for (int32_t k = 0; k < width; k++) {
+        col[k * LANES] = k < count ? col[k * LANES] : col[0];
+        weight[k * LANES] = k < count ? weight[k * LANES] + lost / count : 0;
+    }
 }
 
 /* One step on row i. With full weights it adds to the energy that it finds, and to the gain. */
@@ -114,11 +211,7 @@ static ALWAYS_INLINE void relax_row(const struct sweeps_job *job, bool is_short,
         *energy += slope * weight[k];
         mean += work->step[k] = slope * reciprocal;
     }
-    const bool has_modes = !is_short && job->rule.coarse != NULL;
-    if (has_modes) {
-        step_keep_modes(job, count, work);
-    }
-    mean = has_modes ? 0 : mean / max_int(count, 1);
+    mean /= max_int(count, 1);
     for (int32_t k = 0; k < width; k++) {
         const double step = value_if(k < count, work->step[k] - mean);
         *gain += a->diagonal[i] * step * step;
@@ -155,7 +248,13 @@ static void relax_chunk(void *context, int32_t chunk, int32_t worker) {
     double gain = 0;
     for (int32_t turn = 0; turn < rows.end - rows.begin; turn++) {
         const int32_t i = job->backward ? rows.end - 1 - turn : rows.begin + turn;
-        relax_row(job, false, i, &job->work[worker], &energy, &gain);
+        if (job->rule.coarse != NULL) {
+            relax_block_row(job, i, &job->work[worker], &energy, &gain);
+        } else if (job->rule.chooses) {
+            relax_choosing_row(job, i, job->pulls[worker]);
+        } else {
+            relax_row(job, false, i, &job->work[worker], &energy, &gain);
+        }
     }
     job->energy[chunk] = energy;
     job->gain[chunk] = gain;
@@ -183,17 +282,20 @@ static bool sweeps_take_work(struct arena *scratch, struct sweeps_job *job) {
     for (int32_t i = 0; !basis_is_short(phi) && i < phi->rows; i += LANES) {
         widest = max_int((int32_t)widest, basis_width(phi, false, i));
     }
+    const int64_t block = max_int(job->rule.block, 1);
+    job->pulls = job->rule.chooses ? accumulators_create(scratch, phi->cols, 1) : NULL;
     job->work = NEW_RECORDS(scratch, struct row_work, scratch->env->workers);
     for (int32_t worker = 0; job->work != NULL && worker < scratch->env->workers; worker++) {
         struct row_work *work = &job->work[worker];
-        work->gradient = NEW_ZEROED(scratch, double, phi->cols);
+        work->gradient = NEW_ZEROED(scratch, double, block * phi->cols);
         work->col = NEW(scratch, int32_t, 2 * widest);
-        work->weight = NEW(scratch, double,
-                           widest *(2 + (job->rule.coarse == NULL ? 0 : job->rule.coarse->count)));
+        work->weight =
+            NEW(scratch, double,
+                block *widest *(2 + (job->rule.coarse == NULL ? 0 : job->rule.coarse->count)));
         if (!failed(scratch->env)) {
             work->normals_col = work->col + widest;
             work->step = work->weight + widest;
-            work->normals = work->step + widest;
+            work->normals = work->step + block * widest;
         }
     }
     return !failed(scratch->env);
@@ -202,7 +304,7 @@ static bool sweeps_take_work(struct arena *scratch, struct sweeps_job *job) {
 EMCS_INTERNAL int32_t sweeps_lower_energy(struct env *env, const struct flux_matrix *a,
                                           struct sweep_rule rule, const struct basis *phi) {
     struct arena scratch = arena_open(env);
-    struct sweeps_job job = {.a = a, .phi = *phi, .rule = rule};
+    struct sweeps_job job = {.a = a, .phi = *phi, .rule = rule, .simd = env->simd};
     job.chunk_rows = piece_count(a->rows, chunk_count(flux_entries(a)));
     const int32_t chunks = piece_count(a->rows, job.chunk_rows);
     struct colouring colouring;
@@ -226,7 +328,7 @@ EMCS_INTERNAL int32_t sweeps_lower_energy(struct env *env, const struct flux_mat
             energy += job.energy[chunk];
             gain += job.gain[chunk];
         }
-        gaining = gain > rule.least_gain * fabs(energy);
+        gaining = rule.chooses || gain > rule.least_gain * fabs(energy);
     }
     arena_release(&scratch);
     return sweeps;

@@ -17,7 +17,13 @@ struct sweep_rule {
     double least_gain;   /* they end when one takes off less than this share of the energy */
     const bool *is_root; /* rows that stay as they are, or two functions on one island become equal;
                             or NULL */
-    const struct modes *coarse; /* B_c, or NULL for the constant */
+    /* B_c, or NULL for the constant. With it, an entry of the basis stands for all the functions of
+     * a support, and has `block` weights: a multiple of LANES. B_c has as many rows for each. */
+    const struct modes *coarse;
+    int32_t block;
+    /* Each row chooses its functions anew: those that its step would give the largest weights, as
+     * many as it has room for. There are no roots, and no sweep is left out. */
+    bool chooses;
 };
 
 /* Returns the number of sweeps. Short weights take just one, and need basis_finish after it. */

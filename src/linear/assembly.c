@@ -16,10 +16,11 @@ struct assembly_job {
     int32_t piece_size;
 };
 
-EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size) {
+EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size,
+                                                      int32_t width) {
     struct accumulator *sums = NEW_RECORDS(keep, struct accumulator, keep->env->workers);
     for (int32_t worker = 0; sums != NULL && worker < keep->env->workers; worker++) {
-        sums[worker].value = NEW_ZEROED(keep, double, size);
+        sums[worker].value = NEW_ZEROED(keep, double, (int64_t)size *width);
         sums[worker].unseen = NEW(keep, uint16_t, size);
         sums[worker].list = NEW(keep, int32_t, (int64_t)size + 1);
         for (int32_t k = 0; sums[worker].unseen != NULL && k < size; k++) {
@@ -114,7 +115,7 @@ EMCS_INTERNAL bool lower_assemble(struct arena *keep, struct arena *scratch, int
     out->row_sum = NEW(keep, double, rows);
     out->begin = NEW(scratch, int32_t, rows);
     out->end = NEW(scratch, int32_t, rows);
-    assembly.sums = accumulators_create(&work, rows + 1);
+    assembly.sums = accumulators_create(&work, rows + 1, 1);
     assembly.start = NEW(&work, int64_t, pieces + 1);
     assembly.needed = NEW(&work, int64_t, pieces);
     if (!failed(env)) {

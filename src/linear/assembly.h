@@ -13,14 +13,19 @@ struct accumulator {
     ptrdiff_t count;
 };
 
-/* One accumulator over `size` indices for each worker. */
-EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size);
+/* One accumulator for each worker, over `size` indices with `width` values each. */
+EMCS_INTERNAL struct accumulator *accumulators_create(struct arena *keep, int32_t size,
+                                                      int32_t width);
 
 /* Has no branch, since no pattern of first visits can be predicted. */
-static ALWAYS_INLINE void accumulate(struct accumulator *sum, ptrdiff_t index, double value) {
+static ALWAYS_INLINE void accumulator_see(struct accumulator *sum, ptrdiff_t index) {
     sum->list[sum->count] = (int32_t)index;
     sum->count += sum->unseen[index];
     sum->unseen[index] = 0;
+}
+
+static ALWAYS_INLINE void accumulate(struct accumulator *sum, ptrdiff_t index, double value) {
+    accumulator_see(sum, index);
     sum->value[index] += value;
 }
 

@@ -15,6 +15,32 @@ EMCS_INTERNAL bool basis_create_short(struct arena *keep, int32_t rows, int32_t 
     return !failed(keep->env);
 }
 
+EMCS_INTERNAL bool basis_widen(struct arena *keep, const struct basis *phi, int32_t width,
+                               struct basis *out) {
+    const int32_t slices = piece_count(phi->rows, LANES);
+    *out = (struct basis){.rows = phi->rows, .cols = phi->cols};
+    (void)csr_fits(keep->env, (int64_t)slices * LANES * width);
+    out->start = NEW(keep, int32_t, slices + 1);
+    out->col = NEW(keep, int32_t, (int64_t)slices * LANES * width);
+    out->weight = NEW_ZEROED(keep, double, (int64_t)slices *LANES *width);
+    if (failed(keep->env)) {
+        return false;
+    }
+    for (int32_t slice = 0; slice <= slices; slice++) {
+        out->start[slice] = slice * width;
+    }
+    for (int32_t i = 0; i < phi->rows; i++) {
+        const ptrdiff_t from = basis_first(phi, true, i);
+        const ptrdiff_t to = basis_first(out, false, i);
+        for (ptrdiff_t k = 0; k < width; k++) {
+            out->col[to + k * LANES] = phi->col[from + (k < SHORT_WIDTH ? k * LANES : 0)];
+            out->weight[to + k * LANES] =
+                k < SHORT_WIDTH ? basis_unit(true) * phi->short_weight[from + k * LANES] : 0;
+        }
+    }
+    return true;
+}
+
 struct reach_job {
     const struct basis *phi;
     struct span columns[MOST_CHUNKS];
@@ -86,7 +112,7 @@ EMCS_INTERNAL bool basis_from_functions(struct arena *keep, const struct csr *fu
                 const int32_t i = functions->col[p];
                 const ptrdiff_t at = basis_first(out, false, i) + length[i]++ * LANES;
                 out->col[at] = j;
-                out->weight[at] = functions->val[p];
+                out->weight[at] = functions->val == NULL ? 1 : functions->val[p];
             }
         }
         /* A row in no function borrows a column from the last row that is in one. */

@@ -25,6 +25,7 @@ struct basis {
     struct colouring colouring;
     int32_t chunk_rows;
     int64_t entries; /* that are not zero */
+    bool is_plain;   /* it is short, and each row uses only its first entry */
 };
 
 static ALWAYS_INLINE bool basis_is_short(const struct basis *phi) {
@@ -72,7 +73,13 @@ EMCS_INTERNAL bool basis_create_short(struct arena *keep, int32_t rows, int32_t 
                                       struct basis *out);
 EMCS_INTERNAL void basis_finish(struct env *env, struct basis *phi);
 
-/* The finished basis whose function j is row j of `functions`. Stored zeros keep their place. */
+/* An unfinished copy of a short basis, with full weights and room for `width` entries in each row.
+ */
+EMCS_INTERNAL bool basis_widen(struct arena *keep, const struct basis *phi, int32_t width,
+                               struct basis *out);
+
+/* The finished basis whose function j is row j of `functions`. Stored zeros keep their place, and a
+ * pattern has the weight 1. */
 EMCS_INTERNAL bool basis_from_functions(struct arena *keep, const struct csr *functions,
                                         struct basis *out);
 

@@ -14,12 +14,13 @@ WRAPPER vec KERNEL(basis_weights)(const struct basis *phi, bool is_short, ptrdif
 WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, bool restricts,
                                         struct span rows, const double *from, double *to) {
     const vec unit = v_splat(basis_unit(is_short));
+    const bool is_plain = is_short && phi->is_plain;
     int32_t i = rows.begin;
     for (; i + LANES <= rows.end; i += LANES) {
         ptrdiff_t at = basis_first(phi, is_short, i);
         prefetch_past((restricts ? from : to) + i, STREAM_AHEAD);
         vec values = restricts ? v_mul(unit, v_load(from + i)) : v_zero();
-        for (int32_t k = basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
+        for (int32_t k = is_plain ? 1 : basis_width(phi, is_short, i); k > 0; k--, at += LANES) {
             const vec weights = KERNEL(basis_weights)(phi, is_short, at);
             if (!restricts) {
                 values = v_fma(weights, v_gather(from, phi->col + at), values);

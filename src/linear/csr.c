@@ -31,6 +31,11 @@ EMCS_INTERNAL int32_t *indices_copy(struct arena *keep, int64_t count, const int
     return to == NULL || count == 0 ? to : memcpy(to, from, (size_t)count * sizeof *to);
 }
 
+EMCS_INTERNAL double *values_copy(struct arena *keep, int64_t count, const double *from) {
+    double *copy = NEW(keep, double, count);
+    return copy == NULL ? NULL : memcpy(copy, from, (size_t)count * sizeof *copy);
+}
+
 EMCS_INTERNAL int64_t offsets_from_lengths(int32_t rows, int32_t *ptr) {
     int64_t sum = 0;
     ptr[0] = 0;

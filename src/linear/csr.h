@@ -27,8 +27,9 @@ EMCS_INTERNAL bool csr_fits(struct env *env, int64_t entries);
 EMCS_INTERNAL bool csr_create(struct arena *keep, int32_t rows, int32_t cols, int64_t entries,
                               bool with_values, struct csr *out);
 
-/* A copy of `count` indices, or NULL on failure. */
+/* A copy of `count` indices or values, or NULL on failure. */
 EMCS_INTERNAL int32_t *indices_copy(struct arena *keep, int64_t count, const int32_t *from);
+EMCS_INTERNAL double *values_copy(struct arena *keep, int64_t count, const double *from);
 
 /* Turns the lengths in ptr[1..rows] into offsets, and returns their sum. The offsets mean nothing
  * unless csr_fits accepts that sum. */

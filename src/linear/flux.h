@@ -79,16 +79,24 @@ static ALWAYS_INLINE double flux_coupling_size(const struct flux_matrix *a, int3
 EMCS_INTERNAL bool flux_to_csr(struct arena *keep, const struct flux_matrix *a, struct csr *out);
 EMCS_INTERNAL bool flux_from_csr(struct arena *keep, const struct csr *a, struct flux_matrix *out);
 
+/* The first of those, with only the entries whose row and column have the same `block`. */
+EMCS_INTERNAL bool flux_blocks_to_csr(struct arena *keep, const struct flux_matrix *a,
+                                      const int32_t *block, struct csr *out);
+
 /* y = A x, for `width` interleaved vectors, 1 or LANES. `partial` is NULL, or has LANES doubles for
  * each ROWS_PER_PIECE rows: then `dots` gets x . y for each vector. */
 EMCS_INTERNAL void flux_multiply(struct env *env, const struct flux_matrix *a, int32_t width,
                                  const double *x, double *y, double *partial, double *dots);
 
-/* r = b - A x */
+/* r = b - A x, where b is zero if it is NULL. */
 EMCS_INTERNAL void flux_residual(struct env *env, const struct flux_matrix *a, int32_t width,
                                  const double *b, const double *x, double *r);
 
-/* The same for row i alone, into `width` doubles. */
+/* One Gauss-Seidel sweep on A x = b, on one thread. b is zero if it is NULL. */
+EMCS_INTERNAL void flux_relax(const struct flux_matrix *a, bool backward, const double *b,
+                              double *x);
+
+/* The residual at row i alone, into `width` doubles. */
 EMCS_INTERNAL void flux_row_residual(const struct flux_matrix *a, int32_t i, int32_t width,
                                      const double *b, const double *x, double *r);
 

@@ -56,6 +56,26 @@ EMCS_INTERNAL void locality_order(const struct csr *a, int32_t *place, int32_t *
     }
 }
 
+EMCS_INTERNAL double locality_front(struct env *env, const struct csr *a, int32_t rows) {
+    struct arena scratch = arena_open(env);
+    int32_t *place = arena_take_filled(&scratch, a->rows, INT32_MAX);
+    int32_t *order = NEW(&scratch, int32_t, rows);
+    double total = 0;
+    if (order != NULL) {
+        memset(place, UINT8_MAX, (size_t)rows * sizeof *place);
+        locality_order(a, place, order);
+    }
+    for (int32_t i = 0; order != NULL && i < rows; i++) {
+        int32_t first = place[i];
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            first = min_int(first, place[a->col[p]]);
+        }
+        total += place[i] - first;
+    }
+    arena_release(&scratch);
+    return total / rows;
+}
+
 enum { SHORT_ROW = 96 };
 
 struct permute_job {

@@ -19,6 +19,10 @@ EMCS_INTERNAL bool locality_is_poor(int32_t rows, double mean_distance);
  * index in that list. */
 EMCS_INTERNAL void locality_order(const struct csr *a, int32_t *place, int32_t *order);
 
+/* The mean size of a front in that order, which is about that of a separator. The rows from `rows`
+ * on are left out. */
+EMCS_INTERNAL double locality_front(struct env *env, const struct csr *a, int32_t rows);
+
 /* Row and column order[k] of `a` become number k. `place` is the inverse. `out` may be `a`. */
 EMCS_INTERNAL bool csr_permute(struct arena *keep, const struct csr *a, const int32_t *order,
                                const int32_t *place, struct csr *out);

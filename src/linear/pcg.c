@@ -8,6 +8,12 @@ enum { LANCZOS_LIMIT = 1024, LANCZOS_LEAST = 32 };
 /* Entries in a piece of a vector loop; a multiple of LANES. */
 enum { PCG_PIECE = 2 * ROWS_PER_PIECE };
 
+/* The highest rate that the estimate of the error believes. Single steps often grow. */
+#define SLOWEST_RATE 0.9
+
+/* CG's own residual can fall for ever. Beyond this factor it no longer says anything about x. */
+#define EXHAUSTING_FALL 0x1p-70
+
 enum pcg_pass { PASS_DOT, PASS_DESCEND, PASS_TURN };
 
 struct pcg_job {
@@ -29,13 +35,14 @@ EMCS_INTERNAL bool pcg_create(struct arena *keep, int32_t rows, int32_t width, s
     pcg->width = width;
     for (int32_t k = 0; k < LANES; k++) {
         pcg->x_scale[k] = 1;
+        pcg->error_target[k] = HUGE_VAL;
     }
     const int64_t size = (int64_t)rows * width;
 
     pcg->r = NEW(keep, double, size);
     pcg->p = NEW(keep, double, size);
     pcg->z = NEW(keep, double, size);
-    pcg->partial = NEW(keep, double, (int64_t)piece_count(rows, PCG_PIECE) * LANES);
+    pcg->partial = NEW(keep, double, (int64_t)piece_count(rows, PCG_PIECE) * 2 * LANES);
     pcg->lanczos = NEW(keep, double, 2 * lanczos_capacity(rows));
     return !failed(keep->env);
 }
@@ -57,7 +64,8 @@ static void pcg_piece(void *context, int32_t piece, int32_t worker) {
         stream_descend(simd, count, job->alpha, pcg->z + at, pcg->r + at, sums);
         break;
     case PASS_TURN:
-        stream_turn(simd, count, job->alpha, job->beta, pcg->z + at, pcg->p + at, pcg->x + at);
+        stream_turn(simd, count, job->alpha, job->beta, pcg->z + at, pcg->p + at, pcg->x + at,
+                    sums + piece * LANES);
         break;
     }
 }
@@ -93,7 +101,26 @@ static void pcg_apply(const struct pcg *pcg, const struct linear_operator *m, co
 
 static void pcg_judge(struct pcg *pcg, int32_t k, double squared_norm) {
     pcg->norm[k] = sqrt(squared_norm);
-    pcg->state[k] = pcg->norm[k] <= pcg->target[k] ? PCG_REACHED : PCG_RUNNING;
+    const bool settled = pcg->error[k] <= pcg->error_target[k] || pcg->norm[k] <= pcg->exhausted[k];
+    pcg->state[k] = pcg->norm[k] <= pcg->target[k] && settled ? PCG_REACHED : PCG_RUNNING;
+}
+
+/* After a step in which the norm has fallen by `fall`. */
+static void pcg_estimate_error(struct pcg *pcg, int32_t k, double largest_p, double largest_x,
+                               double fall) {
+    double *step = pcg->step[k];
+    memmove(step + 1, step, (WATCHED_STEPS - 1) * sizeof *step);
+    step[0] = fabs(pcg->alpha[k] * pcg->x_scale[k]) * largest_p;
+    double rate = step[1] > 0 ? fall : max_real(fall, pcg->first_rate);
+    for (int32_t age = 1; age < WATCHED_STEPS && step[age] > 0; age++) {
+        rate = max_real(rate, step[age - 1] / step[age]);
+    }
+    rate = min_real(rate, SLOWEST_RATE);
+    double size = 0; /* of the last step, had they all shrunk at that rate */
+    for (int32_t age = WATCHED_STEPS - 1; age >= 0; age--) {
+        size = max_real(size * rate, step[age]);
+    }
+    pcg->error[k] = size > 0 ? size / max_real(largest_x, size) * rate / (1 - rate) : 0;
 }
 
 EMCS_INTERNAL void pcg_restart(struct pcg *pcg) {
@@ -103,6 +130,8 @@ EMCS_INTERNAL void pcg_restart(struct pcg *pcg) {
     for (int32_t k = 0; k < pcg->width; k++) {
         pcg->alpha[k] = 0;
         pcg->rz[k] = 0;
+        memset(pcg->step[k], 0, sizeof pcg->step[k]);
+        pcg->exhausted[k] = EXHAUSTING_FALL * sqrt(rr[k]);
         pcg_judge(pcg, k, rr[k]);
     }
     pcg->lanczos_open = pcg->lanczos_steps == 0;
@@ -162,6 +191,11 @@ EMCS_INTERNAL void pcg_step(struct pcg *pcg) {
         }
     }
     pcg_run(pcg, &job, NULL);
+    double largest[2][LANES] = {{0}}; /* entry of p and of x */
+    for (int32_t at = 0; at < piece_count(pcg->rows, PCG_PIECE) * 2 * LANES; at++) {
+        double *most = &largest[at / LANES % 2][at % pcg->width];
+        *most = max_real(*most, pcg->partial[at]);
+    }
 
     pcg_apply(pcg, &pcg->matrix, pcg->p, sums);
     for (int32_t k = 0; k < pcg->width; k++) {
@@ -174,6 +208,7 @@ EMCS_INTERNAL void pcg_step(struct pcg *pcg) {
     for (int32_t k = 0; k < pcg->width; k++) {
         if (pcg->state[k] == PCG_RUNNING) {
             pcg->iterations[k]++;
+            pcg_estimate_error(pcg, k, largest[0][k], largest[1][k], sqrt(sums[k]) / pcg->norm[k]);
             pcg_judge(pcg, k, sums[k]);
         }
     }

@@ -7,10 +7,13 @@
 
 enum pcg_state {
     PCG_RUNNING,
-    PCG_REACHED,           /* CG's own residual has met its target */
+    PCG_REACHED,           /* CG's own residual and the error have met their targets */
     PCG_BAD_MATRIX,        /* p . A p is not positive */
     PCG_BAD_PRECONDITIONER /* r . M r is not positive */
 };
+
+/* A slow iteration takes long and short steps in turn, so the last one alone would mislead. */
+enum { WATCHED_STEPS = 4 };
 
 /* The state of `width` iterations that run in step, on interleaved vectors. */
 struct pcg {
@@ -29,6 +32,15 @@ struct pcg {
     double norm[LANES];   /* of r */
     double target[LANES]; /* for that norm; the caller sets it before pcg_start */
     double rz[LANES];
+
+    /* Steps that shrink at a rate q leave an error of q / (1 - q) times the last. This sees the
+     * weakly held regions that the residual does not. Sizes are those of the largest entry. */
+    double error[LANES];        /* over x; the caller sets it before pcg_start, or leaves it 0 */
+    double error_target[LANES]; /* none at first */
+    double step[LANES][WATCHED_STEPS]; /* the last ones in x, newest first; 0 before a restart */
+    double first_rate;                 /* the least q that a first step is given */
+    double exhausted[LANES];           /* a norm at which rounding has long taken over */
+
     double alpha[LANES]; /* the step along p that x has yet to take */
 
     /* The Lanczos matrix of vector 0, as its coefficients alpha and beta in turn. */

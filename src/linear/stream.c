@@ -16,8 +16,9 @@ EMCS_INTERNAL void stream_descend(enum simd simd, int32_t count, const double *a
 }
 
 EMCS_INTERNAL void stream_turn(enum simd simd, int32_t count, const double *alpha,
-                               const double *beta, const double *z, double *p, double *x) {
-    DISPATCH(simd, stream_turn)(count, alpha, beta, z, p, x);
+                               const double *beta, const double *z, double *p, double *x,
+                               double *largest) {
+    DISPATCH(simd, stream_turn)(count, alpha, beta, z, p, x, largest);
 }
 
 enum { CLEARED_PIECE = 8 * ROWS_PER_PIECE };

@@ -13,9 +13,10 @@ EMCS_INTERNAL void stream_dot(enum simd simd, int32_t count, const double *x, co
 EMCS_INTERNAL void stream_descend(enum simd simd, int32_t count, const double *alpha,
                                   const double *q, double *r, double *sums);
 
-/* x += alpha p, and then p = z + beta p */
+/* x += alpha p, and then p = z + beta p. `largest` gets max |p|, and after it max |x|. */
 EMCS_INTERNAL void stream_turn(enum simd simd, int32_t count, const double *alpha,
-                               const double *beta, const double *z, double *p, double *x);
+                               const double *beta, const double *z, double *p, double *x,
+                               double *largest);
 
 /* x = 0, on the pool. */
 EMCS_INTERNAL void vector_clear(struct env *env, int64_t count, double *x);

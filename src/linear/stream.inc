@@ -32,20 +32,29 @@ static TARGET void KERNEL(stream_descend)(int32_t count, const double *alpha, co
 }
 
 static TARGET void KERNEL(stream_turn)(int32_t count, const double *alpha, const double *beta,
-                                       const double *z, double *p, double *x) {
+                                       const double *z, double *p, double *x, double *largest) {
     const vec step = v_load(alpha);
     const vec keep = v_load(beta);
+    vec largest_p = v_zero();
+    vec largest_x = v_zero();
     int32_t i = 0;
     for (; i + LANES <= count; i += LANES) {
         prefetch_past(z + i, STREAM_AHEAD);
         prefetch_past(p + i, STREAM_AHEAD);
         prefetch_past(x + i, STREAM_AHEAD);
-        const vec direction = v_load(p + i);
-        v_store(x + i, v_fma(step, direction, v_load(x + i)));
-        v_store(p + i, v_fma(keep, direction, v_load(z + i)));
+        const vec moved = v_fma(step, v_load(p + i), v_load(x + i));
+        const vec turned = v_fma(keep, v_load(p + i), v_load(z + i));
+        v_store(x + i, moved);
+        v_store(p + i, turned);
+        largest_p = v_max(largest_p, v_abs(turned));
+        largest_x = v_max(largest_x, v_abs(moved));
     }
+    v_store(largest, largest_p);
+    v_store(largest + LANES, largest_x);
     for (; i < count; i++) {
         x[i] += alpha[i % LANES] * p[i];
         p[i] = z[i] + beta[i % LANES] * p[i];
+        largest[i % LANES] = max_real(largest[i % LANES], fabs(p[i]));
+        largest[LANES + i % LANES] = max_real(largest[LANES + i % LANES], fabs(x[i]));
     }
 }

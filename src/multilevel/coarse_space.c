@@ -6,15 +6,15 @@
 #include "basis/minimize.h"
 #include "basis/modal.h"
 #include "basis/smoothed.h"
-#include "basis/sweeps.h"
 #include "linear/product.h"
 #include "linear/sets.h"
 #include "schwarz/submatrix.h"
 
 /* With modes, sweeps on the caller's supports end when one gains less than this share of the
- * energy. Found supports get only so many: a third costs more than the iterations that it saves. */
+ * energy. Found supports get only so many: a second costs more than the iterations that it saves.
+ */
 #define MODAL_LEAST_GAIN 1e-4
-enum { MODAL_SWEEPS = 2 };
+enum { MODAL_SWEEPS = 1 };
 
 /* One level's problem. Below the finest there are no Dirichlet nodes. */
 struct space_job {
@@ -148,18 +148,19 @@ static bool space_functions(const struct space_job *job, enum coarse coarse, str
 static bool modal_basis(struct setup *setup, struct level *level, const struct found_sets *sets) {
     struct env *env = setup->lasting.env;
     const int32_t most = setup->settings->multiplier_max_iterations;
-    const struct sweep_rule rule = {sets->aggregates.rows > 0 ? min_int(most, MODAL_SWEEPS) : most,
-                                    MODAL_LEAST_GAIN, NULL, &setup->modes};
+    const struct sweep_rule rule = {.most = sets->aggregates.rows > 0 ? min_int(most, MODAL_SWEEPS)
+                                                                      : most,
+                                    .least_gain = sets->aggregates.rows > 0 ? 0 : MODAL_LEAST_GAIN};
     struct csr functions;
     level->basis_words = "energy basis on near-null vectors";
     if (modal_functions(&setup->lasting, &level->matrix.modes, &sets->supports, &functions,
-                        &setup->modes) &&
-        basis_from_functions(&setup->h->plan_memory, &functions, &level->basis)) {
+                        &setup->modes)) {
+        const int32_t sweeps = modal_lower_energy(env, &level->matrix, rule, &sets->supports,
+                                                  &setup->modes, &functions);
+        setup->h->summary.multiplier_iterations += level->number == 0 ? sweeps : 0;
+        (void)basis_from_functions(&setup->h->plan_memory, &functions, &level->basis);
         arena_drop(&setup->lasting, functions.col);
         arena_drop(&setup->lasting, functions.val);
-        const int32_t sweeps = sweeps_lower_energy(env, &level->matrix, rule, &level->basis);
-        basis_finish(env, &level->basis);
-        setup->h->summary.multiplier_iterations += level->number == 0 ? sweeps : 0;
     }
     return !failed(env);
 }
@@ -215,6 +216,9 @@ EMCS_INTERNAL bool coarse_space_create(struct setup *setup, struct level *level,
     }
     h->functions = finest ? functions : h->functions;
     setup->modes.body = sets->body;
+    if (has_modes) {
+        level->galerkin.node = indices_copy(&h->plan_memory, level->basis.cols, setup->modes.node);
+    }
     level->galerkin.keeps_sums =
         !has_modes && (coarse == COARSE_ENERGY || coarse == COARSE_AGGREGATION);
     return !failed(h->plan_memory.env);

@@ -5,6 +5,7 @@
 
 #include "linear/stream.h"
 #include "multilevel/penalty.h"
+#include "multilevel/scaling.h"
 
 struct pass {
     struct env *env;
@@ -105,6 +106,10 @@ EMCS_INTERNAL bool cycle_apply(void *hierarchy, int32_t width, const double *r, 
     const bool enclosed = h->penalty.count > 0;
     struct level *finest = h->finest;
     bool has_dots = false;
+    if (h->scaling != NULL) {
+        scaling_apply(pass.env, h->scaling, finest->matrix.rows, width, r, h->scaled_b);
+        r = h->scaled_b;
+    }
     finest->b = enclosed ? penalty_before(h, width, r) : r;
     finest->x = z;
     if (finest->cycle == CYCLE_HYBRID) {
@@ -116,6 +121,9 @@ EMCS_INTERNAL bool cycle_apply(void *hierarchy, int32_t width, const double *r, 
     }
     if (enclosed) {
         penalty_after(h, width, r, z);
+    }
+    if (h->scaling != NULL) {
+        scaling_apply(pass.env, h->scaling, finest->matrix.rows, width, z, z);
     }
     return has_dots;
 }
@@ -151,6 +159,7 @@ static int64_t cycle_deal(struct hierarchy *h, struct dealer dealer) {
         }
     }
     deal(&dealer, most_rows, &h->scratch);
+    deal(&dealer, h->scaling != NULL ? most_rows : 0, &h->scaled_b);
     deal(&dealer, h->penalty.count, &h->penalty.first);
     deal(&dealer, h->penalty.count > 0 ? most_rows : 0, &h->penalty.rest);
     return dealer.used;

@@ -7,9 +7,18 @@
 #include "linear/assembly.h"
 #include "linear/stream.h"
 
+#include "base/vectors.h"
+
 /* Terms of A Phi_J that wait to be multiplied by Phi, and the rows of a support that are asked for
  * early. */
 enum { PENDING_TERMS = 128, SUPPORT_ROWS_AHEAD = 24 };
+
+/* What a worker holds of the node that it has last multiplied. */
+struct node_work {
+    struct span functions;             /* up to LANES */
+    struct accumulator image, product; /* by fine and by coarse row, a lane for each function */
+    uint32_t turn, *visit;             /* the last turn in which each fine row was met */
+};
 
 struct galerkin_job {
     const struct flux_matrix *a;
@@ -17,7 +26,13 @@ struct galerkin_job {
     struct csr supports; /* of the functions */
     double *image;       /* A Phi 1, or NULL */
     double *function;    /* for each worker, a zero for each fine row */
+    const int32_t *node;
+    struct node_work *work; /* for each worker, if there are nodes */
+    enum simd simd;
 };
+
+#define KERNELS "multilevel/galerkin.inc"
+#include "base/simd/each.inc"
 
 struct terms {
     int32_t row[PENDING_TERMS + 1];
@@ -25,7 +40,7 @@ struct terms {
 };
 
 /* sum += value times its row of Phi, for each term */
-static ALWAYS_INLINE void terms_add(const struct basis *basis, bool is_short,
+static ALWAYS_INLINE void terms_add(const struct basis *basis, bool is_short, bool is_plain,
                                     const struct terms *terms, ptrdiff_t count,
                                     struct accumulator *to) {
     const struct basis phi = *basis;
@@ -33,7 +48,7 @@ static ALWAYS_INLINE void terms_add(const struct basis *basis, bool is_short,
     for (ptrdiff_t t = 0; t < count; t++) {
         const double value = terms->value[t];
         const ptrdiff_t first = basis_first(&phi, is_short, terms->row[t]);
-        const ptrdiff_t width = basis_width(&phi, is_short, terms->row[t]);
+        const ptrdiff_t width = is_plain ? 1 : basis_width(&phi, is_short, terms->row[t]);
         const int32_t *col = phi.col + first;
         UNROLL_BY_4
         for (ptrdiff_t k = 0; k < width * LANES; k += LANES) {
@@ -46,10 +61,12 @@ static ALWAYS_INLINE void terms_add(const struct basis *basis, bool is_short,
 /* The loops of a row are short of registers if this one is inlined among them. */
 static NEVER_INLINE void terms_flush(const struct basis *phi, const struct terms *terms,
                                      ptrdiff_t count, struct accumulator *sum) {
-    if (basis_is_short(phi)) {
-        terms_add(phi, true, terms, count, sum);
+    if (phi->is_plain) {
+        terms_add(phi, true, true, terms, count, sum);
+    } else if (basis_is_short(phi)) {
+        terms_add(phi, true, false, terms, count, sum);
     } else {
-        terms_add(phi, false, terms, count, sum);
+        terms_add(phi, false, false, terms, count, sum);
     }
 }
 
@@ -109,6 +126,40 @@ static double galerkin_row(const void *context, int32_t row, int32_t worker,
     return row_sum;
 }
 
+static double galerkin_row_of_node(const void *context, int32_t row, int32_t worker,
+                                   struct accumulator *sum) {
+    const struct galerkin_job *job = context;
+    struct node_work *work = &job->work[worker];
+    if (row < work->functions.begin || row >= work->functions.end) {
+        struct span all = {row, row + 1};
+        while (all.begin > 0 && job->node[all.begin - 1] == job->node[row]) {
+            all.begin--;
+        }
+        while (all.end < job->phi->cols && job->node[all.end] == job->node[row]) {
+            all.end++;
+        }
+        work->functions.begin = row - (row - all.begin) % LANES;
+        work->functions.end = min_int(work->functions.begin + LANES, all.end);
+        DISPATCH(job->simd, node_product)(job, work);
+    }
+    const double *lane = work->product.value + (row - work->functions.begin);
+    for (ptrdiff_t k = 0; k < work->product.count; k++) {
+        accumulate(sum, work->product.list[k], lane[(ptrdiff_t)work->product.list[k] * LANES]);
+    }
+    return 0;
+}
+
+static void galerkin_take_node_work(struct arena *scratch, struct galerkin_job *job) {
+    const struct accumulator *images = accumulators_create(scratch, job->phi->rows, LANES);
+    const struct accumulator *products = accumulators_create(scratch, job->phi->cols, LANES);
+    job->work = NEW_RECORDS(scratch, struct node_work, scratch->env->workers);
+    for (int32_t worker = 0; job->work != NULL && worker < scratch->env->workers; worker++) {
+        job->work[worker].image = images[worker];
+        job->work[worker].product = products[worker];
+        job->work[worker].visit = NEW_ZEROED(scratch, uint32_t, job->phi->rows);
+    }
+}
+
 /* job->image = A Phi 1, by way of job->function. */
 static void galerkin_image(struct arena *scratch, struct galerkin_job *job) {
     struct env *env = scratch->env;
@@ -148,20 +199,24 @@ EMCS_INTERNAL bool galerkin_product(struct arena *keep, const struct flux_matrix
     struct env *env = keep->env;
     struct arena scratch = arena_open(env);
     struct arena triangle = arena_open(env);
-    struct galerkin_job job = {.a = a, .phi = phi};
+    struct galerkin_job job = {.a = a, .phi = phi, .node = rule.node, .simd = env->simd};
     const bool keeps_sums = rule.keeps_sums && a->as_flux;
     /* One block, so that it leaves one hole for the product. */
-    const int64_t doubles = (int64_t)(env->workers + keeps_sums) * a->rows;
+    const int64_t doubles = rule.node != NULL ? 0 : (int64_t)(env->workers + keeps_sums) * a->rows;
     job.function = NEW(&scratch, double, doubles + (phi->entries + phi->cols) / 2 + 1);
-    if (job.function != NULL && keeps_sums) {
+    if (rule.node != NULL) {
+        galerkin_take_node_work(&scratch, &job);
+    } else if (job.function != NULL && keeps_sums) {
         galerkin_image(&scratch, &job);
     }
     if (!failed(env)) {
         int32_t *indices = (void *)(job.function + doubles);
         job.supports = (struct csr){phi->cols, phi->rows, indices, indices + phi->cols + 1, NULL};
-        vector_clear(env, (int64_t)env->workers * a->rows, job.function);
+        vector_clear(env, doubles - (keeps_sums ? a->rows : 0), job.function);
         basis_list(env, phi, &job.supports);
-        if (lower_assemble(keep, &triangle, phi->cols, galerkin_row, &job, out) && rule.raises) {
+        if (lower_assemble(keep, &triangle, phi->cols,
+                           rule.node != NULL ? galerkin_row_of_node : galerkin_row, &job, out) &&
+            rule.raises) {
             galerkin_raise(&job, out);
         }
     }

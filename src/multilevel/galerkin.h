@@ -12,6 +12,9 @@ struct galerkin_rule {
     /* The diagonal is raised by a bound on its rounding, so that dependent functions leave it
      * definite. */
     bool raises;
+    /* The node of each function, or NULL. Those of one node are consecutive and share a support, so
+     * they are multiplied together, one in each vector lane. */
+    const int32_t *node;
 };
 
 /* A coarse function depends on the others if its pivot is below this fraction of its energy. A

@@ -5,6 +5,7 @@
 #include "multilevel/cycle.h"
 #include "multilevel/penalty.h"
 #include "multilevel/plan.h"
+#include "multilevel/scaling.h"
 #include "multilevel/summary.h"
 #include "schwarz/submatrix.h"
 
@@ -76,21 +77,35 @@ static bool level_factor(struct setup *setup, struct level *level) {
            (bad_row < 0 || level_refuse(keep->env, level, bad_row));
 }
 
+static bool level_factor_subdomains(struct setup *setup, struct level *level) {
+    struct arena *keep = level_value_memory(setup->h, level);
+    const struct csr *sets = &level->subdomains;
+    const struct family_choice choice = {NULL, level_colours(setup, level),
+                                         setup->shared.batch_count > 0 ? &setup->shared : NULL};
+    const int32_t *colour_of_row =
+        choice.colour == NULL ? NULL : colours_of_rows(&setup->passing, sets, choice.colour);
+    struct smoother *smoother = &level->smoother;
+    struct arena scratch = arena_open(keep->env);
+    struct csr a = setup->entries;
+    struct family family;
+    smoother->is_disjoint = csr_entries(sets) == sets->cols;
+    const bool done =
+        (a.ptr != NULL || flux_blocks_to_csr(&scratch, &level->matrix,
+                                             smoother->is_disjoint ? colour_of_row : NULL, &a)) &&
+        submatrices_factor(keep, &a, sets, level->subdomain_noun, &choice, &family);
+    arena_release(&scratch);
+    return done && schwarz_create(keep, &family, sets, &smoother->factors) &&
+           (colour_of_row == NULL ||
+            links_find(keep, &smoother->factors, &level->matrix, colour_of_row, &smoother->links));
+}
+
 static bool level_make_smoother(struct setup *setup, struct level *level) {
     struct smoother *smoother = &level->smoother;
     struct hierarchy *h = setup->h;
     struct env *env = smoother->env = h->plan_memory.env;
     smoother->matrix = &level->matrix;
     if (!smoother->is_sliced) {
-        const struct family_choice choice = {NULL, level_colours(setup, level),
-                                             setup->shared.batch_count > 0 ? &setup->shared : NULL};
-        const struct csr *a = level_entries(setup, level);
-        struct family family;
-        return a != NULL &&
-               submatrices_factor(level_value_memory(h, level), a, &level->subdomains,
-                                  level->subdomain_noun, &choice, &family) &&
-               schwarz_create(level_value_memory(h, level), &family, &level->subdomains,
-                              &smoother->factors);
+        return level_factor_subdomains(setup, level);
     }
     if (level->number > 0) {
         (void)slices_arrange(&h->coarse_memory, &level->matrix, &level->subdomains,
@@ -226,6 +241,16 @@ EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_i
     }
     struct level *finest = h->finest;
     finest->matrix = input->matrix;
+    if (fresh) {
+        h->strength = input->strength;
+        h->scaling = input->scaling == NULL
+                         ? NULL
+                         : values_copy(&h->plan_memory, finest->matrix.rows, input->scaling);
+    }
+    if (h->scaling != NULL &&
+        !scaling_apply_to_matrix(&h->finest_memory, h->scaling, &finest->matrix)) {
+        return false;
+    }
     /* The hybrid form may turn indefinite around a coarse solve of other values. */
     if (settings->rebuild == REBUILD_FINEST && finest->coarser != NULL &&
         finest->cycle != CYCLE_HYBRID && h->scale == input->scale) {

@@ -8,6 +8,10 @@
 
 #include "multilevel/level.h"
 
+/* The plan of the automatic levels. The strong one overlaps only where it finds stiff constraints,
+ * and the last on the finest level in any case. */
+enum strength { STRENGTH_DEFAULT, STRENGTH_STRONG, STRENGTH_OVERLAPPING };
+
 /* The caller's problem in the system's numbering: the free nodes, and after them the Dirichlet
  * nodes. Lists have valid, ascending nodes, each once; a set may have become empty, and keeps its
  * place so that messages can name it. A list that the caller did not give has no rows. */
@@ -20,6 +24,9 @@ struct hierarchy_input {
     struct csr basis;      /* on all nodes; row j is function j */
     double scale;          /* both matrices are the caller's times this */
     bool has_penalties;
+    bool is_scattered; /* even breadth first, neighbours lie further apart than on a mesh */
+    enum strength strength;
+    const double *scaling; /* for a fresh build, the smooth vector of scaling.h; or NULL */
 };
 
 /* What a set-up tells about itself. */
@@ -47,8 +54,11 @@ struct hierarchy {
     struct csr functions;
     struct hierarchy_summary summary;
     struct penalty penalty;
-    int32_t width;   /* that the cycle has vectors for */
-    double *scratch; /* a residual, or what a factor solves in */
+    enum strength strength;
+    double trial_error, positive_share; /* at its fresh build: see system/trial.c */
+    double *scaling, *scaled_b;         /* NULL without a scaling */
+    int32_t width;                      /* that the cycle has vectors for */
+    double *scratch;                    /* a residual, or what a factor solves in */
 };
 
 EMCS_INTERNAL struct hierarchy hierarchy_empty(struct env *env);

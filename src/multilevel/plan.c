@@ -3,6 +3,8 @@
 #include "basis/sweeps.h"
 #include "linear/sets.h"
 #include "multilevel/coarse_space.h"
+#include "supports/expander.h"
+#include "supports/overlap.h"
 #include "supports/rings.h"
 #include "supports/wells.h"
 
@@ -17,11 +19,18 @@ enum {
 
 /* The most rows in a large aggregate, and in one for each mode. More make the coarse level smaller,
  * and the local problems and the iterations larger. */
-enum { LARGE_AGGREGATE_ROWS = 32, AGGREGATE_ROWS_PER_MODE = 24 };
+enum { LARGE_AGGREGATE_ROWS = 32, AGGREGATE_ROWS_PER_MODE = 16 };
 
 /* A step that keeps more than this share of the rows has stalled: further levels would only fill
  * in. */
 #define STALLED_SHARE 0.85
+
+/* The strong plan lets a row have so many functions, and choose them in so many sweeps. More of
+ * either saves iterations, and fills the coarse matrices. */
+enum { STRONG_WIDTH = 6, STRONG_SWEEPS = 4 };
+
+/* The strong plan's subdomains are many and small. So many of them fit the cache together. */
+enum { COLOUR_WINDOW = 256 };
 
 EMCS_INTERNAL const struct csr *level_entries(struct setup *setup, const struct level *level) {
     return setup->entries.ptr != NULL ||
@@ -31,11 +40,17 @@ EMCS_INTERNAL const struct csr *level_entries(struct setup *setup, const struct 
 }
 
 EMCS_INTERNAL const int32_t *level_colours(struct setup *setup, const struct level *level) {
-    if (setup->colour == NULL && level->cycle == CYCLE_MULTIPLICATIVE &&
-        level_entries(setup, level) != NULL) {
-        setup->colour = schwarz_colours(&setup->passing, &setup->entries, &level->subdomains);
+    if (setup->colour == NULL && level->cycle == CYCLE_MULTIPLICATIVE) {
+        setup->colour = schwarz_colours(
+            &setup->passing, &level->matrix, &level->subdomains,
+            setup->h->strength > STRENGTH_DEFAULT || level->matrix.modes.count > 0 ? COLOUR_WINDOW
+                                                                                   : INT32_MAX);
     }
     return setup->colour;
+}
+
+static bool aggregates_shrink(const struct aggregates *aggregates, const struct flux_matrix *a) {
+    return aggregates->count > 0 && aggregates->count <= STALLED_SHARE * a->rows;
 }
 
 /* The default method: small aggregates, a ring around each, and one sweep on the energy. */
@@ -48,24 +63,71 @@ static bool plan_by_sweep(struct setup *setup, struct level *level) {
     struct aggregates aggregates;
     level->basis_words = "energy basis by one sweep";
     level->galerkin.keeps_sums = true;
+    const bool as_one = (setup->is_plain || (level->number == 0 && setup->input->is_scattered)) &&
+                        setup->settings->levels == 0 && relaxation_suffices(env, a);
+    setup->is_plain |= as_one;
     const bool found =
-        aggregates_find(env, &graph, SMALL_AGGREGATES, false, &aggregates) &&
+        (as_one ? aggregates_as_one(env, a, &aggregates)
+                : aggregates_find(env, &graph,
+                                  setup->input->is_scattered ? QUICK_AGGREGATES : SMALL_AGGREGATES,
+                                  false, &aggregates)) &&
         csr_select(keep, &aggregates.blocks.members, a->rows, NULL, &level->subdomains);
     arena_release(&aggregates.blocks.memory);
-    if (found && aggregates.count > 0 && aggregates.count <= STALLED_SHARE * a->rows &&
-        rings_find(keep, a, &aggregates, &level->basis)) {
-        (void)sweeps_lower_energy(
-            env, a, (struct sweep_rule){.most = 1, .is_root = aggregates.is_root}, &level->basis);
+    const bool shrinks = found && aggregates_shrink(&aggregates, a);
+    setup->graph = (struct flux_matrix){0};
+    const bool goes_on =
+        shrinks && aggregates.count > setup->factored_rows &&
+        (setup->settings->levels == 0 || level->number + 2 < setup->settings->levels);
+    if (goes_on && !setup->is_plain &&
+        aggregates_graph(&next_graph, &graph, &aggregates, &setup->graph)) {
+        setup->is_plain = setup->input->is_scattered && graph_is_expander(&graph, &setup->graph);
+    }
+    /* Rings would multiply the couplings of an expander. Without them, a level is its own graph. */
+    if (setup->is_plain) {
+        level->basis_words = "plain aggregates";
+        setup->graph = (struct flux_matrix){0};
+        arena_release(&next_graph);
+    }
+    if (shrinks && rings_find(keep, a, &aggregates, setup->is_plain, &level->basis)) {
+        const struct sweep_rule rule = {.most = !setup->is_plain, .is_root = aggregates.is_root};
+        (void)sweeps_lower_energy(env, a, rule, &level->basis);
         basis_finish(env, &level->basis);
-        if (aggregates.count > setup->factored_rows &&
-            (setup->settings->levels == 0 || level->number + 2 < setup->settings->levels)) {
-            (void)aggregates_graph(&next_graph, &graph, &aggregates, &setup->graph);
-        }
     }
     aggregates_release(&aggregates);
     arena_release(&setup->graph_memory);
     setup->graph_memory = next_graph;
     return !failed(env);
+}
+
+/* For large couplings of the diagonal's sign: the functions grow where their energy draws them, and
+ * the finest subdomains overlap where there are stiff constraints. */
+static bool plan_strongly(struct setup *setup, struct level *level) {
+    struct arena *keep = &setup->h->plan_memory;
+    struct arena scratch = arena_open(keep->env);
+    const struct flux_matrix *a = &level->matrix;
+    struct aggregates aggregates;
+    struct basis rings;
+    level->basis_words = "energy basis on grown supports";
+    level->galerkin.keeps_sums = true;
+    if (level->number == 0) {
+        (void)overlap_find(keep, a, setup->input->strength == STRENGTH_OVERLAPPING,
+                           &level->subdomains);
+    }
+    (void)aggregates_find(keep->env, a, SMALL_AGGREGATES, false, &aggregates);
+    level->smoother.is_sliced = level->subdomains.rows == 0;
+    if (!failed(keep->env) && level->smoother.is_sliced) {
+        (void)csr_select(keep, &aggregates.blocks.members, a->rows, NULL, &level->subdomains);
+    }
+    if (!failed(keep->env) && aggregates_shrink(&aggregates, a) &&
+        rings_find(&scratch, a, &aggregates, false, &rings) &&
+        basis_widen(keep, &rings, STRONG_WIDTH, &level->basis)) {
+        const struct sweep_rule rule = {.most = STRONG_SWEEPS, .chooses = true};
+        (void)sweeps_lower_energy(keep->env, a, rule, &level->basis);
+        basis_finish(keep->env, &level->basis);
+    }
+    aggregates_release(&aggregates);
+    arena_release(&scratch);
+    return !failed(keep->env);
 }
 
 /* The caller's supports and subdomains, of which either stands in for the other. */
@@ -156,7 +218,8 @@ EMCS_INTERNAL bool level_plan(struct setup *setup, struct level *level) {
         if (finest || settings->levels == 0) {
             setup->factored_rows = FACTORED_BELOW_SMALL_AGGREGATES;
         }
-        return plan_by_sweep(setup, level);
+        return input->strength > STRENGTH_DEFAULT ? plan_strongly(setup, level)
+                                                  : plan_by_sweep(setup, level);
     }
 
     struct found_sets sets = {0};

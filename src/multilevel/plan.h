@@ -24,6 +24,7 @@ struct setup {
     struct spectral_handover spectral;
     struct flux_matrix graph; /* to find its aggregates on; with no rows, its matrix serves */
     struct arena graph_memory;
+    bool is_plain; /* its supports are its aggregates */
 };
 
 /* Sets the level's subdomains, its basis and its kind of cycle. Or it finds a coarse level better

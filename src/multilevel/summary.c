@@ -31,11 +31,12 @@ EMCS_INTERNAL bool summary_write(struct hierarchy *h, enum build_kind kind) {
     for (const struct level *level = h->finest; level != NULL; level = level->coarser) {
         summary_add_level(env, level, text, size);
     }
-    text_append(env, text, size, "%s\n",
+    text_append(env, text, size, "%s%s\n",
                 kind == BUILT_AFRESH         ? "built afresh"
                 : kind == BUILT_FINEST_ALONE ? "reused the coarse levels of the last build"
                 : hierarchy_is_direct(h)     ? "reused the ordering of the last build"
-                                             : "reused the supports and bases of the last build");
+                                             : "reused the supports and bases of the last build",
+                h->scaling != NULL ? ", on unknowns scaled by a smooth vector" : "");
     h->summary.text = text;
     return true;
 }

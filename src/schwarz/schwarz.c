@@ -1,14 +1,6 @@
 #include "schwarz/schwarz.h"
 
-#include "linear/product.h"
 #include "linear/sets.h"
-
-/* The slab entry of row i of the member in a lane of batch b. */
-static ALWAYS_INLINE int32_t slab_entry(const struct schwarz *s, int32_t b, int32_t lane,
-                                        int32_t i) {
-    const struct batch *batch = &s->family.batches[b];
-    return s->stretch[b] + batch->shape->position[i] * batch->width + lane;
-}
 
 static bool schwarz_lay_out(struct arena *keep, const struct csr *sets, struct schwarz *s) {
     const struct family *family = &s->family;
@@ -62,15 +54,10 @@ struct schwarz_job {
     int32_t width;
     const double *base, *x;
     double *y;
-    const struct flux_matrix *a; /* for a sweep, */
-    const int32_t *batches;      /* with those of the current colour */
 };
 
-static double *slab_of_vector(const struct schwarz *s, int32_t k) {
-    return s->slab + (ptrdiff_t)k * schwarz_slab_size(s);
-}
-
-static void schwarz_solve_batch(const struct schwarz *s, int32_t b, int32_t k, int32_t worker) {
+EMCS_INTERNAL void schwarz_solve_batch(const struct schwarz *s, int32_t b, int32_t k,
+                                       int32_t worker) {
     batch_solve(s->env->simd, &s->family.batches[b], slab_of_vector(s, k) + s->stretch[b],
                 s->work + worker * s->family.solve_work);
 }
@@ -126,65 +113,4 @@ EMCS_INTERNAL void schwarz_local_solutions(const struct schwarz *s, const struct
             }
         }
     }
-}
-
-static void schwarz_sweep_piece(void *self, int32_t piece, int32_t worker) {
-    const struct schwarz_job *job = self;
-    const struct schwarz *s = job->s;
-    const int32_t b = job->batches[piece];
-    for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
-        double residual[LANES] = {0};
-        if (s->node[at] >= 0) {
-            flux_row_residual(job->a, s->node[at], job->width, job->base, job->y, residual);
-        }
-        for (int32_t k = 0; k < job->width; k++) {
-            slab_of_vector(s, k)[at] = residual[k];
-        }
-    }
-    for (int32_t k = 0; k < job->width; k++) {
-        const double *slab = slab_of_vector(s, k);
-        schwarz_solve_batch(s, b, k, worker);
-        for (int32_t at = s->stretch[b]; at < s->stretch[b + 1]; at++) {
-            if (s->node[at] >= 0) {
-                job->y[(ptrdiff_t)s->node[at] * job->width + k] += slab[at];
-            }
-        }
-    }
-}
-
-EMCS_INTERNAL void schwarz_sweep(const struct schwarz *s, const struct flux_matrix *a,
-                                 bool ascending, int32_t width, const double *b, double *x) {
-    const struct csr *colours = &s->batches_of_colour;
-    struct schwarz_job job = {.s = s, .width = width, .base = b, .a = a};
-    job.y = x;
-    for (int32_t k = 0; k < colours->rows; k++) {
-        const int32_t colour = ascending ? k : colours->rows - 1 - k;
-        job.batches = colours->col + colours->ptr[colour];
-        run_pieces(s->env, csr_row_length(colours, colour), schwarz_sweep_piece, &job);
-    }
-}
-
-EMCS_INTERNAL int32_t *schwarz_colours(struct arena *keep, const struct csr *a,
-                                       const struct csr *sets) {
-    struct arena scratch = arena_open(keep->env);
-    int32_t *colour = NEW(keep, int32_t, sets->rows);
-    int32_t *barred_for = arena_take_filled(&scratch, sets->rows, -1);
-    struct csr owners;
-    struct csr near;
-    struct csr conflicts;
-    if (csr_transpose(&scratch, sets, &owners) && csr_product(&scratch, a, &owners, &near) &&
-        csr_product(&scratch, sets, &near, &conflicts)) {
-        for (int32_t j = 0; j < sets->rows; j++) {
-            for (int32_t p = conflicts.ptr[j]; p < conflicts.ptr[j + 1] && conflicts.col[p] < j;
-                 p++) {
-                barred_for[colour[conflicts.col[p]]] = j;
-            }
-            colour[j] = 0;
-            while (barred_for[colour[j]] == j) {
-                colour[j]++;
-            }
-        }
-    }
-    arena_release(&scratch);
-    return failed(keep->env) ? NULL : colour;
 }

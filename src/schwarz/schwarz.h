@@ -1,5 +1,5 @@
-/* The Schwarz operator AS(A, {R_j}) = sum_j R_j^T A_j^-1 R_j of equation (50), and its
- * multiplicative twin. Equations are those of Van lent, Scheichl and Graham (2008). */
+/* The Schwarz operator AS(A, {R_j}) = sum_j R_j^T A_j^-1 R_j of equation (50).
+ * Equations are those of Van lent, Scheichl and Graham (2008). */
 #ifndef EMCS_SCHWARZ_H
 #define EMCS_SCHWARZ_H
 
@@ -23,6 +23,17 @@ static ALWAYS_INLINE int32_t schwarz_slab_size(const struct schwarz *s) {
     return s->stretch[s->family.batch_count];
 }
 
+static ALWAYS_INLINE double *slab_of_vector(const struct schwarz *s, int32_t k) {
+    return s->slab + (ptrdiff_t)k * schwarz_slab_size(s);
+}
+
+/* The slab entry of row i of the member in a lane of batch b. */
+static ALWAYS_INLINE int32_t slab_entry(const struct schwarz *s, int32_t b, int32_t lane,
+                                        int32_t i) {
+    const struct batch *batch = &s->family.batches[b];
+    return s->stretch[b] + batch->shape->position[i] * batch->width + lane;
+}
+
 /* R_j picks the nodes of set j, below sets->cols. A set may name a node more than once, and may
  * hold -1 for a row of A_j that stands for no node. Keeps no pointer into `sets`. */
 EMCS_INTERNAL bool schwarz_create(struct arena *keep, const struct family *family,
@@ -37,14 +48,8 @@ EMCS_INTERNAL void schwarz_add(const struct schwarz *s, int32_t width, const dou
 EMCS_INTERNAL void schwarz_local_solutions(const struct schwarz *s, const struct csr *sets,
                                            const double *x, double *solutions);
 
-/* x += R_j^T A_j^-1 R_j (b - A x) for each j in turn, by ascending or descending colour. The family
- * must have been batched by the colours of schwarz_colours. */
-EMCS_INTERNAL void schwarz_sweep(const struct schwarz *s, const struct flux_matrix *a,
-                                 bool ascending, int32_t width, const double *b, double *x);
-
-/* A colour for each set, such that sets of one colour neither overlap nor are coupled by `a`.
- * NULL on failure. */
-EMCS_INTERNAL int32_t *schwarz_colours(struct arena *keep, const struct csr *a,
-                                       const struct csr *sets);
+/* Solves in the slab for batch b and vector k. */
+EMCS_INTERNAL void schwarz_solve_batch(const struct schwarz *s, int32_t b, int32_t k,
+                                       int32_t worker);
 
 #endif

@@ -8,9 +8,12 @@ EMCS_INTERNAL void smoother_down(const struct smoother *s, int32_t width, const 
         slices_sweep(s->env, &s->slices, SWEEP_DOWN, (struct sweep_vectors){width, b, x, r, NULL});
         return;
     }
-    vector_clear(s->env, (int64_t)s->matrix->rows * width, x);
-    schwarz_sweep(&s->factors, s->matrix, true, width, b, x);
-    flux_residual(s->env, s->matrix, width, b, x, r);
+    schwarz_sweep(&s->factors, &s->links, true, width, b, x);
+    if (s->is_disjoint) {
+        schwarz_residual(&s->factors, &s->links, width, x, r);
+    } else {
+        flux_residual(s->env, s->matrix, width, b, x, r);
+    }
 }
 
 EMCS_INTERNAL bool smoother_up(const struct smoother *s, int32_t width, const double *b, double *x,
@@ -20,7 +23,7 @@ EMCS_INTERNAL bool smoother_up(const struct smoother *s, int32_t width, const do
         slices_sweep(s->env, &s->slices, SWEEP_UP,
                      (struct sweep_vectors){width, b, x, scratch, dots});
     } else {
-        schwarz_sweep(&s->factors, s->matrix, false, width, b, x);
+        schwarz_sweep(&s->factors, &s->links, false, width, b, x);
     }
     return s->is_sliced && dots != NULL;
 }

@@ -3,7 +3,7 @@
 #ifndef EMCS_SMOOTHER_H
 #define EMCS_SMOOTHER_H
 
-#include "schwarz/schwarz.h"
+#include "schwarz/multiplicative.h"
 #include "schwarz/slices.h"
 
 struct smoother {
@@ -11,6 +11,8 @@ struct smoother {
     bool is_sliced;
     struct slices slices;
     struct schwarz factors;
+    struct links links; /* for sweeps with the factors */
+    bool is_disjoint;
     const struct flux_matrix *matrix; /* which only the factors need */
 };
 

@@ -1,6 +1,7 @@
 #include "supports/aggregate.h"
 
 #include "linear/assembly.h"
+#include "linear/sets.h"
 #include "schwarz/slices.h"
 
 /* The bound on mu. Above 6, two pairs that meet at one edge of a 3D grid can join. A higher one
@@ -21,6 +22,9 @@ enum { BLOCK_PASSES = 3, LINE_ROWS = 5, SPACE_ROWS = 2 * BLOCK_ROWS };
  * saves coarse rows next to a boundary, and costs iterations. */
 #define SMOOTHER_SHARE 0.2
 
+/* Matching has left too many rows alone if it ends with more groups than this share of the rows. */
+#define LONELY_SHARE 0.33
+
 struct aggregate_job {
     const struct flux_matrix *graph;
     const struct aggregates *aggregates;
@@ -36,6 +40,10 @@ static void aggregates_inspect(void *context, int32_t piece, int32_t worker) {
     const double *diagonal = job->graph->diagonal;
     const struct span span = piece_span(piece, ROWS_PER_PIECE, members->rows);
     for (int32_t g = span.begin; g < span.end; g++) {
+        if (csr_row_length(members, g) == 0) {
+            job->support[g] = false;
+            continue;
+        }
         int32_t root = members->col[members->ptr[g]];
         bool needed = job->covers;
         for (int32_t m = members->ptr[g]; m < members->ptr[g + 1]; m++) {
@@ -81,15 +89,40 @@ static bool aggregates_number(const struct flux_matrix *graph, bool covers,
     return true;
 }
 
+/* Each row that is alone joins the group of its strongest neighbour, whatever its size. Such are
+ * the leaves around a hub, of which pairs can take only a few. */
+static bool groups_adopt(const struct flux_matrix *graph, struct groups *groups) {
+    const struct csr before = groups->members;
+    for (int32_t g = 0; g < before.rows; g++) {
+        if (csr_row_length(&before, g) > 1 || groups->group[g].softness == 0) {
+            continue;
+        }
+        const int32_t i = before.col[before.ptr[g]];
+        double strongest = 0;
+        int32_t host = g;
+        for (int32_t p = graph->begin[i]; p < graph->end[i]; p++) {
+            host = -graph->val[p] > strongest ? groups->of[graph->col[p]] : host;
+            strongest = max_real(strongest, -graph->val[p]);
+        }
+        if (csr_row_length(&before, host) > 1 &&
+            strongest * groups->group[g].softness * QUALITY_BOUND > 1) {
+            groups->of[i] = host;
+        }
+    }
+    return sets_from_labels(&groups->memory, graph->rows, groups->of, before.rows,
+                            &groups->members);
+}
+
 EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *graph, int32_t rows,
                                    bool covers, struct aggregates *out) {
-    const bool small = rows == SMALL_AGGREGATES;
+    const bool small = rows <= SMALL_AGGREGATES;
+    const int32_t most = rows == QUICK_AGGREGATES ? 2 : small ? 1 << BLOCK_PASSES : rows;
     struct match_rule rule = {QUALITY_BOUND, small ? LINE_ROWS : rows, small ? BLOCK_ROWS : rows,
                               small ? BLOCK_ROWS : rows};
     memset(out, 0, sizeof *out);
     bool done = groups_start(env, graph, &out->blocks);
     /* Each pass at best doubles a group. */
-    for (int64_t size = 2; done && size <= (small ? 1 << BLOCK_PASSES : rows); size *= 2) {
+    for (int64_t size = 2; done && size <= most; size *= 2) {
         done = groups_grow(graph, rule, &out->blocks);
         rule.bound *= small ? 1 : BOUND_GROWTH;
     }
@@ -101,7 +134,19 @@ EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *gr
         rule.plane_rows = layered ? SPACE_ROWS : BLOCK_ROWS;
     }
     return done && groups_match(graph, &out->blocks, rule, &out->joined) &&
+           (!small || out->joined.members.rows <= LONELY_SHARE * graph->rows ||
+            groups_adopt(graph, &out->joined)) &&
            aggregates_number(graph, covers, out);
+}
+
+EMCS_INTERNAL bool aggregates_as_one(struct env *env, const struct flux_matrix *graph,
+                                     struct aggregates *out) {
+    *out = (struct aggregates){.joined = {.memory = arena_open(env)}};
+    out->joined.of = NEW_ZEROED(&out->joined.memory, int32_t, graph->rows);
+    return groups_start(env, graph, &out->blocks) &&
+           sets_from_labels(&out->joined.memory, graph->rows, out->joined.of, 1,
+                            &out->joined.members) &&
+           aggregates_number(graph, false, out);
 }
 
 EMCS_INTERNAL void aggregates_release(struct aggregates *aggregates) {

@@ -13,14 +13,19 @@ struct aggregates {
     bool *is_root;        /* the row with the largest diagonal in its aggregate */
 };
 
-/* Small aggregates are one or two blocks of the sliced smoother. */
-enum { SMALL_AGGREGATES = 0 };
+/* Small aggregates are one or two blocks of the sliced smoother. Quick ones take only two passes,
+ * for graphs on which a pass is slow and the later ones gain little. */
+enum { SMALL_AGGREGATES = 0, QUICK_AGGREGATES = -1 };
 
-/* `rows` is SMALL_AGGREGATES, or the most rows in one. Unless `covers` is set, an aggregate that
+/* `rows` is one of those, or the most rows in one. Unless `covers` is set, an aggregate that
  * the smoother can solve by itself gets no support. The caller calls aggregates_release in any
  * case. */
 EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *graph, int32_t rows,
                                    bool covers, struct aggregates *out);
+
+/* One aggregate of all rows, each of which is a block. */
+EMCS_INTERNAL bool aggregates_as_one(struct env *env, const struct flux_matrix *graph,
+                                     struct aggregates *out);
 EMCS_INTERNAL void aggregates_release(struct aggregates *aggregates);
 
 /* The Galerkin product of the graph with the aggregates' indicator functions. */

@@ -45,11 +45,6 @@ static bool graph_prepare(struct env *env, const struct flux_matrix *graph) {
     return !failed(env);
 }
 
-static double *values_copy(struct arena *keep, int32_t count, const double *values) {
-    double *copy = NEW(keep, double, count);
-    return copy == NULL ? NULL : memcpy(copy, values, (size_t)count * sizeof *copy);
-}
-
 /* Set j of `sets` lists the rows of support j, ascending, with the weights of each row scaled to a
  * sum of 1. */
 static bool rings_list(struct arena *keep, const struct basis *rings, struct csr *sets) {
@@ -98,7 +93,7 @@ EMCS_INTERNAL bool found_sets_create(struct arena *keep, const struct flux_matri
         !failed(env) && graph_prepare(env, graph) &&
         (!by_nodes || nodes_cut_hinges(&scratch, &a->modes, &nodes)) &&
         aggregates_find(env, graph, rows, true, &aggregates) &&
-        rings_find(&scratch, graph, &aggregates, &rings) &&
+        rings_find(&scratch, graph, &aggregates, false, &rings) &&
         rings_list(lists, &rings, &out->supports) &&
         sets_from_labels(lists, graph->rows, aggregates.of, aggregates.count, &out->aggregates);
     if (found && by_nodes) {

@@ -271,7 +271,7 @@ EMCS_INTERNAL bool groups_match(const struct flux_matrix *graph, const struct gr
     struct match_job job = {graph, from, out, rule, piece_count(count, pieces), NULL, NULL, NULL};
     out->memory = arena_open(env);
     job.mate = NEW(&scratch, int32_t, count);
-    job.couplings = accumulators_create(&scratch, from->members.col == from->of ? 0 : count);
+    job.couplings = accumulators_create(&scratch, from->members.col == from->of ? 0 : count, 1);
     job.before = NEW_ZEROED(&scratch, struct match_count, piece_count(count, ROWS_PER_PIECE) + 1);
     if (!failed(env)) {
         const struct span all = {0, count};

@@ -19,6 +19,7 @@ struct rings_job {
     const struct flux_matrix *a;
     const struct aggregates *aggregates;
     struct basis phi;
+    double least_share;
     double *coupling; /* for each worker, a zero for each support and one for none */
 };
 
@@ -27,7 +28,7 @@ struct rings_job {
 static ALWAYS_INLINE void strongest_two(const struct rings_job *job, int32_t i, double *coupling,
                                         uint64_t *strongest) {
     const struct flux_matrix *a = job->a;
-    int64_t first = (int64_t)link_bits(SUPPORT_SHARE * a->diagonal[i], -1);
+    int64_t first = (int64_t)link_bits(job->least_share * a->diagonal[i], -1);
     int64_t second = first;
     for (int32_t p = a->begin[i], end = a->end[i]; p < end; p++) {
         const int32_t j = job->aggregates->of[a->col[p]];
@@ -89,12 +90,13 @@ static void jacobi_rows(void *context, int32_t piece, int32_t worker) {
 }
 
 EMCS_INTERNAL bool rings_find(struct arena *keep, const struct flux_matrix *a,
-                              const struct aggregates *aggregates, struct basis *out) {
+                              const struct aggregates *aggregates, bool plain, struct basis *out) {
     struct env *env = keep->env;
     struct arena scratch = arena_open(env);
     (void)basis_create_short(keep, a->rows, aggregates->count, out);
+    out->is_plain = plain;
     struct rings_job job = {
-        a, aggregates, *out,
+        a, aggregates, *out, plain ? HUGE_VAL : SUPPORT_SHARE,
         NEW_ZEROED(&scratch, double, env->workers *(aggregates->count + INT64_C(1)))};
     if (!failed(env)) {
         run_pieces(env, piece_count(a->rows, ROWS_PER_PIECE), jacobi_rows, &job);

@@ -12,9 +12,10 @@
 #include "linear/basis.h"
 #include "supports/aggregate.h"
 
-/* There must be a support. The basis has short weights, and is not finished. */
+/* There must be a support. The basis has short weights, and is not finished. With `plain` there are
+ * no rings. */
 EMCS_INTERNAL bool rings_find(struct arena *keep, const struct flux_matrix *a,
-                              const struct aggregates *aggregates, struct basis *out);
+                              const struct aggregates *aggregates, bool plain, struct basis *out);
 
 /* The nearest short weight from 0 to `most`, for one in units of 1 / SHORT_ONE. A NaN, which
  * entries near the ends of the range can give, becomes 0. */

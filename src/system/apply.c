@@ -35,6 +35,7 @@ EMCS_INTERNAL void solver_copy_basis(emcs *s, const struct csr *out) {
     }
     for (int32_t j = 0; j < out->rows; j++) {
         for (int32_t p = out->ptr[j]; p < out->ptr[j + 1]; p++) {
+            out->val[p] *= s->hierarchy.scaling == NULL ? 1 : s->hierarchy.scaling[out->col[p]];
             out->col[p] = system_user_row(&s->system, out->col[p]) + s->input.base;
         }
         sort_entries(csr_row_length(out, j), out->col + out->ptr[j], out->val + out->ptr[j]);

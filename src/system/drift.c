@@ -4,17 +4,30 @@
  * quarter. A larger factor keeps more plans, at the cost of iterations. */
 #define DRIFT_FACTOR 5.0
 
-/* What the couplings of a row may change beyond that factor, all together. Small entries that come
- * from cancellation do so. */
+/* A matrix with positive couplings has small entries that come from cancellation, and move further.
+ * There the couplings of a row may go this far beyond that factor, all together; and the second
+ * figure is the share of all couplings that may move by more than its square. */
 #define DRIFT_SLACK 0.1
+#define LEAPING_SHARE 0.02
 
-/* A row sum below this share of the diagonal is rounding, or holds nothing in place. */
-#define LEAST_ROW_SUM 0x1p-40
+/* A share below this is rounding, or holds nothing in place. */
+#define LEAST_SHARE 0x1p-44
+
+/* Rows whose sums are all a large share of their diagonals have no coarse functions: see
+ * supports/aggregate.c. No more than a few of them may fall below this share, which a byte holds.
+ */
+#define FIRMLY_HELD 0.1875
+enum { FEW_LOOSENED = 16 };
+
+struct drift {
+    bool beyond_factor, beyond_slack, has_positive;
+    int32_t leaps, loosened;
+};
 
 struct drift_job {
     const struct system *system;
-    uint8_t *shares; /* of the row sums, and then of the couplings */
-    bool *drifted;   /* for each piece; NULL to record */
+    uint8_t *shares;      /* of the row sums, and then of the couplings */
+    struct drift *pieces; /* for each piece; NULL to record */
 };
 
 /* A share from 0 to 1 as its exponent and first two bits, counted down from 1. */
@@ -34,6 +47,19 @@ static ALWAYS_INLINE double share_excess(double one, double other) {
     return positive_part(max_real(one, other) - DRIFT_FACTOR * min_real(one, other));
 }
 
+/* A value of the wrong sign has no strength. */
+static ALWAYS_INLINE double share_of(double value, double unit) {
+    return min_real(max_real(value * unit, LEAST_SHARE), 1);
+}
+
+static bool was_amid_held_rows(const struct csr *stored, const uint8_t *shares, int32_t i) {
+    bool held = true;
+    for (int32_t p = stored->ptr[i]; held && p < stored->ptr[i + 1]; p++) {
+        held = share_of_byte(shares[stored->col[p]]) >= FIRMLY_HELD;
+    }
+    return held;
+}
+
 static void drift_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct drift_job *job = context;
@@ -41,28 +67,35 @@ static void drift_rows(void *context, int32_t piece, int32_t worker) {
     const struct csr stored = job->system->input->couplings;
     const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
     uint8_t *shares = job->shares + stored.rows;
-    bool drifted = false;
+    struct drift drift = {0};
     for (int32_t i = rows.begin; i < rows.end; i++) {
-        const double held = max_real(fabs(a->row_sum[i] / a->diagonal[i]), LEAST_ROW_SUM);
-        const double unit = 1 / fabs(job->system->input->diagonal[i]);
+        const double held = share_of(fabs(a->row_sum[i]), 1 / a->diagonal[i]);
+        const double unit = -1 / job->system->input->diagonal[i];
         prefetch_past(stored.val + stored.ptr[i], STREAM_AHEAD);
-        if (job->drifted == NULL) {
+        if (job->pieces == NULL) {
             job->shares[i] = share_to_byte(held);
             for (int32_t p = stored.ptr[i], end = stored.ptr[i + 1]; p < end; p++) {
-                shares[p] = share_to_byte(fabs(stored.val[p]) * unit);
+                shares[p] = share_to_byte(share_of(stored.val[p], unit));
             }
             continue;
         }
         double excess = 0;
         for (int32_t p = stored.ptr[i]; p < stored.ptr[i + 1]; p++) {
-            excess +=
-                share_excess(min_real(fabs(stored.val[p]) * unit, 1), share_of_byte(shares[p]));
+            const double now = share_of(stored.val[p], unit);
+            const double before = share_of_byte(shares[p]);
+            const double beyond = share_excess(now, before);
+            excess += beyond;
+            drift.leaps += beyond > DRIFT_FACTOR * DRIFT_FACTOR * min_real(now, before);
+            drift.has_positive |= stored.val[p] * unit < -LEAST_SHARE;
         }
-        drifted |= excess > DRIFT_SLACK ||
-                   share_excess(min_real(held, 1), share_of_byte(job->shares[i])) > 0;
+        drift.loosened += held < FIRMLY_HELD && share_of_byte(job->shares[i]) >= FIRMLY_HELD &&
+                          was_amid_held_rows(&stored, job->shares, i);
+        drift.beyond_factor |= excess > 0;
+        drift.beyond_slack |=
+            excess > DRIFT_SLACK || share_excess(held, share_of_byte(job->shares[i])) > 0;
     }
-    if (job->drifted != NULL) {
-        job->drifted[piece] = drifted;
+    if (job->pieces != NULL) {
+        job->pieces[piece] = drift;
     }
 }
 
@@ -79,13 +112,22 @@ EMCS_INTERNAL uint8_t *shares_record(struct arena *keep, const struct system *sy
 EMCS_INTERNAL bool shares_hold(const struct system *system, uint8_t *shares) {
     struct arena scratch = arena_open(system->memory.env);
     const int32_t pieces = piece_count(system->matrix.rows, ROWS_PER_PIECE);
-    struct drift_job job = {system, NULL, NEW(&scratch, bool, pieces)};
+    struct drift_job job = {system, NULL, NEW(&scratch, struct drift, pieces)};
     job.shares = shares;
-    bool hold = job.drifted != NULL;
-    run_pieces(scratch.env, hold ? pieces : 0, drift_rows, &job);
-    for (int32_t piece = 0; hold && piece < pieces; piece++) {
-        hold = !job.drifted[piece];
+    if (job.pieces == NULL) {
+        return false;
+    }
+    run_pieces(scratch.env, pieces, drift_rows, &job);
+    struct drift all = {0};
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        all.beyond_factor |= job.pieces[piece].beyond_factor;
+        all.beyond_slack |= job.pieces[piece].beyond_slack;
+        all.has_positive |= job.pieces[piece].has_positive;
+        all.loosened += job.pieces[piece].loosened;
+        all.leaps += job.pieces[piece].leaps;
     }
     arena_release(&scratch);
-    return hold;
+    return !all.beyond_slack && all.loosened <= FEW_LOOSENED &&
+           (all.has_positive ? all.leaps <= LEAPING_SHARE * (double)system->matrix.couplings
+                             : !all.beyond_factor);
 }

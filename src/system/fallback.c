@@ -10,12 +10,13 @@ enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
 /* The iterations that are left to the factor of a nearly singular matrix. */
 enum { FACTOR_ITERATIONS = 10 };
 
-static bool fallback(emcs *s, double iterations) {
+static bool fallback(emcs *s, bool is_slow, double iterations) {
     if (!s->fallback.is_allowed || s->fallback.lacked_memory) {
         return false;
     }
     floating_anchor(&s->system, true);
-    const bool switched = method_try_direct(s, iterations);
+    const bool switched = (is_slow && method_try_stronger(s)) ||
+                          (!failed(&s->env) && method_try_direct(s, iterations));
     floating_anchor(&s->system, false);
     return switched || failed(&s->env);
 }
@@ -33,23 +34,28 @@ static double iterations_expected(double tol, int32_t iterations, double residua
            min_real(rough_log2(residual), goal * iterations / HOPELESS_ITERATIONS);
 }
 
-EMCS_INTERNAL bool fallback_if_slow(emcs *s, int32_t iterations, double residual) {
+EMCS_INTERNAL bool fallback_if_slow(emcs *s, struct progress now, struct progress *start) {
     const int32_t most = s->settings.max_iterations;
-    if (!s->fallback.is_allowed || iterations < PATIENCE || iterations >= most) {
+    const int32_t iterations = now.iterations - start->iterations;
+    if (!s->fallback.is_allowed || iterations < PATIENCE || now.iterations >= most) {
         return false;
     }
     const double expected =
-        max_real(iterations_expected(s->settings.tol, iterations, residual), iterations);
+        max_real(iterations_expected(s->settings.tol / start->residual, iterations,
+                                     now.residual / start->residual),
+                 iterations);
     /* A rate that falls off keeps the end just ahead, so expect as much again as is spent. */
     double worth = max_real(expected - iterations, iterations);
     if (most < DEFAULT_MAX_ITERATIONS) {
         worth = min_real(worth, DEFAULT_MAX_ITERATIONS); /* the caller wants the work bounded */
-    } else if (iterations >= most - FACTOR_ITERATIONS) {
+    } else if (now.iterations >= most - FACTOR_ITERATIONS) {
         worth = HUGE_VAL;
     }
-    return expected >= SLOW_ITERATIONS && fallback(s, worth);
+    const bool changed = expected >= SLOW_ITERATIONS && fallback(s, true, worth);
+    *start = changed ? now : *start;
+    return changed;
 }
 
 EMCS_INTERNAL bool fallback_if_cheap(emcs *s) {
-    return fallback(s, SECOND_OPINION_ITERATIONS);
+    return fallback(s, false, SECOND_OPINION_ITERATIONS);
 }

@@ -5,19 +5,24 @@
 
 #include "system/system.h"
 
-/* Sets system->floating, and makes the row sums there exactly zero.  */
+/* Sets system->floating, and makes the row sums there exactly zero. Where they were off by the
+ * rounding of floats or of printed digits, it sums the diagonals afresh. */
 EMCS_INTERNAL bool floating_find(struct system *system);
 
 /* Grounds one row of each part, so that a preconditioner can be built, or takes that back. */
 EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored);
 
-/* Takes the means out of a vector of the system, stored with `stride`, and returns the norm of
- * what it took. */
-EMCS_INTERNAL double floating_project(const struct system *system, int32_t stride, double *r);
+/* Takes the means out of a vector of the system, stored with `stride`. */
+EMCS_INTERNAL void floating_project(const struct system *system, int32_t stride, double *r);
 
-/* Fails unless the caller's load balances on each part, to `tolerance` times the part's norm or to
- * `absolute`. */
+/* Fails unless the caller's load balances on each part: up to rounding, to `tolerance` times the
+ * part's norm, or to `absolute`. */
 EMCS_INTERNAL bool floating_balances(const struct system *system, const double *b, double tolerance,
                                      double absolute);
+
+/* What is to be taken off the caller's load to balance it, into a vector of the system that is zero
+ * at first. Returns its norm times `scale`. */
+EMCS_INTERNAL double floating_imbalance(const struct system *system, const double *b, double scale,
+                                        int32_t stride, double *out);
 
 #endif

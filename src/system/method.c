@@ -1,16 +1,22 @@
 #include "system/method.h"
 
+#include "linear/locality.h"
 #include "multilevel/cycle.h"
 #include "system/floating.h"
+#include "system/trial.h"
 
 /* Up to this many unknowns a factor costs no more than a hierarchy. */
 enum { DIRECT_UP_TO = 600 };
 
-/* Diffusion has few couplings of the diagonal's sign. Beyond this share of the diagonal, in the
- * mean over the rows, the matrix is from something else, and the hierarchy is expected to take this
- * many iterations. */
-#define POSITIVE_SHARE_LIMIT 0.3
-enum { UNSUITED_ITERATIONS = 300 };
+/* If the couplings of the diagonal's sign reach this share of it, in the mean over the rows, the
+ * matrix is not from diffusion, and a factor may well be quicker. */
+#define POSITIVE_SHARE_TO_FACTOR 0.3
+
+/* What each hierarchy costs with its set-up, counted in iterations of the default one. */
+enum { DEFAULT_COST = 40, STRONG_COST = 100 };
+
+/* A factor with its ordering costs at least so many flops times the cube of a front. */
+#define FLOPS_PER_CUBED_FRONT 6.0
 
 /* The flops of a factorization that take as long as one entry of the matrix in one iteration. */
 #define FLOPS_PER_ENTRY 150.0
@@ -31,9 +37,12 @@ static void readings_take(emcs *s) {
 }
 
 static struct hierarchy_input input_of_system(const struct system *system) {
-    return (struct hierarchy_input){.matrix = system->matrix,
-                                    .scale = system->scale,
-                                    .has_penalties = system->survey.count[ROW_PENALISED] > 0};
+    return (struct hierarchy_input){
+        .matrix = system->matrix,
+        .scale = system->scale,
+        .has_penalties = system->survey.count[ROW_PENALISED] > 0,
+        .is_scattered =
+            locality_is_poor(system->matrix.rows, system->survey.distance / system->matrix.rows)};
 }
 
 /* Factors the system under the plan that h has. */
@@ -45,29 +54,62 @@ static bool direct_build(emcs *s, struct hierarchy *h) {
            hierarchy_build(h, &input, &s->settings);
 }
 
+/* Puts `trial` in the place of the hierarchy if it was built, and else releases it. */
+static bool method_change(emcs *s, struct hierarchy *trial, bool built) {
+    const bool taken = built && cycle_prepare(trial, s->wide.pcg.width);
+    hierarchy_release(taken ? &s->hierarchy : trial);
+    if (taken) {
+        s->hierarchy = *trial;
+        s->fallback.was_taken = true;
+        s->fallback.is_allowed &= !hierarchy_is_direct(trial);
+        readings_take(s);
+    }
+    if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
+        s->fallback.lacked_memory = failed(&s->env);
+        report_clear(&s->env);
+    }
+    return taken;
+}
+
+static double iterations_as_flops(const emcs *s, double iterations) {
+    return iterations * FLOPS_PER_ENTRY * (double)flux_entries(&s->system.matrix);
+}
+
 EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations) {
-    const double most_flops =
-        iterations * FLOPS_PER_ENTRY * (double)flux_entries(&s->system.matrix);
+    const double most_flops = iterations_as_flops(s, iterations);
     if (s->fallback.flops > most_flops) {
         return false;
     }
     struct hierarchy trial = hierarchy_empty(&s->env);
     const bool planned = hierarchy_plan_direct(&trial, s->system.matrix);
     s->fallback.flops = planned ? trial.finest->factor.plan.flops : 0;
-    const bool taken = planned && s->fallback.flops <= most_flops && direct_build(s, &trial) &&
-                       cycle_prepare(&trial, s->wide.pcg.width);
-    if (taken) {
-        hierarchy_release(&s->hierarchy);
-        s->hierarchy = trial;
-        s->fallback = (struct fallback){.was_taken = true};
-        readings_take(s);
-    } else {
-        hierarchy_release(&trial);
+    return method_change(s, &trial,
+                         planned && s->fallback.flops <= most_flops && direct_build(s, &trial));
+}
+
+/* The same, but it spares the ordering where the fronts show that the factor would cost more. */
+static bool direct_is_quicker(emcs *s, double iterations) {
+    const double front = locality_front(&s->env, &s->input.couplings, s->system.matrix.rows);
+    return !failed(&s->env) &&
+           FLOPS_PER_CUBED_FRONT * front * front * front <= iterations_as_flops(s, iterations) &&
+           method_try_direct(s, iterations);
+}
+
+EMCS_INTERNAL bool method_try_stronger(emcs *s) {
+    struct hierarchy trial = hierarchy_empty(&s->env);
+    struct hierarchy_input input = input_of_system(&s->system);
+    const bool has_next = s->hierarchy.finest->smoother.is_sliced;
+    if (!has_next || s->fallback.tried_stronger) {
+        return false;
     }
-    if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
-        s->fallback.lacked_memory = failed(&s->env);
-        report_clear(&s->env);
+    s->fallback.tried_stronger = true;
+    input.strength = STRENGTH_OVERLAPPING;
+    input.scaling = s->hierarchy.scaling;
+    if (direct_is_quicker(s, STRONG_COST) || s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
+        return !failed(&s->env);
     }
+    const bool taken = method_change(s, &trial, hierarchy_build(&trial, &input, &s->settings));
+    report_clear(&s->env); /* rounding may have spoilt it; the factor can still judge the matrix */
     return taken;
 }
 
@@ -118,47 +160,73 @@ static bool input_take_lists(emcs *s, struct arena *scratch, struct hierarchy_in
     return true;
 }
 
-/* With `unsuited`, it first tries the direct solver, unless there are modes to build on. */
-static bool schwarz_build(emcs *s, bool unsuited) {
-    struct arena scratch = arena_open(&s->env);
-    struct hierarchy_input input = input_of_system(&s->system);
-    const bool uses_modes =
-        s->settings.coarse == COARSE_ENERGY || s->settings.coarse == COARSE_AGGREGATION;
-    const bool done =
-        (!uses_modes || near_null_modes(&scratch, &s->near_null, &s->system, s->settings.block_size,
-                                        &input.matrix.modes)) &&
-        ((unsuited && input.matrix.modes.count == 0 && method_try_direct(s, UNSUITED_ITERATIONS)) ||
-         (!failed(&s->env) && input_take_lists(s, &scratch, &input) &&
-          hierarchy_build(&s->hierarchy, &input, &s->settings)));
-    arena_release(&scratch);
-    return done;
+/* Whether the levels are those of the automatic hierarchy, in whatever cycle. */
+static bool levels_are_automatic(const emcs *s) {
+    const struct settings *settings = &s->settings;
+    return !sets_are_given(s) && settings->coarse == COARSE_ENERGY && settings->levels != 1 &&
+           (settings->multiplier == MULTIPLIER_AUTO || settings->multiplier == MULTIPLIER_SWEEPS);
 }
 
-/* Whether the caller has left the method to the library. */
-static bool method_is_open(const emcs *s) {
-    const struct settings *settings = &s->settings;
-    return settings->method == METHOD_AUTO && settings->levels == 0 && !sets_are_given(s) &&
-           settings->coarse == COARSE_ENERGY &&
-           (settings->multiplier == MULTIPLIER_AUTO || settings->multiplier == MULTIPLIER_SWEEPS) &&
-           (settings->cycle == CYCLE_AUTO || settings->cycle == CYCLE_MULTIPLICATIVE);
+/* A fresh automatic hierarchy, or a factor where that is quicker. */
+static void automatic_build(emcs *s, struct arena *scratch, struct hierarchy_input *input) {
+    struct hierarchy *h = &s->hierarchy;
+    const struct survey *survey = &s->system.survey;
+    const bool open = s->fallback.is_allowed;
+    if (open && survey->positive_share > POSITIVE_SHARE_TO_FACTOR * input->matrix.rows &&
+        direct_is_quicker(s, DEFAULT_COST)) {
+        return;
+    }
+    if (failed(&s->env) || !trial_adapt(scratch, h, survey, &s->settings, input) ||
+        h->finest != NULL) {
+        return;
+    }
+    if (!(open && input->strength > STRENGTH_DEFAULT && direct_is_quicker(s, STRONG_COST)) &&
+        !failed(&s->env)) {
+        (void)hierarchy_build(h, input, &s->settings);
+    }
+}
+
+/* On the old plan if there is one. It may find that unsuited, and leave the hierarchy empty. */
+static bool schwarz_build(emcs *s) {
+    struct arena scratch = arena_open(&s->env);
+    struct hierarchy *h = &s->hierarchy;
+    struct hierarchy_input input = input_of_system(&s->system);
+    struct modes *modes = &input.matrix.modes;
+    if (s->settings.coarse == COARSE_ENERGY || s->settings.coarse == COARSE_AGGREGATION) {
+        (void)near_null_modes(&scratch, &s->near_null, &s->system, s->settings.block_size, modes);
+    }
+    if (!failed(&s->env) && levels_are_automatic(s)) {
+        input.scaling = modes_as_scaling(input.matrix.rows, modes);
+    }
+    if (failed(&s->env) || !levels_are_automatic(s) || modes->count > 0) {
+        (void)(!failed(&s->env) && input_take_lists(s, &scratch, &input) &&
+               hierarchy_build(h, &input, &s->settings));
+    } else if (h->finest != NULL) {
+        trial_rebuild(h, &s->system.survey, &s->settings, &input);
+    } else {
+        automatic_build(s, &scratch, &input);
+        h->positive_share = s->system.survey.positive_share;
+    }
+    arena_release(&scratch);
+    return !failed(&s->env);
 }
 
 static bool method_choose(emcs *s) {
     struct hierarchy *h = &s->hierarchy;
-    const int32_t rows = s->system.matrix.rows;
-    const bool open = method_is_open(s);
-    const bool fresh = h->finest == NULL;
-    if (s->settings.method == METHOD_DIRECT || (open && rows <= DIRECT_UP_TO)) {
-        return (!fresh || hierarchy_plan_direct(h, s->system.matrix)) && direct_build(s, h);
+    const bool open = s->settings.method == METHOD_AUTO && levels_are_automatic(s) &&
+                      settings_make_v_cycle(&s->settings);
+    if (s->settings.method == METHOD_DIRECT || (open && s->system.matrix.rows <= DIRECT_UP_TO)) {
+        return (h->finest != NULL || hierarchy_plan_direct(h, s->system.matrix)) &&
+               direct_build(s, h);
     }
     s->fallback.is_allowed = open;
-    if (!fresh && !schwarz_build(s, false) && s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
+    if (h->finest != NULL && !schwarz_build(s) &&
+        s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
         report_clear(&s->env); /* it may be the old plan that does not suit */
         hierarchy_release(h);
     }
-    if (h->finest == NULL) {
-        (void)schwarz_build(s,
-                            open && s->system.survey.positive_share > POSITIVE_SHARE_LIMIT * rows);
+    if (h->finest == NULL && !failed(&s->env)) {
+        (void)schwarz_build(s);
     }
     return !failed(&s->env) || (open && direct_overrules(s));
 }

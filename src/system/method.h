@@ -12,6 +12,10 @@ EMCS_INTERNAL bool method_set_up(emcs *s);
  * is a matrix that is not positive definite. The floating parts must be anchored. */
 EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations);
 
+/* The same for the strong plan, or for the direct solver if that costs less, unless either has been
+ * tried. */
+EMCS_INTERNAL bool method_try_stronger(emcs *s);
+
 /* What a factor may cost that is to overrule a failed hierarchy. The cause is more often an
  * indefinite matrix, whose owner should not wait for long. */
 enum { SECOND_OPINION_ITERATIONS = 1000 };

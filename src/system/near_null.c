@@ -9,6 +9,9 @@
  */
 #define CONSTANT_SPREAD 1e-6
 
+/* A matrix that is scaled by more than this may leave the range of a double. */
+#define LEAST_SCALING 1e-100
+
 EMCS_INTERNAL void near_null_clear(struct near_null *given) {
     arena_release(&given->memory);
     given->count = 0;
@@ -29,22 +32,47 @@ static bool near_null_is_finite(struct env *env, int32_t rows, int32_t count,
     return true;
 }
 
-EMCS_INTERNAL bool near_null_store(struct near_null *given, int32_t rows, int32_t count,
-                                   const double *vectors) {
-    struct near_null next = {arena_open(given->memory.env), count, NULL};
-    const int64_t size = (int64_t)count * rows;
-    if (count > 0 && near_null_is_finite(next.memory.env, rows, count, vectors)) {
-        next.vectors = NEW(&next.memory, double, size);
-    }
+static bool near_null_replace(struct near_null *given, struct near_null next) {
     if (failed(next.memory.env)) {
         return false;
-    }
-    if (next.vectors != NULL) {
-        memcpy(next.vectors, vectors, (size_t)size * sizeof *vectors);
     }
     near_null_clear(given);
     *given = next;
     return true;
+}
+
+EMCS_INTERNAL bool near_null_store(struct near_null *given, int32_t rows, int32_t count,
+                                   const double *vectors) {
+    struct near_null next = {arena_open(given->memory.env), count, NULL};
+    if (count > 0 && near_null_is_finite(next.memory.env, rows, count, vectors)) {
+        next.vectors = values_copy(&next.memory, (int64_t)count * rows, vectors);
+    }
+    return near_null_replace(given, next);
+}
+
+/* The rotations are about the first node, since the origin may lie far from the body. */
+EMCS_INTERNAL bool near_null_store_rigid(struct near_null *given, int32_t rows, int32_t dimension,
+                                         const double *coordinates) {
+    struct near_null next = {arena_open(given->memory.env), dimension * (dimension + 1) / 2, NULL};
+    for (int32_t i = 0; i < rows; i++) {
+        if (!is_finite(coordinates[i])) {
+            return fail(next.memory.env, EMCS_BAD_INPUT,
+                        "node %i has the coordinate %g; every one must be finite", i / dimension,
+                        coordinates[i]);
+        }
+    }
+    next.vectors = NEW_ZEROED(&next.memory, double, (int64_t)next.count *rows);
+    for (int32_t node = 0; next.vectors != NULL && node < rows; node += dimension) {
+        double *rotation = next.vectors + (int64_t)dimension * rows + node;
+        for (int32_t a = 0; a < dimension; a++) {
+            next.vectors[(int64_t)a * rows + node + a] = 1;
+            for (int32_t b = 0; b < a; b++, rotation += rows) {
+                rotation[a] = coordinates[node + b] / 2 - coordinates[b] / 2;
+                rotation[b] = coordinates[a] / 2 - coordinates[node + a] / 2;
+            }
+        }
+    }
+    return near_null_replace(given, next);
 }
 
 /* A penalty prescribes its row, and a function that did not vanish there would be useless. */
@@ -162,4 +190,17 @@ EMCS_INTERNAL bool near_null_modes(struct arena *keep, const struct near_null *g
     modes_keep_independent(rows, count, out);
     return modes_number_nodes(system, block_size > 1 ? block_size : modes_block_size(system, out),
                               out);
+}
+
+EMCS_INTERNAL const double *modes_as_scaling(int32_t rows, struct modes *modes) {
+    double *v = modes->values;
+    bool one_sign = modes->count == 1 && modes->nodes == rows;
+    for (int32_t i = 0; one_sign && i < rows; i++) {
+        one_sign = v[i] * v[0] > LEAST_SCALING && v[i] * v[i] > LEAST_SCALING;
+    }
+    for (int32_t i = 0; one_sign && i < rows; i++) {
+        v[i] = fabs(v[i]);
+    }
+    *modes = one_sign ? (struct modes){0} : *modes;
+    return one_sign ? v : NULL;
 }

@@ -33,11 +33,13 @@ static int32_t outcome_rank(const struct outcome *outcome) {
 
 EMCS_INTERNAL void outcome_merge(struct outcome *worst, const struct outcome *next) {
     const int32_t iterations = max_int(worst->iterations, next->iterations);
+    const double error = max_real(worst->error, next->error);
     const int32_t lead = outcome_rank(next) - outcome_rank(worst);
     if (lead > 0 || (lead == 0 && next->residual > worst->residual)) {
         *worst = *next;
     }
     worst->iterations = iterations;
+    worst->error = error;
 }
 
 EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settings,
@@ -48,6 +50,8 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
              "the matrix is not positive definite: it is singular to working precision, and no x "
              "meets this load; check the boundary conditions and the contrast; method=direct "
              "names a row");
+    } else if (outcome->meets_target) {
+        fail(env, status, "x solves a system that differs from yours by rounding");
     } else if (status == EMCS_ACCURACY_LIMIT) {
         fail(env, status,
              "the relative residual is %g, short of tol = %g, but at the floor that rounding sets "
@@ -57,6 +61,12 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
                  ? "x is as good as doubles allow"
                  : "the matrix is singular to working precision, so x may be meaningless: check "
                    "the boundary conditions and the contrast");
+    } else if (status == EMCS_NOT_CONVERGED &&
+               (settings->error_tol > 0 || outcome->residual <= settings->tol)) {
+        fail(env, status,
+             "not converged: x is still moving after %d iterations, with an estimated error of %g "
+             "at a relative residual of %g; raise max_iterations, or try method=direct",
+             outcome->iterations, outcome->error, outcome->residual);
     } else if (status == EMCS_NOT_CONVERGED) {
         fail(env, status,
              "not converged: the relative residual is %g after %d iterations, and tol is %g; %s",
@@ -76,5 +86,17 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
              outcome->iterations);
     } else if (status == EMCS_TOO_LARGE) {
         fail(env, status, "the solution or its residual overflows a double; change the units");
+    }
+    if (status == EMCS_ACCURACY_LIMIT && outcome->rounding > 0) {
+        report_append(env,
+                      "; the matrix is taken as floating, since its rows sum to zero but for a "
+                      "rounding of %g of the diagonal, as from floats or few digits",
+                      outcome->rounding);
+    }
+    if (status == EMCS_ACCURACY_LIMIT && outcome->imbalance > 0) {
+        report_append(env,
+                      "; an imbalance of %g of the load, which is above tol, was taken off so that "
+                      "it sums to zero on each floating part",
+                      outcome->imbalance);
     }
 }

@@ -86,7 +86,7 @@ EMCS_INTERNAL void loads_start(const struct loads *loads, int32_t k, const doubl
             guess == NULL ? 0 : guess[system_user_row(system, i)];
     }
     loads_solve_special(loads, k);
-    (void)floating_project(system, loads->width, loads->x + k);
+    floating_project(system, loads->width, loads->x + k);
 }
 
 EMCS_INTERNAL bool loads_lift_is_finite(const struct loads *loads, int32_t k) {
@@ -98,12 +98,12 @@ EMCS_INTERNAL bool loads_lift_is_finite(const struct loads *loads, int32_t k) {
 }
 
 /* Row i of b - A x, and of |A| |x|, for one vector. *r holds b at first. */
-static ALWAYS_INLINE void row_residual(const struct input_matrix *matrix, int32_t i,
-                                       const double *x, double *r, double *size) {
-    const struct csr *a = &matrix->couplings;
+static ALWAYS_INLINE void row_residual(const struct system *system, int32_t i, const double *x,
+                                       double *r, double *size) {
+    const struct csr *a = &system->input->couplings;
     struct compensated sum = {*r, 0};
-    compensated_add_product(&sum, -matrix->diagonal[i], x[i]);
-    *size = fabs(matrix->diagonal[i] * x[i]);
+    compensated_add_product(&sum, -system->diagonal[i], x[i]);
+    *size = fabs(system->diagonal[i] * x[i]);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
         compensated_add_product(&sum, -a->val[p], x[a->col[p]]);
         *size += fabs(a->val[p] * x[a->col[p]]);
@@ -149,12 +149,13 @@ static ALWAYS_INLINE void residual_piece(const struct loads_job *job, int32_t wi
         lanes = width > 1 || rows_fill_lanes(&system->input->couplings, i, rows.end) ? LANES : 1;
         for (int32_t l = 0; l < (width > 1 ? loads.count : lanes); l++) {
             r[l] = load_of(&loads, l % width)[system_user_row(system, i + l / width)];
+            r[l] -= system->floating.rows > 0 ? job->out[(ptrdiff_t)i * width + l] : 0;
         }
         if (!job->x_is_zero && lanes == LANES) {
             DISPATCH(system->memory.env->simd, exact_residual)
-            (system->input, width, i, loads.x, r, size);
+            (system, width, i, loads.x, r, size);
         } else if (!job->x_is_zero) {
-            row_residual(system->input, i, loads.x, r, size);
+            row_residual(system, i, loads.x, r, size);
         }
         for (int32_t l = 0; l < lanes; l++) {
             job->out[(ptrdiff_t)i * width + l] =
@@ -178,6 +179,13 @@ static void residual_rows(void *context, int32_t piece, int32_t worker) {
 EMCS_INTERNAL void loads_residual(const struct loads *loads, bool x_is_zero, double *r,
                                   struct residual *norms) {
     const int32_t pieces = piece_count(loads->system->matrix.rows, ROWS_PER_PIECE);
+    const bool floats = loads->system->floating.rows > 0;
+    vector_clear(loads->system->memory.env,
+                 floats ? (int64_t)loads->system->matrix.rows * loads->width : 0, r);
+    for (int32_t k = 0; k < loads->count; k++) {
+        norms[k].imbalance = floating_imbalance(loads->system, load_of(loads, k), loads->scale[k],
+                                                loads->width, r + k);
+    }
     run_pieces(loads->system->memory.env, pieces, residual_rows,
                &(struct loads_job){loads, x_is_zero, r});
     for (int32_t k = 0; k < loads->count; k++) {

@@ -22,10 +22,11 @@ struct loads {
 
 /* The norms of a true residual, in the system's scale. */
 struct residual {
-    double norm;    /* over the free rows that are not penalised */
-    double all;     /* with what the penalised rows hold above their rounding */
-    double floor;   /* eps | |A| |x| | */
-    double largest; /* entry of the residual or of the floor, in the caller's scale */
+    double norm;      /* over the free rows that are not penalised */
+    double all;       /* with what the penalised rows hold above their rounding */
+    double floor;     /* eps | |A| |x| | */
+    double imbalance; /* that was taken off the load */
+    double largest;   /* entry of the residual or of the floor, in the caller's scale */
 };
 
 /* Fails with the place of a NaN or infinity in one of the caller's vectors. */
@@ -43,7 +44,7 @@ EMCS_INTERNAL void loads_start(const struct loads *loads, int32_t k, const doubl
 EMCS_INTERNAL bool loads_lift_is_finite(const struct loads *loads, int32_t k);
 
 /* r = scale (b - A x) in compensated arithmetic, in the system's numbering, with idle lanes zero.
- * `x_is_zero` spares the product. */
+ * b is balanced on the floating parts. `x_is_zero` spares the product. */
 EMCS_INTERNAL void loads_residual(const struct loads *loads, bool x_is_zero, double *r,
                                   struct residual *norms);
 

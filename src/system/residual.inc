@@ -7,22 +7,22 @@ WRAPPER void KERNEL(subtract_exactly)(vec a, vec x, vec *head, vec *tail, vec *s
     const vec taken = v_sub(sum, *head);
     *tail = v_add(*tail, v_add(v_sub(*head, v_sub(sum, taken)), v_sub(product, taken)));
     *tail = v_fnma(a_head, v_sub(x, x_head), v_fnma(v_sub(a, a_head), x, *tail));
-    *size = v_add(*size, v_keep_bits(v_mul(a, x), INT64_MAX));
+    *size = v_add(*size, v_abs(v_mul(a, x)));
     *head = sum;
 }
 
 /* r = b - A x and size = |A| |x| in LANES lanes, where r holds b at first. With LANES vectors those
  * are the entries of row i. With one vector they are the rows from i on, which must all be as long.
  */
-static TARGET void KERNEL(exact_residual)(const struct input_matrix *matrix, int32_t width,
-                                          int32_t i, const double *x, double *r, double *size) {
-    const struct csr *a = &matrix->couplings;
+static TARGET void KERNEL(exact_residual)(const struct system *system, int32_t width, int32_t i,
+                                          const double *x, double *r, double *size) {
+    const struct csr *a = &system->input->couplings;
     const int32_t length = csr_row_length(a, i);
     vec head = v_load(r);
     vec tail = v_zero();
     vec total = v_zero();
     KERNEL(subtract_exactly)
-    (width > 1 ? v_splat(matrix->diagonal[i]) : v_load(matrix->diagonal + i),
+    (width > 1 ? v_splat(system->diagonal[i]) : v_load(system->diagonal + i),
      v_load(x + (ptrdiff_t)i * width), &head, &tail, &total);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
         int32_t at[LANES];

@@ -11,8 +11,13 @@
 /* The floor is this many times eps | |A| |x| |: after the first round, and after a later one. */
 enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
 
-/* Whatever `tol` is, a floating part's load may be out of balance by this share: by rounding. */
-#define IMBALANCE_FLOOR 1e-12
+/* A solve is not done while the estimated error of x is over this many times the relative residual
+ * that it aims at. Ordinary problems are below that when their residual arrives. */
+#define MOVING_ERROR 1000.0
+#define TIGHTEST_TOL 1e-12
+
+/* One step on small blocks may settle the residual, and yet leave weak regions far off. */
+#define FIRST_RATE_ON_BLOCKS 0.5
 
 /* Residuals whose largest entry is within this factor of 1 need no scaling. */
 #define RESIDUAL_RANGE 0x1p100
@@ -36,11 +41,13 @@ struct solve {
     struct residual norms[LANES];
     double load[LANES], load_scale[LANES];  /* the reference, and the scale it was measured in */
     double reference[LANES], target[LANES]; /* for the true residual, in the present scale */
-    double lowest[LANES];                   /* residual so far, in the caller's scale */
+    double error_target[LANES];
+    double lowest[LANES]; /* residual so far, in the caller's scale */
     int32_t idle_rounds[LANES];
     emcs_status status[LANES];
     bool open[LANES]; /* not yet judged */
     int32_t rounds, steps;
+    struct progress start;
     bool stopped;
 };
 
@@ -61,6 +68,9 @@ static bool load_is_valid(emcs *s, const double *b, const double *x) {
         (s->settings.use_guess && !vector_is_finite(env, n, x, "the guess x", s->narrow.pieces))) {
         return false;
     }
+    if (s->settings.remove_imbalance) {
+        return true;
+    }
     for (int32_t at = 0; system->survey.count[ROW_EMPTY] > 0 && at < system->special_count; at++) {
         const int32_t i = system->special[at];
         if (system->kind[i] == ROW_EMPTY && b[system_user_row(system, i)] != 0) {
@@ -71,8 +81,7 @@ static bool load_is_valid(emcs *s, const double *b, const double *x) {
                 i, b[system_user_row(system, i)]);
         }
     }
-    return floating_balances(system, b, max_real(s->settings.tol / 2, IMBALANCE_FLOOR),
-                             s->settings.absolute_tol / 2);
+    return floating_balances(system, b, s->settings.tol / 2, s->settings.absolute_tol / 2);
 }
 
 /* Computes the residual, and again in a new scale if any vector is out of range. */
@@ -104,6 +113,7 @@ static void solve_begin(struct solve *solve, const double *guess) {
         solve->load[k] = load->norm > 0 ? load->norm : load->all;
         solve->load_scale[k] = loads->scale[k];
         solve->open[k] = true;
+        solve->pcg->error[k] = solve->s->settings.error_tol > 0 && load->all != 0 ? HUGE_VAL : 0;
         if (guess != NULL && load->all != 0) {
             loads_start(loads, k, guess + (ptrdiff_t)k * solver_rows(solve->s));
         }
@@ -120,6 +130,12 @@ static void solve_take_stock(struct solve *solve, int32_t k) {
     solve->reference[k] = min_real(solve->load[k] * (scale / solve->load_scale[k]), DBL_MAX);
     solve->target[k] =
         max_real(settings->tol * solve->reference[k], settings->absolute_tol * scale);
+    solve->error_target[k] =
+        MOVING_ERROR * max_real(relative_to(solve->target[k], solve->reference[k]), TIGHTEST_TOL);
+    if (settings->error_tol > 0) {
+        solve->target[k] = HUGE_VAL;
+        solve->error_target[k] = settings->error_tol;
+    }
     const double residual = solve->norms[k].all / scale;
     if (solve->rounds == 0 || residual < solve->lowest[k]) {
         solve->lowest[k] = residual;
@@ -129,22 +145,23 @@ static void solve_take_stock(struct solve *solve, int32_t k) {
     }
 }
 
-/* The status that vector k has earned, or false if it needs another round. `imbalance` is the part
- * of its residual that no x can remove. */
-static bool solve_verdict(const struct solve *solve, int32_t k, double imbalance,
-                          emcs_status *status) {
+/* The status that vector k has earned, or false if it needs another round. */
+static bool solve_verdict(const struct solve *solve, int32_t k, emcs_status *status) {
     const struct residual *r = &solve->norms[k];
-    const enum pcg_state state = solve->rounds == 0 ? PCG_REACHED : solve->pcg->state[k];
-    const double multiple = solve->rounds <= 1 ? FLOOR_AT_FIRST : FLOOR_LATER;
-    const double floor =
-        multiple * r->floor + (imbalance > solve->target[k] / 2 ? 2 * imbalance : 0);
+    const enum pcg_state state = solve->rounds == 0 ? PCG_RUNNING : solve->pcg->state[k];
+    const double floor = (solve->rounds <= 1 ? FLOOR_AT_FIRST : FLOOR_LATER) * r->floor;
+    /* On a singular matrix, CG may break down while it waits for x to come to rest. */
+    const bool at_rest =
+        state == PCG_RUNNING
+            ? !solve->stopped && (solve->pcg->error[k] <= solve->error_target[k] || r->all == 0)
+            : state == PCG_REACHED || solve->s->settings.error_tol == 0;
     if (!is_finite(r->all) || !is_finite(r->floor) || !loads_lift_is_finite(&solve->loads, k)) {
         *status = EMCS_TOO_LARGE;
+    } else if (r->all <= solve->target[k] && at_rest) {
+        *status = EMCS_OK;
     } else if (state_is_broken(state)) {
         *status = EMCS_NOT_POSITIVE_DEFINITE;
-    } else if (r->all <= solve->target[k] && !(solve->stopped && state == PCG_RUNNING)) {
-        *status = EMCS_OK;
-    } else if (solve->rounds > 0 && state == PCG_REACHED && r->all <= floor) {
+    } else if (state == PCG_REACHED && r->all <= floor) {
         *status = EMCS_ACCURACY_LIMIT;
     } else if (solve->stopped) {
         *status = EMCS_STOPPED;
@@ -162,20 +179,19 @@ static bool solve_judge(struct solve *solve) {
     struct pcg *pcg = solve->pcg;
     bool any = false;
     for (int32_t k = 0; k < pcg->width; k++) {
-        pcg->target[k] = HUGE_VAL;
+        pcg->target[k] = pcg->error_target[k] = HUGE_VAL;
         if (k < solve->loads.count) {
             solve_take_stock(solve, k);
         }
         if (!solve->open[k]) {
             continue;
         }
-        const double imbalance = floating_project(solve->loads.system, pcg->width, pcg->r + k);
-        solve->open[k] = !solve_verdict(solve, k, imbalance, &solve->status[k]);
+        solve->open[k] = !solve_verdict(solve, k, &solve->status[k]);
         if (solve->open[k]) {
-            /* Leave room for the imbalance, and aim no lower than one round can reach. */
-            const double lost = min_real(relative_to(imbalance, solve->target[k]), 0.5);
-            const double aim = solve->target[k] * sqrt(1 - lost * lost);
-            pcg->target[k] = max_real(aim, solve->norms[k].all * DBL_EPSILON);
+            floating_project(solve->loads.system, pcg->width, pcg->r + k);
+            /* Aim no lower than one round can reach. */
+            pcg->target[k] = max_real(solve->target[k], solve->norms[k].all * DBL_EPSILON);
+            pcg->error_target[k] = solve->error_target[k];
             any = true;
         }
     }
@@ -212,7 +228,7 @@ static void solve_keep_balanced(const struct solve *solve, double *peak) {
     for (int32_t k = 0; system->floating.rows > 0 && k < pcg->width; k++) {
         peak[k] = max_real(peak[k], pcg->norm[k]);
         if (pcg->state[k] == PCG_RUNNING && pcg->norm[k] < PROJECTION_FALL * peak[k]) {
-            (void)floating_project(system, pcg->width, pcg->r + k);
+            floating_project(system, pcg->width, pcg->r + k);
             peak[k] = pcg->norm[k];
             projected = true;
         }
@@ -260,6 +276,7 @@ static void solve_round(struct solve *solve) {
     for (int32_t k = 0; k < pcg->width; k++) {
         pcg->x_scale[k] = s->system.scale / solve->loads.scale[k];
     }
+    pcg->first_rate = s->hierarchy.finest->smoother.is_sliced ? FIRST_RATE_ON_BLOCKS : 0;
     (solve->rounds++ == 0 ? pcg_start : pcg_restart)(pcg);
     double peak[LANES];
     memcpy(peak, pcg->norm, sizeof peak);
@@ -269,14 +286,15 @@ static void solve_round(struct solve *solve) {
         solve->steps++;
         const double residual = solve_progress(solve);
         solve_show(solve, residual);
-        if (!solve->stopped && pcg_running(pcg) && fallback_if_slow(s, solve->steps, residual)) {
+        if (!solve->stopped && pcg_running(pcg) &&
+            fallback_if_slow(s, (struct progress){solve->steps, residual}, &solve->start)) {
             break;
         }
     }
     pcg_finish(pcg);
     solve_rescue(solve);
     for (int32_t k = 0; k < solve->loads.count; k++) {
-        (void)floating_project(&s->system, pcg->width, pcg->x + k);
+        floating_project(&s->system, pcg->width, pcg->x + k);
     }
     solve_measure(solve, false);
 }
@@ -286,7 +304,7 @@ static void solve_round(struct solve *solve) {
 static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32_t count,
                            const double *b, double *x, struct outcome *worst) {
     const ptrdiff_t at = (ptrdiff_t)solver_rows(s) * first;
-    struct solve solve = {.s = s, .pcg = &work->pcg, .partial = work->partial};
+    struct solve solve = {.s = s, .pcg = &work->pcg, .partial = work->partial, .start = {0, 1}};
     work->pcg.x = work->x != NULL ? work->x : x + at;
     solve.loads = (struct loads){&s->system,
                                  work->pieces,
@@ -320,9 +338,20 @@ static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32
             .index = first + k,
             .iterations = solve.rounds > 0 ? work->pcg.iterations[k] : 0,
             .residual = relative_to(r->norm > 0 ? r->norm : r->all, solve.reference[k]),
-            .floor = relative_to(r->floor, solve.reference[k])};
+            .floor = relative_to(r->floor, solve.reference[k]),
+            .imbalance = relative_to(r->imbalance, solve.reference[k]),
+            .rounding = s->system.rounding};
+        outcome.error = outcome.iterations > 0 ? work->pcg.error[k] : outcome.residual;
+        const double negligible =
+            max_real(max_real(s->settings.tol, DBL_EPSILON) * solve.reference[k],
+                     s->settings.absolute_tol * solve.loads.scale[k]);
+        outcome.imbalance *= !s->settings.remove_imbalance && r->imbalance > negligible;
         if (hierarchy_is_direct(&s->hierarchy) && s->hierarchy.finest->factor.raised) {
             outcome_doubt(&s->settings, &outcome);
+        }
+        if (outcome.status == EMCS_OK && outcome.imbalance + outcome.rounding > 0) {
+            outcome.status = EMCS_ACCURACY_LIMIT;
+            outcome.meets_target = true;
         }
         outcome_merge(worst, &outcome);
     }
@@ -357,12 +386,14 @@ EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double 
             solve_together(s, wide ? &s->wide : &s->narrow, first, together, b, x, &worst);
         first += together;
         if (!goes_on && first < count && worst.status != EMCS_STOPPED) {
-            const struct outcome unsolved = {.status = EMCS_STOPPED, .index = first, .residual = 1};
+            const struct outcome unsolved = {
+                .status = EMCS_STOPPED, .index = first, .residual = 1, .error = 1};
             outcome_merge(&worst, &unsolved);
         }
     }
     s->readings.iterations = worst.iterations;
     s->readings.residual = worst.residual;
+    s->readings.error_estimate = worst.error;
     outcome_report(env, &s->settings, &worst);
     if (worst.status == EMCS_NOT_CONVERGED && s->fallback.lacked_memory) {
         report_append(env, " (a factor of this matrix found no room in memory)");

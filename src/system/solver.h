@@ -18,14 +18,15 @@ struct workspace {
 
 /* What the caller can read besides the options. */
 struct readings {
-    double residual, condition, energy, complexity, peak_bytes;
+    double residual, error_estimate, condition, energy, complexity, peak_bytes;
     int32_t iterations, multiplier_iterations, coarse_size, level_count;
     int32_t basis_count, basis_entries, threads_used, method_used, simd_used;
 };
 
-/* How method=auto stands with the direct solver. */
+/* How method=auto stands with the strong plan and the direct solver. */
 struct fallback {
-    bool is_allowed;    /* a solve may change to it */
+    bool is_allowed; /* a solve may change to them */
+    bool tried_stronger;
     bool was_taken;     /* for these values, which the next ones need not share */
     bool lacked_memory; /* in this solve */
     double flops;       /* of a factor that was not taken; 0 until one is tried */

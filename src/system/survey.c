@@ -4,6 +4,9 @@
 #include "linear/flux.h"
 #include "linear/locality.h"
 
+/* A smaller share of its row may be rounding to six digits. */
+#define NOTABLE_ROW_SUM 1e-5
+
 struct survey_job {
     struct flux_matrix a;
     uint8_t *kind;
@@ -59,7 +62,13 @@ static ALWAYS_INLINE uint8_t survey_row(const struct survey_job *job, int32_t i,
     *(diagonal > 0 ? &survey->positive_row : &survey->negative_row) = i;
     survey->badly_scaled |= others > FLUX_FORM_LIMIT * size;
     survey->distance += row_width(a->col + begin, length);
-    survey->positive_share += (total + (diagonal > 0 ? row_sum : -row_sum)) / (2 * size) - 1;
+    const double surplus = diagonal > 0 ? row_sum : -row_sum;
+    const double positive = (total + surplus) / (2 * size) - 1;
+    survey->positive_share += positive;
+    survey->most_positive = max_real(survey->most_positive, positive);
+    if (fabs(surplus) > NOTABLE_ROW_SUM * total) {
+        *(surplus > 0 ? &survey->surplus : &survey->shortfall) += fabs(surplus) / total;
+    }
     survey->smallest = min_real(survey->smallest, size);
     if (size > PENALTY_RATIO * others) {
         return ROW_PENALISED;
@@ -106,6 +115,9 @@ EMCS_INTERNAL bool survey_matrix(struct env *env, const struct flux_matrix *a, u
         out->largest = max_real(out->largest, part->largest);
         out->distance += part->distance;
         out->positive_share += part->positive_share;
+        out->most_positive = max_real(out->most_positive, part->most_positive);
+        out->shortfall += part->shortfall;
+        out->surplus += part->surplus;
     }
     arena_release(&scratch);
     return true;

@@ -23,10 +23,13 @@ struct survey {
     int32_t positive_row, negative_row; /* a free row with a diagonal of that sign, or -1 */
     int32_t unsound_row; /* a free row with no diagonal, or with a negative 2 x 2 minor; or -1 */
     bool badly_scaled;   /* beyond FLUX_FORM_LIMIT */
-    double smallest, largest; /* of the free diagonals, the largest without the penalised */
-    double distance;          /* the sum of the rows' widths */
-    double positive_share;    /* the sum over the rows of couplings that share the diagonal's sign,
-                                 each over that diagonal */
+    double smallest, largest;  /* of the free diagonals, the largest without the penalised */
+    double distance;           /* the sum of the rows' widths */
+    double positive_share;     /* the sum over the rows of couplings that share the diagonal's sign,
+                                  each over that diagonal */
+    double most_positive;      /* the largest term of that sum */
+    double shortfall, surplus; /* the sums over the rows of the negative and the positive row sums,
+                                  each over the summed size of its row */
 };
 
 /* `kind` comes in with ROW_DIRICHLET at the listed nodes and zero elsewhere. It also fills in the

@@ -22,6 +22,8 @@ struct system {
     int32_t *special; /* the rows that are fixed, and then those that are penalised */
     int32_t special_count;
     struct csr floating; /* the parts with no grounded row, each listing its anchor first */
+    double *diagonal;    /* that of `input`, or a copy that is summed afresh on floating parts */
+    double rounding;     /* the largest share by which that has changed one */
 };
 
 static ALWAYS_INLINE int32_t system_user_row(const struct system *system, int32_t row) {

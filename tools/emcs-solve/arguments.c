@@ -112,6 +112,8 @@ static void take_flag(struct run *run, const struct flag *flag) {
         take_path(run, flag, &r->inputs[INPUT_FIELD_Z]);
     } else if (is_named(flag, "near_null")) {
         take_path(run, flag, &r->inputs[INPUT_NEAR_NULL]);
+    } else if (is_named(flag, "coordinates")) {
+        take_path(run, flag, &r->inputs[INPUT_COORDINATES]);
     } else if (is_named(flag, "axis")) {
         take_axis(run, flag);
     } else if (library_option(flag) != NULL) {

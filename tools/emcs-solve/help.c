@@ -16,6 +16,7 @@ static const char USAGE[] =
     "\n"
     "  -o, --output FILE   the solution; for a field, permeability and pressure (VTK)\n"
     "  --near-null FILE    low-energy vectors, such as rigid-body modes, as columns\n"
+    "  --coordinates FILE  for elasticity, a line of x y or x y z for each node\n"
     "  --field FILE        the permeability\n"
     "  --field-z FILE      the permeability along z, where that differs\n"
     "  --axis x|y|z        the direction of the pressure drop (default y)\n"

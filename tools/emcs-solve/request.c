@@ -22,6 +22,10 @@ static bool check_inputs(struct run *run) {
     if (field && r->inputs[INPUT_NEAR_NULL] != NULL) {
         return RUN_FAIL(run, EMCS_BAD_INPUT, "--near-null needs a matrix file, not --field");
     }
+    if (r->inputs[INPUT_COORDINATES] != NULL && (field || r->inputs[INPUT_NEAR_NULL] != NULL)) {
+        return RUN_FAIL(run, EMCS_BAD_INPUT, "give either --coordinates or %s, not both",
+                        field ? "--field" : "--near-null");
+    }
     int32_t piped = 0;
     for (int32_t k = 0; k < INPUT_COUNT; k++) {
         piped += r->inputs[k] != NULL && strcmp(r->inputs[k], "-") == 0;

@@ -95,6 +95,22 @@ static bool give_near_null(struct run *run) {
     return given;
 }
 
+static bool give_coordinates(struct run *run) {
+    if (run->request.inputs[INPUT_COORDINATES] == NULL) {
+        return true;
+    }
+    struct text t;
+    int32_t dimension = 0;
+    double *coordinates = NULL;
+    const bool read = run_open_input(run, INPUT_COORDINATES, &t) &&
+                      market_read_coordinates(&t, run->unknowns, &dimension, &coordinates);
+    progress_enter(run, PHASE_SETUP);
+    const bool given = run_close_input(run, &t, read) &&
+                       run_check(run, emcs_set_coordinates(run->solver, dimension, coordinates));
+    free(coordinates);
+    return given;
+}
+
 /* A copy, since a later solve may change the method, and with it the library's text. */
 static void keep_levels(struct run *run) {
     if (!run->request.verbose) {
@@ -114,8 +130,8 @@ bool run_set_up(struct run *run, struct matrix *a) {
     const bool taken =
         run_check(run, emcs_set_matrix(run->solver, a->rows, a->ptr, a->col, a->val));
     matrix_free(a);
-    const bool built =
-        taken && give_near_null(run) && run_check(run, emcs_build_coarse(run->solver));
+    const bool built = taken && give_near_null(run) && give_coordinates(run) &&
+                       run_check(run, emcs_build_coarse(run->solver));
     if (built) {
         keep_levels(run);
     }

@@ -8,7 +8,15 @@
 #include "../models/matrix.h"
 #include "emcs.h"
 
-enum input { INPUT_MATRIX, INPUT_RHS, INPUT_NEAR_NULL, INPUT_FIELD, INPUT_FIELD_Z, INPUT_COUNT };
+enum input {
+    INPUT_MATRIX,
+    INPUT_RHS,
+    INPUT_NEAR_NULL,
+    INPUT_COORDINATES,
+    INPUT_FIELD,
+    INPUT_FIELD_Z,
+    INPUT_COUNT
+};
 enum product { PRODUCT_SOLUTION, PRODUCT_PICTURE, PRODUCT_COUNT };
 enum phase { PHASE_READ, PHASE_ASSEMBLE, PHASE_SETUP, PHASE_SOLVE, PHASE_WRITE, PHASE_COUNT };
 
@@ -65,7 +73,8 @@ bool run_cannot_write(struct run *run, enum product product);
 FILE *run_open_product(struct run *run, enum product product);
 bool run_close_product(struct run *run, enum product product);
 
-/* Gives the library `a`, which it frees, and any near-null vectors, and builds the preconditioner.
+/* Gives the library `a`, which it frees, and any near-null vectors or coordinates, and builds the
+ * preconditioner.
  */
 bool run_set_up(struct run *run, struct matrix *a);
 

@@ -54,13 +54,15 @@ static void remark_on_unused_vectors(struct run *run) {
     const char *coarse = run_reading(run, "coarse").choice;
     const bool direct = strcmp(run_reading(run, "method").choice, "direct") == 0;
     const bool modal = strcmp(coarse, "energy") == 0 || strcmp(coarse, "aggregation") == 0;
-    if (run->request.inputs[INPUT_NEAR_NULL] == NULL || (modal && !direct)) {
+    const char *flag = run->request.inputs[INPUT_NEAR_NULL] != NULL     ? "--near-null"
+                       : run->request.inputs[INPUT_COORDINATES] != NULL ? "--coordinates"
+                                                                        : NULL;
+    if (flag == NULL || (modal && !direct)) {
         return;
     }
     const size_t used = strlen(run->message);
-    snprintf(run->message + used, sizeof run->message - used,
-             "%s--near-null has no effect with --%s %s", used > 0 ? "; " : "",
-             direct ? "method" : "coarse", direct ? "direct" : coarse);
+    snprintf(run->message + used, sizeof run->message - used, "%s%s has no effect with --%s %s",
+             used > 0 ? "; " : "", flag, direct ? "method" : "coarse", direct ? "direct" : coarse);
 }
 
 bool solve_matrix(struct run *run) {

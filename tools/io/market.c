@@ -165,10 +165,15 @@ bool market_read_columns(struct text *t, int32_t rows, int32_t *columns, double 
     return *values != NULL;
 }
 
+/* For messages: what a table holds, what it has a line for, and a column for. */
+struct table_words {
+    const char *content, *line, *column;
+};
+
 /* Counts the numbers on the first line, and goes back to its start. */
-static bool count_table_columns(struct text *t, int32_t *columns) {
+static bool count_table_columns(struct text *t, struct table_words words, int32_t *columns) {
     if (!text_word(t)) {
-        return TEXT_FAIL(t, "there are no near-null vectors; give a line for each row");
+        return TEXT_FAIL(t, "there are no %s; give a line for each %s", words.content, words.line);
     }
     const char *start = t->at;
     for (*columns = 0; text_word_on_line(t); ++*columns) {
@@ -181,11 +186,12 @@ static bool count_table_columns(struct text *t, int32_t *columns) {
     return true;
 }
 
-static bool read_table_values(struct text *t, int32_t rows, int32_t columns, double *values) {
+static bool read_table_values(struct text *t, struct table_words words, int32_t rows,
+                              int32_t columns, double *values) {
     int32_t i = 0;
     for (; i < rows && text_word(t); i++) {
         for (int64_t k = 0; k < columns; k++) {
-            if (!text_number(t, "a value for each vector", &values[k * rows + i])) {
+            if (!text_number(t, "as many values as on the first line", &values[k * rows + i])) {
                 return false;
             }
         }
@@ -194,26 +200,20 @@ static bool read_table_values(struct text *t, int32_t rows, int32_t columns, dou
         }
     }
     return (i == rows && !text_word(t)) ||
-           TEXT_FAIL(t,
-                     "the matrix has %" PRId32 " rows, but the near-null vectors have %s %" PRId32
-                     " lines",
-                     rows, i < rows ? "only" : "more than", i);
+           TEXT_FAIL(t, "the matrix has %" PRId32 " %ss, but the %s have %s %" PRId32 " lines",
+                     rows, words.line, words.content, i < rows ? "only" : "more than", i);
 }
 
-static double *read_table(struct text *t, int32_t rows, int32_t *columns) {
-    if (!count_table_columns(t, columns)) {
-        return NULL;
-    }
-    if ((rows - INT64_C(1)) * *columns > text_most_words(t)) {
+static double *read_table(struct text *t, struct table_words words, int32_t rows, int32_t columns) {
+    if ((rows - INT64_C(1)) * columns > text_most_words(t)) {
         text_report(t,
                     "the file is too short for %" PRId32 " lines of %" PRId32
-                    " values; give a line "
-                    "for each row of the matrix, and a column for each vector",
-                    rows, *columns);
+                    " values; give a line for each %s of the matrix, and a column for each %s",
+                    rows, columns, words.line, words.column);
         return NULL;
     }
-    double *values = text_allocate(t, (int64_t)rows * *columns, sizeof *values);
-    if (values != NULL && !read_table_values(t, rows, *columns, values)) {
+    double *values = text_allocate(t, (int64_t)rows * columns, sizeof *values);
+    if (values != NULL && !read_table_values(t, words, rows, columns, values)) {
         free(values);
         return NULL;
     }
@@ -221,9 +221,54 @@ static double *read_table(struct text *t, int32_t rows, int32_t *columns) {
 }
 
 bool market_read_vectors(struct text *t, int32_t rows, int32_t *columns, double **values) {
-    *values = market_accept_banner(t)
-                  ? read_columns(t, rows, "the array of near-null vectors", columns)
-                  : read_table(t, rows, columns);
+    const struct table_words words = {"near-null vectors", "row", "vector"};
+    *values = NULL;
+    if (market_accept_banner(t)) {
+        *values = read_columns(t, rows, "the array of near-null vectors", columns);
+    } else if (count_table_columns(t, words, columns)) {
+        *values = read_table(t, words, rows, *columns);
+    }
+    return *values != NULL;
+}
+
+static bool check_dimension(struct text *t, int32_t unknowns, int64_t dimension) {
+    return ((dimension == 2 || dimension == 3) && unknowns % dimension == 0) ||
+           TEXT_FAIL(t,
+                     "the coordinates have %" PRId64 " columns, and the matrix %" PRId32
+                     " rows; give 2 or 3 columns, and as many unknowns for each node",
+                     dimension, unknowns);
+}
+
+/* One axis after another. */
+static double *read_axes(struct text *t, int32_t unknowns, int32_t *dimension) {
+    const struct table_words words = {"coordinates", "node", "axis"};
+    struct market_header h;
+    if (!market_accept_banner(t)) {
+        return count_table_columns(t, words, dimension) && check_dimension(t, unknowns, *dimension)
+                   ? read_table(t, words, unknowns / *dimension, *dimension)
+                   : NULL;
+    }
+    if (!market_read_header(t, &h) || !check_dimension(t, unknowns, h.columns)) {
+        return NULL;
+    }
+    *dimension = (int32_t)h.columns;
+    if (h.rows != unknowns / *dimension) {
+        text_report(t,
+                    "the matrix has %" PRId32 " nodes, but the coordinates have %" PRId64 " rows",
+                    unknowns / *dimension, h.rows);
+        return NULL;
+    }
+    return read_dense(t, &h);
+}
+
+bool market_read_coordinates(struct text *t, int32_t unknowns, int32_t *dimension,
+                             double **values) {
+    double *axes = read_axes(t, unknowns, dimension);
+    *values = axes == NULL ? NULL : text_allocate(t, unknowns, sizeof **values);
+    for (int32_t i = 0; *values != NULL && i < unknowns; i++) {
+        (*values)[i] = axes[i % *dimension * (unknowns / *dimension) + i / *dimension];
+    }
+    free(axes);
     return *values != NULL;
 }
 

@@ -17,6 +17,10 @@ bool market_read_columns(struct text *t, int32_t rows, int32_t *columns, double 
  * each vector. */
 bool market_read_vectors(struct text *t, int32_t rows, int32_t *columns, double **values);
 
+/* The coordinates of the nodes of a matrix with `unknowns` rows, interleaved, on malloc. The file
+ * is like one of near-null vectors, with a row for each node, and 2 or 3 columns. */
+bool market_read_coordinates(struct text *t, int32_t unknowns, int32_t *dimension, double **values);
+
 /* An array, with the 17 digits that give each double back. Errors show in ferror(file). */
 void market_write_columns(FILE *file, int32_t rows, int32_t columns, const double *values);
 

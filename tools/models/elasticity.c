@@ -57,11 +57,9 @@ static double *young_moduli(const struct elastic_body *body) {
     return modulus;
 }
 
-/* The integral over a unit cell of d_c N_a d_e N_b, where bit d of a corner is its place along d.
- */
-static double gradient_product(int32_t a, int32_t c, int32_t b, int32_t e) {
+double gradient_product(int32_t axes, int32_t a, int32_t c, int32_t b, int32_t e) {
     double product = 1;
-    for (int32_t d = 0; d < AXES; d++) {
+    for (int32_t d = 0; d < axes; d++) {
         const double slope_a = (a >> d & 1) != 0 ? 1 : -1;
         const double slope_b = (b >> d & 1) != 0 ? 1 : -1;
         if (d != c && d != e) {
@@ -77,9 +75,10 @@ static double gradient_product(int32_t a, int32_t c, int32_t b, int32_t e) {
 static double cell_stiffness(int32_t a, int32_t c, int32_t b, int32_t e) {
     const double mu = 0.5 / (1 + POISSON_RATIO);
     const double lambda = 2 * mu * POISSON_RATIO / (1 - 2 * POISSON_RATIO);
-    double sum = lambda * gradient_product(a, c, b, e) + mu * gradient_product(a, e, b, c);
+    double sum =
+        lambda * gradient_product(AXES, a, c, b, e) + mu * gradient_product(AXES, a, e, b, c);
     for (int32_t d = 0; c == e && d < AXES; d++) {
-        sum += mu * gradient_product(a, d, b, d);
+        sum += mu * gradient_product(AXES, a, d, b, d);
     }
     return sum;
 }
@@ -173,4 +172,16 @@ double *elasticity_modes(int32_t cells) {
         modes[(AXES + last) * rows + i] = -(double)node.at[next] / cells;
     }
     return modes;
+}
+
+double *elasticity_coordinates(int32_t rows) {
+    int32_t cells = 1;
+    while (elastic_rows(cells) < rows) {
+        cells++;
+    }
+    double *coordinates = allocate_or_exit((size_t)rows, sizeof *coordinates);
+    for (int32_t i = 0; i < rows; i++) {
+        coordinates[i] = (double)node_of_row(cells, i).at[i % AXES] / cells;
+    }
+    return coordinates;
 }

@@ -24,4 +24,11 @@ struct matrix elasticity_matrix(const struct elastic_body *body);
 /* The three translations and the three rotations, one after another, on malloc. */
 double *elasticity_modes(int32_t cells);
 
+/* Those of the nodes, interleaved, on malloc, for the body whose matrix has that many rows. */
+double *elasticity_coordinates(int32_t rows);
+
+/* The integral over a unit square or cube of d_c N_a d_e N_b, for multilinear N. Bit d of a corner
+ * is its place along axis d. */
+double gradient_product(int32_t axes, int32_t a, int32_t c, int32_t b, int32_t e);
+
 #endif

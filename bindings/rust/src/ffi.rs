@@ -65,6 +65,7 @@ extern "C" {
     ) -> Status;
     pub fn emcs_set_near_null(s: *mut Handle, count: i32, vectors: *const f64) -> Status;
 
+    pub fn emcs_set_coordinates(s: *mut Handle, dimension: i32, coordinates: *const f64) -> Status;
     pub fn emcs_build_coarse(s: *mut Handle) -> Status;
     pub fn emcs_get_basis(
         s: *mut Handle,

@@ -1,7 +1,8 @@
 //! The options, for [`Solver::set`](crate::Solver::set) and [`Solver::get`](crate::Solver::get).
 //!
-//! [`TRIANGLE`] takes effect at the next `set_matrix`. [`TOL`], [`ABSOLUTE_TOL`], [`MAX_ITERATIONS`]
-//! and [`USE_GUESS`] take effect at once, and the others at the next `build_coarse`.
+//! [`TRIANGLE`] takes effect at the next `set_matrix`. [`TOL`], [`ABSOLUTE_TOL`], [`ERROR_TOL`],
+//! [`MAX_ITERATIONS`], [`USE_GUESS`] and [`REMOVE_IMBALANCE`] take effect at once, and the others at
+//! the next `build_coarse`.
 
 use crate::{Coarse, Cycle, Method, Multiplier, OptionKey, Rebuild, Simd, SpectralForm, Triangle};
 
@@ -48,3 +49,7 @@ pub const ABSOLUTE_TOL: OptionKey<f64> = OptionKey::new(c"absolute_tol");
 pub const MAX_ITERATIONS: OptionKey<usize> = OptionKey::new(c"max_iterations");
 /// Whether a solve starts from `x`.
 pub const USE_GUESS: OptionKey<bool> = OptionKey::new(c"use_guess");
+/// The estimated error of `x` at which a solve stops, in place of [`TOL`]. 0 is off.
+pub const ERROR_TOL: OptionKey<f64> = OptionKey::new(c"error_tol");
+/// Whether any imbalance is taken off the load of a floating part, and not only rounding.
+pub const REMOVE_IMBALANCE: OptionKey<bool> = OptionKey::new(c"remove_imbalance");

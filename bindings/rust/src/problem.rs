@@ -118,6 +118,17 @@ impl Solver {
         self.finish(status)
     }
 
+    /// Makes the near-null vectors the rigid-body modes of an elastic body in 2 or 3 dimensions.
+    /// Each node has that many consecutive unknowns, and its coordinates stand in the same places.
+    pub fn set_coordinates(&mut self, dimension: usize, coordinates: &[f64]) -> Result<()> {
+        self.shape()?.fits_rows("coordinates", coordinates.len())?;
+        let dimension = count("axes", dimension)?;
+        // SAFETY: the slice holds a value for each row of the matrix.
+        let status =
+            unsafe { ffi::emcs_set_coordinates(self.handle, dimension, coordinates.as_ptr()) };
+        self.finish(status)
+    }
+
     /// Does all set-up: local factors, basis and coarse levels, or the direct factor. It must follow
     /// every change to the problem.
     pub fn build_coarse(&mut self) -> Result<()> {

@@ -32,3 +32,5 @@ pub const PEAK_BYTES: ReadingKey<usize> = ReadingKey::new(c"peak_bytes");
 pub const THREADS_USED: ReadingKey<usize> = ReadingKey::new(c"threads_used");
 /// The vector instructions in use; never [`Simd::Auto`].
 pub const SIMD_USED: ReadingKey<Simd> = ReadingKey::new(c"simd_used");
+/// The estimated largest error in `x` after the last solve, over its largest entry.
+pub const ERROR_ESTIMATE: ReadingKey<f64> = ReadingKey::new(c"error_estimate");

@@ -33,6 +33,10 @@ WRAPPER part p_div(part a, part b) {
     return _mm512_div_pd(a, b);
 }
 
+WRAPPER part p_max(part a, part b) {
+    return _mm512_max_pd(a, b);
+}
+
 WRAPPER part p_fma(part a, part b, part c) {
     return _mm512_fmadd_pd(a, b, c);
 }

@@ -33,6 +33,10 @@ WRAPPER part p_div(part a, part b) {
     return vdivq_f64(a, b);
 }
 
+WRAPPER part p_max(part a, part b) {
+    return vmaxq_f64(a, b);
+}
+
 WRAPPER part p_fma(part a, part b, part c) {
     return vfmaq_f64(c, a, b);
 }

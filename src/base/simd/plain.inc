@@ -33,6 +33,10 @@ WRAPPER part p_div(part a, part b) {
     return a / b;
 }
 
+WRAPPER part p_max(part a, part b) {
+    return max_real(a, b);
+}
+
 WRAPPER part p_fma(part a, part b, part c) {
     return c + a * b;
 }

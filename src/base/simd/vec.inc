@@ -20,6 +20,8 @@ BY_PARTS(v_add, (vec a, vec b), p_add(a.p[k], b.p[k]))
 BY_PARTS(v_sub, (vec a, vec b), p_sub(a.p[k], b.p[k]))
 BY_PARTS(v_mul, (vec a, vec b), p_mul(a.p[k], b.p[k]))
 BY_PARTS(v_div, (vec a, vec b), p_div(a.p[k], b.p[k]))
+BY_PARTS(v_max, (vec a, vec b), p_max(a.p[k], b.p[k]))
+BY_PARTS(v_abs, (vec a), p_keep_bits(a.p[k], INT64_MAX))
 BY_PARTS(v_fma, (vec a, vec b, vec c), p_fma(a.p[k], b.p[k], c.p[k]))   /* c + a b */
 BY_PARTS(v_fnma, (vec a, vec b, vec c), p_fnma(a.p[k], b.p[k], c.p[k])) /* c - a b */
 BY_PARTS(v_keep_bits, (vec a, uint64_t mask), p_keep_bits(a.p[k], mask))

@@ -120,6 +120,8 @@ fn every_option_and_choice_is_typed() {
         number(option::ABSOLUTE_TOL, 0.5, 0.5),
         number(option::MAX_ITERATIONS, 3, 3.0),
         number(option::USE_GUESS, true, 1.0),
+        number(option::ERROR_TOL, 0.5, 0.5),
+        number(option::REMOVE_IMBALANCE, true, 1.0),
     ];
     assert_eq!(BTreeSet::from(typed), emcs::option_names().collect());
 }
@@ -142,7 +144,8 @@ fn every_reading_is_typed() {
         }),*]};
     }
     let typed = read!(ITERATIONS RESIDUAL CONDITION METHOD_USED LEVEL_COUNT COARSE_SIZE COMPLEXITY
-        MULTIPLIER_ITERATIONS ENERGY BASIS_COUNT BASIS_ENTRIES PEAK_BYTES THREADS_USED SIMD_USED);
+        MULTIPLIER_ITERATIONS ENERGY BASIS_COUNT BASIS_ENTRIES PEAK_BYTES THREADS_USED SIMD_USED
+        ERROR_ESTIMATE);
     assert_eq!(BTreeSet::from(typed), emcs::reading_names().collect());
     assert!(emcs::choice_names("method_used").all(|name| name.parse::<Method>().is_ok()));
     assert!(emcs::choice_names("simd_used").all(|name| name.parse::<Simd>().is_ok()));

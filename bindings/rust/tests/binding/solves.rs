@@ -170,6 +170,19 @@ fn each_near_null_vector_adds_coarse_functions() {
 }
 
 #[test]
+fn coordinates_give_three_modes_in_a_plane() {
+    let matrix = Matrix::model();
+    let mut solver = matrix.solver();
+    let (ptr, nodes) = strips(5);
+    solver.set_supports(&ptr, &nodes).unwrap();
+    let points: Vec<f64> = (0..SIDE * SIDE).map(f64::from).collect();
+    assert!(solver.set_coordinates(2, &points[1..]).is_err());
+    solver.set_coordinates(2, &points).unwrap();
+    solver.build_coarse().unwrap();
+    assert_eq!(solver.get(reading::BASIS_COUNT), 3 * (ptr.len() - 1));
+}
+
+#[test]
 fn a_solver_with_threads_moves_between_threads() {
     let mut solver = Solver::new().unwrap();
     solver.set(option::THREADS, 2).unwrap();
