@@ -53,10 +53,22 @@
 #endif
 
 /* Without vector registers each operation of a kernel is a loop, and a build for size cannot afford
- * a copy of it at every use. */
+ * a copy of it at every use. It also leaves out the vector loops that have a plain twin. */
+#if defined(__OPTIMIZE_SIZE__) && !defined(__x86_64__) && !defined(__aarch64__)
+#define SAVES_SPACE 1
+#else
+#define SAVES_SPACE 0
+#endif
+
+#ifdef EMCS_AUTOMATIC_ONLY
+#define HAVE_ALL_METHODS 0
+#else
+#define HAVE_ALL_METHODS 1
+#endif
+
 #if !HAVE_GNU_C
 #define ALWAYS_INLINE inline
-#elif defined(__OPTIMIZE_SIZE__) && !defined(__x86_64__) && !defined(__aarch64__)
+#elif SAVES_SPACE
 #define ALWAYS_INLINE inline __attribute__((unused))
 #else
 #define ALWAYS_INLINE inline __attribute__((always_inline, unused))
@@ -1940,6 +1952,11 @@ EMCS_INTERNAL void basis_prolong(struct env *env, const struct basis *phi, int32
 #define VECTOR_REGISTERS KERNEL(REGISTERS_OF)
 #define TARGET KERNEL(TARGET_OF)
 #define WRAPPER static ALWAYS_INLINE TARGET
+#if SAVES_SPACE && HAVE_GNU_C
+#define VECTOR_WRAPPER static __attribute__((noinline, unused))
+#else
+#define VECTOR_WRAPPER WRAPPER
+#endif
 #define PARTS (LANES / PART_LANES)
 
 #define part KERNEL(part)
@@ -2362,7 +2379,7 @@ typedef struct {
 
 /* Defines an operation on vectors by what it does to part k. */
 #define BY_PARTS(name, parameters, of_part)                                                        \
-    WRAPPER vec name parameters {                                                                  \
+    VECTOR_WRAPPER vec name parameters {                                                           \
         vec r;                                                                                     \
         UNROLL                                                                                     \
         for (int32_t k = 0; k < PARTS; k++) {                                                      \
@@ -2432,7 +2449,7 @@ typedef struct {
 
 /* Defines an operation on vectors by what it does to part k. */
 #define BY_PARTS(name, parameters, of_part)                                                        \
-    WRAPPER vec name parameters {                                                                  \
+    VECTOR_WRAPPER vec name parameters {                                                           \
         vec r;                                                                                     \
         UNROLL                                                                                     \
         for (int32_t k = 0; k < PARTS; k++) {                                                      \
@@ -2503,7 +2520,7 @@ typedef struct {
 
 /* Defines an operation on vectors by what it does to part k. */
 #define BY_PARTS(name, parameters, of_part)                                                        \
-    WRAPPER vec name parameters {                                                                  \
+    VECTOR_WRAPPER vec name parameters {                                                           \
         vec r;                                                                                     \
         UNROLL                                                                                     \
         for (int32_t k = 0; k < PARTS; k++) {                                                      \
@@ -2574,7 +2591,7 @@ typedef struct {
 
 /* Defines an operation on vectors by what it does to part k. */
 #define BY_PARTS(name, parameters, of_part)                                                        \
-    WRAPPER vec name parameters {                                                                  \
+    VECTOR_WRAPPER vec name parameters {                                                           \
         vec r;                                                                                     \
         UNROLL                                                                                     \
         for (int32_t k = 0; k < PARTS; k++) {                                                      \
@@ -2642,7 +2659,7 @@ typedef struct {
 
 /* Defines an operation on vectors by what it does to part k. */
 #define BY_PARTS(name, parameters, of_part)                                                        \
-    WRAPPER vec name parameters {                                                                  \
+    VECTOR_WRAPPER vec name parameters {                                                           \
         vec r;                                                                                     \
         UNROLL                                                                                     \
         for (int32_t k = 0; k < PARTS; k++) {                                                      \
@@ -2746,7 +2763,7 @@ WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, 
     const vec unit = v_splat(basis_unit(is_short));
     const bool is_plain = is_short && phi->is_plain;
     int32_t i = rows.begin;
-    for (; i + LANES <= rows.end; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= rows.end; i += LANES) {
         ptrdiff_t at = basis_first(phi, is_short, i);
         prefetch_past((restricts ? from : to) + i, STREAM_AHEAD);
         vec values = restricts ? v_mul(unit, v_load(from + i)) : v_zero();
@@ -2828,7 +2845,7 @@ WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, 
     const vec unit = v_splat(basis_unit(is_short));
     const bool is_plain = is_short && phi->is_plain;
     int32_t i = rows.begin;
-    for (; i + LANES <= rows.end; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= rows.end; i += LANES) {
         ptrdiff_t at = basis_first(phi, is_short, i);
         prefetch_past((restricts ? from : to) + i, STREAM_AHEAD);
         vec values = restricts ? v_mul(unit, v_load(from + i)) : v_zero();
@@ -2911,7 +2928,7 @@ WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, 
     const vec unit = v_splat(basis_unit(is_short));
     const bool is_plain = is_short && phi->is_plain;
     int32_t i = rows.begin;
-    for (; i + LANES <= rows.end; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= rows.end; i += LANES) {
         ptrdiff_t at = basis_first(phi, is_short, i);
         prefetch_past((restricts ? from : to) + i, STREAM_AHEAD);
         vec values = restricts ? v_mul(unit, v_load(from + i)) : v_zero();
@@ -2994,7 +3011,7 @@ WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, 
     const vec unit = v_splat(basis_unit(is_short));
     const bool is_plain = is_short && phi->is_plain;
     int32_t i = rows.begin;
-    for (; i + LANES <= rows.end; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= rows.end; i += LANES) {
         ptrdiff_t at = basis_first(phi, is_short, i);
         prefetch_past((restricts ? from : to) + i, STREAM_AHEAD);
         vec values = restricts ? v_mul(unit, v_load(from + i)) : v_zero();
@@ -3074,7 +3091,7 @@ WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, 
     const vec unit = v_splat(basis_unit(is_short));
     const bool is_plain = is_short && phi->is_plain;
     int32_t i = rows.begin;
-    for (; i + LANES <= rows.end; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= rows.end; i += LANES) {
         ptrdiff_t at = basis_first(phi, is_short, i);
         prefetch_past((restricts ? from : to) + i, STREAM_AHEAD);
         vec values = restricts ? v_mul(unit, v_load(from + i)) : v_zero();
@@ -3844,7 +3861,7 @@ WRAPPER double KERNEL(row_times)(const struct flux_matrix *a, bool may_be_long, 
     double sum = (a->as_flux ? a->row_sum : a->diagonal)[i] * x[i];
     ptrdiff_t p = a->begin[i];
     const ptrdiff_t end = a->end[i];
-    if (may_be_long && end - p >= LONG_ROW) {
+    if (!SAVES_SPACE && may_be_long && end - p >= LONG_ROW) {
         vec sums = v_zero();
         for (; p + LANES <= end; p += LANES) {
             prefetch_past(a->col + p, STREAM_AHEAD / 2);
@@ -3924,7 +3941,7 @@ WRAPPER double KERNEL(row_times)(const struct flux_matrix *a, bool may_be_long, 
     double sum = (a->as_flux ? a->row_sum : a->diagonal)[i] * x[i];
     ptrdiff_t p = a->begin[i];
     const ptrdiff_t end = a->end[i];
-    if (may_be_long && end - p >= LONG_ROW) {
+    if (!SAVES_SPACE && may_be_long && end - p >= LONG_ROW) {
         vec sums = v_zero();
         for (; p + LANES <= end; p += LANES) {
             prefetch_past(a->col + p, STREAM_AHEAD / 2);
@@ -4005,7 +4022,7 @@ WRAPPER double KERNEL(row_times)(const struct flux_matrix *a, bool may_be_long, 
     double sum = (a->as_flux ? a->row_sum : a->diagonal)[i] * x[i];
     ptrdiff_t p = a->begin[i];
     const ptrdiff_t end = a->end[i];
-    if (may_be_long && end - p >= LONG_ROW) {
+    if (!SAVES_SPACE && may_be_long && end - p >= LONG_ROW) {
         vec sums = v_zero();
         for (; p + LANES <= end; p += LANES) {
             prefetch_past(a->col + p, STREAM_AHEAD / 2);
@@ -4086,7 +4103,7 @@ WRAPPER double KERNEL(row_times)(const struct flux_matrix *a, bool may_be_long, 
     double sum = (a->as_flux ? a->row_sum : a->diagonal)[i] * x[i];
     ptrdiff_t p = a->begin[i];
     const ptrdiff_t end = a->end[i];
-    if (may_be_long && end - p >= LONG_ROW) {
+    if (!SAVES_SPACE && may_be_long && end - p >= LONG_ROW) {
         vec sums = v_zero();
         for (; p + LANES <= end; p += LANES) {
             prefetch_past(a->col + p, STREAM_AHEAD / 2);
@@ -4164,7 +4181,7 @@ WRAPPER double KERNEL(row_times)(const struct flux_matrix *a, bool may_be_long, 
     double sum = (a->as_flux ? a->row_sum : a->diagonal)[i] * x[i];
     ptrdiff_t p = a->begin[i];
     const ptrdiff_t end = a->end[i];
-    if (may_be_long && end - p >= LONG_ROW) {
+    if (!SAVES_SPACE && may_be_long && end - p >= LONG_ROW) {
         vec sums = v_zero();
         for (; p + LANES <= end; p += LANES) {
             prefetch_past(a->col + p, STREAM_AHEAD / 2);
@@ -5152,7 +5169,7 @@ static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const doub
                                       double *sums) {
     vec sum = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         sum = v_fma(v_load(x + i), v_load(y + i), sum);
     }
     v_store(sums, sum);
@@ -5166,7 +5183,7 @@ static TARGET void KERNEL(stream_descend)(int32_t count, const double *alpha, co
     const vec step = v_load(alpha);
     vec sum = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         prefetch_past(q + i, STREAM_AHEAD);
         prefetch_past(r + i, STREAM_AHEAD);
         const vec next = v_fnma(step, v_load(q + i), v_load(r + i));
@@ -5187,7 +5204,7 @@ static TARGET void KERNEL(stream_turn)(int32_t count, const double *alpha, const
     vec largest_p = v_zero();
     vec largest_x = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         prefetch_past(z + i, STREAM_AHEAD);
         prefetch_past(p + i, STREAM_AHEAD);
         prefetch_past(x + i, STREAM_AHEAD);
@@ -5218,7 +5235,7 @@ static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const doub
                                       double *sums) {
     vec sum = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         sum = v_fma(v_load(x + i), v_load(y + i), sum);
     }
     v_store(sums, sum);
@@ -5232,7 +5249,7 @@ static TARGET void KERNEL(stream_descend)(int32_t count, const double *alpha, co
     const vec step = v_load(alpha);
     vec sum = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         prefetch_past(q + i, STREAM_AHEAD);
         prefetch_past(r + i, STREAM_AHEAD);
         const vec next = v_fnma(step, v_load(q + i), v_load(r + i));
@@ -5253,7 +5270,7 @@ static TARGET void KERNEL(stream_turn)(int32_t count, const double *alpha, const
     vec largest_p = v_zero();
     vec largest_x = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         prefetch_past(z + i, STREAM_AHEAD);
         prefetch_past(p + i, STREAM_AHEAD);
         prefetch_past(x + i, STREAM_AHEAD);
@@ -5285,7 +5302,7 @@ static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const doub
                                       double *sums) {
     vec sum = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         sum = v_fma(v_load(x + i), v_load(y + i), sum);
     }
     v_store(sums, sum);
@@ -5299,7 +5316,7 @@ static TARGET void KERNEL(stream_descend)(int32_t count, const double *alpha, co
     const vec step = v_load(alpha);
     vec sum = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         prefetch_past(q + i, STREAM_AHEAD);
         prefetch_past(r + i, STREAM_AHEAD);
         const vec next = v_fnma(step, v_load(q + i), v_load(r + i));
@@ -5320,7 +5337,7 @@ static TARGET void KERNEL(stream_turn)(int32_t count, const double *alpha, const
     vec largest_p = v_zero();
     vec largest_x = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         prefetch_past(z + i, STREAM_AHEAD);
         prefetch_past(p + i, STREAM_AHEAD);
         prefetch_past(x + i, STREAM_AHEAD);
@@ -5352,7 +5369,7 @@ static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const doub
                                       double *sums) {
     vec sum = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         sum = v_fma(v_load(x + i), v_load(y + i), sum);
     }
     v_store(sums, sum);
@@ -5366,7 +5383,7 @@ static TARGET void KERNEL(stream_descend)(int32_t count, const double *alpha, co
     const vec step = v_load(alpha);
     vec sum = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         prefetch_past(q + i, STREAM_AHEAD);
         prefetch_past(r + i, STREAM_AHEAD);
         const vec next = v_fnma(step, v_load(q + i), v_load(r + i));
@@ -5387,7 +5404,7 @@ static TARGET void KERNEL(stream_turn)(int32_t count, const double *alpha, const
     vec largest_p = v_zero();
     vec largest_x = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         prefetch_past(z + i, STREAM_AHEAD);
         prefetch_past(p + i, STREAM_AHEAD);
         prefetch_past(x + i, STREAM_AHEAD);
@@ -5416,7 +5433,7 @@ static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const doub
                                       double *sums) {
     vec sum = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         sum = v_fma(v_load(x + i), v_load(y + i), sum);
     }
     v_store(sums, sum);
@@ -5430,7 +5447,7 @@ static TARGET void KERNEL(stream_descend)(int32_t count, const double *alpha, co
     const vec step = v_load(alpha);
     vec sum = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         prefetch_past(q + i, STREAM_AHEAD);
         prefetch_past(r + i, STREAM_AHEAD);
         const vec next = v_fnma(step, v_load(q + i), v_load(r + i));
@@ -5451,7 +5468,7 @@ static TARGET void KERNEL(stream_turn)(int32_t count, const double *alpha, const
     vec largest_p = v_zero();
     vec largest_x = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         prefetch_past(z + i, STREAM_AHEAD);
         prefetch_past(p + i, STREAM_AHEAD);
         prefetch_past(x + i, STREAM_AHEAD);
@@ -15578,11 +15595,11 @@ EMCS_INTERNAL int32_t modal_lower_energy(struct env *env, const struct flux_matr
                                          struct sweep_rule rule, const struct csr *supports,
                                          const struct modes *coarse, const struct csr *functions) {
     struct arena scratch = arena_open(env);
-    const int64_t block = rule.block = LANES * piece_count(coarse->count, LANES);
+    const ptrdiff_t block = rule.block = LANES * piece_count(coarse->count, LANES);
     struct modes padded = {.count = coarse->count};
     struct basis blocks;
     int32_t sweeps = 0;
-    padded.values = NEW_ZEROED(&scratch, double, coarse->count *block * supports->rows);
+    padded.values = NEW_ZEROED(&scratch, double, (int64_t)coarse->count *block * supports->rows);
     if (basis_from_functions(&scratch, supports, &blocks)) {
         const int64_t entries = (int64_t)blocks.start[piece_count(blocks.rows, LANES)] * LANES;
         blocks.weight = NEW_ZEROED(&scratch, double, entries *block);
@@ -17846,7 +17863,7 @@ EMCS_INTERNAL bool cycle_prepare(struct hierarchy *h, int32_t width) {
 
 /* Terms of A Phi_J that wait to be multiplied by Phi, and the rows of a support that are asked for
  * early. */
-enum { PENDING_TERMS = 128, SUPPORT_ROWS_AHEAD = 24 };
+enum { PENDING_TERMS = SAVES_SPACE ? 64 : 128, SUPPORT_ROWS_AHEAD = 24 };
 
 /* What a worker holds of the node that it has last multiplied. */
 struct node_work {
@@ -18951,6 +18968,12 @@ EMCS_INTERNAL bool level_plan(struct setup *setup, struct level *level) {
                                                   : plan_by_sweep(setup, level);
     }
 
+    if (!HAVE_ALL_METHODS) {
+        return fail(setup->lasting.env, EMCS_BAD_INPUT,
+                    "this build has only the automatic hierarchy and the direct solver; leave out "
+                    "supports, near-null vectors, `coarse` and `multiplier`, or compile without "
+                    "EMCS_AUTOMATIC_ONLY");
+    }
     struct found_sets sets = {0};
     if (given) {
         (void)take_callers_sets(setup, level, &sets);
@@ -21362,15 +21385,15 @@ EMCS_INTERNAL bool loads_lift_is_finite(const struct loads *loads, int32_t k) {
 }
 
 /* Row i of b - A x, and of |A| |x|, for one vector. *r holds b at first. */
-static ALWAYS_INLINE void row_residual(const struct system *system, int32_t i, const double *x,
-                                       double *r, double *size) {
+static ALWAYS_INLINE void row_residual(const struct system *system, int32_t i, ptrdiff_t stride,
+                                       const double *x, double *r, double *size) {
     const struct csr *a = &system->input->couplings;
     struct compensated sum = {*r, 0};
-    compensated_add_product(&sum, -system->diagonal[i], x[i]);
-    *size = fabs(system->diagonal[i] * x[i]);
+    compensated_add_product(&sum, -system->diagonal[i], x[i * stride]);
+    *size = fabs(system->diagonal[i] * x[i * stride]);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-        compensated_add_product(&sum, -a->val[p], x[a->col[p]]);
-        *size += fabs(a->val[p] * x[a->col[p]]);
+        compensated_add_product(&sum, -a->val[p], x[a->col[p] * stride]);
+        *size += fabs(a->val[p] * x[a->col[p] * stride]);
     }
     *r = compensated_value(sum);
 }
@@ -21415,11 +21438,13 @@ static ALWAYS_INLINE void residual_piece(const struct loads_job *job, int32_t wi
             r[l] = load_of(&loads, l % width)[system_user_row(system, i + l / width)];
             r[l] -= system->floating.rows > 0 ? job->out[(ptrdiff_t)i * width + l] : 0;
         }
-        if (!job->x_is_zero && lanes == LANES) {
+        if (!job->x_is_zero && lanes == LANES && !SAVES_SPACE) {
             DISPATCH(system->memory.env->simd, exact_residual)
             (system, width, i, loads.x, r, size);
         } else if (!job->x_is_zero) {
-            row_residual(system, i, loads.x, r, size);
+            for (int32_t l = 0; l < lanes; l++) {
+                row_residual(system, i + l / width, width, loads.x + l % width, r + l, size + l);
+            }
         }
         for (int32_t l = 0; l < lanes; l++) {
             job->out[(ptrdiff_t)i * width + l] =
@@ -23025,7 +23050,8 @@ struct field {
     uint8_t type;
     bool shapes;     /* a change rules out reusing the last build */
     uint16_t offset; /* in struct settings or struct readings */
-    double initial, least, most;
+    uint8_t least;
+    double initial, most;
     char text[96]; /* a line about it, and then its choices, each ended by a zero */
 };
 
@@ -23047,10 +23073,10 @@ static const struct field option_fields[] = {
                                "auto\0smw\0shifted\0diagonal\0localized\0sweeps"},
     {CHOICE(triangle, false), "the part of the matrix that is given\0"
                               "full\0upper\0lower"},
-    {OPTION(tol, FIELD_REAL, false), 1e-8, 0, 1, "the relative residual at which a solve stops"},
+    {OPTION(tol, FIELD_REAL, false), 0, 1e-8, 1, "the relative residual at which a solve stops"},
     {OPTION(absolute_tol, FIELD_REAL, false), 0, 0, DBL_MAX,
      "a residual norm at which a solve also stops"},
-    {OPTION(max_iterations, FIELD_WHOLE, false), DEFAULT_MAX_ITERATIONS, 0, INT32_MAX,
+    {OPTION(max_iterations, FIELD_WHOLE, false), 0, DEFAULT_MAX_ITERATIONS, INT32_MAX,
      "the most iterations of a solve"},
     {OPTION(use_guess, FIELD_WHOLE, false), 0, 0, 1, "1 starts from x, and 0 does not read it"},
     {OPTION(levels, FIELD_WHOLE, true), 0, 0, MOST_LEVELS,
@@ -23059,17 +23085,17 @@ static const struct field option_fields[] = {
      "unknowns a node, interleaved; with near-null vectors, 1 leaves it to them"},
     {OPTION(threads, FIELD_WHOLE, true), 1, 1, MOST_THREADS, "threads for set-up and solves"},
     {CHOICE(simd, true), "the vector instructions; auto takes the widest\0" SIMD_LEVELS},
-    {OPTION(multiplier_tol, FIELD_REAL, true), 1e-6, 0, 1,
+    {OPTION(multiplier_tol, FIELD_REAL, true), 0, 1e-6, 1,
      "the relative residual at which the multiplier system stops"},
-    {OPTION(multiplier_max_iterations, FIELD_WHOLE, true), 1000, 0, INT32_MAX,
+    {OPTION(multiplier_max_iterations, FIELD_WHOLE, true), 0, 1000, INT32_MAX,
      "the most iterations on the multiplier system"},
     {OPTION(multiplier_shift, FIELD_REAL, true), 0, 0, DBL_MAX,
      "the shift of multiplier=shifted; 0 is automatic"},
-    {OPTION(smoothing_degree, FIELD_WHOLE, true), 1, 0, MOST_SMOOTHING_STEPS,
+    {OPTION(smoothing_degree, FIELD_WHOLE, true), 0, 1, MOST_SMOOTHING_STEPS,
      "k in the (I - w A)^k of coarse=aggregation; 0 is plain aggregation"},
     {OPTION(smoothing_weight, FIELD_REAL, true), 0, 0, DBL_MAX,
      "w in the (I - w A)^k of coarse=aggregation; 0 is a safe one for each row"},
-    {OPTION(spectral_threshold, FIELD_REAL, true), 0.01, 0, 1,
+    {OPTION(spectral_threshold, FIELD_REAL, true), 0, 0.01, 1,
      "coarse=spectral keeps the modes with eigenvalues below this"},
     {CHOICE(spectral_form, true), "whether each spectral level lies within the one above\0"
                                   "nested\0non_nested"},
@@ -23192,8 +23218,8 @@ emcs_status emcs_set_number(emcs *s, const char *name, double value) {
         (!whole || value == floor(value))) {
         option_change(s, field, value);
     } else {
-        fail(&s->env, EMCS_BAD_INPUT, "`%s` cannot be %g; give a %s from %g to %g", name, value,
-             whole ? "whole number" : "number", field->least, field->most);
+        fail(&s->env, EMCS_BAD_INPUT, "`%s` cannot be %g; give a %s from %d to %g", name, value,
+             whole ? "whole number" : "number", (int32_t)field->least, field->most);
     }
     return call_end(s);
 }

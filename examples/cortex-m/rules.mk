@@ -8,7 +8,7 @@ CORTEX_CC = arm-none-eabi-gcc -std=c11 $(WARNINGS) -Werror -I. -mthumb $(CORTEX_
 
 $(BUILD)/cortex-m/emcs.o: emcs.c emcs.h
 	@mkdir -p $(@D)
-	$(CORTEX_CC) -fcallgraph-info=su -c -o $@ $<
+	$(CORTEX_CC) $(CORTEX_SWITCHES) -fcallgraph-info=su -c -o $@ $<
 
 # The same program runs on the desktop first, and its `peak_bytes` is the size of the board's buffer.
 $(BUILD)/cortex-m/desktop: $(call objects,examples/cortex-m/main.c examples/cortex-m-desktop/*.c) \

@@ -10,7 +10,8 @@ struct field {
     uint8_t type;
     bool shapes;     /* a change rules out reusing the last build */
     uint16_t offset; /* in struct settings or struct readings */
-    double initial, least, most;
+    uint8_t least;
+    double initial, most;
     char text[96]; /* a line about it, and then its choices, each ended by a zero */
 };
 
@@ -32,10 +33,10 @@ static const struct field option_fields[] = {
                                "auto\0smw\0shifted\0diagonal\0localized\0sweeps"},
     {CHOICE(triangle, false), "the part of the matrix that is given\0"
                               "full\0upper\0lower"},
-    {OPTION(tol, FIELD_REAL, false), 1e-8, 0, 1, "the relative residual at which a solve stops"},
+    {OPTION(tol, FIELD_REAL, false), 0, 1e-8, 1, "the relative residual at which a solve stops"},
     {OPTION(absolute_tol, FIELD_REAL, false), 0, 0, DBL_MAX,
      "a residual norm at which a solve also stops"},
-    {OPTION(max_iterations, FIELD_WHOLE, false), DEFAULT_MAX_ITERATIONS, 0, INT32_MAX,
+    {OPTION(max_iterations, FIELD_WHOLE, false), 0, DEFAULT_MAX_ITERATIONS, INT32_MAX,
      "the most iterations of a solve"},
     {OPTION(use_guess, FIELD_WHOLE, false), 0, 0, 1, "1 starts from x, and 0 does not read it"},
     {OPTION(levels, FIELD_WHOLE, true), 0, 0, MOST_LEVELS,
@@ -44,17 +45,17 @@ static const struct field option_fields[] = {
      "unknowns a node, interleaved; with near-null vectors, 1 leaves it to them"},
     {OPTION(threads, FIELD_WHOLE, true), 1, 1, MOST_THREADS, "threads for set-up and solves"},
     {CHOICE(simd, true), "the vector instructions; auto takes the widest\0" SIMD_LEVELS},
-    {OPTION(multiplier_tol, FIELD_REAL, true), 1e-6, 0, 1,
+    {OPTION(multiplier_tol, FIELD_REAL, true), 0, 1e-6, 1,
      "the relative residual at which the multiplier system stops"},
-    {OPTION(multiplier_max_iterations, FIELD_WHOLE, true), 1000, 0, INT32_MAX,
+    {OPTION(multiplier_max_iterations, FIELD_WHOLE, true), 0, 1000, INT32_MAX,
      "the most iterations on the multiplier system"},
     {OPTION(multiplier_shift, FIELD_REAL, true), 0, 0, DBL_MAX,
      "the shift of multiplier=shifted; 0 is automatic"},
-    {OPTION(smoothing_degree, FIELD_WHOLE, true), 1, 0, MOST_SMOOTHING_STEPS,
+    {OPTION(smoothing_degree, FIELD_WHOLE, true), 0, 1, MOST_SMOOTHING_STEPS,
      "k in the (I - w A)^k of coarse=aggregation; 0 is plain aggregation"},
     {OPTION(smoothing_weight, FIELD_REAL, true), 0, 0, DBL_MAX,
      "w in the (I - w A)^k of coarse=aggregation; 0 is a safe one for each row"},
-    {OPTION(spectral_threshold, FIELD_REAL, true), 0.01, 0, 1,
+    {OPTION(spectral_threshold, FIELD_REAL, true), 0, 0.01, 1,
      "coarse=spectral keeps the modes with eigenvalues below this"},
     {CHOICE(spectral_form, true), "whether each spectral level lies within the one above\0"
                                   "nested\0non_nested"},
@@ -177,8 +178,8 @@ emcs_status emcs_set_number(emcs *s, const char *name, double value) {
         (!whole || value == floor(value))) {
         option_change(s, field, value);
     } else {
-        fail(&s->env, EMCS_BAD_INPUT, "`%s` cannot be %g; give a %s from %g to %g", name, value,
-             whole ? "whole number" : "number", field->least, field->most);
+        fail(&s->env, EMCS_BAD_INPUT, "`%s` cannot be %g; give a %s from %d to %g", name, value,
+             whole ? "whole number" : "number", (int32_t)field->least, field->most);
     }
     return call_end(s);
 }

@@ -45,10 +45,22 @@
 #endif
 
 /* Without vector registers each operation of a kernel is a loop, and a build for size cannot afford
- * a copy of it at every use. */
+ * a copy of it at every use. It also leaves out the vector loops that have a plain twin. */
+#if defined(__OPTIMIZE_SIZE__) && !defined(__x86_64__) && !defined(__aarch64__)
+#define SAVES_SPACE 1
+#else
+#define SAVES_SPACE 0
+#endif
+
+#ifdef EMCS_AUTOMATIC_ONLY
+#define HAVE_ALL_METHODS 0
+#else
+#define HAVE_ALL_METHODS 1
+#endif
+
 #if !HAVE_GNU_C
 #define ALWAYS_INLINE inline
-#elif defined(__OPTIMIZE_SIZE__) && !defined(__x86_64__) && !defined(__aarch64__)
+#elif SAVES_SPACE
 #define ALWAYS_INLINE inline __attribute__((unused))
 #else
 #define ALWAYS_INLINE inline __attribute__((always_inline, unused))

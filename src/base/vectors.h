@@ -19,6 +19,11 @@
 #define VECTOR_REGISTERS KERNEL(REGISTERS_OF)
 #define TARGET KERNEL(TARGET_OF)
 #define WRAPPER static ALWAYS_INLINE TARGET
+#if SAVES_SPACE && HAVE_GNU_C
+#define VECTOR_WRAPPER static __attribute__((noinline, unused))
+#else
+#define VECTOR_WRAPPER WRAPPER
+#endif
 #define PARTS (LANES / PART_LANES)
 
 #define part KERNEL(part)

@@ -83,11 +83,11 @@ EMCS_INTERNAL int32_t modal_lower_energy(struct env *env, const struct flux_matr
                                          struct sweep_rule rule, const struct csr *supports,
                                          const struct modes *coarse, const struct csr *functions) {
     struct arena scratch = arena_open(env);
-    const int64_t block = rule.block = LANES * piece_count(coarse->count, LANES);
+    const ptrdiff_t block = rule.block = LANES * piece_count(coarse->count, LANES);
     struct modes padded = {.count = coarse->count};
     struct basis blocks;
     int32_t sweeps = 0;
-    padded.values = NEW_ZEROED(&scratch, double, coarse->count *block * supports->rows);
+    padded.values = NEW_ZEROED(&scratch, double, (int64_t)coarse->count *block * supports->rows);
     if (basis_from_functions(&scratch, supports, &blocks)) {
         const int64_t entries = (int64_t)blocks.start[piece_count(blocks.rows, LANES)] * LANES;
         blocks.weight = NEW_ZEROED(&scratch, double, entries *block);

@@ -16,7 +16,7 @@ WRAPPER int32_t KERNEL(transfer_slices)(const struct basis *phi, bool is_short, 
     const vec unit = v_splat(basis_unit(is_short));
     const bool is_plain = is_short && phi->is_plain;
     int32_t i = rows.begin;
-    for (; i + LANES <= rows.end; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= rows.end; i += LANES) {
         ptrdiff_t at = basis_first(phi, is_short, i);
         prefetch_past((restricts ? from : to) + i, STREAM_AHEAD);
         vec values = restricts ? v_mul(unit, v_load(from + i)) : v_zero();

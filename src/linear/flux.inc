@@ -7,7 +7,7 @@ WRAPPER double KERNEL(row_times)(const struct flux_matrix *a, bool may_be_long, 
     double sum = (a->as_flux ? a->row_sum : a->diagonal)[i] * x[i];
     ptrdiff_t p = a->begin[i];
     const ptrdiff_t end = a->end[i];
-    if (may_be_long && end - p >= LONG_ROW) {
+    if (!SAVES_SPACE && may_be_long && end - p >= LONG_ROW) {
         vec sums = v_zero();
         for (; p + LANES <= end; p += LANES) {
             prefetch_past(a->col + p, STREAM_AHEAD / 2);

@@ -3,7 +3,7 @@ static TARGET void KERNEL(stream_dot)(int32_t count, const double *x, const doub
                                       double *sums) {
     vec sum = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         sum = v_fma(v_load(x + i), v_load(y + i), sum);
     }
     v_store(sums, sum);
@@ -17,7 +17,7 @@ static TARGET void KERNEL(stream_descend)(int32_t count, const double *alpha, co
     const vec step = v_load(alpha);
     vec sum = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         prefetch_past(q + i, STREAM_AHEAD);
         prefetch_past(r + i, STREAM_AHEAD);
         const vec next = v_fnma(step, v_load(q + i), v_load(r + i));
@@ -38,7 +38,7 @@ static TARGET void KERNEL(stream_turn)(int32_t count, const double *alpha, const
     vec largest_p = v_zero();
     vec largest_x = v_zero();
     int32_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; !SAVES_SPACE && i + LANES <= count; i += LANES) {
         prefetch_past(z + i, STREAM_AHEAD);
         prefetch_past(p + i, STREAM_AHEAD);
         prefetch_past(x + i, STREAM_AHEAD);

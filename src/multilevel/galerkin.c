@@ -11,7 +11,7 @@
 
 /* Terms of A Phi_J that wait to be multiplied by Phi, and the rows of a support that are asked for
  * early. */
-enum { PENDING_TERMS = 128, SUPPORT_ROWS_AHEAD = 24 };
+enum { PENDING_TERMS = SAVES_SPACE ? 64 : 128, SUPPORT_ROWS_AHEAD = 24 };
 
 /* What a worker holds of the node that it has last multiplied. */
 struct node_work {

@@ -222,6 +222,12 @@ EMCS_INTERNAL bool level_plan(struct setup *setup, struct level *level) {
                                                   : plan_by_sweep(setup, level);
     }
 
+    if (!HAVE_ALL_METHODS) {
+        return fail(setup->lasting.env, EMCS_BAD_INPUT,
+                    "this build has only the automatic hierarchy and the direct solver; leave out "
+                    "supports, near-null vectors, `coarse` and `multiplier`, or compile without "
+                    "EMCS_AUTOMATIC_ONLY");
+    }
     struct found_sets sets = {0};
     if (given) {
         (void)take_callers_sets(setup, level, &sets);

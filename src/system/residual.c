@@ -98,15 +98,15 @@ EMCS_INTERNAL bool loads_lift_is_finite(const struct loads *loads, int32_t k) {
 }
 
 /* Row i of b - A x, and of |A| |x|, for one vector. *r holds b at first. */
-static ALWAYS_INLINE void row_residual(const struct system *system, int32_t i, const double *x,
-                                       double *r, double *size) {
+static ALWAYS_INLINE void row_residual(const struct system *system, int32_t i, ptrdiff_t stride,
+                                       const double *x, double *r, double *size) {
     const struct csr *a = &system->input->couplings;
     struct compensated sum = {*r, 0};
-    compensated_add_product(&sum, -system->diagonal[i], x[i]);
-    *size = fabs(system->diagonal[i] * x[i]);
+    compensated_add_product(&sum, -system->diagonal[i], x[i * stride]);
+    *size = fabs(system->diagonal[i] * x[i * stride]);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-        compensated_add_product(&sum, -a->val[p], x[a->col[p]]);
-        *size += fabs(a->val[p] * x[a->col[p]]);
+        compensated_add_product(&sum, -a->val[p], x[a->col[p] * stride]);
+        *size += fabs(a->val[p] * x[a->col[p] * stride]);
     }
     *r = compensated_value(sum);
 }
@@ -151,11 +151,13 @@ static ALWAYS_INLINE void residual_piece(const struct loads_job *job, int32_t wi
             r[l] = load_of(&loads, l % width)[system_user_row(system, i + l / width)];
             r[l] -= system->floating.rows > 0 ? job->out[(ptrdiff_t)i * width + l] : 0;
         }
-        if (!job->x_is_zero && lanes == LANES) {
+        if (!job->x_is_zero && lanes == LANES && !SAVES_SPACE) {
             DISPATCH(system->memory.env->simd, exact_residual)
             (system, width, i, loads.x, r, size);
         } else if (!job->x_is_zero) {
-            row_residual(system, i, loads.x, r, size);
+            for (int32_t l = 0; l < lanes; l++) {
+                row_residual(system, i + l / width, width, loads.x + l % width, r + l, size + l);
+            }
         }
         for (int32_t l = 0; l < lanes; l++) {
             job->out[(ptrdiff_t)i * width + l] =

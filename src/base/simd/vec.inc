@@ -5,7 +5,7 @@ typedef struct {
 
 /* Defines an operation on vectors by what it does to part k. */
 #define BY_PARTS(name, parameters, of_part)                                                        \
-    WRAPPER vec name parameters {                                                                  \
+    VECTOR_WRAPPER vec name parameters {                                                           \
         vec r;                                                                                     \
         UNROLL                                                                                     \
         for (int32_t k = 0; k < PARTS; k++) {                                                      \
