@@ -156,6 +156,12 @@ static bool find_sets(struct setup *setup, struct level *level, struct found_set
     if (!found_sets_create(&setup->lasting, &level->matrix, rows, sets)) {
         return false;
     }
+    if (level->smoother.is_sliced && level->number == 0 &&
+        overlap_find(&setup->h->plan_memory, &level->matrix, false, &level->subdomains) &&
+        level->subdomains.rows > 0) {
+        level->smoother.is_sliced = false;
+        return true;
+    }
     /* With modes, solves in turn need no overlap, and the aggregates' factors are far smaller. */
     struct csr subdomains = level->smoother.is_sliced                           ? sets->blocks
                             : modes > 0 && level->cycle == CYCLE_MULTIPLICATIVE ? sets->aggregates
