@@ -71,11 +71,11 @@ static struct matrix with_time_step(const struct matrix *k, double step) {
 
 TEST(rebuild_follows_time_steps_that_grow_or_shrink) {
     struct matrix k = model_matrix("lognormal2d", 70, 0);
-    struct matrix a = with_time_step(&k, 2);
+    struct matrix a = with_time_step(&k, 0.27);
     emcs *s = solver_built(&a, "");
-    double step = 2;
+    double step = 0.27;
     for (int32_t turn = 0; turn < 16; turn++) {
-        step = turn < 9 ? step / 2.9 : turn == 15 ? 0 : step * 4.3;
+        step = turn < 7 ? step / 4.3 : turn == 15 ? 0 : step * 4.3;
         check_context("a step of %g", step);
         free(a.val);
         a = with_time_step(&k, step);
@@ -96,7 +96,8 @@ static struct matrix joined_lines(bool cut) {
     uint64_t seed = 1;
     for (int32_t i = 0; i < SIDE * SIDE; i++) {
         terms_put_edge(&list, i % SIDE > 0, i, i - 1);
-        terms_put_edge(&list, cut && random_uniform(&seed) < 0.99 ? 1e-9 : 0.01, i, i - SIDE);
+        terms_put_edge(&list, cut && i >= SIDE && random_uniform(&seed) < 0.99 ? 1e-9 : 0.01, i,
+                       i - SIDE);
     }
     return terms_matrix(&list, SIDE * SIDE);
 }
