@@ -10,10 +10,10 @@
 #endif
 
 /* Whether the call is meant to carry on without memory: for the work space of several vectors, or
- * for a factor that method=auto only tries. */
+ * for a method that method=auto only tries. */
 static bool may_do_without(const struct life *life, enum call call) {
     const enum life_matrix matrix = life->plan->matrix;
-    return call == CALL_SOLVE_MANY || (call == CALL_SOLVE && matrix == LIFE_SCALED) ||
+    return call == CALL_SOLVE_MANY || (call == CALL_SOLVE && matrix == LIFE_MISLED) ||
            (call == CALL_BUILD && matrix == LIFE_CONTRARY);
 }
 
