@@ -8,15 +8,17 @@
 # make coverage  the share of the library's lines that the tests run; fails below 95%
 # make install, make uninstall, make dist  see docs/install.md
 # make test-bindings  the Fortran, Rust and Go packages; see docs/bindings.md
-# make petsc, make test-petsc, make bench-petsc  the PETSc plug-in; see docs/petsc.md
+# make petsc, make test-petsc, make bench-petsc, make install-petsc  the PETSc plug-in; see docs/petsc.md
 # make lint   the formatter's check and the linter
 
 CFLAGS ?= -O2
 BUILD ?= build
+# Before version 2.34, glibc has no threads without this.
+THREADS ?= -pthread
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 	-Wmissing-prototypes -Wvla
-COMPILE = $(CC) -std=c11 $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -I.
-LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
+COMPILE = $(CC) -std=c11 $(WARNINGS) $(THREADS) $(CPPFLAGS) $(CFLAGS) -I.
+LINK = $(CC) $(THREADS) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
 
 FLOORS = base linear direct schwarz supports basis multilevel system api
 SOURCES = $(foreach floor,$(FLOORS),$(sort $(wildcard src/$(floor)/*.c src/$(floor)/*/*.c)))

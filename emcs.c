@@ -4,6 +4,9 @@
 #ifndef EMCS_INTERNAL
 #define EMCS_INTERNAL static
 #endif
+#if defined(__clang__) && __clang_major__ >= 12 && defined(__x86_64__)
+#pragma float_control(push)
+#endif
 
 /* ---- src/base/platform.h ---- */
 /* What the compiler and the C library offer. Every source file reaches this header first. */
@@ -30,13 +33,23 @@
 #error "emcs needs strict arithmetic: add -fno-fast-math after the other options for emcs.c"
 #endif
 
+/* clang announces only some of them, but lets a file overrule them. For other compilers,
+ * emcs_create tests the arithmetic. */
+#if defined(__clang__) && __clang_major__ >= 12
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(precise, on)
+#pragma clang fp reassociate(off)
+#pragma clang diagnostic pop
+#endif
+
 /* Marks a function that other source files call. The one-file build makes it static. */
 #ifndef EMCS_INTERNAL
 #define EMCS_INTERNAL
 #endif
 
 /* Before version 2.34, glibc keeps threads in a library of their own, which -pthread announces. */
-#if !defined(EMCS_NO_THREADS) && (defined(__unix__) || defined(__APPLE__)) &&                      \
+#if !defined(EMCS_NO_THREADS) && (defined(__unix__) || defined(__APPLE__) || defined(_WIN32)) &&   \
     !defined(__STDC_NO_ATOMICS__) && !defined(__TINYC__) && !defined(__EMSCRIPTEN__) &&            \
     (!defined(__GLIBC__) || __GLIBC__ > 2 || __GLIBC_MINOR__ >= 34 || defined(_REENTRANT))
 #define HAVE_THREADS 1
@@ -259,6 +272,9 @@ EMCS_INTERNAL void run_pieces(struct env *env, int32_t count, piece_function fun
 EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads);
 EMCS_INTERNAL void pool_stop(struct env *env);
 
+/* After the host has had control: it may have forked, or changed the rounding mode. */
+EMCS_INTERNAL void pool_resume(struct env *env);
+
 /* Rows in a piece of a plain loop: enough to hide the hand-over, and few enough to share out. */
 enum { ROWS_PER_PIECE = 4096 };
 
@@ -364,8 +380,9 @@ EMCS_INTERNAL void colouring_run(struct env *env, const struct colouring *colour
 
 /* ---- src/base/malloc.c ---- */
 /* The default allocator. The first touch of a page costs more than most passes over it, and malloc
- * hands large blocks back to the system as soon as they are freed. So large blocks are cut from
- * regions, in which freed space is used again, and which ask for huge pages. */
+ * hands large blocks back to the system as soon as they are freed. So where it can, it places large
+ * blocks in one mapping of huge pages, in which freed space is used again. That grows in place, and
+ * so takes no more address space than it needs. */
 
 /* ---- src/base/env.h ---- */
 /* What every floor gets from its handle: memory, threads, vector instructions, and a place for
@@ -422,16 +439,16 @@ EMCS_INTERNAL bool buffer_allocator(emcs_allocator *out, void *memory, size_t si
 
 struct env;
 struct block;
-struct region;
 
 /* Arenas hold few blocks each, so this many holes are ample. Any more would count as used. */
 enum { HEAP_HOLES = 96 };
 
 struct heap {
     emcs_allocator allocator;
-    struct region *regions;     /* of the default allocator */
-    struct address_space paper; /* where a fixed buffer would hold the blocks */
-    size_t peak;                /* the highest that its top has been */
+    struct address_space mapped; /* of the default allocator */
+    struct address_space paper;  /* where a fixed buffer would hold the blocks */
+    size_t peak;                 /* the highest that its top has been */
+    double limit;                /* on that, or 0 */
     struct hole records[HEAP_HOLES];
 };
 
@@ -485,7 +502,8 @@ EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from);
 EMCS_INTERNAL void default_allocator(struct heap *heap);
 
 /* Fails with EMCS_NO_MEMORY if the default allocator is in use and `bytes` more would crowd the
- * machine's memory. malloc may grant them all the same, and the system then kills the process. */
+ * machine's memory or the limit. malloc may grant them all the same, and the system then kills the
+ * process. */
 EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes);
 
 /* Hands back what the default allocator holds and does not use. Harmless under any other. */
@@ -543,8 +561,10 @@ EMCS_INTERNAL void report_clear(struct env *env);
 #define HAVE_SSE2 0
 #endif
 
-/* GCC for Windows does not align the stack for wider vectors. */
-#if HAVE_SSE2 && (!defined(_WIN32) || defined(__clang__))
+/* GCC for Windows does not align the stack for wider vectors. clang in MSVC's place may declare
+ * them only if the whole file is compiled for them. */
+#if HAVE_SSE2 && (!defined(_WIN32) || defined(__clang__)) &&                                       \
+    (!defined(_MSC_VER) || defined(__AVX512F__))
 #define HAVE_AVX 1
 #else
 #define HAVE_AVX 0
@@ -607,94 +627,105 @@ EMCS_INTERNAL void default_trim(struct heap *heap) {
 #include <unistd.h>
 #endif
 
-/* Regions would hide overruns from the address sanitizer. */
-#ifdef ADDRESS_SANITIZED
-#define REGION_OPENER SIZE_MAX
+/* A mapping would hide overruns from the address sanitizer. */
+#if defined(MADV_HUGEPAGE) && defined(MAP_ANONYMOUS) && UINTPTR_MAX > UINT32_MAX &&                \
+    !defined(ADDRESS_SANITIZED)
+#define HAVE_MAPPING 1
 #else
-#define REGION_OPENER ((size_t)256 << 10) /* a smaller block opens no region */
+#define HAVE_MAPPING 0
 #endif
 
-/* Smaller blocks go to malloc: they would only split the holes. */
-enum { REGION_LEAST_BLOCK = 16 << 10 };
-
-/* A region is this many times the block that opens it, and the regions so far. What stays unused
- * of it is address space, not memory. */
-enum { REGION_GROWTH = 4, HUGE_PAGE = 2 << 20 };
+enum { HUGE_PAGE = 2 << 20 };
 
 /* The share of the machine's memory that a handle may reach by a choice of its own. */
 #define MACHINE_SHARE 0.75
 
-struct region {
-    struct region *next;
-    emcs_allocator buffer;
-    size_t size, blocks;
-};
+#if HAVE_MAPPING
 
-static void advise_huge_pages(void *block, size_t size) {
-#ifdef MADV_HUGEPAGE
-    const size_t skip = (HUGE_PAGE - (uintptr_t)block % HUGE_PAGE) % HUGE_PAGE;
-    if (size >= skip + HUGE_PAGE) {
-        (void)madvise((char *)block + skip, (size - skip) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
-    }
-#else
-    (void)block;
-    (void)size;
-#endif
+/* Smaller blocks than the first go to malloc: they would only split the holes. It takes one of the
+ * second size to open the mapping. Up to the third, the mapping grows by less than a huge page. */
+enum { LEAST_MAPPED_BLOCK = 16 << 10, OPENING_BLOCK = 256 << 10, SMALL_MAPPING = 16 << 20 };
+enum { SMALL_GROWTH = 64 << 10 };
+
+static size_t mapping_size(size_t used) {
+    const size_t step = used < SMALL_MAPPING ? SMALL_GROWTH : HUGE_PAGE;
+    return (used + step - 1) / step * step;
 }
 
-static struct region *region_open(size_t size) {
-    struct region *region = malloc(size);
-    if (region != NULL) {
-        advise_huge_pages(region, size);
-        region->next = NULL;
-        region->size = size;
-        region->blocks = 0;
-        (void)buffer_allocator(&region->buffer, region + 1, size - sizeof *region);
+/* The system packs mappings together, so this one asks for a place of its own, somewhere between 16
+ * and 32 TB. That is only a hint. If it cannot grow where it lands, malloc serves the rest. */
+static bool mapping_grow(struct heap *heap, size_t size) {
+    struct address_space *space = &heap->mapped;
+    const uintptr_t apart =
+        (uintptr_t)((3 + noise((uintptr_t)heap)) * 0x1p43) / HUGE_PAGE * HUGE_PAGE;
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): an address to ask for */
+    char *end = space->memory != NULL ? space->memory + space->capacity : (char *)apart;
+    const size_t more = mapping_size(space->top + size + SPACE_GRAIN) - space->capacity;
+    char *got = mmap(end, more, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (got == MAP_FAILED) {
+        return false;
     }
-    return region;
-}
-
-static void *region_allocate(struct region *region, size_t size) {
-    void *block = region->buffer.allocate(region->buffer.context, size);
-    region->blocks += block != NULL;
-    return block;
+    if (space->memory != NULL && got != end) {
+        (void)munmap(got, more);
+        return false;
+    }
+    (void)madvise(got, more, MADV_HUGEPAGE);
+    space->memory = space->memory != NULL ? space->memory : got;
+    space->capacity += more;
+    return true;
 }
 
 static void *default_allocate(void *context, size_t size) {
     struct heap *heap = context;
-    if (size < REGION_LEAST_BLOCK) {
+    struct address_space *space = &heap->mapped;
+    if (size < (space->memory != NULL ? LEAST_MAPPED_BLOCK : OPENING_BLOCK)) {
         return malloc(size);
     }
-    size_t total = size;
-    struct region **link = &heap->regions;
-    for (; *link != NULL; link = &(*link)->next) {
-        void *block = region_allocate(*link, size);
-        if (block != NULL) {
-            return block;
-        }
-        total += (*link)->size;
+    size_t offset = space_take(space, size);
+    if (offset == SIZE_MAX && mapping_grow(heap, size)) {
+        offset = space_take(space, size);
     }
-    if (total >= REGION_OPENER && total < SIZE_MAX / 64) {
-        *link = region_open(size * REGION_GROWTH + total + 2 * HUGE_PAGE);
-    }
-    void *block = *link != NULL ? region_allocate(*link, size) : malloc(size);
-    if (*link == NULL && block != NULL) {
-        advise_huge_pages(block, size);
-    }
-    return block;
+    return offset == SIZE_MAX ? malloc(size) : space->memory + offset;
 }
 
 static void default_release(void *context, void *block, size_t size) {
-    const struct heap *heap = context;
-    for (struct region *region = heap->regions; region != NULL; region = region->next) {
-        if ((uintptr_t)block - (uintptr_t)region < region->size) {
-            region->buffer.release(region->buffer.context, block, size);
-            region->blocks--;
-            return;
-        }
+    struct address_space *space = &((struct heap *)context)->mapped;
+    const size_t offset = (uintptr_t)block - (uintptr_t)space->memory;
+    if (offset < space->capacity) {
+        space_give_back(space, offset, size);
+    } else {
+        free(block);
     }
+}
+
+EMCS_INTERNAL void default_trim(struct heap *heap) {
+    struct address_space *space = &heap->mapped;
+    const size_t kept = mapping_size(space->top);
+    if (kept < space->capacity) {
+        (void)munmap(space->memory + kept, space->capacity - kept);
+        space->capacity = kept;
+        space->memory = kept > 0 ? space->memory : NULL;
+    }
+}
+
+#else
+
+static void *default_allocate(void *context, size_t size) {
+    (void)context;
+    return malloc(size);
+}
+
+static void default_release(void *context, void *block, size_t size) {
+    (void)context;
+    (void)size;
     free(block);
 }
+
+EMCS_INTERNAL void default_trim(struct heap *heap) {
+    (void)heap;
+}
+
+#endif
 
 EMCS_INTERNAL void default_allocator(struct heap *heap) {
     heap->allocator = (emcs_allocator){default_allocate, default_release, heap};
@@ -713,21 +744,10 @@ EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes) {
     if (env->heap.allocator.allocate != default_allocate || bytes < HUGE_PAGE) {
         return true;
     }
-    const double machine = machine_bytes();
+    const double limit = env->heap.limit;
+    const double machine = limit > 0 && limit < machine_bytes() ? limit : machine_bytes();
     return machine <= 0 || (double)env->heap.peak + bytes <= MACHINE_SHARE * machine ||
            fail(env, EMCS_NO_MEMORY, "no room for %g bytes on a machine with %g", bytes, machine);
-}
-
-EMCS_INTERNAL void default_trim(struct heap *heap) {
-    for (struct region **link = &heap->regions; *link != NULL;) {
-        struct region *region = *link;
-        if (region->blocks == 0) {
-            *link = region->next;
-            free(region);
-        } else {
-            link = &region->next;
-        }
-    }
 }
 
 #endif
@@ -767,17 +787,24 @@ EMCS_INTERNAL bool heap_open(struct heap *heap, const emcs_allocator *allocator)
 static char *block_take(struct arena *arena, size_t bytes) {
     struct heap *heap = &arena->env->heap;
     const size_t raw_size = bytes + BLOCK_HEADER + BLOCK_ALIGNMENT;
-    char *raw = heap->allocator.allocate(heap->allocator.context, raw_size);
+    const size_t offset = space_take(&heap->paper, raw_size);
+    const bool allowed = heap->limit == 0 || (double)heap->paper.top <= heap->limit;
+    char *raw = allowed && offset != SIZE_MAX
+                    ? heap->allocator.allocate(heap->allocator.context, raw_size)
+                    : NULL;
     if (raw == NULL) {
+        if (offset != SIZE_MAX) {
+            space_give_back(&heap->paper, offset, raw_size);
+        }
         fail(arena->env, EMCS_NO_MEMORY,
-             "no memory for a block of %D bytes, with a peak of %D so far; free some, or give the "
-             "allocator more",
-             (int64_t)raw_size, (int64_t)heap->peak);
+             "no memory for a block of %D bytes, with a peak of %D so far; %s", (int64_t)raw_size,
+             (int64_t)heap->peak,
+             allowed ? "free some, or give the allocator more" : "that would pass memory_limit");
         return NULL;
     }
     char *data = raw + BLOCK_HEADER + (0 - (uintptr_t)(raw + BLOCK_HEADER)) % BLOCK_ALIGNMENT;
     struct block *block = (struct block *)(void *)data - 1;
-    *block = (struct block){arena->last, raw, raw_size, space_take(&heap->paper, raw_size)};
+    *block = (struct block){arena->last, raw, raw_size, offset};
     arena->last = block;
     arena->blocks++;
     heap->peak = heap->paper.top > heap->peak ? heap->paper.top : heap->peak;
@@ -1164,11 +1191,176 @@ EMCS_INTERNAL bool buffer_allocator(emcs_allocator *out, void *memory, size_t si
 
 /* ---- src/base/threads.c ---- */
 
+
+/* ---- src/base/os_threads.h ---- */
+/* What the pool needs of the system: POSIX threads, or those of Windows. */
+#ifndef EMCS_OS_THREADS_H
+#define EMCS_OS_THREADS_H
+
+
 #if HAVE_THREADS
+
+/* A piece needs a few kB. The usual 8 MB would be much of a small limit on the address space. */
+enum { THREAD_STACK_BYTES = 256 << 10 };
+
+#ifdef _WIN32
+
+#ifndef WIN32_LEAN_AND_MEAN
+#define WIN32_LEAN_AND_MEAN
+#endif
+#include <windows.h>
+
+typedef HANDLE os_thread;
+typedef DWORD(WINAPI *os_thread_function)(void *);
+#define THREAD_FUNCTION DWORD WINAPI
+
+/* A lock, and a condition to wait for under it. */
+struct os_signal {
+    SRWLOCK lock;
+    CONDITION_VARIABLE changed;
+};
+
+static inline bool os_signal_create(struct os_signal *s) {
+    InitializeSRWLock(&s->lock);
+    InitializeConditionVariable(&s->changed);
+    return true;
+}
+
+static inline void os_signal_destroy(struct os_signal *s) {
+    (void)s;
+}
+
+static inline void os_lock(struct os_signal *s) {
+    AcquireSRWLockExclusive(&s->lock);
+}
+
+static inline void os_unlock(struct os_signal *s) {
+    ReleaseSRWLockExclusive(&s->lock);
+}
+
+static inline void os_wait(struct os_signal *s) {
+    (void)SleepConditionVariableSRW(&s->changed, &s->lock, INFINITE, 0);
+}
+
+static inline void os_wake_all(struct os_signal *s) {
+    WakeAllConditionVariable(&s->changed);
+}
+
+static inline bool os_thread_start(os_thread *thread, os_thread_function function, void *argument) {
+    *thread = CreateThread(NULL, THREAD_STACK_BYTES, function, argument,
+                           STACK_SIZE_PARAM_IS_A_RESERVATION, NULL);
+    return *thread != NULL;
+}
+
+static inline void os_thread_join(os_thread thread) {
+    (void)WaitForSingleObject(thread, INFINITE);
+    (void)CloseHandle(thread);
+}
+
+static inline void os_yield(void) {
+    (void)SwitchToThread();
+}
+
+static inline int64_t os_process(void) {
+    return 0;
+}
+
+#else
 
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
+#include <unistd.h>
+
+typedef pthread_t os_thread;
+typedef void *(*os_thread_function)(void *);
+#define THREAD_FUNCTION void *
+
+struct os_signal {
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+};
+
+static inline bool os_signal_create(struct os_signal *s) {
+    if (pthread_mutex_init(&s->lock, NULL) != 0) {
+        return false;
+    }
+    const bool made = pthread_cond_init(&s->changed, NULL) == 0;
+    if (!made) {
+        pthread_mutex_destroy(&s->lock);
+    }
+    return made;
+}
+
+static inline void os_signal_destroy(struct os_signal *s) {
+    pthread_cond_destroy(&s->changed);
+    pthread_mutex_destroy(&s->lock);
+}
+
+static inline void os_lock(struct os_signal *s) {
+    pthread_mutex_lock(&s->lock);
+}
+
+static inline void os_unlock(struct os_signal *s) {
+    pthread_mutex_unlock(&s->lock);
+}
+
+static inline void os_wait(struct os_signal *s) {
+    pthread_cond_wait(&s->changed, &s->lock);
+}
+
+static inline void os_wake_all(struct os_signal *s) {
+    pthread_cond_broadcast(&s->changed);
+}
+
+/* The thread blocks the signals that are sent to a process, so that they go to the host's threads.
+ * It takes those of its own faults. A strict C11 file that has included libc before this one has no
+ * masks. A host with much thread-local data needs the default stack. */
+static inline bool os_thread_start(os_thread *thread, os_thread_function function, void *argument) {
+#ifdef SIG_SETMASK
+    static const int faults[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
+    sigset_t blocked;
+    sigset_t before;
+    sigfillset(&blocked);
+    for (size_t k = 0; k < sizeof faults / sizeof *faults; k++) {
+        sigdelset(&blocked, faults[k]);
+    }
+    pthread_sigmask(SIG_SETMASK, &blocked, &before);
+#endif
+    pthread_attr_t sized;
+    bool started = false;
+    if (pthread_attr_init(&sized) == 0) {
+        started = pthread_attr_setstacksize(&sized, THREAD_STACK_BYTES) == 0 &&
+                  pthread_create(thread, &sized, function, argument) == 0;
+        pthread_attr_destroy(&sized);
+    }
+    started = started || pthread_create(thread, NULL, function, argument) == 0;
+#ifdef SIG_SETMASK
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+#endif
+    return started;
+}
+
+static inline void os_thread_join(os_thread thread) {
+    pthread_join(thread, NULL);
+}
+
+static inline void os_yield(void) {
+    (void)sched_yield();
+}
+
+/* Changes in the child of a fork. */
+static inline int64_t os_process(void) {
+    return getpid();
+}
+
+#endif
+#endif
+#endif
+
+#if HAVE_THREADS
+
+#include <fenv.h>
 #include <stdatomic.h>
 
 /* An idle worker polls this often before it sleeps: a wake-up costs more than the gap between two
@@ -1180,8 +1372,9 @@ enum { POOL_POLLS = 1 << 17, POOL_POLLS_PER_YIELD = 1 << 10 };
 struct worker {
     _Alignas(CACHE_LINE) atomic_int unclaimed;
     struct pool *pool;
-    pthread_t thread;
+    os_thread thread;
     int32_t number;
+    uint32_t call; /* whose floating-point environment it has */
 };
 
 struct pool {
@@ -1191,18 +1384,20 @@ struct pool {
     piece_function function;
     void *job;
     int32_t count;
+    uint32_t call;      /* counts the calls of the API */
+    fenv_t environment; /* the caller's, during that call */
 
     struct worker *workers;
     int32_t size; /* of that array; a worker that could not start leaves its share to the others */
     atomic_int sleepers;
     atomic_bool stopping;
-    pthread_mutex_t lock;
-    pthread_cond_t wake;
+    struct os_signal wake;
+    int64_t process; /* in which the threads were started; -1 if none were */
 };
 
 static void pool_pause(int32_t polls) {
     if (polls % POOL_POLLS_PER_YIELD == 0) {
-        (void)sched_yield();
+        os_yield();
     }
 #if HAVE_GNU_C && defined(__x86_64__)
     __builtin_ia32_pause();
@@ -1221,6 +1416,10 @@ static void pool_drain(struct pool *pool, int32_t worker) {
         atomic_int *unclaimed = &pool->workers[owner].unclaimed;
         for (int left = atomic_load(unclaimed); left > 0; left = atomic_load(unclaimed)) {
             if (atomic_compare_exchange_weak(unclaimed, &left, left - 1)) {
+                if (worker > 0 && pool->workers[worker].call != pool->call) {
+                    pool->workers[worker].call = pool->call;
+                    (void)fesetenv(&pool->environment);
+                }
                 pool->function(pool->job, pool_share(pool, owner + 1) - left, worker);
                 done++;
             }
@@ -1233,7 +1432,7 @@ static bool worker_idle(struct worker *worker) {
     return atomic_load(&worker->unclaimed) == 0 && !atomic_load(&worker->pool->stopping);
 }
 
-static void *pool_work(void *argument) {
+static THREAD_FUNCTION pool_work(void *argument) {
     struct worker *worker = argument;
     struct pool *pool = worker->pool;
     while (!atomic_load(&pool->stopping)) {
@@ -1243,23 +1442,23 @@ static void *pool_work(void *argument) {
             pool_pause(polls);
         }
         if (polls == POOL_POLLS) {
-            pthread_mutex_lock(&pool->lock);
+            os_lock(&pool->wake);
             atomic_fetch_add(&pool->sleepers, 1);
             while (worker_idle(worker)) {
-                pthread_cond_wait(&pool->wake, &pool->lock);
+                os_wait(&pool->wake);
             }
             atomic_fetch_sub(&pool->sleepers, 1);
-            pthread_mutex_unlock(&pool->lock);
+            os_unlock(&pool->wake);
         }
     }
-    return NULL;
+    return 0;
 }
 
 static void pool_wake(struct pool *pool) {
     if (atomic_load(&pool->sleepers) > 0) {
-        pthread_mutex_lock(&pool->lock);
-        pthread_cond_broadcast(&pool->wake);
-        pthread_mutex_unlock(&pool->lock);
+        os_lock(&pool->wake);
+        os_wake_all(&pool->wake);
+        os_unlock(&pool->wake);
     }
 }
 
@@ -1279,6 +1478,22 @@ static void pool_run(struct pool *pool, int32_t count, piece_function function, 
     }
 }
 
+/* Starts threads until there are `threads` with the caller, or the system refuses. */
+static void pool_start_threads(struct env *env, int32_t threads) {
+    struct pool *pool = env->pool;
+    atomic_store(&pool->sleepers, 0);
+    env->workers = 1;
+    pool->process = os_signal_create(&pool->wake) ? os_process() : -1;
+    for (; pool->process >= 0 && env->workers < threads; env->workers++) {
+        struct worker *worker = &pool->workers[env->workers];
+        worker->pool = pool;
+        worker->number = env->workers;
+        if (!os_thread_start(&worker->thread, pool_work, worker)) {
+            break;
+        }
+    }
+}
+
 EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads) {
     struct env *env = keep->env;
     if (threads == 1) {
@@ -1289,46 +1504,39 @@ EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads) {
     if (failed(env)) {
         return false;
     }
-    if (pthread_mutex_init(&pool->lock, NULL) != 0) {
-        return true;
-    }
-    if (pthread_cond_init(&pool->wake, NULL) != 0) {
-        pthread_mutex_destroy(&pool->lock);
-        return true;
-    }
     pool->workers = workers;
     pool->size = threads;
     env->pool = pool;
-
-    /* Workers inherit a full mask, so that the host's signals go to the host's threads. */
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    for (; env->workers < threads; env->workers++) {
-        struct worker *worker = &workers[env->workers];
-        worker->pool = pool;
-        worker->number = env->workers;
-        if (pthread_create(&worker->thread, NULL, pool_work, worker) != 0) {
-            break;
-        }
-    }
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    pool_start_threads(env, threads);
+    pool_resume(env);
     return true;
 }
 
-EMCS_INTERNAL void pool_stop(struct env *env) {
+/* The child of a fork has none of the threads, and its lock may be held by one of them for ever. It
+ * starts no more than its parent had, since the scratch space was taken for so many. */
+EMCS_INTERNAL void pool_resume(struct env *env) {
     struct pool *pool = env->pool;
     if (pool == NULL) {
         return;
     }
-    atomic_store(&pool->stopping, true);
-    pool_wake(pool);
-    for (; env->workers > 1; env->workers--) {
-        pthread_join(pool->workers[env->workers - 1].thread, NULL);
+    if (pool->process >= 0 && pool->process != os_process()) {
+        pool_start_threads(env, env->workers);
     }
-    pthread_cond_destroy(&pool->wake);
-    pthread_mutex_destroy(&pool->lock);
+    (void)fegetenv(&pool->environment);
+    pool->call++;
+}
+
+EMCS_INTERNAL void pool_stop(struct env *env) {
+    struct pool *pool = env->pool;
+    if (pool != NULL && pool->process == os_process()) {
+        atomic_store(&pool->stopping, true);
+        pool_wake(pool);
+        for (int32_t worker = 1; worker < env->workers; worker++) {
+            os_thread_join(pool->workers[worker].thread);
+        }
+        os_signal_destroy(&pool->wake);
+    }
+    env->workers = 1;
     env->pool = NULL;
 }
 
@@ -1338,6 +1546,10 @@ EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads) {
     (void)keep;
     (void)threads;
     return true;
+}
+
+EMCS_INTERNAL void pool_resume(struct env *env) {
+    (void)env;
 }
 
 EMCS_INTERNAL void pool_stop(struct env *env) {
@@ -5539,26 +5751,20 @@ EMCS_INTERNAL void vector_clear(struct env *env, int64_t count, double *x) {
 #define EMCS_ORDERING_H
 
 
-/* Rows longer than this are set aside and come last. They would be visited at almost every step,
- * and end up near the end anyway. */
-static ALWAYS_INLINE int32_t dense_row_length(int32_t rows) {
-    return (int32_t)(10 * sqrt(rows));
-}
+/* Rows longer than this are set aside and come last. */
+EMCS_INTERNAL int32_t dense_row_length(int32_t rows);
 
-/* Approximate minimum degree. */
+/* Approximate minimum degree, which is in sparse_ldl.c. */
 EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern,
                                            int32_t *order);
 
 /* The same in two steps, of which the second may run in a piece. First, room for any pattern of up
  * to that size; NULL if the call has failed. */
-struct quotient_graph;
-EMCS_INTERNAL struct quotient_graph *quotient_create(struct arena *keep, int32_t rows,
-                                                     int32_t entries);
+EMCS_INTERNAL void *minimum_degree_work(struct arena *keep, int32_t rows, int32_t entries);
 
-/* Orders the first `open` rows. The others are held back, and only count in the degrees. Rows
- * longer than `longest` are dense. */
-EMCS_INTERNAL void quotient_order(struct quotient_graph *g, const struct csr *pattern, int32_t open,
-                                  int32_t longest, int32_t *order);
+/* Orders the first `open` rows. The others are held back, and only count in the degrees. */
+EMCS_INTERNAL void minimum_degree_of_part(const struct csr *pattern, int32_t open, int32_t *order,
+                                          void *work);
 
 /* Nested dissection, with minimum degree inside the parts that are left. It uses the pool. */
 EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *pattern, int32_t *order);
@@ -5922,7 +6128,7 @@ struct leaf_work {
     int32_t *row_of;    /* each vertex */
     int32_t *vertex_of; /* each row; -1 between leaves */
     int32_t *order;
-    struct quotient_graph *quotient;
+    void *degree_work;
 };
 
 struct leaf_job {
@@ -5970,7 +6176,7 @@ static void order_leaf_piece(void *job, int32_t piece, int32_t worker) {
     const struct span leaf = leaves->leaves[piece];
     struct leaf_work *work = &leaves->work[worker];
     leaf_build_graph(d, leaf, work);
-    quotient_order(work->quotient, &work->graph, leaf.end - leaf.begin, INT32_MAX, work->order);
+    minimum_degree_of_part(&work->graph, leaf.end - leaf.begin, work->order, work->degree_work);
     for (int32_t k = leaf.begin; k < leaf.end; k++) {
         d->order[k] = work->row_of[work->order[k - leaf.begin]];
     }
@@ -6008,7 +6214,7 @@ static void dissection_order_leaves(struct arena *keep, const struct dissection 
         work->row_of = NEW(keep, int32_t, vertices);
         work->vertex_of = arena_take_filled(keep, rows, -1);
         work->order = NEW(keep, int32_t, vertices);
-        work->quotient = quotient_create(keep, vertices, edges);
+        work->degree_work = minimum_degree_work(keep, vertices, edges);
     }
     if (!failed(d->env)) {
         run_pieces(d->env, count, order_leaf_piece, &job);
@@ -7501,14 +7707,19 @@ static TARGET void KERNEL(dense_backward)(const double *t, int32_t height, int32
 
 #undef KERNELS
 
+#undef SPARSE_LDL_API
+#if HAVE_GNU_C
+#define SPARSE_LDL_API static __attribute__((unused))
+#else
 #define SPARSE_LDL_API static
+#endif
 
 /* ---- sparse_ldl.c ---- */
 /* sparse_ldl.c: supernodal LDL^T factors of sparse symmetric positive definite matrices.
  * Copyright (c) The emcs authors. MIT licence.
  *
  * This file stands alone. It is C99, allocates nothing and keeps no state. Compile it like any
- * other source, and get its declarations with
+ * other source, and get its declarations, in C or C++, with
  *
  *     #define SPARSE_LDL_DECLARATIONS_ONLY
  *     #include "sparse_ldl.c"
@@ -7516,20 +7727,16 @@ static TARGET void KERNEL(dense_backward)(const double *t, int32_t height, int32
  * or include all of it, after `#define SPARSE_LDL_API static` if its functions are to be private.
  *
  * A matrix is n compressed rows (ptr, col, val), from 0, with both triangles stored. Columns may
- * come in any order. order[k] is the row to eliminate k-th, and NULL keeps the rows as they are.
- * Memory must be aligned as malloc aligns it. In full, but for the tests of malloc's results:
+ * come in any order. The short way takes its memory from the two functions that you name:
  *
- *     struct sparse_ldl ldl;
- *     void *counts = malloc(sparse_ldl_count_bytes(n));
- *     if (!sparse_ldl_is_symmetric(n, ptr, col)) ...
- *     if (!sparse_ldl_count(&ldl, n, ptr, col, order, counts)) ...   sizes and flops are now known
- *     sparse_ldl_analyse(&ldl, ptr, col, counts, malloc(ldl.structure_bytes));
- *     free(counts);
+ *     struct sparse_ldl_solver solver;
+ *     if (!sparse_ldl_open(&solver, n, ptr, col, val, malloc, free)) puts(solver.message);
+ *     else sparse_ldl_apply(&solver, x);   x = A^-1 x
+ *     free(solver.memory);
  *
- *     double *factor = malloc(ldl.storage * sizeof(double));
- *     void *work = malloc(ldl.work_bytes);
- *     int32_t bad_row = sparse_ldl_factor(&ldl, NULL, ptr, col, val, 0, factor, work);
- *     if (bad_row < 0) sparse_ldl_solve(&ldl, NULL, factor, 1, x, work);   x = A^-1 x
+ * Its steps are sparse_ldl_order, _count, _analyse, _factor and _solve, in memory that you give,
+ * aligned as malloc aligns it. order[k] is the row to eliminate k-th, and NULL keeps the rows as
+ * they are.
  *
  * Factoring and solving only read `ldl`, so one analysis serves any number of matrices and threads.
  *
@@ -7545,6 +7752,10 @@ static TARGET void KERNEL(dense_backward)(const double *t, int32_t height, int32
 
 #ifndef SPARSE_LDL_API
 #define SPARSE_LDL_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
 #endif
 
 struct sparse_ldl {
@@ -7590,6 +7801,13 @@ struct sparse_ldl_kernels {
  * It compares 64-bit checksums of the two triangles. */
 SPARSE_LDL_API bool sparse_ldl_is_symmetric(int32_t n, const int32_t *ptr, const int32_t *col);
 
+/* The `work` that sparse_ldl_order needs for that many entries, or -1 if they are too many. */
+SPARSE_LDL_API int64_t sparse_ldl_order_bytes(int32_t n, int32_t entries);
+
+/* An order that keeps L sparse, by approximate minimum degree. */
+SPARSE_LDL_API void sparse_ldl_order(int32_t n, const int32_t *ptr, const int32_t *col,
+                                     int32_t *order, void *work);
+
 SPARSE_LDL_API int64_t sparse_ldl_count_bytes(int32_t n);
 
 /* Finds the supernodes and all sizes, in time nearly linear in the entries of A, however large L
@@ -7616,6 +7834,26 @@ SPARSE_LDL_API int32_t sparse_ldl_rank(const struct sparse_ldl *ldl, const doubl
 SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
                                      const struct sparse_ldl_kernels *kernels, const double *factor,
                                      int32_t vectors, double *x, double *work);
+
+struct sparse_ldl_solver {
+    struct sparse_ldl ldl;
+    double *factor, *work;
+    void *memory; /* which holds all of that, for the caller to release; NULL after a failure */
+    const char *message; /* "", or why it has failed */
+    int32_t bad_row;     /* -1, or a row that the message is about */
+};
+
+/* Checks, orders and factors a matrix. */
+SPARSE_LDL_API bool sparse_ldl_open(struct sparse_ldl_solver *solver, int32_t n, const int32_t *ptr,
+                                    const int32_t *col, const double *val,
+                                    void *(*allocate)(size_t), void (*release)(void *));
+
+/* x = A^-1 x */
+SPARSE_LDL_API void sparse_ldl_apply(const struct sparse_ldl_solver *solver, double *x);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif
 #ifndef SPARSE_LDL_DECLARATIONS_ONLY
@@ -7654,6 +7892,380 @@ static void ldl_fill(int32_t count, int32_t *x, int32_t value) {
     for (int32_t i = 0; i < count; i++) {
         x[i] = value;
     }
+}
+
+/* ---- Ordering ---- */
+
+/* Approximate minimum degree, the method of Amestoy, Davis and Duff.
+ *
+ * Eliminating a variable joins its neighbours in a clique. The quotient graph keeps that clique as
+ * an element, the list of its variables, and so never outgrows the matrix. A variable lists its
+ * elements, and then the variables that it touches through none of them. Variables with equal
+ * lists are merged into one of greater weight. */
+
+static int32_t ldl_min(int32_t a, int32_t b) {
+    return a < b ? a : b;
+}
+
+struct ldl_node {
+    int32_t start, length; /* its list in the pool */
+    int32_t elements;      /* how many of those are elements */
+    int32_t weight;        /* rows that a variable stands for, negated while it is in the pivot's
+                              clique; 0 for an element, and for a variable that is gone */
+    int32_t degree;        /* a bound on the weight of a variable's neighbours; the weight of an
+                              element's variables, and 0 once it is absorbed */
+    union {
+        struct {
+            int32_t next, previous;
+        } list; /* in the list of its degree */
+        struct {
+            int32_t next, hash;
+        } bucket; /* while it is in the pivot's clique */
+        struct {
+            int32_t pivot, outside;
+        } overlap; /* an element's weight outside the clique of that pivot */
+    } as;
+    bool held;   /* it is not to be ordered */
+    bool marked; /* in the list that others are being compared with */
+};
+
+struct ldl_graph {
+    int32_t rows;
+    struct ldl_node *node;
+    int32_t *pool;
+    int32_t used, capacity;
+    int32_t *by_degree, *by_hash; /* heads of lists */
+    int32_t lowest;               /* no list below this degree has a variable */
+    int32_t *ring;                /* links the rows that one variable stands for */
+    int32_t remaining;            /* the weight of all variables */
+    int32_t *order;
+    int32_t placed;
+};
+
+static inline void ldl_degree_list_insert(struct ldl_graph *g, int32_t v) {
+    struct ldl_node *node = &g->node[v];
+    if (node->held) {
+        return;
+    }
+    node->as.list.previous = -1;
+    node->as.list.next = g->by_degree[node->degree];
+    if (node->as.list.next >= 0) {
+        g->node[node->as.list.next].as.list.previous = v;
+    }
+    g->by_degree[node->degree] = v;
+    g->lowest = ldl_min(g->lowest, node->degree);
+}
+
+static inline void ldl_degree_list_remove(struct ldl_graph *g, int32_t v) {
+    const struct ldl_node *node = &g->node[v];
+    if (node->held) {
+        return;
+    }
+    if (node->as.list.next >= 0) {
+        g->node[node->as.list.next].as.list.previous = node->as.list.previous;
+    }
+    if (node->as.list.previous >= 0) {
+        g->node[node->as.list.previous].as.list.next = node->as.list.next;
+    } else {
+        g->by_degree[node->degree] = node->as.list.next;
+    }
+}
+
+/* Closes the gaps in the pool. The head of each list is swapped for its negated owner, so that one
+ * pass finds the lists in their order. */
+static void ldl_graph_compact(struct ldl_graph *g) {
+    for (int32_t v = 0; v < g->rows; v++) {
+        struct ldl_node *node = &g->node[v];
+        if (node->length > 0) {
+            const int32_t head = g->pool[node->start];
+            g->pool[node->start] = -1 - v;
+            node->start = head;
+        }
+    }
+    int32_t to = 0;
+    for (int32_t from = 0; from < g->used;) {
+        if (g->pool[from] >= 0) {
+            from++;
+            continue;
+        }
+        struct ldl_node *node = &g->node[-1 - g->pool[from]];
+        g->pool[from] = node->start;
+        node->start = to;
+        for (int32_t k = 0; k < node->length; k++) {
+            g->pool[to++] = g->pool[from++];
+        }
+    }
+    g->used = to;
+}
+
+static inline void ldl_graph_retire(struct ldl_node *node) {
+    node->length = node->weight = node->degree = 0;
+}
+
+/* Puts the rows that v stands for next in the order. */
+static void ldl_graph_place(struct ldl_graph *g, int32_t v) {
+    int32_t row = v;
+    do {
+        g->order[g->placed++] = row;
+        g->remaining--;
+        row = g->ring[row];
+    } while (row != v);
+}
+
+/* Appends those of `count` variables that are not yet in the clique at the end of the pool. */
+static inline void ldl_clique_extend(struct ldl_graph *g, int32_t start, int32_t count) {
+    for (int32_t at = start; at < start + count; at++) {
+        const int32_t v = g->pool[at];
+        if (g->node[v].weight > 0) {
+            g->node[v].weight = -g->node[v].weight;
+            g->pool[g->used++] = v;
+            ldl_degree_list_remove(g, v);
+        }
+    }
+}
+
+/* Turns the pivot into the element of all its neighbours, which absorbs the pivot's elements. */
+static void ldl_clique_form(struct ldl_graph *g, struct ldl_node *pivot) {
+    if (g->capacity - g->used < g->remaining) {
+        ldl_graph_compact(g);
+    }
+    const int32_t start = g->used;
+    pivot->weight = pivot->degree = 0;
+    for (int32_t k = 0; k < pivot->elements; k++) {
+        struct ldl_node *element = &g->node[g->pool[pivot->start + k]];
+        ldl_clique_extend(g, element->start, element->length);
+        ldl_graph_retire(element);
+    }
+    ldl_clique_extend(g, pivot->start + pivot->elements, pivot->length - pivot->elements);
+    pivot->start = start;
+    pivot->length = g->used - start;
+    pivot->as.overlap.pivot = -1;
+}
+
+/* Finds how much of each element that meets the clique lies outside it. */
+static void ldl_clique_measure_overlaps(struct ldl_graph *g, int32_t pivot) {
+    for (int32_t at = g->node[pivot].start; at < g->used; at++) {
+        const struct ldl_node member = g->node[g->pool[at]];
+        for (int32_t k = 0; k < member.elements; k++) {
+            struct ldl_node *element = &g->node[g->pool[member.start + k]];
+            const int32_t before =
+                element->as.overlap.pivot == pivot ? element->as.overlap.outside : element->degree;
+            element->as.overlap.outside = before + member.weight;
+            element->as.overlap.pivot = pivot;
+        }
+    }
+}
+
+/* Drops from a member's list all that the clique covers, and adds the pivot: there is room, since
+ * the pivot or one of its elements goes. Returns a bound on the weight of its other neighbours. */
+static int64_t ldl_clique_prune_member(struct ldl_graph *g, int32_t pivot,
+                                       struct ldl_node *member) {
+    int32_t *list = g->pool + member->start;
+    const int32_t old_elements = member->elements;
+    const int32_t old_length = member->length;
+    int64_t outside = 0;
+    uint32_t sum = 0;
+    int32_t kept = 0;
+    for (int32_t k = 0; k < old_elements; k++) {
+        struct ldl_node *element = &g->node[list[k]];
+        if (element->as.overlap.outside > 0) {
+            outside += element->as.overlap.outside;
+            sum += (uint32_t)list[k];
+            list[kept++] = list[k];
+        } else {
+            ldl_graph_retire(element);
+        }
+    }
+    const int32_t elements = kept;
+    for (int32_t k = old_elements; k < old_length; k++) {
+        const int32_t weight = g->node[list[k]].weight;
+        if (weight > 0) {
+            outside += weight;
+            sum += (uint32_t)list[k];
+            list[kept++] = list[k];
+        }
+    }
+    list[kept] = list[elements];
+    list[elements] = list[0];
+    list[0] = pivot;
+    member->elements = elements + 1;
+    member->length = kept + 1;
+    /* Twice as many buckets as members: few collisions, in a table that stays in cache. */
+    const uint64_t buckets = 2 * (uint64_t)g->node[pivot].length;
+    member->as.bucket.hash = (int32_t)((uint32_t)(sum * UINT32_C(0x9e3779b1)) * buckets >> 32);
+    return outside;
+}
+
+/* A member with no neighbour outside the clique causes no fill, and goes with the pivot. */
+static void ldl_clique_prune(struct ldl_graph *g, int32_t pivot) {
+    for (int32_t at = g->node[pivot].start; at < g->used; at++) {
+        const int32_t v = g->pool[at];
+        struct ldl_node *member = &g->node[v];
+        const int64_t outside = ldl_clique_prune_member(g, pivot, member);
+        if (outside == 0 && !member->held) {
+            ldl_graph_place(g, v);
+            ldl_graph_retire(member);
+        } else {
+            g->node[pivot].degree -= member->weight;
+            member->degree = outside < member->degree ? (int32_t)outside : member->degree;
+            member->as.bucket.next = g->by_hash[member->as.bucket.hash];
+            g->by_hash[member->as.bucket.hash] = v;
+        }
+    }
+}
+
+static void ldl_graph_mark_list(struct ldl_graph *g, const struct ldl_node *v, bool mark) {
+    for (int32_t k = 1; k < v->length; k++) {
+        g->node[g->pool[v->start + k]].marked = mark;
+    }
+}
+
+static bool ldl_graph_is_twin(const struct ldl_graph *g, const struct ldl_node *marked,
+                              const struct ldl_node *v) {
+    bool same = v->length == marked->length && v->held == marked->held;
+    for (int32_t k = 1; same && k < v->length; k++) {
+        same = g->node[g->pool[v->start + k]].marked;
+    }
+    return same;
+}
+
+/* Merges into v the later variables of its bucket that have the same list. */
+static void ldl_graph_merge_twins(struct ldl_graph *g, int32_t v) {
+    struct ldl_node *node = &g->node[v];
+    ldl_graph_mark_list(g, node, true);
+    for (int32_t *link = &node->as.bucket.next; *link >= 0;) {
+        const int32_t other = *link;
+        struct ldl_node *twin = &g->node[other];
+        if (ldl_graph_is_twin(g, node, twin)) {
+            const int32_t after = g->ring[v];
+            g->ring[v] = g->ring[other];
+            g->ring[other] = after;
+            node->weight += twin->weight;
+            ldl_graph_retire(twin);
+            *link = twin->as.bucket.next;
+        } else {
+            link = &twin->as.bucket.next;
+        }
+    }
+    ldl_graph_mark_list(g, node, false);
+}
+
+static void ldl_clique_merge_twins(struct ldl_graph *g, const struct ldl_node *pivot) {
+    for (int32_t at = pivot->start; at < g->used; at++) {
+        int32_t *bucket = &g->by_hash[g->node[g->pool[at]].as.bucket.hash];
+        for (int32_t v = *bucket; v >= 0 && g->node[v].as.bucket.next >= 0;
+             v = g->node[v].as.bucket.next) {
+            ldl_graph_merge_twins(g, v);
+        }
+        *bucket = -1;
+    }
+}
+
+/* Gives the members that are left their new degrees. */
+static void ldl_clique_finish(struct ldl_graph *g, struct ldl_node *pivot) {
+    const int32_t end = g->used;
+    g->used = pivot->start;
+    for (int32_t at = pivot->start; at < end; at++) {
+        const int32_t v = g->pool[at];
+        struct ldl_node *member = &g->node[v];
+        if (member->weight != 0) {
+            member->weight = -member->weight;
+            member->degree = ldl_min(member->degree, g->remaining - pivot->degree) +
+                             (pivot->degree - member->weight);
+            ldl_degree_list_insert(g, v);
+            g->pool[g->used++] = v;
+        }
+    }
+    pivot->length = g->used - pivot->start;
+}
+
+static void ldl_graph_eliminate_lowest(struct ldl_graph *g) {
+    while (g->by_degree[g->lowest] < 0) {
+        g->lowest++;
+    }
+    const int32_t pivot = g->by_degree[g->lowest];
+    ldl_degree_list_remove(g, pivot);
+    ldl_graph_place(g, pivot);
+    ldl_clique_form(g, &g->node[pivot]);
+    ldl_clique_measure_overlaps(g, pivot);
+    ldl_clique_prune(g, pivot);
+    ldl_clique_merge_twins(g, &g->node[pivot]);
+    ldl_clique_finish(g, &g->node[pivot]);
+}
+
+/* Builds the graph without the dense rows, which it places just before order[open]. Returns how
+ * many rows are left to be placed. by_hash serves to find a column that a row names twice. */
+static int32_t ldl_graph_load(struct ldl_graph *g, const int32_t *ptr, const int32_t *col,
+                              int32_t open, int32_t longest) {
+    int32_t count = open;
+    for (int32_t v = 0; v < g->rows; v++) {
+        struct ldl_node *node = &g->node[v];
+        node->held = v >= open;
+        if (ptr[v + 1] - ptr[v] > longest) {
+            if (!node->held) {
+                g->order[--count] = v;
+            }
+            continue;
+        }
+        node->start = g->used;
+        g->by_hash[v] = v;
+        for (int32_t at = ptr[v]; at < ptr[v + 1]; at++) {
+            const int32_t u = col[at];
+            if (g->by_hash[u] != v && ptr[u + 1] - ptr[u] <= longest) {
+                g->by_hash[u] = v;
+                g->pool[g->used++] = u;
+            }
+        }
+        node->degree = node->length = g->used - node->start;
+        node->weight = 1;
+        g->ring[v] = v;
+        g->remaining++;
+        ldl_degree_list_insert(g, v);
+    }
+    return count;
+}
+
+/* One clique must fit in the pool beside the matrix. Room for another makes compaction rare. */
+SPARSE_LDL_API int64_t sparse_ldl_order_bytes(int32_t n, int32_t entries) {
+    const int64_t capacity = entries + 2 * (int64_t)n;
+    return capacity > INT32_MAX
+               ? -1
+               : n * (int64_t)sizeof(struct ldl_node) + 4 * (capacity + 4 * (int64_t)n);
+}
+
+/* Orders the first `open` rows. The others are held back, and only count in the degrees. Rows
+ * longer than `longest` are dense. */
+static void ldl_order_part(int32_t n, const int32_t *ptr, const int32_t *col, int32_t open,
+                           int32_t longest, int32_t *order, void *work) {
+    struct ldl_graph g = {.rows = n, .node = work, .capacity = ptr[n] + 2 * n};
+    g.order = order;
+    g.by_degree = (void *)(g.node + n);
+    g.ring = g.by_degree + n;
+    g.by_hash = g.ring + n;
+    g.pool = g.by_hash + 2 * (ptrdiff_t)n;
+    memset(g.node, 0, (size_t)n * sizeof *g.node);
+    ldl_fill(n, g.by_degree, -1);
+    ldl_fill(n, g.by_hash, -1);
+    const int32_t count = ldl_graph_load(&g, ptr, col, open, longest);
+    ldl_fill(2 * n, g.by_hash, -1);
+    while (g.placed < count) {
+        ldl_graph_eliminate_lowest(&g);
+    }
+}
+
+/* Rows longer than ten times the root of n are set aside and come last. They would be visited at
+ * almost every step, and end up near the end anyway. */
+static int32_t ldl_dense_length(int32_t n) {
+    int32_t length = 0;
+    for (int32_t bit = 1 << 19; bit > 0; bit /= 2) {
+        length += (int64_t)(length + bit) * (length + bit) <= 100 * (int64_t)n ? bit : 0;
+    }
+    return length;
+}
+
+SPARSE_LDL_API void sparse_ldl_order(int32_t n, const int32_t *ptr, const int32_t *col,
+                                     int32_t *order, void *work) {
+    ldl_order_part(n, ptr, col, n, ldl_dense_length(n), order, work);
 }
 
 /* ---- Counting ---- */
@@ -7914,22 +8526,62 @@ SPARSE_LDL_API void sparse_ldl_analyse(struct sparse_ldl *ldl, const int32_t *pt
 
 /* ---- Plain kernels ---- */
 
+/* The update goes by square tiles, whose sums a compiler can keep in registers. A tile at the edge
+ * reads past its column, into the next or into the slack, and leaves those sums unused. */
+enum { LDL_SIDE = 4 };
+
+struct ldl_tile_row {
+    double at[LDL_SIDE];
+};
+
+static inline struct ldl_tile_row ldl_add_scaled(struct ldl_tile_row sum, const double *x,
+                                                 double scale) {
+    const struct ldl_tile_row next = {{sum.at[0] + x[0] * scale, sum.at[1] + x[1] * scale,
+                                       sum.at[2] + x[2] * scale, sum.at[3] + x[3] * scale}};
+    return next;
+}
+
+/* sums[j].at[i] = sum over k of T(row + i, k) scaled[k LDL_SIDE + j], where x is at T(row, 0). */
+static void ldl_tile(const double *x, int32_t height, int32_t width, const double *scaled,
+                     struct ldl_tile_row *sums) {
+    struct ldl_tile_row first = {{0}};
+    struct ldl_tile_row second = first;
+    struct ldl_tile_row third = first;
+    struct ldl_tile_row fourth = first;
+    ptrdiff_t at = 0;
+    for (int32_t k = 0; k < width; at += height - ++k, scaled += LDL_SIDE) {
+        first = ldl_add_scaled(first, x + at, scaled[0]);
+        second = ldl_add_scaled(second, x + at, scaled[1]);
+        third = ldl_add_scaled(third, x + at, scaled[2]);
+        fourth = ldl_add_scaled(fourth, x + at, scaled[3]);
+    }
+    sums[0] = first;
+    sums[1] = second;
+    sums[2] = third;
+    sums[3] = fourth;
+}
+
 static void ldl_plain_update(const double *t, int32_t height, int32_t width, int32_t top,
                              int32_t columns, const int32_t *place, double *target,
                              int32_t target_height, double *scratch) {
-    for (int32_t j = 0; j < columns; j++) {
-        double *out = target + ldl_column(target_height, place[j]);
+    for (int32_t left = 0; left < columns; left += LDL_SIDE) {
+        const int32_t right = ldl_min(left + LDL_SIDE, columns);
         for (int32_t k = 0; k < width; k++) {
             const double *column = t + ldl_column(height, k);
-            scratch[k] = column[k] * column[top + j];
-        }
-        for (int32_t i = j; i < height - top; i++) {
-            double sum = 0;
-            ptrdiff_t at = top + i;
-            for (int32_t k = 0; k < width; at += height - ++k) {
-                sum += t[at] * scratch[k];
+            for (int32_t j = 0; j < LDL_SIDE; j++) {
+                scratch[k * LDL_SIDE + j] = column[k] * column[top + left + j];
             }
-            out[place[i]] -= sum;
+        }
+        for (int32_t row = left; row < height - top; row += LDL_SIDE) {
+            struct ldl_tile_row sums[LDL_SIDE];
+            ldl_tile(t + top + row, height, width, scratch, sums);
+            for (int32_t j = left; j < right; j++) {
+                double *out = target + ldl_column(target_height, place[j]);
+                for (int32_t i = row > j ? row : j; i < ldl_min(row + LDL_SIDE, height - top);
+                     i++) {
+                    out[place[i]] -= sums[j - left].at[i - row];
+                }
+            }
         }
     }
 }
@@ -8211,6 +8863,89 @@ SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
     ldl_permute(ldl->n, ldl->rank, vectors, work, x);
 }
 
+/* ---- The short way ---- */
+
+static bool ldl_refuse(struct sparse_ldl_solver *solver, const char *message) {
+    solver->message = message;
+    solver->memory = NULL;
+    return false;
+}
+
+/* Whether the sum of entry (i, j) times a random weight is the same as that of (j, i), to rounding.
+ */
+static bool ldl_values_are_symmetric(int32_t n, const int32_t *ptr, const int32_t *col,
+                                     const double *val) {
+    double balance = 0;
+    double size = 0;
+    for (int32_t i = 0; i < n; i++) {
+        for (int32_t at = ptr[i]; at < ptr[i + 1]; at++) {
+            const double weight = (double)(ldl_pair_hash(i, col[at]) >> 40) -
+                                  (double)(ldl_pair_hash(col[at], i) >> 40);
+            const double term = val[at] * weight * 0x1p-64;
+            balance += term;
+            size = term > size ? term : size;
+        }
+    }
+    return !(balance > 1e-9 * size || balance < -1e-9 * size);
+}
+
+static void *ldl_take(void *(*allocate)(size_t), int64_t bytes) {
+    return bytes < 0 || (uint64_t)bytes > SIZE_MAX / 2 ? NULL : allocate((size_t)bytes);
+}
+
+SPARSE_LDL_API bool sparse_ldl_open(struct sparse_ldl_solver *solver, int32_t n, const int32_t *ptr,
+                                    const int32_t *col, const double *val,
+                                    void *(*allocate)(size_t), void (*release)(void *)) {
+    struct sparse_ldl *ldl = &solver->ldl;
+    solver->bad_row = -1;
+    bool ascending = n > 0 && ptr[0] == 0;
+    for (int32_t i = 0; ascending && i < n; i++) {
+        ascending = ptr[i] <= ptr[i + 1];
+    }
+    if (!ascending) {
+        return ldl_refuse(solver, "n must be positive, and ptr must ascend from 0");
+    }
+    if (!sparse_ldl_is_symmetric(n, ptr, col) || !ldl_values_are_symmetric(n, ptr, col, val)) {
+        return ldl_refuse(
+            solver,
+            "a column is out of range, or the matrix is not symmetric; store both triangles");
+    }
+
+    /* The ordering's work is larger than the counts, which then take its place. */
+    const int64_t order_bytes = sparse_ldl_order_bytes(n, ptr[n]);
+    int32_t *order = ldl_take(allocate, order_bytes < 0 ? -1 : 4 * (n + INT64_C(8)) + order_bytes);
+    if (order == NULL) {
+        return ldl_refuse(solver, "there is no memory for the ordering");
+    }
+    sparse_ldl_order(n, ptr, col, order, order + n);
+    (void)sparse_ldl_count(ldl, n, ptr, col, order, order + n);
+    solver->factor =
+        ldl_take(allocate, ldl->storage > INT64_MAX / 16
+                               ? -1
+                               : 8 * ldl->storage + ldl->work_bytes + ldl->structure_bytes);
+    if (solver->factor != NULL) {
+        solver->work = solver->factor + ldl->storage;
+        sparse_ldl_analyse(ldl, ptr, col, order + n, solver->work + ldl->work_bytes / 8);
+    }
+    release(order);
+    if (solver->factor == NULL) {
+        return ldl_refuse(solver, "there is no memory for the factor");
+    }
+    solver->bad_row = sparse_ldl_factor(ldl, NULL, ptr, col, val, 0, solver->factor, solver->work);
+    if (solver->bad_row >= 0) {
+        release(solver->factor);
+        return ldl_refuse(
+            solver, "the matrix is not positive definite: the pivot of bad_row is not positive");
+    }
+    solver->memory = solver->factor;
+    solver->message = "";
+    return true;
+}
+
+SPARSE_LDL_API void sparse_ldl_apply(const struct sparse_ldl_solver *solver, double *x) {
+    sparse_ldl_solve(&solver->ldl, NULL, solver->factor, 1, x, solver->work);
+}
+
 #endif
 
 _Static_assert((int)DENSE_TILE_SIZE <= (int)SPARSE_LDL_TILE && (int)LANES <= (int)SPARSE_LDL_SLACK,
@@ -8224,6 +8959,31 @@ enum {
     /* It is not tried on a factor that would be too large even at this fraction of its size. */
     DISSECTION_BEST_SAVING = 4
 };
+
+EMCS_INTERNAL int32_t dense_row_length(int32_t rows) {
+    return ldl_dense_length(rows);
+}
+
+EMCS_INTERNAL void *minimum_degree_work(struct arena *keep, int32_t rows, int32_t entries) {
+    (void)csr_fits(keep->env, entries + 2 * (int64_t)rows);
+    return NEW(keep, char, sparse_ldl_order_bytes(rows, entries));
+}
+
+EMCS_INTERNAL void minimum_degree_of_part(const struct csr *pattern, int32_t open, int32_t *order,
+                                          void *work) {
+    ldl_order_part(pattern->rows, pattern->ptr, pattern->col, open, INT32_MAX, order, work);
+}
+
+EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern,
+                                           int32_t *order) {
+    struct arena scratch = arena_open(env);
+    void *work = minimum_degree_work(&scratch, pattern->rows, csr_entries(pattern));
+    if (work != NULL) {
+        sparse_ldl_order(pattern->rows, pattern->ptr, pattern->col, order, work);
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
 
 /* An ordering, with the sizes of its factor. */
 struct counted_order {
@@ -8541,372 +9301,6 @@ EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, cons
 
 EMCS_INTERNAL int32_t direct_rank(const struct direct *direct) {
     return sparse_ldl_rank(direct->plan.structure, direct->storage);
-}
-
-/* ---- src/direct/minimum_degree.c ---- */
-/* Approximate minimum degree, the method of Amestoy, Davis and Duff.
- *
- * Eliminating a variable joins its neighbours in a clique. The quotient graph keeps that clique as
- * an element, the list of its variables, and so never outgrows the matrix. A variable lists its
- * elements, and then the variables that it touches through none of them. Variables with equal
- * lists are merged into one of greater weight. */
-
-struct quotient_node {
-    int32_t start, length; /* its list in the pool */
-    int32_t elements;      /* how many of those are elements */
-    int32_t weight;        /* rows that a variable stands for, negated while it is in the pivot's
-                              clique; 0 for an element, and for a variable that is gone */
-    int32_t degree;        /* a bound on the weight of a variable's neighbours; the weight of an
-                              element's variables, and 0 once it is absorbed */
-    union {
-        struct {
-            int32_t next, previous; /* in the list of its degree */
-        };
-        struct {
-            int32_t same_hash, hash; /* while it is in the pivot's clique */
-        };
-        struct {
-            int32_t seen_by, outside; /* an element's weight outside the clique of that pivot */
-        };
-    };
-    bool held;   /* it is not to be ordered */
-    bool marked; /* in the list that others are being compared with */
-};
-
-struct quotient_graph {
-    int32_t rows;
-    struct quotient_node *node;
-    int32_t *pool;
-    int32_t used, capacity;
-    int32_t *by_degree, *by_hash; /* heads of lists */
-    int32_t lowest;               /* no list below this degree has a variable */
-    int32_t *ring;                /* links the rows that one variable stands for */
-    int32_t remaining;            /* the weight of all variables */
-    int32_t *order;
-    int32_t placed;
-};
-
-static ALWAYS_INLINE void degree_list_insert(struct quotient_graph *g, int32_t v) {
-    struct quotient_node *node = &g->node[v];
-    if (node->held) {
-        return;
-    }
-    node->previous = -1;
-    node->next = g->by_degree[node->degree];
-    if (node->next >= 0) {
-        g->node[node->next].previous = v;
-    }
-    g->by_degree[node->degree] = v;
-    g->lowest = min_int(g->lowest, node->degree);
-}
-
-static ALWAYS_INLINE void degree_list_remove(struct quotient_graph *g, int32_t v) {
-    const struct quotient_node *node = &g->node[v];
-    if (node->held) {
-        return;
-    }
-    if (node->next >= 0) {
-        g->node[node->next].previous = node->previous;
-    }
-    if (node->previous >= 0) {
-        g->node[node->previous].next = node->next;
-    } else {
-        g->by_degree[node->degree] = node->next;
-    }
-}
-
-/* Closes the gaps in the pool. The head of each list is swapped for its negated owner, so that one
- * pass finds the lists in their order. */
-static void quotient_compact(struct quotient_graph *g) {
-    for (int32_t v = 0; v < g->rows; v++) {
-        struct quotient_node *node = &g->node[v];
-        if (node->length > 0) {
-            const int32_t head = g->pool[node->start];
-            g->pool[node->start] = -1 - v;
-            node->start = head;
-        }
-    }
-    int32_t to = 0;
-    for (int32_t from = 0; from < g->used;) {
-        if (g->pool[from] >= 0) {
-            from++;
-            continue;
-        }
-        struct quotient_node *node = &g->node[-1 - g->pool[from]];
-        g->pool[from] = node->start;
-        node->start = to;
-        for (int32_t k = 0; k < node->length; k++) {
-            g->pool[to++] = g->pool[from++];
-        }
-    }
-    g->used = to;
-}
-
-static ALWAYS_INLINE void quotient_retire(struct quotient_node *node) {
-    node->length = node->weight = node->degree = 0;
-}
-
-/* Puts the rows that v stands for next in the order. */
-static void quotient_place(struct quotient_graph *g, int32_t v) {
-    int32_t row = v;
-    do {
-        g->order[g->placed++] = row;
-        g->remaining--;
-        row = g->ring[row];
-    } while (row != v);
-}
-
-/* Appends those of `count` variables that are not yet in the clique at the end of the pool. */
-static ALWAYS_INLINE void clique_extend(struct quotient_graph *g, int32_t start, int32_t count) {
-    for (int32_t at = start; at < start + count; at++) {
-        const int32_t v = g->pool[at];
-        if (g->node[v].weight > 0) {
-            g->node[v].weight = -g->node[v].weight;
-            g->pool[g->used++] = v;
-            degree_list_remove(g, v);
-        }
-    }
-}
-
-/* Turns the pivot into the element of all its neighbours, which absorbs the pivot's elements. */
-static void clique_form(struct quotient_graph *g, struct quotient_node *pivot) {
-    if (g->capacity - g->used < g->remaining) {
-        quotient_compact(g);
-    }
-    const int32_t start = g->used;
-    pivot->weight = pivot->degree = 0;
-    for (int32_t k = 0; k < pivot->elements; k++) {
-        struct quotient_node *element = &g->node[g->pool[pivot->start + k]];
-        clique_extend(g, element->start, element->length);
-        quotient_retire(element);
-    }
-    clique_extend(g, pivot->start + pivot->elements, pivot->length - pivot->elements);
-    pivot->start = start;
-    pivot->length = g->used - start;
-    pivot->seen_by = -1;
-}
-
-/* Finds how much of each element that meets the clique lies outside it. */
-static void clique_measure_overlaps(struct quotient_graph *g, int32_t pivot) {
-    for (int32_t at = g->node[pivot].start; at < g->used; at++) {
-        const struct quotient_node member = g->node[g->pool[at]];
-        for (int32_t k = 0; k < member.elements; k++) {
-            struct quotient_node *element = &g->node[g->pool[member.start + k]];
-            const int32_t before = element->seen_by == pivot ? element->outside : element->degree;
-            element->outside = before + member.weight;
-            element->seen_by = pivot;
-        }
-    }
-}
-
-/* Drops from a member's list all that the clique covers, and adds the pivot: there is room, since
- * the pivot or one of its elements goes. Returns a bound on the weight of its other neighbours. */
-static int64_t clique_prune_member(struct quotient_graph *g, int32_t pivot,
-                                   struct quotient_node *member) {
-    int32_t *list = g->pool + member->start;
-    const int32_t old_elements = member->elements;
-    const int32_t old_length = member->length;
-    int64_t outside = 0;
-    uint32_t sum = 0;
-    int32_t kept = 0;
-    for (int32_t k = 0; k < old_elements; k++) {
-        struct quotient_node *element = &g->node[list[k]];
-        if (element->outside > 0) {
-            outside += element->outside;
-            sum += (uint32_t)list[k];
-            list[kept++] = list[k];
-        } else {
-            quotient_retire(element);
-        }
-    }
-    const int32_t elements = kept;
-    for (int32_t k = old_elements; k < old_length; k++) {
-        const int32_t weight = g->node[list[k]].weight;
-        if (weight > 0) {
-            outside += weight;
-            sum += (uint32_t)list[k];
-            list[kept++] = list[k];
-        }
-    }
-    list[kept] = list[elements];
-    list[elements] = list[0];
-    list[0] = pivot;
-    member->elements = elements + 1;
-    member->length = kept + 1;
-    /* Twice as many buckets as members: few collisions, in a table that stays in cache. */
-    const uint64_t buckets = 2 * (uint64_t)g->node[pivot].length;
-    member->hash = (int32_t)((uint32_t)(sum * UINT32_C(0x9e3779b1)) * buckets >> 32);
-    return outside;
-}
-
-/* A member with no neighbour outside the clique causes no fill, and goes with the pivot. */
-static void clique_prune(struct quotient_graph *g, int32_t pivot) {
-    for (int32_t at = g->node[pivot].start; at < g->used; at++) {
-        const int32_t v = g->pool[at];
-        struct quotient_node *member = &g->node[v];
-        const int64_t outside = clique_prune_member(g, pivot, member);
-        if (outside == 0 && !member->held) {
-            quotient_place(g, v);
-            quotient_retire(member);
-        } else {
-            g->node[pivot].degree -= member->weight;
-            member->degree = outside < member->degree ? (int32_t)outside : member->degree;
-            member->same_hash = g->by_hash[member->hash];
-            g->by_hash[member->hash] = v;
-        }
-    }
-}
-
-static void quotient_mark_list(struct quotient_graph *g, const struct quotient_node *v, bool mark) {
-    for (int32_t k = 1; k < v->length; k++) {
-        g->node[g->pool[v->start + k]].marked = mark;
-    }
-}
-
-static bool quotient_is_twin(const struct quotient_graph *g, const struct quotient_node *marked,
-                             const struct quotient_node *v) {
-    bool same = v->length == marked->length && v->held == marked->held;
-    for (int32_t k = 1; same && k < v->length; k++) {
-        same = g->node[g->pool[v->start + k]].marked;
-    }
-    return same;
-}
-
-/* Merges into v the later variables of its bucket that have the same list. */
-static void quotient_merge_twins(struct quotient_graph *g, int32_t v) {
-    struct quotient_node *node = &g->node[v];
-    quotient_mark_list(g, node, true);
-    for (int32_t *link = &node->same_hash; *link >= 0;) {
-        const int32_t other = *link;
-        struct quotient_node *twin = &g->node[other];
-        if (quotient_is_twin(g, node, twin)) {
-            const int32_t after = g->ring[v];
-            g->ring[v] = g->ring[other];
-            g->ring[other] = after;
-            node->weight += twin->weight;
-            quotient_retire(twin);
-            *link = twin->same_hash;
-        } else {
-            link = &twin->same_hash;
-        }
-    }
-    quotient_mark_list(g, node, false);
-}
-
-static void clique_merge_twins(struct quotient_graph *g, const struct quotient_node *pivot) {
-    for (int32_t at = pivot->start; at < g->used; at++) {
-        int32_t *bucket = &g->by_hash[g->node[g->pool[at]].hash];
-        for (int32_t v = *bucket; v >= 0 && g->node[v].same_hash >= 0; v = g->node[v].same_hash) {
-            quotient_merge_twins(g, v);
-        }
-        *bucket = -1;
-    }
-}
-
-/* Gives the members that are left their new degrees. */
-static void clique_finish(struct quotient_graph *g, struct quotient_node *pivot) {
-    const int32_t end = g->used;
-    g->used = pivot->start;
-    for (int32_t at = pivot->start; at < end; at++) {
-        const int32_t v = g->pool[at];
-        struct quotient_node *member = &g->node[v];
-        if (member->weight != 0) {
-            member->weight = -member->weight;
-            member->degree = min_int(member->degree, g->remaining - pivot->degree) +
-                             (pivot->degree - member->weight);
-            degree_list_insert(g, v);
-            g->pool[g->used++] = v;
-        }
-    }
-    pivot->length = g->used - pivot->start;
-}
-
-static void quotient_eliminate_lowest(struct quotient_graph *g) {
-    while (g->by_degree[g->lowest] < 0) {
-        g->lowest++;
-    }
-    const int32_t pivot = g->by_degree[g->lowest];
-    degree_list_remove(g, pivot);
-    quotient_place(g, pivot);
-    clique_form(g, &g->node[pivot]);
-    clique_measure_overlaps(g, pivot);
-    clique_prune(g, pivot);
-    clique_merge_twins(g, &g->node[pivot]);
-    clique_finish(g, &g->node[pivot]);
-}
-
-/* Builds the graph without the dense rows, which it places just before order[open]. Returns how
- * many rows are left to be placed. */
-static int32_t quotient_load(struct quotient_graph *g, const struct csr *pattern, int32_t open,
-                             int32_t longest) {
-    int32_t count = open;
-    for (int32_t v = 0; v < g->rows; v++) {
-        struct quotient_node *node = &g->node[v];
-        node->held = v >= open;
-        if (csr_row_length(pattern, v) > longest) {
-            if (!node->held) {
-                g->order[--count] = v;
-            }
-            continue;
-        }
-        node->start = g->used;
-        for (int32_t at = pattern->ptr[v]; at < pattern->ptr[v + 1]; at++) {
-            const int32_t u = pattern->col[at];
-            if (u != v && csr_row_length(pattern, u) <= longest) {
-                g->pool[g->used++] = u;
-            }
-        }
-        node->degree = node->length = g->used - node->start;
-        node->weight = 1;
-        g->ring[v] = v;
-        g->remaining++;
-        degree_list_insert(g, v);
-    }
-    return count;
-}
-
-EMCS_INTERNAL void quotient_order(struct quotient_graph *g, const struct csr *pattern, int32_t open,
-                                  int32_t longest, int32_t *order) {
-    g->rows = pattern->rows;
-    g->order = order;
-    g->used = g->lowest = g->remaining = g->placed = 0;
-    memset(g->node, 0, (size_t)g->rows * sizeof *g->node);
-    memset(g->by_degree, -1, (size_t)g->rows * sizeof *g->by_degree);
-    memset(g->by_hash, -1, 2 * (size_t)g->rows * sizeof *g->by_hash);
-    const int32_t count = quotient_load(g, pattern, open, longest);
-    while (g->placed < count) {
-        quotient_eliminate_lowest(g);
-    }
-}
-
-EMCS_INTERNAL struct quotient_graph *quotient_create(struct arena *keep, int32_t rows,
-                                                     int32_t entries) {
-    /* One clique must fit beside the matrix. Room for another makes compaction rare. */
-    const int64_t capacity = entries + 2 * (int64_t)rows;
-    struct quotient_graph *g =
-        csr_fits(keep->env, capacity) ? NEW_RECORDS(keep, struct quotient_graph, 1) : NULL;
-    if (g == NULL) {
-        return NULL;
-    }
-    g->capacity = (int32_t)capacity;
-    g->node = NEW(keep, struct quotient_node, rows);
-    g->pool = NEW(keep, int32_t, capacity);
-    g->by_degree = NEW(keep, int32_t, rows);
-    g->by_hash = NEW(keep, int32_t, 2 * (int64_t)rows);
-    g->ring = NEW(keep, int32_t, rows);
-    return failed(keep->env) ? NULL : g;
-}
-
-EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern,
-                                           int32_t *order) {
-    const int32_t rows = pattern->rows;
-    struct arena scratch = arena_open(env);
-    struct quotient_graph *g = quotient_create(&scratch, rows, csr_entries(pattern));
-    if (g != NULL) {
-        quotient_order(g, pattern, rows, dense_row_length(rows), order);
-    }
-    arena_release(&scratch);
-    return !failed(env);
 }
 
 /* ---- src/direct/separator.c ---- */
@@ -12842,18 +13236,18 @@ static bool groups_adopt(const struct flux_matrix *graph, struct groups *groups)
 
 EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *graph, int32_t rows,
                                    bool covers, struct aggregates *out) {
-    const bool small = rows <= SMALL_AGGREGATES;
-    const int32_t most = rows == QUICK_AGGREGATES ? 2 : small ? 1 << BLOCK_PASSES : rows;
-    struct match_rule rule = {QUALITY_BOUND, small ? LINE_ROWS : rows, small ? BLOCK_ROWS : rows,
-                              small ? BLOCK_ROWS : rows};
+    const bool in_blocks = rows <= SMALL_AGGREGATES;
+    const int32_t most = rows == QUICK_AGGREGATES ? 2 : in_blocks ? 1 << BLOCK_PASSES : rows;
+    struct match_rule rule = {QUALITY_BOUND, in_blocks ? LINE_ROWS : rows,
+                              in_blocks ? BLOCK_ROWS : rows, in_blocks ? BLOCK_ROWS : rows};
     memset(out, 0, sizeof *out);
     bool done = groups_start(env, graph, &out->blocks);
     /* Each pass at best doubles a group. */
     for (int64_t size = 2; done && size <= most; size *= 2) {
         done = groups_grow(graph, rule, &out->blocks);
-        rule.bound *= small ? 1 : BOUND_GROWTH;
+        rule.bound *= in_blocks ? 1 : BOUND_GROWTH;
     }
-    if (done && small) {
+    if (done && in_blocks) {
         rule.space_rows = SPACE_ROWS;
         /* The planes of a layered medium still make coarse rows as long as those in space. */
         const bool layered = (double)graph->couplings > SPACE_COUPLINGS * graph->rows &&
@@ -12861,7 +13255,7 @@ EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *gr
         rule.plane_rows = layered ? SPACE_ROWS : BLOCK_ROWS;
     }
     return done && groups_match(graph, &out->blocks, rule, &out->joined) &&
-           (!small || out->joined.members.rows <= LONELY_SHARE * graph->rows ||
+           (!in_blocks || out->joined.members.rows <= LONELY_SHARE * graph->rows ||
             groups_adopt(graph, &out->joined)) &&
            aggregates_number(graph, covers, out);
 }
@@ -13394,9 +13788,10 @@ static ALWAYS_INLINE void search_weigh(struct search *search, const struct match
     static const double factors[4] = {0, 0, OUTSIDE_DISCOUNT, 1};
     const struct group *other = &job->from->group[h];
     const double score = -a_gh * (search->softness + other->softness);
-    const bool near = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
-    const bool free = (job->mate[near ? h : search->own] < 0) & (other->size <= search->free_rows);
-    const double worth = score * factors[2 * free + near];
+    const bool within = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
+    const bool free =
+        (job->mate[within ? h : search->own] < 0) & (other->size <= search->free_rows);
+    const double worth = score * factors[2 * free + within];
     search->partner = select_int(worth > search->best * TIE_FACTOR, h, search->partner);
     search->best = max_real(search->best, worth);
     search->best_of_all = max_real(search->best_of_all, score);
@@ -15299,7 +15694,8 @@ struct settings {
     int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess, block_size;
     int32_t smoothing_degree, remove_imbalance;
     double smoothing_weight;
-    double tol, absolute_tol, error_tol, multiplier_tol, multiplier_shift, spectral_threshold;
+    double tol, absolute_tol, error_tol, multiplier_tol, multiplier_shift, spectral_threshold,
+        memory_limit;
 };
 
 /* Whether the cycle and the number of levels are those of the defaults. */
@@ -21733,6 +22129,7 @@ static void solve_show(struct solve *solve, double residual) {
         s->in_monitor = true;
         solve->stopped = s->monitor(s->monitor_context, solve->steps, residual) != 0;
         s->in_monitor = false;
+        pool_resume(&s->env);
         report_clear(&s->env);
     }
 }
@@ -22820,6 +23217,9 @@ EMCS_INTERNAL bool argument_given(struct env *env, const void *argument, const c
 /* Fails with EMCS_BAD_INPUT if `count` is negative. */
 EMCS_INTERNAL bool count_is_valid(struct env *env, int32_t count);
 
+/* Leaves a message, and no status, if the option `threads` asks for more than there can be. */
+EMCS_INTERNAL void remark_on_threads(emcs *s, int32_t most);
+
 /* The size of a fixed buffer that would have served the handle so far. */
 EMCS_INTERNAL size_t handle_peak_bytes(const emcs *s);
 
@@ -22856,6 +23256,7 @@ emcs_status emcs_build_coarse(emcs *s) {
         fail(&s->env, EMCS_WRONG_ORDER, "there is no matrix; call emcs_set_matrix first");
     } else if (lists_are_valid(s) && block_size_is_valid(s)) {
         solver_build(s);
+        remark_on_threads(s, s->env.workers);
     } else {
         solver_unbuild(s);
     }
@@ -22937,13 +23338,22 @@ EMCS_INTERNAL void options_set_defaults(struct settings *settings);
 enum { HANDLE_BLOCK = 232 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
 _Static_assert(sizeof(struct emcs) + HANDLE_ALIGNMENT <= HANDLE_BLOCK, "the handle fits");
 
+/* False if the compiler has taken the rounding error of a sum for zero. */
+static bool arithmetic_is_strict(void) {
+    const volatile double large = 1;
+    const volatile double tiny = 0x1p-80;
+    struct compensated sum = {large, 0};
+    compensated_add(&sum, tiny);
+    return sum.tail != 0;
+}
+
 emcs_status emcs_create(emcs **out, const emcs_allocator *allocator) {
     if (out == NULL) {
         return EMCS_BAD_INPUT;
     }
     *out = NULL;
     struct heap first;
-    if (!heap_open(&first, allocator)) {
+    if (!heap_open(&first, allocator) || !arithmetic_is_strict()) {
         return EMCS_BAD_INPUT;
     }
     char *block = first.allocator.allocate(first.allocator.context, HANDLE_BLOCK);
@@ -22989,6 +23399,7 @@ EMCS_INTERNAL bool call_begin(emcs *s) {
         return false;
     }
     report_clear(&s->env);
+    pool_resume(&s->env);
     return !s->in_monitor ||
            fail(&s->env, EMCS_WRONG_ORDER,
                 "a monitor may only get readings; make this call after the solve");
@@ -23015,6 +23426,15 @@ EMCS_INTERNAL bool count_is_valid(struct env *env, int32_t count) {
     return count >= 0 || fail(env, EMCS_BAD_INPUT, "the count is %d; it cannot be negative", count);
 }
 
+EMCS_INTERNAL void remark_on_threads(emcs *s, int32_t most) {
+    if (s->settings.threads > most) {
+        fail(&s->env, EMCS_OK,
+             HAVE_THREADS ? "threads=%d, but the system has started only %d"
+                          : "threads=%d, but this build has only %d; compile with -pthread",
+             s->settings.threads, most);
+    }
+}
+
 EMCS_INTERNAL size_t handle_peak_bytes(const emcs *s) {
     return BUFFER_OVERHEAD + HANDLE_BLOCK + s->env.heap.peak;
 }
@@ -23025,7 +23445,7 @@ const char *emcs_summary(const emcs *s) {
 
 const char *emcs_message(const emcs *s) {
     return s == NULL ? "there is no handle: emcs_create had no memory, or no allocator with both "
-                       "its functions"
+                       "its functions, or was compiled with fast math"
                      : s->env.report.text;
 }
 
@@ -23058,7 +23478,7 @@ struct field {
     uint16_t offset; /* in struct settings or struct readings */
     uint8_t least;
     double initial, most;
-    char text[96]; /* a line about it, and then its choices, each ended by a zero */
+    char text[88]; /* a line about it, and then its choices, each ended by a zero */
 };
 
 #define OPTION(name, type, shapes) #name, type, shapes, offsetof(struct settings, name)
@@ -23075,7 +23495,7 @@ static const struct field option_fields[] = {
                            "energy\0aggregation\0constrained\0spectral\0given\0harmonic\0none"},
     {CHOICE(cycle, true), "how local and coarse solves combine\0"
                           "auto\0additive\0hybrid\0multiplicative"},
-    {CHOICE(multiplier, true), "how the energy-minimizing basis is found\0"
+    {CHOICE(multiplier, true), "how the energy is minimized\0"
                                "auto\0smw\0shifted\0diagonal\0localized\0sweeps"},
     {CHOICE(triangle, false), "the part of the matrix that is given\0"
                               "full\0upper\0lower"},
@@ -23111,6 +23531,8 @@ static const struct field option_fields[] = {
      "the error_estimate at which a solve stops, in place of tol; 0 is off"},
     {OPTION(remove_imbalance, FIELD_WHOLE, false), 0, 0, 1,
      "1 takes any imbalance off the load of a floating part, and 0 only rounding"},
+    {OPTION(memory_limit, FIELD_REAL, false), 0, 0, DBL_MAX,
+     "the most that peak_bytes may reach; 0 is no limit"},
 };
 
 static const struct field reading_fields[] = {
@@ -23223,6 +23645,10 @@ emcs_status emcs_set_number(emcs *s, const char *name, double value) {
     if (is_finite(value) && value >= field->least && value <= field->most &&
         (!whole || value == floor(value))) {
         option_change(s, field, value);
+        s->env.heap.limit = s->settings.memory_limit;
+        if (!HAVE_THREADS && field->offset == offsetof(struct settings, threads)) {
+            remark_on_threads(s, 1);
+        }
     } else {
         fail(&s->env, EMCS_BAD_INPUT, "`%s` cannot be %g; give a %s from %d to %g", name, value,
              whole ? "whole number" : "number", (int32_t)field->least, field->most);
@@ -23448,3 +23874,262 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
                            const double *values) {
     return problem_set_list(s, LIST_BASIS, count, ptr, nodes, values);
 }
+
+/* ---- For a file that includes this one ---- */
+#undef EMCS_PLATFORM_H
+#undef HAVE_THREADS
+#undef HAVE_GNU_C
+#undef PREFETCH
+#undef SAVES_SPACE
+#undef HAVE_ALL_METHODS
+#undef ALWAYS_INLINE
+#undef NEVER_INLINE
+#undef ADDRESS_SANITIZED
+#undef UNROLL
+#undef UNROLL_BY_4
+#undef EMCS_COLOURING_H
+#undef EMCS_THREADS_H
+#undef EMCS_ENV_H
+#undef EMCS_MEMORY_H
+#undef EMCS_SPACE_H
+#undef NEW
+#undef NEW_ZEROED
+#undef FITTING
+#undef NEW_RECORDS
+#undef NEW_LARGE_RECORD
+#undef EMCS_REPORT_H
+#undef EMCS_SIMD_H
+#undef HAVE_SSE2
+#undef HAVE_AVX
+#undef HAVE_NEON
+#undef HAVE_MAPPING
+#undef MACHINE_SHARE
+#undef EMCS_OS_THREADS_H
+#undef THREAD_FUNCTION
+#undef EMCS_ASSEMBLY_H
+#undef EMCS_FLUX_H
+#undef EMCS_CSR_H
+#undef FLUX_FORM_LIMIT
+#undef PENALTY_RATIO
+#undef EMCS_SETS_H
+#undef EMCS_BASIS_H
+#undef EMCS_VECTORS_H
+#undef KERNEL_JOIN
+#undef KERNEL_EXPAND
+#undef KERNEL
+#undef PART_LANES
+#undef VECTOR_REGISTERS
+#undef TARGET
+#undef WRAPPER
+#undef VECTOR_WRAPPER
+#undef PARTS
+#undef part
+#undef p_load
+#undef p_load_floats
+#undef p_load_halves
+#undef p_load_bytes
+#undef p_store
+#undef p_splat
+#undef p_add
+#undef p_sub
+#undef p_mul
+#undef p_div
+#undef p_max
+#undef p_fma
+#undef p_fnma
+#undef p_keep_bits
+#undef p_gather
+#undef vec
+#undef v_zero
+#undef v_load
+#undef v_load_floats
+#undef v_load_halves
+#undef v_load_bytes
+#undef v_store
+#undef v_splat
+#undef v_add
+#undef v_sub
+#undef v_mul
+#undef v_div
+#undef v_max
+#undef v_abs
+#undef v_fma
+#undef v_fnma
+#undef v_keep_bits
+#undef v_gather
+#undef entry_copy
+#undef entry_add
+#undef LEVEL
+#undef LANES_OF_none
+#undef REGISTERS_OF_none
+#undef TARGET_OF_none
+#undef LANES_OF_neon
+#undef REGISTERS_OF_neon
+#undef TARGET_OF_neon
+#undef LANES_OF_sse2
+#undef REGISTERS_OF_sse2
+#undef TARGET_OF_sse2
+#undef LANES_OF_avx2
+#undef REGISTERS_OF_avx2
+#undef TARGET_OF_avx2
+#undef LANES_OF_avx512
+#undef REGISTERS_OF_avx512
+#undef TARGET_OF_avx512
+#undef KERNELS
+#undef BY_PARTS
+#undef DISPATCH
+#undef EMCS_COLUMNS_H
+#undef DEPENDENT_SHARE
+#undef EMCS_EIGEN_DENSE_H
+#undef EMCS_COMPENSATED_H
+#undef LEADING_HALF
+#undef EMCS_SIMD_STREAM_H
+#undef EMCS_LOCALITY_H
+#undef EMCS_PCG_H
+#undef EMCS_OPERATOR_H
+#undef SLOWEST_RATE
+#undef EXHAUSTING_FALL
+#undef EMCS_PRODUCT_H
+#undef EMCS_ORDERING_H
+#undef EMCS_SEPARATOR_H
+#undef EMCS_FACTOR_H
+#undef FACTOR_MAX_STORAGE
+#undef EMCS_SIMD_DENSE_H
+#undef TILE_COLUMNS
+#undef PANEL_COLUMNS
+#undef SPARSE_LDL_API
+#undef EMCS_FAMILY_H
+#undef EMCS_SHAPE_H
+#undef EMCS_SIMD_SIMPLICIAL_H
+#undef EMCS_INVERSE_H
+#undef EMCS_MULTIPLICATIVE_H
+#undef EMCS_SCHWARZ_H
+#undef EMCS_SLICES_H
+#undef FLOAT_ROUNDING
+#undef PIVOT_REFUTES
+#undef EMCS_SMOOTHER_H
+#undef EMCS_SUBMATRIX_H
+#undef EMCS_AGGREGATE_H
+#undef EMCS_MATCHING_H
+#undef QUALITY_BOUND
+#undef BOUND_GROWTH
+#undef SPACE_COUPLINGS
+#undef SMOOTHER_SHARE
+#undef LONELY_SHARE
+#undef EMCS_BODIES_H
+#undef EMCS_EXPANDER_H
+#undef EXPANDER_SHARE
+#undef EXPANDER_GROWTH
+#undef QUICK_RATE
+#undef QUICK_SQUARES
+#undef EMCS_FOUND_H
+#undef EMCS_NODES_H
+#undef EMCS_RINGS_H
+#undef PARTNER_SLACK
+#undef HELD_SHARE
+#undef LINE_BREADTH
+#undef PLANE_BREADTH
+#undef FLAT_SHARE
+#undef OUTSIDE_DISCOUNT
+#undef TIE_FACTOR
+#undef TIE_SHARE
+#undef EMCS_OVERLAP_H
+#undef STIFF_RATIO
+#undef OVERLAP_SHARE
+#undef SUPPORT_SHARE
+#undef JACOBI_DAMPING
+#undef ROOT_GIVES
+#undef ROOT_LEAST
+#undef EMCS_WELLS_H
+#undef EMCS_MULTIPLIER_H
+#undef EMCS_COVER_H
+#undef EMCS_CONSTRAINED_H
+#undef EMCS_PATCH_H
+#undef EMCS_REGIONS_H
+#undef EMCS_EIGEN_H
+#undef EMCS_FUNCTIONS_H
+#undef PROJECTION_ROUNDING
+#undef EMCS_HARMONIC_H
+#undef EMCS_MINIMIZE_H
+#undef EMCS_SETTINGS_H
+#undef EMCS_SWEEPS_H
+#undef SWEEPS_LEAST_GAIN
+#undef EMCS_MODAL_H
+#undef EMCS_SMOOTHED_H
+#undef EMCS_SPECTRAL_H
+#undef EMCS_SPECTRAL_COARSEN_H
+#undef LEAST_WEIGHT
+#undef LINE_SHARE
+#undef EMCS_COARSE_SPACE_H
+#undef EMCS_PLAN_H
+#undef EMCS_HIERARCHY_H
+#undef EMCS_LEVEL_H
+#undef EMCS_GALERKIN_H
+#undef DEPENDENT_PIVOT
+#undef MODAL_LEAST_GAIN
+#undef EMCS_CYCLE_H
+#undef EMCS_PENALTY_H
+#undef EMCS_SCALING_H
+#undef EMCS_SUMMARY_H
+#undef ROUNDING_SHIFT
+#undef COARSE_ROUNDING_SHIFT
+#undef STALLED_SHARE
+#undef EMCS_SOLVE_H
+#undef EMCS_SOLVER_H
+#undef EMCS_LISTS_H
+#undef EMCS_NEAR_NULL_H
+#undef EMCS_SYSTEM_H
+#undef EMCS_MATRIX_INPUT_H
+#undef EMCS_SURVEY_H
+#undef EMCS_RESIDUAL_H
+#undef EMCS_DRIFT_H
+#undef DRIFT_FACTOR
+#undef DRIFT_SLACK
+#undef LEAPING_SHARE
+#undef LEAST_SHARE
+#undef FIRMLY_HELD
+#undef EMCS_FALLBACK_H
+#undef EMCS_FLOATING_H
+#undef EMCS_METHOD_H
+#undef ROUNDED_ROW_SUM
+#undef ROUNDED_TOTAL
+#undef ROUNDED_LOAD
+#undef EMCS_SYMMETRY_H
+#undef EMCS_TRIAL_H
+#undef POSITIVE_SHARE_TO_FACTOR
+#undef FLOPS_PER_CUBED_FRONT
+#undef FLOPS_PER_ENTRY
+#undef TRANSLATION_MISS
+#undef CONSTANT_SPREAD
+#undef LEAST_SCALING
+#undef EMCS_OUTCOME_H
+#undef DOUBTFUL_FLOOR
+#undef SINGULAR_RESIDUAL
+#undef MOVING_ERROR
+#undef TIGHTEST_TOL
+#undef FIRST_RATE_ON_BLOCKS
+#undef RESIDUAL_RANGE
+#undef PROJECTION_FALL
+#undef EMCS_VALUES_H
+#undef NOTABLE_ROW_SUM
+#undef SYMMETRY_TOLERANCE
+#undef COMFORTABLE_RANGE
+#undef POSITIVE_SHARE_TO_TRY
+#undef SHORTFALL_TO_TRY
+#undef SHORTFALL_OF_ELEMENTS
+#undef WORSE_ERROR
+#undef POSITIVE_DRIFT
+#undef SLOW_ERROR
+#undef WORTHWHILE_FALL
+#undef FIRST_LOAD
+#undef LOAD_SHARE
+#undef EMCS_HANDLE_H
+#undef EMCS_OPTIONS_H
+#undef OPTION
+#undef CHOICE
+#undef READING
+#undef METHODS
+#undef SIMD_LEVELS
+#if defined(__clang__) && __clang_major__ >= 12 && defined(__x86_64__)
+#pragma float_control(pop)
+#endif

@@ -10,4 +10,6 @@ package clibrary
 
 // #cgo CFLAGS: -std=c11 -O2 -fno-fast-math -DSPARSE_LDL_API=static
 // #cgo LDFLAGS: -lm
+// #cgo !windows CFLAGS: -pthread
+// #cgo !windows LDFLAGS: -pthread
 import "C"

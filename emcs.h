@@ -8,7 +8,8 @@
  * - A pointer array that starts at 1 means 1-based indices. Lists of nodes, and the places that
  *   messages name, follow the matrix.
  * - After a failure the handle is usable, nothing has leaked, and emcs_message names the cause.
- * - A handle serves one call at a time. Different handles share nothing.
+ * - A handle serves one call at a time. Different handles share nothing. The child of a fork may
+ * use or destroy any handle that no other thread was using.
  */
 #ifndef EMCS_H
 #define EMCS_H
@@ -159,8 +160,9 @@ emcs_status emcs_set_monitor(emcs *s, emcs_monitor monitor, void *context);
 
 /* ---- Words ----------------------------------------------------------------------------------- */
 
-/* About the last call, and valid until the next; "" after a plain success. A successful
- * emcs_get_number or emcs_get_choice leaves it as it is, so that a failed solve can be read out. */
+/* About the last call, and valid until the next; "" after a plain success, unless it
+ * says that there are fewer threads than were asked for. A successful emcs_get_number or
+ * emcs_get_choice leaves it as it is, so that a failed solve can be read out. */
 const char *emcs_message(const emcs *s);
 
 /* What the last build made: a line for each level with its rows, entries and method, and a last one

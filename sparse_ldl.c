@@ -2,7 +2,7 @@
  * Copyright (c) The emcs authors. MIT licence.
  *
  * This file stands alone. It is C99, allocates nothing and keeps no state. Compile it like any
- * other source, and get its declarations with
+ * other source, and get its declarations, in C or C++, with
  *
  *     #define SPARSE_LDL_DECLARATIONS_ONLY
  *     #include "sparse_ldl.c"
@@ -10,20 +10,16 @@
  * or include all of it, after `#define SPARSE_LDL_API static` if its functions are to be private.
  *
  * A matrix is n compressed rows (ptr, col, val), from 0, with both triangles stored. Columns may
- * come in any order. order[k] is the row to eliminate k-th, and NULL keeps the rows as they are.
- * Memory must be aligned as malloc aligns it. In full, but for the tests of malloc's results:
+ * come in any order. The short way takes its memory from the two functions that you name:
  *
- *     struct sparse_ldl ldl;
- *     void *counts = malloc(sparse_ldl_count_bytes(n));
- *     if (!sparse_ldl_is_symmetric(n, ptr, col)) ...
- *     if (!sparse_ldl_count(&ldl, n, ptr, col, order, counts)) ...   sizes and flops are now known
- *     sparse_ldl_analyse(&ldl, ptr, col, counts, malloc(ldl.structure_bytes));
- *     free(counts);
+ *     struct sparse_ldl_solver solver;
+ *     if (!sparse_ldl_open(&solver, n, ptr, col, val, malloc, free)) puts(solver.message);
+ *     else sparse_ldl_apply(&solver, x);   x = A^-1 x
+ *     free(solver.memory);
  *
- *     double *factor = malloc(ldl.storage * sizeof(double));
- *     void *work = malloc(ldl.work_bytes);
- *     int32_t bad_row = sparse_ldl_factor(&ldl, NULL, ptr, col, val, 0, factor, work);
- *     if (bad_row < 0) sparse_ldl_solve(&ldl, NULL, factor, 1, x, work);   x = A^-1 x
+ * Its steps are sparse_ldl_order, _count, _analyse, _factor and _solve, in memory that you give,
+ * aligned as malloc aligns it. order[k] is the row to eliminate k-th, and NULL keeps the rows as
+ * they are.
  *
  * Factoring and solving only read `ldl`, so one analysis serves any number of matrices and threads.
  *
@@ -39,6 +35,10 @@
 
 #ifndef SPARSE_LDL_API
 #define SPARSE_LDL_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
 #endif
 
 struct sparse_ldl {
@@ -84,6 +84,13 @@ struct sparse_ldl_kernels {
  * It compares 64-bit checksums of the two triangles. */
 SPARSE_LDL_API bool sparse_ldl_is_symmetric(int32_t n, const int32_t *ptr, const int32_t *col);
 
+/* The `work` that sparse_ldl_order needs for that many entries, or -1 if they are too many. */
+SPARSE_LDL_API int64_t sparse_ldl_order_bytes(int32_t n, int32_t entries);
+
+/* An order that keeps L sparse, by approximate minimum degree. */
+SPARSE_LDL_API void sparse_ldl_order(int32_t n, const int32_t *ptr, const int32_t *col,
+                                     int32_t *order, void *work);
+
 SPARSE_LDL_API int64_t sparse_ldl_count_bytes(int32_t n);
 
 /* Finds the supernodes and all sizes, in time nearly linear in the entries of A, however large L
@@ -110,6 +117,26 @@ SPARSE_LDL_API int32_t sparse_ldl_rank(const struct sparse_ldl *ldl, const doubl
 SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
                                      const struct sparse_ldl_kernels *kernels, const double *factor,
                                      int32_t vectors, double *x, double *work);
+
+struct sparse_ldl_solver {
+    struct sparse_ldl ldl;
+    double *factor, *work;
+    void *memory; /* which holds all of that, for the caller to release; NULL after a failure */
+    const char *message; /* "", or why it has failed */
+    int32_t bad_row;     /* -1, or a row that the message is about */
+};
+
+/* Checks, orders and factors a matrix. */
+SPARSE_LDL_API bool sparse_ldl_open(struct sparse_ldl_solver *solver, int32_t n, const int32_t *ptr,
+                                    const int32_t *col, const double *val,
+                                    void *(*allocate)(size_t), void (*release)(void *));
+
+/* x = A^-1 x */
+SPARSE_LDL_API void sparse_ldl_apply(const struct sparse_ldl_solver *solver, double *x);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif
 #ifndef SPARSE_LDL_DECLARATIONS_ONLY
@@ -148,6 +175,380 @@ static void ldl_fill(int32_t count, int32_t *x, int32_t value) {
     for (int32_t i = 0; i < count; i++) {
         x[i] = value;
     }
+}
+
+/* ---- Ordering ---- */
+
+/* Approximate minimum degree, the method of Amestoy, Davis and Duff.
+ *
+ * Eliminating a variable joins its neighbours in a clique. The quotient graph keeps that clique as
+ * an element, the list of its variables, and so never outgrows the matrix. A variable lists its
+ * elements, and then the variables that it touches through none of them. Variables with equal
+ * lists are merged into one of greater weight. */
+
+static int32_t ldl_min(int32_t a, int32_t b) {
+    return a < b ? a : b;
+}
+
+struct ldl_node {
+    int32_t start, length; /* its list in the pool */
+    int32_t elements;      /* how many of those are elements */
+    int32_t weight;        /* rows that a variable stands for, negated while it is in the pivot's
+                              clique; 0 for an element, and for a variable that is gone */
+    int32_t degree;        /* a bound on the weight of a variable's neighbours; the weight of an
+                              element's variables, and 0 once it is absorbed */
+    union {
+        struct {
+            int32_t next, previous;
+        } list; /* in the list of its degree */
+        struct {
+            int32_t next, hash;
+        } bucket; /* while it is in the pivot's clique */
+        struct {
+            int32_t pivot, outside;
+        } overlap; /* an element's weight outside the clique of that pivot */
+    } as;
+    bool held;   /* it is not to be ordered */
+    bool marked; /* in the list that others are being compared with */
+};
+
+struct ldl_graph {
+    int32_t rows;
+    struct ldl_node *node;
+    int32_t *pool;
+    int32_t used, capacity;
+    int32_t *by_degree, *by_hash; /* heads of lists */
+    int32_t lowest;               /* no list below this degree has a variable */
+    int32_t *ring;                /* links the rows that one variable stands for */
+    int32_t remaining;            /* the weight of all variables */
+    int32_t *order;
+    int32_t placed;
+};
+
+static inline void ldl_degree_list_insert(struct ldl_graph *g, int32_t v) {
+    struct ldl_node *node = &g->node[v];
+    if (node->held) {
+        return;
+    }
+    node->as.list.previous = -1;
+    node->as.list.next = g->by_degree[node->degree];
+    if (node->as.list.next >= 0) {
+        g->node[node->as.list.next].as.list.previous = v;
+    }
+    g->by_degree[node->degree] = v;
+    g->lowest = ldl_min(g->lowest, node->degree);
+}
+
+static inline void ldl_degree_list_remove(struct ldl_graph *g, int32_t v) {
+    const struct ldl_node *node = &g->node[v];
+    if (node->held) {
+        return;
+    }
+    if (node->as.list.next >= 0) {
+        g->node[node->as.list.next].as.list.previous = node->as.list.previous;
+    }
+    if (node->as.list.previous >= 0) {
+        g->node[node->as.list.previous].as.list.next = node->as.list.next;
+    } else {
+        g->by_degree[node->degree] = node->as.list.next;
+    }
+}
+
+/* Closes the gaps in the pool. The head of each list is swapped for its negated owner, so that one
+ * pass finds the lists in their order. */
+static void ldl_graph_compact(struct ldl_graph *g) {
+    for (int32_t v = 0; v < g->rows; v++) {
+        struct ldl_node *node = &g->node[v];
+        if (node->length > 0) {
+            const int32_t head = g->pool[node->start];
+            g->pool[node->start] = -1 - v;
+            node->start = head;
+        }
+    }
+    int32_t to = 0;
+    for (int32_t from = 0; from < g->used;) {
+        if (g->pool[from] >= 0) {
+            from++;
+            continue;
+        }
+        struct ldl_node *node = &g->node[-1 - g->pool[from]];
+        g->pool[from] = node->start;
+        node->start = to;
+        for (int32_t k = 0; k < node->length; k++) {
+            g->pool[to++] = g->pool[from++];
+        }
+    }
+    g->used = to;
+}
+
+static inline void ldl_graph_retire(struct ldl_node *node) {
+    node->length = node->weight = node->degree = 0;
+}
+
+/* Puts the rows that v stands for next in the order. */
+static void ldl_graph_place(struct ldl_graph *g, int32_t v) {
+    int32_t row = v;
+    do {
+        g->order[g->placed++] = row;
+        g->remaining--;
+        row = g->ring[row];
+    } while (row != v);
+}
+
+/* Appends those of `count` variables that are not yet in the clique at the end of the pool. */
+static inline void ldl_clique_extend(struct ldl_graph *g, int32_t start, int32_t count) {
+    for (int32_t at = start; at < start + count; at++) {
+        const int32_t v = g->pool[at];
+        if (g->node[v].weight > 0) {
+            g->node[v].weight = -g->node[v].weight;
+            g->pool[g->used++] = v;
+            ldl_degree_list_remove(g, v);
+        }
+    }
+}
+
+/* Turns the pivot into the element of all its neighbours, which absorbs the pivot's elements. */
+static void ldl_clique_form(struct ldl_graph *g, struct ldl_node *pivot) {
+    if (g->capacity - g->used < g->remaining) {
+        ldl_graph_compact(g);
+    }
+    const int32_t start = g->used;
+    pivot->weight = pivot->degree = 0;
+    for (int32_t k = 0; k < pivot->elements; k++) {
+        struct ldl_node *element = &g->node[g->pool[pivot->start + k]];
+        ldl_clique_extend(g, element->start, element->length);
+        ldl_graph_retire(element);
+    }
+    ldl_clique_extend(g, pivot->start + pivot->elements, pivot->length - pivot->elements);
+    pivot->start = start;
+    pivot->length = g->used - start;
+    pivot->as.overlap.pivot = -1;
+}
+
+/* Finds how much of each element that meets the clique lies outside it. */
+static void ldl_clique_measure_overlaps(struct ldl_graph *g, int32_t pivot) {
+    for (int32_t at = g->node[pivot].start; at < g->used; at++) {
+        const struct ldl_node member = g->node[g->pool[at]];
+        for (int32_t k = 0; k < member.elements; k++) {
+            struct ldl_node *element = &g->node[g->pool[member.start + k]];
+            const int32_t before =
+                element->as.overlap.pivot == pivot ? element->as.overlap.outside : element->degree;
+            element->as.overlap.outside = before + member.weight;
+            element->as.overlap.pivot = pivot;
+        }
+    }
+}
+
+/* Drops from a member's list all that the clique covers, and adds the pivot: there is room, since
+ * the pivot or one of its elements goes. Returns a bound on the weight of its other neighbours. */
+static int64_t ldl_clique_prune_member(struct ldl_graph *g, int32_t pivot,
+                                       struct ldl_node *member) {
+    int32_t *list = g->pool + member->start;
+    const int32_t old_elements = member->elements;
+    const int32_t old_length = member->length;
+    int64_t outside = 0;
+    uint32_t sum = 0;
+    int32_t kept = 0;
+    for (int32_t k = 0; k < old_elements; k++) {
+        struct ldl_node *element = &g->node[list[k]];
+        if (element->as.overlap.outside > 0) {
+            outside += element->as.overlap.outside;
+            sum += (uint32_t)list[k];
+            list[kept++] = list[k];
+        } else {
+            ldl_graph_retire(element);
+        }
+    }
+    const int32_t elements = kept;
+    for (int32_t k = old_elements; k < old_length; k++) {
+        const int32_t weight = g->node[list[k]].weight;
+        if (weight > 0) {
+            outside += weight;
+            sum += (uint32_t)list[k];
+            list[kept++] = list[k];
+        }
+    }
+    list[kept] = list[elements];
+    list[elements] = list[0];
+    list[0] = pivot;
+    member->elements = elements + 1;
+    member->length = kept + 1;
+    /* Twice as many buckets as members: few collisions, in a table that stays in cache. */
+    const uint64_t buckets = 2 * (uint64_t)g->node[pivot].length;
+    member->as.bucket.hash = (int32_t)((uint32_t)(sum * UINT32_C(0x9e3779b1)) * buckets >> 32);
+    return outside;
+}
+
+/* A member with no neighbour outside the clique causes no fill, and goes with the pivot. */
+static void ldl_clique_prune(struct ldl_graph *g, int32_t pivot) {
+    for (int32_t at = g->node[pivot].start; at < g->used; at++) {
+        const int32_t v = g->pool[at];
+        struct ldl_node *member = &g->node[v];
+        const int64_t outside = ldl_clique_prune_member(g, pivot, member);
+        if (outside == 0 && !member->held) {
+            ldl_graph_place(g, v);
+            ldl_graph_retire(member);
+        } else {
+            g->node[pivot].degree -= member->weight;
+            member->degree = outside < member->degree ? (int32_t)outside : member->degree;
+            member->as.bucket.next = g->by_hash[member->as.bucket.hash];
+            g->by_hash[member->as.bucket.hash] = v;
+        }
+    }
+}
+
+static void ldl_graph_mark_list(struct ldl_graph *g, const struct ldl_node *v, bool mark) {
+    for (int32_t k = 1; k < v->length; k++) {
+        g->node[g->pool[v->start + k]].marked = mark;
+    }
+}
+
+static bool ldl_graph_is_twin(const struct ldl_graph *g, const struct ldl_node *marked,
+                              const struct ldl_node *v) {
+    bool same = v->length == marked->length && v->held == marked->held;
+    for (int32_t k = 1; same && k < v->length; k++) {
+        same = g->node[g->pool[v->start + k]].marked;
+    }
+    return same;
+}
+
+/* Merges into v the later variables of its bucket that have the same list. */
+static void ldl_graph_merge_twins(struct ldl_graph *g, int32_t v) {
+    struct ldl_node *node = &g->node[v];
+    ldl_graph_mark_list(g, node, true);
+    for (int32_t *link = &node->as.bucket.next; *link >= 0;) {
+        const int32_t other = *link;
+        struct ldl_node *twin = &g->node[other];
+        if (ldl_graph_is_twin(g, node, twin)) {
+            const int32_t after = g->ring[v];
+            g->ring[v] = g->ring[other];
+            g->ring[other] = after;
+            node->weight += twin->weight;
+            ldl_graph_retire(twin);
+            *link = twin->as.bucket.next;
+        } else {
+            link = &twin->as.bucket.next;
+        }
+    }
+    ldl_graph_mark_list(g, node, false);
+}
+
+static void ldl_clique_merge_twins(struct ldl_graph *g, const struct ldl_node *pivot) {
+    for (int32_t at = pivot->start; at < g->used; at++) {
+        int32_t *bucket = &g->by_hash[g->node[g->pool[at]].as.bucket.hash];
+        for (int32_t v = *bucket; v >= 0 && g->node[v].as.bucket.next >= 0;
+             v = g->node[v].as.bucket.next) {
+            ldl_graph_merge_twins(g, v);
+        }
+        *bucket = -1;
+    }
+}
+
+/* Gives the members that are left their new degrees. */
+static void ldl_clique_finish(struct ldl_graph *g, struct ldl_node *pivot) {
+    const int32_t end = g->used;
+    g->used = pivot->start;
+    for (int32_t at = pivot->start; at < end; at++) {
+        const int32_t v = g->pool[at];
+        struct ldl_node *member = &g->node[v];
+        if (member->weight != 0) {
+            member->weight = -member->weight;
+            member->degree = ldl_min(member->degree, g->remaining - pivot->degree) +
+                             (pivot->degree - member->weight);
+            ldl_degree_list_insert(g, v);
+            g->pool[g->used++] = v;
+        }
+    }
+    pivot->length = g->used - pivot->start;
+}
+
+static void ldl_graph_eliminate_lowest(struct ldl_graph *g) {
+    while (g->by_degree[g->lowest] < 0) {
+        g->lowest++;
+    }
+    const int32_t pivot = g->by_degree[g->lowest];
+    ldl_degree_list_remove(g, pivot);
+    ldl_graph_place(g, pivot);
+    ldl_clique_form(g, &g->node[pivot]);
+    ldl_clique_measure_overlaps(g, pivot);
+    ldl_clique_prune(g, pivot);
+    ldl_clique_merge_twins(g, &g->node[pivot]);
+    ldl_clique_finish(g, &g->node[pivot]);
+}
+
+/* Builds the graph without the dense rows, which it places just before order[open]. Returns how
+ * many rows are left to be placed. by_hash serves to find a column that a row names twice. */
+static int32_t ldl_graph_load(struct ldl_graph *g, const int32_t *ptr, const int32_t *col,
+                              int32_t open, int32_t longest) {
+    int32_t count = open;
+    for (int32_t v = 0; v < g->rows; v++) {
+        struct ldl_node *node = &g->node[v];
+        node->held = v >= open;
+        if (ptr[v + 1] - ptr[v] > longest) {
+            if (!node->held) {
+                g->order[--count] = v;
+            }
+            continue;
+        }
+        node->start = g->used;
+        g->by_hash[v] = v;
+        for (int32_t at = ptr[v]; at < ptr[v + 1]; at++) {
+            const int32_t u = col[at];
+            if (g->by_hash[u] != v && ptr[u + 1] - ptr[u] <= longest) {
+                g->by_hash[u] = v;
+                g->pool[g->used++] = u;
+            }
+        }
+        node->degree = node->length = g->used - node->start;
+        node->weight = 1;
+        g->ring[v] = v;
+        g->remaining++;
+        ldl_degree_list_insert(g, v);
+    }
+    return count;
+}
+
+/* One clique must fit in the pool beside the matrix. Room for another makes compaction rare. */
+SPARSE_LDL_API int64_t sparse_ldl_order_bytes(int32_t n, int32_t entries) {
+    const int64_t capacity = entries + 2 * (int64_t)n;
+    return capacity > INT32_MAX
+               ? -1
+               : n * (int64_t)sizeof(struct ldl_node) + 4 * (capacity + 4 * (int64_t)n);
+}
+
+/* Orders the first `open` rows. The others are held back, and only count in the degrees. Rows
+ * longer than `longest` are dense. */
+static void ldl_order_part(int32_t n, const int32_t *ptr, const int32_t *col, int32_t open,
+                           int32_t longest, int32_t *order, void *work) {
+    struct ldl_graph g = {.rows = n, .node = work, .capacity = ptr[n] + 2 * n};
+    g.order = order;
+    g.by_degree = (void *)(g.node + n);
+    g.ring = g.by_degree + n;
+    g.by_hash = g.ring + n;
+    g.pool = g.by_hash + 2 * (ptrdiff_t)n;
+    memset(g.node, 0, (size_t)n * sizeof *g.node);
+    ldl_fill(n, g.by_degree, -1);
+    ldl_fill(n, g.by_hash, -1);
+    const int32_t count = ldl_graph_load(&g, ptr, col, open, longest);
+    ldl_fill(2 * n, g.by_hash, -1);
+    while (g.placed < count) {
+        ldl_graph_eliminate_lowest(&g);
+    }
+}
+
+/* Rows longer than ten times the root of n are set aside and come last. They would be visited at
+ * almost every step, and end up near the end anyway. */
+static int32_t ldl_dense_length(int32_t n) {
+    int32_t length = 0;
+    for (int32_t bit = 1 << 19; bit > 0; bit /= 2) {
+        length += (int64_t)(length + bit) * (length + bit) <= 100 * (int64_t)n ? bit : 0;
+    }
+    return length;
+}
+
+SPARSE_LDL_API void sparse_ldl_order(int32_t n, const int32_t *ptr, const int32_t *col,
+                                     int32_t *order, void *work) {
+    ldl_order_part(n, ptr, col, n, ldl_dense_length(n), order, work);
 }
 
 /* ---- Counting ---- */
@@ -408,22 +809,62 @@ SPARSE_LDL_API void sparse_ldl_analyse(struct sparse_ldl *ldl, const int32_t *pt
 
 /* ---- Plain kernels ---- */
 
+/* The update goes by square tiles, whose sums a compiler can keep in registers. A tile at the edge
+ * reads past its column, into the next or into the slack, and leaves those sums unused. */
+enum { LDL_SIDE = 4 };
+
+struct ldl_tile_row {
+    double at[LDL_SIDE];
+};
+
+static inline struct ldl_tile_row ldl_add_scaled(struct ldl_tile_row sum, const double *x,
+                                                 double scale) {
+    const struct ldl_tile_row next = {{sum.at[0] + x[0] * scale, sum.at[1] + x[1] * scale,
+                                       sum.at[2] + x[2] * scale, sum.at[3] + x[3] * scale}};
+    return next;
+}
+
+/* sums[j].at[i] = sum over k of T(row + i, k) scaled[k LDL_SIDE + j], where x is at T(row, 0). */
+static void ldl_tile(const double *x, int32_t height, int32_t width, const double *scaled,
+                     struct ldl_tile_row *sums) {
+    struct ldl_tile_row first = {{0}};
+    struct ldl_tile_row second = first;
+    struct ldl_tile_row third = first;
+    struct ldl_tile_row fourth = first;
+    ptrdiff_t at = 0;
+    for (int32_t k = 0; k < width; at += height - ++k, scaled += LDL_SIDE) {
+        first = ldl_add_scaled(first, x + at, scaled[0]);
+        second = ldl_add_scaled(second, x + at, scaled[1]);
+        third = ldl_add_scaled(third, x + at, scaled[2]);
+        fourth = ldl_add_scaled(fourth, x + at, scaled[3]);
+    }
+    sums[0] = first;
+    sums[1] = second;
+    sums[2] = third;
+    sums[3] = fourth;
+}
+
 static void ldl_plain_update(const double *t, int32_t height, int32_t width, int32_t top,
                              int32_t columns, const int32_t *place, double *target,
                              int32_t target_height, double *scratch) {
-    for (int32_t j = 0; j < columns; j++) {
-        double *out = target + ldl_column(target_height, place[j]);
+    for (int32_t left = 0; left < columns; left += LDL_SIDE) {
+        const int32_t right = ldl_min(left + LDL_SIDE, columns);
         for (int32_t k = 0; k < width; k++) {
             const double *column = t + ldl_column(height, k);
-            scratch[k] = column[k] * column[top + j];
-        }
-        for (int32_t i = j; i < height - top; i++) {
-            double sum = 0;
-            ptrdiff_t at = top + i;
-            for (int32_t k = 0; k < width; at += height - ++k) {
-                sum += t[at] * scratch[k];
+            for (int32_t j = 0; j < LDL_SIDE; j++) {
+                scratch[k * LDL_SIDE + j] = column[k] * column[top + left + j];
             }
-            out[place[i]] -= sum;
+        }
+        for (int32_t row = left; row < height - top; row += LDL_SIDE) {
+            struct ldl_tile_row sums[LDL_SIDE];
+            ldl_tile(t + top + row, height, width, scratch, sums);
+            for (int32_t j = left; j < right; j++) {
+                double *out = target + ldl_column(target_height, place[j]);
+                for (int32_t i = row > j ? row : j; i < ldl_min(row + LDL_SIDE, height - top);
+                     i++) {
+                    out[place[i]] -= sums[j - left].at[i - row];
+                }
+            }
         }
     }
 }
@@ -703,6 +1144,89 @@ SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
                         ldl->rows + ldl->row_start[s], vectors, work);
     }
     ldl_permute(ldl->n, ldl->rank, vectors, work, x);
+}
+
+/* ---- The short way ---- */
+
+static bool ldl_refuse(struct sparse_ldl_solver *solver, const char *message) {
+    solver->message = message;
+    solver->memory = NULL;
+    return false;
+}
+
+/* Whether the sum of entry (i, j) times a random weight is the same as that of (j, i), to rounding.
+ */
+static bool ldl_values_are_symmetric(int32_t n, const int32_t *ptr, const int32_t *col,
+                                     const double *val) {
+    double balance = 0;
+    double size = 0;
+    for (int32_t i = 0; i < n; i++) {
+        for (int32_t at = ptr[i]; at < ptr[i + 1]; at++) {
+            const double weight = (double)(ldl_pair_hash(i, col[at]) >> 40) -
+                                  (double)(ldl_pair_hash(col[at], i) >> 40);
+            const double term = val[at] * weight * 0x1p-64;
+            balance += term;
+            size = term > size ? term : size;
+        }
+    }
+    return !(balance > 1e-9 * size || balance < -1e-9 * size);
+}
+
+static void *ldl_take(void *(*allocate)(size_t), int64_t bytes) {
+    return bytes < 0 || (uint64_t)bytes > SIZE_MAX / 2 ? NULL : allocate((size_t)bytes);
+}
+
+SPARSE_LDL_API bool sparse_ldl_open(struct sparse_ldl_solver *solver, int32_t n, const int32_t *ptr,
+                                    const int32_t *col, const double *val,
+                                    void *(*allocate)(size_t), void (*release)(void *)) {
+    struct sparse_ldl *ldl = &solver->ldl;
+    solver->bad_row = -1;
+    bool ascending = n > 0 && ptr[0] == 0;
+    for (int32_t i = 0; ascending && i < n; i++) {
+        ascending = ptr[i] <= ptr[i + 1];
+    }
+    if (!ascending) {
+        return ldl_refuse(solver, "n must be positive, and ptr must ascend from 0");
+    }
+    if (!sparse_ldl_is_symmetric(n, ptr, col) || !ldl_values_are_symmetric(n, ptr, col, val)) {
+        return ldl_refuse(
+            solver,
+            "a column is out of range, or the matrix is not symmetric; store both triangles");
+    }
+
+    /* The ordering's work is larger than the counts, which then take its place. */
+    const int64_t order_bytes = sparse_ldl_order_bytes(n, ptr[n]);
+    int32_t *order = ldl_take(allocate, order_bytes < 0 ? -1 : 4 * (n + INT64_C(8)) + order_bytes);
+    if (order == NULL) {
+        return ldl_refuse(solver, "there is no memory for the ordering");
+    }
+    sparse_ldl_order(n, ptr, col, order, order + n);
+    (void)sparse_ldl_count(ldl, n, ptr, col, order, order + n);
+    solver->factor =
+        ldl_take(allocate, ldl->storage > INT64_MAX / 16
+                               ? -1
+                               : 8 * ldl->storage + ldl->work_bytes + ldl->structure_bytes);
+    if (solver->factor != NULL) {
+        solver->work = solver->factor + ldl->storage;
+        sparse_ldl_analyse(ldl, ptr, col, order + n, solver->work + ldl->work_bytes / 8);
+    }
+    release(order);
+    if (solver->factor == NULL) {
+        return ldl_refuse(solver, "there is no memory for the factor");
+    }
+    solver->bad_row = sparse_ldl_factor(ldl, NULL, ptr, col, val, 0, solver->factor, solver->work);
+    if (solver->bad_row >= 0) {
+        release(solver->factor);
+        return ldl_refuse(
+            solver, "the matrix is not positive definite: the pivot of bad_row is not positive");
+    }
+    solver->memory = solver->factor;
+    solver->message = "";
+    return true;
+}
+
+SPARSE_LDL_API void sparse_ldl_apply(const struct sparse_ldl_solver *solver, double *x) {
+    sparse_ldl_solve(&solver->ldl, NULL, solver->factor, 1, x, solver->work);
 }
 
 #endif

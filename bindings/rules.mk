@@ -1,5 +1,5 @@
 # Each language's own tests and checks, and then its example as a user builds it.
-LANGUAGES = fortran rust go
+LANGUAGES = fortran rust go eigen
 
 .PHONY: test-bindings test-packages lint-bindings
 test-bindings: $(LANGUAGES:%=test-%) test-packages

@@ -6,4 +6,9 @@ all: $(SHORT_EXAMPLES)
 $(SHORT_EXAMPLES): $(BUILD)/%: $(BUILD)/examples/%.o $(BUILD)/emcs.o
 	$(LINK)
 
+all: $(BUILD)/ldl_alone
+
+$(BUILD)/ldl_alone: $(BUILD)/examples/ldl_alone.o
+	$(LINK)
+
 include examples/cortex-m/rules.mk

@@ -11,15 +11,27 @@ cat <<'HEAD'
 #ifndef EMCS_INTERNAL
 #define EMCS_INTERNAL static
 #endif
+#if defined(__clang__) && __clang_major__ >= 12 && defined(__x86_64__)
+#pragma float_control(push)
+#endif
 HEAD
 
 awk '
+function note_macro(line) {
+    sub(/^#define /, "", line)
+    sub(/[ (].*/, "", line)
+    if (line !~ /^(_|SPARSE_LDL_DECLARED|EMCS_INTERNAL|EMCS_AUTO_LEVEL|WIN32_)/ && !(line in macros)) {
+        macros[line] = 1
+        undefinitions = undefinitions "\n#undef " line
+    }
+}
 function paste(path,    line, name, status) {
     if (path in seen && path !~ /\.inc$/) return
     seen[path] = 1
     print "\n/* ---- " path " ---- */"
     while ((status = (getline line < path)) > 0) {
         if (line ~ /^#define KERNELS "/) { kernels = line; sub(/define KERNELS/, "include", kernels) }
+        if (line ~ /^#define /) note_macro(line)
         if (line == "#include KERNELS") line = kernels
         if (line !~ /^#include "/ || line ~ /"emcs\.h"/) { print line; continue }
         name = line
@@ -30,5 +42,14 @@ function paste(path,    line, name, status) {
     if (status < 0) { print "cannot read " path | "cat >&2"; exit 1 }
     close(path)
 }
-BEGIN { for (k = 1; k < ARGC; k++) paste(ARGV[k]) }
+BEGIN {
+    for (k = 1; k < ARGC; k++) paste(ARGV[k])
+    print "\n/* ---- For a file that includes this one ---- */" undefinitions
+}
 ' src/base/platform.h "$@"
+
+cat <<'FOOT'
+#if defined(__clang__) && __clang_major__ >= 12 && defined(__x86_64__)
+#pragma float_control(pop)
+#endif
+FOOT

@@ -3,6 +3,10 @@ FILES = $(filter-out emcs.c bindings/rust/c/% bindings/fortran/%, \
 	$(shell git ls-files -co --exclude-standard '*.c' '*.h' '*.inc'))
 TIDY_FLAGS = -std=c11 -I. -Isrc -I$(BUILD)/tests $(HYPRE_FLAGS) $(PETSC_FLAGS)
 
+# At its usual depth the static analyser takes a quarter of an hour on two cores.
+TIDY = clang-tidy --quiet --extra-arg=-Xclang --extra-arg=-analyzer-config \
+	--extra-arg=-Xclang --extra-arg=max-nodes=20000
+
 .PHONY: format lint
 format:
 	clang-format -i $(FILES)
@@ -10,7 +14,7 @@ format:
 lint: $(BUILD)/tests/list.inc
 	clang-format --dry-run --Werror $(FILES)
 	printf '%s\n' $(filter %.c,$(FILES)) | \
-		xargs -P 2 -I {} clang-tidy --quiet {} -- $(TIDY_FLAGS)
+		xargs -P 2 -I {} $(TIDY) {} -- $(TIDY_FLAGS)
 
 # Fails if the committed emcs.c is not what the sources give.
 .PHONY: check-generated check-sources

@@ -1,8 +1,9 @@
 #!/bin/sh
 # install.sh install|uninstall BUILD VERSION SONAME yes|no
+# install.sh install|uninstall BUILD petsc
 # The folders come from DESTDIR, PREFIX, BINDIR, LIBDIR and INCLUDEDIR. One list serves both ways.
 set -eu
-action=$1 build=$2 version=$3 soname=$4 shared=$5
+action=$1 build=$2 version=$3 soname=${4:-} shared=${5:-no}
 
 if [ "$shared" != yes ] && [ "$shared" != no ]; then
     printf 'SHARED is yes or no, not "%s"\n' "$shared" >&2
@@ -58,8 +59,7 @@ Name: emcs
 Description: Solver for sparse symmetric positive definite systems of high contrast
 Version: $version
 Cflags: -I\${includedir}
-Libs: -L\${libdir} -lemcs -lm
-Libs.private: -pthread
+Libs: -L\${libdir} -lemcs -lm -pthread
 TEXT
 }
 
@@ -71,9 +71,14 @@ cmake_file() {
 }
 
 umask 022
+if [ "$version" = petsc ]; then
+    place 644 "$INCLUDEDIR/emcs_petsc.h" cat bindings/petsc/emcs_petsc.h
+    place 755 "$LIBDIR/libemcs_petsc.so" cat "$build/libemcs_petsc.so"
+    exit
+fi
 place 755 "$BINDIR/emcs-solve" cat "$build/emcs-solve"
 place 644 "$INCLUDEDIR/emcs.h" cat emcs.h
-for source in bindings/fortran/emcs_*; do
+for source in bindings/fortran/emcs_* bindings/eigen/emcs_*; do
     place 644 "$INCLUDEDIR/${source##*/}" cat "$source"
 done
 place 644 "$LIBDIR/libemcs.a" cat "$build/libemcs.a"

@@ -11,7 +11,7 @@ SONAME = libemcs.so.0
 
 # The script takes the folders from the environment, so that their names stay text.
 $(foreach name,DESTDIR PREFIX BINDIR LIBDIR INCLUDEDIR, \
-	$(eval install uninstall: export $(name) := $$($(name))))
+	$(eval install uninstall install-petsc uninstall-petsc: export $(name) := $$($(name))))
 INSTALLER = sh packaging/install.sh $@ $(BUILD) $(VERSION) $(SONAME) '$(SHARED)'
 
 # One object serves the programs and both libraries.

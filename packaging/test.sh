@@ -7,6 +7,8 @@ top=$(mktemp -d) || exit 1
 trap 'rm -rf "$top"' EXIT
 prefix="$top/a prefix"
 export PKG_CONFIG_PATH="$prefix/lib/pkgconfig" CARGO_HOME="$top/cargo" GOPROXY=off GOFLAGS=
+# Each route compiles emcs.c anew, which takes a quarter of the time without the vector kernels.
+export CFLAGS='-O2 -DEMCS_NO_SIMD' CGO_CFLAGS=-DEMCS_NO_SIMD
 
 repository() {
     git -C "$checkout" ls-files -z -co --exclude-standard |
@@ -67,6 +69,26 @@ TEXT
     build/first
 }
 
+# cmake_with LINES: a project that builds emcs itself.
+cmake_with() {
+    cp "$checkout/examples/first.c" .
+    printf '%s\n' 'cmake_minimum_required(VERSION 3.18)' 'project(first C)' "$@" \
+        'add_executable(first first.c)' 'target_link_libraries(first emcs::emcs)' >CMakeLists.txt
+    cmake -B build
+    cmake --build build
+    build/first
+}
+
+c_through_fetch_content() {
+    cmake_with 'include(FetchContent)' "FetchContent_Declare(emcs GIT_REPOSITORY file://$top/repository
+        GIT_TAG $(git -C "$top/repository" rev-parse HEAD) SOURCE_SUBDIR packaging/cmake)" \
+        'FetchContent_MakeAvailable(emcs)'
+}
+
+c_through_add_subdirectory() {
+    cmake_with "add_subdirectory($top/repository/packaging/cmake emcs)"
+}
+
 fortran_against_the_install() {
     cp "$checkout/bindings/fortran/example.f90" .
     eval "gfortran -O2 $(pkg-config --variable=fortran_module emcs) example.f90 \
@@ -86,9 +108,10 @@ rust_from_a_git_url() {
 }
 
 rust_from_cargo_package() {
-    cargo package -q --offline --no-verify --target-dir "$PWD/packed" \
-        --manifest-path "$top/repository/bindings/rust/Cargo.toml"
-    mkdir crate && tar -xzf packed/package/emcs-*.crate -C crate --strip-components=1
+    git clone -q "file://$top/repository" clone
+    (cd clone/bindings/rust && cargo package --offline --no-verify --target-dir target) 2>said
+    test -z "$(grep warning said)$(git -C clone status --porcelain)"
+    mkdir crate && tar -xzf clone/bindings/rust/target/package/emcs-*.crate -C crate --strip-components=1
     rust_with 'path = "crate"'
 }
 
@@ -124,11 +147,13 @@ judge() {
 }
 
 checkout=$(cd "$(dirname "$0")/.." && pwd)
-installed='c_through_pkg_config c_through_cmake fortran_against_the_install'
+installed='c_through_pkg_config c_through_cmake fortran_against_the_install
+    c_through_add_subdirectory'
 run repository
 {
     run rust_from_a_git_url
     run rust_from_cargo_package
+    run c_through_fetch_content
 } &
 for step in c_from_the_archive staged_install_and_uninstall $installed go_against_a_clone; do
     run "$step"
@@ -139,7 +164,7 @@ wait
 judge c_from_the_archive '[1-9][0-9]* iterations, u = 0\.[0-9]\{12\} in the middle'
 judge staged_install_and_uninstall '.*/emcs-config-version\.cmake'
 line=$(tail -n 1 "$top/c_from_the_archive.log")
-for step in $installed rust_from_a_git_url rust_from_cargo_package go_against_a_clone; do
+for step in $installed c_through_fetch_content rust_from_a_git_url rust_from_cargo_package go_against_a_clone; do
     judge "$step" "$line"
 done
 echo "$passed passed, $failed failed"

@@ -1,4 +1,5 @@
-/* Runs every test, or those whose name holds one of the arguments. */
+/* Runs every test, or those whose name holds one of the arguments. -word leaves out those that hold
+ * it. */
 #include "check.h"
 
 #include <math.h>
@@ -74,12 +75,16 @@ const char *data_path(const char *name) {
 }
 
 static bool chosen(const char *name, int argc, char **argv) {
+    bool any_wanted = false;
+    bool wanted = false;
     for (int k = 1; k < argc; k++) {
-        if (strstr(name, argv[k]) != NULL) {
-            return true;
+        if (argv[k][0] == '-' && strstr(name, argv[k] + 1) != NULL) {
+            return false;
         }
+        any_wanted = any_wanted || argv[k][0] != '-';
+        wanted = wanted || strstr(name, argv[k]) != NULL;
     }
-    return argc == 1;
+    return wanted || !any_wanted;
 }
 
 int main(int argc, char **argv) {

@@ -1,6 +1,7 @@
 # One program holds every TEST of tests/*.c. It runs against emcs.c: see tests/library.c.
-TEST_SOURCES = $(sort $(wildcard tests/*.c))
-TEST_OBJECTS = $(call objects,tests/*.c) $(TOOL_OBJECTS)
+# WITHOUT names files to leave out, for a system that lacks what they need.
+TEST_SOURCES = $(filter-out $(WITHOUT),$(sort $(wildcard tests/*.c)))
+TEST_OBJECTS = $(call objects,$(TEST_SOURCES)) $(filter-out $(call objects,$(WITHOUT)),$(TOOL_OBJECTS))
 
 $(BUILD)/tests/list.inc: FORCE
 	@mkdir -p $(@D)

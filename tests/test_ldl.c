@@ -6,6 +6,8 @@
 
 #include "sparse_ldl.c" /* NOLINT(bugprone-suspicious-include): the file alone, as users copy it */
 
+#include <stdlib.h>
+
 static double *random_vectors(struct arena *keep, int32_t count, uint64_t *seed) {
     double *x = NEW(keep, double, count);
     for (int32_t i = 0; i < count; i++) {
@@ -303,4 +305,64 @@ TEST(ldl_alone_works_under_any_order) {
         arena_release(&f.keep);
     }
     fixture_close(&f);
+}
+
+TEST(ldl_alone_orders_and_solves_by_the_short_way) {
+    struct fixture f;
+    uint64_t seed = 11;
+    CHECK(fixture_open(&f, SIMD_AUTO, 1));
+    for (int32_t trial = 0; trial < 200; trial++) {
+        check_context("trial %d", trial);
+        const struct csr a =
+            trial > 0 ? random_case(&f.keep, 200, &seed) : grid_graph_matrix(&f.keep, 80, 1, 1);
+        /* Each entry comes twice, as two halves. */
+        struct csr twice;
+        CHECK(csr_create(&f.keep, a.rows, a.rows, 2 * (int64_t)csr_entries(&a), true, &twice));
+        for (int32_t p = 0; p < 2 * csr_entries(&a); p++) {
+            twice.col[p] = a.col[p / 2];
+            twice.val[p] = a.val[p / 2] / 2;
+        }
+        for (int32_t i = 0; i <= a.rows; i++) {
+            twice.ptr[i] = 2 * a.ptr[i];
+        }
+        const struct csr *given = trial % 2 == 0 ? &a : &twice;
+        const double *b = random_vectors(&f.keep, a.rows, &seed);
+        double *x = copy_of(&f.keep, a.rows, b);
+        struct sparse_ldl_solver solver;
+        if (CHECK(sparse_ldl_open(&solver, a.rows, given->ptr, given->col, given->val, malloc,
+                                  free))) {
+            sparse_ldl_apply(&solver, x);
+            CHECK_AT_MOST(backward_error(&a, 1, b, x), 1e-12);
+            CHECK(trial > 0 || solver.ldl.nonzeros < 25 * (int64_t)a.rows);
+        }
+        free(solver.memory);
+    }
+    fixture_close(&f);
+}
+
+static void *allocate_nothing(size_t size) {
+    (void)size;
+    return NULL;
+}
+
+TEST(ldl_alone_says_why_it_refuses) {
+    static const struct {
+        int32_t ptr[3], col[4];
+        double val[4];
+        const char *words;
+    } cases[] = {{{1, 3, 4}, {0, 1, 0, 1}, {2, 1, 1, 2}, "ascend from 0"},
+                 {{0, 2, 4}, {0, 2, 0, 1}, {2, 1, 1, 2}, "out of range"},
+                 {{0, 2, 3}, {0, 1, 1, 1}, {2, 1, 2, 2}, "both triangles"},
+                 {{0, 2, 4}, {0, 1, 0, 1}, {2, 1, 0.9, 2}, "not symmetric"},
+                 {{0, 2, 4}, {0, 1, 0, 1}, {2, 3, 3, 2}, "not positive definite"},
+                 {{0, 2, 4}, {0, 1, 0, 1}, {2, 1, 1, 2}, "no memory"}};
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
+        struct sparse_ldl_solver solver;
+        check_context("%s", cases[k].words);
+        CHECK(!sparse_ldl_open(&solver, 2, cases[k].ptr, cases[k].col, cases[k].val,
+                               k == 5 ? allocate_nothing : malloc, free));
+        CHECK(strstr(solver.message, cases[k].words) != NULL && solver.memory == NULL);
+        CHECK((solver.bad_row >= 0) == (k == 4));
+        free(solver.memory);
+    }
 }

@@ -229,10 +229,11 @@ void part_cores(const struct bench *bench) {
 }
 
 void part_direct(const struct bench *bench) {
-    enum { COUNT = 3 };
+    enum { COUNT = 4 };
     static const struct entrant entrants[COUNT] = {
         {"emcs", "with_emcs", "direct", false},
         {"emcs, 2 threads", "with_emcs", "direct2", false},
+        {"sparse_ldl.c alone", "with_ldl", "", false},
         {"CHOLMOD", "with_cholmod", "", false}};
     static const struct problem problems[2] = {{.name = "lognormal2d", .size = 512},
                                                {.name = "lognormal3d", .size = 40}};

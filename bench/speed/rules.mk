@@ -8,7 +8,7 @@ CONTESTANT = $(SPEED)/contestant.o $(TOOL_OBJECTS)
 # The library as a user builds it, whatever CFLAGS says.
 $(SPEED)/emcs.o: emcs.c emcs.h
 	@mkdir -p $(@D)
-	$(CC) -O2 -c -o $@ emcs.c
+	$(CC) -O2 $(THREADS) -c -o $@ emcs.c
 
 $(SPEED)/with_emcs: $(SPEED)/with_emcs.o $(CONTESTANT) $(SPEED)/emcs.o
 	$(LINK)
@@ -21,6 +21,9 @@ $(SPEED)/with_gamg.o: COMPILE += $(PETSC_FLAGS)
 $(SPEED)/with_gamg: $(SPEED)/with_gamg.o $(CONTESTANT)
 	$(LINK) $(PETSC_LIBS)
 
+$(SPEED)/with_ldl: $(SPEED)/with_ldl.o $(CONTESTANT)
+	$(LINK)
+
 $(SPEED)/with_cholmod: $(SPEED)/with_cholmod.o $(CONTESTANT)
 	$(LINK) -lcholmod
 
@@ -29,7 +32,8 @@ $(SPEED)/speed: $(addprefix $(SPEED)/,main.o race.o peers.o plot.o steps.o metho
 	$(LINK)
 
 .PHONY: bench bench-programs
-bench-programs: $(addprefix $(SPEED)/,speed with_emcs with_hypre with_pfmg with_cholmod with_gamg)
+bench-programs: $(addprefix $(SPEED)/,speed with_emcs with_hypre with_pfmg with_cholmod with_gamg \
+	with_ldl)
 
 bench: bench-programs
 	@$(SPEED)/speed $(SPEED) '$(DATA)' $(ROUNDS) $(ONLY)

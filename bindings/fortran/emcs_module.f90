@@ -31,20 +31,23 @@ module emcs
    contains
       private
       procedure, public :: create, destroy, set_matrix, set_values, set_dirichlet, set_supports
-      procedure, public :: set_subdomains, set_basis, set_near_null, build_coarse, get_basis, apply
+      procedure, public :: set_subdomains, set_basis, set_near_null, build_coarse, get_basis
       procedure, public :: set_coordinates, summary
       procedure :: set_int32, set_int64, set_single, set_double, set_logical, set_string
       procedure :: get_int32, get_int64, get_single, get_double, get_logical, get_string
-      procedure :: solve_one, solve_many, assign
+      procedure :: solve_rank1, solve_many, solve_rank3, solve_rank4, assign
+      procedure :: apply_rank1, apply_rank2, apply_rank3, apply_rank4
       !> set(name, value) sets an option.
       generic, public :: set => set_int32, set_int64, set_single, set_double, set_logical, &
          set_string
       !> get(name, value) gets an option or a reading, and refuses a variable that cannot hold it.
       generic, public :: get => get_int32, get_int64, get_single, get_double, get_logical, &
          get_string
-      !> solve(b, x) solves A x = b, for vectors or for the columns of rank-2 arrays. The optional
-      !> `monitor` sees each iteration of this call, and finds `context` in its argument.
-      generic, public :: solve => solve_one, solve_many
+      !> solve(b, x) solves A x = b, for arrays of n values up to rank 4, or for each column of n
+      !> values. The optional `monitor` sees each iteration of this call, and finds `context` in its
+      !> argument.
+      generic, public :: solve => solve_rank1, solve_many, solve_rank3, solve_rank4
+      generic, public :: apply => apply_rank1, apply_rank2, apply_rank3, apply_rank4
       generic, public :: assignment(=) => assign
    end type emcs_solver
 
@@ -508,36 +511,40 @@ contains
    end subroutine get_basis
 
    !> z = M r, with the symmetric preconditioner M.
-   subroutine apply(self, r, z, stat, errmsg)
+   include 'emcs_ranks.inc'
+
+   subroutine apply_values(self, r_size, r, z_size, z, stat, errmsg)
       class(emcs_solver), intent(inout) :: self
-      real(c_double), intent(in) :: r(:)
-      real(c_double), intent(inout) :: z(:)
+      integer(int64), intent(in) :: r_size, z_size
+      real(c_double), intent(in) :: r(*)
+      real(c_double), intent(inout) :: z(*)
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(attempt) :: try
       call begin(try, self%held)
-      call check_rows(try, 'size(r)', size(r, kind=int64))
-      call check_rows(try, 'size(z)', size(z, kind=int64))
+      call check_rows(try, 'size(r)', r_size)
+      call check_rows(try, 'size(z)', z_size)
       if (ok(try)) call take(try, c_apply(try%handle, r, z))
       call finish(try, stat, errmsg)
-   end subroutine apply
+   end subroutine apply_values
 
-   recursive subroutine solve_one(self, b, x, monitor, context, stat, errmsg)
+   recursive subroutine solve_values(self, b_size, b, x_size, x, monitor, context, stat, errmsg)
       class(emcs_solver), intent(inout) :: self
-      real(c_double), intent(in) :: b(:)
-      real(c_double), intent(inout) :: x(:)
+      integer(int64), intent(in) :: b_size, x_size
+      real(c_double), intent(in) :: b(*)
+      real(c_double), intent(inout) :: x(*)
       procedure(emcs_monitor), optional :: monitor
       class(*), intent(inout), target, optional :: context
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(attempt) :: try
       call begin(try, self%held)
-      call check_rows(try, 'size(b)', size(b, kind=int64))
-      call check_rows(try, 'size(x)', size(x, kind=int64))
+      call check_rows(try, 'size(b)', b_size)
+      call check_rows(try, 'size(x)', x_size)
       if (ok(try)) call enter_solve(try, monitor, context)
       if (ok(try)) call leave_solve(try, c_solve(try%handle, b, x))
       call finish(try, stat, errmsg)
-   end subroutine solve_one
+   end subroutine solve_values
 
    recursive subroutine solve_many(self, b, x, monitor, context, stat, errmsg)
       class(emcs_solver), intent(inout) :: self
@@ -550,6 +557,13 @@ contains
       integer(c_int32_t) :: count
       type(attempt) :: try
       call begin(try, self%held)
+      if (ok(try)) then
+         if (size(b, kind=int64) == try%state%rows .and. size(b, 2) > 1) then
+            call solve_values(self, size(b, kind=int64), b, size(x, kind=int64), x, monitor, &
+               context, stat, errmsg)
+            return
+         end if
+      end if
       call check_rows(try, 'size(b, 1)', size(b, 1, int64))
       call check_rows(try, 'size(x, 1)', size(x, 1, int64))
       call check_size(try, 'size(x, 2)', size(x, 2, int64), 'size(b, 2)', size(b, 2, int64))

@@ -131,3 +131,17 @@ func TestEveryOptionIsSetAndGot(t *testing.T) {
 	version := emcs.Version()
 	expect(t, regexp.MustCompile(`^\d+\.\d+\.\d+$`).MatchString(version), "version %q", version)
 }
+
+func TestFlagsAndCountsHaveTheirTypes(t *testing.T) {
+	s := fresh(t)
+	for _, wanted := range []bool{true, false} {
+		must(t, s.SetBool(emcs.OptionUseGuess, wanted))
+		flag, err := s.Bool(emcs.OptionUseGuess)
+		expect(t, err == nil && flag == wanted, "the flag is %v: %v", flag, err)
+	}
+	must(t, s.SetInt(emcs.OptionMaxIterations, 70))
+	count, err := s.Int(emcs.OptionMaxIterations)
+	expect(t, err == nil && count == 70, "the count is %d: %v", count, err)
+	refused(t, errorOf(s.Int(emcs.OptionTol)), emcs.BadInput, "no int")
+	refused(t, errorOf(s.Bool(emcs.OptionMaxIterations)), emcs.BadInput, "no flag")
+}

@@ -28,6 +28,7 @@ const (
 	OptionRebuild                 Name = "rebuild"
 	OptionErrorTol                Name = "error_tol"
 	OptionRemoveImbalance         Name = "remove_imbalance"
+	OptionMemoryLimit             Name = "memory_limit"
 )
 
 // The readings, which can only be got.

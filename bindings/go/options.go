@@ -3,6 +3,8 @@ package emcs
 // #include "emcs.h"
 import "C"
 
+import "math"
+
 // Set gives a choice its value, as in Set(MethodDirect). An option that shapes the preconditioner
 // takes effect at the next BuildCoarse, and [Triangle] at the next SetMatrix.
 func (s *Solver) Set(choice Choice) error {
@@ -37,6 +39,35 @@ func (s *Solver) SetNumber(name Name, value float64) error {
 		}
 		return c.check(C.emcs_set_number(c.handle, cName, C.double(value)))
 	})
+}
+
+// SetInt is SetNumber for a count, such as [OptionThreads].
+func (s *Solver) SetInt(name Name, value int) error { return s.SetNumber(name, float64(value)) }
+
+// SetBool is SetNumber for a flag, such as [OptionUseGuess].
+func (s *Solver) SetBool(name Name, value bool) error {
+	if value {
+		return s.SetNumber(name, 1)
+	}
+	return s.SetNumber(name, 0)
+}
+
+// Int is Number for a count, such as [ReadingIterations]. It refuses a value that is no int.
+func (s *Solver) Int(name Name) (int, error) {
+	value, err := s.Number(name)
+	if err == nil && (value != math.Trunc(value) || math.Abs(value) >= -math.MinInt) {
+		return 0, errorf(BadInput, "%s is %g, which is no int; use Number", name, value)
+	}
+	return int(value), err
+}
+
+// Bool is Number for a flag. It refuses a value other than 0 and 1.
+func (s *Solver) Bool(name Name) (bool, error) {
+	value, err := s.Number(name)
+	if err == nil && value != 0 && value != 1 {
+		return false, errorf(BadInput, "%s is %g, which is no flag; use Number", name, value)
+	}
+	return value == 1, err
 }
 
 // Number gets an option or a reading that is a number.

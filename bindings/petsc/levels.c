@@ -5,6 +5,10 @@
 #include "layout.h"
 #include "local.h"
 
+/* The library's largest block_size. A matrix with a larger one does not mean unknowns of one node.
+ */
+enum { MOST_NODE_UNKNOWNS = 64 };
+
 /* Local solves that may overshoot are damped until an estimate of their largest eigenvalue is this.
  * The estimate is low, and the cycle is positive up to 2. */
 #define DAMPED_EIGENVALUE 1.25
@@ -152,6 +156,7 @@ static PetscErrorCode finest_modes(Mat a, const emcs *options, struct modes *mod
     PetscFunctionBegin;
     if (block_size == 1) {
         PetscCall(MatGetBlockSize(a, &block_size));
+        block_size = block_size <= MOST_NODE_UNKNOWNS ? block_size : 1;
     }
     PetscCall(modes_of_matrix(a, block_size, modes));
     PetscFunctionReturn(0);

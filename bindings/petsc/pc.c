@@ -7,6 +7,16 @@
 
 #include <petsc/private/pcimpl.h>
 
+#if PETSC_VERSION_GE(3, 23, 0)
+typedef PetscOptionItems option_items;
+#else
+typedef PetscOptionItems *option_items;
+#endif
+
+#if PETSC_VERSION_LT(3, 22, 0)
+#define VecFlag(vector, flag) VecSetInf(vector)
+#endif
+
 struct preconditioner {
     emcs *options;       /* a handle with no matrix, which checks them and holds them */
     PetscBool as_reason; /* a failed set-up is a reason of the KSP, and no error */
@@ -63,7 +73,7 @@ PetscErrorCode PCEmcsSetChoice(PC pc, const char *name, const char *value) {
 }
 
 /* PETSc's macros need the name PetscOptionsObject. */
-static PetscErrorCode option_read(PC pc, const char *name, PetscOptionItems *PetscOptionsObject) {
+static PetscErrorCode option_read(PC pc, const char *name, option_items PetscOptionsObject) {
     const struct preconditioner *self = pc->data;
     char flag[64];
     PetscBool given = PETSC_FALSE;
@@ -85,7 +95,7 @@ static PetscErrorCode option_read(PC pc, const char *name, PetscOptionItems *Pet
     PetscFunctionReturn(0);
 }
 
-static PetscErrorCode pc_set_from_options(PC pc, PetscOptionItems *PetscOptionsObject) {
+static PetscErrorCode pc_set_from_options(PC pc, option_items PetscOptionsObject) {
     struct preconditioner *self = pc->data;
     PetscFunctionBegin;
     PetscOptionsHeadBegin(PetscOptionsObject, "emcs options");
@@ -182,7 +192,7 @@ static PetscErrorCode pc_apply(PC pc, Vec r, Vec z) {
         PetscCall(levels_apply(&self->levels, r, z));
     } else {
         PetscCall(pc_report(pc));
-        PetscCall(VecSetInf(z));
+        PetscCall(VecFlag(z, 1));
     }
     PetscFunctionReturn(0);
 }

@@ -23,6 +23,12 @@ $(BUILD)/petsc-example: $(PETSC)/example/main.o $(MODELS) | $(PETSC_PLUGIN)
 .PHONY: petsc
 petsc: $(PETSC_PLUGIN) $(BUILD)/petsc-example
 
+# Only these two files: see packaging/rules.mk for the folders.
+.PHONY: install-petsc uninstall-petsc
+install-petsc: $(PETSC_PLUGIN)
+install-petsc uninstall-petsc:
+	@sh packaging/install.sh $(@:-petsc=) $(BUILD) petsc
+
 $(BUILD)/petsc-tests: $(addprefix $(PETSC)/,tests/plugin.o tests/fixture.o emcs.o) $(MODELS) \
 		| $(PETSC_PLUGIN)
 	$(LINK) $(WITH_PLUGIN)

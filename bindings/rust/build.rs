@@ -48,6 +48,9 @@ fn build() -> Result<(), String> {
     println!("cargo:rustc-link-lib=static=emcs");
     if unix {
         println!("cargo:rustc-link-lib=m");
+        if from_cargo("CARGO_CFG_TARGET_OS") != "android" {
+            println!("cargo:rustc-link-lib=pthread");
+        }
     }
     // The tests compare the crate with the header.
     println!("cargo:rustc-env=EMCS_HEADER={}", header.display());

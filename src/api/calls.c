@@ -33,6 +33,7 @@ emcs_status emcs_build_coarse(emcs *s) {
         fail(&s->env, EMCS_WRONG_ORDER, "there is no matrix; call emcs_set_matrix first");
     } else if (lists_are_valid(s) && block_size_is_valid(s)) {
         solver_build(s);
+        remark_on_threads(s, s->env.workers);
     } else {
         solver_unbuild(s);
     }

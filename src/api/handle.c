@@ -1,6 +1,7 @@
 #include "api/handle.h"
 
 #include "api/options.h"
+#include "base/compensated.h"
 #include "base/space.h"
 
 /* The handle's block has the same size on every machine. The caller's allocator promises no
@@ -8,13 +9,22 @@
 enum { HANDLE_BLOCK = 232 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
 _Static_assert(sizeof(struct emcs) + HANDLE_ALIGNMENT <= HANDLE_BLOCK, "the handle fits");
 
+/* False if the compiler has taken the rounding error of a sum for zero. */
+static bool arithmetic_is_strict(void) {
+    const volatile double large = 1;
+    const volatile double tiny = 0x1p-80;
+    struct compensated sum = {large, 0};
+    compensated_add(&sum, tiny);
+    return sum.tail != 0;
+}
+
 emcs_status emcs_create(emcs **out, const emcs_allocator *allocator) {
     if (out == NULL) {
         return EMCS_BAD_INPUT;
     }
     *out = NULL;
     struct heap first;
-    if (!heap_open(&first, allocator)) {
+    if (!heap_open(&first, allocator) || !arithmetic_is_strict()) {
         return EMCS_BAD_INPUT;
     }
     char *block = first.allocator.allocate(first.allocator.context, HANDLE_BLOCK);
@@ -60,6 +70,7 @@ EMCS_INTERNAL bool call_begin(emcs *s) {
         return false;
     }
     report_clear(&s->env);
+    pool_resume(&s->env);
     return !s->in_monitor ||
            fail(&s->env, EMCS_WRONG_ORDER,
                 "a monitor may only get readings; make this call after the solve");
@@ -86,6 +97,15 @@ EMCS_INTERNAL bool count_is_valid(struct env *env, int32_t count) {
     return count >= 0 || fail(env, EMCS_BAD_INPUT, "the count is %d; it cannot be negative", count);
 }
 
+EMCS_INTERNAL void remark_on_threads(emcs *s, int32_t most) {
+    if (s->settings.threads > most) {
+        fail(&s->env, EMCS_OK,
+             HAVE_THREADS ? "threads=%d, but the system has started only %d"
+                          : "threads=%d, but this build has only %d; compile with -pthread",
+             s->settings.threads, most);
+    }
+}
+
 EMCS_INTERNAL size_t handle_peak_bytes(const emcs *s) {
     return BUFFER_OVERHEAD + HANDLE_BLOCK + s->env.heap.peak;
 }
@@ -96,7 +116,7 @@ const char *emcs_summary(const emcs *s) {
 
 const char *emcs_message(const emcs *s) {
     return s == NULL ? "there is no handle: emcs_create had no memory, or no allocator with both "
-                       "its functions"
+                       "its functions, or was compiled with fast math"
                      : s->env.report.text;
 }
 

@@ -14,6 +14,9 @@ EMCS_INTERNAL bool argument_given(struct env *env, const void *argument, const c
 /* Fails with EMCS_BAD_INPUT if `count` is negative. */
 EMCS_INTERNAL bool count_is_valid(struct env *env, int32_t count);
 
+/* Leaves a message, and no status, if the option `threads` asks for more than there can be. */
+EMCS_INTERNAL void remark_on_threads(emcs *s, int32_t most);
+
 /* The size of a fixed buffer that would have served the handle so far. */
 EMCS_INTERNAL size_t handle_peak_bytes(const emcs *s);
 

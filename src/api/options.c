@@ -12,7 +12,7 @@ struct field {
     uint16_t offset; /* in struct settings or struct readings */
     uint8_t least;
     double initial, most;
-    char text[96]; /* a line about it, and then its choices, each ended by a zero */
+    char text[88]; /* a line about it, and then its choices, each ended by a zero */
 };
 
 #define OPTION(name, type, shapes) #name, type, shapes, offsetof(struct settings, name)
@@ -29,7 +29,7 @@ static const struct field option_fields[] = {
                            "energy\0aggregation\0constrained\0spectral\0given\0harmonic\0none"},
     {CHOICE(cycle, true), "how local and coarse solves combine\0"
                           "auto\0additive\0hybrid\0multiplicative"},
-    {CHOICE(multiplier, true), "how the energy-minimizing basis is found\0"
+    {CHOICE(multiplier, true), "how the energy is minimized\0"
                                "auto\0smw\0shifted\0diagonal\0localized\0sweeps"},
     {CHOICE(triangle, false), "the part of the matrix that is given\0"
                               "full\0upper\0lower"},
@@ -65,6 +65,8 @@ static const struct field option_fields[] = {
      "the error_estimate at which a solve stops, in place of tol; 0 is off"},
     {OPTION(remove_imbalance, FIELD_WHOLE, false), 0, 0, 1,
      "1 takes any imbalance off the load of a floating part, and 0 only rounding"},
+    {OPTION(memory_limit, FIELD_REAL, false), 0, 0, DBL_MAX,
+     "the most that peak_bytes may reach; 0 is no limit"},
 };
 
 static const struct field reading_fields[] = {
@@ -177,6 +179,10 @@ emcs_status emcs_set_number(emcs *s, const char *name, double value) {
     if (is_finite(value) && value >= field->least && value <= field->most &&
         (!whole || value == floor(value))) {
         option_change(s, field, value);
+        s->env.heap.limit = s->settings.memory_limit;
+        if (!HAVE_THREADS && field->offset == offsetof(struct settings, threads)) {
+            remark_on_threads(s, 1);
+        }
     } else {
         fail(&s->env, EMCS_BAD_INPUT, "`%s` cannot be %g; give a %s from %d to %g", name, value,
              whole ? "whole number" : "number", (int32_t)field->least, field->most);

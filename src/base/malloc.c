@@ -1,6 +1,7 @@
 /* The default allocator. The first touch of a page costs more than most passes over it, and malloc
- * hands large blocks back to the system as soon as they are freed. So large blocks are cut from
- * regions, in which freed space is used again, and which ask for huge pages. */
+ * hands large blocks back to the system as soon as they are freed. So where it can, it places large
+ * blocks in one mapping of huge pages, in which freed space is used again. That grows in place, and
+ * so takes no more address space than it needs. */
 #include "base/env.h"
 #include "base/space.h"
 
@@ -30,94 +31,105 @@ EMCS_INTERNAL void default_trim(struct heap *heap) {
 #include <unistd.h>
 #endif
 
-/* Regions would hide overruns from the address sanitizer. */
-#ifdef ADDRESS_SANITIZED
-#define REGION_OPENER SIZE_MAX
+/* A mapping would hide overruns from the address sanitizer. */
+#if defined(MADV_HUGEPAGE) && defined(MAP_ANONYMOUS) && UINTPTR_MAX > UINT32_MAX &&                \
+    !defined(ADDRESS_SANITIZED)
+#define HAVE_MAPPING 1
 #else
-#define REGION_OPENER ((size_t)256 << 10) /* a smaller block opens no region */
+#define HAVE_MAPPING 0
 #endif
 
-/* Smaller blocks go to malloc: they would only split the holes. */
-enum { REGION_LEAST_BLOCK = 16 << 10 };
-
-/* A region is this many times the block that opens it, and the regions so far. What stays unused
- * of it is address space, not memory. */
-enum { REGION_GROWTH = 4, HUGE_PAGE = 2 << 20 };
+enum { HUGE_PAGE = 2 << 20 };
 
 /* The share of the machine's memory that a handle may reach by a choice of its own. */
 #define MACHINE_SHARE 0.75
 
-struct region {
-    struct region *next;
-    emcs_allocator buffer;
-    size_t size, blocks;
-};
+#if HAVE_MAPPING
 
-static void advise_huge_pages(void *block, size_t size) {
-#ifdef MADV_HUGEPAGE
-    const size_t skip = (HUGE_PAGE - (uintptr_t)block % HUGE_PAGE) % HUGE_PAGE;
-    if (size >= skip + HUGE_PAGE) {
-        (void)madvise((char *)block + skip, (size - skip) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
-    }
-#else
-    (void)block;
-    (void)size;
-#endif
+/* Smaller blocks than the first go to malloc: they would only split the holes. It takes one of the
+ * second size to open the mapping. Up to the third, the mapping grows by less than a huge page. */
+enum { LEAST_MAPPED_BLOCK = 16 << 10, OPENING_BLOCK = 256 << 10, SMALL_MAPPING = 16 << 20 };
+enum { SMALL_GROWTH = 64 << 10 };
+
+static size_t mapping_size(size_t used) {
+    const size_t step = used < SMALL_MAPPING ? SMALL_GROWTH : HUGE_PAGE;
+    return (used + step - 1) / step * step;
 }
 
-static struct region *region_open(size_t size) {
-    struct region *region = malloc(size);
-    if (region != NULL) {
-        advise_huge_pages(region, size);
-        region->next = NULL;
-        region->size = size;
-        region->blocks = 0;
-        (void)buffer_allocator(&region->buffer, region + 1, size - sizeof *region);
+/* The system packs mappings together, so this one asks for a place of its own, somewhere between 16
+ * and 32 TB. That is only a hint. If it cannot grow where it lands, malloc serves the rest. */
+static bool mapping_grow(struct heap *heap, size_t size) {
+    struct address_space *space = &heap->mapped;
+    const uintptr_t apart =
+        (uintptr_t)((3 + noise((uintptr_t)heap)) * 0x1p43) / HUGE_PAGE * HUGE_PAGE;
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): an address to ask for */
+    char *end = space->memory != NULL ? space->memory + space->capacity : (char *)apart;
+    const size_t more = mapping_size(space->top + size + SPACE_GRAIN) - space->capacity;
+    char *got = mmap(end, more, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (got == MAP_FAILED) {
+        return false;
     }
-    return region;
-}
-
-static void *region_allocate(struct region *region, size_t size) {
-    void *block = region->buffer.allocate(region->buffer.context, size);
-    region->blocks += block != NULL;
-    return block;
+    if (space->memory != NULL && got != end) {
+        (void)munmap(got, more);
+        return false;
+    }
+    (void)madvise(got, more, MADV_HUGEPAGE);
+    space->memory = space->memory != NULL ? space->memory : got;
+    space->capacity += more;
+    return true;
 }
 
 static void *default_allocate(void *context, size_t size) {
     struct heap *heap = context;
-    if (size < REGION_LEAST_BLOCK) {
+    struct address_space *space = &heap->mapped;
+    if (size < (space->memory != NULL ? LEAST_MAPPED_BLOCK : OPENING_BLOCK)) {
         return malloc(size);
     }
-    size_t total = size;
-    struct region **link = &heap->regions;
-    for (; *link != NULL; link = &(*link)->next) {
-        void *block = region_allocate(*link, size);
-        if (block != NULL) {
-            return block;
-        }
-        total += (*link)->size;
+    size_t offset = space_take(space, size);
+    if (offset == SIZE_MAX && mapping_grow(heap, size)) {
+        offset = space_take(space, size);
     }
-    if (total >= REGION_OPENER && total < SIZE_MAX / 64) {
-        *link = region_open(size * REGION_GROWTH + total + 2 * HUGE_PAGE);
-    }
-    void *block = *link != NULL ? region_allocate(*link, size) : malloc(size);
-    if (*link == NULL && block != NULL) {
-        advise_huge_pages(block, size);
-    }
-    return block;
+    return offset == SIZE_MAX ? malloc(size) : space->memory + offset;
 }
 
 static void default_release(void *context, void *block, size_t size) {
-    const struct heap *heap = context;
-    for (struct region *region = heap->regions; region != NULL; region = region->next) {
-        if ((uintptr_t)block - (uintptr_t)region < region->size) {
-            region->buffer.release(region->buffer.context, block, size);
-            region->blocks--;
-            return;
-        }
+    struct address_space *space = &((struct heap *)context)->mapped;
+    const size_t offset = (uintptr_t)block - (uintptr_t)space->memory;
+    if (offset < space->capacity) {
+        space_give_back(space, offset, size);
+    } else {
+        free(block);
     }
+}
+
+EMCS_INTERNAL void default_trim(struct heap *heap) {
+    struct address_space *space = &heap->mapped;
+    const size_t kept = mapping_size(space->top);
+    if (kept < space->capacity) {
+        (void)munmap(space->memory + kept, space->capacity - kept);
+        space->capacity = kept;
+        space->memory = kept > 0 ? space->memory : NULL;
+    }
+}
+
+#else
+
+static void *default_allocate(void *context, size_t size) {
+    (void)context;
+    return malloc(size);
+}
+
+static void default_release(void *context, void *block, size_t size) {
+    (void)context;
+    (void)size;
     free(block);
 }
+
+EMCS_INTERNAL void default_trim(struct heap *heap) {
+    (void)heap;
+}
+
+#endif
 
 EMCS_INTERNAL void default_allocator(struct heap *heap) {
     heap->allocator = (emcs_allocator){default_allocate, default_release, heap};
@@ -136,21 +148,10 @@ EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes) {
     if (env->heap.allocator.allocate != default_allocate || bytes < HUGE_PAGE) {
         return true;
     }
-    const double machine = machine_bytes();
+    const double limit = env->heap.limit;
+    const double machine = limit > 0 && limit < machine_bytes() ? limit : machine_bytes();
     return machine <= 0 || (double)env->heap.peak + bytes <= MACHINE_SHARE * machine ||
            fail(env, EMCS_NO_MEMORY, "no room for %g bytes on a machine with %g", bytes, machine);
-}
-
-EMCS_INTERNAL void default_trim(struct heap *heap) {
-    for (struct region **link = &heap->regions; *link != NULL;) {
-        struct region *region = *link;
-        if (region->blocks == 0) {
-            *link = region->next;
-            free(region);
-        } else {
-            link = &region->next;
-        }
-    }
 }
 
 #endif

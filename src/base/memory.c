@@ -34,17 +34,24 @@ EMCS_INTERNAL bool heap_open(struct heap *heap, const emcs_allocator *allocator)
 static char *block_take(struct arena *arena, size_t bytes) {
     struct heap *heap = &arena->env->heap;
     const size_t raw_size = bytes + BLOCK_HEADER + BLOCK_ALIGNMENT;
-    char *raw = heap->allocator.allocate(heap->allocator.context, raw_size);
+    const size_t offset = space_take(&heap->paper, raw_size);
+    const bool allowed = heap->limit == 0 || (double)heap->paper.top <= heap->limit;
+    char *raw = allowed && offset != SIZE_MAX
+                    ? heap->allocator.allocate(heap->allocator.context, raw_size)
+                    : NULL;
     if (raw == NULL) {
+        if (offset != SIZE_MAX) {
+            space_give_back(&heap->paper, offset, raw_size);
+        }
         fail(arena->env, EMCS_NO_MEMORY,
-             "no memory for a block of %D bytes, with a peak of %D so far; free some, or give the "
-             "allocator more",
-             (int64_t)raw_size, (int64_t)heap->peak);
+             "no memory for a block of %D bytes, with a peak of %D so far; %s", (int64_t)raw_size,
+             (int64_t)heap->peak,
+             allowed ? "free some, or give the allocator more" : "that would pass memory_limit");
         return NULL;
     }
     char *data = raw + BLOCK_HEADER + (0 - (uintptr_t)(raw + BLOCK_HEADER)) % BLOCK_ALIGNMENT;
     struct block *block = (struct block *)(void *)data - 1;
-    *block = (struct block){arena->last, raw, raw_size, space_take(&heap->paper, raw_size)};
+    *block = (struct block){arena->last, raw, raw_size, offset};
     arena->last = block;
     arena->blocks++;
     heap->peak = heap->paper.top > heap->peak ? heap->paper.top : heap->peak;

@@ -13,16 +13,16 @@
 
 struct env;
 struct block;
-struct region;
 
 /* Arenas hold few blocks each, so this many holes are ample. Any more would count as used. */
 enum { HEAP_HOLES = 96 };
 
 struct heap {
     emcs_allocator allocator;
-    struct region *regions;     /* of the default allocator */
-    struct address_space paper; /* where a fixed buffer would hold the blocks */
-    size_t peak;                /* the highest that its top has been */
+    struct address_space mapped; /* of the default allocator */
+    struct address_space paper;  /* where a fixed buffer would hold the blocks */
+    size_t peak;                 /* the highest that its top has been */
+    double limit;                /* on that, or 0 */
     struct hole records[HEAP_HOLES];
 };
 
@@ -76,7 +76,8 @@ EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from);
 EMCS_INTERNAL void default_allocator(struct heap *heap);
 
 /* Fails with EMCS_NO_MEMORY if the default allocator is in use and `bytes` more would crowd the
- * machine's memory. malloc may grant them all the same, and the system then kills the process. */
+ * machine's memory or the limit. malloc may grant them all the same, and the system then kills the
+ * process. */
 EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes);
 
 /* Hands back what the default allocator holds and does not use. Harmless under any other. */

@@ -22,13 +22,23 @@
 #error "emcs needs strict arithmetic: add -fno-fast-math after the other options for emcs.c"
 #endif
 
+/* clang announces only some of them, but lets a file overrule them. For other compilers,
+ * emcs_create tests the arithmetic. */
+#if defined(__clang__) && __clang_major__ >= 12
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(precise, on)
+#pragma clang fp reassociate(off)
+#pragma clang diagnostic pop
+#endif
+
 /* Marks a function that other source files call. The one-file build makes it static. */
 #ifndef EMCS_INTERNAL
 #define EMCS_INTERNAL
 #endif
 
 /* Before version 2.34, glibc keeps threads in a library of their own, which -pthread announces. */
-#if !defined(EMCS_NO_THREADS) && (defined(__unix__) || defined(__APPLE__)) &&                      \
+#if !defined(EMCS_NO_THREADS) && (defined(__unix__) || defined(__APPLE__) || defined(_WIN32)) &&   \
     !defined(__STDC_NO_ATOMICS__) && !defined(__TINYC__) && !defined(__EMSCRIPTEN__) &&            \
     (!defined(__GLIBC__) || __GLIBC__ > 2 || __GLIBC_MINOR__ >= 34 || defined(_REENTRANT))
 #define HAVE_THREADS 1

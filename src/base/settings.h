@@ -39,7 +39,8 @@ struct settings {
     int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess, block_size;
     int32_t smoothing_degree, remove_imbalance;
     double smoothing_weight;
-    double tol, absolute_tol, error_tol, multiplier_tol, multiplier_shift, spectral_threshold;
+    double tol, absolute_tol, error_tol, multiplier_tol, multiplier_shift, spectral_threshold,
+        memory_limit;
 };
 
 /* Whether the cycle and the number of levels are those of the defaults. */

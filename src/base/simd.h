@@ -10,8 +10,10 @@
 #define HAVE_SSE2 0
 #endif
 
-/* GCC for Windows does not align the stack for wider vectors. */
-#if HAVE_SSE2 && (!defined(_WIN32) || defined(__clang__))
+/* GCC for Windows does not align the stack for wider vectors. clang in MSVC's place may declare
+ * them only if the whole file is compiled for them. */
+#if HAVE_SSE2 && (!defined(_WIN32) || defined(__clang__)) &&                                       \
+    (!defined(_MSC_VER) || defined(__AVX512F__))
 #define HAVE_AVX 1
 #else
 #define HAVE_AVX 0

@@ -1,10 +1,10 @@
 #include "base/env.h"
 
+#include "base/os_threads.h"
+
 #if HAVE_THREADS
 
-#include <pthread.h>
-#include <sched.h>
-#include <signal.h>
+#include <fenv.h>
 #include <stdatomic.h>
 
 /* An idle worker polls this often before it sleeps: a wake-up costs more than the gap between two
@@ -16,8 +16,9 @@ enum { POOL_POLLS = 1 << 17, POOL_POLLS_PER_YIELD = 1 << 10 };
 struct worker {
     _Alignas(CACHE_LINE) atomic_int unclaimed;
     struct pool *pool;
-    pthread_t thread;
+    os_thread thread;
     int32_t number;
+    uint32_t call; /* whose floating-point environment it has */
 };
 
 struct pool {
@@ -27,18 +28,20 @@ struct pool {
     piece_function function;
     void *job;
     int32_t count;
+    uint32_t call;      /* counts the calls of the API */
+    fenv_t environment; /* the caller's, during that call */
 
     struct worker *workers;
     int32_t size; /* of that array; a worker that could not start leaves its share to the others */
     atomic_int sleepers;
     atomic_bool stopping;
-    pthread_mutex_t lock;
-    pthread_cond_t wake;
+    struct os_signal wake;
+    int64_t process; /* in which the threads were started; -1 if none were */
 };
 
 static void pool_pause(int32_t polls) {
     if (polls % POOL_POLLS_PER_YIELD == 0) {
-        (void)sched_yield();
+        os_yield();
     }
 #if HAVE_GNU_C && defined(__x86_64__)
     __builtin_ia32_pause();
@@ -57,6 +60,10 @@ static void pool_drain(struct pool *pool, int32_t worker) {
         atomic_int *unclaimed = &pool->workers[owner].unclaimed;
         for (int left = atomic_load(unclaimed); left > 0; left = atomic_load(unclaimed)) {
             if (atomic_compare_exchange_weak(unclaimed, &left, left - 1)) {
+                if (worker > 0 && pool->workers[worker].call != pool->call) {
+                    pool->workers[worker].call = pool->call;
+                    (void)fesetenv(&pool->environment);
+                }
                 pool->function(pool->job, pool_share(pool, owner + 1) - left, worker);
                 done++;
             }
@@ -69,7 +76,7 @@ static bool worker_idle(struct worker *worker) {
     return atomic_load(&worker->unclaimed) == 0 && !atomic_load(&worker->pool->stopping);
 }
 
-static void *pool_work(void *argument) {
+static THREAD_FUNCTION pool_work(void *argument) {
     struct worker *worker = argument;
     struct pool *pool = worker->pool;
     while (!atomic_load(&pool->stopping)) {
@@ -79,23 +86,23 @@ static void *pool_work(void *argument) {
             pool_pause(polls);
         }
         if (polls == POOL_POLLS) {
-            pthread_mutex_lock(&pool->lock);
+            os_lock(&pool->wake);
             atomic_fetch_add(&pool->sleepers, 1);
             while (worker_idle(worker)) {
-                pthread_cond_wait(&pool->wake, &pool->lock);
+                os_wait(&pool->wake);
             }
             atomic_fetch_sub(&pool->sleepers, 1);
-            pthread_mutex_unlock(&pool->lock);
+            os_unlock(&pool->wake);
         }
     }
-    return NULL;
+    return 0;
 }
 
 static void pool_wake(struct pool *pool) {
     if (atomic_load(&pool->sleepers) > 0) {
-        pthread_mutex_lock(&pool->lock);
-        pthread_cond_broadcast(&pool->wake);
-        pthread_mutex_unlock(&pool->lock);
+        os_lock(&pool->wake);
+        os_wake_all(&pool->wake);
+        os_unlock(&pool->wake);
     }
 }
 
@@ -115,6 +122,22 @@ static void pool_run(struct pool *pool, int32_t count, piece_function function, 
     }
 }
 
+/* Starts threads until there are `threads` with the caller, or the system refuses. */
+static void pool_start_threads(struct env *env, int32_t threads) {
+    struct pool *pool = env->pool;
+    atomic_store(&pool->sleepers, 0);
+    env->workers = 1;
+    pool->process = os_signal_create(&pool->wake) ? os_process() : -1;
+    for (; pool->process >= 0 && env->workers < threads; env->workers++) {
+        struct worker *worker = &pool->workers[env->workers];
+        worker->pool = pool;
+        worker->number = env->workers;
+        if (!os_thread_start(&worker->thread, pool_work, worker)) {
+            break;
+        }
+    }
+}
+
 EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads) {
     struct env *env = keep->env;
     if (threads == 1) {
@@ -125,46 +148,39 @@ EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads) {
     if (failed(env)) {
         return false;
     }
-    if (pthread_mutex_init(&pool->lock, NULL) != 0) {
-        return true;
-    }
-    if (pthread_cond_init(&pool->wake, NULL) != 0) {
-        pthread_mutex_destroy(&pool->lock);
-        return true;
-    }
     pool->workers = workers;
     pool->size = threads;
     env->pool = pool;
-
-    /* Workers inherit a full mask, so that the host's signals go to the host's threads. */
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    for (; env->workers < threads; env->workers++) {
-        struct worker *worker = &workers[env->workers];
-        worker->pool = pool;
-        worker->number = env->workers;
-        if (pthread_create(&worker->thread, NULL, pool_work, worker) != 0) {
-            break;
-        }
-    }
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    pool_start_threads(env, threads);
+    pool_resume(env);
     return true;
 }
 
-EMCS_INTERNAL void pool_stop(struct env *env) {
+/* The child of a fork has none of the threads, and its lock may be held by one of them for ever. It
+ * starts no more than its parent had, since the scratch space was taken for so many. */
+EMCS_INTERNAL void pool_resume(struct env *env) {
     struct pool *pool = env->pool;
     if (pool == NULL) {
         return;
     }
-    atomic_store(&pool->stopping, true);
-    pool_wake(pool);
-    for (; env->workers > 1; env->workers--) {
-        pthread_join(pool->workers[env->workers - 1].thread, NULL);
+    if (pool->process >= 0 && pool->process != os_process()) {
+        pool_start_threads(env, env->workers);
     }
-    pthread_cond_destroy(&pool->wake);
-    pthread_mutex_destroy(&pool->lock);
+    (void)fegetenv(&pool->environment);
+    pool->call++;
+}
+
+EMCS_INTERNAL void pool_stop(struct env *env) {
+    struct pool *pool = env->pool;
+    if (pool != NULL && pool->process == os_process()) {
+        atomic_store(&pool->stopping, true);
+        pool_wake(pool);
+        for (int32_t worker = 1; worker < env->workers; worker++) {
+            os_thread_join(pool->workers[worker].thread);
+        }
+        os_signal_destroy(&pool->wake);
+    }
+    env->workers = 1;
     env->pool = NULL;
 }
 
@@ -174,6 +190,10 @@ EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads) {
     (void)keep;
     (void)threads;
     return true;
+}
+
+EMCS_INTERNAL void pool_resume(struct env *env) {
+    (void)env;
 }
 
 EMCS_INTERNAL void pool_stop(struct env *env) {

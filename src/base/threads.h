@@ -20,6 +20,9 @@ EMCS_INTERNAL void run_pieces(struct env *env, int32_t count, piece_function fun
 EMCS_INTERNAL bool pool_start(struct arena *keep, int32_t threads);
 EMCS_INTERNAL void pool_stop(struct env *env);
 
+/* After the host has had control: it may have forked, or changed the rounding mode. */
+EMCS_INTERNAL void pool_resume(struct env *env);
+
 /* Rows in a piece of a plain loop: enough to hide the hand-over, and few enough to share out. */
 enum { ROWS_PER_PIECE = 4096 };
 

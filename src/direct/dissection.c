@@ -311,7 +311,7 @@ struct leaf_work {
     int32_t *row_of;    /* each vertex */
     int32_t *vertex_of; /* each row; -1 between leaves */
     int32_t *order;
-    struct quotient_graph *quotient;
+    void *degree_work;
 };
 
 struct leaf_job {
@@ -359,7 +359,7 @@ static void order_leaf_piece(void *job, int32_t piece, int32_t worker) {
     const struct span leaf = leaves->leaves[piece];
     struct leaf_work *work = &leaves->work[worker];
     leaf_build_graph(d, leaf, work);
-    quotient_order(work->quotient, &work->graph, leaf.end - leaf.begin, INT32_MAX, work->order);
+    minimum_degree_of_part(&work->graph, leaf.end - leaf.begin, work->order, work->degree_work);
     for (int32_t k = leaf.begin; k < leaf.end; k++) {
         d->order[k] = work->row_of[work->order[k - leaf.begin]];
     }
@@ -397,7 +397,7 @@ static void dissection_order_leaves(struct arena *keep, const struct dissection 
         work->row_of = NEW(keep, int32_t, vertices);
         work->vertex_of = arena_take_filled(keep, rows, -1);
         work->order = NEW(keep, int32_t, vertices);
-        work->quotient = quotient_create(keep, vertices, edges);
+        work->degree_work = minimum_degree_work(keep, vertices, edges);
     }
     if (!failed(d->env)) {
         run_pieces(d->env, count, order_leaf_piece, &job);

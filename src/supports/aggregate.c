@@ -115,18 +115,18 @@ static bool groups_adopt(const struct flux_matrix *graph, struct groups *groups)
 
 EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *graph, int32_t rows,
                                    bool covers, struct aggregates *out) {
-    const bool small = rows <= SMALL_AGGREGATES;
-    const int32_t most = rows == QUICK_AGGREGATES ? 2 : small ? 1 << BLOCK_PASSES : rows;
-    struct match_rule rule = {QUALITY_BOUND, small ? LINE_ROWS : rows, small ? BLOCK_ROWS : rows,
-                              small ? BLOCK_ROWS : rows};
+    const bool in_blocks = rows <= SMALL_AGGREGATES;
+    const int32_t most = rows == QUICK_AGGREGATES ? 2 : in_blocks ? 1 << BLOCK_PASSES : rows;
+    struct match_rule rule = {QUALITY_BOUND, in_blocks ? LINE_ROWS : rows,
+                              in_blocks ? BLOCK_ROWS : rows, in_blocks ? BLOCK_ROWS : rows};
     memset(out, 0, sizeof *out);
     bool done = groups_start(env, graph, &out->blocks);
     /* Each pass at best doubles a group. */
     for (int64_t size = 2; done && size <= most; size *= 2) {
         done = groups_grow(graph, rule, &out->blocks);
-        rule.bound *= small ? 1 : BOUND_GROWTH;
+        rule.bound *= in_blocks ? 1 : BOUND_GROWTH;
     }
-    if (done && small) {
+    if (done && in_blocks) {
         rule.space_rows = SPACE_ROWS;
         /* The planes of a layered medium still make coarse rows as long as those in space. */
         const bool layered = (double)graph->couplings > SPACE_COUPLINGS * graph->rows &&
@@ -134,7 +134,7 @@ EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *gr
         rule.plane_rows = layered ? SPACE_ROWS : BLOCK_ROWS;
     }
     return done && groups_match(graph, &out->blocks, rule, &out->joined) &&
-           (!small || out->joined.members.rows <= LONELY_SHARE * graph->rows ||
+           (!in_blocks || out->joined.members.rows <= LONELY_SHARE * graph->rows ||
             groups_adopt(graph, &out->joined)) &&
            aggregates_number(graph, covers, out);
 }

@@ -117,9 +117,10 @@ static ALWAYS_INLINE void search_weigh(struct search *search, const struct match
     static const double factors[4] = {0, 0, OUTSIDE_DISCOUNT, 1};
     const struct group *other = &job->from->group[h];
     const double score = -a_gh * (search->softness + other->softness);
-    const bool near = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
-    const bool free = (job->mate[near ? h : search->own] < 0) & (other->size <= search->free_rows);
-    const double worth = score * factors[2 * free + near];
+    const bool within = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
+    const bool free =
+        (job->mate[within ? h : search->own] < 0) & (other->size <= search->free_rows);
+    const double worth = score * factors[2 * free + within];
     search->partner = select_int(worth > search->best * TIE_FACTOR, h, search->partner);
     search->best = max_real(search->best, worth);
     search->best_of_all = max_real(search->best_of_all, score);

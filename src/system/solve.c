@@ -216,6 +216,7 @@ static void solve_show(struct solve *solve, double residual) {
         s->in_monitor = true;
         solve->stopped = s->monitor(s->monitor_context, solve->steps, residual) != 0;
         s->in_monitor = false;
+        pool_resume(&s->env);
         report_clear(&s->env);
     }
 }

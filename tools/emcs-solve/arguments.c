@@ -81,7 +81,10 @@ static void take_option(struct run *run, const struct flag *flag, const char *na
                    value);
         return;
     }
-    run_check(run, emcs_set_number(run->solver, name, number));
+    if (run_check(run, emcs_set_number(run->solver, name, number)) &&
+        emcs_message(run->solver)[0] != '\0') {
+        run_record(run, EMCS_OK, "%s", emcs_message(run->solver));
+    }
 }
 
 static const char *library_option(const struct flag *flag) {

@@ -1,5 +1,6 @@
 /* emcs-solve: Matrix Market systems and permeability fields from the command line. */
 #define _GNU_SOURCE
+#include "../io/container.h"
 #include "arguments.h"
 #include "progress.h"
 #include "summary.h"
@@ -62,11 +63,16 @@ static long count_cores(void) {
     return sysconf(_SC_NPROCESSORS_ONLN);
 }
 
-/* Or as many as the library takes, which may be built without threads. */
-static void use_all_cores(void) {
-    long threads = count_cores();
-    while (threads > 1 && emcs_set_number(run.solver, "threads", (double)threads) < 0) {
+/* All the cores and the memory that the process may use, or as many threads as the library takes.
+ */
+static void use_the_machine(void) {
+    const struct container_limits limits = container_limits("");
+    double threads = fmin((double)count_cores(), ceil(limits.processors));
+    while (threads > 1 && emcs_set_number(run.solver, "threads", threads) < 0) {
         threads--;
+    }
+    if (isfinite(limits.bytes)) {
+        (void)emcs_set_number(run.solver, "memory_limit", limits.bytes);
     }
 }
 
@@ -129,7 +135,7 @@ int main(int argc, char **argv) {
         return EXIT_FAILURE;
     }
     handle_signals();
-    use_all_cores();
+    use_the_machine();
     progress_start(&run);
     parse_arguments(&run, argc, argv);
     const int exit_status = run.request.help || run.request.version ? answer_query() : do_job();

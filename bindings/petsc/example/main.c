@@ -40,7 +40,17 @@ static PetscErrorCode own_share(PetscInt idle_rank, struct row_share *share) {
     PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &size));
     PetscCheck(idle_rank < 0 || (size > 1 && idle_rank < size), PETSC_COMM_WORLD,
                PETSC_ERR_USER_INPUT, "-idle_rank must name one of several ranks");
-    *share = share_of_rank(rank, size, idle_rank);
+    *share = share_of_rank(rank, size, (int32_t)idle_rank);
+    PetscFunctionReturn(0);
+}
+
+/* A PetscInt may have 64 bits. */
+static PetscErrorCode indices_copy(int32_t count, const int32_t *from, PetscInt **to) {
+    PetscFunctionBegin;
+    PetscCall(PetscMalloc1(count, to));
+    for (int32_t k = 0; k < count; k++) {
+        (*to)[k] = from[k];
+    }
     PetscFunctionReturn(0);
 }
 
@@ -48,6 +58,8 @@ static PetscErrorCode assemble(const struct request *r, Mat *a) {
     struct problem problem = {
         .name = r->name, .size = (int32_t)r->size, .contrast = r->contrast, .data = r->data};
     struct matrix own;
+    PetscInt *ptr = NULL;
+    PetscInt *col = NULL;
     PetscFunctionBegin;
     PetscCall(own_share(r->idle_rank, &problem.share));
     PetscCheck(problem_matrix(problem, &own), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
@@ -55,8 +67,12 @@ static PetscErrorCode assemble(const struct request *r, Mat *a) {
     PetscCall(MatCreate(PETSC_COMM_WORLD, a));
     PetscCall(MatSetSizes(*a, own.rows, own.rows, PETSC_DETERMINE, PETSC_DETERMINE));
     PetscCall(MatSetType(*a, MATAIJ));
-    PetscCall(MatSeqAIJSetPreallocationCSR(*a, own.ptr, own.col, own.val));
-    PetscCall(MatMPIAIJSetPreallocationCSR(*a, own.ptr, own.col, own.val));
+    PetscCall(indices_copy(own.rows + 1, own.ptr, &ptr));
+    PetscCall(indices_copy(own.ptr[own.rows], own.col, &col));
+    PetscCall(MatSeqAIJSetPreallocationCSR(*a, ptr, col, own.val));
+    PetscCall(MatMPIAIJSetPreallocationCSR(*a, ptr, col, own.val));
+    PetscCall(PetscFree(ptr));
+    PetscCall(PetscFree(col));
     PetscCall(MatSetOption(*a, MAT_SPD, PETSC_TRUE));
     matrix_free(&own);
     PetscFunctionReturn(0);

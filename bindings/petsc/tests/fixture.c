@@ -141,8 +141,9 @@ static PetscErrorCode keep_message(MPI_Comm comm, int line, const char *function
 
 void system_refuses(struct system *s, const char *words) {
     char message[1000] = "no error";
+    /* A failed KSPSolve leaves its vectors locked, and its frames on a debug build's stack. */
     MUST(PetscPushErrorHandler(keep_message, message));
-    CHECK(KSPSolve(s->ksp, s->b, s->x) != 0);
+    CHECK(KSPSetUp(s->ksp) != 0 || PCApply(s->pc, s->b, s->x) != 0);
     MUST(PetscPopErrorHandler());
     check(strstr(message, words) != NULL, __FILE__, __LINE__, message);
 }

@@ -191,28 +191,31 @@ static void takes_identity_rows(void) {
 static void takes_the_near_null_space(void) {
     const struct elastic_body body = {12, INCLUSIONS_REGULAR, 2, 1e3};
     struct system s = system_open(elasticity_matrix(&body), 3, "");
-    double *modes = elasticity_modes(body.cells);
-    Vec vectors[RIGID_MODES];
+    double *coordinates = elasticity_coordinates(s.whole.rows);
+    Vec points = NULL;
     PetscInt first = 0;
     PetscInt end = 0;
     MUST(VecSet(s.b, 1));
     const int with_translations = system_solve(&s);
     MUST(VecGetOwnershipRange(s.b, &first, &end));
-    for (int k = 0; k < RIGID_MODES; k++) {
-        MUST(VecCreateMPIWithArray(PETSC_COMM_WORLD, 3, end - first, PETSC_DETERMINE,
-                                   modes + k * s.whole.rows + first, &vectors[k]));
-    }
+    MUST(VecCreateMPIWithArray(PETSC_COMM_WORLD, 3, end - first, PETSC_DETERMINE,
+                               coordinates + first, &points));
     MatNullSpace space = NULL;
-    MUST(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, RIGID_MODES, vectors, &space));
+    MUST(MatNullSpaceCreateRigidBody(points, &space));
     MUST(MatSetNearNullSpace(s.a, space));
     MUST(PetscObjectStateIncrease((PetscObject)s.a));
     CHECK_AT_MOST(system_solve(&s), PetscMin(30, with_translations - 1));
     MUST(MatNullSpaceDestroy(&space));
-    for (int k = 0; k < RIGID_MODES; k++) {
-        MUST(VecDestroy(&vectors[k]));
-    }
+    MUST(VecDestroy(&points));
     system_close(&s);
-    free(modes);
+    free(coordinates);
+}
+
+/* PETSc's block size may say only how the matrix is stored. */
+static void takes_a_block_size_beyond_that_of_the_library(void) {
+    struct system s = system_open(model("poisson2d", 66, 0), 65, "");
+    CHECK_AT_MOST(system_solve(&s), 20);
+    system_close(&s);
 }
 
 enum { SIDE = 40, ROWS = SIDE * SIDE };
@@ -350,7 +353,10 @@ static void has_every_option_of_the_library(void) {
     for (int32_t k = 0; emcs_option_name(k) != NULL; k++) {
         const char *choice = emcs_choice_name(emcs_option_name(k), 0);
         snprintf(options + strlen(options), sizeof options - strlen(options), "-pc_emcs_%s %s ",
-                 emcs_option_name(k), choice != NULL ? choice : "1");
+                 emcs_option_name(k),
+                 choice != NULL                                     ? choice
+                 : strcmp(emcs_option_name(k), "memory_limit") == 0 ? "1e9"
+                                                                    : "1");
     }
     CHECK(iterations_on(model("poisson2d", 30, 0), options) > 0);
 }
@@ -374,6 +380,7 @@ int main(int argc, char **argv) {
                  LISTED(takes_a_pure_neumann_problem),
                  LISTED(takes_identity_rows),
                  LISTED(takes_the_near_null_space),
+                 LISTED(takes_a_block_size_beyond_that_of_the_library),
                  LISTED(fails_on_all_ranks_and_recovers),
                  LISTED(fails_as_a_reason_when_asked),
                  LISTED(refuses_other_types_and_bad_options),

@@ -1,5 +1,5 @@
 #!/bin/sh
-# run.sh BUILD [DATA]: the plug-in's tests on 1, 2 and 4 ranks.
+# run.sh BUILD [DATA]: the plug-in's tests on 1, 2 and 4 ranks, or on the counts in RANKS.
 . "$(dirname "$0")/../launch.sh"
 build=$(cd "$1" && pwd)
 data=$2
@@ -36,11 +36,11 @@ on_ranks() {
 }
 
 {
-    on_ranks 1
-    on_ranks 2
-    on_ranks 2 -idle_rank 0
-    on_ranks 4
-    on_ranks 4 -idle_rank 1
+    for count in ${RANKS:-1 2 4}; do
+        on_ranks "$count"
+    done
+    [ -n "${RANKS:-}" ] || on_ranks 2 -idle_rank 0
+    [ -n "${RANKS:-}" ] || on_ranks 4 -idle_rank 1
 
     launch 2 "$build/petsc-unchanged" -dll_append "$build/libemcs_petsc.so" -ksp_type cg \
         -pc_type emcs -pc_emcs_threads 2 -ksp_view -ksp_converged_reason >"$log.one" 2>&1

@@ -53,3 +53,5 @@ pub const USE_GUESS: OptionKey<bool> = OptionKey::new(c"use_guess");
 pub const ERROR_TOL: OptionKey<f64> = OptionKey::new(c"error_tol");
 /// Whether any imbalance is taken off the load of a floating part, and not only rounding.
 pub const REMOVE_IMBALANCE: OptionKey<bool> = OptionKey::new(c"remove_imbalance");
+/// The most that [`PEAK_BYTES`](crate::reading::PEAK_BYTES) may reach. 0 is no limit.
+pub const MEMORY_LIMIT: OptionKey<usize> = OptionKey::new(c"memory_limit");

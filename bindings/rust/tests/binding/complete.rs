@@ -120,6 +120,7 @@ fn every_option_and_choice_is_typed() {
         number(option::ABSOLUTE_TOL, 0.5, 0.5),
         number(option::MAX_ITERATIONS, 3, 3.0),
         number(option::USE_GUESS, true, 1.0),
+        number(option::MEMORY_LIMIT, 1000, 1000.0),
         number(option::ERROR_TOL, 0.5, 0.5),
         number(option::REMOVE_IMBALANCE, true, 1.0),
     ];
