@@ -4545,7 +4545,7 @@ EMCS_INTERNAL bool flux_blocks_to_csr(struct arena *keep, const struct flux_matr
     (void)csr_fits(keep->env, entries);
     to.col = NEW(keep, int32_t, entries);
     to.val = NEW(keep, double, entries);
-    for (int32_t i = 0; to.val != NULL && i < a->rows; i++) {
+    for (int32_t i = 0; to.ptr != NULL && to.val != NULL && i < a->rows; i++) {
         bool placed = a->diagonal[i] == 0;
         for (int32_t p = a->begin[i], end = a->end[i]; p < end || !placed;) {
             const bool diagonal = !placed && (p == end || a->col[p] > i);
@@ -8890,7 +8890,7 @@ static bool ldl_values_are_symmetric(int32_t n, const int32_t *ptr, const int32_
 }
 
 static void *ldl_take(void *(*allocate)(size_t), int64_t bytes) {
-    return bytes < 0 || (uint64_t)bytes > SIZE_MAX / 2 ? NULL : allocate((size_t)bytes);
+    return bytes <= 0 || (uint64_t)bytes > SIZE_MAX / 2 ? NULL : allocate((size_t)bytes);
 }
 
 SPARSE_LDL_API bool sparse_ldl_open(struct sparse_ldl_solver *solver, int32_t n, const int32_t *ptr,

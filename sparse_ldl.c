@@ -1173,7 +1173,7 @@ static bool ldl_values_are_symmetric(int32_t n, const int32_t *ptr, const int32_
 }
 
 static void *ldl_take(void *(*allocate)(size_t), int64_t bytes) {
-    return bytes < 0 || (uint64_t)bytes > SIZE_MAX / 2 ? NULL : allocate((size_t)bytes);
+    return bytes <= 0 || (uint64_t)bytes > SIZE_MAX / 2 ? NULL : allocate((size_t)bytes);
 }
 
 SPARSE_LDL_API bool sparse_ldl_open(struct sparse_ldl_solver *solver, int32_t n, const int32_t *ptr,

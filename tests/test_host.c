@@ -107,6 +107,7 @@ TEST(host_rounding_mode_reaches_the_threads) {
     matrix_free(&a);
 }
 
+#ifndef ADDRESS_SANITIZED
 /* 0 if the system does not tell. */
 static double address_space_bytes(void) {
     char text[256] = "";
@@ -116,6 +117,7 @@ static double address_space_bytes(void) {
     }
     return strtod(text, NULL) * (double)sysconf(_SC_PAGESIZE);
 }
+#endif
 
 TEST(host_address_space_stays_near_peak_bytes) {
 #ifdef ADDRESS_SANITIZED

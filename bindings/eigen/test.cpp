@@ -50,7 +50,8 @@ bool solves(const Sparse &a, const MatrixXd &b, const MatrixXd &x) {
 void test_solver(const Sparse &a, const VectorXd &b) {
     Eigen::EmcsSolver<> solver(a);
     const VectorXd x = solver.solve(b);
-    check(solver.info() == Eigen::Success && solves(a, b, x) && solver.iterations() < 25, "compute and solve");
+    check(solver.info() == Eigen::Success && solves(a, b, x) && solver.iterations() < 25,
+          "compute and solve");
     check(solves(a, b, solver.solveWithGuess(b, x)) && solver.iterations() == 0, "a guess");
     const MatrixXd many = MatrixXd::Random(N, 5);
     check(solves(a, many, solver.solve(many)), "several right-hand sides");
@@ -60,15 +61,18 @@ void test_solver(const Sparse &a, const VectorXd &b) {
     check(solves(moved, b, solver.solve(b)) &&
               std::string(emcs_summary(solver.handle())).find("reused") != std::string::npos,
           "factorize reuses the build");
-    const Eigen::SparseMatrix<double, Eigen::RowMajor, long> upper = a.triangularView<Eigen::Upper>();
+    const Eigen::SparseMatrix<double, Eigen::RowMajor, long> upper =
+        a.triangularView<Eigen::Upper>();
     Eigen::EmcsSolver<Eigen::Upper> of_upper;
-    check(solves(a, b, of_upper.analyzePattern(upper).factorize(upper).solve(b)), "one triangle, by rows, with long indices");
+    check(solves(a, b, of_upper.analyzePattern(upper).factorize(upper).solve(b)),
+          "one triangle, by rows, with long indices");
 
     const double functions = solver.get("basis_count");
     MatrixXd modes(N, 2);
     modes << VectorXd::Ones(N), VectorXd::LinSpaced(N, 0, 1);
     solver.setNearNullSpace(modes).compute(a);
-    check(solves(a, b, solver.solve(b)) && solver.get("basis_count") != functions, "near-null vectors");
+    check(solves(a, b, solver.solve(b)) && solver.get("basis_count") != functions,
+          "near-null vectors");
 }
 
 void test_failures(const Sparse &a, const VectorXd &b) {
@@ -81,7 +85,8 @@ void test_failures(const Sparse &a, const VectorXd &b) {
     check(solver.info() == Eigen::NumericalIssue && none.hasNaN() &&
               solver.message().find("row 5") != std::string::npos,
           "an indefinite matrix");
-    check(solver.compute(Sparse(2, 3)).info() == Eigen::InvalidInput, "a matrix that is not square");
+    check(solver.compute(Sparse(2, 3)).info() == Eigen::InvalidInput,
+          "a matrix that is not square");
     bool thrown = false;
     try {
         solver.set("method", "guess");
@@ -96,13 +101,15 @@ void test_preconditioner(const Sparse &a, const VectorXd &b) {
     cg.preconditioner().set("threads", 2);
     cg.setTolerance(1e-9);
     const VectorXd x = cg.compute(a).solve(b);
-    check(cg.info() == Eigen::Success && solves(a, b, x) && cg.iterations() < 25, "ConjugateGradient");
+    check(cg.info() == Eigen::Success && solves(a, b, x) && cg.iterations() < 25,
+          "ConjugateGradient");
 }
 
 void test_sparse_ldl(const Sparse &a, const VectorXd &b) {
     sparse_ldl_solver solver;
     VectorXd x = b;
-    if (sparse_ldl_open(&solver, N, a.outerIndexPtr(), a.innerIndexPtr(), a.valuePtr(), std::malloc, std::free)) {
+    if (sparse_ldl_open(&solver, N, a.outerIndexPtr(), a.innerIndexPtr(), a.valuePtr(), std::malloc,
+                        std::free)) {
         sparse_ldl_apply(&solver, x.data());
     }
     std::free(solver.memory);

@@ -99,7 +99,7 @@ EMCS_INTERNAL bool flux_blocks_to_csr(struct arena *keep, const struct flux_matr
     (void)csr_fits(keep->env, entries);
     to.col = NEW(keep, int32_t, entries);
     to.val = NEW(keep, double, entries);
-    for (int32_t i = 0; to.val != NULL && i < a->rows; i++) {
+    for (int32_t i = 0; to.ptr != NULL && to.val != NULL && i < a->rows; i++) {
         bool placed = a->diagonal[i] == 0;
         for (int32_t p = a->begin[i], end = a->end[i]; p < end || !placed;) {
             const bool diagonal = !placed && (p == end || a->col[p] > i);
