@@ -129,7 +129,7 @@ template <typename Derived, int UpLo> class EmcsBase : public SparseSolverBase<D
     // Runs `call` on dense copies of b and of x. Where that gives no result, x is NaN.
     template <typename Rhs, typename Dest, typename Call>
     void solveBy(const MatrixBase<Rhs> &b, MatrixBase<Dest> &x, Call call) const {
-        const MatrixXd load = b.template cast<double>();
+        const MatrixXd &load = b.template cast<double>();
         MatrixXd solution = x.template cast<double>();
         if (m_built && load.rows() != m_rows) {
             m_status = EMCS_BAD_INPUT;
