@@ -34,7 +34,7 @@ static struct row_share own_share(void) {
     MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
     MPI_Comm_size(PETSC_COMM_WORLD, &size);
     MUST(PetscOptionsGetInt(NULL, NULL, "-idle_rank", &idle, NULL));
-    return share_of_rank(rank, size, idle);
+    return share_of_rank(rank, size, (int32_t)idle);
 }
 
 int working_ranks(void) {
@@ -47,8 +47,9 @@ void system_update(struct system *s) {
     PetscInt end = 0;
     MUST(MatGetOwnershipRange(s->a, &first, &end));
     for (PetscInt i = first; i < end; i++) {
-        MUST(MatSetValues(s->a, 1, &i, w->ptr[i + 1] - w->ptr[i], w->col + w->ptr[i],
-                          w->val + w->ptr[i], INSERT_VALUES));
+        for (int32_t p = w->ptr[i]; p < w->ptr[i + 1]; p++) {
+            MUST(MatSetValue(s->a, i, w->col[p], w->val[p], INSERT_VALUES));
+        }
     }
     MUST(MatAssemblyBegin(s->a, MAT_FINAL_ASSEMBLY));
     MUST(MatAssemblyEnd(s->a, MAT_FINAL_ASSEMBLY));
@@ -59,7 +60,8 @@ void system_update(struct system *s) {
 struct system system_open(struct matrix whole, PetscInt block_size, const char *options) {
     struct system s = {.whole = whole};
     int32_t first = 0;
-    const PetscInt rows = block_size * share_rows(own_share(), whole.rows / block_size, &first);
+    const PetscInt rows =
+        block_size * share_rows(own_share(), whole.rows / (int32_t)block_size, &first);
     const PetscInt width = block_size == 1 ? 8 : 81;
     MUST(MatCreate(PETSC_COMM_WORLD, &s.a));
     MUST(MatSetSizes(s.a, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE));
@@ -126,7 +128,7 @@ int system_solve(struct system *s) {
     CHECK_AT_MOST(residual, 1.01e-8 + 20 * rounding);
     free(b);
     free(x);
-    return iterations;
+    return (int)iterations;
 }
 
 static PetscErrorCode keep_message(MPI_Comm comm, int line, const char *function, const char *file,

@@ -1,5 +1,6 @@
 #!/bin/sh
 # run.sh BUILD [DATA]: the plug-in's tests on 1, 2 and 4 ranks, or on the counts in RANKS.
+# There, 4:1 stands for four ranks of which rank 1 has no rows.
 . "$(dirname "$0")/../launch.sh"
 build=$(cd "$1" && pwd)
 data=$2
@@ -36,11 +37,12 @@ on_ranks() {
 }
 
 {
-    for count in ${RANKS:-1 2 4}; do
-        on_ranks "$count"
+    for run in ${RANKS:-1 2 4 2:0 4:1}; do
+        case $run in
+        *:*) on_ranks "${run%:*}" -idle_rank "${run#*:}" ;;
+        *) on_ranks "$run" ;;
+        esac
     done
-    [ -n "${RANKS:-}" ] || on_ranks 2 -idle_rank 0
-    [ -n "${RANKS:-}" ] || on_ranks 4 -idle_rank 1
 
     launch 2 "$build/petsc-unchanged" -dll_append "$build/libemcs_petsc.so" -ksp_type cg \
         -pc_type emcs -pc_emcs_threads 2 -ksp_view -ksp_converged_reason >"$log.one" 2>&1
