@@ -3,7 +3,9 @@ PETSC = $(BUILD)/bindings/petsc
 PETSC_PACKAGES ?= PETSc mpi
 PETSC_FLAGS = -Ibindings/petsc \
 	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(PETSC_PACKAGES)))
-PETSC_LIBS = $(shell pkg-config --libs $(PETSC_PACKAGES))
+# Several builds of PETSc may share one soname, so the programs remember the folder of theirs.
+PETSC_LIBS = $(shell pkg-config --libs $(PETSC_PACKAGES)) \
+	-Wl,-rpath,$(shell pkg-config --variable=libdir $(firstword $(PETSC_PACKAGES)))
 PETSC_PLUGIN = $(BUILD)/libemcs_petsc.so
 MODELS = $(TOOL_OBJECTS)
 WITH_PLUGIN = -L$(BUILD) -lemcs_petsc -Wl,-rpath,'$$ORIGIN' $(PETSC_LIBS) -lm
