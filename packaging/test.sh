@@ -7,8 +7,8 @@ top=$(mktemp -d) || exit 1
 trap 'rm -rf "$top"' EXIT
 prefix="$top/a prefix"
 export PKG_CONFIG_PATH="$prefix/lib/pkgconfig" CARGO_HOME="$top/cargo" GOPROXY=off GOFLAGS=
-# Each route compiles emcs.c anew, which takes a quarter of the time without the vector kernels.
-export CFLAGS='-O2 -DEMCS_NO_SIMD' CGO_CFLAGS=-DEMCS_NO_SIMD
+# Each route compiles emcs.c anew, which is far quicker without optimization and vector kernels.
+export CFLAGS='-O0 -DEMCS_NO_SIMD' CGO_CFLAGS=-DEMCS_NO_SIMD
 
 repository() {
     git -C "$checkout" ls-files -z -co --exclude-standard |
