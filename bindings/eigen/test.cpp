@@ -83,7 +83,7 @@ void test_failures(const Sparse &a, const VectorXd &b) {
     bad.coeffRef(5, 5) = -1;
     const VectorXd none = solver.compute(bad).solve(b);
     check(solver.info() == Eigen::NumericalIssue && none.hasNaN() &&
-              solver.message().find("row 5") != std::string::npos,
+              solver.message().find("entry (5, 4)") != std::string::npos,
           "an indefinite matrix");
     check(solver.compute(Sparse(2, 3)).info() == Eigen::InvalidInput,
           "a matrix that is not square");
