@@ -24,7 +24,9 @@ FLOORS = base linear direct schwarz supports basis multilevel system api
 SOURCES = $(foreach floor,$(FLOORS),$(sort $(wildcard src/$(floor)/*.c src/$(floor)/*/*.c)))
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard $(1))))
-TOOL_OBJECTS = $(call objects,tools/field/*.c tools/io/*.c tools/models/*.c)
+# Only these tools call the library.
+FLOW_OBJECTS = $(call objects,$(addprefix tools/field/,flow.c pressure.c upscale.c))
+TOOL_OBJECTS = $(filter-out $(FLOW_OBJECTS),$(call objects,tools/field/*.c tools/io/*.c tools/models/*.c))
 
 .PHONY: all clean FORCE
 .SECONDARY:

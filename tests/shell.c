@@ -75,3 +75,14 @@ double number_after(const char *text, const char *label) {
     const double value = strtod(found + strlen(label), &end);
     return end != found + strlen(label) ? value : NAN;
 }
+
+void numbers_after(const char *text, const char *label, int count, double *values) {
+    const char *p = contains(text, label) ? strstr(text, label) + strlen(label) : "";
+    for (int k = 0; k < count; k++) {
+        char *end = NULL;
+        p += strspn(p, " [],");
+        values[k] = strtod(p, &end);
+        values[k] = end > p ? values[k] : NAN;
+        p += strcspn(p, " [],");
+    }
+}

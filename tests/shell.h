@@ -27,4 +27,7 @@ bool contains(const char *text, const char *part);
 /* The number that follows `label` in `text`, or NaN. */
 double number_after(const char *text, const char *label);
 
+/* So many numbers after `label`, whatever stands between them. null is NaN. */
+void numbers_after(const char *text, const char *label, int count, double *values);
+
 #endif

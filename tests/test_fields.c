@@ -1,6 +1,6 @@
 #include "check.h"
 #include "shell.h"
-#include "tools/field/field.h"
+#include "tools/models/grid.h"
 #include "tools/models/random.h"
 
 #include <stdlib.h>
@@ -14,7 +14,7 @@ static void save_field(const char *name, const struct field *f) {
     fprintf(file, "%d %d %d\n%g %g %g\n", (int)f->size[0], (int)f->size[1], (int)f->size[2],
             f->spacing[0], f->spacing[1], f->spacing[2]);
     for (int32_t cell = 0; cell < field_cells(f); cell++) {
-        fprintf(file, "%.17g\n", f->kx[cell]);
+        fprintf(file, "%.17g\n", field_coefficient(f, 0, cell));
     }
     fclose(file);
 }
@@ -26,12 +26,12 @@ static double permeability(const char *arguments) {
 }
 
 TEST(fields_matrix_has_harmonic_means_and_half_cells) {
-    struct field f = field_create(2, 1, 2);
-    memcpy(f.spacing, (double[]){2, 3, 4}, sizeof f.spacing);
-    memcpy(f.kx, (double[]){1, 3, 1, 1}, 4 * sizeof(double));
-    f.kz = allocate_or_exit(4, sizeof *f.kz);
-    memcpy(f.kz, (double[]){2, 0, 6, 5}, 4 * sizeof(double));
-    struct matrix a = field_matrix(&f, FACE_X_LOW | FACE_Z_HIGH, NULL);
+    const struct field f = {
+        .size = {2, 1, 2},
+        .spacing = {2, 3, 4},
+        .along = {
+            [0] = {(uint8_t[]){1, 3, 1, 1}, SAMPLE_U8}, [2] = {(float[]){2, 0, 6, 5}, SAMPLE_F32}}};
+    struct matrix a = grid_matrix(&f, FACE_X_LOW | FACE_Z_HIGH, ALL_ROWS);
     static const int32_t col[10] = {0, 1, 2, 0, 1, 0, 2, 3, 2, 3};
     static const double val[10] = {25.5, -9, -4.5, -9, 9, -4.5, 40.5, -6, -6, 21};
     if (CHECK(a.rows == 4 && a.ptr[4] == 10)) {
@@ -41,18 +41,13 @@ TEST(fields_matrix_has_harmonic_means_and_half_cells) {
         }
     }
     matrix_free(&a);
-    field_free(&f);
 }
 
 TEST(fields_matrix_leaves_out_inactive_cells_and_pockets) {
-    struct field f = field_create(3, 3, 1);
-    memcpy(f.kx, (double[]){1, 0, 0, 1, 0, 1, 0, 1, 0}, 9 * sizeof(double));
-    static const int32_t expected[9] = {0, -1, -1, 1, -1, -1, -1, 2, -1};
-    int32_t row_of[9];
-    struct matrix a = field_matrix(&f, FACES_Y, row_of);
-    CHECK(a.rows == 3 && memcmp(row_of, expected, sizeof expected) == 0);
+    const struct field f = grid_field(3, 3, 1, (double[]){1, 0, 0, 1, 0, 1, 0, 7, 0});
+    struct matrix a = grid_matrix(&f, FACES_Y, ALL_ROWS);
+    CHECK(a.rows == 3 && a.ptr[3] == 5 && a.val[0] == 3 && a.val[3] == 1 && a.val[4] == 14);
     matrix_free(&a);
-    field_free(&f);
 }
 
 TEST(fields_layers_give_the_arithmetic_and_harmonic_means) {
@@ -65,22 +60,22 @@ TEST(fields_layers_give_the_arithmetic_and_harmonic_means) {
     CHECK_NEAR(permeability("kx.txt --axis z --field-z kz.txt") * 0.75 / 4, 1, 1e-8);
     shell_write("other.txt", "3 2 4\n7 0.6 3\n24*1\n");
     const struct shell_result *r = shell("solve --field kx.txt --field-z other.txt");
-    CHECK(r->exit_status == 1 && contains(r->err, "other.txt:2: the grids differ"));
+    CHECK(r->exit_status == 1 && contains(r->err, "other.txt: the grids differ"));
 }
 
 /* The conductance between the y faces of a plane field of unit cells, by removing one cell after
  * another from the network. Nothing is subtracted, so it is accurate at any contrast. */
 static double network_conductance(const struct field *f) {
-    const int32_t cells = field_cells(f);
+    const int32_t cells = (int32_t)field_cells(f);
     const int32_t n = cells + 2;
     double *c = allocate_or_exit((size_t)n * (size_t)n, sizeof *c); /* the upper triangle */
     for (int32_t i = 0; i < cells; i++) {
-        struct side sides[6];
-        field_sides(f, i, sides);
-        c[i * n + i + 1] += sides[1].neighbour >= 0 ? sides[1].conductance : 0;
-        c[i * n + cells] += sides[2].neighbour < 0 ? sides[2].conductance : 0;
-        c[i * n + (sides[3].neighbour >= 0 ? sides[3].neighbour : cells + 1)] +=
-            sides[3].conductance;
+        const int32_t nx = f->size[0];
+        const double *k = f->along[0].values;
+        c[i * n + i + 1] += i % nx + 1 < nx ? 2 / (1 / k[i] + 1 / k[i + 1]) : 0;
+        c[i * n + cells] += i < nx ? 2 * k[i] : 0;
+        c[i * n + (i + nx < cells ? i + nx : cells + 1)] +=
+            i + nx < cells ? 2 / (1 / k[i] + 1 / k[i + nx]) : 2 * k[i];
     }
     for (int32_t k = 0; k < cells; k++) {
         double sum = 0;
@@ -100,15 +95,14 @@ static double network_conductance(const struct field *f) {
 
 /* Three tenths of the cells have `rare`, too few to join the faces, and the rest have 1. */
 static double save_mixture(double rare) {
-    struct field f = field_create(28, 28, 1);
+    double k[28 * 28];
+    const struct field f = grid_field(28, 28, 1, k);
     uint64_t seed = 5;
     for (int32_t cell = 0; cell < field_cells(&f); cell++) {
-        f.kx[cell] = random_uniform(&seed) < 0.3 ? rare : 1;
+        k[cell] = random_uniform(&seed) < 0.3 ? rare : 1;
     }
     save_field("k.txt", &f);
-    const double expected = network_conductance(&f);
-    field_free(&f);
-    return expected;
+    return network_conductance(&f);
 }
 
 TEST(fields_permeability_is_right_at_high_contrast) {
@@ -145,8 +139,8 @@ TEST(fields_without_a_path_have_no_permeability) {
     const struct shell_result *r = shell("tr '\\n' ' ' < wall.vtk");
     CHECK(contains(r->out, "DIMENSIONS 2 6 2 ORIGIN 0 0 0 SPACING 1 1 1 CELL_DATA 5 "));
     CHECK(contains(r->out, "pressure double 1 LOOKUP_TABLE default 1 0 0 0 0 "));
-    CHECK(contains(r->out, "permeability double 1 LOOKUP_TABLE default 3 0 2 0 7 "));
-    CHECK(contains(r->out, "active int 1 LOOKUP_TABLE default 1 0 0 0 1 "));
+    CHECK(contains(r->out, "permeability 1 5 double 3 0 2 0 7 "));
+    CHECK(contains(r->out, "active 1 5 int 1 0 0 0 1 "));
 }
 
 TEST(fields_pressure_is_written_and_drawn) {

@@ -63,7 +63,7 @@ static uint64_t matrix_digest(struct text *t) {
 static uint64_t field_digest(struct text *t) {
     struct field f;
     const uint64_t digest = CHECK(field_read(t, FIELD_MAX_CELLS, &f))
-                                ? digest_of_values(field_cells(&f), f.kx) +
+                                ? digest_of_values((int32_t)field_cells(&f), f.along[0].values) +
                                       digest_of_values(3, f.spacing) +
                                       digest_of(f.size[0], f.size[1])
                                 : 0;
@@ -261,8 +261,9 @@ static void check_field_layouts(struct text *sample, uint64_t expected, bool onl
         snprintf(header, sizeof header, "%d %d %d %.17g %.17g %.17g ", f.size[0], f.size[1],
                  f.size[2], f.spacing[0], f.spacing[1], f.spacing[2]);
         for (int32_t repeats = only_repeats; repeats < 2; repeats++) {
-            check_rewritten(values_text(header, field_cells(&f), f.kx, repeats), field_digest,
-                            expected);
+            check_rewritten(
+                values_text(header, (int32_t)field_cells(&f), f.along[0].values, repeats),
+                field_digest, expected);
         }
     }
     field_free(&f);
@@ -290,11 +291,12 @@ TEST(readers_take_public_values_as_a_right_hand_side_in_any_form) {
     struct field f = {0};
     if (load_sample(&sample, LOAD_FILE) && CHECK(field_read(&sample, LOAD_ROWS, &f)) &&
         CHECK(field_cells(&f) == LOAD_ROWS)) {
-        const uint64_t expected = digest_of_values(LOAD_ROWS, f.kx);
+        const uint64_t expected = digest_of_values(LOAD_ROWS, f.along[0].values);
         const char *column = strchr(strchr(sample.bytes, '\n') + 1, '\n') + 1;
         CHECK(styled_digest(column, EVERY_STYLE, load_digest) == expected);
         for (size_t k = 0; k < sizeof headers / sizeof headers[0]; k++) {
-            check_rewritten(values_text(headers[k], LOAD_ROWS, f.kx, false), load_digest, expected);
+            check_rewritten(values_text(headers[k], LOAD_ROWS, f.along[0].values, false),
+                            load_digest, expected);
         }
     }
     field_free(&f);

@@ -62,7 +62,7 @@ static void read_loaded(struct outcome *o, enum kind kind, int32_t rows) {
         struct field f;
         o->read = field_read(&o->text, FIELD_MAX_CELLS, &f);
         append(o, f.spacing, 3);
-        append(o, f.kx, o->read ? field_cells(&f) : 0);
+        append(o, f.along[0].values, o->read ? (int32_t)field_cells(&f) : 0);
         field_free(&f);
     }
 }
@@ -216,7 +216,8 @@ TEST(readers_take_every_form_of_a_field) {
 
 static const struct refusal REFUSALS[] = {
     {MATRIX, "", "f: the file is empty"},
-    {MATRIX, "\x1f\x8b\x08", "f: the file is compressed"},
+    {MATRIX, "\x1f\x8b\x08", "f: the gzip stream is damaged"},
+    {MATRIX, "BZh9", "f: the file is compressed by bzip2"},
     {MATRIX, "1 1 1\n1 1 1\n", "f:1: not a Matrix Market file"},
     {MATRIX, "%%MatrixMarket matrix sparse", "f:1: expected coordinate or array, found 'sparse'"},
     {MATRIX, GENERAL "% only\n", "f:2: the file ends before the line of sizes"},
@@ -246,6 +247,12 @@ static const struct refusal REFUSALS[] = {
     {COLUMNS, "1\n2\n3\n4\n", "f:4: the matrix has 3 rows, but the right-hand side has more"},
     {COLUMNS, ARRAY "2 1\n1\n2\n", "f:2: the matrix has 3 rows, but the right-hand side is 2 x 1"},
     {COLUMNS, GENERAL "3 2000000000 0\n", "f:2: the header promises 2000000000 columns"},
+    {COLUMNS, "1\n#N/A\n2\n3\n", "f:2: expected a finite value, found '#N/A'"},
+    {COLUMNS, "1\n1.#INF00\n3\n", "found '1.#INF00'"},
+    {COLUMNS, "1 0.5\n2 0.5\n3 0.5\n", "the lines look like \"index value\""},
+    {FIELD, "2 2 1\n5 6 7 8\n", "the line of cell sizes dx dy dz seems to be missing"},
+    {FIELD, "2 2 1\n5 0 7 8\n", "the line of cell sizes dx dy dz seems to be missing"},
+    {FIELD, "900 900 900\n1 1 1\n729000000*1\n", "limit of 306783378 active cells"},
     {FIELD, "2 0 1\n", "f:1: ny is 0"},
     {FIELD, "2 2\n0.5 0.5\n1 1 1 1\n", "f:2: nz is 0.5"},
     {FIELD, "2 1 1\n", "f:1: the file ends before the cell sizes"},

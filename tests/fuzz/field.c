@@ -1,23 +1,67 @@
-/* Any bytes as a field file: a sound result, or a message. */
+/* Any bytes as a field file: a sound result, or a message. READER is the format that this target
+ * keeps to, and PACKED makes it gzip. */
 #include "target.h"
-#include "tools/io/field_file.h"
+#include "tools/field/census.h"
+#include "tools/io/field_any.h"
+#include "tools/io/formats.h"
 
-#include <math.h>
+#ifndef READER
+#define READER FORMAT_TEXT
+#endif
+#ifndef PACKED
+#define PACKED 0
+#endif
 
-enum { MOST_CELLS = 4096 };
+enum { MOST_CELLS = 1 << 14 };
+
+/* Every INCLUDE finds the second half of the file that includes it. */
+static bool load_included(void *context, const char *path, const struct text *from, char *name,
+                          struct text *t) {
+    (void)context;
+    const size_t half = (size_t)(from->end - from->bytes) / 2;
+    snprintf(name, INCLUDE_NAME_SIZE, "%s", path);
+    return text_from_memory(t, name, from->end - half, half);
+}
+
+static void check_field(const struct field *f) {
+    struct notes notes = {0};
+    INSIST(field_cells(f) >= 1);
+    for (int32_t axis = 0; axis < 3; axis++) {
+        INSIST(field_width(f, axis, 0) > 0 && field_width(f, axis, f->size[axis] - 1) > 0);
+    }
+    INSIST(field_check_samples(f, true, false, "--phases", &notes) || notes.text[0] != '\0');
+}
+
+/* The first byte of a raw volume chooses its layout. */
+static struct array_layout raw_layout(uint8_t choice, size_t size) {
+    const enum sample_type type = (enum sample_type)(choice % SAMPLE_UNKNOWN);
+    const int32_t nx = (int32_t)(size / sample_bytes(type) / 2);
+    return (struct array_layout){{nx > 0 ? nx : 1, 1, 2}, type, choice >= 128, false, 0};
+}
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    const char *advice = NULL;
+    const enum container container = container_of((const char *)bytes, size, &advice);
+    const enum container wanted = PACKED                  ? GZIP_FILE
+                                  : READER == FORMAT_TIFF ? TIFF_FILE
+                                  : READER == FORMAT_NPY  ? NPY_FILE
+                                                          : PLAIN_TEXT;
+    if (size == 0 || (READER != FORMAT_RAW && container != wanted)) {
+        return -1;
+    }
+    const struct array_layout raw = raw_layout(bytes[0], size);
+    const struct field_source source = {
+        READER == FORMAT_RAW ? &raw : NULL, MOST_CELLS, {load_included, NULL}};
     struct text t;
     struct field f;
-    if (text_from_memory(&t, "input", bytes, size) && field_read(&t, MOST_CELLS, &f)) {
-        INSIST(field_cells(&f) >= 1 && field_cells(&f) <= MOST_CELLS);
-        for (int32_t k = 0; k < field_cells(&f); k++) {
-            INSIST(isfinite(f.kx[k]) && f.kx[k] >= 0);
-        }
+    enum field_format format = READER;
+    if (text_load_memory(&t, "input", bytes, size, source.raw != NULL ? array_bytes(&raw) : 0) &&
+        field_read_any(&t, &source, &f, &format)) {
+        check_field(&f);
         field_free(&f);
     } else {
         INSIST(t.error[0] != '\0');
     }
     text_free(&t);
-    return 0;
+    return PACKED || format == READER ? 0 : -1;
 }

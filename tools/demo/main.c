@@ -131,14 +131,14 @@ static double *zoom_in(const struct matrix *basis) {
 static bool draw(const char *path, const struct problem *p, const struct matrix *basis) {
     double *function = zoom_in(basis);
     const struct panel panels[3] = {
-        {"the medium", p->medium, {SIDE, SIDE}, {1, SIDE}, COLOURS_EARTH, true},
-        {"a basis function close up", function, {ZOOM, ZOOM}, {1, ZOOM}, COLOURS_FIRE, false},
-        {"the solution", p->x, {SIDE + 1, SIDE + 1}, {1, SIDE + 1}, COLOURS_WATER, false},
+        {"the medium", p->medium, {SIDE, SIDE}, COLOURS_EARTH, 20},
+        {"a basis function close up", function, {ZOOM, ZOOM}, COLOURS_FIRE, 0},
+        {"the solution", p->x, {SIDE + 1, SIDE + 1}, COLOURS_WATER, 0},
     };
     struct output out = {0};
     bool written = output_open(&out, path);
     if (written) {
-        const bool drawn = picture_write(out.file, panels, 3, 1);
+        const bool drawn = picture_write(out.file, panels, 3, &(struct frame){.aspect = 1});
         written = output_close(&out) && drawn && output_commit(&out);
     }
     if (written) {

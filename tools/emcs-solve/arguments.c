@@ -37,7 +37,7 @@ static const char *take_value(struct run *run, const struct flag *flag) {
         value = *(*flag->rest)++;
     }
     if (*value == '\0') {
-        run_record(run, EMCS_BAD_INPUT, "%.*s needs a value", flag->length, flag->text);
+        notes_add(&run->notes, EMCS_BAD_INPUT, "%.*s needs a value", flag->length, flag->text);
     }
     return value;
 }
@@ -45,27 +45,15 @@ static const char *take_value(struct run *run, const struct flag *flag) {
 static void take_switch(struct run *run, const struct flag *flag, bool *on) {
     *on = true;
     if (flag->text[flag->length] == '=') {
-        run_record(run, EMCS_BAD_INPUT, "%.*s takes no value", flag->length, flag->text);
+        notes_add(&run->notes, EMCS_BAD_INPUT, "%.*s takes no value", flag->length, flag->text);
     }
 }
 
-static void take_path(struct run *run, const struct flag *flag, const char **path) {
-    if (*path != NULL) {
-        run_record(run, EMCS_BAD_INPUT, "%.*s is given twice", flag->length, flag->text);
+static void take_once(struct run *run, const struct flag *flag, const char **value) {
+    if (*value != NULL) {
+        notes_add(&run->notes, EMCS_BAD_INPUT, "%.*s is given twice", flag->length, flag->text);
     }
-    *path = take_value(run, flag);
-}
-
-static void take_axis(struct run *run, const struct flag *flag) {
-    static const char axes[] = "xyzXYZ";
-    const char *value = take_value(run, flag);
-    const char *found = strlen(value) == 1 ? strchr(axes, *value) : NULL;
-    if (found == NULL) {
-        run_record(run, EMCS_BAD_INPUT, "--axis is x, y or z, not '%s'", value);
-        return;
-    }
-    run->request.axis = (int32_t)(found - axes) % 3;
-    run->request.axis_given = true;
+    *value = take_value(run, flag);
 }
 
 static void take_option(struct run *run, const struct flag *flag, const char *name) {
@@ -77,14 +65,12 @@ static void take_option(struct run *run, const struct flag *flag, const char *na
     double number = 0;
     const char *end = decimal_parse(value, &number);
     if (end == NULL || *end != '\0') {
-        run_record(run, EMCS_BAD_INPUT, "%.*s needs a number, not '%s'", flag->length, flag->text,
-                   value);
+        notes_add(&run->notes, EMCS_BAD_INPUT, "%.*s needs a number, not '%s'", flag->length,
+                  flag->text, value);
         return;
     }
-    if (run_check(run, emcs_set_number(run->solver, name, number)) &&
-        emcs_message(run->solver)[0] != '\0') {
-        run_record(run, EMCS_OK, "%s", emcs_message(run->solver));
-    }
+    run->request.tol_given = run->request.tol_given || strcmp(name, "tol") == 0;
+    run_check(run, emcs_set_number(run->solver, name, number));
 }
 
 static const char *library_option(const struct flag *flag) {
@@ -93,6 +79,14 @@ static const char *library_option(const struct flag *flag) {
         k++;
     }
     return emcs_option_name(k);
+}
+
+static enum field_flag field_flag(const struct flag *flag) {
+    enum field_flag k = 0;
+    while (k < FIELD_FLAGS && !is_named(flag, FIELD_FLAG_NAMES[k])) {
+        k++;
+    }
+    return k;
 }
 
 static void take_flag(struct run *run, const struct flag *flag) {
@@ -106,39 +100,40 @@ static void take_flag(struct run *run, const struct flag *flag) {
     } else if (is_named(flag, "verbose")) {
         take_switch(run, flag, &r->verbose);
     } else if (is_named(flag, "output") || is_letter(flag, 'o')) {
-        take_path(run, flag, &r->products[PRODUCT_SOLUTION]);
+        take_once(run, flag, &r->products[PRODUCT_SOLUTION]);
     } else if (is_named(flag, "picture")) {
-        take_path(run, flag, &r->products[PRODUCT_PICTURE]);
+        take_once(run, flag, &r->products[PRODUCT_PICTURE]);
     } else if (is_named(flag, "field")) {
-        take_path(run, flag, &r->inputs[INPUT_FIELD]);
+        take_once(run, flag, &r->inputs[INPUT_FIELD]);
     } else if (is_named(flag, "field_z")) {
-        take_path(run, flag, &r->inputs[INPUT_FIELD_Z]);
+        take_once(run, flag, &r->inputs[INPUT_FIELD_Z]);
     } else if (is_named(flag, "near_null")) {
-        take_path(run, flag, &r->inputs[INPUT_NEAR_NULL]);
+        take_once(run, flag, &r->inputs[INPUT_NEAR_NULL]);
     } else if (is_named(flag, "coordinates")) {
-        take_path(run, flag, &r->inputs[INPUT_COORDINATES]);
-    } else if (is_named(flag, "axis")) {
-        take_axis(run, flag);
+        take_once(run, flag, &r->inputs[INPUT_COORDINATES]);
+    } else if (field_flag(flag) == FLAG_AXIS) {
+        r->field.given[FLAG_AXIS] = take_value(run, flag); /* the last one counts */
+    } else if (field_flag(flag) < FIELD_FLAGS) {
+        take_once(run, flag, &r->field.given[field_flag(flag)]);
     } else if (library_option(flag) != NULL) {
         take_option(run, flag, library_option(flag));
     } else {
-        run_record(run, EMCS_BAD_INPUT, "unknown flag %.*s; --help lists them", flag->length,
-                   flag->text);
+        notes_add(&run->notes, EMCS_BAD_INPUT, "unknown flag %.*s; --help lists them", flag->length,
+                  flag->text);
     }
 }
 
 static void take_file(struct run *run, const char *path) {
     const char **inputs = run->request.inputs;
     if (inputs[INPUT_RHS] != NULL) {
-        run_record(run, EMCS_BAD_INPUT, "%s is one file too many; the solution goes after -o",
-                   path);
+        notes_add(&run->notes, EMCS_BAD_INPUT,
+                  "%s is one file too many; the solution goes after -o", path);
     }
     inputs[inputs[INPUT_MATRIX] == NULL ? INPUT_MATRIX : INPUT_RHS] = path;
 }
 
 void parse_arguments(struct run *run, int argc, char **argv) {
     bool only_files = false;
-    run->request.axis = 1;
     for (char **rest = argv + (argc > 0); *rest != NULL;) {
         const char *text = *rest++;
         if (only_files || text[0] != '-' || text[1] == '\0') {
@@ -149,4 +144,5 @@ void parse_arguments(struct run *run, int argc, char **argv) {
             take_flag(run, &(struct flag){text, (int)strcspn(text, "="), &rest});
         }
     }
+    (void)parse_field_flags(&run->request.field, &run->notes);
 }

@@ -1,5 +1,6 @@
 /* --help. The library describes its own options. */
 #include "arguments.h"
+#include "words.h"
 
 #include <string.h>
 
@@ -7,24 +8,38 @@ enum { INDENT = 6, WIDTH = 80 };
 
 static const char USAGE[] =
     "Usage: emcs-solve A.mtx [b.mtx] [-o x.mtx] [flags]\n"
-    "       emcs-solve --field kx.txt [--field-z kz.txt] [-o FILE.vtk] [flags]\n"
+    "       emcs-solve --field FILE [--phases 0=1] [--axis all] [flags]\n"
     "\n"
     "Solves a sparse symmetric positive definite system in Matrix Market files, with\n"
-    "b all ones unless given. Or finds the effective permeability of a grid, whose\n"
-    "file holds nx ny nz, then dx dy dz, then one value a cell, x fastest, with 0\n"
-    "for an inactive cell. The file - is standard input or output.\n"
+    "b all ones unless given. Or finds the effective permeability or conductivity of\n"
+    "a field: a TIFF stack or a folder of slices, a .npy or raw volume, an Eclipse\n"
+    "deck, an ESRI grid, a table, or a text of nx ny nz, dx dy dz and the values.\n"
+    "x is a file's fastest axis. Files may be in gzip; - is standard input or output.\n"
     "\n"
-    "  -o, --output FILE   the solution; for a field, permeability and pressure (VTK)\n"
-    "  --near-null FILE    low-energy vectors, such as rigid-body modes, as columns\n"
-    "  --coordinates FILE  for elasticity, a line of x y or x y z for each node\n"
-    "  --field FILE        the permeability\n"
-    "  --field-z FILE      the permeability along z, where that differs\n"
-    "  --axis x|y|z        the direction of the pressure drop (default y)\n"
-    "  --picture FILE.png  permeability and pressure; in 3D, a middle slice\n"
+    "  -o, --output FILE   the solution; for a field, pressure and flux (.vtk), the\n"
+    "                      pressure (.npy), or with --blocks the coarse model (.grdecl)\n"
     "  --json              the report as one JSON object, also after a failure\n"
     "  --verbose           also the solver's levels; on standard error with --json\n"
     "  -h, --help          this text\n"
     "  --version           the version\n"
+    "\n"
+    "For a matrix:\n"
+    "  --near-null FILE    low-energy vectors, such as rigid-body modes, as columns\n"
+    "  --coordinates FILE  for elasticity, a line of x y or x y z for each node\n"
+    "\n"
+    "For a field:\n"
+    "  --field FILE        the coefficients or labels; a coefficient of 0 is closed\n"
+    "  --field-z FILE      the coefficients along z, where those differ\n"
+    "  --phases LIST       coefficients of labels or ranges of grey, such as\n"
+    "                      0=1,85=0.01,90:255=12; the rest is closed\n"
+    "  --raw NXxNYxNZ:TYPE a file with no header; u8, u16, i16, u32, i32, f32 or f64,\n"
+    "                      and be after it for big-endian\n"
+    "  --spacing DX,DY,DZ  the size of a cell\n"
+    "  --crop X0:X1,Y0:Y1,Z0:Z1  a part, counted from 0, with the ends left out\n"
+    "  --axis x|y|z|all    the direction of the pressure drop (default y)\n"
+    "  --boundary fixed|periodic  periodic gives the full tensor\n"
+    "  --blocks NXxNYxNZ   upscale to blocks of so many cells\n"
+    "  --picture FILE.png  the field, pressure and flux; in 3D, a middle slice\n"
     "\n"
     "The solver's options, with their present values:\n";
 
@@ -56,13 +71,15 @@ static void print_option(struct reading option) {
         }
         printf(" (%s)\n", option.choice);
     }
-    print_wrapped(emcs_describe(option.name));
+    char words[512];
+    speak_of_flags(emcs_describe(option.name), words, sizeof words);
+    print_wrapped(words);
 }
 
 void print_help(const struct run *run) {
     fputs(USAGE, stdout);
     for (int32_t k = 0; emcs_option_name(k) != NULL; k++) {
-        print_option(run_reading(run, emcs_option_name(k)));
+        print_option(solver_reading(run->solver, emcs_option_name(k)));
     }
     puts("\nExit status: 0 solved, 1 failed, 2 a wrong command line.");
 }

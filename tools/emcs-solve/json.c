@@ -58,14 +58,40 @@ void json_string(struct json *j, const char *key, const char *value) {
     }
 }
 
-void json_number(struct json *j, const char *key, double value) {
+static void write_number(FILE *file, double value) {
     char text[32];
     snprintf(text, sizeof text, "%.15g", value);
     if (strtod(text, NULL) != value) {
         snprintf(text, sizeof text, "%.17g", value);
     }
+    fputs(isfinite(value) ? text : "null", file);
+}
+
+void json_number(struct json *j, const char *key, double value) {
     write_key(j, key);
-    fputs(isfinite(value) ? text : "null", j->file);
+    write_number(j->file, value);
+}
+
+static void write_vector(FILE *file, const double values[3]) {
+    for (int32_t k = 0; k < 3; k++) {
+        fputs(k == 0 ? "[" : ", ", file);
+        write_number(file, values[k]);
+    }
+    fputc(']', file);
+}
+
+void json_vector(struct json *j, const char *key, const double values[3]) {
+    write_key(j, key);
+    write_vector(j->file, values);
+}
+
+void json_tensor(struct json *j, const char *key, const double (*rows)[3]) {
+    write_key(j, key);
+    for (int32_t k = 0; k < 3; k++) {
+        fputs(k == 0 ? "[" : ", ", j->file);
+        write_vector(j->file, rows[k]);
+    }
+    fputc(']', j->file);
 }
 
 void json_end(const struct json *j) {

@@ -1,4 +1,4 @@
-/* One flat JSON object, which is valid whatever its strings and numbers hold. */
+/* One JSON object, which is valid whatever its strings and numbers hold. */
 #ifndef SOLVE_JSON_H
 #define SOLVE_JSON_H
 
@@ -15,6 +15,10 @@ void json_string(struct json *j, const char *key, const char *value);
 
 /* NaN and infinity become null. */
 void json_number(struct json *j, const char *key, double value);
+
+/* A list of three numbers, or a list of three such lists. */
+void json_vector(struct json *j, const char *key, const double values[3]);
+void json_tensor(struct json *j, const char *key, const double (*rows)[3]);
 
 /* Follows at least one member. */
 void json_end(const struct json *j);

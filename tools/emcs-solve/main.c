@@ -1,4 +1,4 @@
-/* emcs-solve: Matrix Market systems and permeability fields from the command line. */
+/* emcs-solve: Matrix Market systems and fields from the command line. */
 #define _GNU_SOURCE
 #include "../io/container.h"
 #include "arguments.h"
@@ -46,7 +46,7 @@ static void handle_signals(void) {
 /* If the solver is still there, allocate_or_exit has ended the run, and has told standard error. */
 static void on_exit_called(void) {
     if (run.solver != NULL && run.request.json) {
-        run_record(&run, EMCS_NO_MEMORY, "no memory for the problem's arrays");
+        notes_add(&run.notes, EMCS_NO_MEMORY, "no memory for the problem's arrays");
         progress_stop(&run);
         print_json(stdout, &run);
     }
@@ -71,6 +71,9 @@ static void use_the_machine(void) {
     while (threads > 1 && emcs_set_number(run.solver, "threads", threads) < 0) {
         threads--;
     }
+    const long pages = sysconf(_SC_PHYS_PAGES);
+    run.memory =
+        fmin(limits.bytes, pages > 0 ? (double)pages * (double)sysconf(_SC_PAGESIZE) : HUGE_VAL);
     if (isfinite(limits.bytes)) {
         (void)emcs_set_number(run.solver, "memory_limit", limits.bytes);
     }
@@ -109,8 +112,7 @@ static void conclude(bool solved) {
 }
 
 static int answer_query(void) {
-    run.status = EMCS_OK;
-    run.message[0] = '\0';
+    run.notes = (struct notes){0};
     if (run.request.help) {
         print_help(&run);
     } else {
@@ -120,16 +122,16 @@ static int answer_query(void) {
 }
 
 static int do_job(void) {
-    if (run.status < 0 || !check_request(&run)) {
+    if (run.notes.status < 0 || !check_request(&run)) {
         conclude(false);
-        return run.status == EMCS_BAD_INPUT ? EXIT_USAGE : EXIT_FAILURE;
+        return run.notes.status == EMCS_BAD_INPUT ? EXIT_USAGE : EXIT_FAILURE;
     }
     conclude(run.request.inputs[INPUT_FIELD] != NULL ? solve_field(&run) : solve_matrix(&run));
-    return run.status >= 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+    return run.notes.status >= 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 int main(int argc, char **argv) {
-    run.effective_permeability = NAN;
+    run.effective = run.coarse = effective_unknown();
     if (emcs_create(&run.solver, NULL) < 0 || atexit(on_exit_called) != 0) {
         fputs("emcs-solve: no memory to start\n", stderr);
         return EXIT_FAILURE;
@@ -139,12 +141,14 @@ int main(int argc, char **argv) {
     progress_start(&run);
     parse_arguments(&run, argc, argv);
     const int exit_status = run.request.help || run.request.version ? answer_query() : do_job();
-    if (run.message[0] != '\0') {
-        fprintf(stderr, "emcs-solve: %s%s\n", run.status >= 0 ? "note: " : "", run.message);
+    if (run.notes.text[0] != '\0') {
+        fprintf(stderr, "emcs-solve: %s%s\n", run.notes.status >= 0 ? "note: " : "",
+                run.notes.text);
     }
     emcs_destroy(run.solver);
     run.solver = NULL;
     free(run.readings);
     free(run.levels);
+    free(run.request.field.phases);
     return exit_status;
 }

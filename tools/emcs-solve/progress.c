@@ -23,7 +23,7 @@ static void show(const struct run *run, const char *line) {
     }
 }
 
-static int32_t show_iteration(void *context, int32_t iteration, double residual) {
+int32_t progress_monitor(void *context, int32_t iteration, double residual) {
     struct run *run = context;
     if (now() - run->last_shown >= SHOWN_FOR) {
         char line[2 * LINE_WIDTH];
@@ -35,25 +35,25 @@ static int32_t show_iteration(void *context, int32_t iteration, double residual)
 }
 
 void progress_start(struct run *run) {
-    run->phase_start = now();
+    run->step_start = now();
     run->on_terminal = isatty(STDERR_FILENO) == 1;
     if (run->on_terminal) {
-        emcs_set_monitor(run->solver, show_iteration, run);
+        emcs_set_monitor(run->solver, progress_monitor, run);
     }
 }
 
-static void end_phase(struct run *run) {
+static void end_step(struct run *run) {
     const double time = now();
-    run->seconds[run->phase] += time - run->phase_start;
-    run->phase_start = time;
+    run->seconds[run->step] += time - run->step_start;
+    run->step_start = time;
 }
 
-void progress_enter(struct run *run, enum phase phase) {
-    static const char *const doing[PHASE_COUNT] = {"reading", "assembling", "setting up", "solving",
-                                                   "writing"};
-    end_phase(run);
-    run->phase = phase;
-    show(run, doing[phase]);
+void progress_enter(struct run *run, enum step step) {
+    static const char *const doing[STEP_COUNT] = {"reading", "assembling", "setting up", "solving",
+                                                  "writing"};
+    end_step(run);
+    run->step = step;
+    show(run, doing[step]);
 }
 
 void progress_erase(const struct run *run) {
@@ -61,6 +61,6 @@ void progress_erase(const struct run *run) {
 }
 
 void progress_stop(struct run *run) {
-    end_phase(run);
+    end_step(run);
     progress_erase(run);
 }

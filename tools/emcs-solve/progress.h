@@ -6,12 +6,15 @@
 
 void progress_start(struct run *run);
 
-/* Adds the time so far to the phase that ends. */
-void progress_enter(struct run *run, enum phase phase);
+/* An emcs_monitor, whose context is the run. */
+int32_t progress_monitor(void *context, int32_t iteration, double residual);
+
+/* Adds the time so far to the step that ends. */
+void progress_enter(struct run *run, enum step step);
 
 void progress_erase(const struct run *run);
 
-/* Ends the last phase, and erases the line. */
+/* Ends the last step, and erases the line. */
 void progress_stop(struct run *run);
 
 #endif

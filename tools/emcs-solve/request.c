@@ -1,7 +1,6 @@
 /* Checks on the request as a whole, made before any work is done. */
 #include "arguments.h"
 
-#include <ctype.h>
 #include <string.h>
 
 static bool check_inputs(struct run *run) {
@@ -11,9 +10,14 @@ static bool check_inputs(struct run *run) {
         return RUN_FAIL(run, EMCS_BAD_INPUT, "give either --field or a matrix (%s), not both",
                         r->inputs[INPUT_MATRIX]);
     }
-    if (!field && (r->inputs[INPUT_FIELD_Z] != NULL || r->products[PRODUCT_PICTURE] != NULL ||
-                   r->axis_given)) {
-        return RUN_FAIL(run, EMCS_BAD_INPUT, "--field-z, --axis and --picture need --field");
+    if (!field && (r->inputs[INPUT_FIELD_Z] != NULL || r->products[PRODUCT_PICTURE] != NULL)) {
+        return RUN_FAIL(run, EMCS_BAD_INPUT, "--field-z and --picture need --field");
+    }
+    for (int32_t k = 0; k < FIELD_FLAGS && !field; k++) {
+        if (r->field.given[k] != NULL) {
+            return RUN_FAIL(run, EMCS_BAD_INPUT, "flags such as --%s need --field",
+                            FIELD_FLAG_NAMES[k]);
+        }
     }
     if (!field && r->inputs[INPUT_MATRIX] == NULL) {
         return RUN_FAIL(run, EMCS_BAD_INPUT,
@@ -33,30 +37,30 @@ static bool check_inputs(struct run *run) {
     return piped <= 1 || RUN_FAIL(run, EMCS_BAD_INPUT, "only one file can be standard input");
 }
 
-static bool has_extension(const char *path, const char *extension) {
-    const char *p = strrchr(path, '.');
-    for (; p != NULL && tolower((unsigned char)*p) == *extension; p++, extension++) {
-        if (*p == '\0') {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* Any name will do, but one that promises another format. */
+/* Any name will do, but one that promises another of the usual formats. */
 static bool check_extension(struct run *run, enum product product) {
-    static const char *const extensions[] = {".mtx", ".vtk", ".png", ".vti",
-                                             ".vtu", ".jpg", ".svg", ".gz"};
-    const char *path = run->request.products[product];
-    const char *right = product == PRODUCT_PICTURE                 ? ".png"
-                        : run->request.inputs[INPUT_FIELD] != NULL ? ".vtk"
-                                                                   : ".mtx";
-    for (size_t k = 0; k < sizeof extensions / sizeof extensions[0]; k++) {
-        if (has_extension(path, extensions[k]) && !has_extension(path, right)) {
+    static const char *const refused[] = {".mtx", ".vtk", ".png", ".vti",
+                                          ".vtu", ".jpg", ".svg", ".gz"};
+    const struct request *r = &run->request;
+    const char *path = r->products[product];
+    const char *right = product == PRODUCT_PICTURE            ? ".png"
+                        : r->inputs[INPUT_FIELD] == NULL      ? ".mtx"
+                        : r->field.given[FLAG_BLOCKS] != NULL ? ".grdecl"
+                        : has_ending(path, ".npy")            ? ".npy"
+                                                              : ".vtk";
+    const char *dot = strrchr(path, '.');
+    if (dot == NULL || strchr(dot, '/') != NULL || has_ending(path, right)) {
+        return true;
+    }
+    for (size_t k = 0; k < sizeof refused / sizeof refused[0]; k++) {
+        if (has_ending(path, refused[k])) {
             return RUN_FAIL(run, EMCS_BAD_INPUT, "%s would hold a %s file; name it so", path,
                             right);
         }
     }
+    notes_add(&run->notes, EMCS_OK,
+              "the extension %s is not known for this output, so %s is a %s file", dot, path,
+              right);
     return true;
 }
 

@@ -3,10 +3,11 @@
 #ifndef SOLVE_RUN_H
 #define SOLVE_RUN_H
 
+#include "../field/flow.h"
+#include "../io/field_any.h"
 #include "../io/output.h"
-#include "../io/text.h"
 #include "../models/matrix.h"
-#include "emcs.h"
+#include "field_flags.h"
 
 enum input {
     INPUT_MATRIX,
@@ -18,7 +19,7 @@ enum input {
     INPUT_COUNT
 };
 enum product { PRODUCT_SOLUTION, PRODUCT_PICTURE, PRODUCT_COUNT };
-enum phase { PHASE_READ, PHASE_ASSEMBLE, PHASE_SETUP, PHASE_SOLVE, PHASE_WRITE, PHASE_COUNT };
+enum step { STEP_READ, STEP_ASSEMBLE, STEP_SETUP, STEP_SOLVE, STEP_WRITE, STEP_COUNT };
 
 /* A status of this program's own, beside those of the library. */
 enum { STATUS_WRITE_FAILED = -100 };
@@ -27,8 +28,8 @@ enum { STATUS_WRITE_FAILED = -100 };
 struct request {
     const char *inputs[INPUT_COUNT];
     const char *products[PRODUCT_COUNT];
-    int32_t axis;
-    bool axis_given, json, verbose, help, version;
+    struct field_flags field;
+    bool tol_given, json, verbose, help, version;
 };
 
 /* A reading or an option. One that has no value yet has no choice, and NaN for its number. */
@@ -42,27 +43,46 @@ struct run {
     emcs *solver;
     struct output outputs[PRODUCT_COUNT];
 
-    emcs_status status;
-    char message[2048];
-    struct reading *readings; /* of the main solve, ended by a NULL name; or NULL */
-    char *levels;             /* a copy of emcs_summary under --verbose, or NULL */
-    int32_t unknowns, nonzeros, corrections, correction_iterations;
-    double effective_permeability; /* NaN where there is none */
+    double memory; /* that the process may use, in bytes */
 
-    enum phase phase;
-    double phase_start, seconds[PHASE_COUNT];
+    struct notes notes;
+    struct reading *readings; /* of the longest main solve, ended by a NULL name; or NULL */
+    char *levels;             /* a copy of emcs_summary under --verbose, or NULL */
+    double longest;           /* its iterations */
+
+    struct effective effective; /* of a matrix, only the unknowns and nonzeros */
+    enum field_format format;
+    bool image; /* its coefficient is a conductivity */
+    int32_t size[3];
+    struct effective coarse; /* of the upscaled field */
+    int32_t coarse_size[3];
+
+    enum step step;
+    double step_start, seconds[STEP_COUNT];
     bool on_terminal;
     double last_shown;
 };
 
-/* Sets the status and, in the manner of printf, the message, unless a failure came before. */
-void run_record(struct run *run, emcs_status status, const char *format, ...);
-#define RUN_FAIL(run, ...) (run_record(run, __VA_ARGS__), false)
+#define RUN_FAIL(run, ...) NOTES_FAIL(&(run)->notes, __VA_ARGS__)
+
+/* Notes a message of the library, with its options as flags. */
+void run_note_in_flags(struct run *run, emcs_status status, const char *text);
+
+static inline const char *run_coefficient_name(const struct run *run) {
+    return run->image ? "conductivity" : "permeability";
+}
+
+/* In any letter case. `ending` is in small letters. */
+bool has_ending(const char *path, const char *ending);
+
+/* As text_load_file, where the path "-" is standard input. */
+bool load_path(const char *path, double raw_bytes, struct text *t);
 
 /* Records the failure or remark of a call of the library, and says whether to go on. */
 bool run_check(struct run *run, emcs_status status);
 
-/* Loads an input. Pass the reader's verdict to run_close_input whether this succeeds or not. */
+/* Loads and decodes an input. Pass the reader's verdict to run_close_input whether this succeeds or
+ * not. */
 bool run_open_input(struct run *run, enum input input, struct text *t);
 bool run_close_input(struct run *run, struct text *t, bool read);
 
@@ -73,16 +93,11 @@ bool run_cannot_write(struct run *run, enum product product);
 FILE *run_open_product(struct run *run, enum product product);
 bool run_close_product(struct run *run, enum product product);
 
-/* Gives the library `a`, which it frees, and any near-null vectors or coordinates, and builds the
- * preconditioner.
- */
-bool run_set_up(struct run *run, struct matrix *a);
-
-/* The main solve. */
-bool run_solve(struct run *run, int32_t count, const double *b, double *x);
-
 /* The present value of an option or a reading. */
-struct reading run_reading(const struct run *run, const char *name);
+struct reading solver_reading(const emcs *solver, const char *name);
+
+/* Copies the readings, and under --verbose the levels, unless an earlier solve was longer. */
+void run_keep_readings(struct run *run, const emcs *solver);
 
 /* The two jobs. */
 bool solve_matrix(struct run *run);

@@ -1,79 +1,90 @@
-/* emcs-solve --field kx.txt */
-#include "../io/field_file.h"
-#include "../io/picture.h"
-#include "../io/vtk.h"
-#include "flow.h"
+/* emcs-solve --field */
+#include "../field/upscale.h"
+#include "field_job.h"
+#include "progress.h"
 
-#include <stdlib.h>
+/* The residual at which the solves of an image or of upscaling stop, unless the pressure is
+ * written. Its square leaves room for the flux to be right to the default tolerance. */
+static const double ROUGH_TOL = 2e-5;
 
-static bool read_field(struct run *run, struct field *f) {
-    struct text t;
-    bool read = run_open_input(run, INPUT_FIELD, &t) && field_read(&t, FIELD_MAX_CELLS, f);
-    if (read && run->request.inputs[INPUT_FIELD_Z] != NULL) {
-        text_free(&t);
-        read = run_open_input(run, INPUT_FIELD_Z, &t) && field_read_z(&t, f);
+static void follow(void *context, enum flow_stage stage, emcs *solver) {
+    static const enum step steps[] = {STEP_ASSEMBLE, STEP_SETUP, STEP_SOLVE, STEP_SOLVE};
+    struct run *run = context;
+    progress_enter(run, steps[stage]);
+    if (stage >= FLOW_BUILT) {
+        run_keep_readings(run, solver);
     }
-    return run_close_input(run, &t, read);
 }
 
-static bool write_vtk(struct run *run, const struct field *f, const double *pressure) {
-    FILE *file = run_open_product(run, PRODUCT_SOLUTION);
-    if (file == NULL) {
-        return false;
+static struct flow_job make_job(struct run *run) {
+    const struct request *r = &run->request;
+    const bool upscaling = r->field.given[FLAG_BLOCKS] != NULL;
+    const bool writes_pressure = r->products[PRODUCT_SOLUTION] != NULL && !upscaling;
+    const struct flow_job job = {.options = run->solver,
+                                 .threads = (int32_t)solver_reading(run->solver, "threads").number,
+                                 .axis = r->field.axis,
+                                 .periodic = r->field.periodic,
+                                 .keep_pressure =
+                                     writes_pressure || r->products[PRODUCT_PICTURE] != NULL,
+                                 .flux_tol = solver_reading(run->solver, "tol").number,
+                                 .memory = run->memory,
+                                 .tell = follow,
+                                 .monitor = run->on_terminal ? progress_monitor : NULL,
+                                 .context = run};
+    if ((run->image || upscaling) && !writes_pressure && !r->tol_given) {
+        (void)emcs_set_number(run->solver, "tol", ROUGH_TOL);
     }
-    vtk_write(file, f, pressure);
-    return run_close_product(run, PRODUCT_SOLUTION);
+    return job;
 }
 
-/* The axis that the slice cuts. A flat field is shown whole; otherwise the slice holds the flow. */
-static int32_t slice_normal(const struct field *f, int32_t flow_axis) {
-    for (int32_t axis = 2; axis >= 0; axis--) {
-        if (f->size[axis] == 1) {
-            return axis;
+static bool upscale(struct run *run, const struct field *f, struct flow_job job,
+                    struct notes *notes) {
+    struct field coarse;
+    struct flow flow = {0};
+    progress_enter(run, STEP_SOLVE);
+    job.tell = NULL;
+    job.monitor = NULL;
+    job.keep_pressure = false;
+    bool done = field_upscale(f, run->request.field.block, job, &coarse, notes);
+    struct notes own = {0};
+    if (done && !flow_solve(&flow, &coarse, job, &own)) {
+        done = NOTES_FAIL(notes, own.status, "in the coarse model: %s", own.text);
+    }
+    if (done) {
+        run->coarse = flow.effective;
+        for (int32_t axis = 0; axis < 3; axis++) {
+            run->coarse_size[axis] = coarse.size[axis];
         }
     }
-    return flow_axis == 2 ? 1 : 2;
-}
-
-static bool write_picture(struct run *run, const struct field *f, const double *pressure) {
-    const int32_t stride[3] = {1, f->size[0], f->size[0] * f->size[1]};
-    const int32_t normal = slice_normal(f, run->request.axis);
-    const int32_t across = normal == 0 ? 1 : 0;
-    const int32_t up = normal == 2 ? 1 : 2;
-    const int32_t first = f->size[normal] / 2 * stride[normal];
-    const double *k = run->request.axis == 2 && f->kz != NULL ? f->kz : f->kx;
-    struct panel panels[2] = {{.title = "permeability",
-                               .values = k + first,
-                               .size = {f->size[across], f->size[up]},
-                               .stride = {stride[across], stride[up]},
-                               .colours = COLOURS_EARTH,
-                               .logarithmic = true}};
-    panels[1] = panels[0];
-    panels[1].title = "pressure";
-    panels[1].values = pressure + first;
-    panels[1].colours = COLOURS_WATER;
-    panels[1].logarithmic = false;
-    const double aspect = f->size[across] * f->spacing[across] / (f->size[up] * f->spacing[up]);
-
-    FILE *file = run_open_product(run, PRODUCT_PICTURE);
-    if (file == NULL) {
-        return false;
+    if (done && run->request.products[PRODUCT_SOLUTION] != NULL) {
+        FILE *file = run_open_product(run, PRODUCT_SOLUTION);
+        if (file != NULL) {
+            deck_write(file, &coarse);
+        }
+        done = file != NULL && run_close_product(run, PRODUCT_SOLUTION);
     }
-    const bool drawn = picture_write(file, panels, 2, aspect);
-    return run_close_product(run, PRODUCT_PICTURE) &&
-           (drawn || RUN_FAIL(run, EMCS_NO_MEMORY, "no memory for the picture"));
+    flow_free(&flow);
+    field_free(&coarse);
+    return done;
 }
 
 bool solve_field(struct run *run) {
     const char *const *products = run->request.products;
+    const bool upscaling = run->request.field.given[FLAG_BLOCKS] != NULL;
     struct field f = {0};
     bool done = read_field(run, &f);
     if (done) {
-        double *pressure = allocate_or_exit((size_t)field_cells(&f), sizeof *pressure);
-        done = flow_solve(run, &f, pressure) &&
-               (products[PRODUCT_SOLUTION] == NULL || write_vtk(run, &f, pressure)) &&
-               (products[PRODUCT_PICTURE] == NULL || write_picture(run, &f, pressure));
-        free(pressure);
+        const struct flow_job job = make_job(run);
+        struct notes notes = {0};
+        struct flow flow;
+        done = flow_solve(&flow, &f, job, &notes);
+        run->effective = flow.effective;
+        done = done &&
+               (upscaling || products[PRODUCT_SOLUTION] == NULL || write_flow(run, &f, &flow)) &&
+               (products[PRODUCT_PICTURE] == NULL || write_picture(run, &f, &flow));
+        flow_free(&flow);
+        done = done && (!upscaling || upscale(run, &f, job, &notes));
+        run_note_in_flags(run, notes.status, notes.text);
     }
     field_free(&f);
     return done;

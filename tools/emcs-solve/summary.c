@@ -19,26 +19,83 @@ static int32_t reading_index(const char *name) {
 /* Readings are those of the main solve, if it came to one. */
 static struct reading reported(const struct run *run, const char *name) {
     const int32_t index = reading_index(name);
-    return run->readings != NULL && index >= 0 ? run->readings[index] : run_reading(run, name);
+    return run->readings != NULL && index >= 0 ? run->readings[index]
+                                               : solver_reading(run->solver, name);
 }
 
 static void print_solve(FILE *file, const struct run *run) {
-    fprintf(file, "unknowns                %" PRId32 "\n", run->unknowns);
+    fprintf(file, "unknowns                %" PRId32 "\n", run->effective.unknowns);
     fprintf(file, "iterations              %.0f", reported(run, "iterations").number);
-    if (run->corrections > 0) {
-        fprintf(file, ", and %" PRId32 " to correct the flux", run->correction_iterations);
+    if (run->effective.corrections > 0) {
+        fprintf(file, ", and %" PRId32 " to correct the flux",
+                run->effective.correction_iterations);
     }
     fprintf(file, "\nresidual                %.2e\n", reported(run, "residual").number);
     fprintf(file, "seconds                 %.3f to read, %.3f to set up, %.3f to solve\n",
-            run->seconds[PHASE_READ], run->seconds[PHASE_SETUP], run->seconds[PHASE_SOLVE]);
+            run->seconds[STEP_READ] + run->seconds[STEP_ASSEMBLE], run->seconds[STEP_SETUP],
+            run->seconds[STEP_SOLVE]);
+}
+
+static void print_by_axis(FILE *file, const char *label, int32_t axis, int digits,
+                          const double values[3]) {
+    fprintf(file, "%-24s", label);
+    if (axis == ALL_AXES) {
+        fprintf(file, "%-15.*g %-15.*g %.*g\n", digits, values[0], digits, values[1], digits,
+                values[2]);
+    } else {
+        fprintf(file, "%.*g\n", digits, values[axis]);
+    }
+}
+
+static void print_tensor(FILE *file, const char *label, int32_t axis, bool full,
+                         const double k[3][3]) {
+    for (int32_t row = 0; row < (full ? 3 : 1); row++) {
+        print_by_axis(file, row == 0 ? label : "", axis, 8,
+                      full ? k[row] : (const double[3]){k[0][0], k[1][1], k[2][2]});
+    }
+}
+
+static void print_field(FILE *file, const struct run *run) {
+    const struct effective *e = &run->effective;
+    const bool periodic = run->request.field.periodic;
+    const int32_t axis = periodic ? ALL_AXES : run->request.field.axis;
+    if (axis == ALL_AXES || run->format != FORMAT_TEXT) {
+        fprintf(file, "%-24s%s\n", "along",
+                axis == ALL_AXES ? "x               y               z"
+                                 : (char[2]){"xyz"[axis], '\0'});
+    }
+    print_tensor(file, run->image ? "effective conductivity" : "effective permeability", axis,
+                 periodic, e->tensor);
+    if (run->image) {
+        fprintf(file, "conducting fraction     %.6g\n", e->conducting_fraction);
+        print_by_axis(file, "connected fraction", axis, 6, e->connected_fraction);
+        print_by_axis(file, "formation factor", axis, 6, e->formation_factor);
+        print_by_axis(file, "tortuosity factor", axis, 6, e->tortuosity);
+    }
+    if (run->coarse_size[0] > 0) {
+        double ratio[3];
+        for (int32_t k = 0; k < 3; k++) {
+            ratio[k] = run->coarse.tensor[k][k] == e->tensor[k][k]
+                           ? 1
+                           : run->coarse.tensor[k][k] / e->tensor[k][k];
+        }
+        print_tensor(file, "of the coarse model", axis, periodic, run->coarse.tensor);
+        print_by_axis(file, "coarse flow over fine", axis, 4, ratio);
+        fprintf(file, "coarse cells            %" PRId32 " x %" PRId32 " x %" PRId32 "\n",
+                run->coarse_size[0], run->coarse_size[1], run->coarse_size[2]);
+    }
 }
 
 void print_summary(FILE *file, const struct run *run) {
-    if (run->unknowns > 0) {
+    if (run->size[0] > 0 && run->format != FORMAT_TEXT) {
+        fprintf(file, "cells                   %" PRId32 " x %" PRId32 " x %" PRId32 ", from %s\n",
+                run->size[0], run->size[1], run->size[2], field_format_name(run->format));
+    }
+    if (run->effective.unknowns > 0) {
         print_solve(file, run);
     }
-    if (!isnan(run->effective_permeability)) {
-        fprintf(file, "effective permeability  %.8g\n", run->effective_permeability);
+    if (run->size[0] > 0) {
+        print_field(file, run);
     }
 }
 
@@ -56,34 +113,58 @@ static void json_library(struct json *j, const struct run *run) {
     }
     for (int32_t k = 0; emcs_option_name(k) != NULL; k++) {
         if (reading_index(emcs_option_name(k)) < 0) {
-            json_reading(j, run_reading(run, emcs_option_name(k)));
+            json_reading(j, solver_reading(run->solver, emcs_option_name(k)));
         }
     }
 }
 
 static void json_times(struct json *j, const struct run *run) {
-    static const char *const keys[PHASE_COUNT] = {
-        "read_seconds", "assemble_seconds", "setup_seconds", "solve_seconds", "write_seconds"};
+    static const char *const keys[STEP_COUNT] = {"read_seconds", "assemble_seconds",
+                                                 "setup_seconds", "solve_seconds", "write_seconds"};
     double total = 0;
-    for (int32_t phase = 0; phase < PHASE_COUNT; phase++) {
-        json_number(j, keys[phase], round(run->seconds[phase] * 1e6) / 1e6);
-        total += run->seconds[phase];
+    for (int32_t step = 0; step < STEP_COUNT; step++) {
+        json_number(j, keys[step], round(run->seconds[step] * 1e6) / 1e6);
+        total += run->seconds[step];
     }
     json_number(j, "total_seconds", round(total * 1e6) / 1e6);
+}
+
+/* One number, or under --axis all a list. */
+static void json_by_axis(struct json *j, const struct run *run, const char *key,
+                         const double values[3]) {
+    if (run->request.field.axis == ALL_AXES) {
+        json_vector(j, key, values);
+    } else {
+        json_number(j, key, values[run->request.field.axis]);
+    }
+}
+
+static void json_field(struct json *j, const struct run *run) {
+    const struct effective *e = &run->effective;
+    const int32_t *n = run->size;
+    json_by_axis(j, run, "effective_permeability",
+                 (const double[3]){e->tensor[0][0], e->tensor[1][1], e->tensor[2][2]});
+    json_tensor(j, "effective_tensor", e->tensor);
+    json_number(j, "conducting_fraction", e->conducting_fraction);
+    json_by_axis(j, run, "connected_fraction", e->connected_fraction);
+    json_by_axis(j, run, "formation_factor", e->formation_factor);
+    json_by_axis(j, run, "tortuosity", e->tortuosity);
+    json_tensor(j, "coarse_tensor", run->coarse.tensor);
+    json_vector(j, "cells", (const double[3]){n[0], n[1], n[2]});
 }
 
 void print_json(FILE *file, const struct run *run) {
     struct json j = {file, false};
     json_string(&j, "status",
-                run->status == STATUS_WRITE_FAILED ? "write_failed"
-                                                   : emcs_status_name(run->status));
-    json_string(&j, "message", run->message);
+                run->notes.status == STATUS_WRITE_FAILED ? "write_failed"
+                                                         : emcs_status_name(run->notes.status));
+    json_string(&j, "message", run->notes.text);
     json_string(&j, "version", emcs_version());
-    json_number(&j, "effective_permeability", run->effective_permeability);
-    json_number(&j, "unknowns", run->unknowns);
-    json_number(&j, "nonzeros", run->nonzeros);
-    json_number(&j, "corrections", run->corrections);
-    json_number(&j, "correction_iterations", run->correction_iterations);
+    json_field(&j, run);
+    json_number(&j, "unknowns", run->effective.unknowns);
+    json_number(&j, "nonzeros", run->effective.nonzeros);
+    json_number(&j, "corrections", run->effective.corrections);
+    json_number(&j, "correction_iterations", run->effective.correction_iterations);
     json_library(&j, run);
     json_times(&j, run);
     json_end(&j);

@@ -1,145 +1,106 @@
 #include "field.h"
 
+#include <math.h>
 #include <stdlib.h>
-
-struct field field_create(int32_t nx, int32_t ny, int32_t nz) {
-    struct field f = {{nx, ny, nz}, {1, 1, 1}, NULL, NULL};
-    f.kx = allocate_or_exit((size_t)field_cells(&f), sizeof *f.kx);
-    return f;
-}
+#include <string.h>
 
 void field_free(struct field *f) {
-    free(f->kx);
-    free(f->kz);
+    for (int32_t axis = 0; axis < 3; axis++) {
+        free(f->widths[axis]);
+        free(f->along[axis].values);
+    }
     *f = (struct field){0};
 }
 
-int32_t field_cells(const struct field *f) {
-    return f->size[0] * f->size[1] * f->size[2];
+static int compare_phases(const void *a, const void *b) {
+    const double first = ((const struct phase *)a)->low;
+    const double second = ((const struct phase *)b)->low;
+    return (first > second) - (first < second);
 }
 
-/* 2ab / (a + b), with no product that could overflow, and the same bits for (b, a). */
-static double harmonic_mean(double a, double b) {
-    const double low = a < b ? a : b;
-    const double high = a < b ? b : a;
-    return low > 0 ? low * (2 / (1 + low / high)) : 0;
+int32_t phases_sort(struct phase *phases, int32_t count) {
+    for (int32_t k = 0; k < count; k++) {
+        const struct phase p = phases[k];
+        if (!(p.low <= p.high && p.coefficient >= 0 && isfinite(p.coefficient))) {
+            return k;
+        }
+    }
+    qsort(phases, (size_t)count, sizeof *phases, compare_phases);
+    for (int32_t k = 1; k < count; k++) {
+        if (phases[k].low <= phases[k - 1].high) {
+            return k;
+        }
+    }
+    return -1;
 }
 
-void field_sides(const struct field *f, int32_t cell, struct side sides[6]) {
-    int32_t stride = 1;
-    int32_t rest = cell;
+int32_t field_phase_of(const struct field *f, double sample) {
+    int32_t low = 0;
+    int32_t high = f->phase_count;
+    while (low < high) {
+        const int32_t middle = (low + high) / 2;
+        if (f->phases[middle].high < sample) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low < f->phase_count && f->phases[low].low <= sample ? low : -1;
+}
+
+void field_set_phases(struct field *f, const struct phase *phases, int32_t count) {
+    f->phases = phases;
+    f->phase_count = count;
+    for (int32_t byte = 0; byte < 256; byte++) {
+        const int32_t phase = field_phase_of(f, byte);
+        f->of_byte[byte] = phase < 0 ? 0 : phases[phase].coefficient;
+    }
+}
+
+/* Of an array of the given size, whose items take `bytes` each. NULL stays NULL. */
+static void *copy_box(const void *array, const int32_t size[3], size_t bytes, struct box box,
+                      bool *copied) {
+    if (array == NULL) {
+        return NULL;
+    }
+    const size_t line = (size_t)(box.high[0] - box.low[0]) * bytes;
+    char *copy =
+        malloc(line * (size_t)(box.high[1] - box.low[1]) * (size_t)(box.high[2] - box.low[2]));
+    *copied = *copied && copy != NULL;
+    char *to = copy;
+    for (int64_t k = box.low[2]; k < box.high[2] && copy != NULL; k++) {
+        for (int64_t j = box.low[1]; j < box.high[1]; j++, to += line) {
+            const int64_t first = (k * size[1] + j) * size[0] + box.low[0];
+            memcpy(to, (const char *)array + (size_t)first * bytes, line);
+        }
+    }
+    return copy;
+}
+
+bool field_crop(const struct field *f, struct box box, struct field *part) {
+    bool copied = true;
+    *part = *f;
     for (int32_t axis = 0; axis < 3; axis++) {
-        const double *k = axis == 2 && f->kz != NULL ? f->kz : f->kx;
-        const double *h = f->spacing;
-        const double area_over_width = h[(axis + 1) % 3] / h[axis] * h[(axis + 2) % 3];
-        const int32_t at = rest % f->size[axis];
-        const int32_t neighbours[2] = {at > 0 ? cell - stride : -1,
-                                       at + 1 < f->size[axis] ? cell + stride : -1};
-        for (int32_t end = 0; end < 2; end++) {
-            const int32_t other = neighbours[end];
-            const double mean = other < 0 ? 2 * k[cell] : harmonic_mean(k[cell], k[other]);
-            sides[2 * axis + end] = (struct side){other, area_over_width * mean};
-        }
-        rest /= f->size[axis];
-        stride *= f->size[axis];
+        const struct samples s = f->along[axis];
+        const struct box layers = {{box.low[axis], 0, 0}, {box.high[axis], 1, 1}};
+        part->size[axis] = box.high[axis] - box.low[axis];
+        part->origin[axis] += box.low[axis];
+        part->widths[axis] = copy_box(f->widths[axis], f->size, sizeof(double), layers, &copied);
+        part->along[axis].values = copy_box(s.values, f->size, sample_bytes(s.type), box, &copied);
     }
+    if (!copied) {
+        field_free(part);
+    }
+    return copied;
 }
 
-/* The conductance from a cell to those of `faces` that it lies on. */
-static double conductance_to(const struct side sides[6], uint32_t faces) {
-    double sum = 0;
-    for (int32_t s = 0; s < 6; s++) {
-        if (sides[s].neighbour < 0 && (faces >> s & 1) != 0) {
-            sum += sides[s].conductance;
-        }
+double field_length(const struct field *f, int32_t axis, int32_t low, int32_t high) {
+    if (f->widths[axis] == NULL) {
+        return (high - low) * f->spacing[axis];
     }
-    return sum;
-}
-
-bool *field_flood(const struct field *f, uint32_t faces) {
-    const int32_t cells = field_cells(f);
-    bool *reached = allocate_or_exit((size_t)cells, sizeof *reached);
-    int32_t *queue = allocate_or_exit((size_t)cells, sizeof *queue);
-    int32_t count = 0;
-    struct side sides[6];
-    for (int32_t cell = 0; cell < cells; cell++) {
-        field_sides(f, cell, sides);
-        if (conductance_to(sides, faces) > 0) {
-            reached[cell] = true;
-            queue[count++] = cell;
-        }
+    double length = 0;
+    for (int32_t layer = low; layer < high; layer++) {
+        length += f->widths[axis][layer];
     }
-    for (int32_t head = 0; head < count; head++) {
-        field_sides(f, queue[head], sides);
-        for (int32_t s = 0; s < 6; s++) {
-            const int32_t other = sides[s].neighbour;
-            if (other >= 0 && sides[s].conductance > 0 && !reached[other]) {
-                reached[other] = true;
-                queue[count++] = other;
-            }
-        }
-    }
-    free(queue);
-    return reached;
-}
-
-/* Returns the number of rows. */
-static int32_t number_rows(const struct field *f, uint32_t faces, int32_t *row_of) {
-    bool *reached = field_flood(f, faces);
-    int32_t rows = 0;
-    for (int32_t cell = 0; cell < field_cells(f); cell++) {
-        row_of[cell] = reached[cell] || faces == 0 ? rows++ : -1;
-    }
-    free(reached);
-    return rows;
-}
-
-static void append_row(struct matrix *a, int32_t first, int32_t row, const struct side sides[6],
-                       uint32_t faces, const int32_t *row_of) {
-    enum { DIAGONAL = -1 };
-    static const int32_t by_column[7] = {4, 2, 0, DIAGONAL, 1, 3, 5};
-    int32_t next = a->ptr[row - first];
-    int32_t diagonal_at = next;
-    double diagonal = conductance_to(sides, faces);
-    for (int32_t k = 0; k < 7; k++) {
-        const int32_t s = by_column[k];
-        if (s == DIAGONAL) {
-            diagonal_at = next++;
-        } else if (sides[s].neighbour >= 0 && sides[s].conductance > 0) {
-            a->col[next] = row_of[sides[s].neighbour];
-            a->val[next++] = -sides[s].conductance;
-            diagonal += sides[s].conductance;
-        }
-    }
-    a->col[diagonal_at] = row;
-    a->val[diagonal_at] = diagonal;
-    a->ptr[row - first + 1] = next;
-}
-
-static struct matrix assemble_field(const struct field *f, uint32_t faces, struct row_share share,
-                                    int32_t *row_of) {
-    const int32_t cells = field_cells(f);
-    int32_t *place = row_of != NULL ? row_of : allocate_or_exit((size_t)cells, sizeof *place);
-    int32_t first = 0;
-    const int32_t rows = share_rows(share, number_rows(f, faces, place), &first);
-    struct matrix a = matrix_create(rows, 7 * (size_t)rows);
-    for (int32_t cell = 0; cell < cells; cell++) {
-        if (place[cell] >= first && place[cell] < first + rows) {
-            struct side sides[6];
-            field_sides(f, cell, sides);
-            append_row(&a, first, place[cell], sides, faces, place);
-        }
-    }
-    if (row_of == NULL) {
-        free(place);
-    }
-    return a;
-}
-
-struct matrix field_matrix(const struct field *f, uint32_t faces, int32_t *row_of) {
-    return assemble_field(f, faces, ALL_ROWS, row_of);
-}
-
-struct matrix field_rows(const struct field *f, uint32_t faces, struct row_share share) {
-    return assemble_field(f, faces, share, NULL);
+    return length;
 }

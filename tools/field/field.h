@@ -1,15 +1,18 @@
-/* A permeability grid, and its cell-centred two-point flux matrix. */
-#ifndef MODELS_FIELD_H
-#define MODELS_FIELD_H
+/* A box of cells, each with a conductivity or permeability along each axis: its coefficient.
+ * Cells are numbered with x fastest, then y, then z. A cell is closed where its coefficient is 0.
+ */
+#ifndef FIELD_FIELD_H
+#define FIELD_FIELD_H
 
-#include "../models/matrix.h"
+#include "samples.h"
 
 #include <stdbool.h>
 
 /* A row has up to seven entries, and their count must fit an int32_t. */
-enum { FIELD_MAX_CELLS = INT32_MAX / 7 };
+enum { FIELD_MAX_UNKNOWNS = INT32_MAX / 7 };
+static const double FIELD_MAX_CELLS = 0x1p36;
 
-/* The six faces of the box, as bits of a mask. */
+/* The six faces of the box, as bits of a mask. Side s of a cell looks towards the face 1 << s. */
 enum {
     FACE_X_LOW = 1,
     FACE_X_HIGH = 2,
@@ -21,37 +24,84 @@ enum {
     FACES_ALL = 63
 };
 
-/* Cells are numbered with x fastest, then y, then z. Nothing flows where the permeability is 0. */
+static inline uint32_t faces_across(int32_t axis) {
+    return 3U << 2 * axis;
+}
+
+/* Samples from `low` to `high`, both included, stand for one coefficient. */
+struct phase {
+    double low, high, coefficient;
+};
+
+/* The cells from `low` up to, not including, `high`. */
+struct box {
+    int32_t low[3], high[3];
+};
+
+/* Its arrays are on malloc, but for `phases`, which it borrows. */
 struct field {
-    int32_t size[3];   /* nx, ny, nz */
-    double spacing[3]; /* dx, dy, dz */
-    double *kx;        /* along x and y; on malloc */
-    double *kz;        /* along z, or NULL if that is kx too */
+    int32_t size[3];
+    int32_t origin[3];       /* its first cell, in the field that it was cut from */
+    double spacing[3];       /* the cells' width along each axis, unless `widths` has them */
+    double *widths[3];       /* one for each layer across the axis, or NULL */
+    struct samples along[3]; /* those along x serve where the others have no values */
+
+    /* With no phases the samples are the coefficients. With some, a sample in none is closed. */
+    const struct phase *phases;
+    int32_t phase_count;
+    double of_byte[256];
 };
 
-/* One of a cell's six sides. The flux through it is conductance * (difference in pressure). */
-struct side {
-    int32_t neighbour; /* -1 on a face of the box, which lies half a cell away */
-    double conductance;
-};
-
-/* Cubes of width 1, with kx zeroed and no kz. */
-struct field field_create(int32_t nx, int32_t ny, int32_t nz);
 void field_free(struct field *f);
 
-int32_t field_cells(const struct field *f);
+/* Sorts `phases`. Returns -1, or else the place of one that is not valid or overlaps the one
+ * before it. */
+int32_t phases_sort(struct phase *phases, int32_t count);
 
-/* Side s looks towards the face 1 << s. Between cells the permeability is the harmonic mean. */
-void field_sides(const struct field *f, int32_t cell, struct side sides[6]);
+/* The phases are sorted. */
+void field_set_phases(struct field *f, const struct phase *phases, int32_t count);
 
-/* For each cell, whether it has a path to one of `faces`. The caller frees the array. */
-bool *field_flood(const struct field *f, uint32_t faces);
+/* The place of the phase that holds `sample`, or -1. */
+int32_t field_phase_of(const struct field *f, double sample);
 
-/* The matrix for a given pressure on `faces` and no flow through the others, with columns
- * ascending. Inactive cells, and pockets with no path to one of `faces`, have no row, so the matrix
- * is positive definite, though it may have no rows at all. With no faces every cell has a row.
- * Unless it is NULL, `row_of` gets each cell's row, or -1. */
-struct matrix field_matrix(const struct field *f, uint32_t faces, int32_t *row_of);
-struct matrix field_rows(const struct field *f, uint32_t faces, struct row_share share);
+/* Copies a box of cells. False if there is no memory, and there is then nothing to free. */
+bool field_crop(const struct field *f, struct box box, struct field *part);
+
+/* The length of the layers from `low` up to `high`. */
+double field_length(const struct field *f, int32_t axis, int32_t low, int32_t high);
+
+static inline int64_t field_cells(const struct field *f) {
+    return (int64_t)f->size[0] * f->size[1] * f->size[2];
+}
+
+static inline int64_t field_stride(const struct field *f, int32_t axis) {
+    return axis == 0 ? 1 : axis == 1 ? f->size[0] : (int64_t)f->size[0] * f->size[1];
+}
+
+static inline double field_width(const struct field *f, int32_t axis, int32_t layer) {
+    return f->widths[axis] != NULL ? f->widths[axis][layer] : f->spacing[axis];
+}
+
+static inline bool field_is_isotropic(const struct field *f) {
+    return f->along[1].values == NULL && f->along[2].values == NULL;
+}
+
+static inline struct samples field_samples(const struct field *f, int32_t axis) {
+    return f->along[f->along[axis].values != NULL ? axis : 0];
+}
+
+/* A sample of NaN is a gap in the data, and is closed. */
+static inline double field_coefficient(const struct field *f, int32_t axis, int64_t cell) {
+    const struct samples s = field_samples(f, axis);
+    if (f->phase_count == 0) {
+        const double value = sample_at(s, cell);
+        return value > 0 ? value : 0;
+    }
+    if (s.type == SAMPLE_U8) {
+        return f->of_byte[((const uint8_t *)s.values)[cell]];
+    }
+    const int32_t phase = field_phase_of(f, sample_at(s, cell));
+    return phase < 0 ? 0 : f->phases[phase].coefficient;
+}
 
 #endif

@@ -1,5 +1,7 @@
 #include "deflate.h"
 
+#include "checksum.h"
+
 #include <stdlib.h>
 
 enum {
@@ -120,16 +122,6 @@ static void put_block(struct bit_stream *out, struct history *h, const uint8_t *
     }
     put_symbol(out, END_OF_BLOCK);
     put_bits(out, 0, (uint32_t)(-out->bits % 8));
-}
-
-static uint32_t adler_checksum(const uint8_t *data, size_t size) {
-    uint32_t sum = 1;
-    uint32_t sum_of_sums = 0;
-    for (size_t k = 0; k < size; k++) {
-        sum = (sum + data[k]) % 65521;
-        sum_of_sums = (sum_of_sums + sum) % 65521;
-    }
-    return sum_of_sums << 16 | sum;
 }
 
 uint8_t *deflate_bytes(const uint8_t *data, size_t size, size_t *packed_size) {

@@ -1,12 +1,11 @@
 #include "encoding.h"
 
-#include <stdbool.h>
-#include <stdint.h>
-#include <string.h>
+#include "bytes.h"
 
 enum {
     END_OF_DOS_FILE = 0x1a,
     NO_BREAK_SPACE = 0xa0,
+    NARROW_SPACE = 0x202f,
     MINUS_SIGN = 0x2212,
     BYTE_ORDER_MARK = 0xfeff,
     SNIFFED_BYTES = 4096, /* searched for the zeros that give a binary file away */
@@ -17,16 +16,8 @@ struct encoding {
     bool big_endian;
 };
 
-static bool starts_with(const char *bytes, size_t size, const char *mark) {
-    return size >= strlen(mark) && memcmp(bytes, mark, strlen(mark)) == 0;
-}
-
 static uint32_t unit_at(const char *bytes, struct encoding e) {
-    uint32_t unit = 0;
-    for (size_t k = 0; k < e.width; k++) {
-        unit = unit << 8 | (unsigned char)bytes[e.big_endian ? k : e.width - 1 - k];
-    }
-    return unit;
+    return (uint32_t)load_unsigned((const uint8_t *)bytes, e.width, e.big_endian);
 }
 
 /* The widest encoding in which the text starts with a byte-order mark or a character of ASCII. */
@@ -41,21 +32,14 @@ static struct encoding detect(const char *bytes, size_t size) {
     return (struct encoding){1, false};
 }
 
-const char *encoding_refusal(const char *bytes, size_t size) {
-    static const char *const packers[] = {"\x1f\x8b", "BZh", "\xfd\x37zXZ", "\x28\xb5\x2f\xfd",
-                                          "PK\x03\x04"};
-    for (size_t k = 0; k < sizeof packers / sizeof packers[0]; k++) {
-        if (starts_with(bytes, size, packers[k])) {
-            return "the file is compressed; unpack it first";
-        }
-    }
+bool encoding_is_text(const char *bytes, size_t size) {
     const struct encoding e = detect(bytes, size);
     for (size_t k = 0; k + e.width <= size && k < SNIFFED_BYTES; k += e.width) {
         if (unit_at(bytes + k, e) == 0) {
-            return "the file is binary; save it as text";
+            return false;
         }
     }
-    return NULL;
+    return true;
 }
 
 /* The character at *at, which moves past it. Of UTF-8, only those that have plain kin are decoded:
@@ -65,6 +49,7 @@ static uint32_t next_character(const char *bytes, size_t size, struct encoding e
         char utf8[4];
         uint32_t code;
     } known[] = {{"\xc2\xa0", NO_BREAK_SPACE},
+                 {"\xe2\x80\xaf", NARROW_SPACE},
                  {"\xe2\x88\x92", MINUS_SIGN},
                  {"\xef\xbb\xbf", BYTE_ORDER_MARK}};
     const uint32_t unit = unit_at(bytes + *at, e);
@@ -84,6 +69,7 @@ static char plain_character(uint32_t code, struct encoding e) {
         return '\n';
     case END_OF_DOS_FILE:
     case NO_BREAK_SPACE:
+    case NARROW_SPACE:
     case BYTE_ORDER_MARK:
         return ' ';
     case MINUS_SIGN:

@@ -1,4 +1,5 @@
-/* Smooth lettering from pen strokes, for small letters, digits and . + - */
+/* Smooth lettering from pen strokes, for small letters, digits and . , + - =. The characters > ^ _
+ * are arrows to the right, up and down. */
 #ifndef IO_LETTERING_H
 #define IO_LETTERING_H
 

@@ -1,8 +1,10 @@
 #include "market.h"
 
+#include "formats.h"
 #include "market_entries.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 
 /* Empty rows and columns take memory but no room in the file. So many are taken on trust. */
@@ -78,8 +80,12 @@ static bool compress(struct text *t, const struct market_header *h,
 bool market_read_matrix(struct text *t, struct matrix *a, bool *mirrored) {
     *a = (struct matrix){0};
     if (!market_accept_banner(t)) {
-        return TEXT_FAIL(t, "not a Matrix Market file: it must start with a line such as "
-                            "%%%%MatrixMarket matrix coordinate real general");
+        return TEXT_FAIL(
+            t, "not a Matrix Market file: %s",
+            foreign_text_advice(t) != NULL
+                ? foreign_text_advice(t)
+                : "it must start with a line such as "
+                  "%%MatrixMarket matrix coordinate real general; a field goes after --field");
     }
     struct market_header h;
     if (!market_read_header(t, &h) || !check_matrix_shape(t, &h)) {
@@ -93,7 +99,39 @@ bool market_read_matrix(struct text *t, struct matrix *a, bool *mirrored) {
     return done;
 }
 
+/* Two or more lines of two numbers could be "index value", if the first ones rise within the rows.
+ */
+static bool check_for_indices(struct text *t, int32_t rows) {
+    struct text ahead = *t;
+    double first = 0;
+    double last = -1;
+    int64_t lines = 0;
+    for (; text_word(&ahead); lines++) {
+        double index = 0;
+        double value = 0;
+        if (!text_number(&ahead, "", &index) || !text_number(&ahead, "", &value) ||
+            text_word_on_line(&ahead) || index <= last || index > rows || index != floor(index)) {
+            return true;
+        }
+        first = lines == 0 ? index : first;
+        last = index;
+    }
+    if (lines > 2 || (lines == 2 && last == first + 1 && first <= 1)) {
+        return TEXT_FAIL(t,
+                         "the lines look like \"index value\"; give the %" PRId32
+                         " values alone, one a line, or a Matrix Market vector",
+                         rows);
+    }
+    if (lines == 2) {
+        text_remark(t, "both numbers of a line count as values, not as \"index value\"");
+    }
+    return true;
+}
+
 static bool read_plain_values(struct text *t, int32_t rows, double *values) {
+    if (!check_for_indices(t, rows)) {
+        return false;
+    }
     int32_t count = 0;
     for (; count < rows && text_word(t); count++) {
         if (!text_number(t, "a finite value", &values[count])) {

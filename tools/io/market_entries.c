@@ -1,6 +1,7 @@
 #include "market_entries.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -73,6 +74,12 @@ static bool read_sizes(struct text *t, struct market_header *h) {
         return false;
     }
     return !text_word_on_line(t) || TEXT_UNEXPECTED(t, "the end of the line of sizes");
+}
+
+double market_promised_values(struct text t) {
+    struct market_header h = {.columns = 1};
+    return market_accept_banner(&t) && read_banner(&t, &h) && read_sizes(&t, &h) ? (double)h.listed
+                                                                                 : HUGE_VAL;
 }
 
 bool market_read_header(struct text *t, struct market_header *h) {

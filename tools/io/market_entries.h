@@ -19,6 +19,9 @@ struct market_entry {
 /* Passes %%MatrixMarket, if the text starts with that. */
 bool market_accept_banner(struct text *t);
 
+/* The number of entries by the header; infinite if the text has none. */
+double market_promised_values(struct text t);
+
 /* The rest of the banner, and the line of sizes. */
 bool market_read_header(struct text *t, struct market_header *h);
 

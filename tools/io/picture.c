@@ -1,6 +1,5 @@
-#include "picture.h"
-
 #include "lettering.h"
+#include "picture_axes.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,23 +9,28 @@ enum {
     LONG_SIDE = 512,
     SHORT_SIDE = 160, /* the least that leaves room for the lettering */
     MARGIN = 32,
+    CAPTION_BAND = 34,
     TITLE_SIZE = 17,
     TITLE_BAND = 60,
     GAP = 14,
     BAR_HEIGHT = 12,
-    LABEL_SIZE = 13,
     SCALE_BAND = GAP + BAR_HEIGHT + GAP + LABEL_SIZE + 24,
+    LEGEND_LINE = 20,
 };
 
-/* The palette: the inks, grey, and a ramp for each of enum colours. */
-enum { GREY = INK_SHADES, FIRST_RAMP = GREY + 1, RAMP = (256 - FIRST_RAMP) / COLOURS_COUNT };
-
-struct box {
-    int32_t left, top, width, height;
+/* The palette: the inks, grey, the labels, and the ramps. */
+enum {
+    GREY = INK_SHADES,
+    FIRST_LABEL,
+    FIRST_RAMP = FIRST_LABEL + PICTURE_LABELS,
+    RAMP = (256 - FIRST_RAMP) / COLOURS_LABELS
 };
 
-struct range {
+/* `low` and `high` are NaN if the panel has no values. */
+struct scale {
     double low, high;
+    double labels[PICTURE_LABELS + 1]; /* ascending */
+    int32_t label_count;               /* above PICTURE_LABELS if there are more */
 };
 
 static void blend(uint8_t (*palette)[3], int32_t count, const uint32_t *stops, int32_t stop_count) {
@@ -45,35 +49,54 @@ static void blend(uint8_t (*palette)[3], int32_t count, const uint32_t *stops, i
 static void fill_palette(struct image *image) {
     enum { STOPS = 6 };
     static const uint32_t inks[2] = {0xffffff, 0x252b36};
-    static const uint32_t ramps[COLOURS_COUNT][STOPS] = {
+    static const uint32_t labels[PICTURE_LABELS] = {0x1f5fa8, 0xf2b134, 0xc8402f, 0x3a9d6c,
+                                                    0x8fd0ee, 0x7a4b9c, 0xf3a6c0, 0x6b4426,
+                                                    0xc9dd62, 0x14213d};
+    static const uint32_t ramps[COLOURS_LABELS][STOPS] = {
         [COLOURS_EARTH] = {0x14213d, 0x2b4263, 0x5c6774, 0x9c8d6b, 0xdcb65c, 0xfde9a6},
         [COLOURS_FIRE] = {0x130d26, 0x48186a, 0x962a72, 0xdc4f52, 0xf99b4a, 0xfdf0bc},
         [COLOURS_WATER] = {0x0c1a3f, 0x17488a, 0x1a7fa6, 0x36b3ab, 0x9bdcb0, 0xf4f9d2},
     };
     blend(image->palette, INK_SHADES, inks, 2);
+    blend(image->palette + FIRST_LABEL, PICTURE_LABELS, labels, PICTURE_LABELS);
     for (int32_t channel = 0; channel < 3; channel++) {
-        image->palette[GREY][channel] = 0xa8;
+        image->palette[GREY][channel] = 0xd4;
     }
-    for (int32_t k = 0; k < COLOURS_COUNT; k++) {
+    for (int32_t k = 0; k < COLOURS_LABELS; k++) {
         blend(image->palette + FIRST_RAMP + k * RAMP, RAMP, ramps[k], STOPS);
     }
 }
 
-static double value_at(const struct panel *p, int64_t i, int64_t j) {
-    const double value = p->values[i * p->stride[0] + j * p->stride[1]];
-    return p->logarithmic && value <= 0 ? NAN : value;
+/* The place that `value` has or would have among the labels. */
+static int32_t label_place(const struct scale *s, double value) {
+    int32_t k = 0;
+    while (k < s->label_count && s->labels[k] < value) {
+        k++;
+    }
+    return k;
 }
 
-/* NaN at both ends if the panel has no values. */
-static struct range range_of(const struct panel *p) {
-    struct range r = {NAN, NAN};
-    for (int32_t j = 0; j < p->size[1]; j++) {
-        for (int32_t i = 0; i < p->size[0]; i++) {
-            r.low = fmin(r.low, value_at(p, i, j));
-            r.high = fmax(r.high, value_at(p, i, j));
+static struct scale scale_of(const struct panel *p) {
+    struct scale s = {.low = NAN, .high = NAN};
+    for (int64_t n = 0; n < (int64_t)p->size[0] * p->size[1]; n++) {
+        const double value = p->values[n];
+        const int32_t k = label_place(&s, value);
+        s.low = fmin(s.low, value);
+        s.high = fmax(s.high, value);
+        if (!isnan(value) && s.label_count <= PICTURE_LABELS &&
+            (k == s.label_count || s.labels[k] != value)) {
+            for (int32_t later = s.label_count++; later > k; later--) {
+                s.labels[later] = s.labels[later - 1];
+            }
+            s.labels[k] = value;
         }
     }
-    return r;
+    s.low = p->decades > 0 ? fmax(s.low, s.high * pow(10, -p->decades)) : s.low;
+    return s;
+}
+
+bool panel_has_few_values(const struct panel *p) {
+    return scale_of(p).label_count <= PICTURE_LABELS;
 }
 
 static uint8_t ramp_colour(enum colours colours, double fraction) {
@@ -81,59 +104,104 @@ static uint8_t ramp_colour(enum colours colours, double fraction) {
     return (uint8_t)(FIRST_RAMP + (int32_t)colours * RAMP + step);
 }
 
-static uint8_t colour_of(const struct panel *p, struct range r, double value) {
+static uint8_t colour_of(const struct panel *p, const struct scale *s, double value) {
     if (isnan(value)) {
         return GREY;
     }
-    if (r.low == r.high) {
-        return ramp_colour(p->colours, 0.5);
+    if (p->colours == COLOURS_LABELS) {
+        return (uint8_t)(FIRST_LABEL + label_place(s, value) % PICTURE_LABELS);
     }
-    return ramp_colour(p->colours, p->logarithmic
-                                       ? (log(value) - log(r.low)) / (log(r.high) - log(r.low))
-                                       : (value - r.low) / (r.high - r.low));
+    if (s->high - s->low <= 1e-4 * fabs(s->high)) {
+        return ramp_colour(p->colours, 0.5); /* the scale's digits would not show the difference */
+    }
+    return ramp_colour(p->colours, p->decades > 0 ? (log(fmax(value, s->low)) - log(s->low)) /
+                                                        (log(s->high) - log(s->low))
+                                                  : (value - s->low) / (s->high - s->low));
 }
 
-static void draw_values(struct image *image, struct box b, const struct panel *p, struct range r) {
-    for (int32_t y = 0; y < b.height; y++) {
-        uint8_t *row = image->pixels + (b.top + b.height - 1 - y) * image->width + b.left;
-        for (int32_t x = 0; x < b.width; x++) {
-            row[x] = colour_of(p, r,
-                               value_at(p, (int64_t)((x + 0.5) * p->size[0] / b.width),
-                                        (int64_t)((y + 0.5) * p->size[1] / b.height)));
+static void draw_values(struct image *image, struct rectangle r, const struct panel *p,
+                        const struct scale *s, const struct frame *frame) {
+    int32_t column_at[LONG_SIDE];
+    int32_t row_at[LONG_SIDE];
+    cells_at_pixels(&frame->axes[0], p->size[0], r.width, column_at);
+    cells_at_pixels(&frame->axes[1], p->size[1], r.height, row_at);
+    for (int32_t y = 0; y < r.height; y++) {
+        const int32_t line = r.top + (frame->top_down ? y : r.height - 1 - y);
+        for (int32_t x = 0; x < r.width; x++) {
+            image->pixels[line * image->width + r.left + x] =
+                colour_of(p, s, p->values[(int64_t)row_at[y] * p->size[0] + column_at[x]]);
         }
     }
 }
 
-/* `alignment` is 0 for the left end of the box, 1/2 for its middle and 1 for its right end. */
-static void draw_label(struct image *image, struct box b, double alignment, const char *text) {
-    const double room = b.width - 2 - lettering_width(text, LABEL_SIZE);
-    lettering_draw(image, b.left + 1 + alignment * room, b.top + b.height + GAP + LABEL_SIZE - 3.5,
+static void fill(struct image *image, struct rectangle r, uint8_t colour) {
+    for (int32_t y = r.top; y < r.top + r.height; y++) {
+        for (int32_t x = r.left; x < r.left + r.width; x++) {
+            image->pixels[y * image->width + x] = colour;
+        }
+    }
+}
+
+/* `alignment` is 0 for the left end of the bar, 1/2 for its middle and 1 for its right end. */
+static void draw_label(struct image *image, struct rectangle r, double alignment,
+                       const char *text) {
+    const double room = r.width - 2 - lettering_width(text, LABEL_SIZE);
+    lettering_draw(image, r.left + 1 + alignment * room, r.top + r.height + GAP + LABEL_SIZE - 3.5,
                    LABEL_SIZE, text);
 }
 
-static void draw_scale(struct image *image, struct box b, const struct panel *p, struct range r) {
-    for (int32_t y = b.top; y < b.top + b.height; y++) {
-        for (int32_t x = 0; x < b.width; x++) {
-            image->pixels[y * image->width + b.left + x] =
-                ramp_colour(p->colours, (x + 0.5) / b.width);
-        }
+static void draw_bar(struct image *image, struct rectangle r, const struct panel *p,
+                     const struct scale *s) {
+    for (int32_t x = 0; x < r.width; x++) {
+        fill(image, (struct rectangle){r.left + x, r.top, 1, r.height},
+             ramp_colour(p->colours, (x + 0.5) / r.width));
     }
     char text[32];
-    snprintf(text, sizeof text, "%.3g", r.low);
-    draw_label(image, b, 0, text);
-    snprintf(text, sizeof text, "%.3g", r.high);
-    draw_label(image, b, 1, text);
-    if (p->logarithmic && b.width >= 3 * SHORT_SIDE / 2) {
-        draw_label(image, b, 0.5, "log");
+    snprintf(text, sizeof text, "%.3g", s->low);
+    draw_label(image, r, 0, text);
+    snprintf(text, sizeof text, "%.3g", s->high);
+    draw_label(image, r, 1, text);
+    if (p->decades > 0 && r.width >= 3 * SHORT_SIDE / 2) {
+        draw_label(image, r, 0.5, "log");
     }
 }
 
-static void draw_panel(struct image *image, struct box b, const struct panel *p) {
-    const struct range r = range_of(p);
-    lettering_draw(image, b.left + 1, b.top - GAP - 2, TITLE_SIZE, p->title);
-    draw_values(image, b, p, r);
-    if (!isnan(r.low)) {
-        draw_scale(image, (struct box){b.left, b.top + b.height + GAP, b.width, BAR_HEIGHT}, p, r);
+/* Returns the height that it takes. Without an image it only measures. */
+static int32_t draw_legend(struct image *image, struct rectangle r, const struct scale *s) {
+    int32_t x = 0;
+    int32_t y = 0;
+    for (int32_t k = 0; k < s->label_count && k < PICTURE_LABELS; k++) {
+        char text[32];
+        snprintf(text, sizeof text, "%.6g", s->labels[k]);
+        const int32_t width = LEGEND_LINE + (int32_t)lettering_width(text, LABEL_SIZE);
+        y += x > 0 && x + width > r.width ? LEGEND_LINE : 0;
+        x = x + width > r.width ? 0 : x;
+        if (image != NULL) {
+            fill(image, (struct rectangle){r.left + x, r.top + y, GAP, GAP},
+                 (uint8_t)(FIRST_LABEL + k));
+            lettering_draw(image, r.left + x + LEGEND_LINE, r.top + y + LABEL_SIZE + 1, LABEL_SIZE,
+                           text);
+        }
+        x += width + GAP;
+    }
+    return y + LEGEND_LINE;
+}
+
+static void draw_panel(struct image *image, struct rectangle r, const struct panel *p,
+                       const struct frame *frame) {
+    const struct scale s = scale_of(p);
+    const bool axes = frame->axes[0].name != 0;
+    const struct rectangle bar = {r.left, r.top + r.height + (axes ? AXIS_BAND : 0) + GAP, r.width,
+                                  BAR_HEIGHT};
+    lettering_draw(image, r.left + 1, r.top - GAP - 2, TITLE_SIZE, p->title);
+    draw_values(image, r, p, &s, frame);
+    if (axes) {
+        draw_axes(image, r, p->size, frame);
+    }
+    if (p->colours == COLOURS_LABELS) {
+        (void)draw_legend(image, bar, &s);
+    } else if (!isnan(s.low)) {
+        draw_bar(image, bar, p, &s);
     }
 }
 
@@ -141,18 +209,32 @@ static int32_t side_length(double fraction) {
     return (int32_t)round(fmax(SHORT_SIDE, LONG_SIDE * fmin(fraction, 1)));
 }
 
-bool picture_write(FILE *file, const struct panel *panels, int32_t count, double aspect) {
-    struct box b = {MARGIN, TITLE_BAND, side_length(aspect), side_length(1 / aspect)};
-    struct image image = {.width = MARGIN + count * (b.width + MARGIN),
-                          .height = TITLE_BAND + b.height + SCALE_BAND};
+bool picture_write(FILE *file, const struct panel *panels, int32_t count,
+                   const struct frame *frame) {
+    const bool axes = frame->axes[0].name != 0;
+    const int32_t margin = axes ? AXIS_MARGIN + GAP : MARGIN;
+    struct rectangle r = {margin, TITLE_BAND + (frame->caption != NULL ? CAPTION_BAND : 0),
+                          side_length(frame->aspect), side_length(1 / frame->aspect)};
+    int32_t below = SCALE_BAND;
+    for (const struct panel *p = panels; p < panels + count; p++) {
+        const struct scale s = scale_of(p);
+        const int32_t legend =
+            p->colours == COLOURS_LABELS ? 2 * GAP + draw_legend(NULL, r, &s) : 0;
+        below = legend > below ? legend : below;
+    }
+    struct image image = {.width = MARGIN + count * (r.width + margin),
+                          .height = r.top + r.height + (axes ? AXIS_BAND : 0) + below};
     image.pixels = calloc((size_t)image.width, (size_t)image.height);
     if (image.pixels == NULL) {
         return false;
     }
     fill_palette(&image);
+    if (frame->caption != NULL) {
+        lettering_draw(&image, margin + 1, CAPTION_BAND + 4, LABEL_SIZE + 2, frame->caption);
+    }
     for (int32_t k = 0; k < count; k++) {
-        draw_panel(&image, b, &panels[k]);
-        b.left += b.width + MARGIN;
+        draw_panel(&image, r, &panels[k], frame);
+        r.left += r.width + margin;
     }
     const bool written = png_write(file, &image);
     free(image.pixels);

@@ -1,32 +1,18 @@
 #include "png.h"
 
+#include "bytes.h"
+#include "checksum.h"
 #include "deflate.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static void store_big_endian(uint8_t *bytes, uint32_t value) {
-    for (int32_t k = 0; k < 4; k++) {
-        bytes[k] = (uint8_t)(value >> (24 - 8 * k));
-    }
-}
-
-static uint32_t extend_crc(uint32_t crc, const uint8_t *bytes, size_t size) {
-    for (size_t k = 0; k < size; k++) {
-        crc ^= bytes[k];
-        for (int32_t bit = 0; bit < 8; bit++) {
-            crc = crc >> 1 ^ (crc & 1) * UINT32_C(0xedb88320);
-        }
-    }
-    return crc;
-}
-
 static void write_chunk(FILE *file, const char *type, const void *data, size_t size) {
     uint8_t length[4];
     uint8_t crc[4];
-    store_big_endian(length, (uint32_t)size);
-    store_big_endian(crc,
-                     ~extend_crc(extend_crc(UINT32_MAX, (const uint8_t *)type, 4), data, size));
+    store_unsigned(length, 4, true, (uint32_t)size);
+    store_unsigned(crc, 4, true,
+                   crc_checksum(crc_checksum(0, (const uint8_t *)type, 4), data, size));
     fwrite(length, 1, sizeof length, file);
     fputs(type, file);
     fwrite(data, 1, size, file);
@@ -57,8 +43,8 @@ bool png_write(FILE *file, const struct image *image) {
         return false;
     }
     uint8_t header[13] = {[8] = BITS_A_PIXEL, [9] = WITH_PALETTE};
-    store_big_endian(header, (uint32_t)image->width);
-    store_big_endian(header + 4, (uint32_t)image->height);
+    store_unsigned(header, 4, true, (uint32_t)image->width);
+    store_unsigned(header + 4, 4, true, (uint32_t)image->height);
     fputs("\x89PNG\r\n\x1a\n", file);
     write_chunk(file, "IHDR", header, sizeof header);
     write_chunk(file, "PLTE", image->palette, sizeof image->palette);

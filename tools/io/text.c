@@ -1,19 +1,14 @@
 #include "text.h"
 
 #include "decimal.h"
-#include "encoding.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    FIRST_READ = 1 << 16, /* bytes; the buffer doubles from there */
-    QUOTED_BYTES = 40,    /* of a word in a message */
-};
+enum { QUOTED_BYTES = 40 }; /* of a word in a message */
 
 void text_report(struct text *t, const char *format, ...) {
     char cause[sizeof t->error / 3];
@@ -37,49 +32,15 @@ void *text_allocate(struct text *t, int64_t count, size_t size) {
     return block;
 }
 
-/* `bytes` holds `size` bytes of the file, and has room for one more. */
-static bool decode(struct text *t, size_t size) {
-    const char *refusal = encoding_refusal(t->bytes, size);
-    if (refusal != NULL) {
-        return TEXT_FAIL(t, "%s", refusal);
-    }
-    if (size == 0) {
-        return TEXT_FAIL(t, "the file is empty");
-    }
-    size = encoding_make_plain(t->bytes, size);
-    t->bytes[size] = '\0';
-    t->at = t->bytes;
-    t->end = t->bytes + size;
-    t->line = 1;
-    return true;
-}
-
-bool text_from_memory(struct text *t, const char *name, const void *bytes, size_t size) {
-    *t = (struct text){.name = name};
-    t->bytes = text_allocate(t, (int64_t)size + 1, 1);
-    if (t->bytes != NULL && size > 0) {
-        memcpy(t->bytes, bytes, size);
-    }
-    return t->bytes != NULL && decode(t, size);
-}
-
-bool text_from_file(struct text *t, const char *name, FILE *file) {
-    *t = (struct text){.name = name};
-    size_t size = 0;
-    for (size_t capacity = FIRST_READ;; capacity *= 2) {
-        char *larger = capacity < SIZE_MAX / 2 ? realloc(t->bytes, capacity) : NULL;
-        if (larger == NULL) {
-            t->no_memory = true;
-            return TEXT_FAIL(t, "no memory to hold the file");
-        }
-        t->bytes = larger;
-        size += fread(t->bytes + size, 1, capacity - size, file);
-        if (ferror(file)) {
-            return TEXT_FAIL(t, "cannot read: %s", strerror(errno));
-        }
-        if (size < capacity || encoding_refusal(t->bytes, size) != NULL) {
-            return decode(t, size);
-        }
+void text_remark(struct text *t, const char *format, ...) {
+    char remark[sizeof t->error / 3];
+    va_list args;
+    va_start(args, format);
+    vsnprintf(remark, sizeof remark, format, args);
+    va_end(args);
+    if (strstr(t->remarks.text, remark) == NULL) {
+        notes_add(&t->remarks, EMCS_OK, "%.600s%s%s", t->remarks.text[0] == '\0' ? t->name : "",
+                  t->remarks.text[0] == '\0' ? ": " : "", remark);
     }
 }
 
@@ -93,9 +54,24 @@ static bool is_blank(char c) {
     return c == ' ' || c == '\t' || c == '\f' || c == '\v';
 }
 
+/* What spreadsheets write for a failed formula, and Microsoft's C library after "1." for NaN. */
+static bool is_error_value(const char *p) {
+    static const char *const values[] = {"#N/A",   "#DIV/0!", "#VALUE!", "#REF!",  "#NAME?",
+                                         "#NUM!",  "#NULL!",  "#SPILL!", "#CALC!", "#NV",
+                                         "#WERT!", "#ZAHL!",  "#BEZUG!", "#N/D",   "#VALEUR!",
+                                         "#INF",   "#IND",    "#QNAN",   "#SNAN"};
+    for (size_t k = 0; k < sizeof values / sizeof *values; k++) {
+        const size_t length = strlen(values[k]);
+        if (strncmp(p, values[k], length) == 0 && strchr(" \t\n,;|0e", p[length]) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool ends_line(const struct text *t, const char *p) {
-    return p == t->end || *p == '\n' || *p == '%' || *p == '#' || *p == '!' ||
-           ((*p == '-' || *p == '/') && p[1] == *p);
+    return p == t->end || *p == '\n' || *p == '%' || (*p == '#' && !is_error_value(p)) ||
+           *p == '!' || ((*p == '-' || *p == '/') && p[1] == *p);
 }
 
 /* A comment that starts with % or -- needs a blank before it: 5% is not 5. */

@@ -3,35 +3,50 @@
 #ifndef IO_TEXT_H
 #define IO_TEXT_H
 
+#include "../field/notes.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 
 struct text {
     const char *name; /* for messages */
-    char *bytes;      /* the whole file as plain text, with a zero at `end` */
+    char *bytes;      /* the whole file, with a zero at `end` */
     const char *at, *end;
     int64_t line; /* of `at`, from 1 */
     char error[1024];
     bool no_memory; /* the failure is not the fault of the file */
+    struct notes remarks;
 };
 
-/* Both take their own copy. Call text_free whether they succeed or not. */
+/* These take their own copy of the bytes, and unpack gzip. Above 0, `raw_bytes` is the size that a
+ * file with no header must have. Call text_free whether they succeed or not. */
+bool text_load_memory(struct text *t, const char *name, const void *bytes, size_t size,
+                      double raw_bytes);
+bool text_load_file(struct text *t, const char *name, FILE *file, double raw_bytes);
+
+/* Makes plain text of the loaded bytes, which the functions on words need. */
+bool text_decode(struct text *t);
+
+/* Load and decode. */
 bool text_from_memory(struct text *t, const char *name, const void *bytes, size_t size);
 bool text_from_file(struct text *t, const char *name, FILE *file);
 
-/* Leaves `error` as it is. */
+/* Leaves `error` and the remarks as they are. */
 void text_free(struct text *t);
 
 /* Sets `error` to "name:line: cause", with the cause in the manner of printf. */
 void text_report(struct text *t, const char *format, ...);
 #define TEXT_FAIL(t, ...) (text_report(t, __VA_ARGS__), false)
 
+/* Adds "name: remark" to the remarks, in the manner of printf. */
+void text_remark(struct text *t, const char *format, ...);
+
 /* Zeroed memory, or NULL and a message. */
 void *text_allocate(struct text *t, int64_t count, size_t size);
 
 /* Move to the next word, on this line or on any, and say whether there is one. Comments run from
- * %, #, !, -- or // to the end of the line. */
+ * %, #, !, -- or // to the end of the line. A spreadsheet's #N/A and its kin are words. */
 bool text_word_on_line(struct text *t);
 bool text_word(struct text *t);
 

@@ -4,11 +4,13 @@
 #include "../io/field_file.h"
 #include "../io/medit.h"
 #include "gaussian.h"
+#include "grid.h"
 #include "mesh.h"
 #include "random.h"
 #include "square.h"
 
 #include <errno.h>
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -122,11 +124,10 @@ static struct matrix square_problem(const struct kind *kind, struct problem p) {
 /* A plane of flat cells is a vertical section, along y and z. */
 static struct matrix box_problem(const struct kind *kind, struct problem p) {
     const bool flat = kind->geometry == FLAT_GRID;
-    struct field f = {{kind->dimension == 3 ? p.size : 1, p.size, p.size},
-                      {1, 1, flat ? FLAT_THICKNESS : 1},
-                      cell_coefficients(kind, p),
-                      NULL};
-    const struct matrix a = field_rows(&f, flat ? FACES_Y : FACES_ALL, p.share);
+    struct field f =
+        grid_field(kind->dimension == 3 ? p.size : 1, p.size, p.size, cell_coefficients(kind, p));
+    f.spacing[2] = flat ? FLAT_THICKNESS : 1;
+    const struct matrix a = grid_matrix(&f, flat ? FACES_Y : FACES_ALL, p.share);
     field_free(&f);
     return a;
 }
@@ -168,38 +169,33 @@ static bool close_data(struct text *t, bool good) {
     return good;
 }
 
-/* Keeps the first `size` cells along each axis. */
-static void crop_field(struct field *f, int32_t size) {
-    const int32_t nx = f->size[0];
-    const int32_t ny = f->size[1];
-    for (int32_t cell = 0, kept = 0; cell < field_cells(f); cell++) {
-        if (cell % nx < size && cell / nx % ny < size && cell / nx / ny < size) {
-            if (f->kz != NULL) {
-                f->kz[kept] = f->kz[cell];
-            }
-            f->kx[kept++] = f->kx[cell];
-        }
-    }
-    for (int32_t axis = 0; axis < 3; axis++) {
-        f->size[axis] = f->size[axis] < size ? f->size[axis] : size;
-    }
+static bool read_data_field(const char *data, const char *name, struct field *f) {
+    struct text t = {0};
+    return close_data(&t, open_data(&t, data, name) && field_read(&t, FIELD_MAX_CELLS, f));
 }
 
+/* Of the first p.size cells along each axis. */
 static bool field_file_problem(const struct kind *kind, struct problem p, struct matrix *a) {
-    struct text t = {0};
+    const struct phase rock[2] = {{0, 0, p.contrast}, {DBL_MIN, DBL_MAX, 1}};
+    struct text t = {.name = RESERVOIR_KZ_FILE};
     struct field f = {0};
-    bool read =
-        close_data(&t, open_data(&t, p.data, kind->file) && field_read(&t, FIELD_MAX_CELLS, &f));
+    struct field part = {0};
+    bool read = read_data_field(p.data, kind->file, &f);
     if (read && kind->geometry == RESERVOIR_FILE) {
-        read = close_data(&t, open_data(&t, p.data, RESERVOIR_KZ_FILE) && field_read_z(&t, &f));
+        read = read_data_field(p.data, t.name, &part) &&
+               close_data(&t, field_take_z(&t, &part, true, &f));
+        field_free(&part);
     }
+    struct box box = {0};
+    for (int32_t axis = 0; axis < 3; axis++) {
+        box.high[axis] = f.size[axis] < p.size ? f.size[axis] : p.size;
+    }
+    read = read && field_crop(&f, box, &part);
     if (read) {
-        crop_field(&f, p.size);
-        for (int32_t cell = 0; kind->geometry == ROCK_FILE && cell < field_cells(&f); cell++) {
-            f.kx[cell] = f.kx[cell] > 0 ? 1 : p.contrast;
-        }
-        *a = field_rows(&f, FACES_Y, p.share);
+        field_set_phases(&part, rock, kind->geometry == ROCK_FILE ? 2 : 0);
+        *a = grid_matrix(&part, FACES_Y, p.share);
     }
+    field_free(&part);
     field_free(&f);
     return read;
 }
@@ -233,7 +229,7 @@ static bool mesh_file_problem(const struct kind *kind, struct problem p, struct 
 
 static bool check_problem(const struct kind *kind, struct problem p) {
     const double most_cells =
-        kind->geometry == JITTERED_MESH ? MESH_MAX_ELEMENTS / 6.0 : FIELD_MAX_CELLS;
+        kind->geometry == JITTERED_MESH ? MESH_MAX_ELEMENTS / 6.0 : FIELD_MAX_UNKNOWNS;
     if (p.size < 1 || (kind->file == NULL && pow(p.size, kind->dimension) > most_cells)) {
         return refuse_size(p);
     }

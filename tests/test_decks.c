@@ -1,0 +1,103 @@
+#include "check.h"
+#include "field_fixture.h"
+#include "shell.h"
+
+#include <string.h>
+
+#define GRID "DIMENS\n2 2 2 /\nDX\n8*1 /\nDY\n8*1 /\nDZ\n8*1 /\n"
+#define PERMS "PERMX\n8*1 /\nPERMY\n8*1 /\nPERMZ\n8*1 /\n"
+
+TEST(readers_apply_the_keywords_of_a_deck) {
+    got.included = "-- a part\npermx -- in mD\n1 2 3 4 2*5\n7 8/ the rest is a comment\n";
+    read_field_text(
+        "RUNSPEC\nTITLE\nCOPY of a model\nDIMENS\n2 2 2 /\nOIL\nSTART\n1 'JAN' 2000 /\nGRID\n"
+        "RPTGRID\nDX PERMX /\nDX\n10 20 10 20 /\nDYV\n3 4 /\nDZ\n4*1 4*2 /\n"
+        "INCLUDE\n'a folder/k.inc' /\n"
+        "COPY\n'PERMX' 'PERMY' /\nPERMX PERMZ /\n/\n"
+        "MULTIPLY\nPERMZ 0.5 4* 2 2 /\nPERMY 10 1 1 /\n/\n"
+        "BOX\n2 2 1 2 1 1 /\nNTG\n0.5 0.25 /\nEQUALS\nPERMZ 100 /\nSATNUM 3 /\n/\nENDBOX\n"
+        "ADD\nPERMZ 1 1 1 1 1 1 1 /\n/\nACTNUM\n7*1 0 /\n"
+        "SKIP\nPERMX\n8*0 /\nENDSKIP\nPROPS\nINCLUDE\n/\n");
+    CHECK(got_samples(0, 2, 2, 2, (double[]){1, 1, 3, 1, 5, 5, 7, 0}));
+    CHECK(got_samples(1, 2, 2, 2, (double[]){1, 1, 3, 1, 50, 5, 70, 0}));
+    CHECK(got_samples(2, 2, 2, 2, (double[]){2, 100, 3, 100, 2.5, 2.5, 3.5, 0}));
+    for (int32_t k = 0; k < 6 && got.read; k++) {
+        CHECK(field_width(&got.field, k / 2, k % 2) == ((double[]){10, 20, 3, 4, 1, 2})[k]);
+    }
+    CHECK(got.text.remarks.text[0] == '\0');
+}
+
+TEST(readers_take_corner_points_for_boxes) {
+    /* The grid is turned in plan, and its cell is a wedge. */
+    read_field_text(
+        "SPECGRID\n1 1 1 1 F /\nCOORD\n0 0 0 0 0 9  3 4 0 3 4 9\n-8 6 0 -8 6 9  -5 10 0 -5 10 9 /\n"
+        "ZCORN\n4*1 2 4 2 4 /\nPERMX\n7 /\n");
+    if (CHECK(got_remark("count as boxes of their mean sizes") && got_remark("no PERMZ"))) {
+        CHECK_NEAR(field_width(&got.field, 0, 0), 5, 1e-14);
+        CHECK_NEAR(field_width(&got.field, 1, 0), 10, 1e-14);
+        CHECK_NEAR(field_width(&got.field, 2, 0), 2, 1e-14);
+    }
+}
+
+TEST(readers_name_what_a_deck_says_in_vain) {
+    static const char *const cases[][2] = {
+        {GRID PERMS "MULTZ\n8*0.1 /\n", "MULTZ is not applied"},
+        {GRID PERMS "EQUALS\n'MULTX-' 0 /\n/\n", "MULTX- is not applied"},
+        {GRID PERMS "OPERATE\nPERMX 6* MULTX PERMY 2 /\n/\n", "OPERATE is not applied"},
+        {GRID PERMS "CARFIN\n'L' 6*1 3*2 /\nPERMX\n8*5 /\nENDFIN\n", "CARFIN is not applied"},
+        {GRID PERMS "TOPS\n1 2 1 2 /\n", "TOPS is not applied"},
+        {GRID PERMS "PORO\n0 7*0.2 /\n", "PORO is 0"},
+        {GRID PERMS "DZ\n1 2 6*1 /\n", "DZ varies across its own axis"},
+        {"DIMENS\n2 2 2 /\n" PERMS, "counts as 1"},
+    };
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
+        read_field_text(cases[k][0]);
+        CHECK(got_remark(cases[k][1]) &&
+              got_samples(0, 2, 2, 2, (double[]){1, 1, 1, 1, 1, 1, 1, 1}));
+    }
+}
+
+TEST(readers_refuse_a_deck_by_its_cause) {
+    static const char *const cases[][2] = {
+        {PERMS, "f:1: PERMX needs the grid's size"},
+        {GRID, "the deck has no PERMX"},
+        {GRID "PERMX\n7*1 /\n", "f:10: PERMX needs 8 values, but has only 7"},
+        {GRID "PERMX\n9*1 /\n", "at least 9"},
+        {GRID "PERMX\n8*1", "the file ends before the /"},
+        {GRID "PERMX\n7*1\nPERMY\n8*1 /\n", "found 'PERMY'"},
+        {GRID "PERMX\n7*1 1,5 /\n", "found '1,5'"},
+        {GRID "PERMX\n7*1 -1 /\n", "negative in the active cell (2, 2, 2)"},
+        {GRID "EQUALS\nPERMX 1 1 1 /\n/\n", "not given in the active cell (2, 1, 1)"},
+        {GRID "COPY\nPERMY PERMX /\n/\n", "COPY needs PERMY"},
+        {GRID PERMS "BOX\n1 3 1 1 1 1 /\n", "names cell 3 along x"},
+        {GRID PERMS "DZ\n4*1 4*0 /\n", "DZ is 0 in layer 2"},
+        {GRID "SPECGRID\n2 2 3 /\n", "the grid had 2 before"},
+        {"DIMENS\n9999 9999 9999 /\n", "at most 306783378 cells"},
+        {"DIMENS\n600 600 600 /\nDX\n216000000*1 /\nPERMX\n1 2 3 /\n", "has only 3"},
+        {GRID "INCLUDE\nitself /\n", "does a file include itself?"},
+    };
+    got.included = "INCLUDE\nitself /\n";
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
+        read_field_text(cases[k][0]);
+        CHECK(got_refusal(cases[k][1]));
+    }
+}
+
+TEST(cli_follows_includes_and_spares_them) {
+    shell_reset();
+    shell("mkdir -p model/grid");
+    shell_write("model/A.DATA", GRID "INCLUDE\n'grid\\k.grdecl' /\n");
+    shell_write("model/grid/k.grdecl", "INCLUDE\nmore.inc /\n");
+    shell_write("model/grid/more.inc", "PERMX\n8*3 /\n");
+    CHECK_NEAR(number_after(shell("solve --field model/A.DATA")->out, "effective permeability"), 3,
+               1e-7);
+    const struct shell_result *r =
+        shell("solve --field model/A.DATA --blocks 2x2x2 -o model/grid/k.grdecl");
+    CHECK(r->exit_status == 1 && contains(r->err, "would replace this input"));
+    shell_write("model/grid/more.inc", "INCLUDE\n./more.inc /\n");
+    CHECK(contains(shell("solve --field model/A.DATA")->err, "the file includes itself"));
+    shell_write("model/grid/more.inc", "INCLUDE\n/dev/null /\n");
+    CHECK(contains(shell("solve --field model/A.DATA")->err, "not a regular file"));
+    CHECK(contains(shell("rm model/grid/more.inc; solve --field model/A.DATA")->err,
+                   "k.grdecl:2: INCLUDE: model/grid/more.inc: cannot read"));
+}

@@ -1,0 +1,14 @@
+/* What the samples of a field are, and what a user should hear about them. */
+#ifndef FIELD_CENSUS_H
+#define FIELD_CENSUS_H
+
+#include "field.h"
+#include "notes.h"
+
+/* Fails if a sample can be no coefficient; with `gaps`, NaN is allowed. Remarks on a phase that no
+ * cell has. If there are no phases, and `image` is set, it remarks on labels or grey levels, and
+ * names `phases_flag` as the way to give them their coefficients. */
+bool field_check_samples(const struct field *f, bool image, bool gaps, const char *phases_flag,
+                         struct notes *notes);
+
+#endif
