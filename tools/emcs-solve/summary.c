@@ -31,8 +31,11 @@ static void print_solve(FILE *file, const struct run *run) {
                 run->effective.correction_iterations);
     }
     fprintf(file, "\nresidual                %.2e\n", reported(run, "residual").number);
-    fprintf(file, "seconds                 %.3f to read, %.3f to set up, %.3f to solve\n",
-            run->seconds[STEP_READ] + run->seconds[STEP_ASSEMBLE], run->seconds[STEP_SETUP],
+    fprintf(file, "seconds                 %.3f to read, ", run->seconds[STEP_READ]);
+    if (run->format != FORMAT_TEXT) {
+        fprintf(file, "%.3f to assemble, ", run->seconds[STEP_ASSEMBLE]);
+    }
+    fprintf(file, "%.3f to set up, %.3f to solve\n", run->seconds[STEP_SETUP],
             run->seconds[STEP_SOLVE]);
 }
 
