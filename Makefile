@@ -7,7 +7,7 @@
 # make cortex-m  the bare-metal example, under qemu; see docs/embedding.md
 # make coverage  the share of the library's lines that the tests run; fails below 95%
 # make install, make uninstall, make dist  see docs/install.md
-# make test-bindings  the Fortran, Rust and Go packages; see docs/bindings.md
+# make test-bindings  the packages for Python and the other languages; see docs/developing.md
 # make petsc, make test-petsc, make bench-petsc, make install-petsc  the PETSc plug-in; see docs/petsc.md
 # make lint   the formatter's check and the linter
 
@@ -18,7 +18,10 @@ THREADS ?= -pthread
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 	-Wmissing-prototypes -Wvla
 COMPILE = $(CC) -std=c11 $(WARNINGS) $(THREADS) $(CPPFLAGS) $(CFLAGS) -I.
-LINK = $(CC) $(THREADS) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
+# A short line for each step, or with V=1 its command.
+SILENT = $(findstring s,$(firstword -$(MAKEFLAGS)))
+say = $(if $(V),,@$(if $(SILENT),,echo '$(1)'; ))
+LINK = $(call say,link    $@)$(CC) $(THREADS) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
 
 FLOORS = base linear direct schwarz supports basis multilevel system api
 SOURCES = $(foreach floor,$(FLOORS),$(sort $(wildcard src/$(floor)/*.c src/$(floor)/*/*.c)))
@@ -40,7 +43,7 @@ emcs.c: FORCE
 
 $(BUILD)/%.o: %.c
 	@mkdir -p $(@D)
-	$(COMPILE) -MMD -MP -c -o $@ $<
+	$(call say,compile $<$(if $(filter emcs.c %/library.c,$<), (the whole library: up to a minute)))$(COMPILE) -MMD -MP -c -o $@ $<
 
 clean:
 	rm -rf $(BUILD)

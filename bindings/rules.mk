@@ -1,9 +1,9 @@
 # Each language's own tests and checks, and then its example as a user builds it.
-LANGUAGES = fortran rust go eigen
+LANGUAGES = python fortran rust go eigen
 
 .PHONY: test-bindings test-packages lint-bindings
 test-bindings: $(LANGUAGES:%=test-%) test-packages
 lint-bindings: $(LANGUAGES:%=lint-%)
 
 test-packages:
-	@sh packaging/test.sh
+	@PYTHON='$(PYTHON)' sh packaging/test.sh

@@ -1,5 +1,5 @@
 # The short examples are one file each and need only the library.
-SHORT_EXAMPLES = $(BUILD)/first $(BUILD)/supports $(BUILD)/own_cg
+SHORT_EXAMPLES = $(BUILD)/minimal $(BUILD)/first $(BUILD)/supports $(BUILD)/own_cg
 
 all: $(SHORT_EXAMPLES)
 

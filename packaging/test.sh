@@ -123,6 +123,25 @@ go_against_a_clone() {
     go run .
 }
 
+# python_with WHAT: installs it in a new environment, and solves for a known answer.
+python_with() {
+    "${PYTHON:-python3}" -m venv --system-site-packages --without-pip venv
+    venv/bin/python -m pip install -q --no-index "$1"
+    venv/bin/python -c 'import emcs; print(emcs.solve([[2, -1], [-1, 2]], [0, 3]).round(9).tolist())'
+}
+
+python_from_a_git_url() {
+    CFLAGS="$CFLAGS -O0" python_with "git+file://$top/repository#subdirectory=bindings/python"
+}
+
+# pip makes a wheel of the sdist, which must need nothing of the checkout.
+python_from_an_sdist_and_its_wheel() {
+    (cd "$top/repository/bindings/python" &&
+        "${PYTHON:-python3}" -Bc 'import backend, sys; backend.build_sdist(sys.argv[1])' "$OLDPWD")
+    CFLAGS="$CFLAGS -O0" "${PYTHON:-python3}" -m pip wheel -q --no-index --no-deps emcs-*.tar.gz
+    python_with emcs-*-py3-none-*.whl
+}
+
 # Runs a step in a folder of its name. An example's line is the last that it prints.
 run() {
     mkdir "$top/$1"
@@ -154,6 +173,8 @@ run repository
     run rust_from_a_git_url
     run rust_from_cargo_package
     run c_through_fetch_content
+    run python_from_a_git_url
+    run python_from_an_sdist_and_its_wheel
 } &
 for step in c_from_the_archive staged_install_and_uninstall $installed go_against_a_clone; do
     run "$step"
@@ -167,5 +188,7 @@ line=$(tail -n 1 "$top/c_from_the_archive.log")
 for step in $installed c_through_fetch_content rust_from_a_git_url rust_from_cargo_package go_against_a_clone; do
     judge "$step" "$line"
 done
+judge python_from_a_git_url '\[1\.0, 2\.0\]'
+judge python_from_an_sdist_and_its_wheel '\[1\.0, 2\.0\]'
 echo "$passed passed, $failed failed"
 [ "$failed" = 0 ]

@@ -92,12 +92,12 @@ static bool compare_methods(emcs *s, const struct problem *p, const struct matri
            emcs_set_matrix(s, NODES, p->a.ptr, p->a.col, p->a.val) >= 0 &&
            emcs_set_dirichlet(s, 4 * SIDE, p->boundary) >= 0 &&
            emcs_set_supports(s, supports->rows, supports->ptr, supports->col) >= 0 &&
-           solve(s, p, "none", "without a coarse space") &&
-           solve(s, p, "energy", "with the energy-minimizing coarse space") &&
+           solve(s, p, "none", "subdomains alone, with no coarse space") &&
+           solve(s, p, "energy", "the 2008 method, on given supports") &&
            emcs_get_basis(s, supports->ptr[supports->rows], basis->ptr, basis->col, basis->val) >=
                0 &&
            emcs_set_supports(s, 0, NULL, NULL) >= 0 &&
-           solve(s, p, "energy", "with supports and levels chosen automatically");
+           solve(s, p, "energy", "the automatic hierarchy, which is the default");
 }
 
 /* The P1 function with the values `patch`, at (x, y) in small squares. */
