@@ -3,7 +3,7 @@
 SECONDS = 600
 FUZZ = $(BUILD)/fuzz
 FUZZ_COMPILE = clang -std=c11 -I. -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
-READERS = $(patsubst $(BUILD)/%,$(FUZZ)/%,$(filter-out $(BUILD)/tools/models/%,$(TOOL_OBJECTS))) \
+READERS = $(patsubst $(BUILD)/%,$(FUZZ)/%,$(filter-out $(BUILD)/tools/models/% %/medit.o,$(TOOL_OBJECTS))) \
 	$(FUZZ)/tools/models/matrix.o
 
 FIELD_TARGETS = field tiff npy raw deck esri table gzip
