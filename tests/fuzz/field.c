@@ -2,8 +2,10 @@
  * keeps to, and PACKED makes it gzip. */
 #include "target.h"
 #include "tools/field/census.h"
+#include "tools/io/esri.h"
 #include "tools/io/field_any.h"
 #include "tools/io/formats.h"
+#include "tools/io/table.h"
 
 #ifndef READER
 #define READER FORMAT_TEXT
@@ -39,6 +41,20 @@ static struct array_layout raw_layout(uint8_t choice, size_t size) {
     return (struct array_layout){{nx > 0 ? nx : 1, 1, 2}, type, choice >= 128, false, 0};
 }
 
+static bool read(struct text *t, const struct field_source *source, struct field *f) {
+    enum field_format format = READER;
+    switch (format) {
+    case FORMAT_DECK:
+        return text_decode(t) && deck_read(t, source->includer, source->most_cells, f);
+    case FORMAT_ESRI:
+        return text_decode(t) && esri_read(t, f);
+    case FORMAT_TABLE:
+        return text_decode(t) && table_read(t, f);
+    default:
+        return field_read_any(t, source, f, &format);
+    }
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     const char *advice = NULL;
     const enum container container = container_of((const char *)bytes, size, &advice);
@@ -47,21 +63,20 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
                                   : READER == FORMAT_NPY  ? NPY_FILE
                                                           : PLAIN_TEXT;
     if (size == 0 || (READER != FORMAT_RAW && container != wanted)) {
-        return -1;
+        return 0;
     }
     const struct array_layout raw = raw_layout(bytes[0], size);
     const struct field_source source = {
         READER == FORMAT_RAW ? &raw : NULL, MOST_CELLS, {load_included, NULL}};
     struct text t;
-    struct field f;
-    enum field_format format = READER;
+    struct field f = {0};
     if (text_load_memory(&t, "input", bytes, size, source.raw != NULL ? array_bytes(&raw) : 0) &&
-        field_read_any(&t, &source, &f, &format)) {
+        read(&t, &source, &f)) {
         check_field(&f);
-        field_free(&f);
     } else {
         INSIST(t.error[0] != '\0');
     }
     text_free(&t);
-    return PACKED || format == READER ? 0 : -1;
+    field_free(&f);
+    return 0;
 }
