@@ -169,7 +169,7 @@ TEST(effective_upscaling_keeps_layers_and_reads_back) {
         "DIMENS\n5 4 3 /\nDX\n60*2 /\nDY\n60*3 /\nDZ\n20*1 20*3 20*2 /\nPERMX\n20*1 20*9 20*4 /\n"
         "COPY\nPERMX PERMY /\nPERMX PERMZ /\n/\n");
     const struct shell_result *r =
-        shell("solve --field k.DATA --blocks 2x4x2 -o c.grdecl --threads 2");
+        shell("solve --field k.DATA --blocks 2x4x2 -o c.grdecl --threads 2 --axis all");
     double ratios[3];
     numbers_after(r->out, "coarse flow over fine", 3, ratios);
     CHECK(ratios[0] == 1 && ratios[1] == 1 && ratios[2] == 1 && contains(r->out, "3 x 1 x 2"));

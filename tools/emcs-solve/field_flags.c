@@ -140,7 +140,7 @@ bool parse_field_flags(struct field_flags *flags, struct notes *notes) {
          "x0:x1,y0:y1,z0:z1, counted from 0, with each end after its start and left out"},
         {parse_blocks, "the cells of a block, as in 10x20x5"},
     };
-    flags->axis = flags->given[FLAG_BLOCKS] != NULL ? ALL_AXES : 1;
+    flags->axis = 1;
     for (int32_t k = 0; k < FIELD_FLAGS; k++) {
         if (flags->given[k] != NULL && !parsers[k].parse(flags->given[k], flags)) {
             return NOTES_FAIL(notes, EMCS_BAD_INPUT, "--%s is %s, not '%s'", FIELD_FLAG_NAMES[k],

@@ -6,7 +6,8 @@
 
 /* The pressure beyond side s, less that in the row. It is 1 on the low face and 0 on the high one;
  * in a periodic field it falls by 1 from box to box. */
-static double drop(const struct flow *w, int32_t axis, int32_t row, int32_t s, struct link link) {
+static inline double drop(const struct flow *w, int32_t axis, int32_t row, int32_t s,
+                          struct link link) {
     const double *p = w->pressures[axis];
     if (link.row < 0) {
         return (s == 2 * axis) - p[row];

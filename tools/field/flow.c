@@ -16,8 +16,9 @@ static struct survey take_survey(const struct clusters *c) {
     for (struct walk w = walk_all(&c->open); walk_next(&w);) {
         const double volume = side_area(f, w.at, 0) * field_width(f, 0, w.at[0]);
         s.volume[c->faces[w.index]] += volume;
+        double k = 0;
         for (int32_t axis = 0; axis < 3; axis++) {
-            const double k = field_coefficient(f, axis, w.cell);
+            k = axis > 0 && field_is_isotropic(f) ? k : field_coefficient(f, axis, w.cell);
             s.weighted[axis] += k * volume;
             s.largest[axis] = k > s.largest[axis] ? k : s.largest[axis];
             s.box.low[axis] = w.at[axis] < s.box.low[axis] ? w.at[axis] : s.box.low[axis];

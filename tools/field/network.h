@@ -10,6 +10,8 @@ struct network {
     const struct clusters *clusters;
     uint32_t faces;
     struct cell_set rows;
+    double uniform[3]; /* the conductance along each axis if all rows are alike, as in one phase; or
+                          0 */
 };
 
 /* One of a cell's six sides. The flux through it is conductance * (difference in pressure). */

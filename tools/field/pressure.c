@@ -166,6 +166,8 @@ static bool estimate_error(struct search *s, double condition, double *error) {
 static bool correct(struct search *s) {
     struct effective *e = &s->flow->effective;
     const double goal = fmax(s->flow->job.flux_tol, FINEST_ERROR);
+    const double tol = reading(s->solver, "tol");
+    const bool is_rough = s->flow->job.flux_tol < tol;
     double condition = 1;
     double error = 0;
     for (int32_t round = 0;; round++) {
@@ -179,11 +181,15 @@ static bool correct(struct search *s) {
         if (round == MOST_CORRECTIONS) {
             break;
         }
+        if (is_rough) { /* the error falls as the square of the residual */
+            (void)emcs_set_number(s->solver, "tol", fmin(fmax(0.2 * sqrt(goal / error), tol), 0.1));
+        }
         /* A remark on this solve says nothing about the sum of the steps. */
         const emcs_status status = emcs_solve(s->solver, s->residual, s->step);
         if (status < 0) {
             return check(s, status);
         }
+        (void)emcs_set_number(s->solver, "tol", tol);
         e->corrections++;
         e->correction_iterations += (int32_t)reading(s->solver, "iterations");
         take_step(s);

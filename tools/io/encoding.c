@@ -81,8 +81,12 @@ static char plain_character(uint32_t code, struct encoding e) {
 
 size_t encoding_make_plain(char *bytes, size_t size) {
     const struct encoding e = detect(bytes, size);
-    size_t count = 0;
     size_t at = 0;
+    while (e.width == 1 && at < size &&
+           (bytes[at] == '\n' || (bytes[at] >= ' ' && bytes[at] <= '~'))) {
+        at++; /* most files are plain throughout */
+    }
+    size_t count = at;
     uint32_t previous = 0;
     while (at + e.width <= size) {
         const uint32_t code = next_character(bytes, size, e, &at);
