@@ -43,7 +43,7 @@ emcs.c: FORCE
 
 $(BUILD)/%.o: %.c
 	@mkdir -p $(@D)
-	$(call say,compile $<$(if $(filter emcs.c %/library.c,$<), (the whole library: up to a minute)))$(COMPILE) -MMD -MP -c -o $@ $<
+	$(call say,compile $<$(if $(filter emcs.c %/library.c,$<), (the whole library: about a minute)))$(COMPILE) -MMD -MP -c -o $@ $<
 
 clean:
 	rm -rf $(BUILD)

@@ -27,6 +27,15 @@ TEST(readers_apply_the_keywords_of_a_deck) {
     CHECK(got.text.remarks.text[0] == '\0');
 }
 
+TEST(readers_keep_the_order_of_a_deck) {
+    got.included = "PERMX\n3*5 /\nENDINC\nPERMX\n3*1 /\n";
+    read_field_text("TITLE\n\nDIMENS\n1 1 3 /\nDXV\n4 /\nEQUALS\nDX 6 /\n/\nDZ\n2 /\nINCLUDE\nk /\n"
+                    "MULTIPLY\nDZ 9 4* 2 2 /\nDZ 0 4* 3 3 /\n/\nSKIP100\nPERMX\n3*2 /\nENDSKIP\n");
+    if (CHECK(got_samples(2, 1, 1, 3, (double[]){5, 5, 0}) && got_remark("DZ of 0 are closed"))) {
+        CHECK(field_width(&got.field, 0, 0) == 6 && field_length(&got.field, 2, 0, 3) == 20);
+    }
+}
+
 TEST(readers_take_corner_points_for_boxes) {
     /* The grid is turned in plan, and its cell is a wedge. */
     read_field_text(
@@ -70,7 +79,8 @@ TEST(readers_refuse_a_deck_by_its_cause) {
         {GRID "EQUALS\nPERMX 1 1 1 /\n/\n", "not given in the active cell (2, 1, 1)"},
         {GRID "COPY\nPERMY PERMX /\n/\n", "COPY needs PERMY"},
         {GRID PERMS "BOX\n1 3 1 1 1 1 /\n", "names cell 3 along x"},
-        {GRID PERMS "DZ\n4*1 4*0 /\n", "DZ is 0 in layer 2"},
+        {GRID PERMS "DZ\n4*1 4*-1 /\n", "DZ is -1 in layer 2"},
+        {GRID PERMS "SKIP\n", "SKIP has no ENDSKIP"},
         {GRID "SPECGRID\n2 2 3 /\n", "the grid had 2 before"},
         {"DIMENS\n9999 9999 9999 /\n", "at most 306783378 cells"},
         {"DIMENS\n600 600 600 /\nDX\n216000000*1 /\nPERMX\n1 2 3 /\n", "has only 3"},

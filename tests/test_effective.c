@@ -100,7 +100,7 @@ TEST(effective_periodic_paths_must_lead_to_the_next_box) {
     r = tensor_of("--raw 6x6:u8 --phases 1:2=1 --boundary periodic --axis x", k);
     CHECK_NEAR(k[0], 1.0 / 6, 1e-8);
     CHECK_NEAR(number_after(r->out, "\"connected_fraction\":"), 1.0 / 6, 1e-14);
-    r = tensor_of("--raw 6x6:u8 --phases 1=1 --axis x", k);
+    tensor_of("--raw 6x6:u8 --phases 1=1 --axis x", k);
     CHECK_NEAR(k[0], 1.0 / 7, 1e-8);
     CHECK(isnan(k[1]) && isnan(k[4]));
     r = tensor_of("--raw 6x6:u8 --phases 1=1 --crop 1:,:4", k);
@@ -160,6 +160,14 @@ TEST(effective_bits_do_not_depend_on_threads_and_a_rough_solve_loses_no_digit) {
         tensor_of("--raw 64x32x32:u8 --tol 1e-11 --axis z", exact)->out, "\"iterations\":");
     CHECK(one[8] == three[8] && rough < 0.6 * full);
     CHECK_NEAR(one[8] / exact[8], 1, 1e-8);
+}
+
+TEST(effective_phases_match_floats_as_they_were_written) {
+    const struct phase phases[2] = {{0, 0.1, 2}, {0.7, 0.7, 3}};
+    struct field f = {.size = {3, 1, 1}, .along = {{(float[]){0.1F, 0.7F, 0.5F}, SAMPLE_F32}}};
+    field_set_phases(&f, phases, 2);
+    CHECK(field_coefficient(&f, 0, 0) == 2 && field_coefficient(&f, 0, 1) == 3 &&
+          field_coefficient(&f, 0, 2) == 0);
 }
 
 TEST(effective_upscaling_keeps_layers_and_reads_back) {

@@ -84,6 +84,10 @@ TEST(readers_take_tables_as_spreadsheets_save_them) {
         "\"\",\"V1\",\"V2\",\"V3\",\"V4\"\n\"1\",1.5,2,0,1234.5\n\"2\",5,6,7,0.008\n",
         "row,a,b,c,d\nnorth,1.5,2,0,1234.5\nsouth,5,6,7,0.008\n",
         "a,b,c,d,notes\n-,mD,mD,mD,\n1.5,2,0,1234.5,checked\n5,6,7,0.008,\n",
+        "\"V1\" \"V2\" \"V3\" \"V4\"\n\"1\" 1.5 2 0 1234.5\n\"2\" 5 6 7 0.008\n",
+        ",10,20,30,40\nr1,1.5,2,0,1234.5\nr2,5,6,7,0.008\n",
+        "1,5 2 0 1234,5\n5  6  7  0,008\n",
+        "PERMX of 12/03/2024\n1.5,2,0,1234.5\n5,6,7,0.008\n",
         ",,,,\n,1.5,2,0,1234.5\n,5,6,7,0.008\n",
     };
     for (size_t k = 0; k < sizeof forms / sizeof *forms; k++) {
@@ -92,6 +96,8 @@ TEST(readers_take_tables_as_spreadsheets_save_them) {
     }
     read_field_text("1.250;2.500\n3.000;4.125\n");
     CHECK(got_samples(0, 2, 2, 1, (double[]){1.25, 2.5, 3, 4.125}) && got_remark("decimal mark"));
+    read_field_text("row,a,b\n1,5,5\n,,\n2,5,5\n3,5,5\n");
+    CHECK(got_remark("if it is an index") && got_remark("a row of empty cells"));
     read_field_text("0,1,2\n5,6,7\n");
     CHECK(got_remark("if it is a heading"));
 }
@@ -104,6 +110,8 @@ TEST(readers_name_what_they_do_not_read) {
         {"#N/A,2,3\n4,5,6\n", "found '#N/A'"},
         {"1,2,3\n#N/A,5,6\n7,8,9\n", "found '#N/A'"},
         {"a,b,c\n,1,2\n4,5,6\n", "f:2: expected a number in column 1"},
+        {"x,y,k\n0,0,5\n1,0,6\n", "a list of points"},
+        {"1,2\n3,4\n\nSource: survey 2020\n", "f:4: this row ends"},
         {"1,x,3\n4,5,6\n", "f:1: expected a number in column 2"},
         {"#N/A,#N/A,#N/A\n4,5,6\n", "found '#N/A'"},
         {"1,5;2.5\n3;4\n", "both decimal points and decimal commas"},

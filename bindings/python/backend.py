@@ -78,6 +78,16 @@ def _record_line(name: str, content: bytes) -> str:
     return f"{name},sha256={digest.decode()},{len(content)}\n"
 
 
+def prepare_metadata_for_build_wheel(
+    metadata_directory: str, config_settings: object = None
+) -> str:
+    """Lets pip check the requirements before the long compilation."""
+    info = Path(metadata_directory, f"emcs-{_version()}.dist-info")
+    info.mkdir()
+    (info / "METADATA").write_bytes(_metadata())
+    return info.name
+
+
 def build_wheel(
     wheel_directory: str, config_settings: object = None, metadata_directory: object = None
 ) -> str:

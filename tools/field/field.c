@@ -1,5 +1,6 @@
 #include "field.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -34,18 +35,23 @@ int32_t phases_sort(struct phase *phases, int32_t count) {
     return -1;
 }
 
+/* A float holds 0.1 as a number slightly above the double 0.1, and must still match it. */
+static double as_sample(const struct field *f, double bound) {
+    return f->along[0].type == SAMPLE_F32 && fabs(bound) < FLT_MAX ? (double)(float)bound : bound;
+}
+
 int32_t field_phase_of(const struct field *f, double sample) {
     int32_t low = 0;
     int32_t high = f->phase_count;
     while (low < high) {
         const int32_t middle = (low + high) / 2;
-        if (f->phases[middle].high < sample) {
+        if (as_sample(f, f->phases[middle].high) < sample) {
             low = middle + 1;
         } else {
             high = middle;
         }
     }
-    return low < f->phase_count && f->phases[low].low <= sample ? low : -1;
+    return low < f->phase_count && as_sample(f, f->phases[low].low) <= sample ? low : -1;
 }
 
 void field_set_phases(struct field *f, const struct phase *phases, int32_t count) {

@@ -87,6 +87,11 @@ static bool solve_axes(struct flow *w, struct notes *notes) {
         length[axis] = field_length(f, axis, 0, f->size[axis]);
     }
     const double volume = length[0] * length[1] * length[2];
+    if (!(volume > 1e-100 && volume < 1e100)) {
+        return NOTES_FAIL(notes, EMCS_BAD_INPUT,
+                          "the field measures %g x %g x %g; give its spacing in another unit",
+                          length[0], length[1], length[2]);
+    }
     e->conducting_fraction = volume_reaching(&survey, 0) / volume;
     emcs *solver = NULL;
     bool solved = true;

@@ -254,7 +254,7 @@ bool flow_find_pressure(struct flow *w, int32_t axis, emcs **solver, struct bala
         notes_add(
             &s.notes, EMCS_OK,
             "the likely cause is the contrast of %.0e, too much for double precision: write 0 "
-            "for a barrier, or narrow the range of the coefficients",
+            "for a barrier, or narrow the range of the coefficients and cell sizes",
             contrast(&s));
     }
     notes_add(notes, s.notes.status, "%s", s.notes.text);

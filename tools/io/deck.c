@@ -16,15 +16,16 @@ enum {
 /* Keywords that would change the flow: those with records up to an empty one, and the others. */
 #define UNAPPLIED_LISTS                                                                            \
     "MULTFLT MULTREGT MULTIREG EQUALREG ADDREG COPYREG COPYBOX OPERATE OPERATER NNC EDITNNC "      \
-    "EDITNNCR AQUCON "
+    "EDITNNCR AQUCON AQUNUM "
 #define UNAPPLIED_OTHERS                                                                           \
     "MULTX MULTY MULTZ MULTX- MULTY- MULTZ- TRANX TRANY TRANZ PERMXY PERMYZ PERMZX PERMXX PERMYY " \
     "PERMZZ DZNET PINCH MINPV MINPVV MINPORV RADIAL SPIDER DUALPORO DUALPERM IMPORT GDFILE "       \
-    "CARFIN RADFIN RADFIN4 REFINE "
+    "CARFIN RADFIN RADFIN4 REFINE PORV MULTPV "
 
-enum control { DIMENS, SPECGRID, INCLUDE, BOX, ENDBOX, TITLE, SKIP, LAST_SECTION };
+enum control { DIMENS, SPECGRID, INCLUDE, BOX, ENDBOX, TITLE, SKIP, SKIP100, ENDINC };
 #define CONTROL_NAMES                                                                              \
-    "DIMENS SPECGRID INCLUDE BOX ENDBOX TITLE SKIP END PROPS REGIONS SOLUTION SUMMARY SCHEDULE "
+    "DIMENS SPECGRID INCLUDE BOX ENDBOX TITLE SKIP SKIP100 ENDINC END PROPS REGIONS SOLUTION "     \
+    "SUMMARY SCHEDULE "
 
 /* The first word of the next line that starts with one. */
 static bool next_keyword(struct text *t, struct item *keyword) {
@@ -46,8 +47,11 @@ static bool skip_past(struct text *t, const char *list) {
 }
 
 bool deck_begins(struct text t) {
-    const bool slash = memchr(t.bytes, '/', (size_t)(t.end - t.bytes)) != NULL;
-    return slash && text_word(&t) && (*t.at | 32) >= 'a' && (*t.at | 32) <= 'z' &&
+    const char *slash = strchr(t.bytes, '/');
+    while (slash != NULL && (unsigned char)slash[1] > ' ') {
+        slash = strchr(slash + 1, '/');
+    }
+    return slash != NULL && text_word(&t) && (*t.at | 32) >= 'a' && (*t.at | 32) <= 'z' &&
            skip_past(&t, "DIMENS SPECGRID INCLUDE " PROPERTY_NAMES);
 }
 
@@ -86,6 +90,7 @@ static bool read_size(struct deck *d, struct text *t, const char *keyword) {
            TEXT_FAIL(t, "SPECGRID says that the grid is radial, which is not read");
 }
 
+/* NOLINTBEGIN(misc-no-recursion): DEEPEST_INCLUDE bounds it */
 static bool read_keywords(struct deck *d, struct text *t);
 
 static bool read_include(struct deck *d, struct text *t) {
@@ -102,6 +107,12 @@ static bool read_include(struct deck *d, struct text *t) {
     if (d->depth == DEEPEST_INCLUDE || ++d->includes > MOST_INCLUDES) {
         return TEXT_FAIL(
             t, "INCLUDE '%s' is nested too deeply or too often; does a file include itself?", path);
+    }
+    if (*path == '$') {
+        return TEXT_FAIL(t,
+                         "INCLUDE '%s' starts with an alias of PATHS, which is not read; write the "
+                         "folder itself",
+                         path);
     }
     struct text part = {.name = path};
     const bool loaded = d->includer.load(d->includer.context, path, t, name, &part);
@@ -132,12 +143,15 @@ static bool read_control(struct deck *d, struct text *t, const char *keyword, in
         return true;
     case TITLE:
         deck_skip_line(t);
-        if (deck_item(t, true, &(struct item){0}) == ITEM) {
-            deck_skip_line(t);
-        }
+        t->line += t->at < t->end;
+        t->at += t->at < t->end;
+        deck_skip_line(t);
         return true;
     case SKIP:
-        (void)skip_past(t, "ENDSKIP ");
+    case SKIP100:
+        return skip_past(t, "ENDSKIP ") || TEXT_FAIL(t, "%s has no ENDSKIP", keyword);
+    case ENDINC:
+        t->at = t->end;
         return true;
     default:
         d->ended = true;
@@ -187,6 +201,7 @@ static bool read_keywords(struct deck *d, struct text *t) {
     }
     return read;
 }
+/* NOLINTEND(misc-no-recursion) */
 
 static bool check_complete(const struct deck *d, struct text *t) {
     t->line = 0;

@@ -54,7 +54,8 @@ static bool change_box(const struct deck *d, struct text *t, const char *keyword
         if (!item_number(t, items[k], keyword, &value)) {
             return false;
         }
-        if (value < 1 || value > d->size[k / 2] || value != floor(value)) {
+        const int32_t cells = d->size[k / 2];
+        if (value < 1 || value > cells || value != floor(value)) {
             return TEXT_FAIL(t, "%s names cell %g along %c, where the grid has 1 to %" PRId32,
                              keyword, value, "xyz"[k / 2], d -> size[k / 2]);
         }
@@ -70,6 +71,16 @@ bool deck_read_box(struct deck *d, struct text *t) {
     int64_t length = 0;
     return need_size(d, t, "BOX") && deck_record(t, "BOX", 6, items, &length) &&
            change_box(d, t, "BOX", items, &d->box);
+}
+
+void deck_fill_down(const struct deck *d, int32_t axis) {
+    const struct array a = d->arrays[DX + axis];
+    const int64_t layer = (int64_t)d->size[0] * d->size[1];
+    for (int64_t cell = layer;
+         a.values != NULL && !d->present[DXV + axis] && cell < layer * d->size[2]; cell++) {
+        a.values[cell] = a.given[cell] ? a.values[cell] : a.values[cell - layer];
+        a.given[cell] = a.given[cell] || a.given[cell - layer];
+    }
 }
 
 bool deck_read_array(struct deck *d, struct text *t, const char *keyword, enum property property) {
@@ -100,6 +111,9 @@ bool deck_read_array(struct deck *d, struct text *t, const char *keyword, enum p
         (int64_t)(d->box.high[0] - d->box.low[0]) * (d->box.high[1] - d->box.low[1]);
     const bool enough = count == wanted || ((property <= DZ || property == TOPS) &&
                                             count < wanted && count > 0 && count % layer == 0);
+    if (property <= DZ && count < wanted) {
+        deck_fill_down(d, (int32_t)property - DX);
+    }
     if (!enough) {
         return TEXT_FAIL(t, "%s needs %" PRId64 " values, but has %s %" PRId64, keyword, wanted,
                          count < wanted ? "only" : "at least", count);

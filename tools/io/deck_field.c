@@ -7,6 +7,9 @@
 /* Sizes that agree as far as single precision prints them are one. */
 static const double SAME_SIZE = 1e-5;
 
+/* Stands for a width of 0, which cannot be divided by. */
+static const double FLAT_WIDTH = 1e-30;
+
 static double value_or(const struct deck *d, enum property property, int64_t cell,
                        double otherwise) {
     const struct array a = d->arrays[property];
@@ -42,10 +45,9 @@ static double cell_size(const struct deck *d, int32_t axis, const int64_t at[3],
     if (d->present[ZCORN]) {
         return corner_point_size(d, axis, at);
     }
-    if (d->present[DXV + axis]) {
-        return d->arrays[DXV + axis].values[at[axis]];
-    }
-    return d->present[DX + axis] ? d->arrays[DX + axis].values[cell] : 1;
+    const double missing = d->present[DX + axis] ? NAN : 1;
+    return value_or(d, (enum property)(DX + axis), cell,
+                    value_or(d, (enum property)(DXV + axis), at[axis], missing));
 }
 
 /* The mean over the layer's active cells, or over all if none is. */
@@ -76,18 +78,15 @@ static double layer_width(const struct deck *d, const struct field *f, int32_t a
 
 static bool make_widths(struct deck *d, struct field *f, int32_t axis) {
     const char letter = "XYZ"[axis];
-    const struct array a = d->arrays[DX + axis];
-    for (int64_t cell = field_stride(f, 2); a.values != NULL && cell < field_cells(f); cell++) {
-        a.values[cell] = a.given[cell] ? a.values[cell] : a.values[cell - field_stride(f, 2)];
-    }
+    deck_fill_down(d, axis);
     double *widths = f->widths[axis] = text_allocate(d->root, f->size[axis], sizeof *widths);
     bool uneven = false;
     for (int32_t layer = 0; widths != NULL && layer < f->size[axis]; layer++) {
         widths[layer] = layer_width(d, f, axis, layer, &uneven);
-        if (!(widths[layer] > 0 && isfinite(widths[layer]))) {
+        if (!(widths[layer] >= 0 && isfinite(widths[layer]))) {
             return TEXT_FAIL(d->root,
                              "D%c is %g in layer %" PRId32
-                             " along its axis; cell sizes must be positive",
+                             " along its axis; a cell size must be given, and not negative",
                              letter, widths[layer], layer + 1);
         }
     }
@@ -128,6 +127,21 @@ static bool make_permeabilities(struct deck *d, struct field *f, int32_t axis) {
     return k != NULL;
 }
 
+/* A layer that is pinched out holds no rock, and without PINCH nothing crosses it. */
+static void close_flat_layers(struct deck *d, struct field *f, int32_t axis) {
+    double *widths = f->widths[axis];
+    for (int64_t cell = 0; cell < field_cells(f); cell++) {
+        for (int32_t k = 0; k < 3 && widths[cell / field_stride(f, axis) % f->size[axis]] == 0;
+             k++) {
+            ((double *)f->along[k].values)[cell] = 0;
+        }
+    }
+    for (int32_t layer = 0; layer < f->size[axis]; layer++) {
+        widths[layer] = widths[layer] > 0 ? widths[layer] : FLAT_WIDTH;
+    }
+    text_remark(d->root, "layers with a D%c of 0 are closed", "XYZ"[axis]);
+}
+
 static void remark_on_the_rest(struct deck *d, const struct field *f) {
     bool dips = false;
     bool poreless = false;
@@ -150,6 +164,13 @@ bool deck_make_field(struct deck *d, struct field *f) {
     for (int32_t axis = 0; axis < 3; axis++) {
         if (!make_widths(d, f, axis) || !make_permeabilities(d, f, axis)) {
             return false;
+        }
+    }
+    for (int32_t axis = 0; axis < 3; axis++) {
+        for (int32_t layer = 0; layer < f->size[axis]; layer++) {
+            if (f->widths[axis][layer] == 0) {
+                close_flat_layers(d, f, axis);
+            }
         }
     }
     remark_on_the_rest(d, f);

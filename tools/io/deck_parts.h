@@ -77,6 +77,9 @@ bool deck_read_array(struct deck *d, struct text *t, const char *keyword, enum p
 bool deck_read_operations(struct deck *d, struct text *t, const char *keyword,
                           enum operation operation);
 
+/* Sizes that are not given are those of the cell above. */
+void deck_fill_down(const struct deck *d, int32_t axis);
+
 /* Remarks on a keyword or an array that would change the flow, if it is one. */
 void deck_remark_if_unapplied(struct deck *d, struct item name);
 

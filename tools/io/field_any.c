@@ -34,6 +34,10 @@ static bool read_plain_numbers(struct text *t, double most_cells, struct field *
         return TEXT_FAIL(t, "%s", advice);
     }
     if (isfinite(field_promised_values(start))) {
+        if (strchr(start.at, '\t') != NULL) {
+            text_remark(t, "its first line is taken for nx ny nz; if it is a table, part the cells "
+                           "with commas");
+        }
         return false;
     }
     other = start;

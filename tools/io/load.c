@@ -144,8 +144,11 @@ static bool unpack(struct text *t, double raw_bytes) {
         return TEXT_FAIL(t, "the gzip stream unpacks to more than %s says, or is cut short",
                          raw_bytes > 0 ? "--raw" : "its header");
     }
-    return result == UNPACK_DAMAGED ? TEXT_FAIL(t, "the gzip stream is damaged or cut short")
-                                    : no_memory(t);
+    t->no_memory = result != UNPACK_DAMAGED;
+    return result == UNPACK_DAMAGED
+               ? TEXT_FAIL(t, "the gzip stream is damaged or cut short")
+               : TEXT_FAIL(t, "no memory for the gzip stream, which unpacks to over %.0f MB",
+                           (double)out.size / 1e6);
 }
 
 static bool is_gzip(const struct text *t) {

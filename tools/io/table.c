@@ -73,53 +73,38 @@ static bool next_row(struct text *t, char delimiter, struct row *r) {
     return true;
 }
 
-/* Of the last line that has a digit: titles may hold any mark. */
-static char find_delimiter(const struct text *t) {
-    const char *end = t->end;
-    for (const char *line = end; end > t->bytes; end = --line) {
-        while (line > t->bytes && line[-1] != '\n') {
-            line--;
-        }
-        struct text rest = {.at = line, .end = t->end};
-        if (text_word_on_line(&rest) && strcspn(line, "0123456789\n") < (size_t)(end - line)) {
-            while (end[-1] == ' ' || end[-1] == '\t') {
-                end--;
-            }
-            bool seen[128] = {false};
-            bool quoted = false;
-            for (const char *p = rest.at; p < end; p++) {
-                quoted = quoted != (*p == '"');
-                seen[*p & 127] =
-                    seen[*p & 127] || (!quoted && *p > 0 && !(*p == '\t' && p[-1] == ','));
-            }
-            const char *choice = ";|\t, ";
-            while (choice[1] != '\0' && !seen[(size_t)*choice]) {
-                choice++;
-            }
-            return *choice;
-        }
-        if (line == t->bytes) {
-            break;
-        }
-    }
-    return ',';
-}
-
 static bool counts_columns(const struct row *r) {
     return r->counts && r->numbers > 1 && (r->first_number == 0 || r->first_number == 1);
 }
 
-/* Whether `r` heads all the columns of `model` but the first. */
+/* Whether `r` has a cell for each column of `model` but the first, which it leaves empty or, as R
+ * writes it, leaves out. */
 static bool spares_first_column(const struct row *r, const struct row *model) {
-    return r->filled[0] == model->numeric[0] + 1 && r->filled[1] == model->filled[1] &&
-           r->numbers + r->texts == r->filled[1] - r->filled[0];
+    const int64_t cells = r->numbers + r->texts;
+    return cells == r->filled[1] - r->filled[0] &&
+           cells == model->filled[1] - model->filled[0] - 1 &&
+           (r->filled[0] == model->filled[0] + 1 ||
+            (r->filled[0] == model->filled[0] && r->texts > 1 && r->numbers == 0));
 }
 
-static bool is_heading(const struct row *r, const struct row *model) {
+/* `above` is the heading before, if there is one. */
+static bool is_heading(const struct row *r, const struct row *above, const struct row *model) {
     const bool titled =
         r->filled[0] < r->numeric[0] && (r->numbers + r->texts < model->numbers ||
                                          (r->texts > r->numbers && r->numbers < model->numbers));
-    return r->numbers == 0 || titled;
+    const bool labelled = model->filled[0] < model->numeric[0];
+    const bool numbered = above->filled[1] < model->filled[1] && r->texts == 0 &&
+                          spares_first_column(r, model) && (labelled || counts_columns(r));
+    return r->numbers == 0 || titled || numbered;
+}
+
+static bool lists_points(const struct row *heading, char delimiter) {
+    const char *at = heading->start;
+    struct cell x;
+    struct cell y;
+    return heading->texts > 2 && take_cell(&at, delimiter, &x) && take_cell(&at, delimiter, &y) &&
+           x.end == x.start + 1 && y.end == y.start + 1 && (*x.start | 32) == 'x' &&
+           (*y.start | 32) == 'y' && heading->texts <= 4;
 }
 
 static bool find_values(struct table *table) {
@@ -131,23 +116,28 @@ static bool find_values(struct table *table) {
     }
     t = *table->text;
     struct row heading = {0};
-    while (next_row(&t, table->delimiter, &r) &&
-           (is_heading(&r, &model) || (heading.filled[1] < model.filled[1] && r.texts == 0 &&
-                                       counts_columns(&r) && spares_first_column(&r, &model)))) {
+    while (next_row(&t, table->delimiter, &r) && is_heading(&r, &heading, &model)) {
         heading = r;
+        if (r.numbers > 0) {
+            text_remark(table->text, "a row with numbers is taken for a title or a heading");
+        }
     }
     if (model.numbers == 0 || r.numbers == 0) {
         return TEXT_FAIL(table->text,
                          "no row is a run of numbers, so the file is in no format of a field");
     }
+    if (lists_points(&heading, table->delimiter)) {
+        return TEXT_FAIL(table->text, "the headings x and y show a list of points; give a grid, "
+                                      "with a column for each x and a row for each y");
+    }
     table->top = r;
-    table->indexed = model.numbers > 1 && spares_first_column(&heading, &model);
+    table->indexed = model.numbers > 1 && model.filled[0] == model.numeric[0] &&
+                     spares_first_column(&heading, &model) &&
+                     (heading.filled[0] > model.filled[0] || r.first_number <= 1);
     table->first = model.numeric[0] + table->indexed;
     table->end = model.numeric[1];
-    if (table->indexed) {
-        text_remark(table->text,
-                    "column %" PRId64 " has no heading, and is taken for the rows' numbers",
-                    table->first);
+    if (table->first > model.filled[0]) {
+        text_remark(table->text, "column %" PRId64 " is taken for the rows' labels", table->first);
     }
     if (model.filled[1] > table->end ||
         (heading.texts > table->end && heading.filled[1] > table->end)) {
@@ -163,10 +153,15 @@ static bool survey(const struct table *table, int64_t *rows, char *mark) {
     struct row r;
     bool needs[2] = {false, false};
     bool doubtful = false;
+    int64_t last_line = table->top.line;
     for (*rows = 0; next_row(t, table->delimiter, &r); ++*rows) {
         needs[0] = needs[0] || r.needs[0];
         needs[1] = needs[1] || r.needs[1];
         doubtful = doubtful || r.doubtful;
+        if (r.line > last_line + 1 && r.start[-2] == table->delimiter) {
+            text_remark(t, "a row of empty cells is left out; write 0 for a barrier");
+        }
+        last_line = r.line;
         if (needs[0] && needs[1]) {
             return TEXT_FAIL(
                 t, "the table has both decimal points and decimal commas; write one kind");
@@ -209,8 +204,11 @@ static bool read_row(const struct table *table, const struct row *r, char mark, 
             return TEXT_FAIL(table->text, "expected %s in column %" PRId64 ", found '%.*s'%s",
                              column >= table->first ? "a number" : "no number", column + 1, length,
                              cell.start,
-                             column >= table->first ? "; write 0 for a closed cell"
-                                                    : ", unlike in the other rows");
+                             r->line == table->top.line && column == table->first
+                                 ? "; if this row and column are headings, delete them, and "
+                                   "otherwise write 0 for a closed cell"
+                             : column >= table->first ? "; write 0 for a closed cell"
+                                                      : ", unlike in the other rows");
         }
     }
     return true;
@@ -253,6 +251,15 @@ bool table_read(struct text *t, struct field *f) {
         if (!read_row(&table, &r, mark, row)) {
             return false;
         }
+    }
+    bool counts_rows =
+        values != NULL && rows > 2 && columns > 1 && (values[0] == 0 || values[0] == 1);
+    for (int64_t j = 1; j < rows && counts_rows; j++) {
+        counts_rows = values[j * columns] == values[0] + (double)j;
+    }
+    if (counts_rows) {
+        text_remark(t, "its first column counts the rows, but is taken for values; delete it if it "
+                       "is an index");
     }
     return values != NULL;
 }

@@ -75,8 +75,8 @@ bool cell_number(struct cell cell, char decimal_mark, double *value) {
 }
 
 bool cell_is_missing_value(struct cell cell) {
-    static const char *const words[] = {"NA",  "N/A",  "NaN",  "nan",  "NAN", "inf",
-                                        "Inf", "-inf", "null", "NULL", "None"};
+    static const char *const words[] = {"NA",  "N/A", "n/a",  "NaN",  "nan",  "NAN",
+                                        "inf", "Inf", "-inf", "null", "NULL", "None"};
     const size_t length = (size_t)(cell.end - cell.start);
     for (size_t k = 0; k < sizeof words / sizeof *words; k++) {
         if (length == strlen(words[k]) && memcmp(cell.start, words[k], length) == 0) {
@@ -84,4 +84,47 @@ bool cell_is_missing_value(struct cell cell) {
         }
     }
     return length > 1 && *cell.start == '#';
+}
+
+static char delimiter_of(const char *line, const char *end) {
+    bool seen[128] = {false};
+    bool quoted = false;
+    while (end > line && (end[-1] == ' ' || end[-1] == '\t')) {
+        end--;
+    }
+    for (const char *p = line; p < end; p++) {
+        quoted = quoted != (*p == '"');
+        /* A blank parts cells only between two numbers, and a tab after a comma is padding. */
+        const bool parts =
+            *p == ' ' ? p > line && is_digit(p[-1]) && strcspn(p, "0123456789") == strspn(p, " -.")
+                      : *p != '\t' || p == line || p[-1] != ',';
+        if (!quoted && (unsigned char)*p < 128 && parts) {
+            seen[(size_t)*p] = true;
+        }
+    }
+    const char *choice = ";|\t ,";
+    while (*choice != '\0' && !seen[(size_t)*choice]) {
+        choice++;
+    }
+    return (char)(*choice != '\0' ? *choice : ' ');
+}
+
+char find_delimiter(const struct text *t) {
+    struct text rest = {.at = t->bytes, .end = t->end};
+    const char *chosen = t->end;
+    bool mostly = false;
+    while (text_word(&rest)) {
+        const char *line = rest.at;
+        int64_t digits = 0;
+        int64_t letters = 0;
+        for (; *rest.at != '\n' && rest.at < rest.end; rest.at++) {
+            digits += is_digit(*rest.at);
+            letters += (*rest.at | 32) >= 'a' && (*rest.at | 32) <= 'z';
+        }
+        if (digits > 0 && (digits >= letters || !mostly)) {
+            chosen = line;
+            mostly = digits >= letters;
+        }
+    }
+    return delimiter_of(chosen, chosen + strcspn(chosen, "\n"));
 }

@@ -2,12 +2,15 @@
 #ifndef IO_TABLE_CELL_H
 #define IO_TABLE_CELL_H
 
-#include <stdbool.h>
+#include "text.h"
 
 /* Without its quotes and blanks. */
 struct cell {
     const char *start, *end;
 };
+
+/* By the last line that is mostly digits, since titles and notes may hold any mark. */
+char find_delimiter(const struct text *t);
 
 /* Takes the cell at *at, and says whether its row goes on. If not, *at is at the row's end. The
  * delimiter ' ' stands for any run of blanks. */

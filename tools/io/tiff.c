@@ -1,7 +1,7 @@
 #include "tiff.h"
 
 #include "bytes.h"
-#include "decimal.h"
+#include "tiff_description.h"
 #include "tiff_page.h"
 
 #include <inttypes.h>
@@ -20,6 +20,7 @@ enum tag {
     ROWS_PER_STRIP = 278,
     STRIP_BYTE_COUNTS = 279,
     X_RESOLUTION = 282,
+    Y_RESOLUTION = 283,
     PREDICTOR = 317,
     TILE_WIDTH = 322,
     TILE_HEIGHT = 323,
@@ -29,8 +30,6 @@ enum tag {
     IMAGE_DEPTH = 32997,
     GDAL_NO_DATA = 42113,
 };
-
-#define ONE_CHANNEL "save one channel alone, in ImageJ by Image > Color > Split Channels"
 
 struct directory {
     const struct tiff *file;
@@ -143,59 +142,25 @@ static bool describe_page(const struct directory *d, struct tiff_page *p) {
            TEXT_FAIL(t, "a TIFF page has no valid width and height");
 }
 
-/* What follows `key` in the description that ImageJ, OME or tifffile writes, or NULL. */
-static const char *after_key(const struct directory *d, const char *key) {
-    const struct tiff_list text = find(d, DESCRIPTION);
-    for (size_t k = 0; text.width == 1 && k < text.count; k++) {
-        if (starts_with((const char *)text.bytes + k, (size_t)text.count - k, key)) {
-            return (const char *)text.bytes + k + strlen(key);
-        }
-    }
-    return NULL;
+/* The inverse of a resolution. */
+static double pixel_size(const struct directory *d, enum tag tag) {
+    const struct tiff_list fraction = find(d, tag);
+    const double pixels = fraction.count == 2 ? (double)tiff_item(d->file, fraction, 0) : 0;
+    return pixels > 0 ? (double)tiff_item(d->file, fraction, 1) / pixels : (double)NAN;
 }
 
-static double described(const struct directory *d, const char *key, double otherwise) {
-    const char *p = after_key(d, key);
-    double value = 0;
-    return p != NULL && decimal_parse(p, &value) != NULL ? value : otherwise;
-}
-
-static bool check_description(const struct directory *d) {
+static bool check_description(const struct directory *d, double *slices) {
     struct text *t = d->file->text;
-    const double channels = described(d, "\nchannels=", described(d, " SizeC=\"", 1));
-    const double frames = described(d, "\nframes=", described(d, " SizeT=\"", 1));
-    const double slices = described(d, "\nslices=", described(d, " SizeZ=\"", 1));
-    if (channels > 1) {
-        return TEXT_FAIL(
-            t,
-            "the TIFF is a hyperstack with %g channels, so its pages are not slices; " ONE_CHANNEL,
-            channels);
-    }
-    if (frames > 1 && slices > 1) {
-        return TEXT_FAIL(t,
-                         "the TIFF is a hyperstack with %g frames in time; save one alone, in "
-                         "ImageJ by Image > Duplicate",
-                         frames);
-    }
-    if (frames > 1) {
-        text_remark(t, "its %g frames in time are taken as slices along z", frames);
-    }
-    const struct tiff_list resolution = find(d, X_RESOLUTION);
-    const double depth = described(d, "\nspacing=", NAN);
-    if (resolution.count == 2 && tiff_item(d->file, resolution, 0) > 0) {
-        const double width =
-            (double)tiff_item(d->file, resolution, 1) / (double)tiff_item(d->file, resolution, 0);
-        if (fabs(depth - width) > 1e-3 * width) {
-            text_remark(
-                t,
-                "its voxels of %.6g x %.6g x %.6g count as cubes, unless --spacing says otherwise",
-                width, width, depth);
-        }
-    }
+    const struct tiff_list text = find(d, DESCRIPTION);
     if (find(d, GDAL_NO_DATA).count > 0) {
         text_remark(t, "its value for no data counts as any other, unless --phases leaves it out");
     }
-    return true;
+    return tiff_check_description(
+        t,
+        (struct tiff_description){(const char *)text.bytes,
+                                  (size_t)text.count,
+                                  {pixel_size(d, X_RESOLUTION), pixel_size(d, Y_RESOLUTION)}},
+        slices);
 }
 
 /* Before the field has samples, it only counts and checks the pages. */
@@ -278,13 +243,12 @@ bool tiff_read(struct text *t, double most_cells, struct field *f) {
                                 ? 0
                                 : load_unsigned(bytes + file.word, file.word, file.big_endian);
     struct directory first;
+    double slices = 0;
     *f = (struct field){.spacing = {1, 1, 1}};
-    if (!read_directory(&file, offset, &first) || !check_description(&first) ||
+    if (!read_directory(&file, offset, &first) || !check_description(&first, &slices) ||
         !read_pages(&file, offset, f)) {
         return false;
     }
-    const double slices = described(
-        &first, after_key(&first, "\"truncated\": true") != NULL ? "\"shape\": [" : "\nimages=", 0);
     if (slices > f->size[2] && f->size[2] == 1 && is_layer(&first)) {
         return read_run_of_slices(&first, slices, f);
     }

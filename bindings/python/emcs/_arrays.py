@@ -89,6 +89,8 @@ def nodes(chosen: ArrayLike, n: int, what: str) -> Indices:
     array = np.asarray(chosen)
     if array.dtype == bool and array.shape == (n,):
         array = np.flatnonzero(array)
+    elif n > 2 and array.shape == (n,) and np.isin(array, (0, 1)).all():
+        raise BadInput(f"{what} look like a mask of 0 and 1; give booleans, or the nodes' numbers")
     return indices(array, what)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import MOST_INDEX, Reals, reals
-from ._errors import BadInput, report, status_name
+from ._errors import BadInput, WrongOrder, report, status_name
 from ._handle import Handle, Option, Watcher
 from ._native import READING_NAMES, VERSION, Study, lib, typed_reading
 
@@ -50,6 +50,8 @@ class Effective:
         self._study, self._shape = study, shape
 
     def _by_cell(self, components: tuple[int, ...]) -> Reals:
+        if not self._study.work:
+            raise WrongOrder("the garbage collector has already released this result")
         axes = range(3) if AXES[self._study.axis] == "all" else [self._study.axis]
         result = np.empty((len(axes), *self._shape, *components))
         for axis, part in zip(axes, result):

@@ -82,6 +82,7 @@ for _status, _kind in _BY_STATUS.items():
 def report(status: int, message: bytes, x: NDArray[np.float64] | None = None) -> None:
     """Raises a failure, and warns of a remark at the caller's own line."""
     text = message.decode(errors="replace")
+    text = text.replace("call emcs_build_coarse first", "mend it with configure or update")
     if status < 0:
         error = _BY_STATUS.get(status, Error)(text)
         error.x = x if isinstance(error, (NotConverged, Stopped)) else None

@@ -178,6 +178,11 @@ class Solver:
         return {name: self._handle.get(name) for name in READING_NAMES}
 
     @property
+    def reused(self) -> bool:
+        """Whether the last set-up kept the structure of the one before."""
+        return "\nreused" in self._handle.summary()
+
+    @property
     def options(self) -> dict[str, Option]:
         return {name: self._handle.get(name) for name in OPTION_NAMES}
 

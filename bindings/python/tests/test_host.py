@@ -1,6 +1,7 @@
 """Threads, signals and fork."""
 
 import copy
+import gc
 import os
 import signal
 import threading
@@ -47,6 +48,22 @@ class HostTest(unittest.TestCase):
             self.assertRaises(emcs.WrongOrder, solver.solve, B, callback=lambda *_: misuse())
         x = solver.solve(B, callback=lambda *_: solver.level_count < 2)
         self.assertLess(np.linalg.norm(B - A @ x), 1e-8 * np.linalg.norm(B))
+
+    def test_a_finalizer_may_meet_a_result_that_is_gone(self):
+        seen = []
+
+        class Cycle:
+            def __del__(self):
+                try:
+                    seen.append(self.result.pressure.shape == (2, 2))
+                except emcs.WrongOrder:
+                    seen.append(True)
+
+        cycle = Cycle()
+        cycle.itself, cycle.result = cycle, emcs.effective(np.ones((2, 2)))
+        del cycle
+        gc.collect()
+        self.assertEqual(seen, [True])
 
     def test_threads_share_a_solver_until_one_closes_it(self):
         solver = emcs.Solver(A)

@@ -63,6 +63,7 @@ class SolverTest(unittest.TestCase):
         swap = np.arange(N)[::-1] * 7 % N
         for matrix, word in (2 * A, "reused"), (A[swap][:, swap], "afresh"), (A, "afresh"):
             solver.update(matrix)
+            self.assertEqual(solver.reused, word == "reused")
             self.assertRegex(repr(solver), f"(?s)level 2: .*{word}")
             self.assertLess(residual(matrix, X[:, 0], solver.solve(X[:, 0])), 1e-8)
         self.assertRaisesRegex(emcs.BadInput, "3 rows", solver.update, np.eye(3))
@@ -126,6 +127,7 @@ class SolverTest(unittest.TestCase):
             (emcs.BadInput, "max_iterations", A, X, {"tolerance": 1}),
             (emcs.BadInput, "not both", A, X, {"tol": 1, "rtol": 1}),
             (emcs.BadInput, "integers", A, X, {"dirichlet": [0.5]}),
+            (emcs.BadInput, "mask", A, X, {"dirichlet": np.arange(N) % 2}),
             (emcs.BadInput, str(N), A, X, {"supports": [[N]]}),
             (emcs.BadInput, "coordinates", A, X, {"coordinates": X}),
             (emcs.NoMemory, "no memory", A, X, {"buffer_bytes": 50000}),
