@@ -50,12 +50,8 @@ bool run_open_input(struct run *run, enum input input, struct text *t) {
 
 bool run_close_input(struct run *run, struct text *t, bool read) {
     text_free(t);
-    notes_add(&run->notes,
-              read           ? EMCS_OK
-              : t->no_memory ? EMCS_NO_MEMORY
-                             : EMCS_BAD_INPUT,
-              "%s", read ? t->remarks.text : t->error);
-    return read;
+    notes_add(&run->notes, EMCS_OK, "%s", t->remarks.text);
+    return read || RUN_FAIL(run, t->no_memory ? EMCS_NO_MEMORY : EMCS_BAD_INPUT, "%s", t->error);
 }
 
 bool run_cannot_write(struct run *run, enum product product) {

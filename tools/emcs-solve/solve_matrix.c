@@ -18,7 +18,7 @@ static bool read_matrix(struct run *run, struct system *s) {
         run_open_input(run, INPUT_MATRIX, &t) && market_read_matrix(&t, &s->a, &mirrored);
     s->rows = s->a.rows;
     /* A symmetric file has become a full matrix, whichever triangle it held. */
-    return run_close_input(run, &t, read) &&
+    return run_close_input(run, &t, read) && read &&
            (!mirrored || run_check(run, emcs_set_choice(run->solver, "triangle", "full")));
 }
 
