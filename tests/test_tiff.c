@@ -229,7 +229,7 @@ TEST(readers_refuse_a_tiff_by_its_cause) {
         {1, 0, 0, "ImageJ=1.5\nimages=9\n", "promises 9 slices"},
         {1, 0, 0, "{\"shape\": [2, 21, 37], \"axes\": \"CYX\"}", "has 2 channels"},
         {1, 0, 0, "{\"shape\": [2, 3, 21, 37]}", "more than three axes"},
-        {1, 0, 0, "{\"shape\": [1, 5, 21, 37], \"truncated\": true}", "promises 5 slices"},
+        {1, 0, 0, "{\"truncated\": true, \"shape\": [1, 5, 21, 37]}", "promises 5 slices"},
         {1, 259, 7, NULL, "compression 7"},
         {1, 256, 0, NULL, "no valid width"},
         {8, 257, 2000000000, NULL, "claim more than the file can hold"},

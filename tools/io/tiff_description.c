@@ -23,7 +23,7 @@ static double number(struct tiff_description d, const char *key, double otherwis
 
 /* tifffile writes the array's shape, and perhaps a letter for each axis. */
 static bool check_shape(struct text *t, struct tiff_description d, double *slices) {
-    const char *p = after(d, "{\"shape\": [");
+    const char *p = after(d, "\"shape\": [");
     const char *letter = after(d, "\"axes\": \"");
     double lengths[3] = {1, 1, 1}; /* the product of the others, and the last two */
     int32_t long_axes = 0;
