@@ -50,7 +50,7 @@ TEST(host_child_of_a_fork_solves_rebuilds_and_destroys) {
     unsigned long long blocked = 0;
     CHECK(solver_solves(s, &a, b, x));
     for (int32_t way = 0; way < 3; way++) {
-        (void)other_threads_asleep(&blocked);
+        const int32_t workers = other_threads_asleep(&blocked);
         fflush(stdout);
         const pid_t child = fork();
         if (child == 0) {
@@ -61,6 +61,8 @@ TEST(host_child_of_a_fork_solves_rebuilds_and_destroys) {
                                            vectors_have_equal_bits(a.rows, x, again)));
             right = right &&
                     (way == 0 || !HAVE_THREADS || solver_reading(s, "threads_used") == 4 - way);
+            right =
+                right && (way == 0 || workers != 2 || other_threads_asleep(&blocked) == 3 - way);
             emcs_destroy(s);
             _exit(!right);
         }
