@@ -202,6 +202,17 @@ TEST(readers_take_every_form_of_a_right_hand_side) {
     check_values(&o, expected, 3);
 }
 
+TEST(readers_remark_on_pairs_that_could_be_index_and_value) {
+    static const char pairs[] = "1 5\n3 6\n";
+    struct outcome o = {0};
+    if (CHECK(text_from_memory(&o.text, "f", pairs, strlen(pairs)))) {
+        read_loaded(&o, COLUMNS, 4);
+    }
+    check_values(&o, (double[]){1, 5, 3, 6}, 4);
+    CHECK(strstr(o.text.remarks.text, "index value") != NULL);
+    text_free(&o.text);
+}
+
 TEST(readers_take_every_form_of_a_field) {
     static const double expected[11] = {2, 2, 0.5, 7, 7, 7, 7, 7, 0, 0, 1e-3};
     static const char *const forms[] = {

@@ -116,13 +116,13 @@ static bool check_for_indices(struct text *t, int32_t rows) {
         first = lines == 0 ? index : first;
         last = index;
     }
-    if (lines > 2 || (lines == 2 && last == first + 1 && first <= 1)) {
+    if (lines >= 2 && first <= 1 && last == first + (double)(lines - 1)) {
         return TEXT_FAIL(t,
                          "the lines look like \"index value\"; give the %" PRId32
                          " values alone, one a line, or a Matrix Market vector",
                          rows);
     }
-    if (lines == 2) {
+    if (lines >= 2) {
         text_remark(t, "both numbers of a line count as values, not as \"index value\"");
     }
     return true;
