@@ -76,7 +76,7 @@ static char *packed_take(struct arena *arena, size_t bytes) {
     return arena->spare - bytes;
 }
 
-EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size) {
+EMCS_INTERNAL void *arena_take(struct arena *arena, size_t size, int64_t count) {
     struct env *env = arena->env;
     if (failed(env)) {
         return NULL;
@@ -92,8 +92,8 @@ EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size) 
     return packs ? packed_take(arena, bytes) : block_take(arena, bytes);
 }
 
-EMCS_INTERNAL void *arena_take_zeroed(struct arena *arena, int64_t count, size_t size) {
-    void *data = arena_take(arena, count, size);
+EMCS_INTERNAL void *arena_take_zeroed(struct arena *arena, size_t size, int64_t count) {
+    void *data = arena_take(arena, size, count);
     return data == NULL ? NULL : memset(data, 0, (size_t)count * size);
 }
 

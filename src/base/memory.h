@@ -45,20 +45,21 @@ static ALWAYS_INLINE struct arena arena_open(struct env *env) {
 }
 
 /* `count` items of `size` bytes, aligned to 64. Returns NULL if and only if the call has failed,
- * now or earlier. A count of 0 is fine. */
-EMCS_INTERNAL void *arena_take(struct arena *arena, int64_t count, size_t size);
-EMCS_INTERNAL void *arena_take_zeroed(struct arena *arena, int64_t count, size_t size);
-#define NEW(arena, type, count) ((type *)arena_take(arena, count, sizeof(type)))
-#define NEW_ZEROED(arena, type, count) ((type *)arena_take_zeroed(arena, count, sizeof(type)))
+ * now or earlier. A count of 0 is fine. In this order a 32-bit ARM passes all three in registers.
+ */
+EMCS_INTERNAL void *arena_take(struct arena *arena, size_t size, int64_t count);
+EMCS_INTERNAL void *arena_take_zeroed(struct arena *arena, size_t size, int64_t count);
+#define NEW(arena, type, count) ((type *)arena_take(arena, sizeof(type), count))
+#define NEW_ZEROED(arena, type, count) ((type *)arena_take_zeroed(arena, sizeof(type), count))
 
 /* Structs that hold pointers take a fixed size each, and start zeroed. No block's size then depends
  * on the machine, so a `peak_bytes` from a desktop also suffices on a 32-bit board. */
 enum { RECORD_BYTES = 192, LARGE_RECORD_BYTES = 1024 };
 #define FITTING(type, bytes) sizeof(char[sizeof(type) <= (bytes) ? (bytes) : -1])
 #define NEW_RECORDS(arena, type, count)                                                            \
-    ((type *)arena_take_zeroed(arena, count, FITTING(type, RECORD_BYTES)))
+    ((type *)arena_take_zeroed(arena, FITTING(type, RECORD_BYTES), count))
 #define NEW_LARGE_RECORD(arena, type)                                                              \
-    ((type *)arena_take_zeroed(arena, 1, FITTING(type, LARGE_RECORD_BYTES)))
+    ((type *)arena_take_zeroed(arena, FITTING(type, LARGE_RECORD_BYTES), 1))
 
 /* `count` indices, all equal to `value`. */
 EMCS_INTERNAL int32_t *arena_take_filled(struct arena *arena, int64_t count, int32_t value);

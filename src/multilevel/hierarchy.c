@@ -212,7 +212,7 @@ static bool finest_arrange(struct hierarchy *h) {
     const struct csr listed = finest->subdomains;
     struct csr blocks = listed;
     blocks.ptr =
-        arena_take(&stretch, PCG_VECTORS * ((int64_t)listed.cols + CACHE_LINE), sizeof(double));
+        arena_take(&stretch, sizeof(double), PCG_VECTORS * ((int64_t)listed.cols + CACHE_LINE));
     if (blocks.ptr != NULL) {
         memcpy(blocks.ptr, listed.ptr, ((size_t)listed.rows + 1) * sizeof *listed.ptr);
         blocks.col = memcpy(blocks.ptr + listed.rows + 1, listed.col,
