@@ -27,8 +27,7 @@ typedef struct emcs emcs;
 typedef int32_t emcs_status;
 enum {
     EMCS_OK = 0,
-    EMCS_ACCURACY_LIMIT =
-        1, /* x is as good as rounding, also of the data, allows: short of `tol` */
+    EMCS_ACCURACY_LIMIT = 1, /* rounding, also of the data, keeps x short of `tol` */
     EMCS_BAD_INPUT = -1,
     EMCS_WRONG_ORDER = -2, /* the call needs an earlier one */
     EMCS_NOT_SYMMETRIC = -3,
