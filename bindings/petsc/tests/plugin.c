@@ -389,7 +389,12 @@ int main(int argc, char **argv) {
     bool any = false;
     MUST(PetscInitialize(&argc, &argv, NULL, NULL));
     MUST(PCEmcsRegister());
+    char without[64] = ""; /* leaves out the tests whose names hold this word */
+    MUST(PetscOptionsGetString(NULL, NULL, "-without", without, sizeof without, NULL));
     for (size_t k = 0; k < sizeof tests / sizeof *tests; k++) {
+        if (without[0] != '\0' && strstr(tests[k].name, without) != NULL) {
+            continue;
+        }
         tests[k].run();
         const bool failed = any_check_failed();
         MUST(PetscPrintf(PETSC_COMM_WORLD, "%s %s\n", failed ? "FAILED " : "ok     ",
