@@ -22,12 +22,14 @@ def run_example(containing: str) -> dict[str, Any]:
     return names
 
 
-def draw(name: str, panels: list[tuple[str, Any, str]]) -> None:
+def draw(name: str, panels: list[tuple[str, Any, str]], outline: Any = None) -> None:
     figure, axes = plt.subplots(
         1, len(panels), figsize=(3.1 * len(panels), 3.9), layout="constrained"
     )
     for axis, (title, values, colours) in zip(axes, panels):
         image = axis.imshow(values, cmap=colours, origin="lower", interpolation="nearest")
+        if outline is not None:
+            axis.contour(outline, [0.5], colors="grey", linewidths=0.7)
         axis.set_title(title, fontsize=10)
         axis.set(xticks=[], yticks=[])
         figure.colorbar(image, ax=axis, location="bottom", shrink=0.9, pad=0.03, format="%.2g")
@@ -63,7 +65,7 @@ def supports() -> None:
         [
             ("1. The medium: log10 of k", np.log10(k)[window], "cividis"),
             (
-                "2. Two supports, which overlap.\nEach is also a subdomain",
+                "2. Two supports, dark where they overlap.\nEach is also a subdomain",
                 count.reshape(k.shape)[window],
                 "Blues",
             ),
@@ -78,6 +80,7 @@ def supports() -> None:
                 "magma",
             ),
         ],
+        outline=(k[window] > 1).astype(float),
     )
 
 

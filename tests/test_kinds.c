@@ -76,6 +76,8 @@ TEST(kinds_are_factored_only_where_that_is_quicker) {
         int32_t rows;
         bool is_direct;
     } cases[] = {{KIND_SPLINES, 27000, false},
+                 {KIND_PENALTY_TIE, 40000, false},
+                 {KIND_PENALTY_TIE, 5000, true},
                  {KIND_FLAT_BILINEAR, 10000, true},
                  {KIND_FLAT_TRIANGLES, 10000, true}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {

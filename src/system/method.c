@@ -12,11 +12,12 @@ enum { DIRECT_UP_TO = 600 };
  * matrix is not from diffusion, and a factor may well be quicker. */
 #define POSITIVE_SHARE_TO_FACTOR 0.3
 
-/* What each hierarchy costs with its set-up, counted in iterations of the default one. */
-enum { DEFAULT_COST = 40, STRONG_COST = 100 };
+/* The flops at which a factor with its ordering takes as long as each hierarchy with its set-up,
+ * counted in iterations of the default one. */
+enum { DEFAULT_COST = 40, STRONG_COST = 60 };
 
-/* A factor with its ordering costs at least so many flops times the cube of a front. */
-#define FLOPS_PER_CUBED_FRONT 6.0
+/* On a mesh, a factor costs about so many flops times the cube of a front. */
+#define FLOPS_PER_CUBED_FRONT 12.0
 
 /* The flops of a factorization that take as long as one entry of the matrix in one iteration. */
 #define FLOPS_PER_ENTRY 150.0
