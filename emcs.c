@@ -15684,6 +15684,7 @@ enum multiplier {
 };
 
 enum rebuild { REBUILD_ALL, REBUILD_FINEST };
+enum reduction { REDUCTION_AUTO, REDUCTION_NONE };
 enum spectral_form { SPECTRAL_NESTED, SPECTRAL_NON_NESTED };
 
 enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
@@ -15693,7 +15694,7 @@ enum { DEFAULT_MAX_ITERATIONS = 1000 };
 struct settings {
     int32_t method, coarse, cycle, multiplier, triangle, simd, spectral_form, rebuild;
     int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess, block_size;
-    int32_t smoothing_degree, remove_imbalance;
+    int32_t smoothing_degree, remove_imbalance, reduction;
     double smoothing_weight;
     double tol, absolute_tol, error_tol, multiplier_tol, multiplier_shift, spectral_threshold,
         memory_limit;
@@ -19558,6 +19559,35 @@ EMCS_INTERNAL bool list_covers(struct env *env, const struct csr *sets, enum lis
 #define EMCS_MATRIX_INPUT_H
 
 
+/* ---- src/system/symmetry.h ---- */
+/* Whether the caller's matrix is symmetric. */
+#ifndef EMCS_SYMMETRY_H
+#define EMCS_SYMMETRY_H
+
+
+/* A hash that is opposite for an entry and its mirror image. Its sum over a matrix tells exact
+ * symmetry in one pass, without the cache miss of looking up each mirror image. */
+static ALWAYS_INLINE uint64_t mirror_hash(int32_t i, int32_t j, double value) {
+    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
+    const uint64_t pair = (uint64_t)min_int(i, j) << 32 | (uint64_t)max_int(i, j);
+    uint64_t hash = (bits_of(value) ^ bits_of(value) >> 32) + pair * odd;
+    hash = (hash ^ hash >> 29) * odd;
+    return ((hash ^ hash >> 32) | 1) * ((uint64_t)i - (uint64_t)j);
+}
+
+/* Differences in the column of a row with only its diagonal do not count. */
+enum symmetry {
+    SYMMETRY_EXACT,
+    SYMMETRY_ROUNDED, /* mirror images differ at rounding level */
+    SYMMETRY_LOPSIDED /* and some entry of that size has none at all */
+};
+
+/* Fails with the worst entry, unless the matrix is symmetric in one of those ways. */
+EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
+                                  const double *diagonal, enum symmetry *symmetry);
+
+#endif
+
 /* The layout of the caller's values. */
 struct given_pattern {
     int32_t rows, base, triangle;
@@ -19571,7 +19601,7 @@ struct input_matrix {
     int32_t *user_row; /* the caller's row, from 0, for each stored row; NULL if they are equal */
     int32_t *place;    /* its inverse */
     int32_t base;
-    bool lopsided; /* some entry at rounding level has no mirror image */
+    enum symmetry symmetry;
     /* For new values. Its arrays are NULL if the caller's rows were sorted and whole, with their
      * diagonals and no zero. */
     struct given_pattern given;
@@ -20513,30 +20543,6 @@ EMCS_INTERNAL bool list_covers(struct env *env, const struct csr *sets, enum lis
 /* ---- src/system/matrix_input.c ---- */
 
 
-/* ---- src/system/symmetry.h ---- */
-/* Whether the caller's matrix is symmetric. */
-#ifndef EMCS_SYMMETRY_H
-#define EMCS_SYMMETRY_H
-
-
-/* A hash that is opposite for an entry and its mirror image. Its sum over a matrix tells exact
- * symmetry in one pass, without the cache miss of looking up each mirror image. */
-static ALWAYS_INLINE uint64_t mirror_hash(int32_t i, int32_t j, double value) {
-    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
-    const uint64_t pair = (uint64_t)min_int(i, j) << 32 | (uint64_t)max_int(i, j);
-    uint64_t hash = (bits_of(value) ^ bits_of(value) >> 32) + pair * odd;
-    hash = (hash ^ hash >> 29) * odd;
-    return ((hash ^ hash >> 32) | 1) * ((uint64_t)i - (uint64_t)j);
-}
-
-/* Fails with the worst entry, unless all differences are at rounding level or in the column of a
- * row with only its diagonal. *lopsided tells whether such a small entry has no mirror image at
- * all. */
-EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
-                                  const double *diagonal, bool *lopsided);
-
-#endif
-
 struct import_piece {
     uint64_t imbalance;
     int32_t first, length; /* where the piece writes its couplings, and how many it has kept */
@@ -20778,7 +20784,7 @@ EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double
     if (given->triangle != TRIANGLE_FULL) {
         (void)mirror_triangle(keep, &out->couplings, given->triangle == TRIANGLE_UPPER);
     } else if (imbalance != 0) {
-        (void)symmetry_check(env, &out->couplings, out->diagonal, &out->lopsided);
+        (void)symmetry_check(env, &out->couplings, out->diagonal, &out->symmetry);
     }
     out->given = *given;
     out->given.base = changed ? given->base : 0;
@@ -22432,7 +22438,8 @@ EMCS_INTERNAL void solver_set_matrix(emcs *s, const struct given_pattern *given,
 }
 
 static bool inputs_have_one_pattern(const struct input_matrix *a, const struct input_matrix *b) {
-    return a->lopsided == b->lopsided && csr_patterns_equal(&a->couplings, &b->couplings);
+    return (a->symmetry == SYMMETRY_LOPSIDED) == (b->symmetry == SYMMETRY_LOPSIDED) &&
+           csr_patterns_equal(&a->couplings, &b->couplings);
 }
 
 EMCS_INTERNAL void solver_set_values(emcs *s, const double *val) {
@@ -22711,7 +22718,7 @@ static void symmetry_check_rows(void *context, int32_t piece, int32_t worker) {
 }
 
 EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
-                                  const double *diagonal, bool *lopsided) {
+                                  const double *diagonal, enum symmetry *symmetry) {
     const struct csr *a = couplings;
     struct arena scratch = arena_open(env);
     const int32_t pieces = piece_count(a->rows, ROWS_PER_PIECE);
@@ -22721,17 +22728,21 @@ EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
     }
     run_pieces(env, pieces, symmetry_check_rows, &job);
     struct asymmetry worst = {0};
+    bool lopsided = false;
     bool has_upper = false;
     bool has_lower = false;
     for (int32_t piece = 0; piece < pieces; piece++) {
         const struct asymmetry *found = &job.pieces[piece];
-        *lopsided |= found->lopsided;
+        lopsided |= found->lopsided;
         has_upper |= found->has_upper;
         has_lower |= found->has_lower;
         worst = found->size > worst.size ? *found : worst;
     }
     arena_release(&scratch);
     if (worst.size <= SYMMETRY_TOLERANCE) {
+        *symmetry = lopsided         ? SYMMETRY_LOPSIDED
+                    : worst.size > 0 ? SYMMETRY_ROUNDED
+                                     : SYMMETRY_EXACT;
         return true;
     }
     fail(
@@ -22863,7 +22874,7 @@ EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *syste
     for (int32_t i = 0, q = 0; i < rows; copy.ptr[++i] = q) {
         diagonal[i] = system->input->diagonal[i] * system->scale;
         for (int32_t p = a->ptr[i]; p < a->ptr[i + 1] && a->col[p] < rows; p++) {
-            if (!system->input->lopsided || csr_find(a, a->col[p], i) >= 0) {
+            if (system->input->symmetry != SYMMETRY_LOPSIDED || csr_find(a, a->col[p], i) >= 0) {
                 copy.col[q] = a->col[p];
                 copy.val[q++] = a->val[p] * system->scale;
             }
@@ -22904,7 +22915,7 @@ static bool system_keep_free_rows(struct system *system) {
     struct flux_matrix *a = &system->matrix;
     double *row_sum = a->row_sum;
     const int32_t rows = free_rows(&system->survey);
-    const bool copy = system->scale != 1 || system->input->lopsided;
+    const bool copy = system->scale != 1 || system->input->symmetry == SYMMETRY_LOPSIDED;
     const bool trimmed = copy || rows < a->rows;
     if (copy) {
         (void)system_extract(&system->memory, system, rows, a);
@@ -23535,6 +23546,8 @@ static const struct field option_fields[] = {
      "1 takes any imbalance off the load of a floating part, and 0 only rounding"},
     {OPTION(memory_limit, FIELD_REAL, false), 0, 0, DBL_MAX,
      "the most that peak_bytes may reach; 0 is no limit"},
+    {CHOICE(reduction, true), "whether every other row of a grid may be eliminated first\0"
+                              "auto\0none"},
 };
 
 static const struct field reading_fields[] = {
@@ -24082,6 +24095,7 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef EMCS_NEAR_NULL_H
 #undef EMCS_SYSTEM_H
 #undef EMCS_MATRIX_INPUT_H
+#undef EMCS_SYMMETRY_H
 #undef EMCS_SURVEY_H
 #undef EMCS_RESIDUAL_H
 #undef EMCS_DRIFT_H
@@ -24096,7 +24110,6 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef ROUNDED_ROW_SUM
 #undef ROUNDED_TOTAL
 #undef ROUNDED_LOAD
-#undef EMCS_SYMMETRY_H
 #undef EMCS_TRIAL_H
 #undef POSITIVE_SHARE_TO_FACTOR
 #undef FLOPS_PER_CUBED_FRONT

@@ -67,6 +67,8 @@ static const struct field option_fields[] = {
      "1 takes any imbalance off the load of a floating part, and 0 only rounding"},
     {OPTION(memory_limit, FIELD_REAL, false), 0, 0, DBL_MAX,
      "the most that peak_bytes may reach; 0 is no limit"},
+    {CHOICE(reduction, true), "whether every other row of a grid may be eliminated first\0"
+                              "auto\0none"},
 };
 
 static const struct field reading_fields[] = {

@@ -28,6 +28,7 @@ enum multiplier {
 };
 
 enum rebuild { REBUILD_ALL, REBUILD_FINEST };
+enum reduction { REDUCTION_AUTO, REDUCTION_NONE };
 enum spectral_form { SPECTRAL_NESTED, SPECTRAL_NON_NESTED };
 
 enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
@@ -37,7 +38,7 @@ enum { DEFAULT_MAX_ITERATIONS = 1000 };
 struct settings {
     int32_t method, coarse, cycle, multiplier, triangle, simd, spectral_form, rebuild;
     int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess, block_size;
-    int32_t smoothing_degree, remove_imbalance;
+    int32_t smoothing_degree, remove_imbalance, reduction;
     double smoothing_weight;
     double tol, absolute_tol, error_tol, multiplier_tol, multiplier_shift, spectral_threshold,
         memory_limit;

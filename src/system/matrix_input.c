@@ -4,7 +4,6 @@
 #include "base/settings.h"
 #include "linear/flux.h"
 #include "linear/locality.h"
-#include "system/symmetry.h"
 
 struct import_piece {
     uint64_t imbalance;
@@ -247,7 +246,7 @@ EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double
     if (given->triangle != TRIANGLE_FULL) {
         (void)mirror_triangle(keep, &out->couplings, given->triangle == TRIANGLE_UPPER);
     } else if (imbalance != 0) {
-        (void)symmetry_check(env, &out->couplings, out->diagonal, &out->lopsided);
+        (void)symmetry_check(env, &out->couplings, out->diagonal, &out->symmetry);
     }
     out->given = *given;
     out->given.base = changed ? given->base : 0;

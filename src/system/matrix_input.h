@@ -2,7 +2,7 @@
 #ifndef EMCS_MATRIX_INPUT_H
 #define EMCS_MATRIX_INPUT_H
 
-#include "linear/csr.h"
+#include "system/symmetry.h"
 
 /* The layout of the caller's values. */
 struct given_pattern {
@@ -17,7 +17,7 @@ struct input_matrix {
     int32_t *user_row; /* the caller's row, from 0, for each stored row; NULL if they are equal */
     int32_t *place;    /* its inverse */
     int32_t base;
-    bool lopsided; /* some entry at rounding level has no mirror image */
+    enum symmetry symmetry;
     /* For new values. Its arrays are NULL if the caller's rows were sorted and whole, with their
      * diagonals and no zero. */
     struct given_pattern given;

@@ -100,7 +100,8 @@ EMCS_INTERNAL void solver_set_matrix(emcs *s, const struct given_pattern *given,
 }
 
 static bool inputs_have_one_pattern(const struct input_matrix *a, const struct input_matrix *b) {
-    return a->lopsided == b->lopsided && csr_patterns_equal(&a->couplings, &b->couplings);
+    return (a->symmetry == SYMMETRY_LOPSIDED) == (b->symmetry == SYMMETRY_LOPSIDED) &&
+           csr_patterns_equal(&a->couplings, &b->couplings);
 }
 
 EMCS_INTERNAL void solver_set_values(emcs *s, const double *val) {

@@ -49,7 +49,7 @@ static void symmetry_check_rows(void *context, int32_t piece, int32_t worker) {
 }
 
 EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
-                                  const double *diagonal, bool *lopsided) {
+                                  const double *diagonal, enum symmetry *symmetry) {
     const struct csr *a = couplings;
     struct arena scratch = arena_open(env);
     const int32_t pieces = piece_count(a->rows, ROWS_PER_PIECE);
@@ -59,17 +59,21 @@ EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
     }
     run_pieces(env, pieces, symmetry_check_rows, &job);
     struct asymmetry worst = {0};
+    bool lopsided = false;
     bool has_upper = false;
     bool has_lower = false;
     for (int32_t piece = 0; piece < pieces; piece++) {
         const struct asymmetry *found = &job.pieces[piece];
-        *lopsided |= found->lopsided;
+        lopsided |= found->lopsided;
         has_upper |= found->has_upper;
         has_lower |= found->has_lower;
         worst = found->size > worst.size ? *found : worst;
     }
     arena_release(&scratch);
     if (worst.size <= SYMMETRY_TOLERANCE) {
+        *symmetry = lopsided         ? SYMMETRY_LOPSIDED
+                    : worst.size > 0 ? SYMMETRY_ROUNDED
+                                     : SYMMETRY_EXACT;
         return true;
     }
     fail(

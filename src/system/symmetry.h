@@ -14,10 +14,15 @@ static ALWAYS_INLINE uint64_t mirror_hash(int32_t i, int32_t j, double value) {
     return ((hash ^ hash >> 32) | 1) * ((uint64_t)i - (uint64_t)j);
 }
 
-/* Fails with the worst entry, unless all differences are at rounding level or in the column of a
- * row with only its diagonal. *lopsided tells whether such a small entry has no mirror image at
- * all. */
+/* Differences in the column of a row with only its diagonal do not count. */
+enum symmetry {
+    SYMMETRY_EXACT,
+    SYMMETRY_ROUNDED, /* mirror images differ at rounding level */
+    SYMMETRY_LOPSIDED /* and some entry of that size has none at all */
+};
+
+/* Fails with the worst entry, unless the matrix is symmetric in one of those ways. */
 EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
-                                  const double *diagonal, bool *lopsided);
+                                  const double *diagonal, enum symmetry *symmetry);
 
 #endif

@@ -116,7 +116,7 @@ EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *syste
     for (int32_t i = 0, q = 0; i < rows; copy.ptr[++i] = q) {
         diagonal[i] = system->input->diagonal[i] * system->scale;
         for (int32_t p = a->ptr[i]; p < a->ptr[i + 1] && a->col[p] < rows; p++) {
-            if (!system->input->lopsided || csr_find(a, a->col[p], i) >= 0) {
+            if (system->input->symmetry != SYMMETRY_LOPSIDED || csr_find(a, a->col[p], i) >= 0) {
                 copy.col[q] = a->col[p];
                 copy.val[q++] = a->val[p] * system->scale;
             }
@@ -157,7 +157,7 @@ static bool system_keep_free_rows(struct system *system) {
     struct flux_matrix *a = &system->matrix;
     double *row_sum = a->row_sum;
     const int32_t rows = free_rows(&system->survey);
-    const bool copy = system->scale != 1 || system->input->lopsided;
+    const bool copy = system->scale != 1 || system->input->symmetry == SYMMETRY_LOPSIDED;
     const bool trimmed = copy || rows < a->rows;
     if (copy) {
         (void)system_extract(&system->memory, system, rows, a);
