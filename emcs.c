@@ -79,6 +79,12 @@
 #define HAVE_ALL_METHODS 1
 #endif
 
+#ifdef EMCS_NO_REDUCTION
+#define HAVE_REDUCTION 0
+#else
+#define HAVE_REDUCTION 1
+#endif
+
 #if !HAVE_GNU_C
 #define ALWAYS_INLINE inline
 #elif SAVES_SPACE
@@ -478,6 +484,11 @@ EMCS_INTERNAL void *arena_take_zeroed(struct arena *arena, size_t size, int64_t 
 #define NEW(arena, type, count) ((type *)arena_take(arena, sizeof(type), count))
 #define NEW_ZEROED(arena, type, count) ((type *)arena_take_zeroed(arena, sizeof(type), count))
 
+/* For a struct of 32-bit words, which NEW would pad to a multiple of 8 bytes. */
+#define NEW_WORDS(arena, type, count)                                                              \
+    ((type *)arena_take(arena, sizeof(int32_t),                                                    \
+                        (count) * (int64_t)(sizeof(type) / sizeof(int32_t))))
+
 /* Structs that hold pointers take a fixed size each, and start zeroed. No block's size then depends
  * on the machine, so a `peak_bytes` from a desktop also suffices on a 32-bit board. */
 enum { RECORD_BYTES = 192, LARGE_RECORD_BYTES = 1024 };
@@ -506,6 +517,9 @@ EMCS_INTERNAL void default_allocator(struct heap *heap);
  * machine's memory or the limit. malloc may grant them all the same, and the system then kills the
  * process. */
 EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes);
+
+/* Lets the system take the pages of very large holes in the default allocator's mapping. */
+EMCS_INTERNAL void default_purge(struct heap *heap);
 
 /* Hands back what the default allocator holds and does not use. Harmless under any other. */
 EMCS_INTERNAL void default_trim(struct heap *heap);
@@ -618,6 +632,10 @@ EMCS_INTERNAL void default_trim(struct heap *heap) {
     (void)heap;
 }
 
+EMCS_INTERNAL void default_purge(struct heap *heap) {
+    (void)heap;
+}
+
 #else
 
 #include <stdlib.h>
@@ -699,6 +717,22 @@ static void default_release(void *context, void *block, size_t size) {
     }
 }
 
+/* A smaller hole is kept, since touching it again would cost the next build more than it is worth.
+ */
+enum { LEAST_PURGED_HOLE = 64 << 20 };
+
+EMCS_INTERNAL void default_purge(struct heap *heap) {
+    const struct address_space *space = &heap->mapped;
+    for (const struct hole *hole = space->holes; hole != NULL; hole = hole->next) {
+        const size_t first =
+            (hole->offset / HUGE_PAGE + 2) * HUGE_PAGE; /* past the hole's record */
+        const size_t end = (hole->offset + hole->size) / HUGE_PAGE * HUGE_PAGE;
+        if (hole->size >= LEAST_PURGED_HOLE) {
+            (void)madvise(space->memory + first, end - first, MADV_DONTNEED);
+        }
+    }
+}
+
 EMCS_INTERNAL void default_trim(struct heap *heap) {
     struct address_space *space = &heap->mapped;
     const size_t kept = mapping_size(space->top);
@@ -723,6 +757,10 @@ static void default_release(void *context, void *block, size_t size) {
 }
 
 EMCS_INTERNAL void default_trim(struct heap *heap) {
+    (void)heap;
+}
+
+EMCS_INTERNAL void default_purge(struct heap *heap) {
     (void)heap;
 }
 
@@ -1621,6 +1659,9 @@ EMCS_INTERNAL bool csr_fits(struct env *env, int64_t entries);
 EMCS_INTERNAL bool csr_create(struct arena *keep, int32_t rows, int32_t cols, int64_t entries,
                               bool with_values, struct csr *out);
 
+/* Gives the arrays of *a back to their arena, and puts `by` in its place. */
+EMCS_INTERNAL void csr_replace(struct arena *keep, struct csr *a, const struct csr *by);
+
 /* A copy of `count` indices or values, or NULL on failure. */
 EMCS_INTERNAL int32_t *indices_copy(struct arena *keep, int64_t count, const int32_t *from);
 EMCS_INTERNAL double *values_copy(struct arena *keep, int64_t count, const double *from);
@@ -1628,6 +1669,9 @@ EMCS_INTERNAL double *values_copy(struct arena *keep, int64_t count, const doubl
 /* Turns the lengths in ptr[1..rows] into offsets, and returns their sum. The offsets mean nothing
  * unless csr_fits accepts that sum. */
 EMCS_INTERNAL int64_t offsets_from_lengths(int32_t rows, int32_t *ptr);
+
+/* Replaces each of `count` lengths by the sum of those before it. */
+EMCS_INTERNAL void starts_from_lengths(int32_t count, int32_t *lengths);
 
 EMCS_INTERNAL bool csr_patterns_equal(const struct csr *a, const struct csr *b);
 
@@ -2176,6 +2220,7 @@ EMCS_INTERNAL void basis_prolong(struct env *env, const struct basis *phi, int32
 #define p_load KERNEL(p_load)
 #define p_load_floats KERNEL(p_load_floats)
 #define p_load_halves KERNEL(p_load_halves)
+#define p_load_split KERNEL(p_load_split)
 #define p_load_bytes KERNEL(p_load_bytes)
 #define p_store KERNEL(p_store)
 #define p_splat KERNEL(p_splat)
@@ -2193,6 +2238,7 @@ EMCS_INTERNAL void basis_prolong(struct env *env, const struct basis *phi, int32
 #define v_load KERNEL(v_load)
 #define v_load_floats KERNEL(v_load_floats)
 #define v_load_halves KERNEL(v_load_halves)
+#define v_load_split KERNEL(v_load_split)
 #define v_load_bytes KERNEL(v_load_bytes)
 #define v_store KERNEL(v_store)
 #define v_splat KERNEL(v_splat)
@@ -2278,6 +2324,10 @@ WRAPPER part p_load_bytes(const uint8_t *x) {
 WRAPPER part p_load_halves(const uint32_t *x) {
     return real_of((uint64_t)*x << 32);
 }
+
+WRAPPER part p_load_split(const uint32_t *upper, const uint32_t *lower) {
+    return real_of((uint64_t)*upper << 32 | *lower);
+}
 #undef LEVEL
 
 #if HAVE_NEON
@@ -2350,6 +2400,10 @@ WRAPPER part p_load_bytes(const uint8_t *x) {
 
 WRAPPER part p_load_halves(const uint32_t *x) {
     return vreinterpretq_f64_u64(vshll_n_u32(vld1_u32(x), 32));
+}
+
+WRAPPER part p_load_split(const uint32_t *upper, const uint32_t *lower) {
+    return vreinterpretq_f64_u64(vaddw_u32(vshll_n_u32(vld1_u32(upper), 32), vld1_u32(lower)));
 }
 #undef LEVEL
 #endif
@@ -2425,6 +2479,11 @@ WRAPPER part p_load_bytes(const uint8_t *x) {
 WRAPPER part p_load_halves(const uint32_t *x) {
     return _mm_castsi128_pd(
         _mm_unpacklo_epi32(_mm_setzero_si128(), _mm_loadl_epi64((const void *)x)));
+}
+
+WRAPPER part p_load_split(const uint32_t *upper, const uint32_t *lower) {
+    return _mm_castsi128_pd(_mm_unpacklo_epi32(_mm_loadl_epi64((const void *)lower),
+                                               _mm_loadl_epi64((const void *)upper)));
 }
 #undef LEVEL
 #endif
@@ -2502,6 +2561,11 @@ WRAPPER part p_load_halves(const uint32_t *x) {
     return _mm256_castsi256_pd(
         _mm256_slli_epi64(_mm256_cvtepu32_epi64(_mm_loadu_si128((const void *)x)), 32));
 }
+
+WRAPPER part p_load_split(const uint32_t *upper, const uint32_t *lower) {
+    return _mm256_or_pd(p_load_halves(upper), _mm256_castsi256_pd(_mm256_cvtepu32_epi64(
+                                                  _mm_loadu_si128((const void *)lower))));
+}
 #undef LEVEL
 #define LEVEL avx512
 
@@ -2575,6 +2639,14 @@ WRAPPER part p_load_halves(const uint32_t *x) {
     return _mm512_castsi512_pd(
         _mm512_slli_epi64(_mm512_cvtepu32_epi64(_mm256_loadu_si256((const void *)x)), 32));
 }
+
+WRAPPER part p_load_split(const uint32_t *upper, const uint32_t *lower) {
+    const __m512i in_turn =
+        _mm512_set_epi32(23, 7, 22, 6, 21, 5, 20, 4, 19, 3, 18, 2, 17, 1, 16, 0);
+    return _mm512_castsi512_pd(_mm512_permutex2var_epi32(
+        _mm512_castsi256_si512(_mm256_loadu_si256((const void *)lower)), in_turn,
+        _mm512_castsi256_si512(_mm256_loadu_si256((const void *)upper))));
+}
 #undef LEVEL
 #endif
 
@@ -2617,6 +2689,9 @@ BY_PARTS(v_load_floats, (const float *x), p_load_floats(&x[k * PART_LANES]))
 BY_PARTS(v_load_bytes, (const uint8_t *x), p_load_bytes(&x[k * PART_LANES]))
 /* The doubles with those upper halves. */
 BY_PARTS(v_load_halves, (const uint32_t *x), p_load_halves(&x[k * PART_LANES]))
+/* The doubles with those upper and lower halves. */
+BY_PARTS(v_load_split, (const uint32_t *upper, const uint32_t *lower),
+         p_load_split(&upper[k * PART_LANES], &lower[k * PART_LANES]))
 /* Lane l is x[at[l]]. */
 BY_PARTS(v_gather, (const double *x, const int32_t *at), p_gather(x, &at[k * PART_LANES]))
 #undef BY_PARTS
@@ -2687,6 +2762,9 @@ BY_PARTS(v_load_floats, (const float *x), p_load_floats(&x[k * PART_LANES]))
 BY_PARTS(v_load_bytes, (const uint8_t *x), p_load_bytes(&x[k * PART_LANES]))
 /* The doubles with those upper halves. */
 BY_PARTS(v_load_halves, (const uint32_t *x), p_load_halves(&x[k * PART_LANES]))
+/* The doubles with those upper and lower halves. */
+BY_PARTS(v_load_split, (const uint32_t *upper, const uint32_t *lower),
+         p_load_split(&upper[k * PART_LANES], &lower[k * PART_LANES]))
 /* Lane l is x[at[l]]. */
 BY_PARTS(v_gather, (const double *x, const int32_t *at), p_gather(x, &at[k * PART_LANES]))
 #undef BY_PARTS
@@ -2758,6 +2836,9 @@ BY_PARTS(v_load_floats, (const float *x), p_load_floats(&x[k * PART_LANES]))
 BY_PARTS(v_load_bytes, (const uint8_t *x), p_load_bytes(&x[k * PART_LANES]))
 /* The doubles with those upper halves. */
 BY_PARTS(v_load_halves, (const uint32_t *x), p_load_halves(&x[k * PART_LANES]))
+/* The doubles with those upper and lower halves. */
+BY_PARTS(v_load_split, (const uint32_t *upper, const uint32_t *lower),
+         p_load_split(&upper[k * PART_LANES], &lower[k * PART_LANES]))
 /* Lane l is x[at[l]]. */
 BY_PARTS(v_gather, (const double *x, const int32_t *at), p_gather(x, &at[k * PART_LANES]))
 #undef BY_PARTS
@@ -2829,6 +2910,9 @@ BY_PARTS(v_load_floats, (const float *x), p_load_floats(&x[k * PART_LANES]))
 BY_PARTS(v_load_bytes, (const uint8_t *x), p_load_bytes(&x[k * PART_LANES]))
 /* The doubles with those upper halves. */
 BY_PARTS(v_load_halves, (const uint32_t *x), p_load_halves(&x[k * PART_LANES]))
+/* The doubles with those upper and lower halves. */
+BY_PARTS(v_load_split, (const uint32_t *upper, const uint32_t *lower),
+         p_load_split(&upper[k * PART_LANES], &lower[k * PART_LANES]))
 /* Lane l is x[at[l]]. */
 BY_PARTS(v_gather, (const double *x, const int32_t *at), p_gather(x, &at[k * PART_LANES]))
 #undef BY_PARTS
@@ -2897,6 +2981,9 @@ BY_PARTS(v_load_floats, (const float *x), p_load_floats(&x[k * PART_LANES]))
 BY_PARTS(v_load_bytes, (const uint8_t *x), p_load_bytes(&x[k * PART_LANES]))
 /* The doubles with those upper halves. */
 BY_PARTS(v_load_halves, (const uint32_t *x), p_load_halves(&x[k * PART_LANES]))
+/* The doubles with those upper and lower halves. */
+BY_PARTS(v_load_split, (const uint32_t *upper, const uint32_t *lower),
+         p_load_split(&upper[k * PART_LANES], &lower[k * PART_LANES]))
 /* Lane l is x[at[l]]. */
 BY_PARTS(v_gather, (const double *x, const int32_t *at), p_gather(x, &at[k * PART_LANES]))
 #undef BY_PARTS
@@ -3537,11 +3624,7 @@ static void list_piece(void *context, int32_t chunk, int32_t worker) {
 EMCS_INTERNAL void basis_list(struct env *env, const struct basis *phi, const struct csr *out) {
     memset(out->ptr, 0, ((size_t)phi->cols + 1) * sizeof *out->ptr);
     colouring_run(env, &phi->colouring, false, list_piece, &(struct list_job){phi, *out, false});
-    for (int32_t j = 0, start = 0; j < phi->cols; j++) {
-        const int32_t length = out->ptr[j + 1];
-        out->ptr[j + 1] = start;
-        start += length;
-    }
+    starts_from_lengths(phi->cols, out->ptr + 1);
     colouring_run(env, &phi->colouring, false, list_piece, &(struct list_job){phi, *out, true});
 }
 
@@ -3686,6 +3769,13 @@ EMCS_INTERNAL bool csr_create(struct arena *keep, int32_t rows, int32_t cols, in
     return true;
 }
 
+EMCS_INTERNAL void csr_replace(struct arena *keep, struct csr *a, const struct csr *by) {
+    arena_drop(keep, a->ptr);
+    arena_drop(keep, a->col);
+    arena_drop(keep, a->val);
+    *a = *by;
+}
+
 EMCS_INTERNAL int32_t *indices_copy(struct arena *keep, int64_t count, const int32_t *from) {
     int32_t *to = NEW(keep, int32_t, count);
     return to == NULL || count == 0 ? to : memcpy(to, from, (size_t)count * sizeof *to);
@@ -3704,6 +3794,14 @@ EMCS_INTERNAL int64_t offsets_from_lengths(int32_t rows, int32_t *ptr) {
         ptr[i + 1] = (int32_t)(sum & INT32_MAX);
     }
     return sum;
+}
+
+EMCS_INTERNAL void starts_from_lengths(int32_t count, int32_t *lengths) {
+    for (int32_t j = 0, start = 0; j < count; j++) {
+        const int32_t length = lengths[j];
+        lengths[j] = start;
+        start += length;
+    }
 }
 
 EMCS_INTERNAL bool csr_patterns_equal(const struct csr *a, const struct csr *b) {
@@ -13059,9 +13157,10 @@ EMCS_INTERNAL bool submatrices_factor(struct arena *keep, const struct csr *a,
 
 
 struct group {
-    double softness; /* 1 / d; 0 for a row that is held too firmly to join any other */
-    float breadth;   /* the sum over its rows of (sum w)^2 / sum w^2: their effective neighbours */
-    int32_t size;
+    uint32_t softness; /* 1 / d as an upper half; 0 for a row that is held too firmly to join any */
+    float breadth; /* the sum over its rows of (sum w)^2 / sum w^2: their effective neighbours */
+    uint16_t size;
+    uint16_t box; /* of its first row */
 };
 
 struct groups {
@@ -13072,15 +13171,18 @@ struct groups {
 };
 
 /* A pass joins pairs whose mu is below `bound`, up to a number of rows that depends on whether they
- * are coupled along a line, in a plane or in space. */
+ * are coupled along a line, in a plane or in space. A group that is nearly a line has
+ * `narrow_bound` instead. Within the bound, a partner in the same box counts `box_bonus` times. */
 struct match_rule {
-    double bound;
+    double bound, narrow_bound, box_bonus;
+    double slack; /* no partner has a mu of over so many times that of the best neighbour */
     int32_t line_rows, plane_rows, space_rows;
 };
 
-/* One group for each row. `out` gets its own arena, for the caller to release in any case. */
+/* One group for each row. `out` gets its own arena, for the caller to release in any case. `box`
+ * tags the rows, or is NULL. */
 EMCS_INTERNAL bool groups_start(struct env *env, const struct flux_matrix *graph,
-                                struct groups *out);
+                                const uint16_t *box, struct groups *out);
 
 /* One pass, into *out, which also gets its own arena. */
 EMCS_INTERNAL bool groups_match(const struct flux_matrix *graph, const struct groups *from,
@@ -13114,6 +13216,11 @@ enum { SMALL_AGGREGATES = 0, QUICK_AGGREGATES = -1 };
 EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *graph, int32_t rows,
                                    bool covers, struct aggregates *out);
 
+/* Aggregates of up to 8 rows, without blocks, that keep to the rows of one `box` where the
+ * couplings allow. */
+EMCS_INTERNAL bool aggregates_in_boxes(struct env *env, const struct flux_matrix *graph,
+                                       const uint16_t *box, struct aggregates *out);
+
 /* One aggregate of all rows, each of which is a block. */
 EMCS_INTERNAL bool aggregates_as_one(struct env *env, const struct flux_matrix *graph,
                                      struct aggregates *out);
@@ -13130,8 +13237,20 @@ EMCS_INTERNAL bool aggregates_graph(struct arena *keep, const struct flux_matrix
  * coarsens little faster, and costs iterations on flat cells. */
 #define QUALITY_BOUND 7.0
 
+/* More slack makes larger aggregates, and worse ones. */
+#define PARTNER_SLACK 2.0
+
 /* For large aggregates the bound grows by this factor a pass, as their diameter does. */
 #define BOUND_GROWTH 1.2
+
+/* Aggregates that are boxes keep the coarse rows of a 3D grid near 8 entries, not 13, and save
+ * iterations too. In the plane they gain nothing. */
+#define BOX_BONUS 8.0
+
+/* A function that is constant on its aggregate suits a line poorly, since no parallel path makes up
+ * for a weak coupling in it. On flat cells this bound saves a third of the iterations. */
+#define NARROW_BOUND 2.7
+#define NARROW_SLACK 1.5
 
 /* Three passes of pairing fill a block. On a line, a longer aggregate makes the basis too steep. In
  * space, a fourth pass joins blocks: that costs a few iterations, and halves the coarse levels. */
@@ -13227,7 +13346,7 @@ static bool groups_adopt(const struct flux_matrix *graph, struct groups *groups)
             strongest = max_real(strongest, -graph->val[p]);
         }
         if (csr_row_length(&before, host) > 1 &&
-            strongest * groups->group[g].softness * QUALITY_BOUND > 1) {
+            strongest * real_of_half(groups->group[g].softness) * QUALITY_BOUND > 1) {
             groups->of[i] = host;
         }
     }
@@ -13239,14 +13358,19 @@ EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *gr
                                    bool covers, struct aggregates *out) {
     const bool in_blocks = rows <= SMALL_AGGREGATES;
     const int32_t most = rows == QUICK_AGGREGATES ? 2 : in_blocks ? 1 << BLOCK_PASSES : rows;
-    struct match_rule rule = {QUALITY_BOUND, in_blocks ? LINE_ROWS : rows,
-                              in_blocks ? BLOCK_ROWS : rows, in_blocks ? BLOCK_ROWS : rows};
+    struct match_rule rule = {QUALITY_BOUND,
+                              QUALITY_BOUND,
+                              1,
+                              PARTNER_SLACK,
+                              in_blocks ? LINE_ROWS : rows,
+                              in_blocks ? BLOCK_ROWS : rows,
+                              in_blocks ? BLOCK_ROWS : rows};
     memset(out, 0, sizeof *out);
-    bool done = groups_start(env, graph, &out->blocks);
+    bool done = groups_start(env, graph, NULL, &out->blocks);
     /* Each pass at best doubles a group. */
     for (int64_t size = 2; done && size <= most; size *= 2) {
         done = groups_grow(graph, rule, &out->blocks);
-        rule.bound *= in_blocks ? 1 : BOUND_GROWTH;
+        rule.narrow_bound = rule.bound *= in_blocks ? 1 : BOUND_GROWTH;
     }
     if (done && in_blocks) {
         rule.space_rows = SPACE_ROWS;
@@ -13261,11 +13385,25 @@ EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *gr
            aggregates_number(graph, covers, out);
 }
 
+EMCS_INTERNAL bool aggregates_in_boxes(struct env *env, const struct flux_matrix *graph,
+                                       const uint16_t *box, struct aggregates *out) {
+    const bool in_space = graph->couplings > 4 * (int64_t)graph->rows;
+    const struct match_rule rule = {QUALITY_BOUND, NARROW_BOUND, in_space ? BOX_BONUS : 1,
+                                    NARROW_SLACK,  BLOCK_ROWS,   BLOCK_ROWS,
+                                    BLOCK_ROWS};
+    memset(out, 0, sizeof *out);
+    bool done = groups_start(env, graph, box, &out->joined);
+    for (int32_t pass = 0; done && pass < BLOCK_PASSES; pass++) {
+        done = groups_grow(graph, rule, &out->joined);
+    }
+    return done && aggregates_number(graph, false, out);
+}
+
 EMCS_INTERNAL bool aggregates_as_one(struct env *env, const struct flux_matrix *graph,
                                      struct aggregates *out) {
     *out = (struct aggregates){.joined = {.memory = arena_open(env)}};
     out->joined.of = NEW_ZEROED(&out->joined.memory, int32_t, graph->rows);
-    return groups_start(env, graph, &out->blocks) &&
+    return groups_start(env, graph, NULL, &out->blocks) &&
            sets_from_labels(&out->joined.memory, graph->rows, out->joined.of, 1,
                             &out->joined.members) &&
            aggregates_number(graph, false, out);
@@ -13674,9 +13812,6 @@ EMCS_INTERNAL bool found_sets_create(struct arena *keep, const struct flux_matri
 /* ---- src/supports/matching.c ---- */
 
 
-/* A group takes no partner whose mu is more than this many times that of its best neighbour. */
-#define PARTNER_SLACK 2.0
-
 /* A row whose sum is this share of its diagonal is all but prescribed. */
 #define HELD_SHARE 0.9
 
@@ -13686,6 +13821,7 @@ enum { COUNTED_NEIGHBOURS = 6 };
 
 /* Rows on a line have at most two effective neighbours, and on a plane grid four. */
 #define LINE_BREADTH 2.02F
+#define NARROW_BREADTH 2.5F
 #define PLANE_BREADTH 4.1F
 
 /* A graph is flat if this share of its rows is. Random media in space stay below it. */
@@ -13719,6 +13855,9 @@ struct match_job {
     int32_t *mate;
     struct accumulator *couplings;
     struct match_count *before;
+    const uint16_t *box;
+    double least[2],
+        bonus[2]; /* of the rule: for a wide and a narrow group, and for another box and the same */
 };
 
 static ALWAYS_INLINE struct group row_as_group(const struct flux_matrix *graph, int32_t i) {
@@ -13733,9 +13872,10 @@ static ALWAYS_INLINE struct group row_as_group(const struct flux_matrix *graph, 
         squares += share * share;
     }
     const double held = positive_part(graph->row_sum[i] * reciprocal);
-    struct group group = {0, 0, 1};
+    struct group group = {0, 0, 1, 0};
     if (held < HELD_SHARE && sum > 0 && is_finite(squares)) {
-        group.softness = reciprocal / min_real(1, held + COUNTED_NEIGHBOURS * strongest);
+        group.softness =
+            upper_half(reciprocal / min_real(1, held + COUNTED_NEIGHBOURS * strongest));
         group.breadth = (float)(sum * sum / squares);
     }
     return group;
@@ -13750,20 +13890,21 @@ static void start_rows(void *context, int32_t piece, int32_t worker) {
         prefetch_past(graph.val + graph.begin[i], STREAM_AHEAD);
         job->out->of[i] = i;
         job->out->group[i] = row_as_group(&graph, i);
+        job->out->group[i].box = job->box == NULL ? 0 : job->box[i];
     }
 }
 
 EMCS_INTERNAL bool groups_start(struct env *env, const struct flux_matrix *graph,
-                                struct groups *out) {
+                                const uint16_t *box, struct groups *out) {
     const int32_t n = graph->rows;
     out->memory = arena_open(env);
     out->of = NEW(&out->memory, int32_t, (int64_t)n + 1);
-    out->group = NEW(&out->memory, struct group, n);
+    out->group = NEW_WORDS(&out->memory, struct group, n);
     if (failed(env)) {
         return false;
     }
     const struct csr identity = {n, n, out->of, out->of, NULL};
-    struct match_job job = {.graph = graph, .out = out};
+    struct match_job job = {.graph = graph, .box = box, .out = out};
     out->members = identity;
     out->of[n] = n;
     run_pieces(env, piece_count(n, ROWS_PER_PIECE), start_rows, &job);
@@ -13777,18 +13918,21 @@ static ALWAYS_INLINE int32_t group_free_rows(const struct match_rule *rule, stru
     return (group.breadth < PLANE_BREADTH * size ? flat : rule->space_rows) - group.size;
 }
 
-/* The search of one group for a partner. Scores are 1 / mu. */
+/* The search of one group for a partner. Scores are 1 / mu, with the bonus. */
 struct search {
-    int32_t own, free_rows, partner;
-    double softness, best, best_of_all;
+    int32_t own, box, free_rows, partner;
+    double softness, least, best, best_of_all;
 };
 
 /* Weighs neighbour h, coupled by a_gh. One outside `inside` counts as free. */
 static ALWAYS_INLINE void search_weigh(struct search *search, const struct match_job *job,
-                                       struct span inside, int32_t h, double a_gh) {
+                                       bool has_boxes, struct span inside, int32_t h, double a_gh) {
     static const double factors[4] = {0, 0, OUTSIDE_DISCOUNT, 1};
     const struct group *other = &job->from->group[h];
-    const double score = -a_gh * (search->softness + other->softness);
+    const double quality = -a_gh * (search->softness + real_of_half(other->softness));
+    const double score =
+        !has_boxes ? quality
+                   : quality * job->bonus[(other->box == search->box) & (quality > search->least)];
     const bool within = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
     const bool free =
         (job->mate[within ? h : search->own] < 0) & (other->size <= search->free_rows);
@@ -13799,26 +13943,32 @@ static ALWAYS_INLINE void search_weigh(struct search *search, const struct match
 }
 
 /* The partner that group g wants, or -1. */
-static ALWAYS_INLINE int32_t best_partner(const struct match_job *job, int32_t g,
+static ALWAYS_INLINE int32_t best_partner(const struct match_job *job, bool has_boxes, int32_t g,
                                           struct span inside, struct accumulator sum) {
     const struct flux_matrix *a = job->graph;
     const struct groups *from = job->from;
-    struct search search = {
-        g, group_free_rows(&job->rule, from->group[g]), -1, from->group[g].softness, 0, 0};
+    const struct group own = from->group[g];
+    struct search search = {g,
+                            own.box,
+                            group_free_rows(&job->rule, own),
+                            -1,
+                            real_of_half(own.softness),
+                            job->least[own.breadth < NARROW_BREADTH * (float)own.size],
+                            0,
+                            0};
     if (from->members.col == from->of) {
-
         for (int32_t p = a->begin[g], end = a->end[g]; p < end; p++) {
-            search_weigh(&search, job, inside, a->col[p], a->val[p]);
+            search_weigh(&search, job, has_boxes, inside, a->col[p], a->val[p]);
         }
     } else {
         accumulate_rows(&sum, a, &from->members, g, from->of, g);
         for (int32_t k = 0; k < sum.count; k++) {
-            search_weigh(&search, job, inside, sum.list[k], accumulator_take(&sum, k));
+            search_weigh(&search, job, has_boxes, inside, sum.list[k], accumulator_take(&sum, k));
         }
     }
     const bool outside = search.partner < inside.begin || search.partner >= inside.end;
-    const bool good =
-        search.best * job->rule.bound > 1 && search.best * PARTNER_SLACK >= search.best_of_all;
+    const bool good = search.best > search.least &&
+                      search.best * job->rule.slack * TIE_FACTOR >= search.best_of_all;
     return outside || good ? search.partner : -1;
 }
 
@@ -13838,7 +13988,6 @@ static ALWAYS_INLINE void match_fetch(const struct match_job *job, struct span s
 /* Finds partners for the groups of `span` whose mate is `state`. */
 static void match_span(const struct match_job *job, struct span span, int32_t state,
                        int32_t worker) {
-
     int32_t *mate = job->mate;
     for (int32_t g = span.begin; g < span.end; g++) {
         if (state == MATE_NONE) {
@@ -13847,7 +13996,9 @@ static void match_span(const struct match_job *job, struct span span, int32_t st
         if (mate[g] != state) {
             continue;
         }
-        const int32_t h = best_partner(job, g, span, job->couplings[worker]);
+        const int32_t h = !SAVES_SPACE && job->rule.box_bonus == 1
+                              ? best_partner(job, false, g, span, job->couplings[worker])
+                              : best_partner(job, HAVE_REDUCTION, g, span, job->couplings[worker]);
         if (h >= span.begin && h < span.end) {
             mate[g] = h;
             mate[h] = g;
@@ -13857,10 +14008,37 @@ static void match_span(const struct match_job *job, struct span span, int32_t st
     }
 }
 
+/* Whether group g begins a line of a grid, and cuts no box there. */
+static bool group_begins_line(const struct match_job *job, int32_t g) {
+    const struct flux_matrix *a = job->graph;
+    const struct groups *from = job->from;
+    const int32_t i = from->members.col[from->members.ptr[g]];
+    bool begins = true;
+    for (int32_t p = a->begin[i]; begins && p < a->end[i]; p++) {
+        const int32_t box = from->group[from->of[a->col[p]]].box;
+        begins = a->col[p] > i || (a->col[p] < i - 1 && (box == 0 || box != from->group[g].box));
+    }
+    return begins;
+}
+
+/* Where a piece begins. A cut in mid-line would leave odd aggregates in a uniform medium, which
+ * cost a fifth more iterations. */
+static int32_t piece_cut(const struct match_job *job, int32_t piece) {
+    const int32_t groups = job->from->members.rows;
+    const int32_t even =
+        piece < piece_count(groups, job->piece_size) ? piece * job->piece_size : groups;
+    for (int32_t g = even; piece > 0 && g < groups && g - even < job->piece_size / 4; g++) {
+        if (group_begins_line(job, g)) {
+            return g;
+        }
+    }
+    return even;
+}
+
 static void match_piece(void *context, int32_t piece, int32_t worker) {
     const struct match_job *job = context;
     const struct group *group = job->from->group;
-    const struct span span = piece_span(piece, job->piece_size, job->from->members.rows);
+    const struct span span = {piece_cut(job, piece), piece_cut(job, piece + 1)};
     for (int32_t g = span.begin; g < span.end; g++) {
         const bool closed = (group[g].softness == 0) | (group_free_rows(&job->rule, group[g]) <= 0);
         job->mate[g] = closed                                                  ? g
@@ -13900,9 +14078,11 @@ static void match_merge(void *context, int32_t piece, int32_t worker) {
         struct group joined = from.group[g];
         const int32_t own = joined.size;
         if (h > g) {
-            joined.softness *= from.group[h].softness / (joined.softness + from.group[h].softness);
+            const double one = real_of_half(joined.softness);
+            const double other = real_of_half(from.group[h].softness);
+            joined.softness = upper_half(one * (other / (one + other)));
             joined.breadth += from.group[h].breadth;
-            joined.size += from.group[h].size;
+            joined.size = (uint16_t)(joined.size + from.group[h].size);
         }
         const int32_t first[2] = {from.members.ptr[g], from.members.ptr[h] - own};
         for (int32_t k = 0; k < joined.size; k++) {
@@ -13925,7 +14105,7 @@ static bool groups_merge(struct match_job *job) {
     }
     (void)csr_create(keep, job->before[pieces].groups, rows, rows, false, &job->out->members);
     job->out->of = NEW(keep, int32_t, rows);
-    job->out->group = NEW(keep, struct group, job->before[pieces].groups);
+    job->out->group = NEW_WORDS(keep, struct group, job->before[pieces].groups);
     if (!failed(keep->env)) {
         run_pieces(keep->env, pieces, match_merge, job);
     }
@@ -13936,22 +14116,31 @@ EMCS_INTERNAL bool groups_match(const struct flux_matrix *graph, const struct gr
                                 struct match_rule rule, struct groups *out) {
     struct env *env = from->memory.env;
     struct arena scratch = arena_open(env);
+    struct arena searching = scratch;
     const int32_t count = from->members.rows;
     int32_t pieces = 1;
     while (pieces < MATCH_MOST_PIECES && graph->rows / MATCH_LEAST_ROWS >= pieces) {
         pieces *= 2;
     }
-    struct match_job job = {graph, from, out, rule, piece_count(count, pieces), NULL, NULL, NULL};
+    struct match_job job = {
+        graph,
+        from,
+        out,
+        rule,
+        piece_count(count, pieces),
+        .least = {1 / (TIE_FACTOR * rule.bound), 1 / (TIE_FACTOR * rule.narrow_bound)},
+        .bonus = {1, rule.box_bonus}};
     out->memory = arena_open(env);
     job.mate = NEW(&scratch, int32_t, count);
-    job.couplings = accumulators_create(&scratch, from->members.col == from->of ? 0 : count, 1);
+    job.couplings = accumulators_create(&searching, from->members.col == from->of ? 0 : count, 1);
     job.before = NEW_ZEROED(&scratch, struct match_count, piece_count(count, ROWS_PER_PIECE) + 1);
     if (!failed(env)) {
         const struct span all = {0, count};
         run_pieces(env, piece_count(count, job.piece_size), match_piece, &job);
         match_span(&job, all, MATE_WAITING, 0);
-        (void)groups_merge(&job);
     }
+    arena_release(&searching);
+    (void)(!failed(env) && groups_merge(&job));
     arena_release(&scratch);
     return !failed(env);
 }
@@ -14355,6 +14544,3263 @@ EMCS_INTERNAL bool wells_isolate(struct arena *keep, const struct csr *a, struct
     }
     arena_release(&scratch);
     return !failed(keep->env);
+}
+
+/* ---- src/reduced/colours.c ---- */
+/* A row's corner is its coordinates modulo 2, one bit for each axis, and the row is red if an odd
+ * number of them is set. Every coupling flips one bit, so the colours come out right even where its
+ * axis is guessed wrongly. Rows that fit no grid are black: wells, and the ends of faults and
+ * seams. */
+
+/* ---- src/reduced/colours.h ---- */
+/* Two colours for the rows of a grid, found from the matrix alone: no two red rows are coupled, and
+ * few black ones are. */
+#ifndef EMCS_COLOURS_H
+#define EMCS_COLOURS_H
+
+
+/* The most couplings of a red row. */
+enum { MOST_LINKS = 8 };
+
+struct colours {
+    bool *is_red;
+    uint16_t *box; /* a tag that the rows of one box of 2 x 2 x 2 cells share */
+    int32_t reds;
+    int32_t black_pairs; /* couplings between two black rows, each counted once */
+};
+
+/* The columns of `a` ascend. False on failure, or if the graph is not of that kind. */
+EMCS_INTERNAL bool colours_find(struct arena *keep, const struct flux_matrix *a,
+                                struct colours *out);
+
+#endif
+
+/* One row in so many may have more couplings than the grid gives. */
+enum { ROWS_PER_IRREGULAR = 50 };
+
+/* The share of all couplings that may join two black rows. Those are not eliminated, and take a
+ * scalar loop. */
+#define BLACK_PAIR_SHARE 0.2
+
+/* A prime, so that a sample of the rows does not lock onto a grid. */
+enum { AXIS_SAMPLE_STRIDE = 61 };
+
+/* A member of a union-find forest holds its parent, and below that the bits in which their corners
+ * differ. A root is its own parent. */
+enum { CORNER_BITS = 3, CORNER_MASK = 7, MOST_COLOURED_ROWS = (1 << (32 - CORNER_BITS)) - 1 };
+#define IRREGULAR UINT32_MAX
+
+/* The most couplings that a regular row has, or more than MOST_LINKS. */
+static int32_t regular_length(const struct flux_matrix *a) {
+    int32_t rows_of_length[MOST_LINKS + 2] = {0};
+    for (int32_t i = 0; i < a->rows; i++) {
+        rows_of_length[min_int(a->end[i] - a->begin[i], MOST_LINKS + 1)]++;
+    }
+    int32_t length = MOST_LINKS + 1;
+    int32_t longer = rows_of_length[length];
+    while (length > 0 && longer <= a->rows / ROWS_PER_IRREGULAR) {
+        longer += rows_of_length[--length];
+    }
+    return length;
+}
+
+/* Neighbours along y lie at most so far apart in the numbering, and those along z further: twice
+ * the geometric mean of both. */
+static int32_t longest_line(const struct flux_matrix *a) {
+    int64_t logarithms = 0; /* the upper half of a double is its logarithm, near enough */
+    int64_t count = 0;
+    for (int32_t i = 0; i < a->rows; i += AXIS_SAMPLE_STRIDE) {
+        for (int32_t p = a->begin[i]; p < a->end[i] && a->col[p] < i - 1; p++) {
+            logarithms += upper_half(i - a->col[p]);
+            count++;
+        }
+    }
+    return count == 0 ? 1 : 2 * (int32_t)real_of_half((uint32_t)(logarithms / count));
+}
+
+/* The root of a member's tree, with the member's corner as seen from there. */
+static ALWAYS_INLINE uint32_t forest_find(const uint32_t *forest, uint32_t member) {
+    for (uint32_t up = forest[member >> CORNER_BITS]; up >> CORNER_BITS != member >> CORNER_BITS;
+         up = forest[member >> CORNER_BITS]) {
+        member = up ^ (member & CORNER_MASK);
+    }
+    return member;
+}
+
+/* Puts row i into the forest. Each earlier neighbour proposes its corner, and two that agree
+ * overrule a third, which may lie across a fault. */
+static ALWAYS_INLINE void forest_join(const struct flux_matrix *a, int32_t i, int32_t line,
+                                      uint32_t *forest) {
+    uint32_t proposal[MOST_LINKS];
+    uint32_t own = (uint32_t)i << CORNER_BITS;
+    int32_t count = 0;
+    bool unanimous = true;
+    for (int32_t p = a->begin[i], end = a->end[i]; p < end && a->col[p] < i; p++) {
+        const int32_t j = a->col[p];
+        if (forest[j] == IRREGULAR) {
+            continue;
+        }
+        forest[j] = forest_find(forest, forest[j]);
+        proposal[count] = forest[j] ^ (i - j == 1 ? 1 : i - j <= line ? 2 : 4);
+        if (count == 0 || proposal[count] == proposal[count - 1]) {
+            own = proposal[count];
+        } else {
+            unanimous = false;
+        }
+        count++;
+    }
+    for (int32_t k = 0; !unanimous && k < count; k++) {
+        const uint32_t other = forest_find(forest, proposal[k]);
+        const uint32_t early = other < own ? other : own;
+        const uint32_t late = other < own ? own : other;
+        if (early >> CORNER_BITS != late >> CORNER_BITS) {
+            forest[late >> CORNER_BITS] = early ^ (late & CORNER_MASK);
+            own = early;
+        }
+    }
+    forest[i] = own;
+}
+
+/* Leaves `may_be_red` false at the irregular rows and around wells. A well in a star would make the
+ * threads that reach it wait for each other; only one that meets a large share of all rows stays
+ * there. */
+static void forest_grow(const struct flux_matrix *a, int32_t regular, uint32_t *forest,
+                        bool *may_be_red) {
+    const int32_t line = longest_line(a);
+    memset(may_be_red, true, (size_t)a->rows * sizeof *may_be_red);
+    for (int32_t i = 0; i < a->rows; i++) {
+        const int32_t length = a->end[i] - a->begin[i];
+        prefetch_past(a->col + a->begin[i], STREAM_AHEAD);
+        if (length <= regular) {
+            forest_join(a, i, line, forest);
+            continue;
+        }
+        forest[i] = IRREGULAR;
+        may_be_red[i] = false;
+        if (length > MOST_LINKS && length <= a->rows / ROWS_PER_IRREGULAR) {
+            for (int32_t p = a->begin[i]; p < a->end[i]; p++) {
+                may_be_red[a->col[p]] = false;
+            }
+        }
+    }
+}
+
+/* Turns each member of the forest into its corner, and colours it. Parents come before their
+ * children. Returns the number of links. */
+static int64_t colours_assign(const struct flux_matrix *a, uint32_t *corner, struct colours *out) {
+    bool *is_red = out->is_red;
+    uint16_t *box = out->box;
+    int64_t links = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        const uint32_t parent = corner[i] >> CORNER_BITS;
+        const uint32_t own = corner[i] = corner[i] == IRREGULAR ? IRREGULAR
+                                         : parent == (uint32_t)i
+                                             ? 0
+                                             : corner[parent] ^ (corner[i] & CORNER_MASK);
+        bool red = is_red[i] & ((own ^ own >> 1 ^ own >> 2) & 1);
+        int32_t tag = (int32_t)((uint32_t)i * UINT32_C(0x9e3779b1) >> 16);
+        prefetch_past(a->col + a->begin[i], STREAM_AHEAD);
+        for (int32_t p = a->begin[i], end = a->end[i]; p < end && a->col[p] < i; p++) {
+            const int32_t j = a->col[p];
+            red &= !is_red[j];
+            tag = select_int((corner[j] & ~own) == 0, box[j], tag);
+        }
+        is_red[i] = red;
+        box[i] = (uint16_t)tag;
+        out->reds += red;
+        links += red * (a->end[i] - a->begin[i]);
+    }
+    return links;
+}
+
+EMCS_INTERNAL bool colours_find(struct arena *keep, const struct flux_matrix *a,
+                                struct colours *out) {
+    const int32_t regular = regular_length(a);
+    if (regular > MOST_LINKS || a->rows > MOST_COLOURED_ROWS) {
+        return false;
+    }
+    *out = (struct colours){NEW(keep, bool, a->rows), NEW(keep, uint16_t, a->rows), 0, 0};
+    uint32_t *forest = NEW(keep, uint32_t, a->rows);
+    if (forest == NULL) {
+        return false;
+    }
+    forest_grow(a, regular, forest, out->is_red);
+    const int64_t pairs = a->couplings / 2;
+    out->black_pairs = (int32_t)(pairs - colours_assign(a, forest, out));
+    arena_drop(keep, forest);
+    return out->reds > 0 && out->black_pairs <= BLACK_PAIR_SHARE * (double)pairs;
+}
+
+/* ---- src/reduced/quotient.c ---- */
+
+/* ---- src/reduced/quotient.h ---- */
+/* The coarse space of the reduced level, and its matrix.
+ *
+ * Function j is 1 on the black rows of aggregate j. At a star it has the value of least energy,
+ * W_j / d, where W_j is the summed weight of the star's links into that aggregate.
+ *
+ * In the Galerkin product a star would couple any two of its aggregates, by W_i W_j / d. Here it
+ * couples each only to its owner, the one with the largest W. A coupling that is left out is
+ * bounded by the path through the owner, so the two matrices are equivalent at any contrast. */
+#ifndef EMCS_QUOTIENT_H
+#define EMCS_QUOTIENT_H
+
+
+/* ---- src/reduced/schur.h ---- */
+/* The reduced level. With the red rows R first, and W the weights of the links,
+ *
+ *     A = | D     -W  |     D is diagonal, so the red rows are eliminated exactly. The black ones
+ * are | -W^T  A_B |     left with the Schur complement  S = A_B - W^T D^-1 W,
+ *
+ * which is never formed: a star finds its own value from those of its black rows, and hands them
+ * their fluxes. The smoother is one Jacobi step on S, and a coarse function is constant on the
+ * black rows of an aggregate.
+ *
+ * Vectors are in star order, and `width` of them are interleaved. */
+#ifndef EMCS_SCHUR_H
+#define EMCS_SCHUR_H
+
+
+/* ---- src/reduced/schedule.h ---- */
+/* The order of a pass over the stars, which adds their fluxes to the black rows.
+ *
+ * A step is STAR_BLOCK stars, and a block as many black rows. The first step that reaches a block
+ * opens it, and the last one closes it: so the work on the vectors runs just ahead of the stars and
+ * just behind them, while the rows are in cache. Steps go in chunks, and chunks that share no block
+ * and no aggregate run side by side. The couplings between black rows come before them all. */
+#ifndef EMCS_SCHEDULE_H
+#define EMCS_SCHEDULE_H
+
+
+/* ---- src/reduced/stars.h ---- */
+/* A diffusion matrix of two colours, held once.
+ *
+ * A red row with its couplings is a star, and each coupling is a link of weight w = -a_ij. With the
+ * row sums and a list of the few couplings between black rows, the stars are the whole matrix.
+ *
+ * Vectors are in star order: the black rows, and then the red ones, each in the matrix's order and
+ * padded with idle rows. */
+#ifndef EMCS_STARS_H
+#define EMCS_STARS_H
+
+
+/* LANES stars make a slice, and a slot holds one link of each; an idle link has the weight 0. On a
+ * grid a slice runs on: lane l of each slot has the black row col + l, so one column serves, and
+ * plain loads. That may take more slots than a star has links. */
+enum { SPARE_SLOTS = 2, MOST_SLOTS = MOST_LINKS + SPARE_SLOTS };
+
+/* Both colours are padded to a multiple of this. */
+enum { STAR_BLOCK = 4 * LANES };
+
+/* Where a slice begins. Its first vector of values is the row sums, and the slots follow. */
+struct star_slice {
+    int32_t vector, col;
+};
+
+static ALWAYS_INLINE int32_t star_padded(int32_t rows) {
+    return piece_count(rows, STAR_BLOCK) * STAR_BLOCK;
+}
+
+/* Doubles as their two halves, since the upper ones suffice for a preconditioner. */
+struct halves {
+    uint32_t *upper, *lower;
+};
+
+struct black_pair {
+    int32_t black[2];
+    int32_t offset; /* in the first one's row of the matrix */
+    double weight;
+};
+
+struct stars {
+    int32_t blacks, reds; /* with the idle rows */
+    int32_t used_blacks;
+    int32_t *row;             /* of the matrix, for each in star order; -1 if idle */
+    struct star_slice *slice; /* and one for the end */
+    int32_t *col;
+    struct halves value, black_sum;
+    int32_t pair_count;
+    struct black_pair *pair;
+};
+
+static ALWAYS_INLINE double halves_get(struct halves values, ptrdiff_t at) {
+    return real_of((uint64_t)values.upper[at] << 32 | values.lower[at]);
+}
+
+/* One slice, opened. */
+struct slice_view {
+    int32_t slots;
+    bool runs_on;
+    const int32_t *col;
+    ptrdiff_t sums, weights; /* in `value` */
+};
+
+static ALWAYS_INLINE struct slice_view slice_view(const struct stars *stars, int32_t slice) {
+    const struct star_slice *at = stars->slice + slice;
+    const int32_t slots = at[1].vector - at->vector - 1;
+    const ptrdiff_t sums = (ptrdiff_t)at->vector * LANES;
+    return (struct slice_view){slots, at[1].col - at->col == slots, stars->col + at->col, sums,
+                               sums + LANES};
+}
+
+static ALWAYS_INLINE int32_t link_black(struct slice_view view, int32_t slot, int32_t lane) {
+    return view.runs_on ? view.col[slot] + lane : view.col[slot * LANES + lane];
+}
+
+/* Numbers the rows. `place` gets the inverse of stars->row. */
+EMCS_INTERNAL bool stars_number(struct arena *keep, int32_t rows, const struct colours *colours,
+                                int32_t *place, struct stars *out);
+
+/* Stores the pattern of `a`, and makes room for its values. */
+EMCS_INTERNAL bool stars_arrange(struct arena *keep, const struct flux_matrix *a,
+                                 const int32_t *place, struct stars *stars);
+
+/* Stores the values of a matrix with that pattern. */
+EMCS_INTERNAL void stars_fill(struct env *env, const struct flux_matrix *a,
+                              const struct stars *stars);
+
+/* The other way: writes the couplings over `scale`, in ascending columns, from out->ptr[i] on in
+ * each row. It uses up `next`, which has room for an index for each row. */
+EMCS_INTERNAL void stars_expand(const struct stars *stars, double scale, const struct csr *out,
+                                int32_t *next);
+
+EMCS_INTERNAL void stars_row_sums(const struct stars *stars, double *row_sum);
+
+/* Between x in the matrix's order and v in star order, for `width` interleaved vectors:
+ *   MOVE_IN        v = x, and 0 in idle rows
+ *   MOVE_OUT       x = v
+ *   MOVE_ADD       x += v
+ *   MOVE_EXCHANGE  x = v, and v becomes the change in x */
+enum move { MOVE_IN, MOVE_OUT, MOVE_ADD, MOVE_EXCHANGE };
+enum shade { BLACK_ROWS = 1, RED_ROWS = 2, BOTH_COLOURS = 3 };
+
+struct move_vectors {
+    int32_t width;
+    const double *from;
+    double *x, *v; /* MOVE_IN reads `from` in place of x */
+};
+
+EMCS_INTERNAL void stars_move(struct env *env, const struct stars *stars, enum move move,
+                              enum shade shade, struct move_vectors vectors);
+
+#endif
+
+struct schedule {
+    struct colouring colouring;
+    int32_t steps, chunk_steps;
+    /* The blocks of each step. `opens` has one more row, for those of the black pairs. */
+    struct csr opens, closes;
+};
+
+static ALWAYS_INLINE struct span chunk_steps(const struct schedule *schedule, int32_t chunk) {
+    return piece_span(chunk, schedule->chunk_steps, schedule->steps);
+}
+
+/* `aggregate` gives each black row one of `aggregates`, or that number for none. */
+EMCS_INTERNAL bool schedule_create(struct arena *keep, const struct stars *stars,
+                                   const int32_t *aggregate, int32_t aggregates,
+                                   struct schedule *out);
+
+#endif
+
+struct schur {
+    struct env *env;
+    const struct stars *stars;
+    struct schedule schedule;
+    int32_t aggregates;
+    int32_t *aggregate;         /* of each black row, or `aggregates` for none */
+    struct csr floating;        /* the black rows of each floating part, its anchor first */
+    uint32_t *inverse_diagonal; /* of the smoother, as upper halves */
+    double *partial;            /* LANES sums for each chunk */
+};
+
+/* Completes a level that has its stars and its aggregates. */
+EMCS_INTERNAL bool schur_arrange(struct arena *keep, struct schur *schur);
+
+/* Computes the smoother from the values of the stars. */
+EMCS_INTERNAL bool schur_make_smoother(const struct schur *schur);
+
+/* A linear_operator: y = S x, on the black rows. */
+EMCS_INTERNAL bool schur_multiply(void *schur, int32_t width, const double *x, double *y,
+                                  double *dots);
+
+/* The two halves of a cycle on S x = b. The first smooths from zero, and restricts the residual to
+ * `coarse`. The second adds `coarse` to x, smooths, and gives b . x unless `dots` is NULL. `coarse`
+ * has room for one row more than the aggregates. */
+struct schur_cycle {
+    int32_t width;
+    const double *b;
+    double *x, *scratch, *coarse;
+};
+
+EMCS_INTERNAL void schur_down(const struct schur *schur, struct schur_cycle v);
+EMCS_INTERNAL void schur_up(const struct schur *schur, struct schur_cycle v, double *dots);
+
+/* The load of the black rows: y = b_B + W^T D^-1 b_R. */
+EMCS_INTERNAL void schur_condense(const struct schur *schur, int32_t width, const double *b,
+                                  double *y);
+
+/* Solves for the red rows of x, which hold their load over `factor` at first, one factor for each
+ * vector: x_R = D^-1 (factor x_R + W x_B). */
+EMCS_INTERNAL void stars_extend(struct env *env, const struct stars *stars, int32_t width,
+                                const double *factor, double *x);
+
+/* y = A x on both colours, in flux form. */
+EMCS_INTERNAL void schur_multiply_whole(const struct schur *schur, int32_t width, const double *x,
+                                        double *y);
+
+#endif
+
+/* Sets the aggregates of a level, by matching on the rows of both colours. */
+EMCS_INTERNAL bool quotient_aggregate(struct arena *keep, const struct flux_matrix *a,
+                                      const struct colours *colours, struct schur *schur);
+
+/* What the basis comes to, though it is not stored. */
+struct basis_totals {
+    int64_t entries;
+    double energy;
+};
+
+/* The coarse matrix, with the totals added to *totals. There must be an aggregate. The anchors of
+ * floating parts are grounded in it.
+ */
+EMCS_INTERNAL bool quotient_matrix(struct arena *keep, const struct schur *schur,
+                                   struct flux_matrix *out, struct basis_totals *totals);
+
+/* Lists function j in row j of `out`, which has room for them, by the matrix's rows in no order. */
+EMCS_INTERNAL void quotient_list_basis(const struct schur *schur, const struct csr *out);
+
+#endif
+
+
+
+/* The owner counts as having at least this share of a star's links. That bounds by 2 how far the
+ * coarse level overshoots, which it does where the medium is uniform and not at an island's rim. */
+#define LEAST_OWNED 0.5
+
+EMCS_INTERNAL bool quotient_aggregate(struct arena *keep, const struct flux_matrix *a,
+                                      const struct colours *colours, struct schur *schur) {
+    const int32_t blacks = star_padded(a->rows - colours->reds);
+    int32_t *aggregate = schur->aggregate = NEW(keep, int32_t, blacks + 1);
+    struct aggregates groups;
+    if (!aggregates_in_boxes(keep->env, a, colours->box, &groups)) {
+        aggregates_release(&groups);
+        return false;
+    }
+    int32_t k = 0;
+    for (int32_t i = 0; i < a->rows; i++) {
+        aggregate[k] = groups.of[i];
+        k += !colours->is_red[i];
+    }
+    while (k < blacks) {
+        aggregate[k++] = groups.count;
+    }
+    /* A group of red rows alone has no function, so the others are numbered again. */
+    int32_t *number = memset(groups.of, 0, (size_t)(groups.count + 1) * sizeof *number);
+    for (k = 0; k < blacks; k++) {
+        number[aggregate[k]] = 1;
+    }
+    starts_from_lengths(groups.count + 1, number);
+    for (k = 0; k < blacks; k++) {
+        aggregate[k] = number[aggregate[k]];
+    }
+    schur->aggregates = number[groups.count];
+    aggregates_release(&groups);
+    return true;
+}
+
+/* The stars of a slice as the aggregates see them. A link that is idle has the aggregate -1. */
+struct slice_ties {
+    int32_t slots;
+    int64_t aggregate[MOST_SLOTS][LANES];
+    double weight[MOST_SLOTS][LANES];
+    double sum[LANES];
+};
+
+static ALWAYS_INLINE void slice_ties(const struct schur *schur, int32_t slice,
+                                     struct slice_ties *out) {
+    const struct halves value = schur->stars->value;
+    const struct slice_view view = slice_view(schur->stars, slice);
+    out->slots = view.slots;
+    for (int32_t lane = 0; lane < LANES; lane++) {
+        out->sum[lane] = halves_get(value, view.sums + lane);
+    }
+    for (int32_t slot = 0; slot < view.slots; slot++) {
+        int32_t aggregate[LANES];
+        prefetch_past(value.upper + view.weights + slot * LANES, STREAM_AHEAD);
+        prefetch_past(value.lower + view.weights + slot * LANES, STREAM_AHEAD);
+        if (view.runs_on) {
+            memcpy(aggregate, schur->aggregate + view.col[slot], sizeof aggregate);
+        }
+        for (int32_t lane = 0; !view.runs_on && lane < LANES; lane++) {
+            aggregate[lane] = schur->aggregate[view.col[slot * LANES + lane]];
+        }
+        for (int32_t lane = 0; lane < LANES; lane++) {
+            const double weight = halves_get(value, view.weights + slot * LANES + lane);
+            out->weight[slot][lane] = weight;
+            out->aggregate[slot][lane] = aggregate[lane] | -(int64_t)(weight == 0);
+        }
+    }
+}
+
+/* What one link adds to the coupling of two aggregates. */
+struct coarse_tie {
+    int32_t later, earlier;
+    uint32_t weight; /* its upper half */
+};
+
+/* The ties from one chunk of stars, or from the black pairs. */
+struct tie_list {
+    struct coarse_tie *ties;
+    ptrdiff_t count;
+    struct basis_totals totals;
+};
+
+struct quotient_job {
+    const struct schur *schur;
+    struct tie_list *lists;
+    double *row_sum;
+    /* The ties by their later aggregate. `next` holds their numbers, then where the next one goes,
+     * and so at last their ends. */
+    int32_t *next, *earlier;
+    uint32_t *weight;
+};
+
+/* Couples two different aggregates. One that is none adds to the row sum of the other. */
+static ALWAYS_INLINE void quotient_tie(const struct quotient_job *job, struct tie_list *list,
+                                       int32_t one, int32_t other, double weight) {
+    const struct coarse_tie tie = {max_int(one, other), min_int(one, other), upper_half(weight)};
+    if (tie.later == job->schur->aggregates) {
+        job->row_sum[tie.earlier] += weight;
+    } else {
+        job->next[tie.later]++;
+        list->ties[list->count++] = tie;
+    }
+}
+
+#define KERNELS "reduced/quotient.inc"
+
+/* ---- src/base/simd/each.inc ---- */
+/* Compiles the file that KERNELS names once for each instruction set of this build. */
+#define LEVEL none
+
+/* ---- src/reduced/quotient.inc ---- */
+/* The kernel of quotient.c. Its loops over the lanes are left to the compiler to vectorize. */
+
+/* Finds the owner and the share of each star, and hands its row sum to its aggregates. */
+WRAPPER void KERNEL(find_owners)(const struct quotient_job *job, const struct slice_ties *star,
+                                 int64_t *owner, double *share, double *energy, int64_t *entries) {
+    const int64_t none = job->schur->aggregates;
+    double links[LANES] = {0};
+    double inverse[LANES];
+    double least[LANES]; /* the weight of the links that miss the owner */
+    for (int32_t slot = 0; slot < star->slots; slot++) {
+        for (int32_t l = 0; l < LANES; l++) {
+            links[l] += star->weight[slot][l];
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        inverse[l] = 1 / (links[l] + star->sum[l]);
+        least[l] = HUGE_VAL;
+        owner[l] = none;
+    }
+    for (int32_t slot = 0; slot < star->slots; slot++) {
+        const int64_t *own = star->aggregate[slot];
+        double missing[LANES] = {0};
+        int64_t is_first[LANES];
+        for (int32_t l = 0; l < LANES; l++) {
+            is_first[l] = -(int64_t)((own[l] >= 0) & (own[l] < none));
+        }
+        int64_t counts[LANES];
+        memcpy(counts, is_first, sizeof counts);
+        for (int32_t other = 0; other < star->slots; other++) {
+            const int64_t is_later = -(int64_t)(other >= slot);
+            for (int32_t l = 0; l < LANES; l++) {
+                const int64_t differs = -(int64_t)(star->aggregate[other][l] != own[l]);
+                missing[l] += real_of(bits_of(star->weight[other][l]) & (uint64_t)differs);
+                is_first[l] &= differs | is_later;
+            }
+        }
+        for (int32_t l = 0; l < LANES; l++) {
+            const double term = star->weight[slot][l] * ((missing[l] + star->sum[l]) * inverse[l]);
+            const int64_t better = -(int64_t)((missing[l] < least[l]) & (own[l] >= 0));
+            energy[l] += real_of(bits_of(term) & (uint64_t)counts[l]);
+            entries[l] -= is_first[l];
+            owner[l] = (own[l] & better) | (owner[l] & ~better);
+            least[l] = min_real(least[l], missing[l]);
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        share[l] = max_real(links[l] - least[l], LEAST_OWNED * links[l]) * inverse[l];
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        const double held = star->sum[l] * inverse[l];
+        for (int32_t slot = 0; held != 0 && slot < star->slots; slot++) {
+            if ((uint64_t)star->aggregate[slot][l] < (uint64_t)none) {
+                job->row_sum[star->aggregate[slot][l]] += held * star->weight[slot][l];
+            }
+        }
+    }
+}
+
+static TARGET void KERNEL(tie_slices)(const struct quotient_job *shared, struct span slices,
+                                      struct tie_list *out) {
+    const struct quotient_job job = *shared;
+    struct tie_list list = *out;
+    double energy[LANES] = {0};
+    int64_t entries[LANES] = {0};
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        struct slice_ties star;
+        int64_t owner[LANES];
+        double share[LANES];
+        slice_ties(job.schur, slice, &star);
+        KERNEL(find_owners)(&job, &star, owner, share, energy, entries);
+        /* No branch could predict which links leave the owner, so those are listed first. */
+        uint8_t leaving[MOST_SLOTS * LANES + 1];
+        int32_t count = 0;
+        for (int32_t slot = 0; slot < star.slots; slot++) {
+            UNROLL
+            for (int32_t l = 0; l < LANES; l++) {
+                leaving[count] = (uint8_t)(slot * LANES + l);
+                count += (star.aggregate[slot][l] >= 0) & (star.aggregate[slot][l] != owner[l]);
+            }
+        }
+        for (int32_t k = 0; k < count; k++) {
+            const uint32_t slot = (uint32_t)leaving[k] / LANES;
+            const uint32_t l = (uint32_t)leaving[k] % LANES;
+            quotient_tie(&job, &list, (int32_t)owner[l], (int32_t)star.aggregate[slot][l],
+                         share[l] * star.weight[slot][l]);
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        list.totals.energy += energy[l];
+        list.totals.entries += entries[l];
+    }
+    *out = list;
+}
+#undef LEVEL
+
+#if HAVE_NEON
+#define LEVEL neon
+
+/* ---- src/reduced/quotient.inc ---- */
+/* The kernel of quotient.c. Its loops over the lanes are left to the compiler to vectorize. */
+
+/* Finds the owner and the share of each star, and hands its row sum to its aggregates. */
+WRAPPER void KERNEL(find_owners)(const struct quotient_job *job, const struct slice_ties *star,
+                                 int64_t *owner, double *share, double *energy, int64_t *entries) {
+    const int64_t none = job->schur->aggregates;
+    double links[LANES] = {0};
+    double inverse[LANES];
+    double least[LANES]; /* the weight of the links that miss the owner */
+    for (int32_t slot = 0; slot < star->slots; slot++) {
+        for (int32_t l = 0; l < LANES; l++) {
+            links[l] += star->weight[slot][l];
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        inverse[l] = 1 / (links[l] + star->sum[l]);
+        least[l] = HUGE_VAL;
+        owner[l] = none;
+    }
+    for (int32_t slot = 0; slot < star->slots; slot++) {
+        const int64_t *own = star->aggregate[slot];
+        double missing[LANES] = {0};
+        int64_t is_first[LANES];
+        for (int32_t l = 0; l < LANES; l++) {
+            is_first[l] = -(int64_t)((own[l] >= 0) & (own[l] < none));
+        }
+        int64_t counts[LANES];
+        memcpy(counts, is_first, sizeof counts);
+        for (int32_t other = 0; other < star->slots; other++) {
+            const int64_t is_later = -(int64_t)(other >= slot);
+            for (int32_t l = 0; l < LANES; l++) {
+                const int64_t differs = -(int64_t)(star->aggregate[other][l] != own[l]);
+                missing[l] += real_of(bits_of(star->weight[other][l]) & (uint64_t)differs);
+                is_first[l] &= differs | is_later;
+            }
+        }
+        for (int32_t l = 0; l < LANES; l++) {
+            const double term = star->weight[slot][l] * ((missing[l] + star->sum[l]) * inverse[l]);
+            const int64_t better = -(int64_t)((missing[l] < least[l]) & (own[l] >= 0));
+            energy[l] += real_of(bits_of(term) & (uint64_t)counts[l]);
+            entries[l] -= is_first[l];
+            owner[l] = (own[l] & better) | (owner[l] & ~better);
+            least[l] = min_real(least[l], missing[l]);
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        share[l] = max_real(links[l] - least[l], LEAST_OWNED * links[l]) * inverse[l];
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        const double held = star->sum[l] * inverse[l];
+        for (int32_t slot = 0; held != 0 && slot < star->slots; slot++) {
+            if ((uint64_t)star->aggregate[slot][l] < (uint64_t)none) {
+                job->row_sum[star->aggregate[slot][l]] += held * star->weight[slot][l];
+            }
+        }
+    }
+}
+
+static TARGET void KERNEL(tie_slices)(const struct quotient_job *shared, struct span slices,
+                                      struct tie_list *out) {
+    const struct quotient_job job = *shared;
+    struct tie_list list = *out;
+    double energy[LANES] = {0};
+    int64_t entries[LANES] = {0};
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        struct slice_ties star;
+        int64_t owner[LANES];
+        double share[LANES];
+        slice_ties(job.schur, slice, &star);
+        KERNEL(find_owners)(&job, &star, owner, share, energy, entries);
+        /* No branch could predict which links leave the owner, so those are listed first. */
+        uint8_t leaving[MOST_SLOTS * LANES + 1];
+        int32_t count = 0;
+        for (int32_t slot = 0; slot < star.slots; slot++) {
+            UNROLL
+            for (int32_t l = 0; l < LANES; l++) {
+                leaving[count] = (uint8_t)(slot * LANES + l);
+                count += (star.aggregate[slot][l] >= 0) & (star.aggregate[slot][l] != owner[l]);
+            }
+        }
+        for (int32_t k = 0; k < count; k++) {
+            const uint32_t slot = (uint32_t)leaving[k] / LANES;
+            const uint32_t l = (uint32_t)leaving[k] % LANES;
+            quotient_tie(&job, &list, (int32_t)owner[l], (int32_t)star.aggregate[slot][l],
+                         share[l] * star.weight[slot][l]);
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        list.totals.energy += energy[l];
+        list.totals.entries += entries[l];
+    }
+    *out = list;
+}
+#undef LEVEL
+#endif
+
+#if HAVE_SSE2
+#define LEVEL sse2
+
+/* ---- src/reduced/quotient.inc ---- */
+/* The kernel of quotient.c. Its loops over the lanes are left to the compiler to vectorize. */
+
+/* Finds the owner and the share of each star, and hands its row sum to its aggregates. */
+WRAPPER void KERNEL(find_owners)(const struct quotient_job *job, const struct slice_ties *star,
+                                 int64_t *owner, double *share, double *energy, int64_t *entries) {
+    const int64_t none = job->schur->aggregates;
+    double links[LANES] = {0};
+    double inverse[LANES];
+    double least[LANES]; /* the weight of the links that miss the owner */
+    for (int32_t slot = 0; slot < star->slots; slot++) {
+        for (int32_t l = 0; l < LANES; l++) {
+            links[l] += star->weight[slot][l];
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        inverse[l] = 1 / (links[l] + star->sum[l]);
+        least[l] = HUGE_VAL;
+        owner[l] = none;
+    }
+    for (int32_t slot = 0; slot < star->slots; slot++) {
+        const int64_t *own = star->aggregate[slot];
+        double missing[LANES] = {0};
+        int64_t is_first[LANES];
+        for (int32_t l = 0; l < LANES; l++) {
+            is_first[l] = -(int64_t)((own[l] >= 0) & (own[l] < none));
+        }
+        int64_t counts[LANES];
+        memcpy(counts, is_first, sizeof counts);
+        for (int32_t other = 0; other < star->slots; other++) {
+            const int64_t is_later = -(int64_t)(other >= slot);
+            for (int32_t l = 0; l < LANES; l++) {
+                const int64_t differs = -(int64_t)(star->aggregate[other][l] != own[l]);
+                missing[l] += real_of(bits_of(star->weight[other][l]) & (uint64_t)differs);
+                is_first[l] &= differs | is_later;
+            }
+        }
+        for (int32_t l = 0; l < LANES; l++) {
+            const double term = star->weight[slot][l] * ((missing[l] + star->sum[l]) * inverse[l]);
+            const int64_t better = -(int64_t)((missing[l] < least[l]) & (own[l] >= 0));
+            energy[l] += real_of(bits_of(term) & (uint64_t)counts[l]);
+            entries[l] -= is_first[l];
+            owner[l] = (own[l] & better) | (owner[l] & ~better);
+            least[l] = min_real(least[l], missing[l]);
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        share[l] = max_real(links[l] - least[l], LEAST_OWNED * links[l]) * inverse[l];
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        const double held = star->sum[l] * inverse[l];
+        for (int32_t slot = 0; held != 0 && slot < star->slots; slot++) {
+            if ((uint64_t)star->aggregate[slot][l] < (uint64_t)none) {
+                job->row_sum[star->aggregate[slot][l]] += held * star->weight[slot][l];
+            }
+        }
+    }
+}
+
+static TARGET void KERNEL(tie_slices)(const struct quotient_job *shared, struct span slices,
+                                      struct tie_list *out) {
+    const struct quotient_job job = *shared;
+    struct tie_list list = *out;
+    double energy[LANES] = {0};
+    int64_t entries[LANES] = {0};
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        struct slice_ties star;
+        int64_t owner[LANES];
+        double share[LANES];
+        slice_ties(job.schur, slice, &star);
+        KERNEL(find_owners)(&job, &star, owner, share, energy, entries);
+        /* No branch could predict which links leave the owner, so those are listed first. */
+        uint8_t leaving[MOST_SLOTS * LANES + 1];
+        int32_t count = 0;
+        for (int32_t slot = 0; slot < star.slots; slot++) {
+            UNROLL
+            for (int32_t l = 0; l < LANES; l++) {
+                leaving[count] = (uint8_t)(slot * LANES + l);
+                count += (star.aggregate[slot][l] >= 0) & (star.aggregate[slot][l] != owner[l]);
+            }
+        }
+        for (int32_t k = 0; k < count; k++) {
+            const uint32_t slot = (uint32_t)leaving[k] / LANES;
+            const uint32_t l = (uint32_t)leaving[k] % LANES;
+            quotient_tie(&job, &list, (int32_t)owner[l], (int32_t)star.aggregate[slot][l],
+                         share[l] * star.weight[slot][l]);
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        list.totals.energy += energy[l];
+        list.totals.entries += entries[l];
+    }
+    *out = list;
+}
+#undef LEVEL
+#endif
+
+#if HAVE_AVX
+#define LEVEL avx2
+
+/* ---- src/reduced/quotient.inc ---- */
+/* The kernel of quotient.c. Its loops over the lanes are left to the compiler to vectorize. */
+
+/* Finds the owner and the share of each star, and hands its row sum to its aggregates. */
+WRAPPER void KERNEL(find_owners)(const struct quotient_job *job, const struct slice_ties *star,
+                                 int64_t *owner, double *share, double *energy, int64_t *entries) {
+    const int64_t none = job->schur->aggregates;
+    double links[LANES] = {0};
+    double inverse[LANES];
+    double least[LANES]; /* the weight of the links that miss the owner */
+    for (int32_t slot = 0; slot < star->slots; slot++) {
+        for (int32_t l = 0; l < LANES; l++) {
+            links[l] += star->weight[slot][l];
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        inverse[l] = 1 / (links[l] + star->sum[l]);
+        least[l] = HUGE_VAL;
+        owner[l] = none;
+    }
+    for (int32_t slot = 0; slot < star->slots; slot++) {
+        const int64_t *own = star->aggregate[slot];
+        double missing[LANES] = {0};
+        int64_t is_first[LANES];
+        for (int32_t l = 0; l < LANES; l++) {
+            is_first[l] = -(int64_t)((own[l] >= 0) & (own[l] < none));
+        }
+        int64_t counts[LANES];
+        memcpy(counts, is_first, sizeof counts);
+        for (int32_t other = 0; other < star->slots; other++) {
+            const int64_t is_later = -(int64_t)(other >= slot);
+            for (int32_t l = 0; l < LANES; l++) {
+                const int64_t differs = -(int64_t)(star->aggregate[other][l] != own[l]);
+                missing[l] += real_of(bits_of(star->weight[other][l]) & (uint64_t)differs);
+                is_first[l] &= differs | is_later;
+            }
+        }
+        for (int32_t l = 0; l < LANES; l++) {
+            const double term = star->weight[slot][l] * ((missing[l] + star->sum[l]) * inverse[l]);
+            const int64_t better = -(int64_t)((missing[l] < least[l]) & (own[l] >= 0));
+            energy[l] += real_of(bits_of(term) & (uint64_t)counts[l]);
+            entries[l] -= is_first[l];
+            owner[l] = (own[l] & better) | (owner[l] & ~better);
+            least[l] = min_real(least[l], missing[l]);
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        share[l] = max_real(links[l] - least[l], LEAST_OWNED * links[l]) * inverse[l];
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        const double held = star->sum[l] * inverse[l];
+        for (int32_t slot = 0; held != 0 && slot < star->slots; slot++) {
+            if ((uint64_t)star->aggregate[slot][l] < (uint64_t)none) {
+                job->row_sum[star->aggregate[slot][l]] += held * star->weight[slot][l];
+            }
+        }
+    }
+}
+
+static TARGET void KERNEL(tie_slices)(const struct quotient_job *shared, struct span slices,
+                                      struct tie_list *out) {
+    const struct quotient_job job = *shared;
+    struct tie_list list = *out;
+    double energy[LANES] = {0};
+    int64_t entries[LANES] = {0};
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        struct slice_ties star;
+        int64_t owner[LANES];
+        double share[LANES];
+        slice_ties(job.schur, slice, &star);
+        KERNEL(find_owners)(&job, &star, owner, share, energy, entries);
+        /* No branch could predict which links leave the owner, so those are listed first. */
+        uint8_t leaving[MOST_SLOTS * LANES + 1];
+        int32_t count = 0;
+        for (int32_t slot = 0; slot < star.slots; slot++) {
+            UNROLL
+            for (int32_t l = 0; l < LANES; l++) {
+                leaving[count] = (uint8_t)(slot * LANES + l);
+                count += (star.aggregate[slot][l] >= 0) & (star.aggregate[slot][l] != owner[l]);
+            }
+        }
+        for (int32_t k = 0; k < count; k++) {
+            const uint32_t slot = (uint32_t)leaving[k] / LANES;
+            const uint32_t l = (uint32_t)leaving[k] % LANES;
+            quotient_tie(&job, &list, (int32_t)owner[l], (int32_t)star.aggregate[slot][l],
+                         share[l] * star.weight[slot][l]);
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        list.totals.energy += energy[l];
+        list.totals.entries += entries[l];
+    }
+    *out = list;
+}
+#undef LEVEL
+#define LEVEL avx512
+
+/* ---- src/reduced/quotient.inc ---- */
+/* The kernel of quotient.c. Its loops over the lanes are left to the compiler to vectorize. */
+
+/* Finds the owner and the share of each star, and hands its row sum to its aggregates. */
+WRAPPER void KERNEL(find_owners)(const struct quotient_job *job, const struct slice_ties *star,
+                                 int64_t *owner, double *share, double *energy, int64_t *entries) {
+    const int64_t none = job->schur->aggregates;
+    double links[LANES] = {0};
+    double inverse[LANES];
+    double least[LANES]; /* the weight of the links that miss the owner */
+    for (int32_t slot = 0; slot < star->slots; slot++) {
+        for (int32_t l = 0; l < LANES; l++) {
+            links[l] += star->weight[slot][l];
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        inverse[l] = 1 / (links[l] + star->sum[l]);
+        least[l] = HUGE_VAL;
+        owner[l] = none;
+    }
+    for (int32_t slot = 0; slot < star->slots; slot++) {
+        const int64_t *own = star->aggregate[slot];
+        double missing[LANES] = {0};
+        int64_t is_first[LANES];
+        for (int32_t l = 0; l < LANES; l++) {
+            is_first[l] = -(int64_t)((own[l] >= 0) & (own[l] < none));
+        }
+        int64_t counts[LANES];
+        memcpy(counts, is_first, sizeof counts);
+        for (int32_t other = 0; other < star->slots; other++) {
+            const int64_t is_later = -(int64_t)(other >= slot);
+            for (int32_t l = 0; l < LANES; l++) {
+                const int64_t differs = -(int64_t)(star->aggregate[other][l] != own[l]);
+                missing[l] += real_of(bits_of(star->weight[other][l]) & (uint64_t)differs);
+                is_first[l] &= differs | is_later;
+            }
+        }
+        for (int32_t l = 0; l < LANES; l++) {
+            const double term = star->weight[slot][l] * ((missing[l] + star->sum[l]) * inverse[l]);
+            const int64_t better = -(int64_t)((missing[l] < least[l]) & (own[l] >= 0));
+            energy[l] += real_of(bits_of(term) & (uint64_t)counts[l]);
+            entries[l] -= is_first[l];
+            owner[l] = (own[l] & better) | (owner[l] & ~better);
+            least[l] = min_real(least[l], missing[l]);
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        share[l] = max_real(links[l] - least[l], LEAST_OWNED * links[l]) * inverse[l];
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        const double held = star->sum[l] * inverse[l];
+        for (int32_t slot = 0; held != 0 && slot < star->slots; slot++) {
+            if ((uint64_t)star->aggregate[slot][l] < (uint64_t)none) {
+                job->row_sum[star->aggregate[slot][l]] += held * star->weight[slot][l];
+            }
+        }
+    }
+}
+
+static TARGET void KERNEL(tie_slices)(const struct quotient_job *shared, struct span slices,
+                                      struct tie_list *out) {
+    const struct quotient_job job = *shared;
+    struct tie_list list = *out;
+    double energy[LANES] = {0};
+    int64_t entries[LANES] = {0};
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        struct slice_ties star;
+        int64_t owner[LANES];
+        double share[LANES];
+        slice_ties(job.schur, slice, &star);
+        KERNEL(find_owners)(&job, &star, owner, share, energy, entries);
+        /* No branch could predict which links leave the owner, so those are listed first. */
+        uint8_t leaving[MOST_SLOTS * LANES + 1];
+        int32_t count = 0;
+        for (int32_t slot = 0; slot < star.slots; slot++) {
+            UNROLL
+            for (int32_t l = 0; l < LANES; l++) {
+                leaving[count] = (uint8_t)(slot * LANES + l);
+                count += (star.aggregate[slot][l] >= 0) & (star.aggregate[slot][l] != owner[l]);
+            }
+        }
+        for (int32_t k = 0; k < count; k++) {
+            const uint32_t slot = (uint32_t)leaving[k] / LANES;
+            const uint32_t l = (uint32_t)leaving[k] % LANES;
+            quotient_tie(&job, &list, (int32_t)owner[l], (int32_t)star.aggregate[slot][l],
+                         share[l] * star.weight[slot][l]);
+        }
+    }
+    for (int32_t l = 0; l < LANES; l++) {
+        list.totals.energy += energy[l];
+        list.totals.entries += entries[l];
+    }
+    *out = list;
+}
+#undef LEVEL
+#endif
+
+#undef KERNELS
+
+static struct span chunk_slices(const struct schedule *schedule, int32_t chunk) {
+    const struct span steps = chunk_steps(schedule, chunk);
+    return (struct span){steps.begin * (STAR_BLOCK / LANES), steps.end * (STAR_BLOCK / LANES)};
+}
+
+static void list_chunk_ties(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct quotient_job *job = context;
+    DISPATCH(job->schur->env->simd, tie_slices)
+    (job, chunk_slices(&job->schur->schedule, chunk), &job->lists[chunk]);
+}
+
+static void sort_chunk_ties(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct quotient_job job = *(const struct quotient_job *)context;
+    const struct tie_list list = job.lists[chunk];
+    for (ptrdiff_t k = 0; k < list.count; k++) {
+        const int32_t at = job.next[list.ties[k].later]++;
+        job.earlier[at] = list.ties[k].earlier;
+        job.weight[at] = list.ties[k].weight;
+    }
+}
+
+/* What the black rows add by themselves. */
+static void quotient_add_blacks(const struct quotient_job *job, struct tie_list *list) {
+    const struct schur *schur = job->schur;
+    const struct stars *stars = schur->stars;
+    struct basis_totals totals = {0, 0};
+    for (int32_t k = 0; k < stars->blacks; k++) {
+        if (schur->aggregate[k] < schur->aggregates) {
+            job->row_sum[schur->aggregate[k]] += halves_get(stars->black_sum, k);
+            totals.energy += halves_get(stars->black_sum, k);
+            totals.entries++;
+        }
+    }
+    for (int32_t k = 0; k < stars->pair_count; k++) {
+        const struct black_pair pair = stars->pair[k];
+        const int32_t one = schur->aggregate[pair.black[0]];
+        const int32_t other = schur->aggregate[pair.black[1]];
+        if (one != other) {
+            quotient_tie(job, list, one, other, pair.weight);
+            totals.energy += (1 + (max_int(one, other) < schur->aggregates)) * pair.weight;
+        }
+    }
+    for (int32_t part = 0; part < schur->floating.rows; part++) {
+        const int32_t k = schur->floating.col[schur->floating.ptr[part]];
+        job->row_sum[schur->aggregate[k]] += 1 / real_of_half(schur->inverse_diagonal[k]);
+    }
+    list->totals = totals;
+}
+
+/* Gives each list room for all its links, but for one of each star, which stays with the owner. */
+static void lists_create(struct arena *keep, struct quotient_job *job) {
+    const struct stars *stars = job->schur->stars;
+    const int32_t chunks = job->schur->schedule.colouring.count;
+    job->lists = NEW_RECORDS(keep, struct tie_list, chunks + 1);
+    for (int32_t chunk = 0; job->lists != NULL && chunk <= chunks; chunk++) {
+        const struct span slices =
+            chunk < chunks ? chunk_slices(&job->schur->schedule, chunk) : (struct span){0, 0};
+        int64_t room = chunk < chunks ? 0 : stars->pair_count;
+        for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+            room += LANES * max_int(slice_view(stars, slice).slots - 1, 0);
+        }
+        job->lists[chunk].ties = NEW_WORDS(keep, struct coarse_tie, room);
+    }
+}
+
+static double tied_row(const void *context, int32_t row, int32_t worker, struct accumulator *to) {
+    (void)worker;
+    const struct quotient_job *job = context;
+    struct accumulator sum = *to;
+    for (int32_t p = row == 0 ? 0 : job->next[row - 1], end = job->next[row]; p < end; p++) {
+        accumulate(&sum, job->earlier[p], -real_of_half(job->weight[p]));
+    }
+    to->count = sum.count;
+    return job->row_sum[row];
+}
+
+EMCS_INTERNAL bool quotient_matrix(struct arena *keep, const struct schur *schur,
+                                   struct flux_matrix *out, struct basis_totals *totals) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    struct arena list_memory = scratch;
+    const struct colouring *colouring = &schur->schedule.colouring;
+    struct quotient_job job = {.schur = schur};
+    int64_t ties = 0;
+    job.next = NEW_ZEROED(&scratch, int32_t, schur->aggregates);
+    job.row_sum = NEW_ZEROED(&scratch, double, schur->aggregates + 1);
+    lists_create(&list_memory, &job);
+    if (!failed(env)) {
+        colouring_run(env, colouring, false, list_chunk_ties, &job);
+        quotient_add_blacks(&job, &job.lists[colouring->count]);
+        for (int32_t chunk = 0; chunk <= colouring->count; chunk++) {
+            ties += job.lists[chunk].count;
+            totals->entries += job.lists[chunk].totals.entries;
+            totals->energy += job.lists[chunk].totals.energy;
+        }
+    }
+    job.earlier = NEW(&scratch, int32_t, ties);
+    job.weight = NEW(&scratch, uint32_t, ties);
+    if (!failed(env)) {
+        starts_from_lengths(schur->aggregates, job.next);
+        colouring_run(env, colouring, false, sort_chunk_ties, &job);
+        sort_chunk_ties(&job, colouring->count, 0);
+    }
+    arena_release(&list_memory);
+    const bool done = !failed(env) && flux_assemble(keep, schur->aggregates, tied_row, &job, out);
+    arena_release(&scratch);
+    return done;
+}
+
+/* Counts or stores one value of function j, whose end so far is ptr[j + 1]. */
+static void basis_note(const struct csr *out, bool fills, int32_t j, int32_t row, double value) {
+    if (fills) {
+        out->col[out->ptr[j + 1]] = row;
+        out->val[out->ptr[j + 1]] = value;
+    }
+    out->ptr[j + 1]++;
+}
+
+static void basis_note_star(const struct slice_ties *star, int32_t lane, int32_t row,
+                            const struct csr *out, bool fills) {
+    for (int32_t slot = 0; slot < star->slots; slot++) {
+        const int64_t j = star->aggregate[slot][lane];
+        bool is_first = j >= 0 && j < out->rows;
+        double pull = 0;
+        double diagonal = star->sum[lane];
+        for (int32_t other = 0; other < star->slots; other++) {
+            is_first &= other >= slot || star->aggregate[other][lane] != j;
+            pull += star->aggregate[other][lane] == j ? star->weight[other][lane] : 0;
+            diagonal += star->weight[other][lane];
+        }
+        if (is_first) {
+            basis_note(out, fills, (int32_t)j, row, pull / diagonal);
+        }
+    }
+}
+
+static void basis_note_all(const struct schur *schur, const struct csr *out, bool fills) {
+    const struct stars *stars = schur->stars;
+    for (int32_t k = 0; k < stars->blacks; k++) {
+        if (schur->aggregate[k] < schur->aggregates) {
+            basis_note(out, fills, schur->aggregate[k], stars->row[k], 1);
+        }
+    }
+    for (int32_t slice = 0; slice < stars->reds / LANES; slice++) {
+        struct slice_ties ties;
+        slice_ties(schur, slice, &ties);
+        for (int32_t lane = 0; lane < LANES; lane++) {
+            basis_note_star(&ties, lane, stars->row[stars->blacks + slice * LANES + lane], out,
+                            fills);
+        }
+    }
+}
+
+EMCS_INTERNAL void quotient_list_basis(const struct schur *schur, const struct csr *out) {
+    memset(out->ptr, 0, ((size_t)out->rows + 1) * sizeof *out->ptr);
+    basis_note_all(schur, out, false);
+    starts_from_lengths(out->rows, out->ptr + 1);
+    basis_note_all(schur, out, true);
+}
+
+/* ---- src/reduced/schedule.c ---- */
+
+
+/* What is known of each block. */
+struct visits {
+    uint64_t *chunks;      /* a bit for each chunk that reaches it */
+    int32_t *first, *last; /* step, in the order of the pass */
+};
+
+/* Sets block->first and ->last in the order of the calls, and notes the chunk. */
+static ALWAYS_INLINE void visit(const struct visits *visits, int32_t black, int32_t step,
+                                int32_t chunk) {
+    const uint32_t block = (uint32_t)black / STAR_BLOCK;
+    visits->chunks[block] |= UINT64_C(1) << chunk;
+    visits->first[block] = visits->first[block] < 0 ? step : visits->first[block];
+    visits->last[block] = step;
+}
+
+static void chunk_visit(const struct stars *stars, const struct schedule *schedule, int32_t chunk,
+                        const struct visits *visits) {
+    const struct span steps = chunk_steps(schedule, chunk);
+    const int32_t step_slices = STAR_BLOCK / LANES;
+    for (int32_t slice = steps.begin * step_slices; slice < steps.end * step_slices; slice++) {
+        const struct slice_view view = slice_view(stars, slice);
+        for (int32_t slot = 0; slot < view.slots; slot++) {
+            for (int32_t lane = 0; lane < LANES; lane += view.runs_on ? LANES - 1 : 1) {
+                visit(visits, link_black(view, slot, lane), slice / step_slices, chunk);
+            }
+        }
+    }
+}
+
+/* Visits every block, chunk by chunk in the order of the colouring. One that no star reaches goes
+ * with the step at its own place. */
+static void schedule_visit(const struct stars *stars, const struct schedule *schedule,
+                           const struct visits *visits) {
+    const int32_t blocks = stars->blacks / STAR_BLOCK;
+    memset(visits->first, UINT8_MAX, (size_t)blocks * sizeof *visits->first);
+    for (int32_t turn = 0; turn < schedule->colouring.count; turn++) {
+        chunk_visit(stars, schedule, schedule->colouring.order[turn], visits);
+    }
+    for (int32_t block = 0; block < blocks; block++) {
+        const int32_t step = min_int(block, schedule->steps - 1);
+        if (visits->first[block] < 0) {
+            visit(visits, block * STAR_BLOCK, step, step / schedule->chunk_steps);
+        }
+    }
+}
+
+/* All chunks of the set are each other's neighbours. */
+static void chunks_meet(uint64_t set, uint64_t *neighbours) {
+    for (int32_t chunk = 0; (set & (set - 1)) != 0 && chunk < MOST_CHUNKS; chunk++) {
+        neighbours[chunk] |= set >> chunk & 1 ? set : 0;
+    }
+}
+
+EMCS_INTERNAL bool schedule_create(struct arena *keep, const struct stars *stars,
+                                   const int32_t *aggregate, int32_t aggregates,
+                                   struct schedule *out) {
+    struct arena scratch = arena_open(keep->env);
+    const int32_t blocks = stars->blacks / STAR_BLOCK;
+    struct visits visits;
+    visits.chunks = NEW_ZEROED(&scratch, uint64_t, (int64_t)blocks + aggregates + 1);
+    visits.first = NEW(&scratch, int32_t, blocks);
+    visits.last = NEW(&scratch, int32_t, blocks);
+    if (failed(keep->env)) {
+        arena_release(&scratch);
+        return false;
+    }
+    uint64_t neighbours[MOST_CHUNKS] = {0};
+    out->steps = stars->reds / STAR_BLOCK;
+    out->chunk_steps = piece_count(out->steps, chunk_count(2 * (int64_t)stars->reds));
+    const int32_t chunks = piece_count(out->steps, out->chunk_steps);
+    colouring_choose(chunks, neighbours, &out->colouring);
+    schedule_visit(stars, out, &visits);
+
+    for (int32_t k = 0; k < stars->blacks; k++) {
+        visits.chunks[blocks + aggregate[k]] |= visits.chunks[k / STAR_BLOCK];
+    }
+    for (int32_t at = 0; at < blocks + aggregates; at++) {
+        if (at == 0 || visits.chunks[at] != visits.chunks[at - 1]) {
+            chunks_meet(visits.chunks[at], neighbours);
+        }
+    }
+    colouring_choose(chunks, neighbours, &out->colouring);
+    schedule_visit(stars, out, &visits);
+
+    for (int32_t k = 0; k < stars->pair_count; k++) {
+        visits.first[stars->pair[k].black[0] / STAR_BLOCK] = out->steps;
+        visits.first[stars->pair[k].black[1] / STAR_BLOCK] = out->steps;
+    }
+    (void)sets_from_labels(keep, blocks, visits.first, out->steps + 1, &out->opens);
+    (void)sets_from_labels(keep, blocks, visits.last, out->steps, &out->closes);
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
+/* ---- src/reduced/schur.c ---- */
+
+
+
+/* The smoother's diagonal lies this far from that of A towards that of S. Nearer to S it is quicker
+ * on smooth media, and stops damping the roughest errors. */
+#define SCHUR_SHARE 0.7
+
+/* A coupling between black rows counts so many times in that diagonal. With 1, a stiff pair would
+ * swing to and fro for ever. */
+#define PAIR_WEIGHT 1.5
+
+/* Each pass makes y from x as its comment says. Those of the cycle use only the upper halves. */
+enum schur_pass {
+    SCHUR_DOWN,     /* x = b / diagonal;  y = S x;  coarse += b - y */
+    SCHUR_UP,       /* x += coarse;  y = S x;  x += (b - y) / diagonal */
+    SCHUR_PRODUCT,  /* y = S x */
+    SCHUR_WHOLE,    /* y = A x */
+    SCHUR_CONDENSE, /* y = x_B + W^T D^-1 x_R */
+    SCHUR_EXTEND,   /* y_R = D^-1 (factor x_R + W x_B) */
+    SCHUR_DIAGONAL  /* y = the smoother's diagonal, which is stored inverted */
+};
+
+struct schur_job {
+    enum schur_pass pass;
+    int32_t width;
+    const double *x, *b, *factor;
+    double *y, *smoothed, *coarse; /* the cycle writes x through `smoothed` */
+    struct stars stars;
+    struct schur schur;
+};
+
+/* How the lanes of a vector reach the black rows: as LANES stars that run on, as any LANES stars,
+ * or as one star with LANES vectors. */
+enum reach { REACH_RUN, REACH_GATHER, REACH_WIDE };
+
+enum { PLANE_SLOTS = 4, SPACE_SLOTS = 6 };
+
+/* With LANES vectors, the planes that a star reaches have left the cache. */
+enum { WIDE_AHEAD = 12 * CACHE_LINE };
+
+enum {
+    OPENED_PER_PIECE = ROWS_PER_PIECE / STAR_BLOCK,
+    EXTENDED_PER_PIECE = ROWS_PER_PIECE / LANES
+};
+
+/* Does the statement for each slot of `view`. Where their number is a constant, it unrolls the
+ * loop, so that the slots' vectors stay in registers. */
+#define FOR_EACH_SLOT(is_constant, statement)                                                      \
+    if (is_constant) {                                                                             \
+        UNROLL                                                                                     \
+        for (int32_t slot = 0; slot < view.slots; slot++) {                                        \
+            statement;                                                                             \
+        }                                                                                          \
+    } else {                                                                                       \
+        for (int32_t slot = 0; slot < view.slots; slot++) {                                        \
+            statement;                                                                             \
+        }                                                                                          \
+    }
+
+#define KERNELS "reduced/schur.inc"
+
+/* ---- src/base/simd/each.inc ---- */
+/* Compiles the file that KERNELS names once for each instruction set of this build. */
+#define LEVEL none
+
+/* ---- src/reduced/schur.inc ---- */
+/* The kernels of schur.h. A vector holds LANES rows, or if `wide` one row of LANES vectors. */
+
+WRAPPER vec KERNEL(load_uppers)(bool wide, const uint32_t *upper) {
+    return wide ? v_splat(real_of_half(*upper)) : v_load_halves(upper);
+}
+
+WRAPPER vec KERNEL(load_values)(enum schur_pass pass, bool wide, struct halves values,
+                                ptrdiff_t at) {
+    if (pass == SCHUR_DOWN || pass == SCHUR_UP) {
+        return KERNEL(load_uppers)(wide, values.upper + at);
+    }
+    return wide ? v_splat(halves_get(values, at))
+                : v_load_split(values.upper + at, values.lower + at);
+}
+
+WRAPPER vec KERNEL(black_load)(enum reach reach, struct slice_view view, int32_t slot, int32_t lane,
+                               const double *x) {
+    if (reach != REACH_WIDE) {
+        return reach == REACH_RUN ? v_load(x + view.col[slot])
+                                  : v_gather(x, view.col + slot * LANES);
+    }
+    x += (ptrdiff_t)link_black(view, slot, lane) * LANES;
+    prefetch_past(x, WIDE_AHEAD);
+    return v_load(x);
+}
+
+/* y += w value */
+WRAPPER void KERNEL(black_add)(enum reach reach, struct slice_view view, int32_t slot, int32_t lane,
+                               double *y, vec w, vec value) {
+    if (reach != REACH_GATHER) {
+        y += reach == REACH_RUN ? view.col[slot] : (ptrdiff_t)link_black(view, slot, lane) * LANES;
+        if (reach == REACH_WIDE) {
+            prefetch_past(y, WIDE_AHEAD);
+        }
+        v_store(y, v_fma(w, value, v_load(y)));
+        return;
+    }
+    double lanes[LANES];
+    v_store(lanes, v_mul(w, value));
+    const double *flux = opaque(lanes);
+    const int32_t *col = view.col + slot * LANES;
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        y[col[l]] += flux[l];
+    }
+}
+
+/* The stars of one vector on their way through a pass. */
+typedef struct {
+    vec w[MOST_SLOTS], black[MOST_SLOTS]; /* of each link */
+    vec diagonal, load;
+} KERNEL(star);
+
+WRAPPER void KERNEL(link_read)(const struct schur_job *job, enum schur_pass pass, enum reach reach,
+                               struct slice_view view, int32_t slot, int32_t lane,
+                               KERNEL(star) * star) {
+    const vec w = star->w[slot] = KERNEL(load_values)(pass, reach == REACH_WIDE, job->stars.value,
+                                                      view.weights + slot * LANES + lane);
+    const bool reads = pass != SCHUR_CONDENSE && pass != SCHUR_DIAGONAL;
+    star->black[slot] = reads ? KERNEL(black_load)(reach, view, slot, lane, job->x) : v_zero();
+    star->diagonal = v_add(star->diagonal, w);
+    star->load = v_fma(w, star->black[slot], star->load);
+}
+
+WRAPPER void KERNEL(link_count_from)(vec level, int32_t slot, KERNEL(star) * star) {
+    star->black[slot] = v_sub(star->black[slot], level);
+    star->load = v_fma(star->w[slot], star->black[slot], star->load);
+}
+
+/* What a link adds to y, over its weight. */
+WRAPPER vec KERNEL(link_drop)(enum schur_pass pass, vec w, vec black, vec red, vec inverse) {
+    return pass == SCHUR_CONDENSE   ? red
+           : pass == SCHUR_DIAGONAL ? v_fnma(v_splat(SCHUR_SHARE), v_mul(w, inverse), v_splat(1))
+                                    : v_sub(black, red);
+}
+
+/* The stars of a slice, or if wide the one in `lane`. `own` is its place in the vectors. */
+WRAPPER void KERNEL(star_pass)(const struct schur_job *job, enum schur_pass pass, enum reach reach,
+                               bool is_constant, struct slice_view view, int32_t lane,
+                               ptrdiff_t own) {
+    const bool wide = reach == REACH_WIDE;
+    const vec sum = KERNEL(load_values)(pass, wide, job->stars.value, view.sums + lane);
+    const vec load =
+        pass == SCHUR_CONDENSE ? v_load(job->x + own)
+        : pass == SCHUR_EXTEND
+            ? v_mul(v_load(job->x + own), wide ? v_load(job->factor) : v_splat(*job->factor))
+            : v_zero();
+    KERNEL(star) star;
+    star.diagonal = sum;
+    star.load = load;
+    FOR_EACH_SLOT(is_constant, KERNEL(link_read)(job, pass, reach, view, slot, lane, &star))
+    const vec inverse = v_div(v_splat(1), star.diagonal);
+    vec red = pass == SCHUR_WHOLE ? v_load(job->x + own) : v_mul(star.load, inverse);
+
+    /* Rounded, the star's value leaves a source of eps w x, which inside a stiff island outweighs
+     * the true fluxes. So the values count from it, and what the star then lacks corrects it. */
+    if (pass == SCHUR_PRODUCT || pass == SCHUR_EXTEND || pass == SCHUR_WHOLE) {
+        star.load = v_fnma(sum, red, load);
+        FOR_EACH_SLOT(is_constant, KERNEL(link_count_from)(red, slot, &star))
+        if (pass == SCHUR_EXTEND) {
+            v_store(job->y + own, v_fma(star.load, inverse, red));
+            return;
+        }
+        if (pass == SCHUR_WHOLE) {
+            v_store(job->y + own, v_sub(v_zero(), star.load));
+        }
+        red = pass == SCHUR_WHOLE ? v_zero() : v_mul(star.load, inverse);
+    }
+    FOR_EACH_SLOT(is_constant, KERNEL(black_add)(reach, view, slot, lane, job->y, star.w[slot],
+                                                 KERNEL(link_drop)(pass, star.w[slot],
+                                                                   star.black[slot], red, inverse)))
+}
+
+/* A slice whose lanes reach the black rows by plain loads. */
+WRAPPER void KERNEL(plain_pass)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                bool is_constant, struct slice_view view, ptrdiff_t own) {
+    for (int32_t lane = 0; lane < (wide ? LANES : 1); lane++) {
+        KERNEL(star_pass)
+        (job, pass, wide ? REACH_WIDE : REACH_RUN, is_constant, view, lane,
+         wide ? (own + lane) * LANES : own);
+    }
+}
+
+/* With `is_hot`, the slices of a full grid get code of their own, where there are registers for it.
+ */
+WRAPPER void KERNEL(slice_pass)(const struct schur_job *job, enum schur_pass pass, bool is_hot,
+                                bool wide, int32_t slice) {
+    struct slice_view view = slice_view(&job->stars, slice);
+    const ptrdiff_t own = job->stars.blacks + (ptrdiff_t)slice * LANES;
+    for (int32_t slot = 0; slot <= view.slots; slot += 2) { /* a cache line */
+        prefetch_past(job->stars.value.upper + view.sums + slot * LANES, STREAM_AHEAD);
+        if (pass != SCHUR_DOWN && pass != SCHUR_UP) {
+            prefetch_past(job->stars.value.lower + view.sums + slot * LANES, STREAM_AHEAD);
+        }
+        if (!view.runs_on) {
+            prefetch_past(view.col + slot * LANES, STREAM_AHEAD);
+        }
+    }
+    is_hot = is_hot && PARTS <= (wide ? 1 : 2) && view.runs_on;
+    if (is_hot && view.slots == PLANE_SLOTS) {
+        view.slots = PLANE_SLOTS;
+        KERNEL(plain_pass)(job, pass, wide, true, view, own);
+    } else if (is_hot && view.slots == SPACE_SLOTS) {
+        view.slots = SPACE_SLOTS;
+        KERNEL(plain_pass)(job, pass, wide, true, view, own);
+    } else if (wide || view.runs_on) {
+        KERNEL(plain_pass)(job, pass, wide, false, view, own);
+    } else {
+        KERNEL(star_pass)(job, pass, REACH_GATHER, false, view, 0, own);
+    }
+}
+
+/* Starts y with the row sums' part. */
+WRAPPER void KERNEL(block_open)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                int32_t block) {
+    const bool smooths = pass == SCHUR_DOWN || pass == SCHUR_UP;
+    const ptrdiff_t first = (ptrdiff_t)block * STAR_BLOCK;
+    for (ptrdiff_t k = first; k < first + STAR_BLOCK; k += wide ? 1 : LANES) {
+        const ptrdiff_t at = wide ? k * LANES : k;
+        const vec sum = KERNEL(load_values)(pass, wide, job->stars.black_sum, k);
+        prefetch_past(job->y + at, STREAM_AHEAD);
+        prefetch_past(job->stars.black_sum.upper + k, STREAM_AHEAD / 2);
+        prefetch_past((smooths ? job->schur.inverse_diagonal : job->stars.black_sum.lower) + k,
+                      STREAM_AHEAD / 2);
+        if (pass == SCHUR_DIAGONAL) {
+            v_store(job->y + at, sum);
+            continue;
+        }
+        prefetch_past(job->x + at, STREAM_AHEAD);
+        vec x = pass == SCHUR_DOWN
+                    ? v_mul(KERNEL(load_uppers)(wide, job->schur.inverse_diagonal + k),
+                            v_load(job->b + at))
+                    : v_load(job->x + at);
+        if (pass == SCHUR_UP) {
+            const int32_t *aggregate = job->schur.aggregate + k;
+            x = v_add(x, wide ? v_load(job->coarse + (ptrdiff_t)*aggregate * LANES)
+                              : v_gather(job->coarse, aggregate));
+        }
+        if (smooths) {
+            prefetch_past(job->b + at, STREAM_AHEAD);
+            prefetch_past(job->schur.aggregate + k, STREAM_AHEAD / 2);
+            v_store(job->smoothed + at, x);
+        }
+        v_store(job->y + at, pass == SCHUR_CONDENSE ? x : v_mul(sum, x));
+    }
+}
+
+WRAPPER void KERNEL(restrict_rows)(const struct schur_job *job, bool wide, ptrdiff_t k, vec rest) {
+    const int32_t *aggregate = job->schur.aggregate + k;
+    const int32_t none = job->schur.aggregates;
+    if (wide && *aggregate != none) {
+        double *coarse = job->coarse + (ptrdiff_t)*aggregate * LANES;
+        v_store(coarse, v_add(v_load(coarse), rest));
+    } else if (!wide) {
+        double lanes[LANES];
+        v_store(lanes, rest);
+        const double *value = opaque(lanes);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            if (aggregate[l] != none) {
+                job->coarse[aggregate[l]] += value[l];
+            }
+        }
+    }
+}
+
+/* Uses the finished rows of y, and returns `dots` with their part of the pass's inner product. */
+WRAPPER vec KERNEL(block_close)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                int32_t block, vec dots) {
+    const ptrdiff_t first = (ptrdiff_t)block * STAR_BLOCK;
+    for (ptrdiff_t k = first; k < first + STAR_BLOCK; k += wide ? 1 : LANES) {
+        const ptrdiff_t at = wide ? k * LANES : k;
+        const vec y = v_load(job->y + at);
+        if (pass == SCHUR_DOWN) {
+            KERNEL(restrict_rows)(job, wide, k, v_sub(v_load(job->b + at), y));
+        } else if (pass == SCHUR_UP) {
+            const vec b = v_load(job->b + at);
+            const vec x = v_fma(KERNEL(load_uppers)(wide, job->schur.inverse_diagonal + k),
+                                v_sub(b, y), v_load(job->x + at));
+            v_store(job->smoothed + at, x);
+            dots = v_fma(b, x, dots);
+        } else if (pass == SCHUR_PRODUCT) {
+            dots = v_fma(v_load(job->x + at), y, dots);
+        } else if (pass == SCHUR_DIAGONAL) {
+            for (ptrdiff_t l = k; l < k + LANES; l++) {
+                job->schur.inverse_diagonal[l] = upper_half(1 / job->y[l]);
+            }
+        }
+    }
+    return dots;
+}
+
+WRAPPER void KERNEL(steps_pass)(const struct schur_job *shared, enum schur_pass pass, bool is_hot,
+                                bool wide, struct span steps, double *partial) {
+    const struct schur_job job = *shared;
+    const struct csr opens = job.schur.schedule.opens;
+    const struct csr closes = job.schur.schedule.closes;
+    vec dots = v_zero();
+    for (int32_t step = steps.begin; step < steps.end; step++) {
+        for (int32_t m = opens.ptr[step]; m < opens.ptr[step + 1]; m++) {
+            KERNEL(block_open)(&job, pass, wide, opens.col[m]);
+        }
+        for (int32_t m = 0; m < STAR_BLOCK / LANES; m++) {
+            KERNEL(slice_pass)(&job, pass, is_hot, wide, step * (STAR_BLOCK / LANES) + m);
+        }
+        for (int32_t m = closes.ptr[step]; m < closes.ptr[step + 1]; m++) {
+            dots = KERNEL(block_close)(&job, pass, wide, closes.col[m], dots);
+        }
+    }
+    v_store(partial, dots);
+}
+
+/* The three passes of an iteration each get code of their own. */
+WRAPPER void KERNEL(steps_of_width)(const struct schur_job *job, bool wide, struct span steps,
+                                    double *partial) {
+    if (job->pass == SCHUR_DOWN) {
+        KERNEL(steps_pass)(job, SCHUR_DOWN, true, wide, steps, partial);
+    } else if (job->pass == SCHUR_UP) {
+        KERNEL(steps_pass)(job, SCHUR_UP, true, wide, steps, partial);
+    } else if (job->pass == SCHUR_PRODUCT) {
+        KERNEL(steps_pass)(job, SCHUR_PRODUCT, true, wide, steps, partial);
+    } else {
+        KERNEL(steps_pass)(job, job->pass, false, wide, steps, partial);
+    }
+}
+
+static TARGET void KERNEL(run_steps)(const struct schur_job *job, struct span steps,
+                                     double *partial) {
+    if (job->width == 1) {
+        KERNEL(steps_of_width)(job, false, steps, partial);
+    } else {
+        KERNEL(steps_of_width)(job, true, steps, partial);
+    }
+}
+
+static TARGET void KERNEL(open_blocks)(const struct schur_job *job, int32_t count,
+                                       const int32_t *blocks) {
+    for (int32_t m = 0; m < count; m++) {
+        KERNEL(block_open)(job, job->pass, job->width > 1, blocks[m]);
+    }
+}
+
+static TARGET void KERNEL(extend_slices)(const struct schur_job *job, struct span slices) {
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        KERNEL(slice_pass)(job, SCHUR_EXTEND, false, job->width > 1, slice);
+    }
+}
+#undef LEVEL
+
+#if HAVE_NEON
+#define LEVEL neon
+
+/* ---- src/reduced/schur.inc ---- */
+/* The kernels of schur.h. A vector holds LANES rows, or if `wide` one row of LANES vectors. */
+
+WRAPPER vec KERNEL(load_uppers)(bool wide, const uint32_t *upper) {
+    return wide ? v_splat(real_of_half(*upper)) : v_load_halves(upper);
+}
+
+WRAPPER vec KERNEL(load_values)(enum schur_pass pass, bool wide, struct halves values,
+                                ptrdiff_t at) {
+    if (pass == SCHUR_DOWN || pass == SCHUR_UP) {
+        return KERNEL(load_uppers)(wide, values.upper + at);
+    }
+    return wide ? v_splat(halves_get(values, at))
+                : v_load_split(values.upper + at, values.lower + at);
+}
+
+WRAPPER vec KERNEL(black_load)(enum reach reach, struct slice_view view, int32_t slot, int32_t lane,
+                               const double *x) {
+    if (reach != REACH_WIDE) {
+        return reach == REACH_RUN ? v_load(x + view.col[slot])
+                                  : v_gather(x, view.col + slot * LANES);
+    }
+    x += (ptrdiff_t)link_black(view, slot, lane) * LANES;
+    prefetch_past(x, WIDE_AHEAD);
+    return v_load(x);
+}
+
+/* y += w value */
+WRAPPER void KERNEL(black_add)(enum reach reach, struct slice_view view, int32_t slot, int32_t lane,
+                               double *y, vec w, vec value) {
+    if (reach != REACH_GATHER) {
+        y += reach == REACH_RUN ? view.col[slot] : (ptrdiff_t)link_black(view, slot, lane) * LANES;
+        if (reach == REACH_WIDE) {
+            prefetch_past(y, WIDE_AHEAD);
+        }
+        v_store(y, v_fma(w, value, v_load(y)));
+        return;
+    }
+    double lanes[LANES];
+    v_store(lanes, v_mul(w, value));
+    const double *flux = opaque(lanes);
+    const int32_t *col = view.col + slot * LANES;
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        y[col[l]] += flux[l];
+    }
+}
+
+/* The stars of one vector on their way through a pass. */
+typedef struct {
+    vec w[MOST_SLOTS], black[MOST_SLOTS]; /* of each link */
+    vec diagonal, load;
+} KERNEL(star);
+
+WRAPPER void KERNEL(link_read)(const struct schur_job *job, enum schur_pass pass, enum reach reach,
+                               struct slice_view view, int32_t slot, int32_t lane,
+                               KERNEL(star) * star) {
+    const vec w = star->w[slot] = KERNEL(load_values)(pass, reach == REACH_WIDE, job->stars.value,
+                                                      view.weights + slot * LANES + lane);
+    const bool reads = pass != SCHUR_CONDENSE && pass != SCHUR_DIAGONAL;
+    star->black[slot] = reads ? KERNEL(black_load)(reach, view, slot, lane, job->x) : v_zero();
+    star->diagonal = v_add(star->diagonal, w);
+    star->load = v_fma(w, star->black[slot], star->load);
+}
+
+WRAPPER void KERNEL(link_count_from)(vec level, int32_t slot, KERNEL(star) * star) {
+    star->black[slot] = v_sub(star->black[slot], level);
+    star->load = v_fma(star->w[slot], star->black[slot], star->load);
+}
+
+/* What a link adds to y, over its weight. */
+WRAPPER vec KERNEL(link_drop)(enum schur_pass pass, vec w, vec black, vec red, vec inverse) {
+    return pass == SCHUR_CONDENSE   ? red
+           : pass == SCHUR_DIAGONAL ? v_fnma(v_splat(SCHUR_SHARE), v_mul(w, inverse), v_splat(1))
+                                    : v_sub(black, red);
+}
+
+/* The stars of a slice, or if wide the one in `lane`. `own` is its place in the vectors. */
+WRAPPER void KERNEL(star_pass)(const struct schur_job *job, enum schur_pass pass, enum reach reach,
+                               bool is_constant, struct slice_view view, int32_t lane,
+                               ptrdiff_t own) {
+    const bool wide = reach == REACH_WIDE;
+    const vec sum = KERNEL(load_values)(pass, wide, job->stars.value, view.sums + lane);
+    const vec load =
+        pass == SCHUR_CONDENSE ? v_load(job->x + own)
+        : pass == SCHUR_EXTEND
+            ? v_mul(v_load(job->x + own), wide ? v_load(job->factor) : v_splat(*job->factor))
+            : v_zero();
+    KERNEL(star) star;
+    star.diagonal = sum;
+    star.load = load;
+    FOR_EACH_SLOT(is_constant, KERNEL(link_read)(job, pass, reach, view, slot, lane, &star))
+    const vec inverse = v_div(v_splat(1), star.diagonal);
+    vec red = pass == SCHUR_WHOLE ? v_load(job->x + own) : v_mul(star.load, inverse);
+
+    /* Rounded, the star's value leaves a source of eps w x, which inside a stiff island outweighs
+     * the true fluxes. So the values count from it, and what the star then lacks corrects it. */
+    if (pass == SCHUR_PRODUCT || pass == SCHUR_EXTEND || pass == SCHUR_WHOLE) {
+        star.load = v_fnma(sum, red, load);
+        FOR_EACH_SLOT(is_constant, KERNEL(link_count_from)(red, slot, &star))
+        if (pass == SCHUR_EXTEND) {
+            v_store(job->y + own, v_fma(star.load, inverse, red));
+            return;
+        }
+        if (pass == SCHUR_WHOLE) {
+            v_store(job->y + own, v_sub(v_zero(), star.load));
+        }
+        red = pass == SCHUR_WHOLE ? v_zero() : v_mul(star.load, inverse);
+    }
+    FOR_EACH_SLOT(is_constant, KERNEL(black_add)(reach, view, slot, lane, job->y, star.w[slot],
+                                                 KERNEL(link_drop)(pass, star.w[slot],
+                                                                   star.black[slot], red, inverse)))
+}
+
+/* A slice whose lanes reach the black rows by plain loads. */
+WRAPPER void KERNEL(plain_pass)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                bool is_constant, struct slice_view view, ptrdiff_t own) {
+    for (int32_t lane = 0; lane < (wide ? LANES : 1); lane++) {
+        KERNEL(star_pass)
+        (job, pass, wide ? REACH_WIDE : REACH_RUN, is_constant, view, lane,
+         wide ? (own + lane) * LANES : own);
+    }
+}
+
+/* With `is_hot`, the slices of a full grid get code of their own, where there are registers for it.
+ */
+WRAPPER void KERNEL(slice_pass)(const struct schur_job *job, enum schur_pass pass, bool is_hot,
+                                bool wide, int32_t slice) {
+    struct slice_view view = slice_view(&job->stars, slice);
+    const ptrdiff_t own = job->stars.blacks + (ptrdiff_t)slice * LANES;
+    for (int32_t slot = 0; slot <= view.slots; slot += 2) { /* a cache line */
+        prefetch_past(job->stars.value.upper + view.sums + slot * LANES, STREAM_AHEAD);
+        if (pass != SCHUR_DOWN && pass != SCHUR_UP) {
+            prefetch_past(job->stars.value.lower + view.sums + slot * LANES, STREAM_AHEAD);
+        }
+        if (!view.runs_on) {
+            prefetch_past(view.col + slot * LANES, STREAM_AHEAD);
+        }
+    }
+    is_hot = is_hot && PARTS <= (wide ? 1 : 2) && view.runs_on;
+    if (is_hot && view.slots == PLANE_SLOTS) {
+        view.slots = PLANE_SLOTS;
+        KERNEL(plain_pass)(job, pass, wide, true, view, own);
+    } else if (is_hot && view.slots == SPACE_SLOTS) {
+        view.slots = SPACE_SLOTS;
+        KERNEL(plain_pass)(job, pass, wide, true, view, own);
+    } else if (wide || view.runs_on) {
+        KERNEL(plain_pass)(job, pass, wide, false, view, own);
+    } else {
+        KERNEL(star_pass)(job, pass, REACH_GATHER, false, view, 0, own);
+    }
+}
+
+/* Starts y with the row sums' part. */
+WRAPPER void KERNEL(block_open)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                int32_t block) {
+    const bool smooths = pass == SCHUR_DOWN || pass == SCHUR_UP;
+    const ptrdiff_t first = (ptrdiff_t)block * STAR_BLOCK;
+    for (ptrdiff_t k = first; k < first + STAR_BLOCK; k += wide ? 1 : LANES) {
+        const ptrdiff_t at = wide ? k * LANES : k;
+        const vec sum = KERNEL(load_values)(pass, wide, job->stars.black_sum, k);
+        prefetch_past(job->y + at, STREAM_AHEAD);
+        prefetch_past(job->stars.black_sum.upper + k, STREAM_AHEAD / 2);
+        prefetch_past((smooths ? job->schur.inverse_diagonal : job->stars.black_sum.lower) + k,
+                      STREAM_AHEAD / 2);
+        if (pass == SCHUR_DIAGONAL) {
+            v_store(job->y + at, sum);
+            continue;
+        }
+        prefetch_past(job->x + at, STREAM_AHEAD);
+        vec x = pass == SCHUR_DOWN
+                    ? v_mul(KERNEL(load_uppers)(wide, job->schur.inverse_diagonal + k),
+                            v_load(job->b + at))
+                    : v_load(job->x + at);
+        if (pass == SCHUR_UP) {
+            const int32_t *aggregate = job->schur.aggregate + k;
+            x = v_add(x, wide ? v_load(job->coarse + (ptrdiff_t)*aggregate * LANES)
+                              : v_gather(job->coarse, aggregate));
+        }
+        if (smooths) {
+            prefetch_past(job->b + at, STREAM_AHEAD);
+            prefetch_past(job->schur.aggregate + k, STREAM_AHEAD / 2);
+            v_store(job->smoothed + at, x);
+        }
+        v_store(job->y + at, pass == SCHUR_CONDENSE ? x : v_mul(sum, x));
+    }
+}
+
+WRAPPER void KERNEL(restrict_rows)(const struct schur_job *job, bool wide, ptrdiff_t k, vec rest) {
+    const int32_t *aggregate = job->schur.aggregate + k;
+    const int32_t none = job->schur.aggregates;
+    if (wide && *aggregate != none) {
+        double *coarse = job->coarse + (ptrdiff_t)*aggregate * LANES;
+        v_store(coarse, v_add(v_load(coarse), rest));
+    } else if (!wide) {
+        double lanes[LANES];
+        v_store(lanes, rest);
+        const double *value = opaque(lanes);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            if (aggregate[l] != none) {
+                job->coarse[aggregate[l]] += value[l];
+            }
+        }
+    }
+}
+
+/* Uses the finished rows of y, and returns `dots` with their part of the pass's inner product. */
+WRAPPER vec KERNEL(block_close)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                int32_t block, vec dots) {
+    const ptrdiff_t first = (ptrdiff_t)block * STAR_BLOCK;
+    for (ptrdiff_t k = first; k < first + STAR_BLOCK; k += wide ? 1 : LANES) {
+        const ptrdiff_t at = wide ? k * LANES : k;
+        const vec y = v_load(job->y + at);
+        if (pass == SCHUR_DOWN) {
+            KERNEL(restrict_rows)(job, wide, k, v_sub(v_load(job->b + at), y));
+        } else if (pass == SCHUR_UP) {
+            const vec b = v_load(job->b + at);
+            const vec x = v_fma(KERNEL(load_uppers)(wide, job->schur.inverse_diagonal + k),
+                                v_sub(b, y), v_load(job->x + at));
+            v_store(job->smoothed + at, x);
+            dots = v_fma(b, x, dots);
+        } else if (pass == SCHUR_PRODUCT) {
+            dots = v_fma(v_load(job->x + at), y, dots);
+        } else if (pass == SCHUR_DIAGONAL) {
+            for (ptrdiff_t l = k; l < k + LANES; l++) {
+                job->schur.inverse_diagonal[l] = upper_half(1 / job->y[l]);
+            }
+        }
+    }
+    return dots;
+}
+
+WRAPPER void KERNEL(steps_pass)(const struct schur_job *shared, enum schur_pass pass, bool is_hot,
+                                bool wide, struct span steps, double *partial) {
+    const struct schur_job job = *shared;
+    const struct csr opens = job.schur.schedule.opens;
+    const struct csr closes = job.schur.schedule.closes;
+    vec dots = v_zero();
+    for (int32_t step = steps.begin; step < steps.end; step++) {
+        for (int32_t m = opens.ptr[step]; m < opens.ptr[step + 1]; m++) {
+            KERNEL(block_open)(&job, pass, wide, opens.col[m]);
+        }
+        for (int32_t m = 0; m < STAR_BLOCK / LANES; m++) {
+            KERNEL(slice_pass)(&job, pass, is_hot, wide, step * (STAR_BLOCK / LANES) + m);
+        }
+        for (int32_t m = closes.ptr[step]; m < closes.ptr[step + 1]; m++) {
+            dots = KERNEL(block_close)(&job, pass, wide, closes.col[m], dots);
+        }
+    }
+    v_store(partial, dots);
+}
+
+/* The three passes of an iteration each get code of their own. */
+WRAPPER void KERNEL(steps_of_width)(const struct schur_job *job, bool wide, struct span steps,
+                                    double *partial) {
+    if (job->pass == SCHUR_DOWN) {
+        KERNEL(steps_pass)(job, SCHUR_DOWN, true, wide, steps, partial);
+    } else if (job->pass == SCHUR_UP) {
+        KERNEL(steps_pass)(job, SCHUR_UP, true, wide, steps, partial);
+    } else if (job->pass == SCHUR_PRODUCT) {
+        KERNEL(steps_pass)(job, SCHUR_PRODUCT, true, wide, steps, partial);
+    } else {
+        KERNEL(steps_pass)(job, job->pass, false, wide, steps, partial);
+    }
+}
+
+static TARGET void KERNEL(run_steps)(const struct schur_job *job, struct span steps,
+                                     double *partial) {
+    if (job->width == 1) {
+        KERNEL(steps_of_width)(job, false, steps, partial);
+    } else {
+        KERNEL(steps_of_width)(job, true, steps, partial);
+    }
+}
+
+static TARGET void KERNEL(open_blocks)(const struct schur_job *job, int32_t count,
+                                       const int32_t *blocks) {
+    for (int32_t m = 0; m < count; m++) {
+        KERNEL(block_open)(job, job->pass, job->width > 1, blocks[m]);
+    }
+}
+
+static TARGET void KERNEL(extend_slices)(const struct schur_job *job, struct span slices) {
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        KERNEL(slice_pass)(job, SCHUR_EXTEND, false, job->width > 1, slice);
+    }
+}
+#undef LEVEL
+#endif
+
+#if HAVE_SSE2
+#define LEVEL sse2
+
+/* ---- src/reduced/schur.inc ---- */
+/* The kernels of schur.h. A vector holds LANES rows, or if `wide` one row of LANES vectors. */
+
+WRAPPER vec KERNEL(load_uppers)(bool wide, const uint32_t *upper) {
+    return wide ? v_splat(real_of_half(*upper)) : v_load_halves(upper);
+}
+
+WRAPPER vec KERNEL(load_values)(enum schur_pass pass, bool wide, struct halves values,
+                                ptrdiff_t at) {
+    if (pass == SCHUR_DOWN || pass == SCHUR_UP) {
+        return KERNEL(load_uppers)(wide, values.upper + at);
+    }
+    return wide ? v_splat(halves_get(values, at))
+                : v_load_split(values.upper + at, values.lower + at);
+}
+
+WRAPPER vec KERNEL(black_load)(enum reach reach, struct slice_view view, int32_t slot, int32_t lane,
+                               const double *x) {
+    if (reach != REACH_WIDE) {
+        return reach == REACH_RUN ? v_load(x + view.col[slot])
+                                  : v_gather(x, view.col + slot * LANES);
+    }
+    x += (ptrdiff_t)link_black(view, slot, lane) * LANES;
+    prefetch_past(x, WIDE_AHEAD);
+    return v_load(x);
+}
+
+/* y += w value */
+WRAPPER void KERNEL(black_add)(enum reach reach, struct slice_view view, int32_t slot, int32_t lane,
+                               double *y, vec w, vec value) {
+    if (reach != REACH_GATHER) {
+        y += reach == REACH_RUN ? view.col[slot] : (ptrdiff_t)link_black(view, slot, lane) * LANES;
+        if (reach == REACH_WIDE) {
+            prefetch_past(y, WIDE_AHEAD);
+        }
+        v_store(y, v_fma(w, value, v_load(y)));
+        return;
+    }
+    double lanes[LANES];
+    v_store(lanes, v_mul(w, value));
+    const double *flux = opaque(lanes);
+    const int32_t *col = view.col + slot * LANES;
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        y[col[l]] += flux[l];
+    }
+}
+
+/* The stars of one vector on their way through a pass. */
+typedef struct {
+    vec w[MOST_SLOTS], black[MOST_SLOTS]; /* of each link */
+    vec diagonal, load;
+} KERNEL(star);
+
+WRAPPER void KERNEL(link_read)(const struct schur_job *job, enum schur_pass pass, enum reach reach,
+                               struct slice_view view, int32_t slot, int32_t lane,
+                               KERNEL(star) * star) {
+    const vec w = star->w[slot] = KERNEL(load_values)(pass, reach == REACH_WIDE, job->stars.value,
+                                                      view.weights + slot * LANES + lane);
+    const bool reads = pass != SCHUR_CONDENSE && pass != SCHUR_DIAGONAL;
+    star->black[slot] = reads ? KERNEL(black_load)(reach, view, slot, lane, job->x) : v_zero();
+    star->diagonal = v_add(star->diagonal, w);
+    star->load = v_fma(w, star->black[slot], star->load);
+}
+
+WRAPPER void KERNEL(link_count_from)(vec level, int32_t slot, KERNEL(star) * star) {
+    star->black[slot] = v_sub(star->black[slot], level);
+    star->load = v_fma(star->w[slot], star->black[slot], star->load);
+}
+
+/* What a link adds to y, over its weight. */
+WRAPPER vec KERNEL(link_drop)(enum schur_pass pass, vec w, vec black, vec red, vec inverse) {
+    return pass == SCHUR_CONDENSE   ? red
+           : pass == SCHUR_DIAGONAL ? v_fnma(v_splat(SCHUR_SHARE), v_mul(w, inverse), v_splat(1))
+                                    : v_sub(black, red);
+}
+
+/* The stars of a slice, or if wide the one in `lane`. `own` is its place in the vectors. */
+WRAPPER void KERNEL(star_pass)(const struct schur_job *job, enum schur_pass pass, enum reach reach,
+                               bool is_constant, struct slice_view view, int32_t lane,
+                               ptrdiff_t own) {
+    const bool wide = reach == REACH_WIDE;
+    const vec sum = KERNEL(load_values)(pass, wide, job->stars.value, view.sums + lane);
+    const vec load =
+        pass == SCHUR_CONDENSE ? v_load(job->x + own)
+        : pass == SCHUR_EXTEND
+            ? v_mul(v_load(job->x + own), wide ? v_load(job->factor) : v_splat(*job->factor))
+            : v_zero();
+    KERNEL(star) star;
+    star.diagonal = sum;
+    star.load = load;
+    FOR_EACH_SLOT(is_constant, KERNEL(link_read)(job, pass, reach, view, slot, lane, &star))
+    const vec inverse = v_div(v_splat(1), star.diagonal);
+    vec red = pass == SCHUR_WHOLE ? v_load(job->x + own) : v_mul(star.load, inverse);
+
+    /* Rounded, the star's value leaves a source of eps w x, which inside a stiff island outweighs
+     * the true fluxes. So the values count from it, and what the star then lacks corrects it. */
+    if (pass == SCHUR_PRODUCT || pass == SCHUR_EXTEND || pass == SCHUR_WHOLE) {
+        star.load = v_fnma(sum, red, load);
+        FOR_EACH_SLOT(is_constant, KERNEL(link_count_from)(red, slot, &star))
+        if (pass == SCHUR_EXTEND) {
+            v_store(job->y + own, v_fma(star.load, inverse, red));
+            return;
+        }
+        if (pass == SCHUR_WHOLE) {
+            v_store(job->y + own, v_sub(v_zero(), star.load));
+        }
+        red = pass == SCHUR_WHOLE ? v_zero() : v_mul(star.load, inverse);
+    }
+    FOR_EACH_SLOT(is_constant, KERNEL(black_add)(reach, view, slot, lane, job->y, star.w[slot],
+                                                 KERNEL(link_drop)(pass, star.w[slot],
+                                                                   star.black[slot], red, inverse)))
+}
+
+/* A slice whose lanes reach the black rows by plain loads. */
+WRAPPER void KERNEL(plain_pass)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                bool is_constant, struct slice_view view, ptrdiff_t own) {
+    for (int32_t lane = 0; lane < (wide ? LANES : 1); lane++) {
+        KERNEL(star_pass)
+        (job, pass, wide ? REACH_WIDE : REACH_RUN, is_constant, view, lane,
+         wide ? (own + lane) * LANES : own);
+    }
+}
+
+/* With `is_hot`, the slices of a full grid get code of their own, where there are registers for it.
+ */
+WRAPPER void KERNEL(slice_pass)(const struct schur_job *job, enum schur_pass pass, bool is_hot,
+                                bool wide, int32_t slice) {
+    struct slice_view view = slice_view(&job->stars, slice);
+    const ptrdiff_t own = job->stars.blacks + (ptrdiff_t)slice * LANES;
+    for (int32_t slot = 0; slot <= view.slots; slot += 2) { /* a cache line */
+        prefetch_past(job->stars.value.upper + view.sums + slot * LANES, STREAM_AHEAD);
+        if (pass != SCHUR_DOWN && pass != SCHUR_UP) {
+            prefetch_past(job->stars.value.lower + view.sums + slot * LANES, STREAM_AHEAD);
+        }
+        if (!view.runs_on) {
+            prefetch_past(view.col + slot * LANES, STREAM_AHEAD);
+        }
+    }
+    is_hot = is_hot && PARTS <= (wide ? 1 : 2) && view.runs_on;
+    if (is_hot && view.slots == PLANE_SLOTS) {
+        view.slots = PLANE_SLOTS;
+        KERNEL(plain_pass)(job, pass, wide, true, view, own);
+    } else if (is_hot && view.slots == SPACE_SLOTS) {
+        view.slots = SPACE_SLOTS;
+        KERNEL(plain_pass)(job, pass, wide, true, view, own);
+    } else if (wide || view.runs_on) {
+        KERNEL(plain_pass)(job, pass, wide, false, view, own);
+    } else {
+        KERNEL(star_pass)(job, pass, REACH_GATHER, false, view, 0, own);
+    }
+}
+
+/* Starts y with the row sums' part. */
+WRAPPER void KERNEL(block_open)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                int32_t block) {
+    const bool smooths = pass == SCHUR_DOWN || pass == SCHUR_UP;
+    const ptrdiff_t first = (ptrdiff_t)block * STAR_BLOCK;
+    for (ptrdiff_t k = first; k < first + STAR_BLOCK; k += wide ? 1 : LANES) {
+        const ptrdiff_t at = wide ? k * LANES : k;
+        const vec sum = KERNEL(load_values)(pass, wide, job->stars.black_sum, k);
+        prefetch_past(job->y + at, STREAM_AHEAD);
+        prefetch_past(job->stars.black_sum.upper + k, STREAM_AHEAD / 2);
+        prefetch_past((smooths ? job->schur.inverse_diagonal : job->stars.black_sum.lower) + k,
+                      STREAM_AHEAD / 2);
+        if (pass == SCHUR_DIAGONAL) {
+            v_store(job->y + at, sum);
+            continue;
+        }
+        prefetch_past(job->x + at, STREAM_AHEAD);
+        vec x = pass == SCHUR_DOWN
+                    ? v_mul(KERNEL(load_uppers)(wide, job->schur.inverse_diagonal + k),
+                            v_load(job->b + at))
+                    : v_load(job->x + at);
+        if (pass == SCHUR_UP) {
+            const int32_t *aggregate = job->schur.aggregate + k;
+            x = v_add(x, wide ? v_load(job->coarse + (ptrdiff_t)*aggregate * LANES)
+                              : v_gather(job->coarse, aggregate));
+        }
+        if (smooths) {
+            prefetch_past(job->b + at, STREAM_AHEAD);
+            prefetch_past(job->schur.aggregate + k, STREAM_AHEAD / 2);
+            v_store(job->smoothed + at, x);
+        }
+        v_store(job->y + at, pass == SCHUR_CONDENSE ? x : v_mul(sum, x));
+    }
+}
+
+WRAPPER void KERNEL(restrict_rows)(const struct schur_job *job, bool wide, ptrdiff_t k, vec rest) {
+    const int32_t *aggregate = job->schur.aggregate + k;
+    const int32_t none = job->schur.aggregates;
+    if (wide && *aggregate != none) {
+        double *coarse = job->coarse + (ptrdiff_t)*aggregate * LANES;
+        v_store(coarse, v_add(v_load(coarse), rest));
+    } else if (!wide) {
+        double lanes[LANES];
+        v_store(lanes, rest);
+        const double *value = opaque(lanes);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            if (aggregate[l] != none) {
+                job->coarse[aggregate[l]] += value[l];
+            }
+        }
+    }
+}
+
+/* Uses the finished rows of y, and returns `dots` with their part of the pass's inner product. */
+WRAPPER vec KERNEL(block_close)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                int32_t block, vec dots) {
+    const ptrdiff_t first = (ptrdiff_t)block * STAR_BLOCK;
+    for (ptrdiff_t k = first; k < first + STAR_BLOCK; k += wide ? 1 : LANES) {
+        const ptrdiff_t at = wide ? k * LANES : k;
+        const vec y = v_load(job->y + at);
+        if (pass == SCHUR_DOWN) {
+            KERNEL(restrict_rows)(job, wide, k, v_sub(v_load(job->b + at), y));
+        } else if (pass == SCHUR_UP) {
+            const vec b = v_load(job->b + at);
+            const vec x = v_fma(KERNEL(load_uppers)(wide, job->schur.inverse_diagonal + k),
+                                v_sub(b, y), v_load(job->x + at));
+            v_store(job->smoothed + at, x);
+            dots = v_fma(b, x, dots);
+        } else if (pass == SCHUR_PRODUCT) {
+            dots = v_fma(v_load(job->x + at), y, dots);
+        } else if (pass == SCHUR_DIAGONAL) {
+            for (ptrdiff_t l = k; l < k + LANES; l++) {
+                job->schur.inverse_diagonal[l] = upper_half(1 / job->y[l]);
+            }
+        }
+    }
+    return dots;
+}
+
+WRAPPER void KERNEL(steps_pass)(const struct schur_job *shared, enum schur_pass pass, bool is_hot,
+                                bool wide, struct span steps, double *partial) {
+    const struct schur_job job = *shared;
+    const struct csr opens = job.schur.schedule.opens;
+    const struct csr closes = job.schur.schedule.closes;
+    vec dots = v_zero();
+    for (int32_t step = steps.begin; step < steps.end; step++) {
+        for (int32_t m = opens.ptr[step]; m < opens.ptr[step + 1]; m++) {
+            KERNEL(block_open)(&job, pass, wide, opens.col[m]);
+        }
+        for (int32_t m = 0; m < STAR_BLOCK / LANES; m++) {
+            KERNEL(slice_pass)(&job, pass, is_hot, wide, step * (STAR_BLOCK / LANES) + m);
+        }
+        for (int32_t m = closes.ptr[step]; m < closes.ptr[step + 1]; m++) {
+            dots = KERNEL(block_close)(&job, pass, wide, closes.col[m], dots);
+        }
+    }
+    v_store(partial, dots);
+}
+
+/* The three passes of an iteration each get code of their own. */
+WRAPPER void KERNEL(steps_of_width)(const struct schur_job *job, bool wide, struct span steps,
+                                    double *partial) {
+    if (job->pass == SCHUR_DOWN) {
+        KERNEL(steps_pass)(job, SCHUR_DOWN, true, wide, steps, partial);
+    } else if (job->pass == SCHUR_UP) {
+        KERNEL(steps_pass)(job, SCHUR_UP, true, wide, steps, partial);
+    } else if (job->pass == SCHUR_PRODUCT) {
+        KERNEL(steps_pass)(job, SCHUR_PRODUCT, true, wide, steps, partial);
+    } else {
+        KERNEL(steps_pass)(job, job->pass, false, wide, steps, partial);
+    }
+}
+
+static TARGET void KERNEL(run_steps)(const struct schur_job *job, struct span steps,
+                                     double *partial) {
+    if (job->width == 1) {
+        KERNEL(steps_of_width)(job, false, steps, partial);
+    } else {
+        KERNEL(steps_of_width)(job, true, steps, partial);
+    }
+}
+
+static TARGET void KERNEL(open_blocks)(const struct schur_job *job, int32_t count,
+                                       const int32_t *blocks) {
+    for (int32_t m = 0; m < count; m++) {
+        KERNEL(block_open)(job, job->pass, job->width > 1, blocks[m]);
+    }
+}
+
+static TARGET void KERNEL(extend_slices)(const struct schur_job *job, struct span slices) {
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        KERNEL(slice_pass)(job, SCHUR_EXTEND, false, job->width > 1, slice);
+    }
+}
+#undef LEVEL
+#endif
+
+#if HAVE_AVX
+#define LEVEL avx2
+
+/* ---- src/reduced/schur.inc ---- */
+/* The kernels of schur.h. A vector holds LANES rows, or if `wide` one row of LANES vectors. */
+
+WRAPPER vec KERNEL(load_uppers)(bool wide, const uint32_t *upper) {
+    return wide ? v_splat(real_of_half(*upper)) : v_load_halves(upper);
+}
+
+WRAPPER vec KERNEL(load_values)(enum schur_pass pass, bool wide, struct halves values,
+                                ptrdiff_t at) {
+    if (pass == SCHUR_DOWN || pass == SCHUR_UP) {
+        return KERNEL(load_uppers)(wide, values.upper + at);
+    }
+    return wide ? v_splat(halves_get(values, at))
+                : v_load_split(values.upper + at, values.lower + at);
+}
+
+WRAPPER vec KERNEL(black_load)(enum reach reach, struct slice_view view, int32_t slot, int32_t lane,
+                               const double *x) {
+    if (reach != REACH_WIDE) {
+        return reach == REACH_RUN ? v_load(x + view.col[slot])
+                                  : v_gather(x, view.col + slot * LANES);
+    }
+    x += (ptrdiff_t)link_black(view, slot, lane) * LANES;
+    prefetch_past(x, WIDE_AHEAD);
+    return v_load(x);
+}
+
+/* y += w value */
+WRAPPER void KERNEL(black_add)(enum reach reach, struct slice_view view, int32_t slot, int32_t lane,
+                               double *y, vec w, vec value) {
+    if (reach != REACH_GATHER) {
+        y += reach == REACH_RUN ? view.col[slot] : (ptrdiff_t)link_black(view, slot, lane) * LANES;
+        if (reach == REACH_WIDE) {
+            prefetch_past(y, WIDE_AHEAD);
+        }
+        v_store(y, v_fma(w, value, v_load(y)));
+        return;
+    }
+    double lanes[LANES];
+    v_store(lanes, v_mul(w, value));
+    const double *flux = opaque(lanes);
+    const int32_t *col = view.col + slot * LANES;
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        y[col[l]] += flux[l];
+    }
+}
+
+/* The stars of one vector on their way through a pass. */
+typedef struct {
+    vec w[MOST_SLOTS], black[MOST_SLOTS]; /* of each link */
+    vec diagonal, load;
+} KERNEL(star);
+
+WRAPPER void KERNEL(link_read)(const struct schur_job *job, enum schur_pass pass, enum reach reach,
+                               struct slice_view view, int32_t slot, int32_t lane,
+                               KERNEL(star) * star) {
+    const vec w = star->w[slot] = KERNEL(load_values)(pass, reach == REACH_WIDE, job->stars.value,
+                                                      view.weights + slot * LANES + lane);
+    const bool reads = pass != SCHUR_CONDENSE && pass != SCHUR_DIAGONAL;
+    star->black[slot] = reads ? KERNEL(black_load)(reach, view, slot, lane, job->x) : v_zero();
+    star->diagonal = v_add(star->diagonal, w);
+    star->load = v_fma(w, star->black[slot], star->load);
+}
+
+WRAPPER void KERNEL(link_count_from)(vec level, int32_t slot, KERNEL(star) * star) {
+    star->black[slot] = v_sub(star->black[slot], level);
+    star->load = v_fma(star->w[slot], star->black[slot], star->load);
+}
+
+/* What a link adds to y, over its weight. */
+WRAPPER vec KERNEL(link_drop)(enum schur_pass pass, vec w, vec black, vec red, vec inverse) {
+    return pass == SCHUR_CONDENSE   ? red
+           : pass == SCHUR_DIAGONAL ? v_fnma(v_splat(SCHUR_SHARE), v_mul(w, inverse), v_splat(1))
+                                    : v_sub(black, red);
+}
+
+/* The stars of a slice, or if wide the one in `lane`. `own` is its place in the vectors. */
+WRAPPER void KERNEL(star_pass)(const struct schur_job *job, enum schur_pass pass, enum reach reach,
+                               bool is_constant, struct slice_view view, int32_t lane,
+                               ptrdiff_t own) {
+    const bool wide = reach == REACH_WIDE;
+    const vec sum = KERNEL(load_values)(pass, wide, job->stars.value, view.sums + lane);
+    const vec load =
+        pass == SCHUR_CONDENSE ? v_load(job->x + own)
+        : pass == SCHUR_EXTEND
+            ? v_mul(v_load(job->x + own), wide ? v_load(job->factor) : v_splat(*job->factor))
+            : v_zero();
+    KERNEL(star) star;
+    star.diagonal = sum;
+    star.load = load;
+    FOR_EACH_SLOT(is_constant, KERNEL(link_read)(job, pass, reach, view, slot, lane, &star))
+    const vec inverse = v_div(v_splat(1), star.diagonal);
+    vec red = pass == SCHUR_WHOLE ? v_load(job->x + own) : v_mul(star.load, inverse);
+
+    /* Rounded, the star's value leaves a source of eps w x, which inside a stiff island outweighs
+     * the true fluxes. So the values count from it, and what the star then lacks corrects it. */
+    if (pass == SCHUR_PRODUCT || pass == SCHUR_EXTEND || pass == SCHUR_WHOLE) {
+        star.load = v_fnma(sum, red, load);
+        FOR_EACH_SLOT(is_constant, KERNEL(link_count_from)(red, slot, &star))
+        if (pass == SCHUR_EXTEND) {
+            v_store(job->y + own, v_fma(star.load, inverse, red));
+            return;
+        }
+        if (pass == SCHUR_WHOLE) {
+            v_store(job->y + own, v_sub(v_zero(), star.load));
+        }
+        red = pass == SCHUR_WHOLE ? v_zero() : v_mul(star.load, inverse);
+    }
+    FOR_EACH_SLOT(is_constant, KERNEL(black_add)(reach, view, slot, lane, job->y, star.w[slot],
+                                                 KERNEL(link_drop)(pass, star.w[slot],
+                                                                   star.black[slot], red, inverse)))
+}
+
+/* A slice whose lanes reach the black rows by plain loads. */
+WRAPPER void KERNEL(plain_pass)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                bool is_constant, struct slice_view view, ptrdiff_t own) {
+    for (int32_t lane = 0; lane < (wide ? LANES : 1); lane++) {
+        KERNEL(star_pass)
+        (job, pass, wide ? REACH_WIDE : REACH_RUN, is_constant, view, lane,
+         wide ? (own + lane) * LANES : own);
+    }
+}
+
+/* With `is_hot`, the slices of a full grid get code of their own, where there are registers for it.
+ */
+WRAPPER void KERNEL(slice_pass)(const struct schur_job *job, enum schur_pass pass, bool is_hot,
+                                bool wide, int32_t slice) {
+    struct slice_view view = slice_view(&job->stars, slice);
+    const ptrdiff_t own = job->stars.blacks + (ptrdiff_t)slice * LANES;
+    for (int32_t slot = 0; slot <= view.slots; slot += 2) { /* a cache line */
+        prefetch_past(job->stars.value.upper + view.sums + slot * LANES, STREAM_AHEAD);
+        if (pass != SCHUR_DOWN && pass != SCHUR_UP) {
+            prefetch_past(job->stars.value.lower + view.sums + slot * LANES, STREAM_AHEAD);
+        }
+        if (!view.runs_on) {
+            prefetch_past(view.col + slot * LANES, STREAM_AHEAD);
+        }
+    }
+    is_hot = is_hot && PARTS <= (wide ? 1 : 2) && view.runs_on;
+    if (is_hot && view.slots == PLANE_SLOTS) {
+        view.slots = PLANE_SLOTS;
+        KERNEL(plain_pass)(job, pass, wide, true, view, own);
+    } else if (is_hot && view.slots == SPACE_SLOTS) {
+        view.slots = SPACE_SLOTS;
+        KERNEL(plain_pass)(job, pass, wide, true, view, own);
+    } else if (wide || view.runs_on) {
+        KERNEL(plain_pass)(job, pass, wide, false, view, own);
+    } else {
+        KERNEL(star_pass)(job, pass, REACH_GATHER, false, view, 0, own);
+    }
+}
+
+/* Starts y with the row sums' part. */
+WRAPPER void KERNEL(block_open)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                int32_t block) {
+    const bool smooths = pass == SCHUR_DOWN || pass == SCHUR_UP;
+    const ptrdiff_t first = (ptrdiff_t)block * STAR_BLOCK;
+    for (ptrdiff_t k = first; k < first + STAR_BLOCK; k += wide ? 1 : LANES) {
+        const ptrdiff_t at = wide ? k * LANES : k;
+        const vec sum = KERNEL(load_values)(pass, wide, job->stars.black_sum, k);
+        prefetch_past(job->y + at, STREAM_AHEAD);
+        prefetch_past(job->stars.black_sum.upper + k, STREAM_AHEAD / 2);
+        prefetch_past((smooths ? job->schur.inverse_diagonal : job->stars.black_sum.lower) + k,
+                      STREAM_AHEAD / 2);
+        if (pass == SCHUR_DIAGONAL) {
+            v_store(job->y + at, sum);
+            continue;
+        }
+        prefetch_past(job->x + at, STREAM_AHEAD);
+        vec x = pass == SCHUR_DOWN
+                    ? v_mul(KERNEL(load_uppers)(wide, job->schur.inverse_diagonal + k),
+                            v_load(job->b + at))
+                    : v_load(job->x + at);
+        if (pass == SCHUR_UP) {
+            const int32_t *aggregate = job->schur.aggregate + k;
+            x = v_add(x, wide ? v_load(job->coarse + (ptrdiff_t)*aggregate * LANES)
+                              : v_gather(job->coarse, aggregate));
+        }
+        if (smooths) {
+            prefetch_past(job->b + at, STREAM_AHEAD);
+            prefetch_past(job->schur.aggregate + k, STREAM_AHEAD / 2);
+            v_store(job->smoothed + at, x);
+        }
+        v_store(job->y + at, pass == SCHUR_CONDENSE ? x : v_mul(sum, x));
+    }
+}
+
+WRAPPER void KERNEL(restrict_rows)(const struct schur_job *job, bool wide, ptrdiff_t k, vec rest) {
+    const int32_t *aggregate = job->schur.aggregate + k;
+    const int32_t none = job->schur.aggregates;
+    if (wide && *aggregate != none) {
+        double *coarse = job->coarse + (ptrdiff_t)*aggregate * LANES;
+        v_store(coarse, v_add(v_load(coarse), rest));
+    } else if (!wide) {
+        double lanes[LANES];
+        v_store(lanes, rest);
+        const double *value = opaque(lanes);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            if (aggregate[l] != none) {
+                job->coarse[aggregate[l]] += value[l];
+            }
+        }
+    }
+}
+
+/* Uses the finished rows of y, and returns `dots` with their part of the pass's inner product. */
+WRAPPER vec KERNEL(block_close)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                int32_t block, vec dots) {
+    const ptrdiff_t first = (ptrdiff_t)block * STAR_BLOCK;
+    for (ptrdiff_t k = first; k < first + STAR_BLOCK; k += wide ? 1 : LANES) {
+        const ptrdiff_t at = wide ? k * LANES : k;
+        const vec y = v_load(job->y + at);
+        if (pass == SCHUR_DOWN) {
+            KERNEL(restrict_rows)(job, wide, k, v_sub(v_load(job->b + at), y));
+        } else if (pass == SCHUR_UP) {
+            const vec b = v_load(job->b + at);
+            const vec x = v_fma(KERNEL(load_uppers)(wide, job->schur.inverse_diagonal + k),
+                                v_sub(b, y), v_load(job->x + at));
+            v_store(job->smoothed + at, x);
+            dots = v_fma(b, x, dots);
+        } else if (pass == SCHUR_PRODUCT) {
+            dots = v_fma(v_load(job->x + at), y, dots);
+        } else if (pass == SCHUR_DIAGONAL) {
+            for (ptrdiff_t l = k; l < k + LANES; l++) {
+                job->schur.inverse_diagonal[l] = upper_half(1 / job->y[l]);
+            }
+        }
+    }
+    return dots;
+}
+
+WRAPPER void KERNEL(steps_pass)(const struct schur_job *shared, enum schur_pass pass, bool is_hot,
+                                bool wide, struct span steps, double *partial) {
+    const struct schur_job job = *shared;
+    const struct csr opens = job.schur.schedule.opens;
+    const struct csr closes = job.schur.schedule.closes;
+    vec dots = v_zero();
+    for (int32_t step = steps.begin; step < steps.end; step++) {
+        for (int32_t m = opens.ptr[step]; m < opens.ptr[step + 1]; m++) {
+            KERNEL(block_open)(&job, pass, wide, opens.col[m]);
+        }
+        for (int32_t m = 0; m < STAR_BLOCK / LANES; m++) {
+            KERNEL(slice_pass)(&job, pass, is_hot, wide, step * (STAR_BLOCK / LANES) + m);
+        }
+        for (int32_t m = closes.ptr[step]; m < closes.ptr[step + 1]; m++) {
+            dots = KERNEL(block_close)(&job, pass, wide, closes.col[m], dots);
+        }
+    }
+    v_store(partial, dots);
+}
+
+/* The three passes of an iteration each get code of their own. */
+WRAPPER void KERNEL(steps_of_width)(const struct schur_job *job, bool wide, struct span steps,
+                                    double *partial) {
+    if (job->pass == SCHUR_DOWN) {
+        KERNEL(steps_pass)(job, SCHUR_DOWN, true, wide, steps, partial);
+    } else if (job->pass == SCHUR_UP) {
+        KERNEL(steps_pass)(job, SCHUR_UP, true, wide, steps, partial);
+    } else if (job->pass == SCHUR_PRODUCT) {
+        KERNEL(steps_pass)(job, SCHUR_PRODUCT, true, wide, steps, partial);
+    } else {
+        KERNEL(steps_pass)(job, job->pass, false, wide, steps, partial);
+    }
+}
+
+static TARGET void KERNEL(run_steps)(const struct schur_job *job, struct span steps,
+                                     double *partial) {
+    if (job->width == 1) {
+        KERNEL(steps_of_width)(job, false, steps, partial);
+    } else {
+        KERNEL(steps_of_width)(job, true, steps, partial);
+    }
+}
+
+static TARGET void KERNEL(open_blocks)(const struct schur_job *job, int32_t count,
+                                       const int32_t *blocks) {
+    for (int32_t m = 0; m < count; m++) {
+        KERNEL(block_open)(job, job->pass, job->width > 1, blocks[m]);
+    }
+}
+
+static TARGET void KERNEL(extend_slices)(const struct schur_job *job, struct span slices) {
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        KERNEL(slice_pass)(job, SCHUR_EXTEND, false, job->width > 1, slice);
+    }
+}
+#undef LEVEL
+#define LEVEL avx512
+
+/* ---- src/reduced/schur.inc ---- */
+/* The kernels of schur.h. A vector holds LANES rows, or if `wide` one row of LANES vectors. */
+
+WRAPPER vec KERNEL(load_uppers)(bool wide, const uint32_t *upper) {
+    return wide ? v_splat(real_of_half(*upper)) : v_load_halves(upper);
+}
+
+WRAPPER vec KERNEL(load_values)(enum schur_pass pass, bool wide, struct halves values,
+                                ptrdiff_t at) {
+    if (pass == SCHUR_DOWN || pass == SCHUR_UP) {
+        return KERNEL(load_uppers)(wide, values.upper + at);
+    }
+    return wide ? v_splat(halves_get(values, at))
+                : v_load_split(values.upper + at, values.lower + at);
+}
+
+WRAPPER vec KERNEL(black_load)(enum reach reach, struct slice_view view, int32_t slot, int32_t lane,
+                               const double *x) {
+    if (reach != REACH_WIDE) {
+        return reach == REACH_RUN ? v_load(x + view.col[slot])
+                                  : v_gather(x, view.col + slot * LANES);
+    }
+    x += (ptrdiff_t)link_black(view, slot, lane) * LANES;
+    prefetch_past(x, WIDE_AHEAD);
+    return v_load(x);
+}
+
+/* y += w value */
+WRAPPER void KERNEL(black_add)(enum reach reach, struct slice_view view, int32_t slot, int32_t lane,
+                               double *y, vec w, vec value) {
+    if (reach != REACH_GATHER) {
+        y += reach == REACH_RUN ? view.col[slot] : (ptrdiff_t)link_black(view, slot, lane) * LANES;
+        if (reach == REACH_WIDE) {
+            prefetch_past(y, WIDE_AHEAD);
+        }
+        v_store(y, v_fma(w, value, v_load(y)));
+        return;
+    }
+    double lanes[LANES];
+    v_store(lanes, v_mul(w, value));
+    const double *flux = opaque(lanes);
+    const int32_t *col = view.col + slot * LANES;
+    UNROLL
+    for (int32_t l = 0; l < LANES; l++) {
+        y[col[l]] += flux[l];
+    }
+}
+
+/* The stars of one vector on their way through a pass. */
+typedef struct {
+    vec w[MOST_SLOTS], black[MOST_SLOTS]; /* of each link */
+    vec diagonal, load;
+} KERNEL(star);
+
+WRAPPER void KERNEL(link_read)(const struct schur_job *job, enum schur_pass pass, enum reach reach,
+                               struct slice_view view, int32_t slot, int32_t lane,
+                               KERNEL(star) * star) {
+    const vec w = star->w[slot] = KERNEL(load_values)(pass, reach == REACH_WIDE, job->stars.value,
+                                                      view.weights + slot * LANES + lane);
+    const bool reads = pass != SCHUR_CONDENSE && pass != SCHUR_DIAGONAL;
+    star->black[slot] = reads ? KERNEL(black_load)(reach, view, slot, lane, job->x) : v_zero();
+    star->diagonal = v_add(star->diagonal, w);
+    star->load = v_fma(w, star->black[slot], star->load);
+}
+
+WRAPPER void KERNEL(link_count_from)(vec level, int32_t slot, KERNEL(star) * star) {
+    star->black[slot] = v_sub(star->black[slot], level);
+    star->load = v_fma(star->w[slot], star->black[slot], star->load);
+}
+
+/* What a link adds to y, over its weight. */
+WRAPPER vec KERNEL(link_drop)(enum schur_pass pass, vec w, vec black, vec red, vec inverse) {
+    return pass == SCHUR_CONDENSE   ? red
+           : pass == SCHUR_DIAGONAL ? v_fnma(v_splat(SCHUR_SHARE), v_mul(w, inverse), v_splat(1))
+                                    : v_sub(black, red);
+}
+
+/* The stars of a slice, or if wide the one in `lane`. `own` is its place in the vectors. */
+WRAPPER void KERNEL(star_pass)(const struct schur_job *job, enum schur_pass pass, enum reach reach,
+                               bool is_constant, struct slice_view view, int32_t lane,
+                               ptrdiff_t own) {
+    const bool wide = reach == REACH_WIDE;
+    const vec sum = KERNEL(load_values)(pass, wide, job->stars.value, view.sums + lane);
+    const vec load =
+        pass == SCHUR_CONDENSE ? v_load(job->x + own)
+        : pass == SCHUR_EXTEND
+            ? v_mul(v_load(job->x + own), wide ? v_load(job->factor) : v_splat(*job->factor))
+            : v_zero();
+    KERNEL(star) star;
+    star.diagonal = sum;
+    star.load = load;
+    FOR_EACH_SLOT(is_constant, KERNEL(link_read)(job, pass, reach, view, slot, lane, &star))
+    const vec inverse = v_div(v_splat(1), star.diagonal);
+    vec red = pass == SCHUR_WHOLE ? v_load(job->x + own) : v_mul(star.load, inverse);
+
+    /* Rounded, the star's value leaves a source of eps w x, which inside a stiff island outweighs
+     * the true fluxes. So the values count from it, and what the star then lacks corrects it. */
+    if (pass == SCHUR_PRODUCT || pass == SCHUR_EXTEND || pass == SCHUR_WHOLE) {
+        star.load = v_fnma(sum, red, load);
+        FOR_EACH_SLOT(is_constant, KERNEL(link_count_from)(red, slot, &star))
+        if (pass == SCHUR_EXTEND) {
+            v_store(job->y + own, v_fma(star.load, inverse, red));
+            return;
+        }
+        if (pass == SCHUR_WHOLE) {
+            v_store(job->y + own, v_sub(v_zero(), star.load));
+        }
+        red = pass == SCHUR_WHOLE ? v_zero() : v_mul(star.load, inverse);
+    }
+    FOR_EACH_SLOT(is_constant, KERNEL(black_add)(reach, view, slot, lane, job->y, star.w[slot],
+                                                 KERNEL(link_drop)(pass, star.w[slot],
+                                                                   star.black[slot], red, inverse)))
+}
+
+/* A slice whose lanes reach the black rows by plain loads. */
+WRAPPER void KERNEL(plain_pass)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                bool is_constant, struct slice_view view, ptrdiff_t own) {
+    for (int32_t lane = 0; lane < (wide ? LANES : 1); lane++) {
+        KERNEL(star_pass)
+        (job, pass, wide ? REACH_WIDE : REACH_RUN, is_constant, view, lane,
+         wide ? (own + lane) * LANES : own);
+    }
+}
+
+/* With `is_hot`, the slices of a full grid get code of their own, where there are registers for it.
+ */
+WRAPPER void KERNEL(slice_pass)(const struct schur_job *job, enum schur_pass pass, bool is_hot,
+                                bool wide, int32_t slice) {
+    struct slice_view view = slice_view(&job->stars, slice);
+    const ptrdiff_t own = job->stars.blacks + (ptrdiff_t)slice * LANES;
+    for (int32_t slot = 0; slot <= view.slots; slot += 2) { /* a cache line */
+        prefetch_past(job->stars.value.upper + view.sums + slot * LANES, STREAM_AHEAD);
+        if (pass != SCHUR_DOWN && pass != SCHUR_UP) {
+            prefetch_past(job->stars.value.lower + view.sums + slot * LANES, STREAM_AHEAD);
+        }
+        if (!view.runs_on) {
+            prefetch_past(view.col + slot * LANES, STREAM_AHEAD);
+        }
+    }
+    is_hot = is_hot && PARTS <= (wide ? 1 : 2) && view.runs_on;
+    if (is_hot && view.slots == PLANE_SLOTS) {
+        view.slots = PLANE_SLOTS;
+        KERNEL(plain_pass)(job, pass, wide, true, view, own);
+    } else if (is_hot && view.slots == SPACE_SLOTS) {
+        view.slots = SPACE_SLOTS;
+        KERNEL(plain_pass)(job, pass, wide, true, view, own);
+    } else if (wide || view.runs_on) {
+        KERNEL(plain_pass)(job, pass, wide, false, view, own);
+    } else {
+        KERNEL(star_pass)(job, pass, REACH_GATHER, false, view, 0, own);
+    }
+}
+
+/* Starts y with the row sums' part. */
+WRAPPER void KERNEL(block_open)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                int32_t block) {
+    const bool smooths = pass == SCHUR_DOWN || pass == SCHUR_UP;
+    const ptrdiff_t first = (ptrdiff_t)block * STAR_BLOCK;
+    for (ptrdiff_t k = first; k < first + STAR_BLOCK; k += wide ? 1 : LANES) {
+        const ptrdiff_t at = wide ? k * LANES : k;
+        const vec sum = KERNEL(load_values)(pass, wide, job->stars.black_sum, k);
+        prefetch_past(job->y + at, STREAM_AHEAD);
+        prefetch_past(job->stars.black_sum.upper + k, STREAM_AHEAD / 2);
+        prefetch_past((smooths ? job->schur.inverse_diagonal : job->stars.black_sum.lower) + k,
+                      STREAM_AHEAD / 2);
+        if (pass == SCHUR_DIAGONAL) {
+            v_store(job->y + at, sum);
+            continue;
+        }
+        prefetch_past(job->x + at, STREAM_AHEAD);
+        vec x = pass == SCHUR_DOWN
+                    ? v_mul(KERNEL(load_uppers)(wide, job->schur.inverse_diagonal + k),
+                            v_load(job->b + at))
+                    : v_load(job->x + at);
+        if (pass == SCHUR_UP) {
+            const int32_t *aggregate = job->schur.aggregate + k;
+            x = v_add(x, wide ? v_load(job->coarse + (ptrdiff_t)*aggregate * LANES)
+                              : v_gather(job->coarse, aggregate));
+        }
+        if (smooths) {
+            prefetch_past(job->b + at, STREAM_AHEAD);
+            prefetch_past(job->schur.aggregate + k, STREAM_AHEAD / 2);
+            v_store(job->smoothed + at, x);
+        }
+        v_store(job->y + at, pass == SCHUR_CONDENSE ? x : v_mul(sum, x));
+    }
+}
+
+WRAPPER void KERNEL(restrict_rows)(const struct schur_job *job, bool wide, ptrdiff_t k, vec rest) {
+    const int32_t *aggregate = job->schur.aggregate + k;
+    const int32_t none = job->schur.aggregates;
+    if (wide && *aggregate != none) {
+        double *coarse = job->coarse + (ptrdiff_t)*aggregate * LANES;
+        v_store(coarse, v_add(v_load(coarse), rest));
+    } else if (!wide) {
+        double lanes[LANES];
+        v_store(lanes, rest);
+        const double *value = opaque(lanes);
+        UNROLL
+        for (int32_t l = 0; l < LANES; l++) {
+            if (aggregate[l] != none) {
+                job->coarse[aggregate[l]] += value[l];
+            }
+        }
+    }
+}
+
+/* Uses the finished rows of y, and returns `dots` with their part of the pass's inner product. */
+WRAPPER vec KERNEL(block_close)(const struct schur_job *job, enum schur_pass pass, bool wide,
+                                int32_t block, vec dots) {
+    const ptrdiff_t first = (ptrdiff_t)block * STAR_BLOCK;
+    for (ptrdiff_t k = first; k < first + STAR_BLOCK; k += wide ? 1 : LANES) {
+        const ptrdiff_t at = wide ? k * LANES : k;
+        const vec y = v_load(job->y + at);
+        if (pass == SCHUR_DOWN) {
+            KERNEL(restrict_rows)(job, wide, k, v_sub(v_load(job->b + at), y));
+        } else if (pass == SCHUR_UP) {
+            const vec b = v_load(job->b + at);
+            const vec x = v_fma(KERNEL(load_uppers)(wide, job->schur.inverse_diagonal + k),
+                                v_sub(b, y), v_load(job->x + at));
+            v_store(job->smoothed + at, x);
+            dots = v_fma(b, x, dots);
+        } else if (pass == SCHUR_PRODUCT) {
+            dots = v_fma(v_load(job->x + at), y, dots);
+        } else if (pass == SCHUR_DIAGONAL) {
+            for (ptrdiff_t l = k; l < k + LANES; l++) {
+                job->schur.inverse_diagonal[l] = upper_half(1 / job->y[l]);
+            }
+        }
+    }
+    return dots;
+}
+
+WRAPPER void KERNEL(steps_pass)(const struct schur_job *shared, enum schur_pass pass, bool is_hot,
+                                bool wide, struct span steps, double *partial) {
+    const struct schur_job job = *shared;
+    const struct csr opens = job.schur.schedule.opens;
+    const struct csr closes = job.schur.schedule.closes;
+    vec dots = v_zero();
+    for (int32_t step = steps.begin; step < steps.end; step++) {
+        for (int32_t m = opens.ptr[step]; m < opens.ptr[step + 1]; m++) {
+            KERNEL(block_open)(&job, pass, wide, opens.col[m]);
+        }
+        for (int32_t m = 0; m < STAR_BLOCK / LANES; m++) {
+            KERNEL(slice_pass)(&job, pass, is_hot, wide, step * (STAR_BLOCK / LANES) + m);
+        }
+        for (int32_t m = closes.ptr[step]; m < closes.ptr[step + 1]; m++) {
+            dots = KERNEL(block_close)(&job, pass, wide, closes.col[m], dots);
+        }
+    }
+    v_store(partial, dots);
+}
+
+/* The three passes of an iteration each get code of their own. */
+WRAPPER void KERNEL(steps_of_width)(const struct schur_job *job, bool wide, struct span steps,
+                                    double *partial) {
+    if (job->pass == SCHUR_DOWN) {
+        KERNEL(steps_pass)(job, SCHUR_DOWN, true, wide, steps, partial);
+    } else if (job->pass == SCHUR_UP) {
+        KERNEL(steps_pass)(job, SCHUR_UP, true, wide, steps, partial);
+    } else if (job->pass == SCHUR_PRODUCT) {
+        KERNEL(steps_pass)(job, SCHUR_PRODUCT, true, wide, steps, partial);
+    } else {
+        KERNEL(steps_pass)(job, job->pass, false, wide, steps, partial);
+    }
+}
+
+static TARGET void KERNEL(run_steps)(const struct schur_job *job, struct span steps,
+                                     double *partial) {
+    if (job->width == 1) {
+        KERNEL(steps_of_width)(job, false, steps, partial);
+    } else {
+        KERNEL(steps_of_width)(job, true, steps, partial);
+    }
+}
+
+static TARGET void KERNEL(open_blocks)(const struct schur_job *job, int32_t count,
+                                       const int32_t *blocks) {
+    for (int32_t m = 0; m < count; m++) {
+        KERNEL(block_open)(job, job->pass, job->width > 1, blocks[m]);
+    }
+}
+
+static TARGET void KERNEL(extend_slices)(const struct schur_job *job, struct span slices) {
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        KERNEL(slice_pass)(job, SCHUR_EXTEND, false, job->width > 1, slice);
+    }
+}
+#undef LEVEL
+#endif
+
+#undef KERNELS
+
+static void open_piece(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct schur_job *job = context;
+    const struct schedule *schedule = &job->schur.schedule;
+    const struct span span =
+        piece_span(piece, OPENED_PER_PIECE, csr_row_length(&schedule->opens, schedule->steps));
+    DISPATCH(job->schur.env->simd, open_blocks)
+    (job, span.end - span.begin,
+     schedule->opens.col + schedule->opens.ptr[schedule->steps] + span.begin);
+}
+
+static void pairs_add(const struct schur_job *job) {
+    const ptrdiff_t width = job->width;
+    for (int32_t k = 0; job->pass != SCHUR_CONDENSE && k < job->stars.pair_count; k++) {
+        const struct black_pair pair = job->stars.pair[k];
+        const ptrdiff_t i = pair.black[0] * width;
+        const ptrdiff_t j = pair.black[1] * width;
+        if (job->pass == SCHUR_DIAGONAL) {
+            job->y[i] += PAIR_WEIGHT * pair.weight;
+            job->y[j] += PAIR_WEIGHT * pair.weight;
+            continue;
+        }
+        for (ptrdiff_t l = 0; l < width; l++) {
+            const double flux = pair.weight * (job->x[i + l] - job->x[j + l]);
+            job->y[i + l] += flux;
+            job->y[j + l] -= flux;
+        }
+    }
+}
+
+static void pass_chunk(void *context, int32_t chunk, int32_t worker) {
+    (void)worker;
+    const struct schur_job *job = context;
+    DISPATCH(job->schur.env->simd, run_steps)
+    (job, chunk_steps(&job->schur.schedule, chunk), job->schur.partial + chunk * LANES);
+}
+
+static void schur_run(const struct schur *schur, struct schur_job *job, double *dots) {
+    const struct schedule *schedule = &schur->schedule;
+    job->stars = *schur->stars;
+    job->schur = *schur;
+    run_pieces(schur->env,
+               piece_count(csr_row_length(&schedule->opens, schedule->steps), OPENED_PER_PIECE),
+               open_piece, job);
+    pairs_add(job);
+    colouring_run(schur->env, &schedule->colouring, false, pass_chunk, job);
+    if (dots != NULL) {
+        sum_by_lane(schedule->colouring.count, schur->partial, job->width, dots);
+    }
+}
+
+EMCS_INTERNAL bool schur_arrange(struct arena *keep, struct schur *schur) {
+    schur->env = keep->env;
+    schur->inverse_diagonal = NEW(keep, uint32_t, schur->stars->blacks);
+    schur->partial = NEW(keep, double, MOST_CHUNKS *LANES);
+    return schedule_create(keep, schur->stars, schur->aggregate, schur->aggregates,
+                           &schur->schedule);
+}
+
+EMCS_INTERNAL bool schur_make_smoother(const struct schur *schur) {
+    struct arena scratch = arena_open(schur->env);
+    struct schur_job job = {SCHUR_DIAGONAL, 1, .y = NEW(&scratch, double, schur->stars->blacks)};
+    if (job.y != NULL) {
+        schur_run(schur, &job, NULL);
+    }
+    arena_release(&scratch);
+    return job.y != NULL;
+}
+
+EMCS_INTERNAL bool schur_multiply(void *schur, int32_t width, const double *x, double *y,
+                                  double *dots) {
+    schur_run(schur, &(struct schur_job){SCHUR_PRODUCT, width, x, .y = y}, dots);
+    return true;
+}
+
+static struct schur_job cycle_job(enum schur_pass pass, struct schur_cycle v) {
+    return (struct schur_job){
+        pass, v.width, v.x, v.b, .y = v.scratch, .smoothed = v.x, .coarse = v.coarse};
+}
+
+EMCS_INTERNAL void schur_down(const struct schur *schur, struct schur_cycle v) {
+    struct schur_job job = cycle_job(SCHUR_DOWN, v);
+    vector_clear(schur->env, (int64_t)schur->aggregates * v.width, v.coarse);
+    schur_run(schur, &job, NULL);
+}
+
+EMCS_INTERNAL void schur_up(const struct schur *schur, struct schur_cycle v, double *dots) {
+    struct schur_job job = cycle_job(SCHUR_UP, v);
+    memset(v.coarse + (ptrdiff_t)schur->aggregates * v.width, 0,
+           (size_t)v.width * sizeof *v.coarse);
+    schur_run(schur, &job, dots);
+}
+
+EMCS_INTERNAL void schur_condense(const struct schur *schur, int32_t width, const double *b,
+                                  double *y) {
+    schur_run(schur, &(struct schur_job){SCHUR_CONDENSE, width, b, .y = y}, NULL);
+}
+
+EMCS_INTERNAL void schur_multiply_whole(const struct schur *schur, int32_t width, const double *x,
+                                        double *y) {
+    schur_run(schur, &(struct schur_job){SCHUR_WHOLE, width, x, .y = y}, NULL);
+}
+
+static void extend_piece(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct schur_job *job = context;
+    DISPATCH(job->schur.env->simd, extend_slices)
+    (job, piece_span(piece, EXTENDED_PER_PIECE, job->stars.reds / LANES));
+}
+
+EMCS_INTERNAL void stars_extend(struct env *env, const struct stars *stars, int32_t width,
+                                const double *factor, double *x) {
+    run_pieces(env, piece_count(stars->reds / LANES, EXTENDED_PER_PIECE), extend_piece,
+               &(struct schur_job){SCHUR_EXTEND, width, x, .factor = factor, .y = x,
+                                   .stars = *stars, .schur = {.env = env}});
+}
+
+/* ---- src/reduced/stars.c ---- */
+
+enum { SLICES_PER_PIECE = ROWS_PER_PIECE / LANES };
+
+EMCS_INTERNAL bool stars_number(struct arena *keep, int32_t rows, const struct colours *colours,
+                                int32_t *place, struct stars *out) {
+    *out = (struct stars){.blacks = star_padded(rows - colours->reds),
+                          .reds = star_padded(colours->reds),
+                          .used_blacks = rows - colours->reds,
+                          .pair_count = colours->black_pairs};
+    int32_t *row = out->row = NEW(keep, int32_t, out->blacks + out->reds);
+    if (row == NULL) {
+        return false;
+    }
+    int32_t black = 0;
+    int32_t red = out->blacks;
+    for (int32_t i = 0; i < rows; i++) {
+        place[i] = select_int(colours->is_red[i], red, black);
+        row[place[i]] = i;
+        red += colours->is_red[i];
+        black += !colours->is_red[i];
+    }
+    while (black < out->blacks) {
+        row[black++] = -1;
+    }
+    while (red < out->blacks + out->reds) {
+        row[red++] = -1;
+    }
+    return true;
+}
+
+struct stars_job {
+    struct flux_matrix a;
+    struct stars stars;
+    const int32_t *place;
+};
+
+/* The couplings of the star in one lane of a slice. */
+static ALWAYS_INLINE struct span star_links(const struct stars_job *job, int32_t slice,
+                                            int32_t lane) {
+    const int32_t i = job->stars.row[job->stars.blacks + slice * LANES + lane];
+    return i < 0 ? (struct span){0, 0} : (struct span){job->a.begin[i], job->a.end[i]};
+}
+
+/* Lists in ascending order the columns that a slice needs in order to run on. Returns their number,
+ * or -1 if they are more than `most` or reach outside the black rows. */
+static int32_t slice_runs(const struct stars_job *job, int32_t slice, int32_t most, int32_t *runs) {
+    int32_t count = 0;
+    runs[0] = INT32_MAX;
+    for (int32_t lane = 0; lane < LANES; lane++) {
+        const struct span links = star_links(job, slice, lane);
+        prefetch_past(job->a.col + links.begin, STREAM_AHEAD);
+        for (int32_t p = links.begin, k = 0; p < links.end; p++, k++) {
+            const int32_t col = job->place[job->a.col[p]] - lane;
+            while (runs[k] < col) {
+                k++;
+            }
+            if (runs[k] == col) {
+                continue;
+            }
+            if (count == most || col < 0 || col + LANES > job->stars.blacks) {
+                return -1;
+            }
+            for (int32_t moving = col, at = k; at <= count + 1; at++) {
+                const int32_t displaced = at <= count ? runs[at] : 0;
+                runs[at] = moving;
+                moving = displaced;
+            }
+            count++;
+        }
+    }
+    return count;
+}
+
+/* Leaves the size of each slice in the entry after it. */
+static void arrange_count(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct stars_job *job = context;
+    const struct span slices = piece_span(piece, SLICES_PER_PIECE, job->stars.reds / LANES);
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        int32_t longest = 0;
+        for (int32_t lane = 0; lane < LANES; lane++) {
+            const struct span links = star_links(job, slice, lane);
+            longest = max_int(longest, links.end - links.begin);
+        }
+        int32_t runs[MOST_SLOTS + 1];
+        const int32_t count = slice_runs(job, slice, longest + SPARE_SLOTS, runs);
+        job->stars.slice[slice + 1] = count >= 0
+                                          ? (struct star_slice){count + 1, count}
+                                          : (struct star_slice){longest + 1, longest * LANES};
+    }
+}
+
+static void arrange_columns(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct stars_job *job = context;
+    const struct span slices = piece_span(piece, SLICES_PER_PIECE, job->stars.reds / LANES);
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        const struct slice_view view = slice_view(&job->stars, slice);
+        int32_t *col = job->stars.col + job->stars.slice[slice].col;
+        if (view.runs_on) {
+            int32_t runs[MOST_SLOTS + 1];
+            (void)slice_runs(job, slice, view.slots, runs);
+            memcpy(col, runs, (size_t)view.slots * sizeof *col);
+            continue;
+        }
+        /* An idle link goes to a row that the slice reaches anyway. */
+        int32_t black = 0;
+        for (int32_t lane = LANES - 1; lane >= 0; lane--) {
+            const struct span links = star_links(job, slice, lane);
+            black = links.begin < links.end ? job->place[job->a.col[links.begin]] : black;
+        }
+        for (int32_t lane = 0; lane < LANES; lane++) {
+            const struct span links = star_links(job, slice, lane);
+            for (int32_t slot = 0, p = links.begin; slot < view.slots; slot++, p++) {
+                black = p < links.end ? job->place[job->a.col[p]] : black;
+                col[slot * LANES + lane] = black;
+            }
+        }
+    }
+}
+
+static void arrange_pairs(const struct stars_job *job) {
+    const struct stars *stars = &job->stars;
+    for (int32_t k = 0, count = 0; count < stars->pair_count; k++) {
+        const int32_t begin = job->a.begin[stars->row[k]];
+        for (int32_t p = begin; p < job->a.end[stars->row[k]]; p++) {
+            const int32_t other = job->place[job->a.col[p]];
+            if (other < k) {
+                stars->pair[count++] = (struct black_pair){{k, other}, p - begin, 0};
+            }
+        }
+    }
+}
+
+static struct halves halves_create(struct arena *keep, int64_t count) {
+    struct halves values;
+    values.upper = NEW(keep, uint32_t, count);
+    values.lower = NEW(keep, uint32_t, count);
+    return values;
+}
+
+EMCS_INTERNAL bool stars_arrange(struct arena *keep, const struct flux_matrix *a,
+                                 const int32_t *place, struct stars *stars) {
+    const int32_t slices = stars->reds / LANES;
+    const int32_t pieces = piece_count(slices, SLICES_PER_PIECE);
+    stars->slice = NEW(keep, struct star_slice, slices + 1);
+    if (stars->slice == NULL) {
+        return false;
+    }
+    run_pieces(keep->env, pieces, arrange_count, &(struct stars_job){*a, *stars, place});
+    int64_t vectors = 0;
+    int64_t cols = 0;
+    stars->slice[0] = (struct star_slice){0, 0};
+    for (int32_t slice = 1; slice <= slices && csr_fits(keep->env, cols + MOST_SLOTS * LANES);
+         slice++) {
+        vectors += stars->slice[slice].vector;
+        cols += stars->slice[slice].col;
+        stars->slice[slice] = (struct star_slice){(int32_t)vectors, (int32_t)cols};
+    }
+    stars->col = NEW(keep, int32_t, cols);
+    stars->value = halves_create(keep, vectors * LANES);
+    stars->black_sum = halves_create(keep, stars->blacks);
+    stars->pair = NEW(keep, struct black_pair, stars->pair_count);
+    if (failed(keep->env)) {
+        return false;
+    }
+    struct stars_job job = {*a, *stars, place};
+    run_pieces(keep->env, pieces, arrange_columns, &job);
+    arrange_pairs(&job);
+    return true;
+}
+
+static ALWAYS_INLINE void halves_set(struct halves values, ptrdiff_t at, double x) {
+    values.upper[at] = upper_half(x);
+    values.lower[at] = (uint32_t)bits_of(x);
+}
+
+static void fill_slices(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct stars_job job = *(const struct stars_job *)context;
+    const struct stars *stars = &job.stars;
+    const struct span slices = piece_span(piece, SLICES_PER_PIECE, stars->reds / LANES);
+    for (int32_t slice = slices.begin; slice < slices.end; slice++) {
+        const struct slice_view view = slice_view(stars, slice);
+        for (int32_t lane = 0; lane < LANES; lane++) {
+            const int32_t i = stars->row[stars->blacks + slice * LANES + lane];
+            const struct span links = star_links(&job, slice, lane);
+            const bool is_full = links.end - links.begin == view.slots;
+            prefetch_past(job.a.val + links.begin, 2 * STREAM_AHEAD);
+            halves_set(stars->value, view.sums + lane, i < 0 ? 1 : job.a.row_sum[i]);
+            for (int32_t slot = 0, p = links.begin; slot < view.slots; slot++) {
+                const bool is_used =
+                    is_full ||
+                    (p < links.end && stars->row[link_black(view, slot, lane)] == job.a.col[p]);
+                halves_set(stars->value, view.weights + slot * LANES + lane,
+                           is_used ? -job.a.val[p++] : 0);
+            }
+        }
+    }
+}
+
+static void fill_black_sums(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct stars_job job = *(const struct stars_job *)context;
+    const struct span blacks = piece_span(piece, ROWS_PER_PIECE, job.stars.blacks);
+    for (int32_t k = blacks.begin; k < blacks.end; k++) {
+        const int32_t i = job.stars.row[k];
+        halves_set(job.stars.black_sum, k, i < 0 ? 1 : job.a.row_sum[i]);
+    }
+}
+
+EMCS_INTERNAL void stars_fill(struct env *env, const struct flux_matrix *a,
+                              const struct stars *stars) {
+    struct stars_job job = {*a, *stars, NULL};
+    run_pieces(env, piece_count(stars->reds / LANES, SLICES_PER_PIECE), fill_slices, &job);
+    run_pieces(env, piece_count(stars->blacks, ROWS_PER_PIECE), fill_black_sums, &job);
+    for (int32_t k = 0; k < stars->pair_count; k++) {
+        struct black_pair *pair = &stars->pair[k];
+        pair->weight = -a->val[a->begin[stars->row[pair->black[0]]] + pair->offset];
+    }
+}
+
+static ALWAYS_INLINE void expand_coupling(const struct csr *out, int32_t *next, int32_t i,
+                                          int32_t j, double value) {
+    out->col[next[i]] = j;
+    out->val[next[i]++] = value;
+    out->col[next[j]] = i;
+    out->val[next[j]++] = value;
+}
+
+EMCS_INTERNAL void stars_expand(const struct stars *stars, double scale, const struct csr *out,
+                                int32_t *next) {
+    const double factor = -1 / scale;
+    memcpy(next, out->ptr, (size_t)out->rows * sizeof *next);
+    for (int32_t slice = 0; slice < stars->reds / LANES; slice++) {
+        const struct slice_view view = slice_view(stars, slice);
+        for (int32_t lane = 0; lane < LANES; lane++) {
+            const int32_t i = stars->row[stars->blacks + slice * LANES + lane];
+            for (int32_t slot = 0; slot < view.slots; slot++) {
+                const double weight = halves_get(stars->value, view.weights + slot * LANES + lane);
+                if (weight != 0) {
+                    expand_coupling(out, next, i, stars->row[link_black(view, slot, lane)],
+                                    factor * weight);
+                }
+            }
+        }
+    }
+    for (int32_t k = 0; k < stars->pair_count; k++) {
+        const struct black_pair *pair = &stars->pair[k];
+        expand_coupling(out, next, stars->row[pair->black[0]], stars->row[pair->black[1]],
+                        factor * pair->weight);
+    }
+    for (int64_t end = 0; end < 2 * (int64_t)stars->pair_count; end++) {
+        const int32_t i = stars->row[stars->pair[end / 2].black[end % 2]];
+        sort_entries(next[i] - out->ptr[i], out->col + out->ptr[i], out->val + out->ptr[i]);
+        next[i] = out->ptr[i]; /* sorted once */
+    }
+}
+
+EMCS_INTERNAL void stars_row_sums(const struct stars *stars, double *row_sum) {
+    for (int32_t k = 0; k < stars->used_blacks; k++) {
+        row_sum[stars->row[k]] = halves_get(stars->black_sum, k);
+    }
+    for (int32_t m = 0; m < stars->reds && stars->row[stars->blacks + m] >= 0; m++) {
+        row_sum[stars->row[stars->blacks + m]] =
+            halves_get(stars->value, slice_view(stars, m / LANES).sums + m % LANES);
+    }
+}
+
+struct move_job {
+    const int32_t *row;
+    enum move move;
+    struct span rows;
+    struct move_vectors vectors;
+};
+
+static ALWAYS_INLINE void move_rows(const struct move_job *job, enum move move, ptrdiff_t width,
+                                    struct span rows) {
+    const struct move_vectors vectors = job->vectors;
+    for (ptrdiff_t k = rows.begin; k < rows.end; k++) {
+        const ptrdiff_t i = job->row[k];
+        double *v = vectors.v + k * width;
+        for (ptrdiff_t l = 0, at = i * width; l < width; l++, at++) {
+            if (move == MOVE_IN) {
+                v[l] = i < 0 ? 0 : vectors.from[at];
+            } else if (i >= 0) {
+                const double before = move == MOVE_OUT ? 0 : vectors.x[at];
+                vectors.x[at] = move == MOVE_ADD ? before + v[l] : v[l];
+                if (move == MOVE_EXCHANGE) {
+                    v[l] -= before;
+                }
+            }
+        }
+    }
+}
+
+static void move_piece(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct move_job *job = context;
+    struct span rows = piece_span(piece, ROWS_PER_PIECE, job->rows.end - job->rows.begin);
+    rows = (struct span){job->rows.begin + rows.begin, job->rows.begin + rows.end};
+    if (job->vectors.width == 1) {
+        move_rows(job, job->move, 1, rows);
+    } else {
+        move_rows(job, job->move, LANES, rows);
+    }
+}
+
+EMCS_INTERNAL void stars_move(struct env *env, const struct stars *stars, enum move move,
+                              enum shade shade, struct move_vectors vectors) {
+    const struct span rows = {shade & BLACK_ROWS ? 0 : stars->blacks,
+                              stars->blacks + (shade & RED_ROWS ? stars->reds : 0)};
+    run_pieces(env, piece_count(rows.end - rows.begin, ROWS_PER_PIECE), move_piece,
+               &(struct move_job){stars->row, move, rows, vectors});
 }
 
 /* ---- src/basis/condensed.c ---- */
@@ -17668,6 +21114,9 @@ struct level {
 
     /* The plan, which new values keep. A factored level is the last, and needs no more of it. */
     bool is_factored;
+    /* A reduced level has this in place of its subdomains, its smoother and all but the counts of
+     * its basis and its matrix. Its vectors are on the black rows. */
+    struct schur *schur;
     enum cycle cycle;
     struct csr subdomains;
     const char *subdomain_noun, *basis_words; /* for messages and the summary */
@@ -17683,6 +21132,10 @@ struct level {
     const double *b;
     double *x, *coarse_b;
 };
+
+static ALWAYS_INLINE bool level_is_reduced(const struct level *level) {
+    return HAVE_REDUCTION && level->schur != NULL;
+}
 
 #endif
 
@@ -17751,6 +21204,10 @@ EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_i
  */
 EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix a);
 
+/* Plans an empty hierarchy as a reduced level with the automatic ones below. The caller gives that
+ * level its stars and its aggregates. NULL on failure. */
+EMCS_INTERNAL struct schur *hierarchy_plan_reduced(struct hierarchy *h);
+
 static ALWAYS_INLINE struct arena *level_value_memory(struct hierarchy *h,
                                                       const struct level *level) {
     return level->number == 0 ? &h->finest_memory : &h->coarse_memory;
@@ -17758,6 +21215,10 @@ static ALWAYS_INLINE struct arena *level_value_memory(struct hierarchy *h,
 
 static ALWAYS_INLINE bool hierarchy_is_direct(const struct hierarchy *h) {
     return h->finest != NULL && h->finest->is_factored;
+}
+
+static ALWAYS_INLINE bool hierarchy_is_reduced(const struct hierarchy *h) {
+    return h->finest != NULL && level_is_reduced(h->finest);
 }
 
 #endif
@@ -18106,6 +21567,11 @@ static void level_prolong(struct pass pass, const struct level *level) {
     }
 }
 
+static struct schur_cycle reduced_vectors(struct pass pass, const struct level *level,
+                                          double *coarse) {
+    return (struct schur_cycle){pass.width, level->b, level->x, pass.scratch, coarse};
+}
+
 /* Down and up make Q + B, equation (19) of Van lent, Scheichl and Graham (2008); or the subdomains
  * in turn, Q, and the subdomains in reverse: algorithm 2.4 of Scheichl, Vassilevski and Zikatanov
  * (2011). */
@@ -18115,6 +21581,8 @@ static void level_down(struct pass pass, const struct level *level) {
                (size_t)level->matrix.rows * (size_t)pass.width * sizeof *level->x);
         factor_solve(pass.env->simd, &level->factor.plan, level->factor.storage, pass.width,
                      level->x, pass.scratch);
+    } else if (level_is_reduced(level)) {
+        schur_down(level->schur, reduced_vectors(pass, level, level->coarse_b));
     } else if (level->cycle == CYCLE_ADDITIVE) {
         level_clear(pass, level);
         smoother_add(&level->smoother, pass.width, level->b, level->x);
@@ -18131,6 +21599,11 @@ static void level_down(struct pass pass, const struct level *level) {
 
 /* True if it has stored b . x in `dots`. */
 static bool level_up(struct pass pass, const struct level *level, double *dots) {
+    if (level_is_reduced(level)) {
+        double *correction = level->coarser != NULL ? level->coarser->x : level->coarse_b;
+        schur_up(level->schur, reduced_vectors(pass, level, correction), dots);
+        return dots != NULL;
+    }
     level_prolong(pass, level);
     if (level->is_factored || level->cycle == CYCLE_ADDITIVE) {
         return false;
@@ -18215,16 +21688,19 @@ static void deal(struct dealer *dealer, int64_t rows, double **vector) {
 static int64_t cycle_deal(struct hierarchy *h, struct dealer dealer) {
     int32_t most_rows = 0;
     for (struct level *level = h->finest; level != NULL; level = level->coarser) {
-        most_rows = max_int(most_rows, level->matrix.rows);
+        const bool reduced = level_is_reduced(level);
+        most_rows = max_int(most_rows, reduced ? level->schur->stars->blacks : level->matrix.rows);
+        if (level->coarser != NULL || reduced) {
+            deal(&dealer, level->basis.cols + reduced, &level->coarse_b);
+        }
         if (level->coarser != NULL) {
-            deal(&dealer, level->basis.cols, &level->coarse_b);
-            deal(&dealer, level->basis.cols, &level->coarser->x);
+            deal(&dealer, level->basis.cols + reduced, &level->coarser->x);
             level->coarser->b = level->coarse_b;
         }
         if (dealer.width > 1 && !level->is_factored && level->smoother.is_sliced) {
             deal(&dealer, (int64_t)level->smoother.env->workers * WIDE_WORK_ROWS,
                  &level->smoother.slices.wide_work);
-        } else if (dealer.width > 1 && !level->is_factored) {
+        } else if (dealer.width > 1 && !level->is_factored && !reduced) {
             deal(&dealer, schwarz_slab_size(&level->smoother.factors),
                  &level->smoother.factors.slab);
         }
@@ -18853,9 +22329,11 @@ static struct level *level_create(struct hierarchy *h, struct level *finer) {
     return level;
 }
 
-/* Only short weights come with roots, which keep the functions independent. */
+/* Short weights come with roots, and a reduced level's functions with black rows of their own,
+ * which keep them independent. */
 static bool level_may_be_singular(const struct level *level) {
-    return level->finer != NULL && !basis_is_short(&level->finer->basis);
+    return level->finer != NULL && !basis_is_short(&level->finer->basis) &&
+           !level_is_reduced(level->finer);
 }
 
 static bool level_refuse(struct env *env, const struct level *level, int32_t row) {
@@ -18915,6 +22393,9 @@ static bool level_make_smoother(struct setup *setup, struct level *level) {
     struct hierarchy *h = setup->h;
     struct env *env = smoother->env = h->plan_memory.env;
     smoother->matrix = &level->matrix;
+    if (level_is_reduced(level)) {
+        return schur_make_smoother(level->schur);
+    }
     if (!smoother->is_sliced) {
         return level_factor_subdomains(setup, level);
     }
@@ -18966,9 +22447,10 @@ static bool hierarchy_count(struct setup *setup, const struct level *level) {
     summary->complexity +=
         (double)flux_entries(&level->matrix) / (double)flux_entries(&h->finest->matrix);
     if (level->number == 1) {
+        const bool has_energy = h->functions.rows > 0 || level_is_reduced(level->finer);
         summary->coarse_size =
             level->is_factored ? direct_rank(&level->factor) : level->matrix.rows;
-        for (int32_t i = 0; h->functions.rows == 0 && i < level->matrix.rows; i++) {
+        for (int32_t i = 0; !has_energy && i < level->matrix.rows; i++) {
             summary->energy += level->matrix.diagonal[i];
         }
     }
@@ -18979,6 +22461,19 @@ static bool hierarchy_count(struct setup *setup, const struct level *level) {
         setup->input->natural.rows > 0 ? &setup->input->natural : level_entries(setup, level);
     return natural != NULL &&
            basis_energy(h->plan_memory.env, natural, &h->functions, &summary->energy);
+}
+
+/* The matrix of the next level. */
+static bool level_project(struct arena *keep, struct hierarchy *h, struct level *level) {
+    struct flux_matrix *coarse = &level->coarser->matrix;
+    if (!level_is_reduced(level)) {
+        return galerkin_product(keep, &level->host->matrix, &level->basis, level->galerkin, coarse);
+    }
+    struct basis_totals totals = {0, 0};
+    const bool done = quotient_matrix(keep, level->schur, coarse, &totals);
+    level->basis.entries = totals.entries;
+    h->summary.energy = totals.energy;
+    return done;
 }
 
 static void setup_leave_level(struct setup *setup) {
@@ -19000,9 +22495,7 @@ static void hierarchy_descend(struct setup *setup, bool fresh) {
         const bool built = level_build(setup, level, fresh) && hierarchy_count(setup, level);
         struct arena next_memory = arena_open(env);
         setup_leave_level(setup);
-        if (built && level->coarser != NULL &&
-            galerkin_product(&next_memory, &level->host->matrix, &level->basis, level->galerkin,
-                             &level->coarser->matrix)) {
+        if (built && level->coarser != NULL && level_project(&next_memory, h, level)) {
             level->coarser->matrix.modes = setup->modes;
         }
         if (!level->is_factored && !level->smoother.is_sliced) {
@@ -19042,12 +22535,12 @@ EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_i
     const struct arena empty = arena_open(env);
     struct setup setup = {
         h, input, settings, .lasting = empty, .passing = empty, .graph_memory = empty};
-    const bool fresh = h->finest == NULL;
-    enum build_kind kind = h->summary.level_count == 0 ? BUILT_AFRESH : BUILT_ON_PLAN;
+    const bool fresh = h->summary.level_count == 0;
+    enum build_kind kind = fresh ? BUILT_AFRESH : BUILT_ON_PLAN;
     arena_release(&h->vector_memory);
     arena_release(&h->finest_memory);
     h->width = 0;
-    if (fresh && level_create(h, NULL) == NULL) {
+    if (h->finest == NULL && level_create(h, NULL) == NULL) {
         return false;
     }
     struct level *finest = h->finest;
@@ -19091,6 +22584,11 @@ EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix
     return !failed(scratch.env);
 }
 
+EMCS_INTERNAL struct schur *hierarchy_plan_reduced(struct hierarchy *h) {
+    struct level *level = level_create(h, NULL);
+    return level == NULL ? NULL : (level->schur = NEW_LARGE_RECORD(&h->plan_memory, struct schur));
+}
+
 /* ---- src/multilevel/penalty.c ---- */
 
 static bool row_is_penalised(const struct flux_matrix *a, int32_t i) {
@@ -19100,7 +22598,7 @@ static bool row_is_penalised(const struct flux_matrix *a, int32_t i) {
 EMCS_INTERNAL bool penalty_find(struct hierarchy *h, bool has_penalties) {
     const struct level *finest = h->finest;
     const struct flux_matrix *a = &finest->matrix;
-    const bool needed = has_penalties && !finest->is_factored &&
+    const bool needed = has_penalties && !finest->is_factored && !level_is_reduced(finest) &&
                         !(finest->smoother.is_sliced && finest->cycle == CYCLE_MULTIPLICATIVE);
     h->penalty = (struct penalty){0};
     h->penalty.rows = needed ? NEW(&h->finest_memory, int32_t, a->rows) : NULL;
@@ -19361,6 +22859,12 @@ EMCS_INTERNAL bool level_plan(struct setup *setup, struct level *level) {
     const bool rough = !finest || settings->multiplier == MULTIPLIER_AUTO ||
                        settings->multiplier == MULTIPLIER_SWEEPS;
     level->cycle = level_cycle(settings, level, given);
+    if (level_is_reduced(level)) {
+        level->basis_words = "energy basis on the eliminated rows";
+        level->basis.cols = level->schur->aggregates;
+        setup->factored_rows = FACTORED_BELOW_SMALL_AGGREGATES;
+        return schur_arrange(&setup->h->plan_memory, level->schur);
+    }
     level->subdomain_noun = "support";
     level->smoother.is_sliced = !given && level->matrix.modes.count == 0 &&
                                 (coarse == COARSE_ENERGY || coarse == COARSE_AGGREGATION);
@@ -19456,6 +22960,9 @@ static void summary_add_level(const struct env *env, const struct level *level, 
                 level->matrix.rows, flux_entries(&level->matrix));
     if (level->is_factored) {
         text_append(env, text, size, "direct factor\n");
+    } else if (level_is_reduced(level)) {
+        text_append(env, text, size, "reduced to %d rows, Jacobi on those; ",
+                    level->schur->stars->used_blacks);
     } else if (level->smoother.is_sliced) {
         text_append(env, text, size, "%s on small blocks; ", cycles[level->cycle]);
     } else {
@@ -19491,55 +22998,11 @@ EMCS_INTERNAL bool summary_write(struct hierarchy *h, enum build_kind kind) {
 /* ---- src/system/apply.c ---- */
 /* The preconditioner and its basis in the caller's numbering and units. */
 
-/* ---- src/system/solve.h ---- */
-/* What a built handle does. */
-#ifndef EMCS_SOLVE_H
-#define EMCS_SOLVE_H
-
-
-/* ---- src/system/solver.h ---- */
-/* What a handle holds, and the steps of its life. The arguments have been checked by api/. */
-#ifndef EMCS_SOLVER_H
-#define EMCS_SOLVER_H
-
-
-/* ---- src/system/lists.h ---- */
-/* The caller's lists of nodes. They may come before the matrix, so they are kept as given, and
- * checked against it by the build. */
-#ifndef EMCS_LISTS_H
-#define EMCS_LISTS_H
-
-
-enum list_kind { LIST_DIRICHLET, LIST_SUPPORTS, LIST_SUBDOMAINS, LIST_BASIS, LIST_COUNT };
-
-struct node_list {
-    struct arena memory;
-    struct csr sets; /* offsets from 0, and nodes as given; the Dirichlet nodes are one set */
-};
-
-/* Replaces the list, unless the call fails. `values` is for the basis only. */
-EMCS_INTERNAL bool list_store(struct node_list *list, enum list_kind kind, int32_t count,
-                              const int32_t *ptr, const int32_t *nodes, const double *values);
-
-/* Checks that every node is a row of an n x n matrix in the report's base. */
-EMCS_INTERNAL bool list_check(struct env *env, const struct csr *sets, enum list_kind kind,
-                              int32_t n);
-
-/* The sets in the system's numbering, `place` or else the caller's own, ascending and without
- * repeats. Nodes whose place is not from 0 and below `limit` are left out. */
-EMCS_INTERNAL bool list_translate(struct arena *keep, const struct csr *sets, enum list_kind kind,
-                                  const int32_t *place, int32_t limit, struct csr *out);
-
-/* Checks that translated sets hold each of the first `count` rows of the system. */
-EMCS_INTERNAL bool list_covers(struct env *env, const struct csr *sets, enum list_kind kind,
-                               int32_t count);
-
-#endif
-
-/* ---- src/system/near_null.h ---- */
-/* The caller's near-null vectors, and the modes that they and `block_size` give the system. */
-#ifndef EMCS_NEAR_NULL_H
-#define EMCS_NEAR_NULL_H
+/* ---- src/system/reduction.h ---- */
+/* The system on the reduced level: how its couplings move into the stars and back, and how a solve
+ * passes to the black rows. */
+#ifndef EMCS_REDUCTION_H
+#define EMCS_REDUCTION_H
 
 
 /* ---- src/system/system.h ---- */
@@ -19607,11 +23070,33 @@ struct input_matrix {
     struct given_pattern given;
 };
 
-/* Fills *out, whose arena is open and empty, and which the caller releases on failure. */
-EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double *val,
-                                 struct input_matrix *out);
+/* Rows `first` up to `first + count`, from 0, of a matrix that has at most `entries` entries. */
+struct given_rows {
+    struct given_pattern given; /* with the rows of the matrix, and the arrays of the block */
+    const double *val;
+    int32_t entries, first, count;
+};
 
-/* The same for new values on the pattern of `old`, and in its numbering. */
+/* A matrix that is coming in. All zero while there is none. */
+struct import {
+    struct input_matrix matrix;
+    uint64_t imbalance; /* the sum of mirror_hash so far */
+    int32_t rows_done;  /* the matrix is complete when these are all */
+    int32_t entries_announced, entries_done;
+    int32_t room; /* for couplings */
+};
+
+/* Precedes import_add for each block but the first. The room grows only if rows lack diagonals. */
+EMCS_INTERNAL bool import_make_room(struct import *import, const struct given_rows *block);
+
+/* Adds the block, which follows the rows that are done and stays within the entries announced.
+ * On failure the caller drops the import. */
+EMCS_INTERNAL bool import_add(struct env *env, struct import *import,
+                              const struct given_rows *block);
+EMCS_INTERNAL void import_drop(struct import *import);
+
+/* Fills *out with new values on the pattern of `old`, and in its numbering. The caller releases it
+ * on failure. */
 EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
                                         struct input_matrix *out);
 
@@ -19679,7 +23164,25 @@ struct system {
     struct csr floating; /* the parts with no grounded row, each listing its anchor first */
     double *diagonal;    /* that of `input`, or a copy that is summed afresh on floating parts */
     double rounding;     /* the largest share by which that has changed one */
+
+    /* The stars of a reduced level may be the only copy of the couplings between free rows. The
+     * stored matrix is then thin: it has only the special rows, and the fixed columns of the
+     * others. `matrix` has no couplings and no row sums then, and the stars outlast the rest of the
+     * system. */
+    struct arena star_memory;
+    struct stars *stars;
+    int32_t *whole_ptr;    /* of the stored matrix while it is thin, and else NULL */
+    double *floating_sums; /* then the row sums that `matrix` takes for zero, or NULL */
 };
+
+static ALWAYS_INLINE bool system_is_thin(const struct system *system) {
+    return HAVE_REDUCTION && system->whole_ptr != NULL;
+}
+
+/* Whether `matrix` has arrays of its own. */
+static ALWAYS_INLINE bool system_is_copy(const struct system *system) {
+    return system->scale != 1 || system->input->symmetry == SYMMETRY_LOPSIDED;
+}
 
 static ALWAYS_INLINE int32_t system_user_row(const struct system *system, int32_t row) {
     return system->input->user_row == NULL ? row : system->input->user_row[row];
@@ -19689,11 +23192,96 @@ static ALWAYS_INLINE int32_t system_user_row(const struct system *system, int32_
 EMCS_INTERNAL bool system_build(struct system *system, const struct csr *dirichlet,
                                 bool may_reorder);
 
+EMCS_INTERNAL void system_release(struct system *system);
+
 /* A copy of the scaled matrix on the first `rows` stored rows, without row sums. */
 EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *system, int32_t rows,
                                   struct flux_matrix *out);
 
 #endif
+
+/* Whether the survey shows diffusion: no positive coupling, and no negative row sum. */
+EMCS_INTERNAL bool system_is_diffusion(const struct system *system);
+
+/* Plans the empty `h` with a reduced level, and arranges the stars. False on failure, or if the
+ * graph has no two colours. */
+EMCS_INTERNAL bool reduction_plan(struct system *system, struct hierarchy *h);
+
+/* Stores the system's values in the stars, and releases the other copy of them. */
+EMCS_INTERNAL bool reduction_fill(struct system *system);
+
+/* Makes the stored matrix whole again, and the system's too if there is one. The stars stay. On
+ * failure nothing has changed. */
+EMCS_INTERNAL bool reduction_expand(struct system *system);
+
+/* Releases the stars, unless they are the only copy. */
+EMCS_INTERNAL void reduction_release(struct system *system);
+
+/* The rows that the vectors of a solve must have room for. */
+EMCS_INTERNAL int32_t reduction_vector_rows(const struct stars *stars);
+
+/* The first turns conjugate gradients that is set up on the system into one on the black rows.
+ * After its steps the second solves for the red rows of x, the system's solution, and turns it
+ * back. */
+EMCS_INTERNAL void reduction_enter(struct schur *schur, struct pcg *pcg);
+EMCS_INTERNAL void reduction_leave(const struct system *system, struct pcg *pcg, double *x);
+
+/* z = M r on the free rows. r may be work->r, and z work->z. */
+EMCS_INTERNAL void reduction_apply(struct hierarchy *h, const struct pcg *work, const double *r,
+                                   double *z);
+
+#endif
+
+/* ---- src/system/solve.h ---- */
+/* What a built handle does. */
+#ifndef EMCS_SOLVE_H
+#define EMCS_SOLVE_H
+
+
+/* ---- src/system/solver.h ---- */
+/* What a handle holds, and the steps of its life. The arguments have been checked by api/. */
+#ifndef EMCS_SOLVER_H
+#define EMCS_SOLVER_H
+
+
+/* ---- src/system/lists.h ---- */
+/* The caller's lists of nodes. They may come before the matrix, so they are kept as given, and
+ * checked against it by the build. */
+#ifndef EMCS_LISTS_H
+#define EMCS_LISTS_H
+
+
+enum list_kind { LIST_DIRICHLET, LIST_SUPPORTS, LIST_SUBDOMAINS, LIST_BASIS, LIST_COUNT };
+
+struct node_list {
+    struct arena memory;
+    struct csr sets; /* offsets from 0, and nodes as given; the Dirichlet nodes are one set */
+};
+
+/* Replaces the list, unless the call fails. `values` is for the basis only. */
+EMCS_INTERNAL bool list_store(struct node_list *list, enum list_kind kind, int32_t count,
+                              const int32_t *ptr, const int32_t *nodes, const double *values);
+
+/* Checks that every node is a row of an n x n matrix in the report's base. */
+EMCS_INTERNAL bool list_check(struct env *env, const struct csr *sets, enum list_kind kind,
+                              int32_t n);
+
+/* The sets in the system's numbering, `place` or else the caller's own, ascending and without
+ * repeats. Nodes whose place is not from 0 and below `limit` are left out. */
+EMCS_INTERNAL bool list_translate(struct arena *keep, const struct csr *sets, enum list_kind kind,
+                                  const int32_t *place, int32_t limit, struct csr *out);
+
+/* Checks that translated sets hold each of the first `count` rows of the system. */
+EMCS_INTERNAL bool list_covers(struct env *env, const struct csr *sets, enum list_kind kind,
+                               int32_t count);
+
+#endif
+
+/* ---- src/system/near_null.h ---- */
+/* The caller's near-null vectors, and the modes that they and `block_size` give the system. */
+#ifndef EMCS_NEAR_NULL_H
+#define EMCS_NEAR_NULL_H
+
 
 struct near_null {
     struct arena memory;
@@ -19714,6 +23302,10 @@ EMCS_INTERNAL bool near_null_store_rigid(struct near_null *given, int32_t rows, 
 /* If the modes are one vector of one sign, with no zero, makes it positive and returns it, and
  * leaves no modes. Otherwise NULL. */
 EMCS_INTERNAL const double *modes_as_scaling(int32_t rows, struct modes *modes);
+
+/* Whether every vector is constant on the rows that can move, and so says what the default does. */
+EMCS_INTERNAL bool near_null_is_constant(const struct near_null *given,
+                                         const struct system *system);
 
 /* Orthonormal modes on the free rows. There are none if the caller gave neither a `block_size`
  * above 1 nor a vector that varies there. */
@@ -19743,6 +23335,9 @@ struct loads {
     const double *b;               /* as the caller holds them */
     double *x;                     /* interleaved and by stored row, in the caller's units */
     double scale[LANES]; /* powers of two: a residual of the system is the caller's times this */
+    /* For a thin system: its reduced level, and a vector to work in. */
+    const struct schur *schur;
+    double *work;
 };
 
 /* The norms of a true residual, in the system's scale. */
@@ -19811,6 +23406,7 @@ struct emcs {
     void *block; /* that holds this struct */
 
     struct input_matrix input;
+    struct import unfinished; /* the matrix that will take its place */
     struct node_list lists[LIST_COUNT];
     struct near_null near_null;
     struct system system;
@@ -19839,8 +23435,12 @@ EMCS_INTERNAL void solver_end(emcs *s);
 /* Releases all that a build has made. */
 EMCS_INTERNAL void solver_unbuild(emcs *s);
 
-/* On failure these two leave the handle as it was. */
-EMCS_INTERNAL void solver_set_matrix(emcs *s, const struct given_pattern *given, const double *val);
+/* Fails with EMCS_WRONG_ORDER if a matrix has been begun and not finished. */
+EMCS_INTERNAL bool solver_has_all_rows(emcs *s);
+
+/* On failure these two keep the matrix and all that is built. The first then drops the unfinished
+ * one. */
+EMCS_INTERNAL void solver_set_rows(emcs *s, const struct given_rows *block);
 EMCS_INTERNAL void solver_set_values(emcs *s, const double *val);
 
 EMCS_INTERNAL void solver_build(emcs *s);
@@ -19860,18 +23460,26 @@ EMCS_INTERNAL void solver_copy_basis(emcs *s, const struct csr *out);
 
 #endif
 
+static void precondition(emcs *s, const double *r, double *z) {
+    if (hierarchy_is_reduced(&s->hierarchy)) {
+        reduction_apply(&s->hierarchy, &s->narrow.pcg, r, z);
+    } else {
+        (void)cycle_apply(&s->hierarchy, 1, r, z, NULL);
+    }
+}
+
 EMCS_INTERNAL void solver_apply(emcs *s, const double *r, double *z) {
     const struct system *system = &s->system;
     const struct pcg *work = &s->narrow.pcg;
     if (s->input.user_row == NULL && work->rows == solver_rows(s) && system->scale == 1 && r != z) {
-        (void)cycle_apply(&s->hierarchy, 1, r, z, NULL);
+        precondition(s, r, z);
         return;
     }
     for (int32_t i = 0; i < work->rows; i++) {
         work->r[i] = r[system_user_row(system, i)];
     }
     if (work->rows > 0) {
-        (void)cycle_apply(&s->hierarchy, 1, work->r, work->z, NULL);
+        precondition(s, work->r, work->z);
     }
     for (int32_t i = 0; i < work->rows; i++) {
         z[system_user_row(system, i)] = system->scale * work->z[i];
@@ -19884,7 +23492,10 @@ EMCS_INTERNAL void solver_apply(emcs *s, const double *r, double *z) {
 
 EMCS_INTERNAL void solver_copy_basis(emcs *s, const struct csr *out) {
     const struct csr *functions = &s->hierarchy.functions;
-    if (functions->rows == 0) {
+    const bool reduced = hierarchy_is_reduced(&s->hierarchy);
+    if (reduced) {
+        quotient_list_basis(s->hierarchy.finest->schur, out);
+    } else if (functions->rows == 0) {
         basis_list(&s->env, &s->hierarchy.finest->basis, out);
     } else {
         memcpy(out->ptr, functions->ptr, ((size_t)functions->rows + 1) * sizeof *out->ptr);
@@ -19900,7 +23511,7 @@ EMCS_INTERNAL void solver_copy_basis(emcs *s, const struct csr *out) {
         out->ptr[j] += s->input.base;
     }
     out->ptr[out->rows] += s->input.base;
-    s->basis_is_wanted |= !basis_is_short(&s->hierarchy.finest->basis);
+    s->basis_is_wanted |= !reduced && !basis_is_short(&s->hierarchy.finest->basis);
 }
 
 /* ---- src/system/drift.c ---- */
@@ -20076,6 +23687,9 @@ EMCS_INTERNAL bool fallback_if_slow(emcs *s, struct progress now, struct progres
 /* For an iteration that has broken down or has stopped gaining. */
 EMCS_INTERNAL bool fallback_if_cheap(emcs *s);
 
+/* Before a solve: gives up a reduced level if `max_iterations` has since become too low for it. */
+EMCS_INTERNAL void fallback_if_limited(emcs *s);
+
 #endif
 
 
@@ -20093,8 +23707,8 @@ EMCS_INTERNAL bool floating_find(struct system *system);
 /* Grounds one row of each part, so that a preconditioner can be built, or takes that back. */
 EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored);
 
-/* Takes the means out of a vector of the system, stored with `stride`. */
-EMCS_INTERNAL void floating_project(const struct system *system, int32_t stride, double *r);
+/* Takes its mean on each part out of a vector that is stored with `stride`. */
+EMCS_INTERNAL void floating_project(const struct csr *parts, int32_t stride, double *r);
 
 /* Fails unless the caller's load balances on each part: up to rounding, to `tolerance` times the
  * part's norm, or to `absolute`. */
@@ -20126,6 +23740,12 @@ EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations);
  * tried. */
 EMCS_INTERNAL bool method_try_stronger(emcs *s);
 
+/* The same for the automatic hierarchy, in place of a reduced level. */
+EMCS_INTERNAL bool method_try_unreduced(emcs *s);
+
+/* The reduced level takes more and cheaper iterations, so it needs to be allowed this many. */
+enum { REDUCED_ITERATIONS = 100 };
+
 /* What a factor may cost that is to overrule a failed hierarchy. The cause is more often an
  * indefinite matrix, whose owner should not wait for long. */
 enum { SECOND_OPINION_ITERATIONS = 1000 };
@@ -20136,6 +23756,9 @@ enum { SECOND_OPINION_ITERATIONS = 1000 };
  * that makes no headway is taken to need the last number. */
 enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
 
+/* Those count iterations of the default hierarchy. One on the reduced level is this much of one. */
+#define REDUCED_WORK 0.5
+
 /* The iterations that are left to the factor of a nearly singular matrix. */
 enum { FACTOR_ITERATIONS = 10 };
 
@@ -20143,9 +23766,16 @@ static bool fallback(emcs *s, bool is_slow, double iterations) {
     if (!s->fallback.is_allowed || s->fallback.lacked_memory) {
         return false;
     }
+    if (!reduction_expand(&s->system)) {
+        s->fallback.lacked_memory = true;
+        report_clear(&s->env);
+        return false;
+    }
     floating_anchor(&s->system, true);
-    const bool switched = (is_slow && method_try_stronger(s)) ||
-                          (!failed(&s->env) && method_try_direct(s, iterations));
+    const bool reduced = hierarchy_is_reduced(&s->hierarchy);
+    const bool switched =
+        (is_slow && (reduced ? method_try_unreduced(s) : method_try_stronger(s))) ||
+        (!failed(&s->env) && method_try_direct(s, iterations));
     floating_anchor(&s->system, false);
     return switched || failed(&s->env);
 }
@@ -20166,7 +23796,8 @@ static double iterations_expected(double tol, int32_t iterations, double residua
 EMCS_INTERNAL bool fallback_if_slow(emcs *s, struct progress now, struct progress *start) {
     const int32_t most = s->settings.max_iterations;
     const int32_t iterations = now.iterations - start->iterations;
-    if (!s->fallback.is_allowed || iterations < PATIENCE || now.iterations >= most) {
+    const double work = hierarchy_is_reduced(&s->hierarchy) ? REDUCED_WORK : 1;
+    if (!s->fallback.is_allowed || iterations * work < PATIENCE || now.iterations >= most) {
         return false;
     }
     const double expected =
@@ -20174,19 +23805,32 @@ EMCS_INTERNAL bool fallback_if_slow(emcs *s, struct progress now, struct progres
                                      now.residual / start->residual),
                  iterations);
     /* A rate that falls off keeps the end just ahead, so expect as much again as is spent. */
-    double worth = max_real(expected - iterations, iterations);
+    double worth = work * max_real(expected - iterations, iterations);
     if (most < DEFAULT_MAX_ITERATIONS) {
         worth = min_real(worth, DEFAULT_MAX_ITERATIONS); /* the caller wants the work bounded */
     } else if (now.iterations >= most - FACTOR_ITERATIONS) {
         worth = HUGE_VAL;
     }
-    const bool changed = expected >= SLOW_ITERATIONS && fallback(s, true, worth);
+    const bool changed = expected * work >= SLOW_ITERATIONS && fallback(s, true, worth);
     *start = changed ? now : *start;
     return changed;
 }
 
 EMCS_INTERNAL bool fallback_if_cheap(emcs *s) {
     return fallback(s, false, SECOND_OPINION_ITERATIONS);
+}
+
+EMCS_INTERNAL void fallback_if_limited(emcs *s) {
+    if (failed(&s->env) || !hierarchy_is_reduced(&s->hierarchy) ||
+        s->settings.max_iterations >= REDUCED_ITERATIONS) {
+        return;
+    }
+    if (reduction_expand(&s->system)) {
+        floating_anchor(&s->system, true);
+        (void)method_try_unreduced(s);
+        floating_anchor(&s->system, false);
+    }
+    report_clear(&s->env);
 }
 
 /* ---- src/system/floating.c ---- */
@@ -20336,16 +23980,15 @@ struct part_means {
     double value, size;
 };
 
-/* Row i is at x[stride * i], or at the caller's row if `by_user`. */
-static struct part_means part_means(const struct system *system, int32_t part, bool by_user,
+/* Row i is at x[stride * i], or at its `user_row` unless that is NULL. */
+static struct part_means part_means(const struct csr *parts, int32_t part, const int32_t *user_row,
                                     int32_t stride, const double *x) {
-    const struct csr *parts = &system->floating;
     const double share =
         unit_scale(csr_row_length(parts, part)) / 2; /* exact, and no sum overflows */
     struct compensated sum = {0, 0};
     double size = 0;
     for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
-        const int32_t i = by_user ? system_user_row(system, parts->col[p]) : parts->col[p];
+        const int32_t i = user_row != NULL ? user_row[parts->col[p]] : parts->col[p];
         const double term = share * x[(size_t)i * (size_t)stride];
         compensated_add(&sum, term);
         size += fabs(term);
@@ -20354,10 +23997,9 @@ static struct part_means part_means(const struct system *system, int32_t part, b
     return (struct part_means){compensated_value(sum) / total_share, size / total_share};
 }
 
-EMCS_INTERNAL void floating_project(const struct system *system, int32_t stride, double *r) {
-    const struct csr *parts = &system->floating;
+EMCS_INTERNAL void floating_project(const struct csr *parts, int32_t stride, double *r) {
     for (int32_t part = 0; part < parts->rows; part++) {
-        const double mean = part_means(system, part, false, stride, r).value;
+        const double mean = part_means(parts, part, NULL, stride, r).value;
         for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
             r[(size_t)parts->col[p] * (size_t)stride] -= mean;
         }
@@ -20385,7 +24027,7 @@ EMCS_INTERNAL bool floating_balances(const struct system *system, const double *
     const struct csr *parts = &system->floating;
     for (int32_t part = 0; part < parts->rows; part++) {
         const int32_t count = csr_row_length(parts, part);
-        const struct part_means load = part_means(system, part, true, 1, b);
+        const struct part_means load = part_means(parts, part, system->input->user_row, 1, b);
         if (!load_is_rounded(system, load) &&
             fabs(load.value) > tolerance * part_root_square(system, part, b, load.size) &&
             fabs(load.value) * sqrt(csr_entries(parts)) > absolute) {
@@ -20406,7 +24048,7 @@ EMCS_INTERNAL double floating_imbalance(const struct system *system, const doubl
     const struct csr *parts = &system->floating;
     double squares = 0;
     for (int32_t part = 0; part < parts->rows; part++) {
-        const struct part_means load = part_means(system, part, true, 1, b);
+        const struct part_means load = part_means(parts, part, system->input->user_row, 1, b);
         const bool is_rounded = load_is_rounded(system, load);
         for (int32_t p = parts->ptr[part]; load.value != 0 && p < parts->ptr[part + 1]; p++) {
             const double size = fabs(b[system_user_row(system, parts->col[p])]);
@@ -20551,8 +24193,7 @@ struct import_piece {
 };
 
 struct import_job {
-    const struct given_pattern *given;
-    const double *val;
+    const struct given_rows *block;
     struct csr *out;
     double *diagonal;
     struct import_piece *pieces;
@@ -20580,26 +24221,43 @@ static ALWAYS_INLINE struct span row_range(const struct given_pattern *given, in
     return range;
 }
 
+/* Where the block's arrays hold row i of the matrix. */
+static ALWAYS_INLINE struct span row_entries(const struct given_rows *block, int32_t i) {
+    const int32_t *ptr = block->given.ptr + (i - block->first);
+    const struct span entries = {ptr[0] - block->given.base, ptr[1] - block->given.base};
+    return entries;
+}
+
+static ALWAYS_INLINE struct span piece_rows(const struct given_rows *block, int32_t piece) {
+    const struct span own = piece_span(piece, ROWS_PER_PIECE, block->count);
+    const struct span rows = {block->first + own.begin, block->first + own.end};
+    return rows;
+}
+
+static ALWAYS_INLINE int32_t count_couplings(const struct given_rows *block, struct span rows) {
+    int32_t couplings = 0;
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const struct span entries = row_entries(block, i);
+        prefetch_past(block->given.col + entries.begin, STREAM_AHEAD);
+        for (int32_t p = entries.begin; p < entries.end; p++) {
+            couplings += block->given.col[p] != i + block->given.base;
+        }
+    }
+    return couplings;
+}
+
 static void import_count(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct import_job *job = context;
-    const struct given_pattern given = *job->given;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, given.rows);
-    int32_t length = 0;
-    for (int32_t i = rows.begin; i < rows.end; i++) {
-        prefetch_past(given.col + (given.ptr[i] - given.base), STREAM_AHEAD);
-        for (int32_t p = given.ptr[i] - given.base; p < given.ptr[i + 1] - given.base; p++) {
-            length += given.col[p] != i + given.base;
-        }
-    }
-    job->pieces[piece].length = length;
+    job->pieces[piece].length = count_couplings(job->block, piece_rows(job->block, piece));
 }
 
 /* The sum of the entries that row i has on the diagonal, whatever their order. */
-static double summed_diagonal(const struct given_pattern *given, const double *val, int32_t i) {
+static double summed_diagonal(const struct given_rows *block, int32_t i) {
+    const struct span entries = row_entries(block, i);
     struct compensated sum = {0, 0};
-    for (int32_t p = given->ptr[i] - given->base; p < given->ptr[i + 1] - given->base; p++) {
-        compensated_add(&sum, given->col[p] == i + given->base ? val[p] : 0);
+    for (int32_t p = entries.begin; p < entries.end; p++) {
+        compensated_add(&sum, block->given.col[p] == i + block->given.base ? block->val[p] : 0);
     }
     return compensated_value(sum);
 }
@@ -20607,24 +24265,24 @@ static double summed_diagonal(const struct given_pattern *given, const double *v
 static void import_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct import_job *job = context;
-    const struct given_pattern given = *job->given;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, given.rows);
+    const struct given_rows block = *job->block;
+    const struct given_pattern given = block.given;
+    const struct span rows = piece_rows(&block, piece);
     struct import_piece result = {.first = job->pieces[piece].first, .bad_row = -1};
     int32_t *col = job->out->col + result.first;
     double *val = job->out->val + result.first;
     for (int32_t i = rows.begin; i < rows.end && result.bad_row < 0; i++) {
-        const int32_t start = given.ptr[i] - given.base;
-        const int32_t end = given.ptr[i + 1] - given.base;
-        prefetch_past(given.col + start, STREAM_AHEAD);
-        prefetch_past(job->val + start, STREAM_AHEAD);
+        const struct span entries = row_entries(&block, i);
+        prefetch_past(given.col + entries.begin, STREAM_AHEAD);
+        prefetch_past(block.val + entries.begin, STREAM_AHEAD);
         int32_t length = 0;
         double diagonal = 0;
         bool tidy = true;
         bool valid = true;
         int64_t previous = -1;
-        for (int32_t p = start; p < end; p++) {
+        for (int32_t p = entries.begin; p < entries.end; p++) {
             const uint32_t j = (uint32_t)given.col[p] - (uint32_t)given.base;
-            const double value = job->val[p];
+            const double value = block.val[p];
             valid &= j < (uint32_t)given.rows;
             tidy &= (j > previous) & (bits_of(value) << 1 != 0);
             previous = j;
@@ -20637,7 +24295,7 @@ static void import_rows(void *context, int32_t piece, int32_t worker) {
         }
         if (!tidy || diagonal == 0) {
             length = row_tidy(length, col, val);
-            diagonal = summed_diagonal(&given, job->val, i);
+            diagonal = summed_diagonal(job->block, i);
             result.changed = true;
         }
         for (int32_t k = 0; k < length; k++) {
@@ -20673,11 +24331,13 @@ static bool refuse_column(struct env *env, const struct given_pattern *given, in
 }
 
 /* Says what import_rows found wrong with row i. */
-static bool refuse_row(struct env *env, const struct given_pattern *given, const double *val,
-                       int32_t i) {
+static bool refuse_row(struct env *env, const struct given_rows *block, int32_t i) {
+    const struct given_pattern *given = &block->given;
+    const double *val = block->val;
     const int32_t base = given->base;
     const struct span range = row_range(given, i);
-    for (int32_t p = given->ptr[i] - base; p < given->ptr[i + 1] - base; p++) {
+    const struct span entries = row_entries(block, i);
+    for (int32_t p = entries.begin; p < entries.end; p++) {
         const int32_t col = given->col[p];
         if (col < base || col - base >= given->rows) {
             return refuse_column(env, given, i, col);
@@ -20701,8 +24361,8 @@ static bool refuse_row(struct env *env, const struct given_pattern *given, const
 /* Closes the gaps that shortened rows have left between the pieces. */
 static void import_close_gaps(const struct import_job *job) {
     struct csr *a = job->out;
-    for (int32_t piece = 0; piece < piece_count(a->rows, ROWS_PER_PIECE); piece++) {
-        const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
+    for (int32_t piece = 0; piece < piece_count(job->block->count, ROWS_PER_PIECE); piece++) {
+        const struct span rows = piece_rows(job->block, piece);
         const int32_t to = a->ptr[rows.begin];
         const int32_t from = job->pieces[piece].first;
         const size_t length = (size_t)job->pieces[piece].length;
@@ -20714,13 +24374,6 @@ static void import_close_gaps(const struct import_job *job) {
             }
         }
     }
-}
-
-static void csr_replace(struct arena *keep, struct csr *a, const struct csr *by) {
-    arena_drop(keep, a->ptr);
-    arena_drop(keep, a->col);
-    arena_drop(keep, a->val);
-    *a = *by;
 }
 
 /* Replaces one triangle by the whole matrix. */
@@ -20747,71 +24400,164 @@ static bool mirror_triangle(struct arena *keep, struct csr *a, bool upper) {
     return !failed(keep->env);
 }
 
-EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double *val,
-                                 struct input_matrix *out) {
+/* Takes room for the first block's couplings, and for those of the rows to come if each of these
+ * has a diagonal entry. */
+static bool import_reserve(struct import *import, int32_t n, int32_t couplings) {
+    const int32_t entries_left = import->entries_announced - import->entries_done;
+    const int32_t rows_left = n - import->rows_done;
+    import->room = couplings + max_int(entries_left - rows_left, 0);
+    return csr_create(&import->matrix.memory, n, n, import->room, true, &import->matrix.couplings);
+}
+
+EMCS_INTERNAL bool import_make_room(struct import *import, const struct given_rows *block) {
+    struct arena *keep = &import->matrix.memory;
+    struct csr *a = &import->matrix.couplings;
+    const struct span rows = {block->first, block->first + block->count};
+    const int32_t done = a->ptr[block->first];
+    const int32_t left = import->room - done;
+    if (block->given.ptr[block->count] - block->given.base <= left ||
+        count_couplings(block, rows) <= left) {
+        return true;
+    }
+    const struct csr old = *a;
+    import->room = done + (import->entries_announced - import->entries_done); /* for good */
+    a->col = NEW(keep, int32_t, import->room);
+    a->val = NEW(keep, double, import->room);
+    if (failed(keep->env)) {
+        return false;
+    }
+    memcpy(a->col, old.col, (size_t)done * sizeof *a->col);
+    memcpy(a->val, old.val, (size_t)done * sizeof *a->val);
+    arena_drop(keep, old.col);
+    arena_drop(keep, old.val);
+    return true;
+}
+
+/* Gives the pattern arrays for `entries`, and fills in its first `rows` rows. These were tidy, so
+ * the caller had them as they are in `couplings`, with the diagonal in its place. */
+static bool pattern_restore(struct arena *keep, const struct csr *couplings, int32_t rows,
+                            int32_t entries, struct given_pattern *given) {
+    int32_t *ptr = NEW(keep, int32_t, (int64_t)given->rows + 1);
+    int32_t *col = NEW(keep, int32_t, entries);
+    if (failed(keep->env)) {
+        return false;
+    }
+    const int32_t base = ptr[0] = given->base;
+    for (int32_t i = 0; i < rows; i++) {
+        int32_t diagonal_at = couplings->ptr[i];
+        for (int32_t p = couplings->ptr[i]; p < couplings->ptr[i + 1]; p++) {
+            const int32_t j = couplings->col[p];
+            col[i + p + (j > i)] = j + base;
+            diagonal_at += j < i;
+        }
+        col[i + diagonal_at] = i + base;
+        ptr[i + 1] = couplings->ptr[i + 1] + i + 1 + base;
+    }
+    given->ptr = ptr;
+    given->col = col;
+    return true;
+}
+
+/* Adds the block to the copy of the caller's pattern, which the first untidy block begins. */
+static void pattern_append(struct input_matrix *matrix, const struct given_rows *block) {
+    struct given_pattern *given = &matrix->given;
+    const int32_t base = given->base = block->given.base;
+    if (given->ptr == NULL && !pattern_restore(&matrix->memory, &matrix->couplings, block->first,
+                                               block->entries, given)) {
+        return;
+    }
+    int32_t *ptr = (int32_t *)given->ptr + block->first; /* the copy is the matrix's own */
+    int32_t *col = (int32_t *)given->col + (ptr[0] - base);
+    for (int32_t i = 1; i <= block->count; i++) {
+        ptr[i] = ptr[0] + (block->given.ptr[i] - base);
+    }
+    if (ptr[block->count] > ptr[0]) {
+        memcpy(col, block->given.col, (size_t)(ptr[block->count] - ptr[0]) * sizeof *col);
+    }
+}
+
+EMCS_INTERNAL bool import_add(struct env *env, struct import *import,
+                              const struct given_rows *block) {
+    struct input_matrix *out = &import->matrix;
     struct arena *keep = &out->memory;
-    struct env *env = keep->env;
-    const int32_t n = given->rows;
-    const int32_t pieces = piece_count(n, ROWS_PER_PIECE);
-    out->diagonal = NEW(keep, double, n);
-    struct import_job job = {given, val, &out->couplings, out->diagonal,
+    const int32_t n = block->given.rows;
+    const int32_t triangle = block->given.triangle;
+    if (block->first == 0) {
+        keep->env = env;
+        out->base = block->given.base;
+        out->given.rows = n;
+        out->given.triangle = triangle;
+        out->diagonal = NEW(keep, double, n);
+        import->entries_announced = block->entries;
+    }
+    import->rows_done += block->count;
+    import->entries_done += block->given.ptr[block->count] - block->given.base;
+
+    const int32_t pieces = piece_count(block->count, ROWS_PER_PIECE);
+    struct import_job job = {block, &out->couplings, out->diagonal,
                              NEW(keep, struct import_piece, pieces)};
     if (failed(env)) {
         return false;
     }
     run_pieces(env, pieces, import_count, &job);
-    int32_t couplings = 0;
+    int32_t couplings = block->first == 0 ? 0 : out->couplings.ptr[block->first];
     for (int32_t piece = 0; piece < pieces; piece++) {
         job.pieces[piece].first = couplings;
         couplings += job.pieces[piece].length;
     }
-    if (!csr_create(keep, n, n, couplings, true, &out->couplings)) {
+    if (block->first == 0 && !import_reserve(import, n, couplings)) {
         return false;
     }
     run_pieces(env, pieces, import_rows, &job);
-    bool changed = given->triangle != TRIANGLE_FULL;
-    uint64_t imbalance = 0;
+    bool changed = triangle != TRIANGLE_FULL || out->given.ptr != NULL;
     for (int32_t piece = 0; piece < pieces; piece++) {
         if (job.pieces[piece].bad_row >= 0) {
-            return refuse_row(env, given, val, job.pieces[piece].bad_row);
+            return refuse_row(env, block, job.pieces[piece].bad_row);
         }
         changed |= job.pieces[piece].changed;
-        imbalance += job.pieces[piece].imbalance;
+        import->imbalance += job.pieces[piece].imbalance;
     }
     import_close_gaps(&job);
     arena_drop(keep, job.pieces);
 
-    if (given->triangle != TRIANGLE_FULL) {
-        (void)mirror_triangle(keep, &out->couplings, given->triangle == TRIANGLE_UPPER);
-    } else if (imbalance != 0) {
+    if (import->rows_done == n && triangle != TRIANGLE_FULL) {
+        (void)mirror_triangle(keep, &out->couplings, triangle == TRIANGLE_UPPER);
+    } else if (import->rows_done == n && import->imbalance != 0) {
         (void)symmetry_check(env, &out->couplings, out->diagonal, &out->symmetry);
     }
-    out->given = *given;
-    out->given.base = changed ? given->base : 0;
-    out->given.ptr = changed ? indices_copy(keep, (int64_t)n + 1, given->ptr) : NULL;
-    out->given.col = changed ? indices_copy(keep, given->ptr[n] - given->base, given->col) : NULL;
+    if (changed && !failed(env)) { /* last, so that it can fill the space that mirroring has left */
+        pattern_append(out, block);
+    }
     return !failed(env);
+}
+
+EMCS_INTERNAL void import_drop(struct import *import) {
+    arena_release(&import->matrix.memory);
+    memset(import, 0, sizeof *import);
 }
 
 EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
                                         struct input_matrix *out) {
-    struct arena scratch = arena_open(out->memory.env);
-    struct given_pattern given = old->given;
-    struct csr off;
-    struct csr pattern;
-    /* The caller's pattern is then the stored one in the caller's numbering, with every diagonal.
-     */
-    if (given.ptr == NULL &&
+    struct env *env = old->memory.env;
+    struct arena scratch = arena_open(env);
+    const int32_t n = old->given.rows;
+    struct given_rows whole = {.given = old->given, .val = val, .count = n};
+    struct csr off = old->couplings;
+    if (whole.given.ptr == NULL &&
         (old->user_row == NULL ||
          csr_permute(&scratch, &old->couplings, old->place, old->user_row, &off))) {
-        off = old->user_row == NULL ? old->couplings : off;
-        const struct flux_matrix a = flux_view(&off, old->diagonal);
-        given.ptr = flux_to_csr(&scratch, &a, &pattern) ? pattern.ptr : NULL;
-        given.col = pattern.col;
+        (void)pattern_restore(&scratch, &off, n, csr_entries(&off) + n, &whole.given);
     }
-    const bool done = given.ptr != NULL && matrix_import(&given, val, out);
+    struct import import = {.matrix.memory = arena_open(env)};
+    if (whole.given.ptr != NULL) {
+        whole.entries = whole.given.ptr[n] - whole.given.base;
+        (void)import_add(env, &import, &whole);
+    }
     arena_release(&scratch);
-    return done && (old->user_row == NULL || matrix_renumber(out, old->user_row, old->place));
+    *out = import.matrix;
+    out->base = old->base;
+    return !failed(env) &&
+           (old->user_row == NULL || matrix_renumber(out, old->user_row, old->place));
 }
 
 EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
@@ -21071,6 +24817,48 @@ static bool schwarz_build(emcs *s) {
     return !failed(&s->env);
 }
 
+static bool reduction_is_wanted(emcs *s) {
+    const struct settings *settings = &s->settings;
+    return HAVE_REDUCTION && settings->reduction == REDUCTION_AUTO &&
+           settings->method != METHOD_DIRECT && settings->max_iterations >= REDUCED_ITERATIONS &&
+           levels_are_automatic(s) && settings_make_v_cycle(settings) &&
+           settings->block_size == 1 && near_null_is_constant(&s->near_null, &s->system) &&
+           s->system.matrix.rows > DIRECT_UP_TO && system_is_diffusion(&s->system) &&
+           !input_of_system(&s->system).is_scattered;
+}
+
+static bool reduced_build(emcs *s) {
+    struct hierarchy *h = &s->hierarchy;
+    if (hierarchy_is_reduced(h) && !reduction_is_wanted(s)) {
+        hierarchy_release(h);
+        reduction_release(&s->system);
+    }
+    if (h->finest == NULL && reduction_is_wanted(s)) {
+        (void)reduction_plan(&s->system, h);
+    }
+    if (failed(&s->env) || !hierarchy_is_reduced(h) || !reduction_fill(&s->system)) {
+        return false;
+    }
+    const struct hierarchy_input input = input_of_system(&s->system);
+    s->fallback.is_allowed = s->settings.method == METHOD_AUTO;
+    if (!hierarchy_build(h, &input, &s->settings) &&
+        s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
+        report_clear(&s->env);
+        hierarchy_release(h);
+        (void)reduction_expand(&s->system);
+        reduction_release(&s->system);
+    }
+    return !failed(&s->env) && h->finest != NULL;
+}
+
+EMCS_INTERNAL bool method_try_unreduced(emcs *s) {
+    struct hierarchy trial = hierarchy_empty(&s->env);
+    const struct hierarchy_input input = input_of_system(&s->system);
+    const bool taken = method_change(s, &trial, hierarchy_build(&trial, &input, &s->settings));
+    report_clear(&s->env);
+    return taken;
+}
+
 static bool method_choose(emcs *s) {
     struct hierarchy *h = &s->hierarchy;
     const bool open = s->settings.method == METHOD_AUTO && levels_are_automatic(s) &&
@@ -21099,9 +24887,12 @@ EMCS_INTERNAL bool method_set_up(emcs *s) {
         s->hierarchy.summary.text = "no level: every row is fixed\nbuilt afresh\n";
         return true;
     }
-    floating_anchor(&s->system, true);
-    const bool built = method_choose(s);
-    floating_anchor(&s->system, false);
+    bool built = reduced_build(s);
+    if (!built && !failed(&s->env)) {
+        floating_anchor(&s->system, true);
+        built = method_choose(s);
+        floating_anchor(&s->system, false);
+    }
     if (built) {
         readings_take(s);
     }
@@ -21258,8 +25049,8 @@ static void modes_keep_independent(int32_t rows, int32_t count, struct modes *mo
     }
 }
 
-/* Whether every vector is constant on the rows that can move, and so says what the default does. */
-static bool near_null_is_constant(const struct near_null *given, const struct system *system) {
+EMCS_INTERNAL bool near_null_is_constant(const struct near_null *given,
+                                         const struct system *system) {
     const double *vector = given->vectors;
     for (int32_t k = 0; k < given->count; k++, vector += system->input->couplings.rows) {
         const double *first = NULL;
@@ -21444,6 +25235,246 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
                       "it sums to zero on each floating part",
                       outcome->imbalance);
     }
+}
+
+/* ---- src/system/reduction.c ---- */
+
+
+/* Positive couplings up to this share of the diagonal are rounding. */
+#define ROUNDED_POSITIVE 1e-6
+
+EMCS_INTERNAL bool system_is_diffusion(const struct system *system) {
+    return system->survey.most_positive <= ROUNDED_POSITIVE && system->survey.shortfall == 0;
+}
+
+/* The black rows of each floating part, with the largest diagonal first. */
+static bool floating_blacks(struct arena *keep, const struct system *system, const int32_t *place,
+                            struct csr *out) {
+    const struct csr *parts = &system->floating;
+    const struct stars *stars = system->stars;
+    const double *diagonal = system->matrix.diagonal;
+    if (!csr_create(keep, parts->rows, stars->blacks, min_int(csr_entries(parts), stars->blacks),
+                    false, out)) {
+        return false;
+    }
+    for (int32_t part = 0, at = 0; part < parts->rows; out->ptr[++part] = at) {
+        int32_t *first = out->col + at;
+        for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
+            const int32_t k = place[parts->col[p]];
+            if (k < stars->blacks) {
+                out->col[at++] = k;
+            }
+            if (k < stars->blacks && diagonal[stars->row[k]] > diagonal[stars->row[*first]]) {
+                out->col[at - 1] = *first;
+                *first = k;
+            }
+        }
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool reduction_plan(struct system *system, struct hierarchy *h) {
+    struct arena *keep = &system->star_memory;
+    struct arena scratch = arena_open(keep->env);
+    const struct flux_matrix *a = &system->matrix;
+    struct colours colours = {0};
+    struct schur *schur = NULL;
+    reduction_release(system);
+    if (colours_find(&scratch, a, &colours)) {
+        schur = hierarchy_plan_reduced(h);
+        system->stars = NEW_RECORDS(keep, struct stars, 1);
+    }
+    if (system->stars != NULL && quotient_aggregate(&h->plan_memory, a, &colours, schur)) {
+        struct stars *stars = system->stars;
+        schur->stars = stars;
+        arena_drop(&scratch, colours.box);
+        int32_t *place = NEW(&scratch, int32_t, a->rows + 1); /* thin offsets will fit its hole */
+        (void)(stars_number(keep, a->rows, &colours, place, stars) &&
+               stars_arrange(keep, a, place, stars) &&
+               floating_blacks(&h->plan_memory, system, place, &schur->floating));
+    }
+    arena_release(&scratch);
+    return schur != NULL && !failed(keep->env);
+}
+
+/* Whether the stars give back every bit of the couplings between free rows. */
+static bool stars_are_faithful(const struct system *system) {
+    const struct flux_matrix *a = &system->matrix;
+    bool in_range = true;
+    for (int32_t p = 0; fabs(system->scale) != 1 && p < a->couplings; p++) {
+        in_range &= fabs(a->val[p]) >= DBL_MIN && is_finite(a->val[p]);
+    }
+    return in_range && system->input->symmetry == SYMMETRY_EXACT;
+}
+
+/* Where the entries of stored row i begin that stay with the stored matrix. */
+static int32_t first_kept(const struct system *system, int32_t i) {
+    const struct flux_matrix *a = &system->matrix;
+    const bool is_given = i < a->rows && system->kind[i] != ROW_PENALISED;
+    return system->input->couplings.ptr[i] + (is_given ? a->end[i] - a->begin[i] : 0);
+}
+
+static bool couplings_thin(struct arena *keep, const struct system *system, struct csr *out) {
+    const struct csr *whole = &system->input->couplings;
+    *out = (struct csr){whole->rows, whole->cols,
+                        NEW_ZEROED(keep, int32_t, whole->rows + INT64_C(1)), NULL, NULL};
+    const int32_t rows = out->ptr != NULL && system->special_count > 0 ? whole->rows : 0;
+    for (int32_t i = 0; i < rows; i++) {
+        out->ptr[i + 1] = out->ptr[i] + whole->ptr[i + 1] - first_kept(system, i);
+    }
+    out->col = NEW(keep, int32_t, csr_entries(out));
+    out->val = NEW(keep, double, csr_entries(out));
+    for (int32_t i = 0; out->val != NULL && i < rows; i++) {
+        for (int32_t q = out->ptr[i], p = first_kept(system, i); q < out->ptr[i + 1]; q++, p++) {
+            out->col[q] = whole->col[p];
+            out->val[q] = whole->val[p];
+        }
+    }
+    return out->val != NULL;
+}
+
+/* The true sums of the floating rows, which the stars take for zero. NULL if there are none. */
+static double *floating_sums(struct arena *keep, const struct system *system) {
+    const struct csr *a = &system->input->couplings;
+    const struct csr *parts = &system->floating;
+    double *sums = parts->rows > 0 ? NEW_ZEROED(keep, double, system->matrix.rows) : NULL;
+    for (int32_t m = 0; sums != NULL && m < csr_entries(parts); m++) {
+        const int32_t i = parts->col[m];
+        struct compensated sum = {system->diagonal[i], 0};
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            compensated_add(&sum, a->val[p]);
+        }
+        sums[i] = compensated_value(sum);
+    }
+    return sums;
+}
+
+EMCS_INTERNAL bool reduction_fill(struct system *system) {
+    struct input_matrix *input = system->input;
+    struct flux_matrix *a = &system->matrix;
+    struct arena memory = arena_open(system->memory.env);
+    struct csr thin;
+    stars_fill(memory.env, a, system->stars);
+    if (!stars_are_faithful(system)) {
+        return true;
+    }
+    system->floating_sums = floating_sums(&system->memory, system);
+    if (!couplings_thin(&memory, system, &thin)) {
+        arena_release(&memory);
+        return false;
+    }
+    if (system_is_copy(system)) {
+        arena_drop(&system->memory, a->col);
+        arena_drop(&system->memory, a->val);
+    }
+    arena_drop(&system->memory, a->row_sum);
+    a->col = NULL;
+    a->val = a->row_sum = NULL;
+    arena_drop(&input->memory, input->couplings.col);
+    arena_drop(&input->memory, input->couplings.val);
+    arena_merge(&input->memory, &memory);
+    system->whole_ptr = input->couplings.ptr;
+    input->couplings = thin;
+    return true;
+}
+
+EMCS_INTERNAL bool reduction_expand(struct system *system) {
+    if (!system_is_thin(system)) {
+        return true;
+    }
+    struct input_matrix *input = system->input;
+    struct flux_matrix *a = &system->matrix;
+    struct arena stored_memory = arena_open(system->memory.env);
+    struct arena copy_memory = stored_memory;
+    const struct csr thin = input->couplings;
+    const bool is_copy = a->rows > 0 && system_is_copy(system);
+    struct csr whole = {thin.rows, thin.cols, system->whole_ptr, NULL, NULL};
+    struct csr copy = {a->rows, a->rows, a->begin, NULL, NULL};
+    whole.col = NEW(&stored_memory, int32_t, csr_entries(&whole));
+    whole.val = NEW(&stored_memory, double, csr_entries(&whole));
+    if (is_copy) {
+        copy.col = NEW(&copy_memory, int32_t, a->couplings);
+        copy.val = NEW(&copy_memory, double, a->couplings);
+    }
+    double *row_sum = NEW(&copy_memory, double, a->rows);
+    int32_t *next = NEW(&copy_memory, int32_t, thin.rows);
+    if (next == NULL) {
+        arena_release(&stored_memory);
+        arena_release(&copy_memory);
+        return false;
+    }
+    stars_expand(system->stars, system->scale, &whole, next);
+    if (is_copy) {
+        stars_expand(system->stars, 1, &copy, next);
+    }
+    for (int32_t i = 0; csr_entries(&thin) > 0 && i < thin.rows; i++) {
+        for (int32_t q = thin.ptr[i + 1], p = whole.ptr[i + 1]; q > thin.ptr[i];) {
+            whole.col[--p] = thin.col[--q];
+            whole.val[p] = thin.val[q];
+        }
+    }
+    arena_drop(&copy_memory, next);
+    arena_merge(&system->memory, &copy_memory);
+    csr_replace(&input->memory, &input->couplings, &whole);
+    arena_merge(&input->memory, &stored_memory);
+    if (a->rows > 0) {
+        stars_row_sums(system->stars, row_sum);
+    }
+    a->row_sum = row_sum;
+    a->col = is_copy ? copy.col : whole.col;
+    a->val = is_copy ? copy.val : whole.val;
+    system->whole_ptr = NULL;
+    return true;
+}
+
+EMCS_INTERNAL void reduction_release(struct system *system) {
+    if (!system_is_thin(system)) {
+        arena_release(&system->star_memory);
+        system->stars = NULL;
+    }
+}
+
+EMCS_INTERNAL int32_t reduction_vector_rows(const struct stars *stars) {
+    return stars->blacks + max_int(stars->blacks, stars->reds);
+}
+
+/* On the black rows p needs half of its array, and z moves to the other half. The array of z holds
+ * the black rows of x, and after them the residual of the red rows. */
+EMCS_INTERNAL void reduction_enter(struct schur *schur, struct pcg *pcg) {
+    const struct stars *stars = schur->stars;
+    double *both = pcg->z;
+    stars_move(pcg->env, stars, MOVE_IN, BOTH_COLOURS,
+               (struct move_vectors){pcg->width, pcg->r, NULL, both});
+    schur_condense(schur, pcg->width, both, pcg->r);
+    stars_move(pcg->env, stars, MOVE_IN, BLACK_ROWS,
+               (struct move_vectors){pcg->width, pcg->x, NULL, both});
+    pcg->matrix = (struct linear_operator){schur_multiply, schur};
+    pcg->rows = stars->blacks;
+    pcg->x = both;
+    pcg->z = pcg->p + (ptrdiff_t)stars->blacks * pcg->width;
+}
+
+EMCS_INTERNAL void reduction_leave(const struct system *system, struct pcg *pcg, double *x) {
+    const struct move_vectors vectors = {pcg->width, NULL, x, pcg->x};
+    stars_move(pcg->env, system->stars, MOVE_EXCHANGE, BLACK_ROWS, vectors);
+    stars_extend(pcg->env, system->stars, pcg->width, pcg->x_scale, pcg->x);
+    stars_move(pcg->env, system->stars, MOVE_ADD, RED_ROWS, vectors);
+    pcg->rows = system->matrix.rows;
+    pcg->z = pcg->x;
+    pcg->x = x;
+}
+
+/* The block factorization of A, with the cycle in place of S^-1. */
+EMCS_INTERNAL void reduction_apply(struct hierarchy *h, const struct pcg *work, const double *r,
+                                   double *z) {
+    const struct schur *schur = h->finest->schur;
+    const struct move_vectors vectors = {1, r, z, work->p};
+    const double one = 1;
+    stars_move(work->env, schur->stars, MOVE_IN, BOTH_COLOURS, vectors);
+    schur_condense(schur, 1, work->p, work->z);
+    (void)cycle_apply(h, 1, work->z, work->p, NULL);
+    stars_extend(work->env, schur->stars, 1, &one, work->p);
+    stars_move(work->env, schur->stars, MOVE_OUT, BOTH_COLOURS, vectors);
 }
 
 /* ---- src/system/residual.c ---- */
@@ -21783,7 +25814,7 @@ EMCS_INTERNAL void loads_start(const struct loads *loads, int32_t k, const doubl
             guess == NULL ? 0 : guess[system_user_row(system, i)];
     }
     loads_solve_special(loads, k);
-    floating_project(system, loads->width, loads->x + k);
+    floating_project(&system->floating, loads->width, loads->x + k);
 }
 
 EMCS_INTERNAL bool loads_lift_is_finite(const struct loads *loads, int32_t k) {
@@ -21795,12 +25826,12 @@ EMCS_INTERNAL bool loads_lift_is_finite(const struct loads *loads, int32_t k) {
 }
 
 /* Row i of b - A x, and of |A| |x|, for one vector. *r holds b at first. */
-static ALWAYS_INLINE void row_residual(const struct system *system, int32_t i, ptrdiff_t stride,
-                                       const double *x, double *r, double *size) {
+static ALWAYS_INLINE void row_residual(const struct system *system, int32_t i, double diagonal,
+                                       ptrdiff_t stride, const double *x, double *r, double *size) {
     const struct csr *a = &system->input->couplings;
     struct compensated sum = {*r, 0};
-    compensated_add_product(&sum, -system->diagonal[i], x[i * stride]);
-    *size = fabs(system->diagonal[i] * x[i * stride]);
+    compensated_add_product(&sum, -diagonal, x[i * stride]);
+    *size = fabs(diagonal * x[i * stride]);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
         compensated_add_product(&sum, -a->val[p], x[a->col[p] * stride]);
         *size += fabs(a->val[p] * x[a->col[p] * stride]);
@@ -21853,7 +25884,8 @@ static ALWAYS_INLINE void residual_piece(const struct loads_job *job, int32_t wi
             (system, width, i, loads.x, r, size);
         } else if (!job->x_is_zero) {
             for (int32_t l = 0; l < lanes; l++) {
-                row_residual(system, i + l / width, width, loads.x + l % width, r + l, size + l);
+                row_residual(system, i + l / width, system->diagonal[i + l / width], width,
+                             loads.x + l % width, r + l, size + l);
             }
         }
         for (int32_t l = 0; l < lanes; l++) {
@@ -21865,10 +25897,49 @@ static ALWAYS_INLINE void residual_piece(const struct loads_job *job, int32_t wi
     memcpy(loads.pieces + piece * width, sums, (size_t)width * sizeof *sums);
 }
 
+/* The same where loads.work holds the product of the stars with x, in the system's scale. In flux
+ * form it needs no compensation. Strongly coupled rows have about the same x, so |A| |x| is near
+ * twice the diagonal's part. */
+static ALWAYS_INLINE void thin_residual_piece(const struct loads_job *job, int32_t width,
+                                              int32_t piece) {
+    const struct loads loads = *job->loads;
+    const struct system *system = loads.system;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, system->matrix.rows);
+    const double unit = 1 / system->scale;
+    const bool floats = system->floating.rows > 0;
+    struct residual_piece sums[LANES] = {{0}};
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const bool penalised = system->kind[i] == ROW_PENALISED;
+        const bool has_rest = floats || csr_row_length(&system->input->couplings, i) > 0;
+        const double own = penalised ? system->diagonal[i] : floats ? system->floating_sums[i] : 0;
+        for (int32_t l = 0; l < width; l++) {
+            const ptrdiff_t at = (ptrdiff_t)i * width + l;
+            double r = l < loads.count ? load_of(&loads, l)[system_user_row(system, i)] : 0;
+            double size = 0;
+            r -= floats ? job->out[at] : 0;
+            if (has_rest) {
+                row_residual(system, i, own, width, loads.x + l, &r, &size);
+            }
+            if (!penalised) {
+                r -= unit * loads.work[at];
+                size += 2 * fabs(system->diagonal[i] * loads.x[at]);
+            }
+            job->out[at] = residual_count(&sums[l], penalised, r, size, loads.scale[l]);
+        }
+    }
+    memcpy(loads.pieces + piece * width, sums, (size_t)width * sizeof *sums);
+}
+
 static void residual_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct loads_job *job = context;
-    if (job->loads->width == 1) {
+    if (system_is_thin(job->loads->system) && !job->x_is_zero) {
+        if (job->loads->width == 1) {
+            thin_residual_piece(job, 1, piece);
+        } else {
+            thin_residual_piece(job, LANES, piece);
+        }
+    } else if (job->loads->width == 1) {
         residual_piece(job, 1, piece);
     } else {
         residual_piece(job, LANES, piece);
@@ -21879,6 +25950,14 @@ EMCS_INTERNAL void loads_residual(const struct loads *loads, bool x_is_zero, dou
                                   struct residual *norms) {
     const int32_t pieces = piece_count(loads->system->matrix.rows, ROWS_PER_PIECE);
     const bool floats = loads->system->floating.rows > 0;
+    if (system_is_thin(loads->system) && !x_is_zero) {
+        struct env *env = loads->system->memory.env;
+        stars_move(env, loads->system->stars, MOVE_IN, BOTH_COLOURS,
+                   (struct move_vectors){loads->width, loads->x, NULL, loads->work});
+        schur_multiply_whole(loads->schur, loads->width, loads->work, r);
+        stars_move(env, loads->system->stars, MOVE_OUT, BOTH_COLOURS,
+                   (struct move_vectors){loads->width, NULL, loads->work, r});
+    }
     vector_clear(loads->system->memory.env,
                  floats ? (int64_t)loads->system->matrix.rows * loads->width : 0, r);
     for (int32_t k = 0; k < loads->count; k++) {
@@ -21931,6 +26010,10 @@ EMCS_INTERNAL void loads_deliver(const struct loads *loads, double *x) {
 
 /* The floor is this many times eps | |A| |x| |: after the first round, and after a later one. */
 enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
+
+/* The share of the squared target that rounding may take, in a solve that still tries to meet it.
+ */
+#define ROUNDING_ROOM 0.7
 
 /* A solve is not done while the estimated error of x is over this many times the relative residual
  * that it aims at. Ordinary problems are below that when their residual arrives. */
@@ -22066,6 +26149,15 @@ static void solve_take_stock(struct solve *solve, int32_t k) {
     }
 }
 
+/* CG's own residual and the rounding of x add up like squares. If after the first round only their
+ * sum misses the target, another step or two will meet it. */
+static bool solve_is_just_short(const struct solve *solve, int32_t k) {
+    const double all = solve->norms[k].all / solve->target[k];
+    const double own = solve->pcg->norm[k] / solve->target[k];
+    return solve->rounds == 1 && solve->steps < solve->s->settings.max_iterations &&
+           !solve->stopped && own <= 1 && all * all - own * own < ROUNDING_ROOM;
+}
+
 /* The status that vector k has earned, or false if it needs another round. */
 static bool solve_verdict(const struct solve *solve, int32_t k, emcs_status *status) {
     const struct residual *r = &solve->norms[k];
@@ -22082,7 +26174,7 @@ static bool solve_verdict(const struct solve *solve, int32_t k, emcs_status *sta
         *status = EMCS_OK;
     } else if (state_is_broken(state)) {
         *status = EMCS_NOT_POSITIVE_DEFINITE;
-    } else if (state == PCG_REACHED && r->all <= floor) {
+    } else if (state == PCG_REACHED && r->all <= floor && !solve_is_just_short(solve, k)) {
         *status = EMCS_ACCURACY_LIMIT;
     } else if (solve->stopped) {
         *status = EMCS_STOPPED;
@@ -22109,9 +26201,11 @@ static bool solve_judge(struct solve *solve) {
         }
         solve->open[k] = !solve_verdict(solve, k, &solve->status[k]);
         if (solve->open[k]) {
-            floating_project(solve->loads.system, pcg->width, pcg->r + k);
+            floating_project(&solve->loads.system->floating, pcg->width, pcg->r + k);
             /* Aim no lower than one round can reach. */
-            pcg->target[k] = max_real(solve->target[k], solve->norms[k].all * DBL_EPSILON);
+            const double target =
+                solve->target[k] * (solve_is_just_short(solve, k) ? sqrt(1 - ROUNDING_ROOM) : 1);
+            pcg->target[k] = max_real(target, solve->norms[k].all * DBL_EPSILON);
             pcg->error_target[k] = solve->error_target[k];
             any = true;
         }
@@ -22145,12 +26239,14 @@ static void solve_show(struct solve *solve, double residual) {
 /* `peak` holds each vector's largest norm since it was last projected. */
 static void solve_keep_balanced(const struct solve *solve, double *peak) {
     struct pcg *pcg = solve->pcg;
-    const struct system *system = solve->loads.system;
+    const struct hierarchy *h = &solve->s->hierarchy;
+    const struct csr *parts =
+        hierarchy_is_reduced(h) ? &h->finest->schur->floating : &solve->loads.system->floating;
     bool projected = false;
-    for (int32_t k = 0; system->floating.rows > 0 && k < pcg->width; k++) {
+    for (int32_t k = 0; parts->rows > 0 && k < pcg->width; k++) {
         peak[k] = max_real(peak[k], pcg->norm[k]);
         if (pcg->state[k] == PCG_RUNNING && pcg->norm[k] < PROJECTION_FALL * peak[k]) {
-            floating_project(system, pcg->width, pcg->r + k);
+            floating_project(parts, pcg->width, pcg->r + k);
             peak[k] = pcg->norm[k];
             projected = true;
         }
@@ -22198,7 +26294,11 @@ static void solve_round(struct solve *solve) {
     for (int32_t k = 0; k < pcg->width; k++) {
         pcg->x_scale[k] = s->system.scale / solve->loads.scale[k];
     }
-    pcg->first_rate = s->hierarchy.finest->smoother.is_sliced ? FIRST_RATE_ON_BLOCKS : 0;
+    const bool reduced = hierarchy_is_reduced(&s->hierarchy);
+    if (reduced) {
+        reduction_enter(s->hierarchy.finest->schur, pcg);
+    }
+    pcg->first_rate = reduced || s->hierarchy.finest->smoother.is_sliced ? FIRST_RATE_ON_BLOCKS : 0;
     (solve->rounds++ == 0 ? pcg_start : pcg_restart)(pcg);
     double peak[LANES];
     memcpy(peak, pcg->norm, sizeof peak);
@@ -22214,9 +26314,12 @@ static void solve_round(struct solve *solve) {
         }
     }
     pcg_finish(pcg);
+    if (reduced) {
+        reduction_leave(&s->system, pcg, solve->loads.x);
+    }
     solve_rescue(solve);
     for (int32_t k = 0; k < solve->loads.count; k++) {
-        floating_project(&s->system, pcg->width, pcg->x + k);
+        floating_project(&s->system.floating, pcg->width, pcg->x + k);
     }
     solve_measure(solve, false);
 }
@@ -22234,7 +26337,9 @@ static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32
                                  work->pcg.width,
                                  b + at,
                                  work->pcg.x,
-                                 {1, 1, 1, 1, 1, 1, 1, 1}};
+                                 {1, 1, 1, 1, 1, 1, 1, 1},
+                                 system_is_thin(&s->system) ? s->hierarchy.finest->schur : NULL,
+                                 work->pcg.p};
     const size_t bytes = (size_t)solver_rows(s) * sizeof *x;
     const double *guess = NULL;
     if (s->settings.use_guess) {
@@ -22298,6 +26403,7 @@ EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double 
         const size_t at = (size_t)k * (size_t)solver_rows(s);
         worst.index = load_is_valid(s, b + at, x + at) ? 0 : k;
     }
+    fallback_if_limited(s);
     if (b == x && s->narrow.x == NULL) {
         s->narrow.x = NEW(&s->work_memory, double, solver_rows(s));
     }
@@ -22351,7 +26457,7 @@ EMCS_INTERNAL void solver_start(emcs *s) {
     s->env.workers = s->threads_asked = 1;
     (void)simd_choose(SIMD_AUTO, &s->env.simd);
     s->pool_memory = s->work_memory = s->share_memory = empty;
-    s->input.memory = s->system.memory = s->near_null.memory = empty;
+    s->input.memory = s->system.memory = s->system.star_memory = s->near_null.memory = empty;
     s->hierarchy = hierarchy_empty(&s->env);
     s->system.input = &s->input;
     for (int32_t k = 0; k < LIST_COUNT; k++) {
@@ -22361,9 +26467,11 @@ EMCS_INTERNAL void solver_start(emcs *s) {
 
 EMCS_INTERNAL void solver_end(emcs *s) {
     pool_stop(&s->env);
+    s->system.whole_ptr = NULL;
     solver_unbuild(s);
     arena_release(&s->pool_memory);
     arena_release(&s->input.memory);
+    import_drop(&s->unfinished);
     near_null_clear(&s->near_null);
     for (int32_t k = 0; k < LIST_COUNT; k++) {
         arena_release(&s->lists[k].memory);
@@ -22374,6 +26482,7 @@ static void solver_forget_plan(emcs *s) {
     arena_release(&s->share_memory);
     s->shares = NULL;
     hierarchy_release(&s->hierarchy);
+    reduction_release(&s->system);
     s->fallback = (struct fallback){0};
 }
 
@@ -22387,7 +26496,7 @@ EMCS_INTERNAL void solver_unbuild(emcs *s) {
     s->built = s->reusable = false;
     solver_release_work(s);
     solver_forget_plan(s);
-    arena_release(&s->system.memory);
+    system_release(&s->system);
     memset(&s->readings, 0, sizeof s->readings);
 }
 
@@ -22404,19 +26513,8 @@ static bool solver_equip(emcs *s) {
     return !failed(&s->env);
 }
 
-/* Imports a matrix into *out, or new values if `given` is NULL. */
-static bool solver_import(emcs *s, const struct given_pattern *given, const double *val,
-                          struct input_matrix *out) {
-    memset(out, 0, sizeof *out);
-    out->memory = arena_open(&s->env);
-    out->base = s->env.report.base = given == NULL ? s->input.base : given->base;
-    if ((s->built || solver_equip(s)) && (given == NULL ? matrix_import_values(&s->input, val, out)
-                                                        : matrix_import(given, val, out))) {
-        return true;
-    }
-    arena_release(&out->memory);
-    s->env.report.base = s->input.base;
-    return false;
+static bool solver_import_values(emcs *s, const double *val, struct input_matrix *out) {
+    return (s->built || solver_equip(s)) && matrix_import_values(&s->input, val, out);
 }
 
 static void solver_adopt(emcs *s, const struct input_matrix *matrix) {
@@ -22425,16 +26523,30 @@ static void solver_adopt(emcs *s, const struct input_matrix *matrix) {
     s->env.report.user_row = matrix->user_row;
 }
 
-EMCS_INTERNAL void solver_set_matrix(emcs *s, const struct given_pattern *given,
-                                     const double *val) {
-    struct input_matrix matrix;
-    if (solver_import(s, given, val, &matrix)) {
+EMCS_INTERNAL bool solver_has_all_rows(emcs *s) {
+    const struct import *import = &s->unfinished;
+    const int32_t base = import->matrix.base;
+    return import->rows_done == 0 ||
+           fail(&s->env, EMCS_WRONG_ORDER, "rows %d to %d are missing", import->rows_done + base,
+                import->matrix.given.rows - 1 + base);
+}
+
+EMCS_INTERNAL void solver_set_rows(emcs *s, const struct given_rows *block) {
+    struct import *import = &s->unfinished;
+    s->env.report.base = block->given.base;
+    const bool added = (s->built || solver_equip(s)) && import_add(&s->env, import, block);
+    if (!added) {
+        import_drop(import);
+    } else if (import->rows_done == block->given.rows) {
+        s->system.whole_ptr = NULL;
         solver_unbuild(s);
-        if (given->rows != solver_rows(s)) {
+        if (block->given.rows != solver_rows(s)) {
             near_null_clear(&s->near_null);
         }
-        solver_adopt(s, &matrix);
+        solver_adopt(s, &import->matrix);
+        memset(import, 0, sizeof *import);
     }
+    s->env.report.base = s->input.base;
 }
 
 static bool inputs_have_one_pattern(const struct input_matrix *a, const struct input_matrix *b) {
@@ -22444,8 +26556,11 @@ static bool inputs_have_one_pattern(const struct input_matrix *a, const struct i
 
 EMCS_INTERNAL void solver_set_values(emcs *s, const double *val) {
     struct input_matrix next = {.memory = arena_open(&s->env)};
+    if (!reduction_expand(&s->system)) {
+        return;
+    }
     const bool in_place = values_fit_in_place(&s->input, val);
-    const bool same_pattern = in_place || (solver_import(s, NULL, val, &next) &&
+    const bool same_pattern = in_place || (solver_import_values(s, val, &next) &&
                                            inputs_have_one_pattern(&s->input, &next));
     /* A basis that is the caller's result must follow the values. */
     const bool reusable =
@@ -22475,13 +26590,17 @@ EMCS_INTERNAL void solver_build(emcs *s) {
     const bool may_reorder =
         s->settings.method != METHOD_DIRECT &&
         s->lists[LIST_SUPPORTS].sets.rows + s->lists[LIST_SUBDOMAINS].sets.rows == 0;
+    if (solver_equip(s) && reduction_expand(&s->system) && !s->reusable) {
+        reduction_release(&s->system);
+    }
     const bool ready =
-        solver_equip(s) && system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, may_reorder);
+        !failed(&s->env) && system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, may_reorder);
     if (ready && s->shares != NULL && !shares_hold(&s->system, s->shares)) {
         solver_forget_plan(s);
     }
     if (!failed(&s->env) && method_set_up(s) && workspace_create(s, 1, &s->narrow)) {
         s->built = s->reusable = true;
+        default_purge(&s->env.heap);
     } else {
         solver_unbuild(s);
     }
@@ -22492,7 +26611,9 @@ EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *ou
     const int32_t pieces = piece_count(solver_rows(s), ROWS_PER_PIECE);
     struct workspace work;
     /* z also serves to reorder x, which has the fixed rows after those that CG works on. */
-    (void)pcg_create(&memory, solver_rows(s), width, &work.pcg);
+    const int32_t star_rows =
+        hierarchy_is_reduced(&s->hierarchy) ? reduction_vector_rows(s->system.stars) : 0;
+    (void)pcg_create(&memory, max_int(solver_rows(s), star_rows), width, &work.pcg);
     work.pcg.rows = s->system.matrix.rows;
     work.x = width > 1 || solver_rows(s) <= OWN_SOLUTION_ROWS
                  ? NEW(&memory, double, (int64_t)solver_rows(s) * width)
@@ -22780,11 +26901,16 @@ static int32_t free_rows(const struct survey *survey) {
     return survey->count[ROW_BALANCED] + survey->count[ROW_GROUNDED] + survey->count[ROW_PENALISED];
 }
 
+EMCS_INTERNAL void system_release(struct system *system) {
+    arena_release(&system->memory);
+    system->matrix = (struct flux_matrix){0};
+}
+
 static bool system_survey(struct system *system, const struct csr *dirichlet) {
     struct env *env = system->memory.env;
     const struct input_matrix *input = system->input;
     const int32_t rows = input->couplings.rows;
-    arena_release(&system->memory);
+    system_release(system);
     env->report.user_row = input->user_row;
     system->kind = NEW_ZEROED(&system->memory, uint8_t, rows);
     system->matrix = flux_view(&input->couplings, input->diagonal);
@@ -22890,7 +27016,7 @@ static void system_trim_rows(void *context, int32_t piece, int32_t worker) {
     const struct system *system = context;
     const struct flux_matrix *a = &system->matrix;
     const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
-    const bool copy = a->val != system->input->couplings.val;
+    const bool copy = system_is_copy(system);
     for (int32_t i = rows.begin; i < rows.end; i++) {
         int32_t end = a->begin[i + 1];
         while (end > a->begin[i] && a->col[end - 1] >= a->rows) {
@@ -22915,7 +27041,7 @@ static bool system_keep_free_rows(struct system *system) {
     struct flux_matrix *a = &system->matrix;
     double *row_sum = a->row_sum;
     const int32_t rows = free_rows(&system->survey);
-    const bool copy = system->scale != 1 || system->input->symmetry == SYMMETRY_LOPSIDED;
+    const bool copy = system_is_copy(system);
     const bool trimmed = copy || rows < a->rows;
     if (copy) {
         (void)system_extract(&system->memory, system, rows, a);
@@ -23262,7 +27388,7 @@ static bool block_size_is_valid(emcs *s) {
 }
 
 emcs_status emcs_build_coarse(emcs *s) {
-    if (!call_begin(s)) {
+    if (!call_begin(s) || !solver_has_all_rows(s)) {
         return call_end(s);
     }
     if (solver_rows(s) == 0) {
@@ -23277,6 +27403,9 @@ emcs_status emcs_build_coarse(emcs *s) {
 }
 
 static bool handle_is_built(emcs *s) {
+    if (!solver_has_all_rows(s)) {
+        return false;
+    }
     if (solver_rows(s) == 0) {
         return fail(&s->env, EMCS_WRONG_ORDER,
                     "there is no matrix; call emcs_set_matrix and then emcs_build_coarse first");
@@ -23348,7 +27477,7 @@ EMCS_INTERNAL void options_set_defaults(struct settings *settings);
 
 /* The handle's block has the same size on every machine. The caller's allocator promises no
  * alignment. */
-enum { HANDLE_BLOCK = 232 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
+enum { HANDLE_BLOCK = 240 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
 _Static_assert(sizeof(struct emcs) + HANDLE_ALIGNMENT <= HANDLE_BLOCK, "the handle fits");
 
 /* False if the compiler has taken the rounding error of a sum for zero. */
@@ -23784,26 +27913,123 @@ static bool offsets_are_valid(struct env *env, int32_t count, const int32_t *ptr
     return true;
 }
 
+static bool size_is_valid(struct env *env, int32_t n) {
+    return n >= 1 ||
+           fail(env, EMCS_BAD_INPUT, "the matrix has n = %d; it needs at least one row", n);
+}
+
+static bool rows_are_valid(struct env *env, int32_t count, const int32_t *row_ptr,
+                           const int32_t *col, const double *val) {
+    return argument_given(env, row_ptr, "row_ptr") &&
+           offsets_are_valid(env, count, row_ptr, "row_ptr") &&
+           (row_ptr[count] == row_ptr[0] ||
+            (argument_given(env, col, "col") && argument_given(env, val, "val")));
+}
+
 emcs_status emcs_set_matrix(emcs *s, int32_t n, const int32_t *row_ptr, const int32_t *col,
                             const double *val) {
     if (!call_begin(s)) {
         return call_end(s);
     }
+    import_drop(&s->unfinished);
+    if (size_is_valid(&s->env, n) && rows_are_valid(&s->env, n, row_ptr, col, val)) {
+        const struct given_rows whole = {{n, row_ptr[0], s->settings.triangle, row_ptr, col},
+                                         val,
+                                         row_ptr[n] - row_ptr[0],
+                                         0,
+                                         n};
+        solver_set_rows(s, &whole);
+    }
+    return call_end(s);
+}
+
+/* Checks a block that does not begin a matrix against the blocks before it. */
+static bool block_follows(struct env *env, const struct import *import, int32_t n, int32_t entries,
+                          int32_t first, int32_t base) {
+    const struct input_matrix *matrix = &import->matrix;
+    if (import->rows_done == 0) {
+        return fail(env, EMCS_WRONG_ORDER,
+                    "the block begins at row %d, but no matrix is unfinished; begin at row %d, "
+                    "where `row_ptr` starts",
+                    first, base);
+    }
+    if (base != matrix->base) {
+        return fail(env, EMCS_BAD_INPUT,
+                    "`row_ptr` starts at %d, and in the first block at %d; give all blocks the "
+                    "same base",
+                    base, matrix->base);
+    }
+    if (n != matrix->given.rows || entries != import->entries_announced) {
+        return fail(env, EMCS_BAD_INPUT,
+                    "the block has n = %d and entries = %d, and the first had %d and %d; give the "
+                    "same in all",
+                    n, entries, matrix->given.rows, import->entries_announced);
+    }
+    return first == import->rows_done + base ||
+           fail(env, EMCS_WRONG_ORDER,
+                "the block begins at row %d, but row %d is next; give the blocks in order, with no "
+                "gap or overlap",
+                first, import->rows_done + base);
+}
+
+static bool block_fits(struct env *env, const struct import *import,
+                       const struct given_rows *block) {
+    const int32_t base = block->given.base;
+    const int64_t entries = (int64_t)import->entries_done + block->given.ptr[block->count] - base;
+    if (block->count > block->given.rows - block->first) {
+        return fail(env, EMCS_BAD_INPUT,
+                    "the block has %d rows from row %d on, but the last row is %d", block->count,
+                    block->first + base, block->given.rows - 1 + base);
+    }
+    if (entries > block->entries) {
+        return fail(env, EMCS_BAD_INPUT,
+                    "the rows up to %d have %D entries, but `entries` is %d; give the number for "
+                    "the whole matrix, or more",
+                    block->first + block->count - 1 + base, entries, block->entries);
+    }
+    return csr_fits(env, block->entries);
+}
+
+static bool problem_add_block(emcs *s, int32_t n, int32_t entries, int32_t first, int32_t count,
+                              const int32_t *row_ptr, const int32_t *col, const double *val) {
     struct env *env = &s->env;
-    if (n < 1) {
-        fail(env, EMCS_BAD_INPUT, "the matrix has n = %d; it needs at least one row", n);
-    } else if (argument_given(env, row_ptr, "row_ptr") &&
-               offsets_are_valid(env, n, row_ptr, "row_ptr") &&
-               (row_ptr[n] == row_ptr[0] ||
-                (argument_given(env, col, "col") && argument_given(env, val, "val")))) {
-        const struct given_pattern given = {n, row_ptr[0], s->settings.triangle, row_ptr, col};
-        solver_set_matrix(s, &given, val);
+    struct import *import = &s->unfinished;
+    if (!size_is_valid(env, n)) {
+        return false;
+    }
+    if (count < 1) {
+        return fail(env, EMCS_BAD_INPUT, "the block has count = %d; it needs at least one row",
+                    count);
+    }
+    if (!rows_are_valid(env, count, row_ptr, col, val)) {
+        return false;
+    }
+    const int32_t base = row_ptr[0];
+    const bool begins = first == base;
+    if (begins) {
+        import_drop(import);
+    } else if (!block_follows(env, import, n, entries, first, base)) {
+        return false;
+    }
+    const int32_t triangle = begins ? s->settings.triangle : import->matrix.given.triangle;
+    const struct given_rows block = {
+        {n, base, triangle, row_ptr, col}, val, entries, first - base, count};
+    if (block_fits(env, import, &block) && (begins || import_make_room(import, &block))) {
+        solver_set_rows(s, &block);
+    }
+    return !failed(env);
+}
+
+emcs_status emcs_set_rows(emcs *s, int32_t n, int32_t entries, int32_t first, int32_t count,
+                          const int32_t *row_ptr, const int32_t *col, const double *val) {
+    if (call_begin(s) && !problem_add_block(s, n, entries, first, count, row_ptr, col, val)) {
+        import_drop(&s->unfinished);
     }
     return call_end(s);
 }
 
 emcs_status emcs_set_values(emcs *s, const double *val) {
-    if (!call_begin(s)) {
+    if (!call_begin(s) || !solver_has_all_rows(s)) {
         return call_end(s);
     }
     if (solver_rows(s) == 0) {
@@ -23815,7 +28041,7 @@ emcs_status emcs_set_values(emcs *s, const double *val) {
 }
 
 emcs_status emcs_set_near_null(emcs *s, int32_t count, const double *vectors) {
-    if (!call_begin(s)) {
+    if (!call_begin(s) || (count > 0 && !solver_has_all_rows(s))) {
         return call_end(s);
     }
     struct env *env = &s->env;
@@ -23832,7 +28058,7 @@ emcs_status emcs_set_near_null(emcs *s, int32_t count, const double *vectors) {
 }
 
 emcs_status emcs_set_coordinates(emcs *s, int32_t dimension, const double *coordinates) {
-    if (!call_begin(s)) {
+    if (!call_begin(s) || !solver_has_all_rows(s)) {
         return call_end(s);
     }
     struct env *env = &s->env;
@@ -23897,6 +28123,7 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef PREFETCH
 #undef SAVES_SPACE
 #undef HAVE_ALL_METHODS
+#undef HAVE_REDUCTION
 #undef ALWAYS_INLINE
 #undef NEVER_INLINE
 #undef ADDRESS_SANITIZED
@@ -23909,6 +28136,7 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef EMCS_SPACE_H
 #undef NEW
 #undef NEW_ZEROED
+#undef NEW_WORDS
 #undef FITTING
 #undef NEW_RECORDS
 #undef NEW_LARGE_RECORD
@@ -23942,6 +28170,7 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef p_load
 #undef p_load_floats
 #undef p_load_halves
+#undef p_load_split
 #undef p_load_bytes
 #undef p_store
 #undef p_splat
@@ -23959,6 +28188,7 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef v_load
 #undef v_load_floats
 #undef v_load_halves
+#undef v_load_split
 #undef v_load_bytes
 #undef v_store
 #undef v_splat
@@ -24027,7 +28257,11 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef EMCS_AGGREGATE_H
 #undef EMCS_MATCHING_H
 #undef QUALITY_BOUND
+#undef PARTNER_SLACK
 #undef BOUND_GROWTH
+#undef BOX_BONUS
+#undef NARROW_BOUND
+#undef NARROW_SLACK
 #undef SPACE_COUPLINGS
 #undef SMOOTHER_SHARE
 #undef LONELY_SHARE
@@ -24040,9 +28274,9 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef EMCS_FOUND_H
 #undef EMCS_NODES_H
 #undef EMCS_RINGS_H
-#undef PARTNER_SLACK
 #undef HELD_SHARE
 #undef LINE_BREADTH
+#undef NARROW_BREADTH
 #undef PLANE_BREADTH
 #undef FLAT_SHARE
 #undef OUTSIDE_DISCOUNT
@@ -24056,6 +28290,17 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef ROOT_GIVES
 #undef ROOT_LEAST
 #undef EMCS_WELLS_H
+#undef EMCS_COLOURS_H
+#undef BLACK_PAIR_SHARE
+#undef IRREGULAR
+#undef EMCS_QUOTIENT_H
+#undef EMCS_SCHUR_H
+#undef EMCS_SCHEDULE_H
+#undef EMCS_STARS_H
+#undef LEAST_OWNED
+#undef SCHUR_SHARE
+#undef PAIR_WEIGHT
+#undef FOR_EACH_SLOT
 #undef EMCS_MULTIPLIER_H
 #undef EMCS_COVER_H
 #undef EMCS_CONSTRAINED_H
@@ -24089,14 +28334,15 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef ROUNDING_SHIFT
 #undef COARSE_ROUNDING_SHIFT
 #undef STALLED_SHARE
-#undef EMCS_SOLVE_H
-#undef EMCS_SOLVER_H
-#undef EMCS_LISTS_H
-#undef EMCS_NEAR_NULL_H
+#undef EMCS_REDUCTION_H
 #undef EMCS_SYSTEM_H
 #undef EMCS_MATRIX_INPUT_H
 #undef EMCS_SYMMETRY_H
 #undef EMCS_SURVEY_H
+#undef EMCS_SOLVE_H
+#undef EMCS_SOLVER_H
+#undef EMCS_LISTS_H
+#undef EMCS_NEAR_NULL_H
 #undef EMCS_RESIDUAL_H
 #undef EMCS_DRIFT_H
 #undef DRIFT_FACTOR
@@ -24107,6 +28353,7 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef EMCS_FALLBACK_H
 #undef EMCS_FLOATING_H
 #undef EMCS_METHOD_H
+#undef REDUCED_WORK
 #undef ROUNDED_ROW_SUM
 #undef ROUNDED_TOTAL
 #undef ROUNDED_LOAD
@@ -24120,6 +28367,8 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef EMCS_OUTCOME_H
 #undef DOUBTFUL_FLOOR
 #undef SINGULAR_RESIDUAL
+#undef ROUNDED_POSITIVE
+#undef ROUNDING_ROOM
 #undef MOVING_ERROR
 #undef TIGHTEST_TOL
 #undef FIRST_RATE_ON_BLOCKS

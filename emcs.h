@@ -65,8 +65,8 @@ emcs_status emcs_buffer_allocator(emcs_allocator *out, void *buffer, size_t size
 /* ---- Options and readings -------------------------------------------------------------------- */
 
 /* An unknown name or value is refused with the valid ones. An option that shapes the
- * preconditioner takes effect at the next emcs_build_coarse, and `triangle` at the next
- * emcs_set_matrix. */
+ * preconditioner takes effect at the next emcs_build_coarse, and `triangle` when the next matrix
+ * begins. */
 emcs_status emcs_set_number(emcs *s, const char *name, double value);
 emcs_status emcs_set_choice(emcs *s, const char *name, const char *value);
 
@@ -93,8 +93,20 @@ const char *emcs_describe(const char *name);
 emcs_status emcs_set_matrix(emcs *s, int32_t n, const int32_t *row_ptr, const int32_t *col,
                             const double *val);
 
-/* New values, laid out like `val` of the last emcs_set_matrix. The next emcs_build_coarse reuses
- * what it can of the last one. */
+/* The same matrix in blocks of rows, so that the caller need not hold all of it. `entries` is the
+ * number of stored entries in all blocks, or a bound on it; memory is taken for that many. A block
+ * has `count` rows from row `first` on, and `row_ptr` has count + 1 offsets into its own `col` and
+ * `val`. If it starts at 1, `first` is 1-based too. All blocks have the same n, `entries` and base.
+ *
+ * Blocks come in order. One that begins at the first row starts a new matrix, and the one that ends
+ * at the last row puts it in the old one's place. In between, calls that need the matrix give
+ * EMCS_WRONG_ORDER. A refused block drops the unfinished matrix and keeps the old one, and
+ * emcs_set_matrix drops it too. */
+emcs_status emcs_set_rows(emcs *s, int32_t n, int32_t entries, int32_t first, int32_t count,
+                          const int32_t *row_ptr, const int32_t *col, const double *val);
+
+/* New values, laid out like `val` of the last matrix, or of all its blocks in turn. The next
+ * emcs_build_coarse reuses what it can of the last one. */
 emcs_status emcs_set_values(emcs *s, const double *val);
 
 /* Nodes with prescribed values. The matrix is then the one with natural boundary conditions. At

@@ -33,7 +33,9 @@ static const enum call on_modes_and_supports[] = {CALL_MATRIX, CALL_NEAR_NULL, C
 
 static const struct life_plan plans[] = {
     {"", LIFE_MEDIUM, 6, 0, varied},
-    {"", LIFE_MEDIUM, 26, 2, many},
+    {"", LIFE_MEDIUM, 26, 2, varied},
+    {"reduction=none", LIFE_MEDIUM, 26, 2, many},
+    {"", LIFE_FLOATING, 26, 2, life_with_new_values},
     {"", LIFE_CONTRARY, 25, 0, once},
     {"", LIFE_MISLED, 1210, 0, on_modes},
     {"", LIFE_MISLED, 1210, 0, many_on_modes},
@@ -43,7 +45,7 @@ static const struct life_plan plans[] = {
     {"method=direct", LIFE_FLOATING, 4, 0, life_with_new_values},
     {"method=schwarz", LIFE_MEDIUM, 8, 2, varied},
     {"method=schwarz", LIFE_FLOATING, 6, 2, life_with_new_values},
-    {"method=schwarz", LIFE_SHUFFLED, 2600, 3, life_with_new_values},
+    {"method=schwarz reduction=none", LIFE_SHUFFLED, 2600, 3, life_with_new_values},
     {"method=schwarz threads=2", LIFE_MEDIUM, 8, 2, life_with_new_values},
     {"threads=2", LIFE_MEDIUM, 6, 2, on_supports},
     {"", LIFE_MEDIUM, 6, 2, on_all_lists},

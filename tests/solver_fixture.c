@@ -24,7 +24,10 @@ bool solver_options(emcs *s, const char *options) {
 
 emcs *solver_open(const struct matrix *a, const char *options) {
     emcs *s = NULL;
-    CHECK(emcs_create(&s, NULL) == EMCS_OK && solver_options(s, options));
+    const char *reduction = getenv("REDUCTION");
+    CHECK(emcs_create(&s, NULL) == EMCS_OK);
+    CHECK(reduction == NULL || emcs_set_choice(s, "reduction", reduction) == EMCS_OK);
+    CHECK(solver_options(s, options));
     if (a != NULL) {
         CHECK_STATUS(s, emcs_set_matrix(s, a->rows, a->ptr, a->col, a->val), EMCS_OK);
     }
@@ -52,6 +55,10 @@ double solver_reading(const emcs *s, const char *name) {
     double value = NAN;
     CHECK(emcs_get_number(s, name, &value) == EMCS_OK);
     return value;
+}
+
+bool solver_is_reduced(const emcs *s) {
+    return strstr(emcs_summary(s), "reduced to") != NULL;
 }
 
 bool solver_says(const emcs *s, const char *words) {

@@ -10,7 +10,8 @@
 /* Sets options written as "method=schwarz threads=2". False if one is refused. */
 bool solver_options(emcs *s, const char *options);
 
-/* A handle with those options, and with the matrix unless that is NULL. */
+/* A handle with those options, and with the matrix unless that is NULL. The environment variable
+ * REDUCTION gives that option another default. */
 emcs *solver_open(const struct matrix *a, const char *options);
 
 /* The same, built. */
@@ -22,6 +23,7 @@ bool solver_check_status(const char *file, int line, const emcs *s, emcs_status 
                          emcs_status expected);
 
 double solver_reading(const emcs *s, const char *name);
+bool solver_is_reduced(const emcs *s);
 bool solver_says(const emcs *s, const char *words);
 
 /* Solves, and checks by a residual of its own that x is at 1e-8 or at the rounding floor. */

@@ -3,7 +3,8 @@
 
 static void stopping_rule(struct trial *t) {
     const double load = sqrt(vector_dot(t->n, t->b, t->b));
-    trial_open(t, "tol=1e-3");
+    trial_open(t,
+               "tol=1e-3 max_iterations=99"); /* a lower limit would then not change the method */
     CHECK_STATUS(t->s, trial_run(t), EMCS_OK);
     const double iterations = solver_reading(t->s, "iterations");
     const double residual = matrix_residual(&t->a, t->b, t->x, NULL);

@@ -7,18 +7,22 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Each limit is one above the most that any vector level takes. */
+/* Each limit is one above the most that any vector level takes without the reduction. */
 static void check_quick_solve(const struct matrix *a, int32_t most_iterations) {
-    emcs *s = solver_built(a, "");
     double *b = vector_filled(a->rows, 1);
     double *x = vector_filled(a->rows, NAN);
-    CHECK(solver_solves(s, a, b, x));
-    CHECK(solver_reading(s, "level_count") >= 2);
-    CHECK_AT_MOST(solver_reading(s, "iterations"), most_iterations);
-    CHECK_AT_MOST(solver_reading(s, "complexity"), 2);
+    for (int32_t reduces = 0; reduces < 2; reduces++) {
+        emcs *s = solver_built(a, reduces ? "reduction=auto" : "reduction=none");
+        CHECK(solver_solves(s, a, b, x));
+        CHECK(solver_reading(s, "level_count") >= 2);
+        CHECK_AT_MOST(solver_reading(s, "iterations"),
+                      solver_is_reduced(s) ? 2 * most_iterations + 2 : most_iterations);
+        CHECK_AT_MOST(solver_reading(s, "iterations"), 40);
+        CHECK_AT_MOST(solver_reading(s, "complexity"), 2);
+        emcs_destroy(s);
+    }
     free(b);
     free(x);
-    emcs_destroy(s);
 }
 
 static void check_quick_model(const char *name, int32_t size, double contrast,
@@ -236,7 +240,7 @@ TEST(automatic_finds_the_same_basis_on_one_level) {
     struct matrix a = model_matrix("clipped2d", 50, 1e6);
     struct matrix basis[2];
     for (int32_t levels = 0; levels < 2; levels++) {
-        emcs *s = solver_built(&a, levels == 0 ? "method=schwarz" : "levels=1");
+        emcs *s = solver_built(&a, levels == 0 ? "method=schwarz reduction=none" : "levels=1");
         const int32_t entries = (int32_t)solver_reading(s, "basis_entries");
         struct matrix *own = &basis[levels];
         *own = matrix_create((int32_t)solver_reading(s, "basis_count"), (size_t)entries);

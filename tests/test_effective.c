@@ -2,6 +2,8 @@
 #include "check.h"
 #include "field_fixture.h"
 #include "shell.h"
+#include "tools/field/network.h"
+#include "tools/models/matrix.h"
 #include "tools/models/random.h"
 
 #include <stdlib.h>
@@ -251,4 +253,50 @@ TEST(cli_speaks_of_flags_and_refuses_bad_ones) {
         CHECK(r->exit_status != 0 && contains(r->err, cases[k][1]));
     }
     CHECK(!contains(shell("solve --help")->out, "emcs_"));
+}
+
+static void check_network_rows(const struct network *n) {
+    const int32_t rows = (int32_t)n->rows.count;
+    const int32_t first = rows / 3;
+    struct matrix a = matrix_create(rows, MOST_ROW_ENTRIES * (size_t)rows);
+    struct matrix rest = matrix_create(rows, MOST_ROW_ENTRIES * (size_t)rows);
+    network_assemble(n, 0, rows, a.ptr, a.col, a.val);
+    network_assemble(n, first, rows - first, rest.ptr, rest.col, rest.val);
+    CHECK(rows > 0 && a.ptr[rows] == network_most_entries(n));
+    bool tidy = true;
+    bool same = rest.ptr[rows - first] == a.ptr[rows] - a.ptr[first];
+    for (int32_t i = 0; i < rows; i++) {
+        for (int32_t p = a.ptr[i]; p < a.ptr[i + 1]; p++) {
+            const int32_t q = p - a.ptr[first];
+            tidy &= a.val[p] != 0 && (p == a.ptr[i] || a.col[p - 1] < a.col[p]);
+            same &= q < 0 || (rest.col[q] == a.col[p] && rest.val[q] == a.val[p]);
+        }
+    }
+    CHECK(tidy);
+    CHECK(same);
+    matrix_free(&a);
+    matrix_free(&rest);
+}
+
+TEST(effective_rows_are_counted_and_tidy_in_any_block) {
+    static const int32_t sizes[][3] = {{70, 13, 11}, {2, 30, 2}, {90, 80, 1}, {3, 3, 3}};
+    for (uint32_t n = 0; n < MOST_CELLS; n++) {
+        labels[n] = (n * n * UINT32_C(2654435761) >> 16) % 3 != 1;
+    }
+    for (int32_t k = 0; k < 8; k++) {
+        const int32_t *size = sizes[k / 2];
+        const struct field f = {.size = {size[0], size[1], size[2]},
+                                .spacing = {1, 2, 3},
+                                .along = {{labels, SAMPLE_U8}}};
+        struct clusters clusters = {0};
+        struct network network = {0};
+        struct notes notes = {0};
+        check_context("case %d", (int)k);
+        if (CHECK(clusters_find(&clusters, &f, k % 2 == 1, 2, &notes) &&
+                  network_create(&network, &clusters, FACES_ALL, false))) {
+            check_network_rows(&network);
+        }
+        network_free(&network);
+        clusters_free(&clusters);
+    }
 }

@@ -11,7 +11,8 @@ static const struct {
     const char *options;
     enum route route;
     int32_t most_iterations; /* on the islands below */
-} METHODS[] = {{"", ROUTE_SCHWARZ, 12},
+} METHODS[] = {{"reduction=none", ROUTE_SCHWARZ, 12},
+               {"reduction=auto", ROUTE_SCHWARZ, 15},
                {"", ROUTE_DIRECT, 4},
                {"cycle=hybrid", ROUTE_SCHWARZ, 32},
                {"cycle=additive", ROUTE_SCHWARZ, 44},
@@ -88,7 +89,7 @@ TEST(engine_options_swap_one_step) {
     double *ones = vector_filled(a.rows, -3);
     double *x = vector_filled(a.rows, 0);
     double *y = vector_filled(a.rows, 0);
-    emcs *plain = solver_open(&a, "method=schwarz");
+    emcs *plain = solver_open(&a, "method=schwarz reduction=none");
     (void)iterations_for_ones(plain, &a, x);
     for (int32_t k = 0; k < 3; k++) {
         check_context("%s", options[k]);

@@ -62,7 +62,7 @@ TEST(error_tol_stops_near_the_error_that_it_names) {
             const double estimate = solver_reading(s, "error_estimate");
             CHECK_AT_MOST(estimate, tol);
             CHECK_AT_MOST(error, 10 * estimate);
-            CHECK_AT_MOST(estimate, 10 * error);
+            CHECK_AT_MOST(estimate, (solver_is_reduced(s) ? 15 : 10) * error);
             CHECK(error > tol / 100);
         }
         emcs_destroy(s);

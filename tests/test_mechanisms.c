@@ -40,7 +40,7 @@ static double start_energy(const struct matrix *a, double *entries) {
 
 TEST(mechanism_sweep_lowers_the_energy_of_the_default_basis) {
     struct matrix a = model_matrix("poisson3d", 16, 0);
-    emcs *s = solver_built(&a, "");
+    emcs *s = solver_built(&a, "reduction=none");
     double entries = 0;
     CHECK_AT_MOST(solver_reading(s, "energy"), 0.95 * start_energy(&a, &entries));
     emcs_destroy(s);
@@ -50,7 +50,7 @@ TEST(mechanism_sweep_lowers_the_energy_of_the_default_basis) {
 /* A sweep on fixed supports cannot add a value. */
 TEST(mechanism_second_ring_widens_the_supports_on_a_line) {
     struct matrix a = unit_grid(2000, 1, 1);
-    emcs *s = solver_built(&a, "");
+    emcs *s = solver_built(&a, "reduction=none");
     double entries = 0;
     (void)start_energy(&a, &entries);
     CHECK(solver_reading(s, "basis_entries") > 1.1 * entries);

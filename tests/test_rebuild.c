@@ -5,6 +5,7 @@
 #include "tools/models/terms.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* The iterations for b = 1. */
 static double iterations_of(emcs *s, const struct matrix *a) {
@@ -22,11 +23,12 @@ static bool check_rebuild(const struct matrix *old, const struct matrix *next, d
     emcs *s = solver_built(old, "");
     emcs *fresh = solver_built(next, "");
     const double entries = solver_reading(s, "basis_entries");
-    CHECK(solver_reading(fresh, "basis_entries") != entries);
     CHECK_STATUS(s, emcs_set_values(s, next->val), EMCS_OK);
     CHECK_STATUS(s, emcs_build_coarse(s), EMCS_OK);
     CHECK_AT_MOST(iterations_of(s, next), iterations_of(fresh, next) + most_extra);
-    const bool kept = solver_reading(s, "basis_entries") == entries;
+    const bool kept = strstr(emcs_summary(s), "reused") != NULL;
+    CHECK(solver_reading(s, "basis_entries") ==
+          (kept ? entries : solver_reading(fresh, "basis_entries")));
     emcs_destroy(fresh);
     emcs_destroy(s);
     return kept;

@@ -79,6 +79,14 @@ module emcs_c
          integer(c_int32_t), intent(in) :: row_ptr(*), col(*)
          real(c_double), intent(in) :: val(*)
       end function c_set_matrix
+      integer(c_int32_t) function c_set_rows(s, n, entries, first, count, row_ptr, col, val) &
+         bind(c, name='emcs_set_rows')
+         import
+         type(c_ptr), value :: s
+         integer(c_int32_t), value :: n, entries, first, count
+         integer(c_int32_t), intent(in) :: row_ptr(*), col(*)
+         real(c_double), intent(in) :: val(*)
+      end function c_set_rows
       integer(c_int32_t) function c_set_values(s, val) bind(c, name='emcs_set_values')
          import
          type(c_ptr), value :: s

@@ -52,6 +52,7 @@ module emcs_lifetime
       integer(int64) :: generation = 0
       integer(c_intptr_t), allocatable :: owners(:) ! addresses of the shares that keep it alive
       integer(int64) :: rows = 0, entries = 0 ! of the last accepted matrix
+      integer(int64) :: block_entries = 0 ! in the blocks of an unfinished one
       logical :: solving = .false.
       procedure(emcs_monitor), pointer, nopass :: monitor => null()
       class(*), pointer :: context => null()

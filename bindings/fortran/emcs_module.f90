@@ -32,7 +32,7 @@ module emcs
       private
       procedure, public :: create, destroy, set_matrix, set_values, set_dirichlet, set_supports
       procedure, public :: set_subdomains, set_basis, set_near_null, build_coarse, get_basis
-      procedure, public :: set_coordinates, summary
+      procedure, public :: set_rows, set_coordinates, summary
       procedure :: set_int32, set_int64, set_single, set_double, set_logical, set_string
       procedure :: get_int32, get_int64, get_single, get_double, get_logical, get_string
       procedure :: solve_rank1, solve_many, solve_rank3, solve_rank4, assign
@@ -349,7 +349,33 @@ contains
       call finish(try, stat, errmsg)
    end subroutine set_matrix
 
-   !> New values, laid out like `val` of the last matrix that was accepted.
+   !> size(row_ptr) - 1 rows, from row `first` on, of a matrix of n rows and at most `entries`
+   !> entries. Blocks come in order, and the one that ends at row n completes the matrix.
+   subroutine set_rows(self, n, entries, first, row_ptr, col, val, stat, errmsg)
+      class(emcs_solver), intent(inout) :: self
+      integer(c_int32_t), intent(in) :: n, entries, first, row_ptr(:), col(:)
+      real(c_double), intent(in) :: val(:)
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      integer(c_int32_t) :: count
+      type(attempt) :: try
+      call begin(try, self%held)
+      call check_sets(try, 'row_ptr', row_ptr, 'col', col, count)
+      call check_size(try, 'size(val)', size(val, kind=int64), 'size(col)', size(col, kind=int64))
+      if (ok(try)) call take(try, &
+         c_set_rows(try%handle, n, entries, first, count, row_ptr, col, val))
+      if (try%status >= 0) then
+         if (first == 1) try%state%block_entries = 0
+         try%state%block_entries = try%state%block_entries + size(val, kind=int64)
+         if (first - 1 + count == n) then
+            try%state%rows = n
+            try%state%entries = try%state%block_entries
+         end if
+      end if
+      call finish(try, stat, errmsg)
+   end subroutine set_rows
+
+   !> New values, laid out like `val` of the last matrix that was accepted, or of all its blocks.
    subroutine set_values(self, val, stat, errmsg)
       class(emcs_solver), intent(inout) :: self
       real(c_double), intent(in) :: val(:)

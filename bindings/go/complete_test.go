@@ -110,6 +110,7 @@ func TestEveryOptionIsSetAndGot(t *testing.T) {
 		"method": emcs.MethodDirect, "coarse": emcs.CoarseSpectral, "cycle": emcs.CycleHybrid,
 		"multiplier": emcs.MultiplierSMW, "triangle": emcs.TriangleLower, "simd": emcs.SIMDNone,
 		"spectral_form": emcs.SpectralFormNonNested, "rebuild": emcs.RebuildFinest,
+		"reduction": emcs.ReductionNone,
 	}
 	s := fresh(t)
 	for _, name := range emcs.OptionNames() {

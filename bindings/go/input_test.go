@@ -94,3 +94,31 @@ func TestBadWordsAreRefused(t *testing.T) {
 		expect(t, emcs.Describe(name) == "" && emcs.ChoiceNames(name) == nil, "%q is known", name)
 	}
 }
+
+func TestBlocksOfRowsSetTheLengthsOnceComplete(t *testing.T) {
+	a, old := grid(12), grid(3)
+	n, most := int32(a.rows()), int32(len(a.val)+9)
+	for base := int32(0); base < 2; base++ {
+		s := built(t, old)
+		give := func(first, end int32) error {
+			from, to := a.ptr[first], a.ptr[end]
+			ptr := mapped(a.ptr[first:end+1], func(p int32) int32 { return p - from + base })
+			col := mapped(a.col[from:to], func(j int32) int32 { return j + base })
+			return s.SetRows(n, most, first+base, ptr, col, a.val[from:to])
+		}
+		must(t, give(0, 50))
+		refused(t, give(51, n), emcs.WrongOrder, "is next")
+		solves(t, s, old)
+		must(t, give(0, 50))
+		refused(t, s.BuildCoarse(background), emcs.WrongOrder, "are missing")
+		one := []int32{0}
+		refused(t, s.SetRows(n, most, 50, []int32{0, 2}, one, nil), emcs.BadInput, "col has length 1")
+		refused(t, s.SetRows(n, most, 50, []int32{0, 1}, one, nil), emcs.BadInput, "val has length 0")
+		must(t, give(50, n))
+		refused(t, s.SetValues(make([]float64, most)), emcs.BadInput, "val has length")
+		must(t, s.SetValues(a.val))
+		must(t, s.BuildCoarse(background))
+		solves(t, s, a)
+		refused(t, s.SetRows(1, 1, 0, nil, nil, nil), emcs.BadInput, "at least one row")
+	}
+}

@@ -29,6 +29,7 @@ const (
 	OptionErrorTol                Name = "error_tol"
 	OptionRemoveImbalance         Name = "remove_imbalance"
 	OptionMemoryLimit             Name = "memory_limit"
+	OptionReduction               Name = "reduction"
 )
 
 // The readings, which can only be got.
@@ -160,3 +161,14 @@ const (
 )
 
 func (r Rebuild) option() (Name, string) { return OptionRebuild, string(r) }
+
+// Reduction is whether every other row of a grid may be eliminated first.
+type Reduction string
+
+// The values of [OptionReduction], the default first.
+const (
+	ReductionAuto Reduction = "auto"
+	ReductionNone Reduction = "none"
+)
+
+func (r Reduction) option() (Name, string) { return OptionReduction, string(r) }

@@ -23,8 +23,41 @@ func (s *Solver) SetMatrix(rowPtr, col []int32, val []float64) error {
 	})
 }
 
-// SetValues copies new values, laid out like val of the last accepted SetMatrix. The next
-// BuildCoarse reuses what it can of the last one.
+// SetRows copies len(rowPtr)-1 rows, from row first on, of a matrix of n rows and at most entries
+// entries. The slices are this block's own, laid out as for SetMatrix. If rowPtr starts at 1, first
+// is 1-based too.
+//
+// Blocks come in order. One that begins at the first row starts a new matrix, and the one that ends
+// at the last row puts it in the old one's place. A block that C refuses drops the unfinished
+// matrix; one whose slices do not fit each other changes nothing.
+func (s *Solver) SetRows(n, entries, first int32, rowPtr, col []int32, val []float64) error {
+	return s.use(func(c *core) error {
+		count, err := checkPointers("rowPtr", rowPtr, "col", len(col))
+		if err != nil {
+			return err
+		}
+		if err := checkSameLength("val", len(val), "col", len(col)); err != nil {
+			return err
+		}
+		err = c.check(C.emcs_set_rows(c.handle, C.int32_t(n), C.int32_t(entries), C.int32_t(first),
+			count, indices(rowPtr), indices(col), reals(val)))
+		if err != nil {
+			return err
+		}
+		rowsBefore := first - rowPtr[0]
+		if rowsBefore == 0 {
+			c.blockEntries = 0
+		}
+		c.blockEntries += len(val)
+		if rowsBefore+int32(count) == n {
+			c.rows, c.entries = int(n), c.blockEntries
+		}
+		return nil
+	})
+}
+
+// SetValues copies new values, laid out like val of the last accepted matrix, or of all its blocks.
+// The next BuildCoarse reuses what it can of the last one.
 func (s *Solver) SetValues(val []float64) error {
 	return s.use(func(c *core) error {
 		if err := c.checkMatrix(); err != nil {

@@ -31,6 +31,7 @@ type core struct {
 	// The rest belongs to the call that has set busy.
 	handle        *C.emcs
 	rows, entries int // of the last accepted matrix
+	blockEntries  int // in the blocks of an unfinished one
 	trap          *trap
 	buffer        unsafe.Pointer // from calloc, or nil
 	allocator     cgo.Handle     // of a *userAllocator, or 0

@@ -99,7 +99,9 @@ int main(void) {
         board_print("the buffer is too small for a handle\n");
         return 1;
     }
+    /* The board has neither vectors nor the reduction, so the desktop must measure without them. */
     const bool solved = emcs_set_choice(s, "simd", "none") >= 0 &&
+                        emcs_set_choice(s, "reduction", "none") >= 0 &&
                         emcs_set_number(s, "tol", TOLERANCE) >= 0 && set_matrix(s) >= 0 &&
                         emcs_build_coarse(s) >= 0 && solve(s) >= 0;
     const bool right = solved && residual_is_small();

@@ -3,6 +3,7 @@ CORTEX_CPU = -mcpu=cortex-m7 -mfloat-abi=hard -mfpu=fpv5-d16
 CORTEX_BOARD = mps2-an500
 # The most that any call of the library may take, in bytes. board.ld leaves the rest to the caller.
 CORTEX_STACK = 8192
+CORTEX_SWITCHES = -DEMCS_AUTOMATIC_ONLY -DEMCS_NO_REDUCTION
 CORTEX_CC = arm-none-eabi-gcc -std=c11 $(WARNINGS) -Werror -I. -mthumb $(CORTEX_CPU) -Os \
 	-ffunction-sections -fdata-sections -DEMCS_NO_MALLOC
 

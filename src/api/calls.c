@@ -26,7 +26,7 @@ static bool block_size_is_valid(emcs *s) {
 }
 
 emcs_status emcs_build_coarse(emcs *s) {
-    if (!call_begin(s)) {
+    if (!call_begin(s) || !solver_has_all_rows(s)) {
         return call_end(s);
     }
     if (solver_rows(s) == 0) {
@@ -41,6 +41,9 @@ emcs_status emcs_build_coarse(emcs *s) {
 }
 
 static bool handle_is_built(emcs *s) {
+    if (!solver_has_all_rows(s)) {
+        return false;
+    }
     if (solver_rows(s) == 0) {
         return fail(&s->env, EMCS_WRONG_ORDER,
                     "there is no matrix; call emcs_set_matrix and then emcs_build_coarse first");

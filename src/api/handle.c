@@ -6,7 +6,7 @@
 
 /* The handle's block has the same size on every machine. The caller's allocator promises no
  * alignment. */
-enum { HANDLE_BLOCK = 232 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
+enum { HANDLE_BLOCK = 240 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
 _Static_assert(sizeof(struct emcs) + HANDLE_ALIGNMENT <= HANDLE_BLOCK, "the handle fits");
 
 /* False if the compiler has taken the rounding error of a sum for zero. */

@@ -21,6 +21,10 @@ EMCS_INTERNAL void default_trim(struct heap *heap) {
     (void)heap;
 }
 
+EMCS_INTERNAL void default_purge(struct heap *heap) {
+    (void)heap;
+}
+
 #else
 
 #include <stdlib.h>
@@ -102,6 +106,22 @@ static void default_release(void *context, void *block, size_t size) {
     }
 }
 
+/* A smaller hole is kept, since touching it again would cost the next build more than it is worth.
+ */
+enum { LEAST_PURGED_HOLE = 64 << 20 };
+
+EMCS_INTERNAL void default_purge(struct heap *heap) {
+    const struct address_space *space = &heap->mapped;
+    for (const struct hole *hole = space->holes; hole != NULL; hole = hole->next) {
+        const size_t first =
+            (hole->offset / HUGE_PAGE + 2) * HUGE_PAGE; /* past the hole's record */
+        const size_t end = (hole->offset + hole->size) / HUGE_PAGE * HUGE_PAGE;
+        if (hole->size >= LEAST_PURGED_HOLE) {
+            (void)madvise(space->memory + first, end - first, MADV_DONTNEED);
+        }
+    }
+}
+
 EMCS_INTERNAL void default_trim(struct heap *heap) {
     struct address_space *space = &heap->mapped;
     const size_t kept = mapping_size(space->top);
@@ -126,6 +146,10 @@ static void default_release(void *context, void *block, size_t size) {
 }
 
 EMCS_INTERNAL void default_trim(struct heap *heap) {
+    (void)heap;
+}
+
+EMCS_INTERNAL void default_purge(struct heap *heap) {
     (void)heap;
 }
 

@@ -52,6 +52,11 @@ EMCS_INTERNAL void *arena_take_zeroed(struct arena *arena, size_t size, int64_t 
 #define NEW(arena, type, count) ((type *)arena_take(arena, sizeof(type), count))
 #define NEW_ZEROED(arena, type, count) ((type *)arena_take_zeroed(arena, sizeof(type), count))
 
+/* For a struct of 32-bit words, which NEW would pad to a multiple of 8 bytes. */
+#define NEW_WORDS(arena, type, count)                                                              \
+    ((type *)arena_take(arena, sizeof(int32_t),                                                    \
+                        (count) * (int64_t)(sizeof(type) / sizeof(int32_t))))
+
 /* Structs that hold pointers take a fixed size each, and start zeroed. No block's size then depends
  * on the machine, so a `peak_bytes` from a desktop also suffices on a 32-bit board. */
 enum { RECORD_BYTES = 192, LARGE_RECORD_BYTES = 1024 };
@@ -80,6 +85,9 @@ EMCS_INTERNAL void default_allocator(struct heap *heap);
  * machine's memory or the limit. malloc may grant them all the same, and the system then kills the
  * process. */
 EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes);
+
+/* Lets the system take the pages of very large holes in the default allocator's mapping. */
+EMCS_INTERNAL void default_purge(struct heap *heap);
 
 /* Hands back what the default allocator holds and does not use. Harmless under any other. */
 EMCS_INTERNAL void default_trim(struct heap *heap);

@@ -68,6 +68,12 @@
 #define HAVE_ALL_METHODS 1
 #endif
 
+#ifdef EMCS_NO_REDUCTION
+#define HAVE_REDUCTION 0
+#else
+#define HAVE_REDUCTION 1
+#endif
+
 #if !HAVE_GNU_C
 #define ALWAYS_INLINE inline
 #elif SAVES_SPACE

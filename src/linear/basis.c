@@ -175,11 +175,7 @@ static void list_piece(void *context, int32_t chunk, int32_t worker) {
 EMCS_INTERNAL void basis_list(struct env *env, const struct basis *phi, const struct csr *out) {
     memset(out->ptr, 0, ((size_t)phi->cols + 1) * sizeof *out->ptr);
     colouring_run(env, &phi->colouring, false, list_piece, &(struct list_job){phi, *out, false});
-    for (int32_t j = 0, start = 0; j < phi->cols; j++) {
-        const int32_t length = out->ptr[j + 1];
-        out->ptr[j + 1] = start;
-        start += length;
-    }
+    starts_from_lengths(phi->cols, out->ptr + 1);
     colouring_run(env, &phi->colouring, false, list_piece, &(struct list_job){phi, *out, true});
 }
 

@@ -26,6 +26,13 @@ EMCS_INTERNAL bool csr_create(struct arena *keep, int32_t rows, int32_t cols, in
     return true;
 }
 
+EMCS_INTERNAL void csr_replace(struct arena *keep, struct csr *a, const struct csr *by) {
+    arena_drop(keep, a->ptr);
+    arena_drop(keep, a->col);
+    arena_drop(keep, a->val);
+    *a = *by;
+}
+
 EMCS_INTERNAL int32_t *indices_copy(struct arena *keep, int64_t count, const int32_t *from) {
     int32_t *to = NEW(keep, int32_t, count);
     return to == NULL || count == 0 ? to : memcpy(to, from, (size_t)count * sizeof *to);
@@ -44,6 +51,14 @@ EMCS_INTERNAL int64_t offsets_from_lengths(int32_t rows, int32_t *ptr) {
         ptr[i + 1] = (int32_t)(sum & INT32_MAX);
     }
     return sum;
+}
+
+EMCS_INTERNAL void starts_from_lengths(int32_t count, int32_t *lengths) {
+    for (int32_t j = 0, start = 0; j < count; j++) {
+        const int32_t length = lengths[j];
+        lengths[j] = start;
+        start += length;
+    }
 }
 
 EMCS_INTERNAL bool csr_patterns_equal(const struct csr *a, const struct csr *b) {

@@ -27,6 +27,9 @@ EMCS_INTERNAL bool csr_fits(struct env *env, int64_t entries);
 EMCS_INTERNAL bool csr_create(struct arena *keep, int32_t rows, int32_t cols, int64_t entries,
                               bool with_values, struct csr *out);
 
+/* Gives the arrays of *a back to their arena, and puts `by` in its place. */
+EMCS_INTERNAL void csr_replace(struct arena *keep, struct csr *a, const struct csr *by);
+
 /* A copy of `count` indices or values, or NULL on failure. */
 EMCS_INTERNAL int32_t *indices_copy(struct arena *keep, int64_t count, const int32_t *from);
 EMCS_INTERNAL double *values_copy(struct arena *keep, int64_t count, const double *from);
@@ -34,6 +37,9 @@ EMCS_INTERNAL double *values_copy(struct arena *keep, int64_t count, const doubl
 /* Turns the lengths in ptr[1..rows] into offsets, and returns their sum. The offsets mean nothing
  * unless csr_fits accepts that sum. */
 EMCS_INTERNAL int64_t offsets_from_lengths(int32_t rows, int32_t *ptr);
+
+/* Replaces each of `count` lengths by the sum of those before it. */
+EMCS_INTERNAL void starts_from_lengths(int32_t count, int32_t *lengths);
 
 EMCS_INTERNAL bool csr_patterns_equal(const struct csr *a, const struct csr *b);
 

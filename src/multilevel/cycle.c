@@ -35,6 +35,11 @@ static void level_prolong(struct pass pass, const struct level *level) {
     }
 }
 
+static struct schur_cycle reduced_vectors(struct pass pass, const struct level *level,
+                                          double *coarse) {
+    return (struct schur_cycle){pass.width, level->b, level->x, pass.scratch, coarse};
+}
+
 /* Down and up make Q + B, equation (19) of Van lent, Scheichl and Graham (2008); or the subdomains
  * in turn, Q, and the subdomains in reverse: algorithm 2.4 of Scheichl, Vassilevski and Zikatanov
  * (2011). */
@@ -44,6 +49,8 @@ static void level_down(struct pass pass, const struct level *level) {
                (size_t)level->matrix.rows * (size_t)pass.width * sizeof *level->x);
         factor_solve(pass.env->simd, &level->factor.plan, level->factor.storage, pass.width,
                      level->x, pass.scratch);
+    } else if (level_is_reduced(level)) {
+        schur_down(level->schur, reduced_vectors(pass, level, level->coarse_b));
     } else if (level->cycle == CYCLE_ADDITIVE) {
         level_clear(pass, level);
         smoother_add(&level->smoother, pass.width, level->b, level->x);
@@ -60,6 +67,11 @@ static void level_down(struct pass pass, const struct level *level) {
 
 /* True if it has stored b . x in `dots`. */
 static bool level_up(struct pass pass, const struct level *level, double *dots) {
+    if (level_is_reduced(level)) {
+        double *correction = level->coarser != NULL ? level->coarser->x : level->coarse_b;
+        schur_up(level->schur, reduced_vectors(pass, level, correction), dots);
+        return dots != NULL;
+    }
     level_prolong(pass, level);
     if (level->is_factored || level->cycle == CYCLE_ADDITIVE) {
         return false;
@@ -144,16 +156,19 @@ static void deal(struct dealer *dealer, int64_t rows, double **vector) {
 static int64_t cycle_deal(struct hierarchy *h, struct dealer dealer) {
     int32_t most_rows = 0;
     for (struct level *level = h->finest; level != NULL; level = level->coarser) {
-        most_rows = max_int(most_rows, level->matrix.rows);
+        const bool reduced = level_is_reduced(level);
+        most_rows = max_int(most_rows, reduced ? level->schur->stars->blacks : level->matrix.rows);
+        if (level->coarser != NULL || reduced) {
+            deal(&dealer, level->basis.cols + reduced, &level->coarse_b);
+        }
         if (level->coarser != NULL) {
-            deal(&dealer, level->basis.cols, &level->coarse_b);
-            deal(&dealer, level->basis.cols, &level->coarser->x);
+            deal(&dealer, level->basis.cols + reduced, &level->coarser->x);
             level->coarser->b = level->coarse_b;
         }
         if (dealer.width > 1 && !level->is_factored && level->smoother.is_sliced) {
             deal(&dealer, (int64_t)level->smoother.env->workers * WIDE_WORK_ROWS,
                  &level->smoother.slices.wide_work);
-        } else if (dealer.width > 1 && !level->is_factored) {
+        } else if (dealer.width > 1 && !level->is_factored && !reduced) {
             deal(&dealer, schwarz_slab_size(&level->smoother.factors),
                  &level->smoother.factors.slab);
         }

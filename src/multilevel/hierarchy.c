@@ -7,6 +7,7 @@
 #include "multilevel/plan.h"
 #include "multilevel/scaling.h"
 #include "multilevel/summary.h"
+#include "reduced/quotient.h"
 #include "schwarz/submatrix.h"
 
 /* Rounding may leave a nearly singular matrix short of definite. Its factor then has the diagonal
@@ -42,9 +43,11 @@ static struct level *level_create(struct hierarchy *h, struct level *finer) {
     return level;
 }
 
-/* Only short weights come with roots, which keep the functions independent. */
+/* Short weights come with roots, and a reduced level's functions with black rows of their own,
+ * which keep them independent. */
 static bool level_may_be_singular(const struct level *level) {
-    return level->finer != NULL && !basis_is_short(&level->finer->basis);
+    return level->finer != NULL && !basis_is_short(&level->finer->basis) &&
+           !level_is_reduced(level->finer);
 }
 
 static bool level_refuse(struct env *env, const struct level *level, int32_t row) {
@@ -104,6 +107,9 @@ static bool level_make_smoother(struct setup *setup, struct level *level) {
     struct hierarchy *h = setup->h;
     struct env *env = smoother->env = h->plan_memory.env;
     smoother->matrix = &level->matrix;
+    if (level_is_reduced(level)) {
+        return schur_make_smoother(level->schur);
+    }
     if (!smoother->is_sliced) {
         return level_factor_subdomains(setup, level);
     }
@@ -155,9 +161,10 @@ static bool hierarchy_count(struct setup *setup, const struct level *level) {
     summary->complexity +=
         (double)flux_entries(&level->matrix) / (double)flux_entries(&h->finest->matrix);
     if (level->number == 1) {
+        const bool has_energy = h->functions.rows > 0 || level_is_reduced(level->finer);
         summary->coarse_size =
             level->is_factored ? direct_rank(&level->factor) : level->matrix.rows;
-        for (int32_t i = 0; h->functions.rows == 0 && i < level->matrix.rows; i++) {
+        for (int32_t i = 0; !has_energy && i < level->matrix.rows; i++) {
             summary->energy += level->matrix.diagonal[i];
         }
     }
@@ -168,6 +175,19 @@ static bool hierarchy_count(struct setup *setup, const struct level *level) {
         setup->input->natural.rows > 0 ? &setup->input->natural : level_entries(setup, level);
     return natural != NULL &&
            basis_energy(h->plan_memory.env, natural, &h->functions, &summary->energy);
+}
+
+/* The matrix of the next level. */
+static bool level_project(struct arena *keep, struct hierarchy *h, struct level *level) {
+    struct flux_matrix *coarse = &level->coarser->matrix;
+    if (!level_is_reduced(level)) {
+        return galerkin_product(keep, &level->host->matrix, &level->basis, level->galerkin, coarse);
+    }
+    struct basis_totals totals = {0, 0};
+    const bool done = quotient_matrix(keep, level->schur, coarse, &totals);
+    level->basis.entries = totals.entries;
+    h->summary.energy = totals.energy;
+    return done;
 }
 
 static void setup_leave_level(struct setup *setup) {
@@ -189,9 +209,7 @@ static void hierarchy_descend(struct setup *setup, bool fresh) {
         const bool built = level_build(setup, level, fresh) && hierarchy_count(setup, level);
         struct arena next_memory = arena_open(env);
         setup_leave_level(setup);
-        if (built && level->coarser != NULL &&
-            galerkin_product(&next_memory, &level->host->matrix, &level->basis, level->galerkin,
-                             &level->coarser->matrix)) {
+        if (built && level->coarser != NULL && level_project(&next_memory, h, level)) {
             level->coarser->matrix.modes = setup->modes;
         }
         if (!level->is_factored && !level->smoother.is_sliced) {
@@ -231,12 +249,12 @@ EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_i
     const struct arena empty = arena_open(env);
     struct setup setup = {
         h, input, settings, .lasting = empty, .passing = empty, .graph_memory = empty};
-    const bool fresh = h->finest == NULL;
-    enum build_kind kind = h->summary.level_count == 0 ? BUILT_AFRESH : BUILT_ON_PLAN;
+    const bool fresh = h->summary.level_count == 0;
+    enum build_kind kind = fresh ? BUILT_AFRESH : BUILT_ON_PLAN;
     arena_release(&h->vector_memory);
     arena_release(&h->finest_memory);
     h->width = 0;
-    if (fresh && level_create(h, NULL) == NULL) {
+    if (h->finest == NULL && level_create(h, NULL) == NULL) {
         return false;
     }
     struct level *finest = h->finest;
@@ -278,4 +296,9 @@ EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix
     }
     arena_release(&scratch);
     return !failed(scratch.env);
+}
+
+EMCS_INTERNAL struct schur *hierarchy_plan_reduced(struct hierarchy *h) {
+    struct level *level = level_create(h, NULL);
+    return level == NULL ? NULL : (level->schur = NEW_LARGE_RECORD(&h->plan_memory, struct schur));
 }

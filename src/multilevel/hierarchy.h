@@ -73,6 +73,10 @@ EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_i
  */
 EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix a);
 
+/* Plans an empty hierarchy as a reduced level with the automatic ones below. The caller gives that
+ * level its stars and its aggregates. NULL on failure. */
+EMCS_INTERNAL struct schur *hierarchy_plan_reduced(struct hierarchy *h);
+
 static ALWAYS_INLINE struct arena *level_value_memory(struct hierarchy *h,
                                                       const struct level *level) {
     return level->number == 0 ? &h->finest_memory : &h->coarse_memory;
@@ -80,6 +84,10 @@ static ALWAYS_INLINE struct arena *level_value_memory(struct hierarchy *h,
 
 static ALWAYS_INLINE bool hierarchy_is_direct(const struct hierarchy *h) {
     return h->finest != NULL && h->finest->is_factored;
+}
+
+static ALWAYS_INLINE bool hierarchy_is_reduced(const struct hierarchy *h) {
+    return h->finest != NULL && level_is_reduced(h->finest);
 }
 
 #endif

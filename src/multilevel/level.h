@@ -6,6 +6,7 @@
 #include "direct/factor.h"
 #include "linear/basis.h"
 #include "multilevel/galerkin.h"
+#include "reduced/schur.h"
 #include "schwarz/smoother.h"
 
 struct level {
@@ -17,6 +18,9 @@ struct level {
 
     /* The plan, which new values keep. A factored level is the last, and needs no more of it. */
     bool is_factored;
+    /* A reduced level has this in place of its subdomains, its smoother and all but the counts of
+     * its basis and its matrix. Its vectors are on the black rows. */
+    struct schur *schur;
     enum cycle cycle;
     struct csr subdomains;
     const char *subdomain_noun, *basis_words; /* for messages and the summary */
@@ -32,5 +36,9 @@ struct level {
     const double *b;
     double *x, *coarse_b;
 };
+
+static ALWAYS_INLINE bool level_is_reduced(const struct level *level) {
+    return HAVE_REDUCTION && level->schur != NULL;
+}
 
 #endif

@@ -7,7 +7,7 @@ static bool row_is_penalised(const struct flux_matrix *a, int32_t i) {
 EMCS_INTERNAL bool penalty_find(struct hierarchy *h, bool has_penalties) {
     const struct level *finest = h->finest;
     const struct flux_matrix *a = &finest->matrix;
-    const bool needed = has_penalties && !finest->is_factored &&
+    const bool needed = has_penalties && !finest->is_factored && !level_is_reduced(finest) &&
                         !(finest->smoother.is_sliced && finest->cycle == CYCLE_MULTIPLICATIVE);
     h->penalty = (struct penalty){0};
     h->penalty.rows = needed ? NEW(&h->finest_memory, int32_t, a->rows) : NULL;

@@ -217,6 +217,12 @@ EMCS_INTERNAL bool level_plan(struct setup *setup, struct level *level) {
     const bool rough = !finest || settings->multiplier == MULTIPLIER_AUTO ||
                        settings->multiplier == MULTIPLIER_SWEEPS;
     level->cycle = level_cycle(settings, level, given);
+    if (level_is_reduced(level)) {
+        level->basis_words = "energy basis on the eliminated rows";
+        level->basis.cols = level->schur->aggregates;
+        setup->factored_rows = FACTORED_BELOW_SMALL_AGGREGATES;
+        return schur_arrange(&setup->h->plan_memory, level->schur);
+    }
     level->subdomain_noun = "support";
     level->smoother.is_sliced = !given && level->matrix.modes.count == 0 &&
                                 (coarse == COARSE_ENERGY || coarse == COARSE_AGGREGATION);

@@ -9,6 +9,9 @@ static void summary_add_level(const struct env *env, const struct level *level, 
                 level->matrix.rows, flux_entries(&level->matrix));
     if (level->is_factored) {
         text_append(env, text, size, "direct factor\n");
+    } else if (level_is_reduced(level)) {
+        text_append(env, text, size, "reduced to %d rows, Jacobi on those; ",
+                    level->schur->stars->used_blacks);
     } else if (level->smoother.is_sliced) {
         text_append(env, text, size, "%s on small blocks; ", cycles[level->cycle]);
     } else {

@@ -8,8 +8,20 @@
  * coarsens little faster, and costs iterations on flat cells. */
 #define QUALITY_BOUND 7.0
 
+/* More slack makes larger aggregates, and worse ones. */
+#define PARTNER_SLACK 2.0
+
 /* For large aggregates the bound grows by this factor a pass, as their diameter does. */
 #define BOUND_GROWTH 1.2
+
+/* Aggregates that are boxes keep the coarse rows of a 3D grid near 8 entries, not 13, and save
+ * iterations too. In the plane they gain nothing. */
+#define BOX_BONUS 8.0
+
+/* A function that is constant on its aggregate suits a line poorly, since no parallel path makes up
+ * for a weak coupling in it. On flat cells this bound saves a third of the iterations. */
+#define NARROW_BOUND 2.7
+#define NARROW_SLACK 1.5
 
 /* Three passes of pairing fill a block. On a line, a longer aggregate makes the basis too steep. In
  * space, a fourth pass joins blocks: that costs a few iterations, and halves the coarse levels. */
@@ -105,7 +117,7 @@ static bool groups_adopt(const struct flux_matrix *graph, struct groups *groups)
             strongest = max_real(strongest, -graph->val[p]);
         }
         if (csr_row_length(&before, host) > 1 &&
-            strongest * groups->group[g].softness * QUALITY_BOUND > 1) {
+            strongest * real_of_half(groups->group[g].softness) * QUALITY_BOUND > 1) {
             groups->of[i] = host;
         }
     }
@@ -117,14 +129,19 @@ EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *gr
                                    bool covers, struct aggregates *out) {
     const bool in_blocks = rows <= SMALL_AGGREGATES;
     const int32_t most = rows == QUICK_AGGREGATES ? 2 : in_blocks ? 1 << BLOCK_PASSES : rows;
-    struct match_rule rule = {QUALITY_BOUND, in_blocks ? LINE_ROWS : rows,
-                              in_blocks ? BLOCK_ROWS : rows, in_blocks ? BLOCK_ROWS : rows};
+    struct match_rule rule = {QUALITY_BOUND,
+                              QUALITY_BOUND,
+                              1,
+                              PARTNER_SLACK,
+                              in_blocks ? LINE_ROWS : rows,
+                              in_blocks ? BLOCK_ROWS : rows,
+                              in_blocks ? BLOCK_ROWS : rows};
     memset(out, 0, sizeof *out);
-    bool done = groups_start(env, graph, &out->blocks);
+    bool done = groups_start(env, graph, NULL, &out->blocks);
     /* Each pass at best doubles a group. */
     for (int64_t size = 2; done && size <= most; size *= 2) {
         done = groups_grow(graph, rule, &out->blocks);
-        rule.bound *= in_blocks ? 1 : BOUND_GROWTH;
+        rule.narrow_bound = rule.bound *= in_blocks ? 1 : BOUND_GROWTH;
     }
     if (done && in_blocks) {
         rule.space_rows = SPACE_ROWS;
@@ -139,11 +156,25 @@ EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *gr
            aggregates_number(graph, covers, out);
 }
 
+EMCS_INTERNAL bool aggregates_in_boxes(struct env *env, const struct flux_matrix *graph,
+                                       const uint16_t *box, struct aggregates *out) {
+    const bool in_space = graph->couplings > 4 * (int64_t)graph->rows;
+    const struct match_rule rule = {QUALITY_BOUND, NARROW_BOUND, in_space ? BOX_BONUS : 1,
+                                    NARROW_SLACK,  BLOCK_ROWS,   BLOCK_ROWS,
+                                    BLOCK_ROWS};
+    memset(out, 0, sizeof *out);
+    bool done = groups_start(env, graph, box, &out->joined);
+    for (int32_t pass = 0; done && pass < BLOCK_PASSES; pass++) {
+        done = groups_grow(graph, rule, &out->joined);
+    }
+    return done && aggregates_number(graph, false, out);
+}
+
 EMCS_INTERNAL bool aggregates_as_one(struct env *env, const struct flux_matrix *graph,
                                      struct aggregates *out) {
     *out = (struct aggregates){.joined = {.memory = arena_open(env)}};
     out->joined.of = NEW_ZEROED(&out->joined.memory, int32_t, graph->rows);
-    return groups_start(env, graph, &out->blocks) &&
+    return groups_start(env, graph, NULL, &out->blocks) &&
            sets_from_labels(&out->joined.memory, graph->rows, out->joined.of, 1,
                             &out->joined.members) &&
            aggregates_number(graph, false, out);

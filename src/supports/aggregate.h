@@ -23,6 +23,11 @@ enum { SMALL_AGGREGATES = 0, QUICK_AGGREGATES = -1 };
 EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *graph, int32_t rows,
                                    bool covers, struct aggregates *out);
 
+/* Aggregates of up to 8 rows, without blocks, that keep to the rows of one `box` where the
+ * couplings allow. */
+EMCS_INTERNAL bool aggregates_in_boxes(struct env *env, const struct flux_matrix *graph,
+                                       const uint16_t *box, struct aggregates *out);
+
 /* One aggregate of all rows, each of which is a block. */
 EMCS_INTERNAL bool aggregates_as_one(struct env *env, const struct flux_matrix *graph,
                                      struct aggregates *out);

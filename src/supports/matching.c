@@ -2,9 +2,6 @@
 
 #include "linear/assembly.h"
 
-/* A group takes no partner whose mu is more than this many times that of its best neighbour. */
-#define PARTNER_SLACK 2.0
-
 /* A row whose sum is this share of its diagonal is all but prescribed. */
 #define HELD_SHARE 0.9
 
@@ -14,6 +11,7 @@ enum { COUNTED_NEIGHBOURS = 6 };
 
 /* Rows on a line have at most two effective neighbours, and on a plane grid four. */
 #define LINE_BREADTH 2.02F
+#define NARROW_BREADTH 2.5F
 #define PLANE_BREADTH 4.1F
 
 /* A graph is flat if this share of its rows is. Random media in space stay below it. */
@@ -47,6 +45,9 @@ struct match_job {
     int32_t *mate;
     struct accumulator *couplings;
     struct match_count *before;
+    const uint16_t *box;
+    double least[2],
+        bonus[2]; /* of the rule: for a wide and a narrow group, and for another box and the same */
 };
 
 static ALWAYS_INLINE struct group row_as_group(const struct flux_matrix *graph, int32_t i) {
@@ -61,9 +62,10 @@ static ALWAYS_INLINE struct group row_as_group(const struct flux_matrix *graph, 
         squares += share * share;
     }
     const double held = positive_part(graph->row_sum[i] * reciprocal);
-    struct group group = {0, 0, 1};
+    struct group group = {0, 0, 1, 0};
     if (held < HELD_SHARE && sum > 0 && is_finite(squares)) {
-        group.softness = reciprocal / min_real(1, held + COUNTED_NEIGHBOURS * strongest);
+        group.softness =
+            upper_half(reciprocal / min_real(1, held + COUNTED_NEIGHBOURS * strongest));
         group.breadth = (float)(sum * sum / squares);
     }
     return group;
@@ -78,20 +80,21 @@ static void start_rows(void *context, int32_t piece, int32_t worker) {
         prefetch_past(graph.val + graph.begin[i], STREAM_AHEAD);
         job->out->of[i] = i;
         job->out->group[i] = row_as_group(&graph, i);
+        job->out->group[i].box = job->box == NULL ? 0 : job->box[i];
     }
 }
 
 EMCS_INTERNAL bool groups_start(struct env *env, const struct flux_matrix *graph,
-                                struct groups *out) {
+                                const uint16_t *box, struct groups *out) {
     const int32_t n = graph->rows;
     out->memory = arena_open(env);
     out->of = NEW(&out->memory, int32_t, (int64_t)n + 1);
-    out->group = NEW(&out->memory, struct group, n);
+    out->group = NEW_WORDS(&out->memory, struct group, n);
     if (failed(env)) {
         return false;
     }
     const struct csr identity = {n, n, out->of, out->of, NULL};
-    struct match_job job = {.graph = graph, .out = out};
+    struct match_job job = {.graph = graph, .box = box, .out = out};
     out->members = identity;
     out->of[n] = n;
     run_pieces(env, piece_count(n, ROWS_PER_PIECE), start_rows, &job);
@@ -105,18 +108,21 @@ static ALWAYS_INLINE int32_t group_free_rows(const struct match_rule *rule, stru
     return (group.breadth < PLANE_BREADTH * size ? flat : rule->space_rows) - group.size;
 }
 
-/* The search of one group for a partner. Scores are 1 / mu. */
+/* The search of one group for a partner. Scores are 1 / mu, with the bonus. */
 struct search {
-    int32_t own, free_rows, partner;
-    double softness, best, best_of_all;
+    int32_t own, box, free_rows, partner;
+    double softness, least, best, best_of_all;
 };
 
 /* Weighs neighbour h, coupled by a_gh. One outside `inside` counts as free. */
 static ALWAYS_INLINE void search_weigh(struct search *search, const struct match_job *job,
-                                       struct span inside, int32_t h, double a_gh) {
+                                       bool has_boxes, struct span inside, int32_t h, double a_gh) {
     static const double factors[4] = {0, 0, OUTSIDE_DISCOUNT, 1};
     const struct group *other = &job->from->group[h];
-    const double score = -a_gh * (search->softness + other->softness);
+    const double quality = -a_gh * (search->softness + real_of_half(other->softness));
+    const double score =
+        !has_boxes ? quality
+                   : quality * job->bonus[(other->box == search->box) & (quality > search->least)];
     const bool within = (uint32_t)(h - inside.begin) < (uint32_t)(inside.end - inside.begin);
     const bool free =
         (job->mate[within ? h : search->own] < 0) & (other->size <= search->free_rows);
@@ -127,26 +133,32 @@ static ALWAYS_INLINE void search_weigh(struct search *search, const struct match
 }
 
 /* The partner that group g wants, or -1. */
-static ALWAYS_INLINE int32_t best_partner(const struct match_job *job, int32_t g,
+static ALWAYS_INLINE int32_t best_partner(const struct match_job *job, bool has_boxes, int32_t g,
                                           struct span inside, struct accumulator sum) {
     const struct flux_matrix *a = job->graph;
     const struct groups *from = job->from;
-    struct search search = {
-        g, group_free_rows(&job->rule, from->group[g]), -1, from->group[g].softness, 0, 0};
+    const struct group own = from->group[g];
+    struct search search = {g,
+                            own.box,
+                            group_free_rows(&job->rule, own),
+                            -1,
+                            real_of_half(own.softness),
+                            job->least[own.breadth < NARROW_BREADTH * (float)own.size],
+                            0,
+                            0};
     if (from->members.col == from->of) {
-
         for (int32_t p = a->begin[g], end = a->end[g]; p < end; p++) {
-            search_weigh(&search, job, inside, a->col[p], a->val[p]);
+            search_weigh(&search, job, has_boxes, inside, a->col[p], a->val[p]);
         }
     } else {
         accumulate_rows(&sum, a, &from->members, g, from->of, g);
         for (int32_t k = 0; k < sum.count; k++) {
-            search_weigh(&search, job, inside, sum.list[k], accumulator_take(&sum, k));
+            search_weigh(&search, job, has_boxes, inside, sum.list[k], accumulator_take(&sum, k));
         }
     }
     const bool outside = search.partner < inside.begin || search.partner >= inside.end;
-    const bool good =
-        search.best * job->rule.bound > 1 && search.best * PARTNER_SLACK >= search.best_of_all;
+    const bool good = search.best > search.least &&
+                      search.best * job->rule.slack * TIE_FACTOR >= search.best_of_all;
     return outside || good ? search.partner : -1;
 }
 
@@ -166,7 +178,6 @@ static ALWAYS_INLINE void match_fetch(const struct match_job *job, struct span s
 /* Finds partners for the groups of `span` whose mate is `state`. */
 static void match_span(const struct match_job *job, struct span span, int32_t state,
                        int32_t worker) {
-
     int32_t *mate = job->mate;
     for (int32_t g = span.begin; g < span.end; g++) {
         if (state == MATE_NONE) {
@@ -175,7 +186,9 @@ static void match_span(const struct match_job *job, struct span span, int32_t st
         if (mate[g] != state) {
             continue;
         }
-        const int32_t h = best_partner(job, g, span, job->couplings[worker]);
+        const int32_t h = !SAVES_SPACE && job->rule.box_bonus == 1
+                              ? best_partner(job, false, g, span, job->couplings[worker])
+                              : best_partner(job, HAVE_REDUCTION, g, span, job->couplings[worker]);
         if (h >= span.begin && h < span.end) {
             mate[g] = h;
             mate[h] = g;
@@ -185,10 +198,37 @@ static void match_span(const struct match_job *job, struct span span, int32_t st
     }
 }
 
+/* Whether group g begins a line of a grid, and cuts no box there. */
+static bool group_begins_line(const struct match_job *job, int32_t g) {
+    const struct flux_matrix *a = job->graph;
+    const struct groups *from = job->from;
+    const int32_t i = from->members.col[from->members.ptr[g]];
+    bool begins = true;
+    for (int32_t p = a->begin[i]; begins && p < a->end[i]; p++) {
+        const int32_t box = from->group[from->of[a->col[p]]].box;
+        begins = a->col[p] > i || (a->col[p] < i - 1 && (box == 0 || box != from->group[g].box));
+    }
+    return begins;
+}
+
+/* Where a piece begins. A cut in mid-line would leave odd aggregates in a uniform medium, which
+ * cost a fifth more iterations. */
+static int32_t piece_cut(const struct match_job *job, int32_t piece) {
+    const int32_t groups = job->from->members.rows;
+    const int32_t even =
+        piece < piece_count(groups, job->piece_size) ? piece * job->piece_size : groups;
+    for (int32_t g = even; piece > 0 && g < groups && g - even < job->piece_size / 4; g++) {
+        if (group_begins_line(job, g)) {
+            return g;
+        }
+    }
+    return even;
+}
+
 static void match_piece(void *context, int32_t piece, int32_t worker) {
     const struct match_job *job = context;
     const struct group *group = job->from->group;
-    const struct span span = piece_span(piece, job->piece_size, job->from->members.rows);
+    const struct span span = {piece_cut(job, piece), piece_cut(job, piece + 1)};
     for (int32_t g = span.begin; g < span.end; g++) {
         const bool closed = (group[g].softness == 0) | (group_free_rows(&job->rule, group[g]) <= 0);
         job->mate[g] = closed                                                  ? g
@@ -228,9 +268,11 @@ static void match_merge(void *context, int32_t piece, int32_t worker) {
         struct group joined = from.group[g];
         const int32_t own = joined.size;
         if (h > g) {
-            joined.softness *= from.group[h].softness / (joined.softness + from.group[h].softness);
+            const double one = real_of_half(joined.softness);
+            const double other = real_of_half(from.group[h].softness);
+            joined.softness = upper_half(one * (other / (one + other)));
             joined.breadth += from.group[h].breadth;
-            joined.size += from.group[h].size;
+            joined.size = (uint16_t)(joined.size + from.group[h].size);
         }
         const int32_t first[2] = {from.members.ptr[g], from.members.ptr[h] - own};
         for (int32_t k = 0; k < joined.size; k++) {
@@ -253,7 +295,7 @@ static bool groups_merge(struct match_job *job) {
     }
     (void)csr_create(keep, job->before[pieces].groups, rows, rows, false, &job->out->members);
     job->out->of = NEW(keep, int32_t, rows);
-    job->out->group = NEW(keep, struct group, job->before[pieces].groups);
+    job->out->group = NEW_WORDS(keep, struct group, job->before[pieces].groups);
     if (!failed(keep->env)) {
         run_pieces(keep->env, pieces, match_merge, job);
     }
@@ -264,22 +306,31 @@ EMCS_INTERNAL bool groups_match(const struct flux_matrix *graph, const struct gr
                                 struct match_rule rule, struct groups *out) {
     struct env *env = from->memory.env;
     struct arena scratch = arena_open(env);
+    struct arena searching = scratch;
     const int32_t count = from->members.rows;
     int32_t pieces = 1;
     while (pieces < MATCH_MOST_PIECES && graph->rows / MATCH_LEAST_ROWS >= pieces) {
         pieces *= 2;
     }
-    struct match_job job = {graph, from, out, rule, piece_count(count, pieces), NULL, NULL, NULL};
+    struct match_job job = {
+        graph,
+        from,
+        out,
+        rule,
+        piece_count(count, pieces),
+        .least = {1 / (TIE_FACTOR * rule.bound), 1 / (TIE_FACTOR * rule.narrow_bound)},
+        .bonus = {1, rule.box_bonus}};
     out->memory = arena_open(env);
     job.mate = NEW(&scratch, int32_t, count);
-    job.couplings = accumulators_create(&scratch, from->members.col == from->of ? 0 : count, 1);
+    job.couplings = accumulators_create(&searching, from->members.col == from->of ? 0 : count, 1);
     job.before = NEW_ZEROED(&scratch, struct match_count, piece_count(count, ROWS_PER_PIECE) + 1);
     if (!failed(env)) {
         const struct span all = {0, count};
         run_pieces(env, piece_count(count, job.piece_size), match_piece, &job);
         match_span(&job, all, MATE_WAITING, 0);
-        (void)groups_merge(&job);
     }
+    arena_release(&searching);
+    (void)(!failed(env) && groups_merge(&job));
     arena_release(&scratch);
     return !failed(env);
 }

@@ -9,9 +9,10 @@
 #include "linear/flux.h"
 
 struct group {
-    double softness; /* 1 / d; 0 for a row that is held too firmly to join any other */
-    float breadth;   /* the sum over its rows of (sum w)^2 / sum w^2: their effective neighbours */
-    int32_t size;
+    uint32_t softness; /* 1 / d as an upper half; 0 for a row that is held too firmly to join any */
+    float breadth; /* the sum over its rows of (sum w)^2 / sum w^2: their effective neighbours */
+    uint16_t size;
+    uint16_t box; /* of its first row */
 };
 
 struct groups {
@@ -22,15 +23,18 @@ struct groups {
 };
 
 /* A pass joins pairs whose mu is below `bound`, up to a number of rows that depends on whether they
- * are coupled along a line, in a plane or in space. */
+ * are coupled along a line, in a plane or in space. A group that is nearly a line has
+ * `narrow_bound` instead. Within the bound, a partner in the same box counts `box_bonus` times. */
 struct match_rule {
-    double bound;
+    double bound, narrow_bound, box_bonus;
+    double slack; /* no partner has a mu of over so many times that of the best neighbour */
     int32_t line_rows, plane_rows, space_rows;
 };
 
-/* One group for each row. `out` gets its own arena, for the caller to release in any case. */
+/* One group for each row. `out` gets its own arena, for the caller to release in any case. `box`
+ * tags the rows, or is NULL. */
 EMCS_INTERNAL bool groups_start(struct env *env, const struct flux_matrix *graph,
-                                struct groups *out);
+                                const uint16_t *box, struct groups *out);
 
 /* One pass, into *out, which also gets its own arena. */
 EMCS_INTERNAL bool groups_match(const struct flux_matrix *graph, const struct groups *from,

@@ -1,19 +1,29 @@
 /* The preconditioner and its basis in the caller's numbering and units. */
 #include "multilevel/cycle.h"
+#include "reduced/quotient.h"
+#include "system/reduction.h"
 #include "system/solve.h"
+
+static void precondition(emcs *s, const double *r, double *z) {
+    if (hierarchy_is_reduced(&s->hierarchy)) {
+        reduction_apply(&s->hierarchy, &s->narrow.pcg, r, z);
+    } else {
+        (void)cycle_apply(&s->hierarchy, 1, r, z, NULL);
+    }
+}
 
 EMCS_INTERNAL void solver_apply(emcs *s, const double *r, double *z) {
     const struct system *system = &s->system;
     const struct pcg *work = &s->narrow.pcg;
     if (s->input.user_row == NULL && work->rows == solver_rows(s) && system->scale == 1 && r != z) {
-        (void)cycle_apply(&s->hierarchy, 1, r, z, NULL);
+        precondition(s, r, z);
         return;
     }
     for (int32_t i = 0; i < work->rows; i++) {
         work->r[i] = r[system_user_row(system, i)];
     }
     if (work->rows > 0) {
-        (void)cycle_apply(&s->hierarchy, 1, work->r, work->z, NULL);
+        precondition(s, work->r, work->z);
     }
     for (int32_t i = 0; i < work->rows; i++) {
         z[system_user_row(system, i)] = system->scale * work->z[i];
@@ -26,7 +36,10 @@ EMCS_INTERNAL void solver_apply(emcs *s, const double *r, double *z) {
 
 EMCS_INTERNAL void solver_copy_basis(emcs *s, const struct csr *out) {
     const struct csr *functions = &s->hierarchy.functions;
-    if (functions->rows == 0) {
+    const bool reduced = hierarchy_is_reduced(&s->hierarchy);
+    if (reduced) {
+        quotient_list_basis(s->hierarchy.finest->schur, out);
+    } else if (functions->rows == 0) {
         basis_list(&s->env, &s->hierarchy.finest->basis, out);
     } else {
         memcpy(out->ptr, functions->ptr, ((size_t)functions->rows + 1) * sizeof *out->ptr);
@@ -42,5 +55,5 @@ EMCS_INTERNAL void solver_copy_basis(emcs *s, const struct csr *out) {
         out->ptr[j] += s->input.base;
     }
     out->ptr[out->rows] += s->input.base;
-    s->basis_is_wanted |= !basis_is_short(&s->hierarchy.finest->basis);
+    s->basis_is_wanted |= !reduced && !basis_is_short(&s->hierarchy.finest->basis);
 }

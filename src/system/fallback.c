@@ -2,10 +2,14 @@
 
 #include "system/floating.h"
 #include "system/method.h"
+#include "system/reduction.h"
 
 /* A solve is judged from this iteration on, and is slow if it heads for more than so many. One
  * that makes no headway is taken to need the last number. */
 enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
+
+/* Those count iterations of the default hierarchy. One on the reduced level is this much of one. */
+#define REDUCED_WORK 0.5
 
 /* The iterations that are left to the factor of a nearly singular matrix. */
 enum { FACTOR_ITERATIONS = 10 };
@@ -14,9 +18,16 @@ static bool fallback(emcs *s, bool is_slow, double iterations) {
     if (!s->fallback.is_allowed || s->fallback.lacked_memory) {
         return false;
     }
+    if (!reduction_expand(&s->system)) {
+        s->fallback.lacked_memory = true;
+        report_clear(&s->env);
+        return false;
+    }
     floating_anchor(&s->system, true);
-    const bool switched = (is_slow && method_try_stronger(s)) ||
-                          (!failed(&s->env) && method_try_direct(s, iterations));
+    const bool reduced = hierarchy_is_reduced(&s->hierarchy);
+    const bool switched =
+        (is_slow && (reduced ? method_try_unreduced(s) : method_try_stronger(s))) ||
+        (!failed(&s->env) && method_try_direct(s, iterations));
     floating_anchor(&s->system, false);
     return switched || failed(&s->env);
 }
@@ -37,7 +48,8 @@ static double iterations_expected(double tol, int32_t iterations, double residua
 EMCS_INTERNAL bool fallback_if_slow(emcs *s, struct progress now, struct progress *start) {
     const int32_t most = s->settings.max_iterations;
     const int32_t iterations = now.iterations - start->iterations;
-    if (!s->fallback.is_allowed || iterations < PATIENCE || now.iterations >= most) {
+    const double work = hierarchy_is_reduced(&s->hierarchy) ? REDUCED_WORK : 1;
+    if (!s->fallback.is_allowed || iterations * work < PATIENCE || now.iterations >= most) {
         return false;
     }
     const double expected =
@@ -45,17 +57,30 @@ EMCS_INTERNAL bool fallback_if_slow(emcs *s, struct progress now, struct progres
                                      now.residual / start->residual),
                  iterations);
     /* A rate that falls off keeps the end just ahead, so expect as much again as is spent. */
-    double worth = max_real(expected - iterations, iterations);
+    double worth = work * max_real(expected - iterations, iterations);
     if (most < DEFAULT_MAX_ITERATIONS) {
         worth = min_real(worth, DEFAULT_MAX_ITERATIONS); /* the caller wants the work bounded */
     } else if (now.iterations >= most - FACTOR_ITERATIONS) {
         worth = HUGE_VAL;
     }
-    const bool changed = expected >= SLOW_ITERATIONS && fallback(s, true, worth);
+    const bool changed = expected * work >= SLOW_ITERATIONS && fallback(s, true, worth);
     *start = changed ? now : *start;
     return changed;
 }
 
 EMCS_INTERNAL bool fallback_if_cheap(emcs *s) {
     return fallback(s, false, SECOND_OPINION_ITERATIONS);
+}
+
+EMCS_INTERNAL void fallback_if_limited(emcs *s) {
+    if (failed(&s->env) || !hierarchy_is_reduced(&s->hierarchy) ||
+        s->settings.max_iterations >= REDUCED_ITERATIONS) {
+        return;
+    }
+    if (reduction_expand(&s->system)) {
+        floating_anchor(&s->system, true);
+        (void)method_try_unreduced(s);
+        floating_anchor(&s->system, false);
+    }
+    report_clear(&s->env);
 }

@@ -20,4 +20,7 @@ EMCS_INTERNAL bool fallback_if_slow(emcs *s, struct progress now, struct progres
 /* For an iteration that has broken down or has stopped gaining. */
 EMCS_INTERNAL bool fallback_if_cheap(emcs *s);
 
+/* Before a solve: gives up a reduced level if `max_iterations` has since become too low for it. */
+EMCS_INTERNAL void fallback_if_limited(emcs *s);
+
 #endif

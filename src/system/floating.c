@@ -146,16 +146,15 @@ struct part_means {
     double value, size;
 };
 
-/* Row i is at x[stride * i], or at the caller's row if `by_user`. */
-static struct part_means part_means(const struct system *system, int32_t part, bool by_user,
+/* Row i is at x[stride * i], or at its `user_row` unless that is NULL. */
+static struct part_means part_means(const struct csr *parts, int32_t part, const int32_t *user_row,
                                     int32_t stride, const double *x) {
-    const struct csr *parts = &system->floating;
     const double share =
         unit_scale(csr_row_length(parts, part)) / 2; /* exact, and no sum overflows */
     struct compensated sum = {0, 0};
     double size = 0;
     for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
-        const int32_t i = by_user ? system_user_row(system, parts->col[p]) : parts->col[p];
+        const int32_t i = user_row != NULL ? user_row[parts->col[p]] : parts->col[p];
         const double term = share * x[(size_t)i * (size_t)stride];
         compensated_add(&sum, term);
         size += fabs(term);
@@ -164,10 +163,9 @@ static struct part_means part_means(const struct system *system, int32_t part, b
     return (struct part_means){compensated_value(sum) / total_share, size / total_share};
 }
 
-EMCS_INTERNAL void floating_project(const struct system *system, int32_t stride, double *r) {
-    const struct csr *parts = &system->floating;
+EMCS_INTERNAL void floating_project(const struct csr *parts, int32_t stride, double *r) {
     for (int32_t part = 0; part < parts->rows; part++) {
-        const double mean = part_means(system, part, false, stride, r).value;
+        const double mean = part_means(parts, part, NULL, stride, r).value;
         for (int32_t p = parts->ptr[part]; p < parts->ptr[part + 1]; p++) {
             r[(size_t)parts->col[p] * (size_t)stride] -= mean;
         }
@@ -195,7 +193,7 @@ EMCS_INTERNAL bool floating_balances(const struct system *system, const double *
     const struct csr *parts = &system->floating;
     for (int32_t part = 0; part < parts->rows; part++) {
         const int32_t count = csr_row_length(parts, part);
-        const struct part_means load = part_means(system, part, true, 1, b);
+        const struct part_means load = part_means(parts, part, system->input->user_row, 1, b);
         if (!load_is_rounded(system, load) &&
             fabs(load.value) > tolerance * part_root_square(system, part, b, load.size) &&
             fabs(load.value) * sqrt(csr_entries(parts)) > absolute) {
@@ -216,7 +214,7 @@ EMCS_INTERNAL double floating_imbalance(const struct system *system, const doubl
     const struct csr *parts = &system->floating;
     double squares = 0;
     for (int32_t part = 0; part < parts->rows; part++) {
-        const struct part_means load = part_means(system, part, true, 1, b);
+        const struct part_means load = part_means(parts, part, system->input->user_row, 1, b);
         const bool is_rounded = load_is_rounded(system, load);
         for (int32_t p = parts->ptr[part]; load.value != 0 && p < parts->ptr[part + 1]; p++) {
             const double size = fabs(b[system_user_row(system, parts->col[p])]);

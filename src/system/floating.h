@@ -12,8 +12,8 @@ EMCS_INTERNAL bool floating_find(struct system *system);
 /* Grounds one row of each part, so that a preconditioner can be built, or takes that back. */
 EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored);
 
-/* Takes the means out of a vector of the system, stored with `stride`. */
-EMCS_INTERNAL void floating_project(const struct system *system, int32_t stride, double *r);
+/* Takes its mean on each part out of a vector that is stored with `stride`. */
+EMCS_INTERNAL void floating_project(const struct csr *parts, int32_t stride, double *r);
 
 /* Fails unless the caller's load balances on each part: up to rounding, to `tolerance` times the
  * part's norm, or to `absolute`. */

@@ -2,7 +2,6 @@
 
 #include "base/compensated.h"
 #include "base/settings.h"
-#include "linear/flux.h"
 #include "linear/locality.h"
 
 struct import_piece {
@@ -13,8 +12,7 @@ struct import_piece {
 };
 
 struct import_job {
-    const struct given_pattern *given;
-    const double *val;
+    const struct given_rows *block;
     struct csr *out;
     double *diagonal;
     struct import_piece *pieces;
@@ -42,26 +40,43 @@ static ALWAYS_INLINE struct span row_range(const struct given_pattern *given, in
     return range;
 }
 
+/* Where the block's arrays hold row i of the matrix. */
+static ALWAYS_INLINE struct span row_entries(const struct given_rows *block, int32_t i) {
+    const int32_t *ptr = block->given.ptr + (i - block->first);
+    const struct span entries = {ptr[0] - block->given.base, ptr[1] - block->given.base};
+    return entries;
+}
+
+static ALWAYS_INLINE struct span piece_rows(const struct given_rows *block, int32_t piece) {
+    const struct span own = piece_span(piece, ROWS_PER_PIECE, block->count);
+    const struct span rows = {block->first + own.begin, block->first + own.end};
+    return rows;
+}
+
+static ALWAYS_INLINE int32_t count_couplings(const struct given_rows *block, struct span rows) {
+    int32_t couplings = 0;
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const struct span entries = row_entries(block, i);
+        prefetch_past(block->given.col + entries.begin, STREAM_AHEAD);
+        for (int32_t p = entries.begin; p < entries.end; p++) {
+            couplings += block->given.col[p] != i + block->given.base;
+        }
+    }
+    return couplings;
+}
+
 static void import_count(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct import_job *job = context;
-    const struct given_pattern given = *job->given;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, given.rows);
-    int32_t length = 0;
-    for (int32_t i = rows.begin; i < rows.end; i++) {
-        prefetch_past(given.col + (given.ptr[i] - given.base), STREAM_AHEAD);
-        for (int32_t p = given.ptr[i] - given.base; p < given.ptr[i + 1] - given.base; p++) {
-            length += given.col[p] != i + given.base;
-        }
-    }
-    job->pieces[piece].length = length;
+    job->pieces[piece].length = count_couplings(job->block, piece_rows(job->block, piece));
 }
 
 /* The sum of the entries that row i has on the diagonal, whatever their order. */
-static double summed_diagonal(const struct given_pattern *given, const double *val, int32_t i) {
+static double summed_diagonal(const struct given_rows *block, int32_t i) {
+    const struct span entries = row_entries(block, i);
     struct compensated sum = {0, 0};
-    for (int32_t p = given->ptr[i] - given->base; p < given->ptr[i + 1] - given->base; p++) {
-        compensated_add(&sum, given->col[p] == i + given->base ? val[p] : 0);
+    for (int32_t p = entries.begin; p < entries.end; p++) {
+        compensated_add(&sum, block->given.col[p] == i + block->given.base ? block->val[p] : 0);
     }
     return compensated_value(sum);
 }
@@ -69,24 +84,24 @@ static double summed_diagonal(const struct given_pattern *given, const double *v
 static void import_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct import_job *job = context;
-    const struct given_pattern given = *job->given;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, given.rows);
+    const struct given_rows block = *job->block;
+    const struct given_pattern given = block.given;
+    const struct span rows = piece_rows(&block, piece);
     struct import_piece result = {.first = job->pieces[piece].first, .bad_row = -1};
     int32_t *col = job->out->col + result.first;
     double *val = job->out->val + result.first;
     for (int32_t i = rows.begin; i < rows.end && result.bad_row < 0; i++) {
-        const int32_t start = given.ptr[i] - given.base;
-        const int32_t end = given.ptr[i + 1] - given.base;
-        prefetch_past(given.col + start, STREAM_AHEAD);
-        prefetch_past(job->val + start, STREAM_AHEAD);
+        const struct span entries = row_entries(&block, i);
+        prefetch_past(given.col + entries.begin, STREAM_AHEAD);
+        prefetch_past(block.val + entries.begin, STREAM_AHEAD);
         int32_t length = 0;
         double diagonal = 0;
         bool tidy = true;
         bool valid = true;
         int64_t previous = -1;
-        for (int32_t p = start; p < end; p++) {
+        for (int32_t p = entries.begin; p < entries.end; p++) {
             const uint32_t j = (uint32_t)given.col[p] - (uint32_t)given.base;
-            const double value = job->val[p];
+            const double value = block.val[p];
             valid &= j < (uint32_t)given.rows;
             tidy &= (j > previous) & (bits_of(value) << 1 != 0);
             previous = j;
@@ -99,7 +114,7 @@ static void import_rows(void *context, int32_t piece, int32_t worker) {
         }
         if (!tidy || diagonal == 0) {
             length = row_tidy(length, col, val);
-            diagonal = summed_diagonal(&given, job->val, i);
+            diagonal = summed_diagonal(job->block, i);
             result.changed = true;
         }
         for (int32_t k = 0; k < length; k++) {
@@ -135,11 +150,13 @@ static bool refuse_column(struct env *env, const struct given_pattern *given, in
 }
 
 /* Says what import_rows found wrong with row i. */
-static bool refuse_row(struct env *env, const struct given_pattern *given, const double *val,
-                       int32_t i) {
+static bool refuse_row(struct env *env, const struct given_rows *block, int32_t i) {
+    const struct given_pattern *given = &block->given;
+    const double *val = block->val;
     const int32_t base = given->base;
     const struct span range = row_range(given, i);
-    for (int32_t p = given->ptr[i] - base; p < given->ptr[i + 1] - base; p++) {
+    const struct span entries = row_entries(block, i);
+    for (int32_t p = entries.begin; p < entries.end; p++) {
         const int32_t col = given->col[p];
         if (col < base || col - base >= given->rows) {
             return refuse_column(env, given, i, col);
@@ -163,8 +180,8 @@ static bool refuse_row(struct env *env, const struct given_pattern *given, const
 /* Closes the gaps that shortened rows have left between the pieces. */
 static void import_close_gaps(const struct import_job *job) {
     struct csr *a = job->out;
-    for (int32_t piece = 0; piece < piece_count(a->rows, ROWS_PER_PIECE); piece++) {
-        const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
+    for (int32_t piece = 0; piece < piece_count(job->block->count, ROWS_PER_PIECE); piece++) {
+        const struct span rows = piece_rows(job->block, piece);
         const int32_t to = a->ptr[rows.begin];
         const int32_t from = job->pieces[piece].first;
         const size_t length = (size_t)job->pieces[piece].length;
@@ -176,13 +193,6 @@ static void import_close_gaps(const struct import_job *job) {
             }
         }
     }
-}
-
-static void csr_replace(struct arena *keep, struct csr *a, const struct csr *by) {
-    arena_drop(keep, a->ptr);
-    arena_drop(keep, a->col);
-    arena_drop(keep, a->val);
-    *a = *by;
 }
 
 /* Replaces one triangle by the whole matrix. */
@@ -209,71 +219,164 @@ static bool mirror_triangle(struct arena *keep, struct csr *a, bool upper) {
     return !failed(keep->env);
 }
 
-EMCS_INTERNAL bool matrix_import(const struct given_pattern *given, const double *val,
-                                 struct input_matrix *out) {
+/* Takes room for the first block's couplings, and for those of the rows to come if each of these
+ * has a diagonal entry. */
+static bool import_reserve(struct import *import, int32_t n, int32_t couplings) {
+    const int32_t entries_left = import->entries_announced - import->entries_done;
+    const int32_t rows_left = n - import->rows_done;
+    import->room = couplings + max_int(entries_left - rows_left, 0);
+    return csr_create(&import->matrix.memory, n, n, import->room, true, &import->matrix.couplings);
+}
+
+EMCS_INTERNAL bool import_make_room(struct import *import, const struct given_rows *block) {
+    struct arena *keep = &import->matrix.memory;
+    struct csr *a = &import->matrix.couplings;
+    const struct span rows = {block->first, block->first + block->count};
+    const int32_t done = a->ptr[block->first];
+    const int32_t left = import->room - done;
+    if (block->given.ptr[block->count] - block->given.base <= left ||
+        count_couplings(block, rows) <= left) {
+        return true;
+    }
+    const struct csr old = *a;
+    import->room = done + (import->entries_announced - import->entries_done); /* for good */
+    a->col = NEW(keep, int32_t, import->room);
+    a->val = NEW(keep, double, import->room);
+    if (failed(keep->env)) {
+        return false;
+    }
+    memcpy(a->col, old.col, (size_t)done * sizeof *a->col);
+    memcpy(a->val, old.val, (size_t)done * sizeof *a->val);
+    arena_drop(keep, old.col);
+    arena_drop(keep, old.val);
+    return true;
+}
+
+/* Gives the pattern arrays for `entries`, and fills in its first `rows` rows. These were tidy, so
+ * the caller had them as they are in `couplings`, with the diagonal in its place. */
+static bool pattern_restore(struct arena *keep, const struct csr *couplings, int32_t rows,
+                            int32_t entries, struct given_pattern *given) {
+    int32_t *ptr = NEW(keep, int32_t, (int64_t)given->rows + 1);
+    int32_t *col = NEW(keep, int32_t, entries);
+    if (failed(keep->env)) {
+        return false;
+    }
+    const int32_t base = ptr[0] = given->base;
+    for (int32_t i = 0; i < rows; i++) {
+        int32_t diagonal_at = couplings->ptr[i];
+        for (int32_t p = couplings->ptr[i]; p < couplings->ptr[i + 1]; p++) {
+            const int32_t j = couplings->col[p];
+            col[i + p + (j > i)] = j + base;
+            diagonal_at += j < i;
+        }
+        col[i + diagonal_at] = i + base;
+        ptr[i + 1] = couplings->ptr[i + 1] + i + 1 + base;
+    }
+    given->ptr = ptr;
+    given->col = col;
+    return true;
+}
+
+/* Adds the block to the copy of the caller's pattern, which the first untidy block begins. */
+static void pattern_append(struct input_matrix *matrix, const struct given_rows *block) {
+    struct given_pattern *given = &matrix->given;
+    const int32_t base = given->base = block->given.base;
+    if (given->ptr == NULL && !pattern_restore(&matrix->memory, &matrix->couplings, block->first,
+                                               block->entries, given)) {
+        return;
+    }
+    int32_t *ptr = (int32_t *)given->ptr + block->first; /* the copy is the matrix's own */
+    int32_t *col = (int32_t *)given->col + (ptr[0] - base);
+    for (int32_t i = 1; i <= block->count; i++) {
+        ptr[i] = ptr[0] + (block->given.ptr[i] - base);
+    }
+    if (ptr[block->count] > ptr[0]) {
+        memcpy(col, block->given.col, (size_t)(ptr[block->count] - ptr[0]) * sizeof *col);
+    }
+}
+
+EMCS_INTERNAL bool import_add(struct env *env, struct import *import,
+                              const struct given_rows *block) {
+    struct input_matrix *out = &import->matrix;
     struct arena *keep = &out->memory;
-    struct env *env = keep->env;
-    const int32_t n = given->rows;
-    const int32_t pieces = piece_count(n, ROWS_PER_PIECE);
-    out->diagonal = NEW(keep, double, n);
-    struct import_job job = {given, val, &out->couplings, out->diagonal,
+    const int32_t n = block->given.rows;
+    const int32_t triangle = block->given.triangle;
+    if (block->first == 0) {
+        keep->env = env;
+        out->base = block->given.base;
+        out->given.rows = n;
+        out->given.triangle = triangle;
+        out->diagonal = NEW(keep, double, n);
+        import->entries_announced = block->entries;
+    }
+    import->rows_done += block->count;
+    import->entries_done += block->given.ptr[block->count] - block->given.base;
+
+    const int32_t pieces = piece_count(block->count, ROWS_PER_PIECE);
+    struct import_job job = {block, &out->couplings, out->diagonal,
                              NEW(keep, struct import_piece, pieces)};
     if (failed(env)) {
         return false;
     }
     run_pieces(env, pieces, import_count, &job);
-    int32_t couplings = 0;
+    int32_t couplings = block->first == 0 ? 0 : out->couplings.ptr[block->first];
     for (int32_t piece = 0; piece < pieces; piece++) {
         job.pieces[piece].first = couplings;
         couplings += job.pieces[piece].length;
     }
-    if (!csr_create(keep, n, n, couplings, true, &out->couplings)) {
+    if (block->first == 0 && !import_reserve(import, n, couplings)) {
         return false;
     }
     run_pieces(env, pieces, import_rows, &job);
-    bool changed = given->triangle != TRIANGLE_FULL;
-    uint64_t imbalance = 0;
+    bool changed = triangle != TRIANGLE_FULL || out->given.ptr != NULL;
     for (int32_t piece = 0; piece < pieces; piece++) {
         if (job.pieces[piece].bad_row >= 0) {
-            return refuse_row(env, given, val, job.pieces[piece].bad_row);
+            return refuse_row(env, block, job.pieces[piece].bad_row);
         }
         changed |= job.pieces[piece].changed;
-        imbalance += job.pieces[piece].imbalance;
+        import->imbalance += job.pieces[piece].imbalance;
     }
     import_close_gaps(&job);
     arena_drop(keep, job.pieces);
 
-    if (given->triangle != TRIANGLE_FULL) {
-        (void)mirror_triangle(keep, &out->couplings, given->triangle == TRIANGLE_UPPER);
-    } else if (imbalance != 0) {
+    if (import->rows_done == n && triangle != TRIANGLE_FULL) {
+        (void)mirror_triangle(keep, &out->couplings, triangle == TRIANGLE_UPPER);
+    } else if (import->rows_done == n && import->imbalance != 0) {
         (void)symmetry_check(env, &out->couplings, out->diagonal, &out->symmetry);
     }
-    out->given = *given;
-    out->given.base = changed ? given->base : 0;
-    out->given.ptr = changed ? indices_copy(keep, (int64_t)n + 1, given->ptr) : NULL;
-    out->given.col = changed ? indices_copy(keep, given->ptr[n] - given->base, given->col) : NULL;
+    if (changed && !failed(env)) { /* last, so that it can fill the space that mirroring has left */
+        pattern_append(out, block);
+    }
     return !failed(env);
+}
+
+EMCS_INTERNAL void import_drop(struct import *import) {
+    arena_release(&import->matrix.memory);
+    memset(import, 0, sizeof *import);
 }
 
 EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
                                         struct input_matrix *out) {
-    struct arena scratch = arena_open(out->memory.env);
-    struct given_pattern given = old->given;
-    struct csr off;
-    struct csr pattern;
-    /* The caller's pattern is then the stored one in the caller's numbering, with every diagonal.
-     */
-    if (given.ptr == NULL &&
+    struct env *env = old->memory.env;
+    struct arena scratch = arena_open(env);
+    const int32_t n = old->given.rows;
+    struct given_rows whole = {.given = old->given, .val = val, .count = n};
+    struct csr off = old->couplings;
+    if (whole.given.ptr == NULL &&
         (old->user_row == NULL ||
          csr_permute(&scratch, &old->couplings, old->place, old->user_row, &off))) {
-        off = old->user_row == NULL ? old->couplings : off;
-        const struct flux_matrix a = flux_view(&off, old->diagonal);
-        given.ptr = flux_to_csr(&scratch, &a, &pattern) ? pattern.ptr : NULL;
-        given.col = pattern.col;
+        (void)pattern_restore(&scratch, &off, n, csr_entries(&off) + n, &whole.given);
     }
-    const bool done = given.ptr != NULL && matrix_import(&given, val, out);
+    struct import import = {.matrix.memory = arena_open(env)};
+    if (whole.given.ptr != NULL) {
+        whole.entries = whole.given.ptr[n] - whole.given.base;
+        (void)import_add(env, &import, &whole);
+    }
     arena_release(&scratch);
-    return done && (old->user_row == NULL || matrix_renumber(out, old->user_row, old->place));
+    *out = import.matrix;
+    out->base = old->base;
+    return !failed(env) &&
+           (old->user_row == NULL || matrix_renumber(out, old->user_row, old->place));
 }
 
 EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,

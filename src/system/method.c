@@ -3,6 +3,7 @@
 #include "linear/locality.h"
 #include "multilevel/cycle.h"
 #include "system/floating.h"
+#include "system/reduction.h"
 #include "system/trial.h"
 
 /* Up to this many unknowns a factor costs no more than a hierarchy. */
@@ -212,6 +213,48 @@ static bool schwarz_build(emcs *s) {
     return !failed(&s->env);
 }
 
+static bool reduction_is_wanted(emcs *s) {
+    const struct settings *settings = &s->settings;
+    return HAVE_REDUCTION && settings->reduction == REDUCTION_AUTO &&
+           settings->method != METHOD_DIRECT && settings->max_iterations >= REDUCED_ITERATIONS &&
+           levels_are_automatic(s) && settings_make_v_cycle(settings) &&
+           settings->block_size == 1 && near_null_is_constant(&s->near_null, &s->system) &&
+           s->system.matrix.rows > DIRECT_UP_TO && system_is_diffusion(&s->system) &&
+           !input_of_system(&s->system).is_scattered;
+}
+
+static bool reduced_build(emcs *s) {
+    struct hierarchy *h = &s->hierarchy;
+    if (hierarchy_is_reduced(h) && !reduction_is_wanted(s)) {
+        hierarchy_release(h);
+        reduction_release(&s->system);
+    }
+    if (h->finest == NULL && reduction_is_wanted(s)) {
+        (void)reduction_plan(&s->system, h);
+    }
+    if (failed(&s->env) || !hierarchy_is_reduced(h) || !reduction_fill(&s->system)) {
+        return false;
+    }
+    const struct hierarchy_input input = input_of_system(&s->system);
+    s->fallback.is_allowed = s->settings.method == METHOD_AUTO;
+    if (!hierarchy_build(h, &input, &s->settings) &&
+        s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
+        report_clear(&s->env);
+        hierarchy_release(h);
+        (void)reduction_expand(&s->system);
+        reduction_release(&s->system);
+    }
+    return !failed(&s->env) && h->finest != NULL;
+}
+
+EMCS_INTERNAL bool method_try_unreduced(emcs *s) {
+    struct hierarchy trial = hierarchy_empty(&s->env);
+    const struct hierarchy_input input = input_of_system(&s->system);
+    const bool taken = method_change(s, &trial, hierarchy_build(&trial, &input, &s->settings));
+    report_clear(&s->env);
+    return taken;
+}
+
 static bool method_choose(emcs *s) {
     struct hierarchy *h = &s->hierarchy;
     const bool open = s->settings.method == METHOD_AUTO && levels_are_automatic(s) &&
@@ -240,9 +283,12 @@ EMCS_INTERNAL bool method_set_up(emcs *s) {
         s->hierarchy.summary.text = "no level: every row is fixed\nbuilt afresh\n";
         return true;
     }
-    floating_anchor(&s->system, true);
-    const bool built = method_choose(s);
-    floating_anchor(&s->system, false);
+    bool built = reduced_build(s);
+    if (!built && !failed(&s->env)) {
+        floating_anchor(&s->system, true);
+        built = method_choose(s);
+        floating_anchor(&s->system, false);
+    }
     if (built) {
         readings_take(s);
     }

@@ -16,6 +16,12 @@ EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations);
  * tried. */
 EMCS_INTERNAL bool method_try_stronger(emcs *s);
 
+/* The same for the automatic hierarchy, in place of a reduced level. */
+EMCS_INTERNAL bool method_try_unreduced(emcs *s);
+
+/* The reduced level takes more and cheaper iterations, so it needs to be allowed this many. */
+enum { REDUCED_ITERATIONS = 100 };
+
 /* What a factor may cost that is to overrule a failed hierarchy. The cause is more often an
  * indefinite matrix, whose owner should not wait for long. */
 enum { SECOND_OPINION_ITERATIONS = 1000 };

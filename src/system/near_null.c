@@ -149,8 +149,8 @@ static void modes_keep_independent(int32_t rows, int32_t count, struct modes *mo
     }
 }
 
-/* Whether every vector is constant on the rows that can move, and so says what the default does. */
-static bool near_null_is_constant(const struct near_null *given, const struct system *system) {
+EMCS_INTERNAL bool near_null_is_constant(const struct near_null *given,
+                                         const struct system *system) {
     const double *vector = given->vectors;
     for (int32_t k = 0; k < given->count; k++, vector += system->input->couplings.rows) {
         const double *first = NULL;

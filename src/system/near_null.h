@@ -24,6 +24,10 @@ EMCS_INTERNAL bool near_null_store_rigid(struct near_null *given, int32_t rows, 
  * leaves no modes. Otherwise NULL. */
 EMCS_INTERNAL const double *modes_as_scaling(int32_t rows, struct modes *modes);
 
+/* Whether every vector is constant on the rows that can move, and so says what the default does. */
+EMCS_INTERNAL bool near_null_is_constant(const struct near_null *given,
+                                         const struct system *system);
+
 /* Orthonormal modes on the free rows. There are none if the caller gave neither a `block_size`
  * above 1 nor a vector that varies there. */
 EMCS_INTERNAL bool near_null_modes(struct arena *keep, const struct near_null *given,

@@ -86,7 +86,7 @@ EMCS_INTERNAL void loads_start(const struct loads *loads, int32_t k, const doubl
             guess == NULL ? 0 : guess[system_user_row(system, i)];
     }
     loads_solve_special(loads, k);
-    floating_project(system, loads->width, loads->x + k);
+    floating_project(&system->floating, loads->width, loads->x + k);
 }
 
 EMCS_INTERNAL bool loads_lift_is_finite(const struct loads *loads, int32_t k) {
@@ -98,12 +98,12 @@ EMCS_INTERNAL bool loads_lift_is_finite(const struct loads *loads, int32_t k) {
 }
 
 /* Row i of b - A x, and of |A| |x|, for one vector. *r holds b at first. */
-static ALWAYS_INLINE void row_residual(const struct system *system, int32_t i, ptrdiff_t stride,
-                                       const double *x, double *r, double *size) {
+static ALWAYS_INLINE void row_residual(const struct system *system, int32_t i, double diagonal,
+                                       ptrdiff_t stride, const double *x, double *r, double *size) {
     const struct csr *a = &system->input->couplings;
     struct compensated sum = {*r, 0};
-    compensated_add_product(&sum, -system->diagonal[i], x[i * stride]);
-    *size = fabs(system->diagonal[i] * x[i * stride]);
+    compensated_add_product(&sum, -diagonal, x[i * stride]);
+    *size = fabs(diagonal * x[i * stride]);
     for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
         compensated_add_product(&sum, -a->val[p], x[a->col[p] * stride]);
         *size += fabs(a->val[p] * x[a->col[p] * stride]);
@@ -156,7 +156,8 @@ static ALWAYS_INLINE void residual_piece(const struct loads_job *job, int32_t wi
             (system, width, i, loads.x, r, size);
         } else if (!job->x_is_zero) {
             for (int32_t l = 0; l < lanes; l++) {
-                row_residual(system, i + l / width, width, loads.x + l % width, r + l, size + l);
+                row_residual(system, i + l / width, system->diagonal[i + l / width], width,
+                             loads.x + l % width, r + l, size + l);
             }
         }
         for (int32_t l = 0; l < lanes; l++) {
@@ -168,10 +169,49 @@ static ALWAYS_INLINE void residual_piece(const struct loads_job *job, int32_t wi
     memcpy(loads.pieces + piece * width, sums, (size_t)width * sizeof *sums);
 }
 
+/* The same where loads.work holds the product of the stars with x, in the system's scale. In flux
+ * form it needs no compensation. Strongly coupled rows have about the same x, so |A| |x| is near
+ * twice the diagonal's part. */
+static ALWAYS_INLINE void thin_residual_piece(const struct loads_job *job, int32_t width,
+                                              int32_t piece) {
+    const struct loads loads = *job->loads;
+    const struct system *system = loads.system;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, system->matrix.rows);
+    const double unit = 1 / system->scale;
+    const bool floats = system->floating.rows > 0;
+    struct residual_piece sums[LANES] = {{0}};
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const bool penalised = system->kind[i] == ROW_PENALISED;
+        const bool has_rest = floats || csr_row_length(&system->input->couplings, i) > 0;
+        const double own = penalised ? system->diagonal[i] : floats ? system->floating_sums[i] : 0;
+        for (int32_t l = 0; l < width; l++) {
+            const ptrdiff_t at = (ptrdiff_t)i * width + l;
+            double r = l < loads.count ? load_of(&loads, l)[system_user_row(system, i)] : 0;
+            double size = 0;
+            r -= floats ? job->out[at] : 0;
+            if (has_rest) {
+                row_residual(system, i, own, width, loads.x + l, &r, &size);
+            }
+            if (!penalised) {
+                r -= unit * loads.work[at];
+                size += 2 * fabs(system->diagonal[i] * loads.x[at]);
+            }
+            job->out[at] = residual_count(&sums[l], penalised, r, size, loads.scale[l]);
+        }
+    }
+    memcpy(loads.pieces + piece * width, sums, (size_t)width * sizeof *sums);
+}
+
 static void residual_rows(void *context, int32_t piece, int32_t worker) {
     (void)worker;
     const struct loads_job *job = context;
-    if (job->loads->width == 1) {
+    if (system_is_thin(job->loads->system) && !job->x_is_zero) {
+        if (job->loads->width == 1) {
+            thin_residual_piece(job, 1, piece);
+        } else {
+            thin_residual_piece(job, LANES, piece);
+        }
+    } else if (job->loads->width == 1) {
         residual_piece(job, 1, piece);
     } else {
         residual_piece(job, LANES, piece);
@@ -182,6 +222,14 @@ EMCS_INTERNAL void loads_residual(const struct loads *loads, bool x_is_zero, dou
                                   struct residual *norms) {
     const int32_t pieces = piece_count(loads->system->matrix.rows, ROWS_PER_PIECE);
     const bool floats = loads->system->floating.rows > 0;
+    if (system_is_thin(loads->system) && !x_is_zero) {
+        struct env *env = loads->system->memory.env;
+        stars_move(env, loads->system->stars, MOVE_IN, BOTH_COLOURS,
+                   (struct move_vectors){loads->width, loads->x, NULL, loads->work});
+        schur_multiply_whole(loads->schur, loads->width, loads->work, r);
+        stars_move(env, loads->system->stars, MOVE_OUT, BOTH_COLOURS,
+                   (struct move_vectors){loads->width, NULL, loads->work, r});
+    }
     vector_clear(loads->system->memory.env,
                  floats ? (int64_t)loads->system->matrix.rows * loads->width : 0, r);
     for (int32_t k = 0; k < loads->count; k++) {

@@ -2,6 +2,7 @@
 #ifndef EMCS_RESIDUAL_H
 #define EMCS_RESIDUAL_H
 
+#include "reduced/schur.h"
 #include "system/system.h"
 
 /* Sums over one piece of the rows. */
@@ -18,6 +19,9 @@ struct loads {
     const double *b;               /* as the caller holds them */
     double *x;                     /* interleaved and by stored row, in the caller's units */
     double scale[LANES]; /* powers of two: a residual of the system is the caller's times this */
+    /* For a thin system: its reduced level, and a vector to work in. */
+    const struct schur *schur;
+    double *work;
 };
 
 /* The norms of a true residual, in the system's scale. */

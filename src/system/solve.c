@@ -7,9 +7,14 @@
 #include "system/fallback.h"
 #include "system/floating.h"
 #include "system/outcome.h"
+#include "system/reduction.h"
 
 /* The floor is this many times eps | |A| |x| |: after the first round, and after a later one. */
 enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
+
+/* The share of the squared target that rounding may take, in a solve that still tries to meet it.
+ */
+#define ROUNDING_ROOM 0.7
 
 /* A solve is not done while the estimated error of x is over this many times the relative residual
  * that it aims at. Ordinary problems are below that when their residual arrives. */
@@ -145,6 +150,15 @@ static void solve_take_stock(struct solve *solve, int32_t k) {
     }
 }
 
+/* CG's own residual and the rounding of x add up like squares. If after the first round only their
+ * sum misses the target, another step or two will meet it. */
+static bool solve_is_just_short(const struct solve *solve, int32_t k) {
+    const double all = solve->norms[k].all / solve->target[k];
+    const double own = solve->pcg->norm[k] / solve->target[k];
+    return solve->rounds == 1 && solve->steps < solve->s->settings.max_iterations &&
+           !solve->stopped && own <= 1 && all * all - own * own < ROUNDING_ROOM;
+}
+
 /* The status that vector k has earned, or false if it needs another round. */
 static bool solve_verdict(const struct solve *solve, int32_t k, emcs_status *status) {
     const struct residual *r = &solve->norms[k];
@@ -161,7 +175,7 @@ static bool solve_verdict(const struct solve *solve, int32_t k, emcs_status *sta
         *status = EMCS_OK;
     } else if (state_is_broken(state)) {
         *status = EMCS_NOT_POSITIVE_DEFINITE;
-    } else if (state == PCG_REACHED && r->all <= floor) {
+    } else if (state == PCG_REACHED && r->all <= floor && !solve_is_just_short(solve, k)) {
         *status = EMCS_ACCURACY_LIMIT;
     } else if (solve->stopped) {
         *status = EMCS_STOPPED;
@@ -188,9 +202,11 @@ static bool solve_judge(struct solve *solve) {
         }
         solve->open[k] = !solve_verdict(solve, k, &solve->status[k]);
         if (solve->open[k]) {
-            floating_project(solve->loads.system, pcg->width, pcg->r + k);
+            floating_project(&solve->loads.system->floating, pcg->width, pcg->r + k);
             /* Aim no lower than one round can reach. */
-            pcg->target[k] = max_real(solve->target[k], solve->norms[k].all * DBL_EPSILON);
+            const double target =
+                solve->target[k] * (solve_is_just_short(solve, k) ? sqrt(1 - ROUNDING_ROOM) : 1);
+            pcg->target[k] = max_real(target, solve->norms[k].all * DBL_EPSILON);
             pcg->error_target[k] = solve->error_target[k];
             any = true;
         }
@@ -224,12 +240,14 @@ static void solve_show(struct solve *solve, double residual) {
 /* `peak` holds each vector's largest norm since it was last projected. */
 static void solve_keep_balanced(const struct solve *solve, double *peak) {
     struct pcg *pcg = solve->pcg;
-    const struct system *system = solve->loads.system;
+    const struct hierarchy *h = &solve->s->hierarchy;
+    const struct csr *parts =
+        hierarchy_is_reduced(h) ? &h->finest->schur->floating : &solve->loads.system->floating;
     bool projected = false;
-    for (int32_t k = 0; system->floating.rows > 0 && k < pcg->width; k++) {
+    for (int32_t k = 0; parts->rows > 0 && k < pcg->width; k++) {
         peak[k] = max_real(peak[k], pcg->norm[k]);
         if (pcg->state[k] == PCG_RUNNING && pcg->norm[k] < PROJECTION_FALL * peak[k]) {
-            floating_project(system, pcg->width, pcg->r + k);
+            floating_project(parts, pcg->width, pcg->r + k);
             peak[k] = pcg->norm[k];
             projected = true;
         }
@@ -277,7 +295,11 @@ static void solve_round(struct solve *solve) {
     for (int32_t k = 0; k < pcg->width; k++) {
         pcg->x_scale[k] = s->system.scale / solve->loads.scale[k];
     }
-    pcg->first_rate = s->hierarchy.finest->smoother.is_sliced ? FIRST_RATE_ON_BLOCKS : 0;
+    const bool reduced = hierarchy_is_reduced(&s->hierarchy);
+    if (reduced) {
+        reduction_enter(s->hierarchy.finest->schur, pcg);
+    }
+    pcg->first_rate = reduced || s->hierarchy.finest->smoother.is_sliced ? FIRST_RATE_ON_BLOCKS : 0;
     (solve->rounds++ == 0 ? pcg_start : pcg_restart)(pcg);
     double peak[LANES];
     memcpy(peak, pcg->norm, sizeof peak);
@@ -293,9 +315,12 @@ static void solve_round(struct solve *solve) {
         }
     }
     pcg_finish(pcg);
+    if (reduced) {
+        reduction_leave(&s->system, pcg, solve->loads.x);
+    }
     solve_rescue(solve);
     for (int32_t k = 0; k < solve->loads.count; k++) {
-        floating_project(&s->system, pcg->width, pcg->x + k);
+        floating_project(&s->system.floating, pcg->width, pcg->x + k);
     }
     solve_measure(solve, false);
 }
@@ -313,7 +338,9 @@ static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32
                                  work->pcg.width,
                                  b + at,
                                  work->pcg.x,
-                                 {1, 1, 1, 1, 1, 1, 1, 1}};
+                                 {1, 1, 1, 1, 1, 1, 1, 1},
+                                 system_is_thin(&s->system) ? s->hierarchy.finest->schur : NULL,
+                                 work->pcg.p};
     const size_t bytes = (size_t)solver_rows(s) * sizeof *x;
     const double *guess = NULL;
     if (s->settings.use_guess) {
@@ -377,6 +404,7 @@ EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double 
         const size_t at = (size_t)k * (size_t)solver_rows(s);
         worst.index = load_is_valid(s, b + at, x + at) ? 0 : k;
     }
+    fallback_if_limited(s);
     if (b == x && s->narrow.x == NULL) {
         s->narrow.x = NEW(&s->work_memory, double, solver_rows(s));
     }

@@ -2,6 +2,7 @@
 
 #include "system/drift.h"
 #include "system/method.h"
+#include "system/reduction.h"
 #include "system/values.h"
 
 /* One solution can grow in the caller's own x, unless that is b. Up to this many rows a build takes
@@ -13,7 +14,7 @@ EMCS_INTERNAL void solver_start(emcs *s) {
     s->env.workers = s->threads_asked = 1;
     (void)simd_choose(SIMD_AUTO, &s->env.simd);
     s->pool_memory = s->work_memory = s->share_memory = empty;
-    s->input.memory = s->system.memory = s->near_null.memory = empty;
+    s->input.memory = s->system.memory = s->system.star_memory = s->near_null.memory = empty;
     s->hierarchy = hierarchy_empty(&s->env);
     s->system.input = &s->input;
     for (int32_t k = 0; k < LIST_COUNT; k++) {
@@ -23,9 +24,11 @@ EMCS_INTERNAL void solver_start(emcs *s) {
 
 EMCS_INTERNAL void solver_end(emcs *s) {
     pool_stop(&s->env);
+    s->system.whole_ptr = NULL;
     solver_unbuild(s);
     arena_release(&s->pool_memory);
     arena_release(&s->input.memory);
+    import_drop(&s->unfinished);
     near_null_clear(&s->near_null);
     for (int32_t k = 0; k < LIST_COUNT; k++) {
         arena_release(&s->lists[k].memory);
@@ -36,6 +39,7 @@ static void solver_forget_plan(emcs *s) {
     arena_release(&s->share_memory);
     s->shares = NULL;
     hierarchy_release(&s->hierarchy);
+    reduction_release(&s->system);
     s->fallback = (struct fallback){0};
 }
 
@@ -49,7 +53,7 @@ EMCS_INTERNAL void solver_unbuild(emcs *s) {
     s->built = s->reusable = false;
     solver_release_work(s);
     solver_forget_plan(s);
-    arena_release(&s->system.memory);
+    system_release(&s->system);
     memset(&s->readings, 0, sizeof s->readings);
 }
 
@@ -66,19 +70,8 @@ static bool solver_equip(emcs *s) {
     return !failed(&s->env);
 }
 
-/* Imports a matrix into *out, or new values if `given` is NULL. */
-static bool solver_import(emcs *s, const struct given_pattern *given, const double *val,
-                          struct input_matrix *out) {
-    memset(out, 0, sizeof *out);
-    out->memory = arena_open(&s->env);
-    out->base = s->env.report.base = given == NULL ? s->input.base : given->base;
-    if ((s->built || solver_equip(s)) && (given == NULL ? matrix_import_values(&s->input, val, out)
-                                                        : matrix_import(given, val, out))) {
-        return true;
-    }
-    arena_release(&out->memory);
-    s->env.report.base = s->input.base;
-    return false;
+static bool solver_import_values(emcs *s, const double *val, struct input_matrix *out) {
+    return (s->built || solver_equip(s)) && matrix_import_values(&s->input, val, out);
 }
 
 static void solver_adopt(emcs *s, const struct input_matrix *matrix) {
@@ -87,16 +80,30 @@ static void solver_adopt(emcs *s, const struct input_matrix *matrix) {
     s->env.report.user_row = matrix->user_row;
 }
 
-EMCS_INTERNAL void solver_set_matrix(emcs *s, const struct given_pattern *given,
-                                     const double *val) {
-    struct input_matrix matrix;
-    if (solver_import(s, given, val, &matrix)) {
+EMCS_INTERNAL bool solver_has_all_rows(emcs *s) {
+    const struct import *import = &s->unfinished;
+    const int32_t base = import->matrix.base;
+    return import->rows_done == 0 ||
+           fail(&s->env, EMCS_WRONG_ORDER, "rows %d to %d are missing", import->rows_done + base,
+                import->matrix.given.rows - 1 + base);
+}
+
+EMCS_INTERNAL void solver_set_rows(emcs *s, const struct given_rows *block) {
+    struct import *import = &s->unfinished;
+    s->env.report.base = block->given.base;
+    const bool added = (s->built || solver_equip(s)) && import_add(&s->env, import, block);
+    if (!added) {
+        import_drop(import);
+    } else if (import->rows_done == block->given.rows) {
+        s->system.whole_ptr = NULL;
         solver_unbuild(s);
-        if (given->rows != solver_rows(s)) {
+        if (block->given.rows != solver_rows(s)) {
             near_null_clear(&s->near_null);
         }
-        solver_adopt(s, &matrix);
+        solver_adopt(s, &import->matrix);
+        memset(import, 0, sizeof *import);
     }
+    s->env.report.base = s->input.base;
 }
 
 static bool inputs_have_one_pattern(const struct input_matrix *a, const struct input_matrix *b) {
@@ -106,8 +113,11 @@ static bool inputs_have_one_pattern(const struct input_matrix *a, const struct i
 
 EMCS_INTERNAL void solver_set_values(emcs *s, const double *val) {
     struct input_matrix next = {.memory = arena_open(&s->env)};
+    if (!reduction_expand(&s->system)) {
+        return;
+    }
     const bool in_place = values_fit_in_place(&s->input, val);
-    const bool same_pattern = in_place || (solver_import(s, NULL, val, &next) &&
+    const bool same_pattern = in_place || (solver_import_values(s, val, &next) &&
                                            inputs_have_one_pattern(&s->input, &next));
     /* A basis that is the caller's result must follow the values. */
     const bool reusable =
@@ -137,13 +147,17 @@ EMCS_INTERNAL void solver_build(emcs *s) {
     const bool may_reorder =
         s->settings.method != METHOD_DIRECT &&
         s->lists[LIST_SUPPORTS].sets.rows + s->lists[LIST_SUBDOMAINS].sets.rows == 0;
+    if (solver_equip(s) && reduction_expand(&s->system) && !s->reusable) {
+        reduction_release(&s->system);
+    }
     const bool ready =
-        solver_equip(s) && system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, may_reorder);
+        !failed(&s->env) && system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, may_reorder);
     if (ready && s->shares != NULL && !shares_hold(&s->system, s->shares)) {
         solver_forget_plan(s);
     }
     if (!failed(&s->env) && method_set_up(s) && workspace_create(s, 1, &s->narrow)) {
         s->built = s->reusable = true;
+        default_purge(&s->env.heap);
     } else {
         solver_unbuild(s);
     }
@@ -154,7 +168,9 @@ EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *ou
     const int32_t pieces = piece_count(solver_rows(s), ROWS_PER_PIECE);
     struct workspace work;
     /* z also serves to reorder x, which has the fixed rows after those that CG works on. */
-    (void)pcg_create(&memory, solver_rows(s), width, &work.pcg);
+    const int32_t star_rows =
+        hierarchy_is_reduced(&s->hierarchy) ? reduction_vector_rows(s->system.stars) : 0;
+    (void)pcg_create(&memory, max_int(solver_rows(s), star_rows), width, &work.pcg);
     work.pcg.rows = s->system.matrix.rows;
     work.x = width > 1 || solver_rows(s) <= OWN_SOLUTION_ROWS
                  ? NEW(&memory, double, (int64_t)solver_rows(s) * width)

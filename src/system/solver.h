@@ -41,6 +41,7 @@ struct emcs {
     void *block; /* that holds this struct */
 
     struct input_matrix input;
+    struct import unfinished; /* the matrix that will take its place */
     struct node_list lists[LIST_COUNT];
     struct near_null near_null;
     struct system system;
@@ -69,8 +70,12 @@ EMCS_INTERNAL void solver_end(emcs *s);
 /* Releases all that a build has made. */
 EMCS_INTERNAL void solver_unbuild(emcs *s);
 
-/* On failure these two leave the handle as it was. */
-EMCS_INTERNAL void solver_set_matrix(emcs *s, const struct given_pattern *given, const double *val);
+/* Fails with EMCS_WRONG_ORDER if a matrix has been begun and not finished. */
+EMCS_INTERNAL bool solver_has_all_rows(emcs *s);
+
+/* On failure these two keep the matrix and all that is built. The first then drops the unfinished
+ * one. */
+EMCS_INTERNAL void solver_set_rows(emcs *s, const struct given_rows *block);
 EMCS_INTERNAL void solver_set_values(emcs *s, const double *val);
 
 EMCS_INTERNAL void solver_build(emcs *s);

@@ -22,11 +22,16 @@ static int32_t free_rows(const struct survey *survey) {
     return survey->count[ROW_BALANCED] + survey->count[ROW_GROUNDED] + survey->count[ROW_PENALISED];
 }
 
+EMCS_INTERNAL void system_release(struct system *system) {
+    arena_release(&system->memory);
+    system->matrix = (struct flux_matrix){0};
+}
+
 static bool system_survey(struct system *system, const struct csr *dirichlet) {
     struct env *env = system->memory.env;
     const struct input_matrix *input = system->input;
     const int32_t rows = input->couplings.rows;
-    arena_release(&system->memory);
+    system_release(system);
     env->report.user_row = input->user_row;
     system->kind = NEW_ZEROED(&system->memory, uint8_t, rows);
     system->matrix = flux_view(&input->couplings, input->diagonal);
@@ -132,7 +137,7 @@ static void system_trim_rows(void *context, int32_t piece, int32_t worker) {
     const struct system *system = context;
     const struct flux_matrix *a = &system->matrix;
     const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
-    const bool copy = a->val != system->input->couplings.val;
+    const bool copy = system_is_copy(system);
     for (int32_t i = rows.begin; i < rows.end; i++) {
         int32_t end = a->begin[i + 1];
         while (end > a->begin[i] && a->col[end - 1] >= a->rows) {
@@ -157,7 +162,7 @@ static bool system_keep_free_rows(struct system *system) {
     struct flux_matrix *a = &system->matrix;
     double *row_sum = a->row_sum;
     const int32_t rows = free_rows(&system->survey);
-    const bool copy = system->scale != 1 || system->input->symmetry == SYMMETRY_LOPSIDED;
+    const bool copy = system_is_copy(system);
     const bool trimmed = copy || rows < a->rows;
     if (copy) {
         (void)system_extract(&system->memory, system, rows, a);

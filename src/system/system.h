@@ -8,6 +8,7 @@
 #define EMCS_SYSTEM_H
 
 #include "linear/flux.h"
+#include "reduced/stars.h"
 #include "system/matrix_input.h"
 #include "system/survey.h"
 
@@ -24,7 +25,25 @@ struct system {
     struct csr floating; /* the parts with no grounded row, each listing its anchor first */
     double *diagonal;    /* that of `input`, or a copy that is summed afresh on floating parts */
     double rounding;     /* the largest share by which that has changed one */
+
+    /* The stars of a reduced level may be the only copy of the couplings between free rows. The
+     * stored matrix is then thin: it has only the special rows, and the fixed columns of the
+     * others. `matrix` has no couplings and no row sums then, and the stars outlast the rest of the
+     * system. */
+    struct arena star_memory;
+    struct stars *stars;
+    int32_t *whole_ptr;    /* of the stored matrix while it is thin, and else NULL */
+    double *floating_sums; /* then the row sums that `matrix` takes for zero, or NULL */
 };
+
+static ALWAYS_INLINE bool system_is_thin(const struct system *system) {
+    return HAVE_REDUCTION && system->whole_ptr != NULL;
+}
+
+/* Whether `matrix` has arrays of its own. */
+static ALWAYS_INLINE bool system_is_copy(const struct system *system) {
+    return system->scale != 1 || system->input->symmetry == SYMMETRY_LOPSIDED;
+}
 
 static ALWAYS_INLINE int32_t system_user_row(const struct system *system, int32_t row) {
     return system->input->user_row == NULL ? row : system->input->user_row[row];
@@ -33,6 +52,8 @@ static ALWAYS_INLINE int32_t system_user_row(const struct system *system, int32_
 /* A caller who gives no sets of nodes leaves the order of the free rows open: `may_reorder`. */
 EMCS_INTERNAL bool system_build(struct system *system, const struct csr *dirichlet,
                                 bool may_reorder);
+
+EMCS_INTERNAL void system_release(struct system *system);
 
 /* A copy of the scaled matrix on the first `rows` stored rows, without row sums. */
 EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *system, int32_t rows,

@@ -127,6 +127,26 @@ static void take_grid(struct run *run, struct arrays *a) {
     }
 }
 
+/* Blocks of any sizes, and a count of entries that may be too small or too large. */
+static emcs_status call_with_blocks(struct run *run, const struct arrays *a) {
+    const int32_t base = a->ptr[0];
+    const int32_t entries = a->ptr[a->rows] - base + take(run, 4) - 1;
+    emcs_status status = EMCS_OK;
+    for (int32_t first = 0; status == EMCS_OK && first < a->rows;) {
+        const int32_t count = a->rows - first - take_large(run, a->rows - first);
+        const int32_t before = a->ptr[first] - base;
+        int32_t ptr[MOST_ROWS + 1];
+        for (int32_t i = 0; i <= count; i++) {
+            ptr[i] = a->ptr[first + i] - before;
+        }
+        status = emcs_set_rows(run->s, a->rows, entries, first + base, count, ptr, a->col + before,
+                               a->val + before);
+        first += count;
+        INSIST(status < 0 || first == a->rows || emcs_build_coarse(run->s) == EMCS_WRONG_ORDER);
+    }
+    return status;
+}
+
 static emcs_status call_with_matrix(struct run *run,
                                     void (*take_matrix)(struct run *, struct arrays *)) {
     struct arrays a = {0};
@@ -134,7 +154,9 @@ static emcs_status call_with_matrix(struct run *run,
     take_matrix(run, &a);
     (void)emcs_get_choice(run->s, "triangle", &triangle);
     run->plain &= strcmp(triangle, "full") == 0;
-    const emcs_status status = emcs_set_matrix(run->s, a.rows, a.ptr, a.col, a.val);
+    const emcs_status status = a.rows > 0 && take(run, 2) == 1
+                                   ? call_with_blocks(run, &a)
+                                   : emcs_set_matrix(run->s, a.rows, a.ptr, a.col, a.val);
     if (status == EMCS_OK) {
         run->matrix = a;
     }
@@ -174,7 +196,7 @@ static emcs_status call_with_sets(struct run *run) {
 }
 
 static emcs_status call_with_option(struct run *run) {
-    const char *name = emcs_option_name(take(run, 24));
+    const char *name = emcs_option_name(take(run, 26));
     if (emcs_choice_name(name, 0) != NULL) {
         return emcs_set_choice(run->s, name, emcs_choice_name(name, take(run, 8)));
     }

@@ -26,6 +26,25 @@ void cell_set_number(struct cell_set *set) {
     }
 }
 
+/* The bits of the 64 cells from this one on. */
+static uint64_t bits_from(const struct cell_set *set, int64_t cell) {
+    const int64_t word = cell >> 6;
+    const int64_t shift = cell & 63;
+    const uint64_t above =
+        shift > 0 && word + 1 < set->words ? set->bits[word + 1] << (64 - shift) : 0;
+    return set->bits[word] >> shift | above;
+}
+
+int64_t cell_set_pairs(const struct cell_set *set, int64_t first, int64_t length,
+                       int64_t distance) {
+    int64_t pairs = 0;
+    for (int64_t cell = first, left = length; left > 0; cell += 64, left -= 64) {
+        const uint64_t within = left < 64 ? (UINT64_C(1) << left) - 1 : UINT64_MAX;
+        pairs += count_ones(bits_from(set, cell) & bits_from(set, cell + distance) & within);
+    }
+    return pairs;
+}
+
 static struct walk walk_words(const struct cell_set *set, int64_t first, int64_t end) {
     return (struct walk){.index = set->before[first] - 1,
                          .set = set,
@@ -39,6 +58,23 @@ struct walk walk_all(const struct cell_set *set) {
 
 struct walk walk_chunk(const struct cell_set *set, int64_t chunk) {
     return walk_words(set, chunk * CHUNK_WORDS, (chunk + 1) * CHUNK_WORDS);
+}
+
+struct walk walk_from(const struct cell_set *set, int32_t index) {
+    int64_t word = 0; /* the last with no more than `index` members before it */
+    for (int64_t end = set->words; end - word > 1;) {
+        const int64_t middle = (word + end) / 2;
+        if (set->before[middle] <= index) {
+            word = middle;
+        } else {
+            end = middle;
+        }
+    }
+    struct walk w = walk_words(set, word, set->words);
+    for (int32_t skipped = set->before[word]; skipped < index; skipped++) {
+        (void)walk_next(&w);
+    }
+    return w;
 }
 
 void walk_find_line(struct walk *w) {

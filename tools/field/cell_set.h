@@ -43,6 +43,9 @@ static inline int32_t cell_set_index(const struct cell_set *set, int64_t cell) {
     return set->before[cell >> 6] + count_ones(set->bits[cell >> 6] & earlier);
 }
 
+/* How many of the `length` cells from `first` on are members, and have one `distance` further. */
+int64_t cell_set_pairs(const struct cell_set *set, int64_t first, int64_t length, int64_t distance);
+
 /* A member, as `for (struct walk w = walk_all(set); walk_next(&w);)` visits them. */
 struct walk {
     int64_t cell;
@@ -56,6 +59,9 @@ struct walk {
 
 struct walk walk_all(const struct cell_set *set);
 struct walk walk_chunk(const struct cell_set *set, int64_t chunk);
+
+/* From the member of that number on, to the set's end. */
+struct walk walk_from(const struct cell_set *set, int32_t index);
 
 /* A walk that stands at one member, and has no next. */
 struct walk walk_at(const struct cell_set *set, int64_t cell);

@@ -2,6 +2,11 @@
 
 #include "parallel.h"
 
+#include <string.h>
+
+/* The rows that a thread assembles at a time. Trades even shares for searches of the first cell. */
+enum { ROWS_PER_RUN = 2048 };
+
 bool network_create(struct network *n, const struct clusters *c, uint32_t faces, bool each) {
     *n = (struct network){.clusters = c, .faces = faces};
     if (!cell_set_create(&n->rows, c->open.field)) {
@@ -38,22 +43,38 @@ static double harmonic_mean(double a, double b) {
     return high > 0 ? low * (high / (0.5 * low + 0.5 * high)) : 0;
 }
 
-static inline struct link uniform_link(const struct network *n, int32_t axis, int64_t cell) {
-    return cell_set_has(&n->rows, cell)
-               ? (struct link){n->uniform[axis], cell_set_index(&n->rows, cell), false}
-               : (struct link){0, -1, false};
+static inline struct link uniform_link(const struct network *n, int32_t axis, int64_t cell,
+                                       int32_t row) {
+    const bool is_row = cell_set_has(&n->rows, cell);
+    return (struct link){is_row * n->uniform[axis], is_row ? row : -1, false};
+}
+
+/* network_links away from the faces, where all rows are alike. */
+static inline void uniform_links(const struct network *n, const struct walk *w,
+                                 struct link links[6]) {
+    const int64_t line = n->rows.field->size[0];
+    const int64_t plane = line * n->rows.field->size[1];
+    const int64_t beyond[4] = {w->cell - line, w->cell + line, w->cell - plane, w->cell + plane};
+    links[0] = uniform_link(n, 0, w->cell - 1, w->index - 1);
+    links[1] = uniform_link(n, 0, w->cell + 1, w->index + 1);
+    for (int32_t k = 0; k < 4; k++) {
+        links[2 + k] = uniform_link(n, 1 + k / 2, beyond[k], cell_set_index(&n->rows, beyond[k]));
+    }
 }
 
 void network_links(const struct network *n, const struct walk *w, struct link links[6]) {
     const struct field *f = n->rows.field;
+    bool is_inner = n->uniform[0] > 0;
+    for (int32_t axis = 0; axis < 3; axis++) {
+        is_inner &= w->at[axis] > 0 && w->at[axis] < f->size[axis] - 1;
+    }
+    if (is_inner) {
+        uniform_links(n, w, links);
+        return;
+    }
     for (int32_t axis = 0; axis < 3; axis++) {
         const int32_t at = w->at[axis];
         const int32_t last = f->size[axis] - 1;
-        if (n->uniform[axis] > 0 && at > 0 && at < last) { /* the same as below, and quicker */
-            links[2 * axis] = uniform_link(n, axis, w->cell - field_stride(f, axis));
-            links[2 * axis + 1] = uniform_link(n, axis, w->cell + field_stride(f, axis));
-            continue;
-        }
         /* Between even layers the width comes out of the mean, which spares two divisions. */
         const double *widths = f->widths[axis];
         const double area = side_area(f, w->at, axis);
@@ -77,6 +98,21 @@ void network_links(const struct network *n, const struct walk *w, struct link li
     }
 }
 
+int64_t network_most_entries(const struct network *n) {
+    const struct field *f = n->rows.field;
+    int64_t pairs = 0;
+    for (int32_t axis = 0; axis < 3; axis++) {
+        const int64_t stride = field_stride(f, axis);
+        const int64_t span = stride * (f->size[axis] - 1); /* from the first layer to the last */
+        const bool wraps = n->clusters->periodic && f->size[axis] > 2; /* to a further neighbour */
+        for (int64_t first = 0; span > 0 && first < field_cells(f); first += span + stride) {
+            pairs += cell_set_pairs(&n->rows, first, span, stride);
+            pairs += wraps ? cell_set_pairs(&n->rows, first, stride, span) : 0;
+        }
+    }
+    return n->rows.count + 2 * pairs;
+}
+
 struct assembly {
     const struct network *network;
     int32_t first, count;
@@ -89,52 +125,61 @@ static bool is_entry(struct link link, int32_t row) {
     return link.row >= 0 && link.row != row && link.conductance > 0;
 }
 
-static void count_entries(void *context, int64_t chunk) {
-    const struct assembly *a = context;
-    for (struct walk w = walk_chunk(&a->network->rows, chunk); walk_next(&w);) {
-        if (w.index >= a->first && w.index - a->first < a->count) {
-            struct link links[6];
-            network_links(a->network, &w, links);
-            int32_t entries = 1;
-            for (int32_t s = 0; s < 6; s++) {
-                entries += is_entry(links[s], w.index);
-            }
-            a->ptr[w.index - a->first + 1] = entries;
-        }
+/* Puts an entry in its place among the `length` ascending ones of a row, and returns the new
+ * length. Only a link through a periodic face comes out of order, or to a neighbour that the row
+ * has. */
+static inline int32_t add_entry(int32_t length, int32_t *col, double *val, int32_t j,
+                                double value) {
+    int32_t at = length;
+    while (at > 0 && col[at - 1] > j) {
+        at--;
     }
+    if (at > 0 && col[at - 1] == j) {
+        val[at - 1] += value;
+        return length;
+    }
+    for (int32_t k = length; k > at; k--) {
+        col[k] = col[k - 1];
+        val[k] = val[k - 1];
+    }
+    col[at] = j;
+    val[at] = value;
+    return length + 1;
 }
 
-static void fill_row(const struct assembly *a, int32_t row, const struct link links[6]) {
-    enum { DIAGONAL = -1 };
-    static const int32_t by_column[7] = {4, 2, 0, DIAGONAL, 1, 3, 5};
-    int32_t next = a->ptr[row - a->first];
-    int32_t diagonal_at = next;
+/* Returns the row's length. */
+static int32_t fill_row(int32_t row, const struct link links[6], int32_t *col, double *val) {
+    static const int32_t by_column[6] = {4, 2, 0, 1, 3, 5};
+    int32_t length = 0;
     double diagonal = 0;
     for (int32_t s = 0; s < 6; s++) {
         diagonal += links[s].row < 0 ? links[s].conductance : 0;
     }
-    for (int32_t k = 0; k < 7; k++) {
-        const int32_t s = by_column[k];
-        if (s == DIAGONAL) {
-            diagonal_at = next++;
-        } else if (is_entry(links[s], row)) {
-            a->col[next] = links[s].row;
-            a->val[next++] = -links[s].conductance;
-            diagonal += links[s].conductance;
+    for (int32_t k = 0; k < 6; k++) {
+        const struct link link = links[by_column[k]];
+        if (is_entry(link, row)) {
+            length = add_entry(length, col, val, link.row, -link.conductance);
+            diagonal += link.conductance;
         }
     }
-    a->col[diagonal_at] = row;
-    a->val[diagonal_at] = diagonal;
+    /* A lone cell of a periodic layer has no conductance and no load. A 1 holds it at pressure 0,
+     * where a stored zero would make the library keep a copy of the pattern. */
+    return add_entry(length, col, val, row, diagonal == 0 ? 1 : diagonal);
 }
 
-static void fill_entries(void *context, int64_t chunk) {
+/* Writes a run's entries where they would begin if all rows before were full, and their lengths to
+ * `ptr`. */
+static void fill_run(void *context, int64_t run) {
     const struct assembly *a = context;
-    for (struct walk w = walk_chunk(&a->network->rows, chunk); walk_next(&w);) {
-        if (w.index >= a->first && w.index - a->first < a->count) {
-            struct link links[6];
-            network_links(a->network, &w, links);
-            fill_row(a, w.index, links);
-        }
+    const int32_t begin = (int32_t)run * ROWS_PER_RUN;
+    const int32_t end = a->count - begin < ROWS_PER_RUN ? a->count : begin + ROWS_PER_RUN;
+    int32_t next = begin * MOST_ROW_ENTRIES;
+    struct walk w = walk_from(&a->network->rows, a->first + begin);
+    for (int32_t i = begin; i < end && walk_next(&w); i++) {
+        struct link links[6];
+        network_links(a->network, &w, links);
+        a->ptr[i + 1] = fill_row(w.index, links, a->col + next, a->val + next);
+        next += a->ptr[i + 1];
     }
 }
 
@@ -144,10 +189,17 @@ void network_assemble(const struct network *n, int32_t first, int32_t count, int
     a.ptr = ptr;
     a.col = col;
     a.val = val;
-    parallel_for(n->clusters->threads, n->rows.chunks, count_entries, &a);
+    parallel_for(n->clusters->threads, (count + ROWS_PER_RUN - 1) / ROWS_PER_RUN, fill_run, &a);
     ptr[0] = 0;
     for (int32_t i = 0; i < count; i++) {
         ptr[i + 1] += ptr[i];
     }
-    parallel_for(n->clusters->threads, n->rows.chunks, fill_entries, &a);
+    /* Closes the gaps between the runs. */
+    for (int32_t begin = ROWS_PER_RUN; begin < count; begin += ROWS_PER_RUN) {
+        const int32_t end = count - begin < ROWS_PER_RUN ? count : begin + ROWS_PER_RUN;
+        const size_t from = (size_t)begin * MOST_ROW_ENTRIES;
+        const size_t length = (size_t)(ptr[end] - ptr[begin]);
+        memmove(col + ptr[begin], col + from, length * sizeof *col);
+        memmove(val + ptr[begin], val + from, length * sizeof *val);
+    }
 }

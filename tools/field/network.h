@@ -37,8 +37,13 @@ static inline double side_area(const struct field *f, const int32_t at[3], int32
     return field_width(f, second, at[second]) * field_width(f, third, at[third]);
 }
 
-/* `count` rows of the matrix from `first` on, in compressed sparse rows. The arrays have room for
- * seven entries a row. */
+/* The entries of the matrix, by the cells alone. It has fewer only where two neighbours have no
+ * conductance between them. */
+int64_t network_most_entries(const struct network *n);
+
+/* `count` rows of the matrix from `first` on, in compressed sparse rows with ascending columns and
+ * no duplicates. The arrays have room for MOST_ROW_ENTRIES a row. */
+enum { MOST_ROW_ENTRIES = 7 };
 void network_assemble(const struct network *n, int32_t first, int32_t count, int32_t *ptr,
                       int32_t *col, double *val);
 

@@ -10,8 +10,9 @@
 #include <stdlib.h>
 
 enum {
-    MOST_CORRECTIONS = 10,   /* each is a solve; one or two do up to contrast 1e12 */
-    LEAST_BYTES_A_ROW = 160, /* no solve takes less */
+    MOST_CORRECTIONS = 10,  /* each is a solve; one or two do up to contrast 1e12 */
+    LEAST_BYTES_A_ROW = 90, /* no solve takes less */
+    BLOCK_ROWS = 1 << 17, /* of the matrix at a time; trades 88 bytes each for starts of threads */
 };
 
 /* The relative error of the flux is held to `flux_tol`, though never to less than rounding leaves
@@ -79,19 +80,28 @@ static bool create_solver(struct search *s) {
 }
 
 static bool give_matrix(struct search *s) {
-    const size_t rows = (size_t)s->rows;
-    int32_t *ptr = calloc(rows + 1, sizeof *ptr);
-    int32_t *col = calloc(rows, 7 * sizeof *col);
-    double *val = calloc(rows, 7 * sizeof *val);
-    bool given = (ptr != NULL && col != NULL && val != NULL) || no_memory(s);
-    if (given) {
-        network_assemble(s->network, 0, s->rows, ptr, col, val);
-        struct effective *e = &s->flow->effective;
-        e->nonzeros = s->rows > e->unknowns ? ptr[rows] : e->nonzeros;
-        e->unknowns = s->rows > e->unknowns ? s->rows : e->unknowns;
-        tell(s, FLOW_SETTING_UP);
-        given = check(s, emcs_set_matrix(s->solver, s->rows, ptr, col, val));
+    const int32_t most = s->rows < BLOCK_ROWS ? s->rows : BLOCK_ROWS;
+    const int32_t entries = (int32_t)network_most_entries(s->network);
+    int32_t *ptr = calloc((size_t)most + 1, sizeof *ptr);
+    int32_t *col = calloc((size_t)most, MOST_ROW_ENTRIES * sizeof *col);
+    double *val = calloc((size_t)most, MOST_ROW_ENTRIES * sizeof *val);
+    const bool has_arrays = ptr != NULL && col != NULL && val != NULL;
+    bool given = has_arrays || no_memory(s);
+    int32_t nonzeros = 0;
+    /* After a refusal the blocks are only counted, since the report still has the matrix's size. */
+    for (int32_t first = 0; has_arrays && first < s->rows; first += most) {
+        const int32_t count = s->rows - first < most ? s->rows - first : most;
+        network_assemble(s->network, first, count, ptr, col, val);
+        nonzeros += ptr[count];
+        given = given &&
+                check(s, emcs_set_rows(s->solver, s->rows, entries, first, count, ptr, col, val));
     }
+    struct effective *e = &s->flow->effective;
+    if (has_arrays && s->rows > e->unknowns) {
+        e->nonzeros = nonzeros;
+        e->unknowns = s->rows;
+    }
+    tell(s, FLOW_SETTING_UP);
     free(ptr);
     free(col);
     free(val);

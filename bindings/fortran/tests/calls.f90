@@ -17,6 +17,7 @@ contains
       call test_listed_names()
       call test_options()
       call test_bad_matrices()
+      call test_row_blocks()
       call test_solves()
       call test_summary()
       call test_sections()
@@ -162,6 +163,35 @@ contains
       call expect(EMCS_BAD_INPUT, 'which is 5998')
       call check_solves(s, 'a refused matrix keeps the old one')
    end subroutine test_bad_matrices
+
+   subroutine test_row_blocks()
+      integer, parameter :: half = n/2
+      type(emcs_solver) :: s
+      integer :: cut, round
+      cut = row_ptr(half + 1) - 1
+      call s%create()
+      do round = 1, 2
+         call s%set_rows(n, entries + 9, 1, row_ptr(:half + 1), col(:cut), val(:cut))
+      end do
+      call s%build_coarse(stat, errmsg)
+      call expect(EMCS_WRONG_ORDER, 'rows 1001 to 2000 are missing')
+      call s%set_rows(n, entries + 9, half + 1, [1, 4], col(:2), val(:2), stat, errmsg)
+      call expect(EMCS_BAD_INPUT, 'size(col) is 2')
+      call s%set_rows(n, entries + 9, half + 1, [1, 4], col(:3), val(:2), stat, errmsg)
+      call expect(EMCS_BAD_INPUT, 'size(val) is 2')
+      call s%set_rows(n, entries + 9, half + 1, row_ptr(half + 1:) - cut, col(cut + 1:), &
+         val(cut + 1:))
+      call s%build_coarse()
+      call check_solves(s, 'a matrix in blocks')
+      call s%set_rows(2, 2, 1, [1, 2], [1], [1.0_dp])
+      call s%set_rows(2, 2, 2, [1, 2], [3], [1.0_dp], stat, errmsg)
+      call expect(EMCS_BAD_INPUT, 'row 2 has column 3')
+      call s%set_values(val(:cut), stat, errmsg)
+      call expect(EMCS_BAD_INPUT, 'which is 5998')
+      call s%set_values(val)
+      call s%build_coarse()
+      call check_solves(s, 'a refused block keeps the old matrix')
+   end subroutine test_row_blocks
 
    subroutine test_solves()
       type(emcs_solver) :: s

@@ -2,6 +2,7 @@
 
 solve       one system, in one call
 Solver      one set-up for many solves, new values, or a preconditioner for SciPy
+RowBlocks   a matrix in blocks of rows, for either of those
 effective   the effective conductivity and the tortuosity of an image or a field
 gallery     model problems
 """
@@ -22,7 +23,7 @@ from ._errors import (
     WrongOrder,
 )
 from ._native import OPTION_NAMES, READING_NAMES, VERSION, choices, describe
-from ._solver import Solver, solve
+from ._solver import RowBlocks, Solver, solve
 
 __version__ = VERSION
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "OPTION_NAMES",
     "READING_NAMES",
     "Remark",
+    "RowBlocks",
     "Solver",
     "Stopped",
     "TooLarge",

@@ -69,6 +69,15 @@ def square_rows(matrix: Matrix) -> Compressed:
     return _compressed(rows, matrix.shape[0], "A")
 
 
+def block_rows(block: Matrix) -> tuple[int, Compressed]:
+    """The width of a sparse matrix of any height, and its rows, shared as by square_rows."""
+    if not scipy.sparse.issparse(block) or len(block.shape) != 2:
+        raise BadInput("each block of rows must be a sparse matrix")
+    if max(block.shape) >= MOST_INDEX:
+        raise TooLarge(f"the shape {block.shape} of a block does not fit in 32 bits")
+    return block.shape[1], _compressed(block.tocsr(), block.shape[0], "a block")
+
+
 def columns(vectors: Matrix, n: int, what: str) -> Reals:
     """Of the shape (n,) or (n, k), one column after another."""
     array = reals(vectors.toarray() if scipy.sparse.issparse(vectors) else vectors, what)

@@ -28,6 +28,7 @@ SIGNATURES = {
     "emcs_choice_name": "ssi",
     "emcs_describe": "ss",
     "emcs_set_matrix": "ipippp",
+    "emcs_set_rows": "ipiiiippp",
     "emcs_set_values": "ipp",
     "emcs_set_dirichlet": "ipip",
     "emcs_set_supports": "ipipp",

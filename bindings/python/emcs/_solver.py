@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
+import operator
 import zlib
-from typing import Any, NoReturn
+from dataclasses import dataclass
+from typing import Any, Iterable, NoReturn
 
 import numpy as np
 import scipy.sparse
@@ -12,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays
 from ._arrays import Compressed, Matrix, Reals
-from ._errors import BadInput
+from ._errors import BadInput, TooLarge
 from ._handle import SCIPY_NAMES, Callback, Handle, Option
 from ._native import OPTION_NAMES, READING_NAMES
 
@@ -27,11 +30,24 @@ def _fingerprint(rows: Compressed) -> tuple[int, int, int]:
     return len(rows.places), zlib.crc32(rows.ptr.data), zlib.crc32(rows.places.data)
 
 
+@dataclass(frozen=True)
+class RowBlocks:
+    """A matrix in blocks of rows, which stands for A where there is no room for two copies of it.
+
+    blocks   sparse matrices with n columns each, from the top down. They are read once, in turn, so
+             a generator need hold only one.
+    entries  the stored entries of all blocks, or a bound on them. Memory is taken for that many.
+    """
+
+    blocks: Iterable[Matrix]
+    entries: int
+
+
 class Solver:
     """A preconditioner that is built once for the matrix A, and conjugate gradients with it.
 
-    A is any SciPy sparse matrix or array that is symmetric and definite. Most problems need nothing
-    else. The rest of the arguments:
+    A is any SciPy sparse matrix or array that is symmetric and definite, or RowBlocks. Most
+    problems need nothing else. The rest of the arguments:
 
     supports      lists of nodes, one for each coarse function, or a sparse matrix with a column for
                   each. They select the two-level method in place of the automatic hierarchy.
@@ -64,7 +80,10 @@ class Solver:
             raise BadInput("give either near_null or coordinates, not both")
         self._handle = Handle(buffer_bytes)
         self._handle.set_options(options)
-        self._set_matrix(_arrays.square_rows(A))
+        if isinstance(A, RowBlocks):
+            self._set_rows(A, None)
+        else:
+            self._set_matrix(_arrays.square_rows(A))
         for name, data in zip(
             DATA_NAMES, (supports, subdomains, dirichlet, near_null, coordinates, basis)
         ):
@@ -77,6 +96,34 @@ class Solver:
         self._handle.call("set_matrix", rows.lines, *rows)
         self._n = rows.lines
         self._pattern = _fingerprint(rows)
+
+    def _set_rows(self, matrix: RowBlocks, n: int | None) -> None:
+        """Without n, the first block's width is the matrix's size."""
+        entries = operator.index(matrix.entries)
+        if abs(entries) > _arrays.MOST_INDEX:
+            raise TooLarge(f"{entries} entries do not fit in 32 bits")
+        self._pattern = None
+        first = 0
+        try:
+            for block in matrix.blocks:
+                width, rows = _arrays.block_rows(block)
+                n = width if n is None else n
+                if width != n or first + rows.lines > n:
+                    raise BadInput(
+                        f"a block of the shape {block.shape} does not fit at row {first} "
+                        f"of a matrix of {n} rows"
+                    )
+                if rows.lines > 0:
+                    self._handle.call("set_rows", n, entries, first, rows.lines, *rows)
+                first += rows.lines
+                del block, rows  # before a generator makes the next
+            if first == 0 or first != n:
+                raise BadInput(f"the blocks end after {first} rows, short of a square matrix")
+        except BaseException:
+            with contextlib.suppress(BadInput):  # a refused block drops the unfinished matrix
+                self._handle.call("set_rows", 0, 0, 0, 0, None, None, None)
+            raise
+        self._n = first
 
     def _give(self, name: str, data: Any) -> None:
         n, call = self._n, self._handle.call
@@ -127,7 +174,13 @@ class Solver:
         return x
 
     def update(self, A: Matrix) -> None:
-        """Takes a new matrix of the same size. On the same pattern, it reuses what it can."""
+        """Takes a new matrix of the same size. On the same pattern, it reuses what it can,
+        unless either matrix is RowBlocks."""
+        if isinstance(A, RowBlocks):
+            with self._handle.lock:
+                self._set_rows(A, self._n)
+                self._handle.call("build_coarse")
+            return
         rows = _arrays.square_rows(A)
         if rows.lines != self._n:
             raise BadInput(f"the new matrix has {rows.lines} rows, and the solver {self._n}")

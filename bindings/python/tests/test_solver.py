@@ -37,6 +37,34 @@ class SolverTest(unittest.TestCase):
         np.testing.assert_allclose(emcs.solve(sparse.triu(A), b, triangle="upper"), x, atol=1e-2)
         np.testing.assert_allclose(emcs.solve(np.array([[2, -1], [-1, 2]]), [1, 1]), [1, 1])
 
+    def test_blocks_of_rows_give_the_same_bits(self):
+        b = A @ X[:, 0]
+        for form in "csr", "coo":
+            blocks = (A[i : i + 700].asformat(form) for i in range(0, N + 700, 700))
+            x = emcs.solve(emcs.RowBlocks(blocks, A.nnz), b)
+            np.testing.assert_array_equal(x, emcs.solve(A, b))
+            self.assertLess(residual(A, b, x), 1.01e-8)
+
+    def test_bad_blocks_of_rows_keep_the_old_matrix(self):
+        b = A @ X[:, 0]
+        solver = emcs.Solver(A)
+        top, bottom = 2 * A[:100], 2 * A[100:]
+        for error, words, blocks, entries in [
+            (emcs.BadInput, "after 0 rows", [], A.nnz),
+            (emcs.BadInput, "after 100 rows", [top], A.nnz),
+            (emcs.BadInput, "does not fit at row 100", [top, A], A.nnz),
+            (emcs.BadInput, "does not fit at row 100", [top, bottom[:, 1:]], A.nnz),
+            (emcs.BadInput, "sparse matrix", [top, None], A.nnz),
+            (emcs.BadInput, "`entries` is", [top, bottom], A.nnz - 1),
+            (emcs.TooLarge, "32 bits", [top, bottom], 2**32 + A.nnz),
+            (emcs.NotSymmetric, "symmetric", [top, 2 * bottom], A.nnz),
+            (ZeroDivisionError, "zero", (top * (1 / k) for k in (1, 0)), A.nnz),
+        ]:
+            self.assertRaisesRegex(error, words, solver.update, emcs.RowBlocks(blocks, entries))
+            self.assertLess(residual(A, b, solver.solve(b)), 1.01e-8)
+        solver.update(emcs.RowBlocks([top, bottom], A.nnz + 9))
+        self.assertLess(residual(2 * A, b, solver.solve(b)), 1.01e-8)
+
     def test_shapes_and_guesses(self):
         solver = emcs.Solver(A, atol=0, maxiter=None)
         for columns in X, X[:, :1], X[:, 1], X[:, ::2], X[:, :0]:

@@ -167,6 +167,17 @@ choice! {
 }
 
 choice! {
+    /// The values of [`option::REDUCTION`](crate::option::REDUCTION).
+    Reduction {
+        /// Where the matrix and the method allow it.
+        #[default]
+        Auto = c"auto",
+        /// Never.
+        None = c"none",
+    }
+}
+
+choice! {
     /// The values of [`option::SIMD`](crate::option::SIMD).
     Simd {
         /// The widest that the processor has.

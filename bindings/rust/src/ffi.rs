@@ -42,6 +42,16 @@ extern "C" {
         col: *const i32,
         val: *const f64,
     ) -> Status;
+    pub fn emcs_set_rows(
+        s: *mut Handle,
+        n: i32,
+        entries: i32,
+        first: i32,
+        count: i32,
+        row_ptr: *const i32,
+        col: *const i32,
+        val: *const f64,
+    ) -> Status;
     pub fn emcs_set_values(s: *mut Handle, val: *const f64) -> Status;
     pub fn emcs_set_dirichlet(s: *mut Handle, count: i32, nodes: *const i32) -> Status;
     pub fn emcs_set_supports(

@@ -15,7 +15,9 @@ pub mod reading;
 mod solve;
 mod solver;
 
-pub use choices::{Coarse, Cycle, Method, Multiplier, Rebuild, Simd, SpectralForm, Triangle};
+pub use choices::{
+    Coarse, Cycle, Method, Multiplier, Rebuild, Reduction, Simd, SpectralForm, Triangle,
+};
 pub use error::{Error, ErrorKind, Remark, RemarkKind, Result};
 pub use keys::{Key, OptionKey, ReadingKey, Value};
 pub use memory::Allocator;

@@ -4,7 +4,9 @@
 //! [`MAX_ITERATIONS`], [`USE_GUESS`] and [`REMOVE_IMBALANCE`] take effect at once, and the others at
 //! the next `build_coarse`.
 
-use crate::{Coarse, Cycle, Method, Multiplier, OptionKey, Rebuild, Simd, SpectralForm, Triangle};
+use crate::{
+    Coarse, Cycle, Method, Multiplier, OptionKey, Rebuild, Reduction, Simd, SpectralForm, Triangle,
+};
 
 /// The part of the matrix that is given, diagonal included.
 pub const TRIANGLE: OptionKey<Triangle> = OptionKey::new(c"triangle");
@@ -55,3 +57,5 @@ pub const ERROR_TOL: OptionKey<f64> = OptionKey::new(c"error_tol");
 pub const REMOVE_IMBALANCE: OptionKey<bool> = OptionKey::new(c"remove_imbalance");
 /// The most that [`PEAK_BYTES`](crate::reading::PEAK_BYTES) may reach. 0 is no limit.
 pub const MEMORY_LIMIT: OptionKey<usize> = OptionKey::new(c"memory_limit");
+/// Whether every other row of a grid may be eliminated first.
+pub const REDUCTION: OptionKey<Reduction> = OptionKey::new(c"reduction");

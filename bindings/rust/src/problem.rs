@@ -48,8 +48,56 @@ impl Solver {
         self.finish(status)
     }
 
-    /// Sets new values, laid out like `val` of the last matrix that was accepted. The next
-    /// [`build_coarse`](Self::build_coarse) reuses what it can of the last one.
+    /// Sets `row_ptr.len() - 1` rows, from row `first` on, of a matrix of `n` rows and at most
+    /// `entries` entries. The slices are this block's own, laid out as for
+    /// [`set_matrix`](Self::set_matrix). If `row_ptr` starts at 1, `first` is 1-based too.
+    ///
+    /// Blocks come in order. One that begins at the first row starts a new matrix, and the one that
+    /// ends at the last row puts it in the old one's place. A block that C refuses drops the
+    /// unfinished matrix; one whose slices do not fit each other changes nothing.
+    pub fn set_rows(
+        &mut self,
+        n: usize,
+        entries: usize,
+        first: usize,
+        row_ptr: &[i32],
+        col: &[i32],
+        val: &[f64],
+    ) -> Result<()> {
+        let block = Shape::of("row_ptr", row_ptr)?;
+        block.fits_entries("col", col.len())?;
+        block.fits_entries("val", val.len())?;
+        // SAFETY: as in `set_matrix`.
+        let status = unsafe {
+            ffi::emcs_set_rows(
+                self.handle,
+                count("rows", n)?,
+                count("entries", entries)?,
+                count("rows before the block", first)?,
+                block.count(),
+                row_ptr.as_ptr(),
+                col.as_ptr(),
+                val.as_ptr(),
+            )
+        };
+        if status >= 0 {
+            let rows_before = first - row_ptr[0] as usize;
+            if rows_before == 0 {
+                self.block_entries = 0;
+            }
+            self.block_entries += block.entries;
+            if rows_before + block.rows == n {
+                self.shape = Some(Shape {
+                    rows: n,
+                    entries: self.block_entries,
+                });
+            }
+        }
+        self.finish(status)
+    }
+
+    /// Sets new values, laid out like `val` of the last matrix that was accepted, or of all its
+    /// blocks. The next [`build_coarse`](Self::build_coarse) reuses what it can of the last one.
     pub fn set_values(&mut self, val: &[f64]) -> Result<()> {
         self.shape()?.fits_entries("val", val.len())?;
         // SAFETY: `val` is as long as that of the matrix that C holds.

@@ -25,6 +25,8 @@ pub struct Solver {
     pub(crate) handle: *mut ffi::Handle,
     /// Of the last matrix that C accepted. Every check of a length relies on it.
     pub(crate) shape: Option<Shape>,
+    /// The entries in the blocks that C has accepted of an unfinished matrix.
+    pub(crate) block_entries: usize,
     pub(crate) memory: Memory,
 }
 
@@ -58,6 +60,7 @@ impl Solver {
         Ok(Self {
             handle,
             shape: None,
+            block_entries: 0,
             memory,
         })
     }

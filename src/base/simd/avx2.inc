@@ -67,3 +67,8 @@ WRAPPER part p_load_halves(const uint32_t *x) {
     return _mm256_castsi256_pd(
         _mm256_slli_epi64(_mm256_cvtepu32_epi64(_mm_loadu_si128((const void *)x)), 32));
 }
+
+WRAPPER part p_load_split(const uint32_t *upper, const uint32_t *lower) {
+    return _mm256_or_pd(p_load_halves(upper), _mm256_castsi256_pd(_mm256_cvtepu32_epi64(
+                                                  _mm_loadu_si128((const void *)lower))));
+}

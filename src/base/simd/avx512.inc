@@ -67,3 +67,11 @@ WRAPPER part p_load_halves(const uint32_t *x) {
     return _mm512_castsi512_pd(
         _mm512_slli_epi64(_mm512_cvtepu32_epi64(_mm256_loadu_si256((const void *)x)), 32));
 }
+
+WRAPPER part p_load_split(const uint32_t *upper, const uint32_t *lower) {
+    const __m512i in_turn =
+        _mm512_set_epi32(23, 7, 22, 6, 21, 5, 20, 4, 19, 3, 18, 2, 17, 1, 16, 0);
+    return _mm512_castsi512_pd(_mm512_permutex2var_epi32(
+        _mm512_castsi256_si512(_mm256_loadu_si256((const void *)lower)), in_turn,
+        _mm512_castsi256_si512(_mm256_loadu_si256((const void *)upper))));
+}

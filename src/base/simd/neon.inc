@@ -64,3 +64,7 @@ WRAPPER part p_load_bytes(const uint8_t *x) {
 WRAPPER part p_load_halves(const uint32_t *x) {
     return vreinterpretq_f64_u64(vshll_n_u32(vld1_u32(x), 32));
 }
+
+WRAPPER part p_load_split(const uint32_t *upper, const uint32_t *lower) {
+    return vreinterpretq_f64_u64(vaddw_u32(vshll_n_u32(vld1_u32(upper), 32), vld1_u32(lower)));
+}

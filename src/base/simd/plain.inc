@@ -64,3 +64,7 @@ WRAPPER part p_load_bytes(const uint8_t *x) {
 WRAPPER part p_load_halves(const uint32_t *x) {
     return real_of((uint64_t)*x << 32);
 }
+
+WRAPPER part p_load_split(const uint32_t *upper, const uint32_t *lower) {
+    return real_of((uint64_t)*upper << 32 | *lower);
+}

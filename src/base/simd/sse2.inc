@@ -65,3 +65,8 @@ WRAPPER part p_load_halves(const uint32_t *x) {
     return _mm_castsi128_pd(
         _mm_unpacklo_epi32(_mm_setzero_si128(), _mm_loadl_epi64((const void *)x)));
 }
+
+WRAPPER part p_load_split(const uint32_t *upper, const uint32_t *lower) {
+    return _mm_castsi128_pd(_mm_unpacklo_epi32(_mm_loadl_epi64((const void *)lower),
+                                               _mm_loadl_epi64((const void *)upper)));
+}

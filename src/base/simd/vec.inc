@@ -30,6 +30,9 @@ BY_PARTS(v_load_floats, (const float *x), p_load_floats(&x[k * PART_LANES]))
 BY_PARTS(v_load_bytes, (const uint8_t *x), p_load_bytes(&x[k * PART_LANES]))
 /* The doubles with those upper halves. */
 BY_PARTS(v_load_halves, (const uint32_t *x), p_load_halves(&x[k * PART_LANES]))
+/* The doubles with those upper and lower halves. */
+BY_PARTS(v_load_split, (const uint32_t *upper, const uint32_t *lower),
+         p_load_split(&upper[k * PART_LANES], &lower[k * PART_LANES]))
 /* Lane l is x[at[l]]. */
 BY_PARTS(v_gather, (const double *x, const int32_t *at), p_gather(x, &at[k * PART_LANES]))
 #undef BY_PARTS

@@ -1,7 +1,7 @@
 //! The crate has all that the C API has.
 
 use emcs::{option, reading, ErrorKind, OptionKey, RemarkKind, Solver, Value};
-use emcs::{Coarse, Cycle, Method, Multiplier, Rebuild, Simd, SpectralForm, Triangle};
+use emcs::{Coarse, Cycle, Method, Multiplier, Rebuild, Reduction, Simd, SpectralForm, Triangle};
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::fs;
@@ -106,6 +106,7 @@ fn every_option_and_choice_is_typed() {
         choice(option::MULTIPLIER, Multiplier::ALL),
         choice(option::SPECTRAL_FORM, SpectralForm::ALL),
         choice(option::REBUILD, Rebuild::ALL),
+        choice(option::REDUCTION, Reduction::ALL),
         choice(option::SIMD, Simd::ALL),
         number(option::MULTIPLIER_TOL, 0.5, 0.5),
         number(option::MULTIPLIER_MAX_ITERATIONS, 3, 3.0),

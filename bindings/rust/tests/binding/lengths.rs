@@ -152,3 +152,54 @@ fn bad_names_and_values_are_refused() {
         solver.get_number("other").unwrap_err().into();
     assert!(error.to_string().starts_with("unknown name"));
 }
+
+#[test]
+fn blocks_of_rows_set_the_lengths_once_they_are_complete() {
+    let matrix = Matrix::model();
+    let most = matrix.val.len() + 9;
+    let give = |solver: &mut Solver, base: i32, first: usize, end: usize| {
+        let (from, to) = (matrix.ptr[first], matrix.ptr[end]);
+        let entries = from as usize..to as usize;
+        let ptr: Vec<i32> = matrix.ptr[first..=end]
+            .iter()
+            .map(|p| p - from + base)
+            .collect();
+        let col: Vec<i32> = matrix.col[entries.clone()]
+            .iter()
+            .map(|j| j + base)
+            .collect();
+        solver.set_rows(
+            ROWS,
+            most,
+            first + base as usize,
+            &ptr,
+            &col,
+            &matrix.val[entries],
+        )
+    };
+    for base in [0, 1] {
+        let mut solver = Matrix::square(2, true).solver();
+        give(&mut solver, base, 0, 100).unwrap();
+        refused(give(&mut solver, base, 101, ROWS), WrongOrder, "is next");
+        Matrix::square(2, true).assert_solved_by(&mut solver);
+        give(&mut solver, base, 0, 100).unwrap();
+        assert_eq!(solver.rows(), 4);
+        refused(solver.build_coarse(), WrongOrder, "are missing");
+        refused(
+            solver.set_rows(ROWS, most, 100, &[0, 2], &[0], &[1.0]),
+            BadInput,
+            "`col` has 1",
+        );
+        refused(
+            solver.set_rows(ROWS, most, 100, &[0, 1], &[0], &[]),
+            BadInput,
+            "`val` has 0",
+        );
+        give(&mut solver, base, 100, ROWS).unwrap();
+        refused(solver.set_values(&vec![1.0; most]), BadInput, "`val` has");
+        solver.set_values(&matrix.val).unwrap();
+        solver.build_coarse().unwrap();
+        matrix.assert_solved_by(&mut solver);
+        refused(solver.set_rows(1, 1, 0, &[], &[], &[]), BadInput, "one row");
+    }
+}
