@@ -40,6 +40,7 @@
 #pragma clang diagnostic ignored "-Wignored-pragmas"
 #pragma float_control(precise, on)
 #pragma clang fp reassociate(off)
+#pragma clang fp contract(off) /* which `precise` turns on, whatever the flags say */
 #pragma clang diagnostic pop
 #endif
 
@@ -514,7 +515,7 @@ EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from);
 EMCS_INTERNAL void default_allocator(struct heap *heap);
 
 /* Fails with EMCS_NO_MEMORY if the default allocator is in use and `bytes` more would crowd the
- * machine's memory or the limit. malloc may grant them all the same, and the system then kills the
+ * machine's memory. malloc may grant them all the same, and the system then kills the
  * process. */
 EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes);
 
@@ -538,7 +539,8 @@ enum { MESSAGE_SIZE = 640 };
 
 struct report {
     emcs_status status;
-    int32_t base; /* the caller's first index, 0 or 1 */
+    bool is_tentative; /* the call can do without the work at hand: see report_settle */
+    int32_t base;      /* the caller's first index, 0 or 1 */
     const int32_t
         *user_row; /* the caller's row, from 0, for each row of the system; NULL if equal */
     char text[MESSAGE_SIZE];
@@ -559,7 +561,16 @@ EMCS_INTERNAL void report_append(struct env *env, const char *format, ...);
 EMCS_INTERNAL void text_append(const struct env *env, char *buffer, size_t size, const char *format,
                                ...);
 
-/* Forgets the status and the message: at the start of a call, or to try another way. */
+/* Ends tentative work. Its failure is not the call's, unless it has the status `binding`. Returns
+ * the status that is dropped, or 0. */
+EMCS_INTERNAL emcs_status report_settle(struct env *env, emcs_status binding);
+
+/* A report about the same matrix, with nothing in it. */
+static ALWAYS_INLINE struct report report_blank(const struct report *like) {
+    return (struct report){.base = like->base, .user_row = like->user_row};
+}
+
+/* Forgets the status and the message, at the start of a call. */
 EMCS_INTERNAL void report_clear(struct env *env);
 
 #endif
@@ -783,9 +794,8 @@ EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes) {
     if (env->heap.allocator.allocate != default_allocate || bytes < HUGE_PAGE) {
         return true;
     }
-    const double limit = env->heap.limit;
-    const double machine = limit > 0 && limit < machine_bytes() ? limit : machine_bytes();
-    return machine <= 0 || (double)env->heap.peak + bytes <= MACHINE_SHARE * machine ||
+    const double machine = machine_bytes();
+    return machine <= 0 || (double)env->heap.paper.top + bytes <= MACHINE_SHARE * machine ||
            fail(env, EMCS_NO_MEMORY, "no room for %g bytes on a machine with %g", bytes, machine);
 }
 
@@ -1078,6 +1088,16 @@ EMCS_INTERNAL void report_append(struct env *env, const char *format, ...) {
 EMCS_INTERNAL void report_clear(struct env *env) {
     env->report.status = EMCS_OK;
     env->report.text[0] = '\0';
+}
+
+EMCS_INTERNAL emcs_status report_settle(struct env *env, emcs_status binding) {
+    const emcs_status status = env->report.status;
+    const bool is_dropped = env->report.is_tentative && status != binding;
+    env->report.is_tentative = false;
+    if (is_dropped) {
+        report_clear(env);
+    }
+    return is_dropped ? status : EMCS_OK;
 }
 
 /* ---- src/base/simd.c ---- */
@@ -4937,7 +4957,8 @@ struct pcg {
     double error_target[LANES]; /* none at first */
     double step[LANES][WATCHED_STEPS]; /* the last ones in x, newest first; 0 before a restart */
     double first_rate;                 /* the least q that a first step is given */
-    double exhausted[LANES];           /* a norm at which rounding has long taken over */
+    double blindness;        /* how many times the steps fall short of the error; 1 at first */
+    double exhausted[LANES]; /* a norm at which rounding has long taken over */
 
     double alpha[LANES]; /* the step along p that x has yet to take */
 
@@ -5008,6 +5029,7 @@ EMCS_INTERNAL bool pcg_create(struct arena *keep, int32_t rows, int32_t width, s
     pcg->env = keep->env;
     pcg->rows = rows;
     pcg->width = width;
+    pcg->blindness = 1;
     for (int32_t k = 0; k < LANES; k++) {
         pcg->x_scale[k] = 1;
         pcg->error_target[k] = HUGE_VAL;
@@ -5096,6 +5118,7 @@ static void pcg_estimate_error(struct pcg *pcg, int32_t k, double largest_p, dou
         size = max_real(size * rate, step[age]);
     }
     pcg->error[k] = size > 0 ? size / max_real(largest_x, size) * rate / (1 - rate) : 0;
+    pcg->error[k] *= pcg->blindness;
 }
 
 EMCS_INTERNAL void pcg_restart(struct pcg *pcg) {
@@ -5463,6 +5486,119 @@ EMCS_INTERNAL bool sets_from_graph(struct arena *keep, const struct csr *a, cons
     const bool ok = sets_from_labels(keep, a->rows, label, count, out);
     arena_release(&scratch);
     return ok;
+}
+
+/* ---- src/linear/signs.c ---- */
+
+/* ---- src/linear/signs.h ---- */
+/* Signs that hide diffusion: if some unknowns count the other way, S A S has negative couplings for
+ * a diagonal S of 1 and -1. */
+#ifndef EMCS_SIGNS_H
+#define EMCS_SIGNS_H
+
+
+/* Finds S along a spanning tree of the first `rows` rows, whose diagonals have one sign. Returns
+ * whether each of them is flipped, or NULL if that leaves much of the couplings of the diagonal's
+ * sign, or on failure. */
+EMCS_INTERNAL bool *signs_find(struct arena *keep, const struct flux_matrix *a, int32_t rows);
+
+#endif
+
+
+/* ---- src/linear/forest.h ---- */
+/* A union-find forest whose members know, in a few bits, how they differ from their root. A member
+ * holds its parent, and below that the bits in which the two differ. A root is its own parent, and
+ * the first row of its tree. */
+#ifndef EMCS_FOREST_H
+#define EMCS_FOREST_H
+
+
+enum { FOREST_BITS = 3, FOREST_MASK = 7, MOST_FOREST_ROWS = (1 << (32 - FOREST_BITS)) - 1 };
+
+/* The same member, as seen from its root. */
+static ALWAYS_INLINE uint32_t forest_find(const uint32_t *forest, uint32_t member) {
+    for (uint32_t up = forest[member >> FOREST_BITS]; up >> FOREST_BITS != member >> FOREST_BITS;
+         up = forest[member >> FOREST_BITS]) {
+        member = up ^ (member & FOREST_MASK);
+    }
+    return member;
+}
+
+/* Given one member as seen from two roots, joins their trees. Returns it as seen from the new root.
+ * Within one tree, the first view stands. */
+static ALWAYS_INLINE uint32_t forest_unite(uint32_t *forest, uint32_t one, uint32_t other) {
+    const uint32_t early = other < one ? other : one;
+    const uint32_t late = other < one ? one : other;
+    if (early >> FOREST_BITS == late >> FOREST_BITS) {
+        return one;
+    }
+    forest[late >> FOREST_BITS] = early ^ (late & FOREST_MASK);
+    return early;
+}
+
+/* The bits of row i, once all earlier members have been replaced by theirs. */
+static ALWAYS_INLINE uint32_t forest_bits(const uint32_t *forest, int32_t i) {
+    const uint32_t parent = forest[i] >> FOREST_BITS;
+    return parent == (uint32_t)i ? 0 : forest[parent] ^ (forest[i] & FOREST_MASK);
+}
+
+#endif
+
+/* The signs are taken if they leave at most this share of those couplings. */
+#define SHARE_LEFT 0.25
+
+/* Finite elements have small couplings of either sign, so the tree first takes those with this
+ * share of the largest in their row. */
+#define FIRST_SHARE 0.5
+
+static void signs_join(const struct flux_matrix *a, int32_t rows, double share, uint32_t *forest) {
+    for (int32_t i = 0; i < rows; i++) {
+        double largest = 0;
+        for (int32_t p = a->begin[i]; share > 0 && p < a->end[i]; p++) {
+            largest = max_real(largest, fabs(a->val[p]));
+        }
+        uint32_t own = forest_find(forest, forest[i]);
+        for (int32_t p = a->begin[i]; p < a->end[i] && a->col[p] < (share > 0 ? rows : i); p++) {
+            const int32_t j = a->col[p];
+            if (fabs(a->val[p]) >= share * largest) {
+                forest[j] = forest_find(forest, forest[j]);
+                own = forest_unite(forest, own,
+                                   forest[j] ^ ((a->val[p] > 0) == (a->diagonal[i] > 0)));
+            }
+        }
+    }
+}
+
+EMCS_INTERNAL bool *signs_find(struct arena *keep, const struct flux_matrix *a, int32_t rows) {
+    struct arena scratch = arena_open(keep->env);
+    uint32_t *forest = rows > MOST_FOREST_ROWS ? NULL : NEW(&scratch, uint32_t, rows);
+    if (forest == NULL) {
+        return NULL;
+    }
+    for (int32_t i = 0; i < rows; i++) {
+        forest[i] = (uint32_t)i << FOREST_BITS;
+    }
+    signs_join(a, rows, FIRST_SHARE, forest);
+    signs_join(a, rows, 0, forest);
+    for (int32_t i = 0; i < rows; i++) {
+        forest[i] = forest_bits(forest, i);
+    }
+    double before = 0;
+    double after = 0;
+    for (int32_t i = 0; i < rows; i++) {
+        const double unit = 1 / a->diagonal[i];
+        for (int32_t p = a->begin[i]; p < a->end[i] && a->col[p] < rows; p++) {
+            const double share = a->val[p] * unit;
+            before += positive_part(share);
+            after += positive_part(share - 2 * value_if(forest[i] != forest[a->col[p]], share));
+        }
+    }
+    bool *flipped = after <= SHARE_LEFT * before ? NEW(keep, bool, rows) : NULL;
+    for (int32_t i = 0; flipped != NULL && i < rows; i++) {
+        flipped[i] = forest[i] != 0;
+    }
+    arena_release(&scratch);
+    return flipped;
 }
 
 /* ---- src/linear/stream.c ---- */
@@ -5844,10 +5980,22 @@ EMCS_INTERNAL void vector_clear(struct env *env, int64_t count, double *x) {
 /* Multilevel nested dissection. A separator comes after the two parts that it keeps apart, so no
  * fill joins them. It is found on a coarsened graph, and refined on each finer one. */
 
-/* ---- src/direct/ordering.h ---- */
-/* Fill-reducing orderings of a symmetric pattern. order[k] is the row to eliminate k-th. */
-#ifndef EMCS_ORDERING_H
-#define EMCS_ORDERING_H
+/* ---- src/direct/dissection.h ---- */
+/* The ordering for large patterns. order[k] is the row to eliminate k-th. */
+#ifndef EMCS_DISSECTION_H
+#define EMCS_DISSECTION_H
+
+
+/* Nested dissection, with minimum degree inside the parts that are left. It uses the pool. */
+EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *pattern, int32_t *order);
+
+#endif
+
+
+/* ---- src/direct/minimum_degree.h ---- */
+/* A fill-reducing ordering of a symmetric pattern. order[k] is the row to eliminate k-th. */
+#ifndef EMCS_MINIMUM_DEGREE_H
+#define EMCS_MINIMUM_DEGREE_H
 
 
 /* Rows longer than this are set aside and come last. */
@@ -5865,11 +6013,7 @@ EMCS_INTERNAL void *minimum_degree_work(struct arena *keep, int32_t rows, int32_
 EMCS_INTERNAL void minimum_degree_of_part(const struct csr *pattern, int32_t open, int32_t *order,
                                           void *work);
 
-/* Nested dissection, with minimum degree inside the parts that are left. It uses the pool. */
-EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *pattern, int32_t *order);
-
 #endif
-
 
 /* ---- src/direct/separator.h ---- */
 /* Vertex separators: few vertices whose removal leaves two parts of like weight. */
@@ -6461,6 +6605,1255 @@ static ALWAYS_INLINE void dense_prefetch_operands(const double *left, ptrdiff_t 
     (void)tile;
 #endif
 }
+
+#endif
+
+/* ---- src/direct/ldl.h ---- */
+/* All of sparse_ldl.c, private to the file that includes this. */
+#ifndef EMCS_LDL_H
+#define EMCS_LDL_H
+
+
+#undef SPARSE_LDL_API
+#if HAVE_GNU_C
+#define SPARSE_LDL_API static __attribute__((unused))
+#else
+#define SPARSE_LDL_API static
+#endif
+
+/* ---- sparse_ldl.c ---- */
+/* sparse_ldl.c: supernodal LDL^T factors of sparse symmetric positive definite matrices.
+ * Copyright (c) The emcs authors. MIT licence.
+ *
+ * This file stands alone. It is C99, allocates nothing and keeps no state. Compile it like any
+ * other source, and get its declarations, in C or C++, with
+ *
+ *     #define SPARSE_LDL_DECLARATIONS_ONLY
+ *     #include "sparse_ldl.c"
+ *
+ * or include all of it, after `#define SPARSE_LDL_API static` if its functions are to be private.
+ *
+ * A matrix is n compressed rows (ptr, col, val), from 0, with both triangles stored. Columns may
+ * come in any order. The short way takes its memory from the two functions that you name:
+ *
+ *     struct sparse_ldl_solver solver;
+ *     if (!sparse_ldl_open(&solver, n, ptr, col, val, malloc, free)) puts(solver.message);
+ *     else sparse_ldl_apply(&solver, x);   x = A^-1 x
+ *     free(solver.memory);
+ *
+ * Its steps are sparse_ldl_order, _count, _analyse, _factor and _solve, in memory that you give,
+ * aligned as malloc aligns it. order[k] is the row to eliminate k-th, and NULL keeps the rows as
+ * they are.
+ *
+ * Factoring and solving only read `ldl`, so one analysis serves any number of matrices and threads.
+ *
+ * Layout. A supernode is a run of columns that share one list of `height` rows, their own first.
+ * It is stored as a packed trapezoid T: column k holds rows k to height - 1, and the next column
+ * follows at once. T(k, k) is 1 / D(k), and below it T(i, k) is L(i, k) D(k). */
+#ifndef SPARSE_LDL_DECLARED
+#define SPARSE_LDL_DECLARED
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifndef SPARSE_LDL_API
+#define SPARSE_LDL_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+struct sparse_ldl {
+    /* From sparse_ldl_count. */
+    int32_t n, supernodes;
+    int32_t widest, tallest; /* among the supernodes */
+    int64_t nonzeros;        /* of L with its diagonal */
+    int64_t storage;         /* doubles in a factor: those, and the zeros that fill supernodes */
+    int64_t structure_bytes; /* for sparse_ldl_analyse */
+    int64_t work_bytes;      /* for sparse_ldl_factor, and enough to solve for one vector */
+    double flops;            /* the sum of the squared lengths of the stored columns */
+
+    /* From sparse_ldl_analyse. Rows and columns of L go by their rank in `order`. */
+    int32_t *order, *rank; /* n: the caller's order with each subtree in one run; its inverse */
+    int32_t *owner;        /* n: the supernode of each column */
+    int32_t *first;        /* supernodes + 1: the first column */
+    int64_t *value_start;  /* supernodes + 1: where the trapezoid starts in a factor */
+    int64_t *row_start;    /* supernodes + 1: where the list starts in `rows` */
+    int32_t *rows;         /* ascending in each list */
+};
+
+enum {
+    SPARSE_LDL_SLACK = 8, /* a kernel may read this many doubles past the end of a trapezoid */
+    SPARSE_LDL_TILE = 192 /* doubles of scratch for `update`, besides a copy of its operand */
+};
+
+/* Optional replacements for the dense loops. T is the first `width` columns of a trapezoid. */
+struct sparse_ldl_kernels {
+    /* target(place[i], place[j]) -= sum over k of T(top + i, k) T(k, k) T(top + j, k), for
+     * j < columns and j <= i < height - top. `place` ascends. `scratch` has SPARSE_LDL_TILE +
+     * width (columns + SPARSE_LDL_SLACK) doubles, aligned to 64 bytes. */
+    void (*update)(const double *t, int32_t height, int32_t width, int32_t top, int32_t columns,
+                   const int32_t *place, double *target, int32_t target_height, double *scratch);
+    /* For k ascending: x[rows[k]] *= T(k, k), and x[rows[i]] -= T(i, k) x[rows[k]] for i > k. */
+    void (*forward)(const double *t, int32_t height, int32_t width, const int32_t *rows,
+                    int32_t vectors, double *x);
+    /* For k descending: x[rows[k]] -= T(k, k) (sum over i > k of T(i, k) x[rows[i]]). */
+    void (*backward)(const double *t, int32_t height, int32_t width, const int32_t *rows,
+                     int32_t vectors, double *x);
+};
+
+/* Whether every column is in range and the pattern is symmetric, as all that follows assumes.
+ * It compares 64-bit checksums of the two triangles. */
+SPARSE_LDL_API bool sparse_ldl_is_symmetric(int32_t n, const int32_t *ptr, const int32_t *col);
+
+/* The `work` that sparse_ldl_order needs for that many entries, or -1 if they are too many. */
+SPARSE_LDL_API int64_t sparse_ldl_order_bytes(int32_t n, int32_t entries);
+
+/* An order that keeps L sparse, by approximate minimum degree. */
+SPARSE_LDL_API void sparse_ldl_order(int32_t n, const int32_t *ptr, const int32_t *col,
+                                     int32_t *order, void *work);
+
+SPARSE_LDL_API int64_t sparse_ldl_count_bytes(int32_t n);
+
+/* Finds the supernodes and all sizes, in time nearly linear in the entries of A, however large L
+ * is. False if `order` is no permutation. */
+SPARSE_LDL_API bool sparse_ldl_count(struct sparse_ldl *ldl, int32_t n, const int32_t *ptr,
+                                     const int32_t *col, const int32_t *order, void *counts);
+
+/* Builds the structure of L in `structure`, which must last as long as `ldl`. Uses up `counts`. */
+SPARSE_LDL_API void sparse_ldl_analyse(struct sparse_ldl *ldl, const int32_t *ptr,
+                                       const int32_t *col, void *counts, void *structure);
+
+/* Returns -1, or the row of A whose pivot is zero, negative, NaN or outside the normal doubles.
+ * With a positive `drop`, a row whose pivot is at most `drop` times its diagonal entry is left out
+ * instead, and solves give zero there. `kernels` may be NULL. */
+SPARSE_LDL_API int32_t sparse_ldl_factor(const struct sparse_ldl *ldl,
+                                         const struct sparse_ldl_kernels *kernels,
+                                         const int32_t *ptr, const int32_t *col, const double *val,
+                                         double drop, double *factor, void *work);
+
+/* How many rows the factor has not left out. */
+SPARSE_LDL_API int32_t sparse_ldl_rank(const struct sparse_ldl *ldl, const double *factor);
+
+/* x = A^-1 x, where x[i * vectors + v] is entry i of vector v. `work` is as long as x. */
+SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
+                                     const struct sparse_ldl_kernels *kernels, const double *factor,
+                                     int32_t vectors, double *x, double *work);
+
+struct sparse_ldl_solver {
+    struct sparse_ldl ldl;
+    double *factor, *work;
+    void *memory; /* which holds all of that, for the caller to release; NULL after a failure */
+    const char *message; /* "", or why it has failed */
+    int32_t bad_row;     /* -1, or a row that the message is about */
+};
+
+/* Checks, orders and factors a matrix. */
+SPARSE_LDL_API bool sparse_ldl_open(struct sparse_ldl_solver *solver, int32_t n, const int32_t *ptr,
+                                    const int32_t *col, const double *val,
+                                    void *(*allocate)(size_t), void (*release)(void *));
+
+/* x = A^-1 x */
+SPARSE_LDL_API void sparse_ldl_apply(const struct sparse_ldl_solver *solver, double *x);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
+#ifndef SPARSE_LDL_DECLARATIONS_ONLY
+
+#include <float.h>
+#include <string.h>
+
+enum {
+    /* Wider supernodes scatter less often; narrower ones keep an update's operands in cache. */
+    LDL_MAX_WIDTH = 128,
+    /* A supernode may hold this many zeros, and one more in so many entries. Zeros cost memory
+     * and flops, and buy fewer and larger updates. */
+    LDL_FREE_ZEROS = 4,
+    LDL_ENTRIES_PER_ZERO = 12,
+    LDL_ALIGNMENT = 64
+};
+
+/* T(i, k) is t[ldl_column(height, k) + i]. */
+static ptrdiff_t ldl_column(int32_t height, int32_t k) {
+    return (ptrdiff_t)k * height - k * (k + 1) / 2;
+}
+
+static ptrdiff_t ldl_trapezoid_size(int32_t height, int32_t width) {
+    return ldl_column(height, width) + width;
+}
+
+static int32_t ldl_width(const struct sparse_ldl *ldl, int32_t s) {
+    return ldl->first[s + 1] - ldl->first[s];
+}
+
+static int32_t ldl_height(const struct sparse_ldl *ldl, int32_t s) {
+    return (int32_t)(ldl->row_start[s + 1] - ldl->row_start[s]);
+}
+
+static void ldl_fill(int32_t count, int32_t *x, int32_t value) {
+    for (int32_t i = 0; i < count; i++) {
+        x[i] = value;
+    }
+}
+
+/* ---- Ordering ---- */
+
+/* Approximate minimum degree, the method of Amestoy, Davis and Duff.
+ *
+ * Eliminating a variable joins its neighbours in a clique. The quotient graph keeps that clique as
+ * an element, the list of its variables, and so never outgrows the matrix. A variable lists its
+ * elements, and then the variables that it touches through none of them. Variables with equal
+ * lists are merged into one of greater weight. */
+
+static int32_t ldl_min(int32_t a, int32_t b) {
+    return a < b ? a : b;
+}
+
+struct ldl_node {
+    int32_t start, length; /* its list in the pool */
+    int32_t elements;      /* how many of those are elements */
+    int32_t weight;        /* rows that a variable stands for, negated while it is in the pivot's
+                              clique; 0 for an element, and for a variable that is gone */
+    int32_t degree;        /* a bound on the weight of a variable's neighbours; the weight of an
+                              element's variables, and 0 once it is absorbed */
+    union {
+        struct {
+            int32_t next, previous;
+        } list; /* in the list of its degree */
+        struct {
+            int32_t next, hash;
+        } bucket; /* while it is in the pivot's clique */
+        struct {
+            int32_t pivot, outside;
+        } overlap; /* an element's weight outside the clique of that pivot */
+    } as;
+    bool held;   /* it is not to be ordered */
+    bool marked; /* in the list that others are being compared with */
+};
+
+struct ldl_graph {
+    int32_t rows;
+    struct ldl_node *node;
+    int32_t *pool;
+    int32_t used, capacity;
+    int32_t *by_degree, *by_hash; /* heads of lists */
+    int32_t lowest;               /* no list below this degree has a variable */
+    int32_t *ring;                /* links the rows that one variable stands for */
+    int32_t remaining;            /* the weight of all variables */
+    int32_t *order;
+    int32_t placed;
+};
+
+static inline void ldl_degree_list_insert(struct ldl_graph *g, int32_t v) {
+    struct ldl_node *node = &g->node[v];
+    if (node->held) {
+        return;
+    }
+    node->as.list.previous = -1;
+    node->as.list.next = g->by_degree[node->degree];
+    if (node->as.list.next >= 0) {
+        g->node[node->as.list.next].as.list.previous = v;
+    }
+    g->by_degree[node->degree] = v;
+    g->lowest = ldl_min(g->lowest, node->degree);
+}
+
+static inline void ldl_degree_list_remove(struct ldl_graph *g, int32_t v) {
+    const struct ldl_node *node = &g->node[v];
+    if (node->held) {
+        return;
+    }
+    if (node->as.list.next >= 0) {
+        g->node[node->as.list.next].as.list.previous = node->as.list.previous;
+    }
+    if (node->as.list.previous >= 0) {
+        g->node[node->as.list.previous].as.list.next = node->as.list.next;
+    } else {
+        g->by_degree[node->degree] = node->as.list.next;
+    }
+}
+
+/* Closes the gaps in the pool. The head of each list is swapped for its negated owner, so that one
+ * pass finds the lists in their order. */
+static void ldl_graph_compact(struct ldl_graph *g) {
+    for (int32_t v = 0; v < g->rows; v++) {
+        struct ldl_node *node = &g->node[v];
+        if (node->length > 0) {
+            const int32_t head = g->pool[node->start];
+            g->pool[node->start] = -1 - v;
+            node->start = head;
+        }
+    }
+    int32_t to = 0;
+    for (int32_t from = 0; from < g->used;) {
+        if (g->pool[from] >= 0) {
+            from++;
+            continue;
+        }
+        struct ldl_node *node = &g->node[-1 - g->pool[from]];
+        g->pool[from] = node->start;
+        node->start = to;
+        for (int32_t k = 0; k < node->length; k++) {
+            g->pool[to++] = g->pool[from++];
+        }
+    }
+    g->used = to;
+}
+
+static inline void ldl_graph_retire(struct ldl_node *node) {
+    node->length = node->weight = node->degree = 0;
+}
+
+/* Puts the rows that v stands for next in the order. */
+static void ldl_graph_place(struct ldl_graph *g, int32_t v) {
+    int32_t row = v;
+    do {
+        g->order[g->placed++] = row;
+        g->remaining--;
+        row = g->ring[row];
+    } while (row != v);
+}
+
+/* Appends those of `count` variables that are not yet in the clique at the end of the pool. */
+static inline void ldl_clique_extend(struct ldl_graph *g, int32_t start, int32_t count) {
+    for (int32_t at = start; at < start + count; at++) {
+        const int32_t v = g->pool[at];
+        if (g->node[v].weight > 0) {
+            g->node[v].weight = -g->node[v].weight;
+            g->pool[g->used++] = v;
+            ldl_degree_list_remove(g, v);
+        }
+    }
+}
+
+/* Turns the pivot into the element of all its neighbours, which absorbs the pivot's elements. */
+static void ldl_clique_form(struct ldl_graph *g, struct ldl_node *pivot) {
+    if (g->capacity - g->used < g->remaining) {
+        ldl_graph_compact(g);
+    }
+    const int32_t start = g->used;
+    pivot->weight = pivot->degree = 0;
+    for (int32_t k = 0; k < pivot->elements; k++) {
+        struct ldl_node *element = &g->node[g->pool[pivot->start + k]];
+        ldl_clique_extend(g, element->start, element->length);
+        ldl_graph_retire(element);
+    }
+    ldl_clique_extend(g, pivot->start + pivot->elements, pivot->length - pivot->elements);
+    pivot->start = start;
+    pivot->length = g->used - start;
+    pivot->as.overlap.pivot = -1;
+}
+
+/* Finds how much of each element that meets the clique lies outside it. */
+static void ldl_clique_measure_overlaps(struct ldl_graph *g, int32_t pivot) {
+    for (int32_t at = g->node[pivot].start; at < g->used; at++) {
+        const struct ldl_node member = g->node[g->pool[at]];
+        for (int32_t k = 0; k < member.elements; k++) {
+            struct ldl_node *element = &g->node[g->pool[member.start + k]];
+            const int32_t before =
+                element->as.overlap.pivot == pivot ? element->as.overlap.outside : element->degree;
+            element->as.overlap.outside = before + member.weight;
+            element->as.overlap.pivot = pivot;
+        }
+    }
+}
+
+/* Drops from a member's list all that the clique covers, and adds the pivot: there is room, since
+ * the pivot or one of its elements goes. Returns a bound on the weight of its other neighbours. */
+static int64_t ldl_clique_prune_member(struct ldl_graph *g, int32_t pivot,
+                                       struct ldl_node *member) {
+    int32_t *list = g->pool + member->start;
+    const int32_t old_elements = member->elements;
+    const int32_t old_length = member->length;
+    int64_t outside = 0;
+    uint32_t sum = 0;
+    int32_t kept = 0;
+    for (int32_t k = 0; k < old_elements; k++) {
+        struct ldl_node *element = &g->node[list[k]];
+        if (element->as.overlap.outside > 0) {
+            outside += element->as.overlap.outside;
+            sum += (uint32_t)list[k];
+            list[kept++] = list[k];
+        } else {
+            ldl_graph_retire(element);
+        }
+    }
+    const int32_t elements = kept;
+    for (int32_t k = old_elements; k < old_length; k++) {
+        const int32_t weight = g->node[list[k]].weight;
+        if (weight > 0) {
+            outside += weight;
+            sum += (uint32_t)list[k];
+            list[kept++] = list[k];
+        }
+    }
+    list[kept] = list[elements];
+    list[elements] = list[0];
+    list[0] = pivot;
+    member->elements = elements + 1;
+    member->length = kept + 1;
+    /* Twice as many buckets as members: few collisions, in a table that stays in cache. */
+    const uint64_t buckets = 2 * (uint64_t)g->node[pivot].length;
+    member->as.bucket.hash = (int32_t)((uint32_t)(sum * UINT32_C(0x9e3779b1)) * buckets >> 32);
+    return outside;
+}
+
+/* A member with no neighbour outside the clique causes no fill, and goes with the pivot. */
+static void ldl_clique_prune(struct ldl_graph *g, int32_t pivot) {
+    for (int32_t at = g->node[pivot].start; at < g->used; at++) {
+        const int32_t v = g->pool[at];
+        struct ldl_node *member = &g->node[v];
+        const int64_t outside = ldl_clique_prune_member(g, pivot, member);
+        if (outside == 0 && !member->held) {
+            ldl_graph_place(g, v);
+            ldl_graph_retire(member);
+        } else {
+            g->node[pivot].degree -= member->weight;
+            member->degree = outside < member->degree ? (int32_t)outside : member->degree;
+            member->as.bucket.next = g->by_hash[member->as.bucket.hash];
+            g->by_hash[member->as.bucket.hash] = v;
+        }
+    }
+}
+
+static void ldl_graph_mark_list(struct ldl_graph *g, const struct ldl_node *v, bool mark) {
+    for (int32_t k = 1; k < v->length; k++) {
+        g->node[g->pool[v->start + k]].marked = mark;
+    }
+}
+
+static bool ldl_graph_is_twin(const struct ldl_graph *g, const struct ldl_node *marked,
+                              const struct ldl_node *v) {
+    bool same = v->length == marked->length && v->held == marked->held;
+    for (int32_t k = 1; same && k < v->length; k++) {
+        same = g->node[g->pool[v->start + k]].marked;
+    }
+    return same;
+}
+
+/* Merges into v the later variables of its bucket that have the same list. */
+static void ldl_graph_merge_twins(struct ldl_graph *g, int32_t v) {
+    struct ldl_node *node = &g->node[v];
+    ldl_graph_mark_list(g, node, true);
+    for (int32_t *link = &node->as.bucket.next; *link >= 0;) {
+        const int32_t other = *link;
+        struct ldl_node *twin = &g->node[other];
+        if (ldl_graph_is_twin(g, node, twin)) {
+            const int32_t after = g->ring[v];
+            g->ring[v] = g->ring[other];
+            g->ring[other] = after;
+            node->weight += twin->weight;
+            ldl_graph_retire(twin);
+            *link = twin->as.bucket.next;
+        } else {
+            link = &twin->as.bucket.next;
+        }
+    }
+    ldl_graph_mark_list(g, node, false);
+}
+
+static void ldl_clique_merge_twins(struct ldl_graph *g, const struct ldl_node *pivot) {
+    for (int32_t at = pivot->start; at < g->used; at++) {
+        int32_t *bucket = &g->by_hash[g->node[g->pool[at]].as.bucket.hash];
+        for (int32_t v = *bucket; v >= 0 && g->node[v].as.bucket.next >= 0;
+             v = g->node[v].as.bucket.next) {
+            ldl_graph_merge_twins(g, v);
+        }
+        *bucket = -1;
+    }
+}
+
+/* Gives the members that are left their new degrees. */
+static void ldl_clique_finish(struct ldl_graph *g, struct ldl_node *pivot) {
+    const int32_t end = g->used;
+    g->used = pivot->start;
+    for (int32_t at = pivot->start; at < end; at++) {
+        const int32_t v = g->pool[at];
+        struct ldl_node *member = &g->node[v];
+        if (member->weight != 0) {
+            member->weight = -member->weight;
+            member->degree = ldl_min(member->degree, g->remaining - pivot->degree) +
+                             (pivot->degree - member->weight);
+            ldl_degree_list_insert(g, v);
+            g->pool[g->used++] = v;
+        }
+    }
+    pivot->length = g->used - pivot->start;
+}
+
+static void ldl_graph_eliminate_lowest(struct ldl_graph *g) {
+    while (g->by_degree[g->lowest] < 0) {
+        g->lowest++;
+    }
+    const int32_t pivot = g->by_degree[g->lowest];
+    ldl_degree_list_remove(g, pivot);
+    ldl_graph_place(g, pivot);
+    ldl_clique_form(g, &g->node[pivot]);
+    ldl_clique_measure_overlaps(g, pivot);
+    ldl_clique_prune(g, pivot);
+    ldl_clique_merge_twins(g, &g->node[pivot]);
+    ldl_clique_finish(g, &g->node[pivot]);
+}
+
+/* Builds the graph without the dense rows, which it places just before order[open]. Returns how
+ * many rows are left to be placed. by_hash serves to find a column that a row names twice. */
+static int32_t ldl_graph_load(struct ldl_graph *g, const int32_t *ptr, const int32_t *col,
+                              int32_t open, int32_t longest) {
+    int32_t count = open;
+    for (int32_t v = 0; v < g->rows; v++) {
+        struct ldl_node *node = &g->node[v];
+        node->held = v >= open;
+        if (ptr[v + 1] - ptr[v] > longest) {
+            if (!node->held) {
+                g->order[--count] = v;
+            }
+            continue;
+        }
+        node->start = g->used;
+        g->by_hash[v] = v;
+        for (int32_t at = ptr[v]; at < ptr[v + 1]; at++) {
+            const int32_t u = col[at];
+            if (g->by_hash[u] != v && ptr[u + 1] - ptr[u] <= longest) {
+                g->by_hash[u] = v;
+                g->pool[g->used++] = u;
+            }
+        }
+        node->degree = node->length = g->used - node->start;
+        node->weight = 1;
+        g->ring[v] = v;
+        g->remaining++;
+        ldl_degree_list_insert(g, v);
+    }
+    return count;
+}
+
+/* One clique must fit in the pool beside the matrix. Room for another makes compaction rare. */
+SPARSE_LDL_API int64_t sparse_ldl_order_bytes(int32_t n, int32_t entries) {
+    const int64_t capacity = entries + 2 * (int64_t)n;
+    return capacity > INT32_MAX
+               ? -1
+               : n * (int64_t)sizeof(struct ldl_node) + 4 * (capacity + 4 * (int64_t)n);
+}
+
+/* Orders the first `open` rows. The others are held back, and only count in the degrees. Rows
+ * longer than `longest` are dense. */
+static void ldl_order_part(int32_t n, const int32_t *ptr, const int32_t *col, int32_t open,
+                           int32_t longest, int32_t *order, void *work) {
+    struct ldl_graph g = {.rows = n, .node = work, .capacity = ptr[n] + 2 * n};
+    g.order = order;
+    g.by_degree = (void *)(g.node + n);
+    g.ring = g.by_degree + n;
+    g.by_hash = g.ring + n;
+    g.pool = g.by_hash + 2 * (ptrdiff_t)n;
+    memset(g.node, 0, (size_t)n * sizeof *g.node);
+    ldl_fill(n, g.by_degree, -1);
+    ldl_fill(n, g.by_hash, -1);
+    const int32_t count = ldl_graph_load(&g, ptr, col, open, longest);
+    ldl_fill(2 * n, g.by_hash, -1);
+    while (g.placed < count) {
+        ldl_graph_eliminate_lowest(&g);
+    }
+}
+
+/* Rows longer than ten times the root of n are set aside and come last. They would be visited at
+ * almost every step, and end up near the end anyway. */
+static int32_t ldl_dense_length(int32_t n) {
+    int32_t length = 0;
+    for (int32_t bit = 1 << 19; bit > 0; bit /= 2) {
+        length += (int64_t)(length + bit) * (length + bit) <= 100 * (int64_t)n ? bit : 0;
+    }
+    return length;
+}
+
+SPARSE_LDL_API void sparse_ldl_order(int32_t n, const int32_t *ptr, const int32_t *col,
+                                     int32_t *order, void *work) {
+    ldl_order_part(n, ptr, col, n, ldl_dense_length(n), order, work);
+}
+
+/* ---- Counting ---- */
+
+static uint64_t ldl_pair_hash(int32_t i, int32_t j) {
+    uint64_t z = ((uint64_t)i << 32 | (uint64_t)j) * UINT64_C(0x9e3779b97f4a7c15);
+    z = (z ^ z >> 32) * UINT64_C(0x9e3779b97f4a7c15);
+    return z ^ z >> 32;
+}
+
+SPARSE_LDL_API bool sparse_ldl_is_symmetric(int32_t n, const int32_t *ptr, const int32_t *col) {
+    uint64_t balance = 0;
+    for (int32_t i = 0; i < n; i++) {
+        for (int32_t at = ptr[i]; at < ptr[i + 1]; at++) {
+            const int32_t j = col[at];
+            if (j < 0 || j >= n) {
+                return false;
+            }
+            balance += ldl_pair_hash(i, j) - ldl_pair_hash(j, i);
+        }
+    }
+    return balance == 0;
+}
+
+/* The caller's `counts`, as arrays of n + 1. Roots have the parent n. */
+struct ldl_tree {
+    int32_t *order, *rank, *parent;
+    int32_t *length; /* of each column of L, with its diagonal */
+    int32_t *spare[2];
+};
+
+SPARSE_LDL_API int64_t sparse_ldl_count_bytes(int32_t n) {
+    return 6 * ((int64_t)n + 1) * (int64_t)sizeof(int32_t);
+}
+
+static struct ldl_tree ldl_tree_in(void *counts, int32_t n) {
+    int32_t *at = counts;
+    const ptrdiff_t m = (ptrdiff_t)n + 1;
+    const struct ldl_tree tree = {at, at + m, at + 2 * m, at + 3 * m, {at + 4 * m, at + 5 * m}};
+    return tree;
+}
+
+static bool ldl_take_order(int32_t n, const int32_t *order, const struct ldl_tree *tree) {
+    ldl_fill(n, tree->rank, -1);
+    for (int32_t k = 0; k < n; k++) {
+        const int32_t row = order == NULL ? k : order[k];
+        if (row < 0 || row >= n || tree->rank[row] >= 0) {
+            return false;
+        }
+        tree->order[k] = row;
+        tree->rank[row] = k;
+    }
+    return true;
+}
+
+/* The parent of column j is the first row below the diagonal in column j of L. So row i adopts the
+ * root of every tree so far in which it has an entry. */
+static void ldl_elimination_tree(int32_t n, const int32_t *ptr, const int32_t *col,
+                                 const struct ldl_tree *tree) {
+    int32_t *shortcut = tree->spare[0]; /* to some ancestor */
+    for (int32_t i = 0; i < n; i++) {
+        tree->parent[i] = shortcut[i] = n;
+        const int32_t end = ptr[tree->order[i] + 1];
+        for (int32_t at = ptr[tree->order[i]]; at < end; at++) {
+            for (int32_t j = tree->rank[col[at]]; j < i;) {
+                const int32_t above = shortcut[j];
+                shortcut[j] = i;
+                if (above == n) {
+                    tree->parent[j] = i;
+                }
+                j = above;
+            }
+        }
+    }
+}
+
+/* Renumbers so that each subtree is one run that ends in its root. The fill stays the same. */
+static void ldl_postorder(int32_t n, const struct ldl_tree *tree) {
+    int32_t *room = tree->spare[0]; /* a subtree's size, and then the end of its unassigned part */
+    int32_t *moved = tree->spare[1];
+    int32_t *old_parent = tree->length;
+    memcpy(old_parent, tree->parent, (size_t)n * sizeof *old_parent);
+    ldl_fill(n, room, 1);
+    room[n] = 0;
+    for (int32_t j = 0; j < n; j++) {
+        room[old_parent[j]] += room[j];
+    }
+    moved[n] = n;
+    for (int32_t j = n - 1; j >= 0; j--) {
+        moved[j] = room[old_parent[j]] - 1;
+        room[old_parent[j]] -= room[j];
+        room[j] = moved[j];
+        tree->parent[moved[j]] = moved[old_parent[j]];
+    }
+    for (int32_t row = 0; row < n; row++) {
+        tree->rank[row] = moved[tree->rank[row]];
+        tree->order[tree->rank[row]] = row;
+    }
+}
+
+static int32_t ldl_find_root(int32_t *link, int32_t j) {
+    while (link[j] != j) {
+        link[j] = link[link[j]];
+        j = link[j];
+    }
+    return j;
+}
+
+/* Row i of L is the union of the tree's paths from the entries of row i of A up to i. Put +1 on
+ * each entry, -1 where the paths of successive entries meet, and -1 on the parent of i: the sum
+ * over the subtree of j is then 1 if L(i, j) is an entry, and else 0 (Gilbert, Ng and Peyton). */
+static void ldl_column_lengths(int32_t n, const int32_t *ptr, const int32_t *col,
+                               const struct ldl_tree *tree) {
+    int32_t *latest = tree->spare[0]; /* the last entry so far in each row */
+    int32_t *link = tree->spare[1];   /* leads to the lowest ancestor that is not yet done */
+    int32_t *length = tree->length;
+    for (int32_t j = 0; j < n; j++) {
+        latest[j] = -1;
+        link[j] = j;
+        length[j] = 0;
+    }
+    length[n] = 0;
+    for (int32_t j = 0; j < n; j++) {
+        length[j] += latest[j] < 0;
+        const int32_t end = ptr[tree->order[j] + 1];
+        for (int32_t at = ptr[tree->order[j]]; at < end; at++) {
+            const int32_t i = tree->rank[col[at]];
+            if (i > j) {
+                length[j]++;
+                if (latest[i] >= 0) {
+                    length[ldl_find_root(link, latest[i])]--;
+                }
+                latest[i] = j;
+            }
+        }
+        link[j] = tree->parent[j];
+        length[tree->parent[j]] += length[j] - 1;
+    }
+}
+
+/* Where the supernode that starts at column `first` ends. It climbs while the next column is the
+ * parent, and the zeros that this brings into the earlier columns stay few. */
+static int32_t ldl_supernode_end(int32_t n, const struct ldl_tree *tree, int32_t first) {
+    int64_t zeros = 0;
+    int32_t j = first + 1;
+    for (; j < n && j - first < LDL_MAX_WIDTH && tree->parent[j - 1] == j; j++) {
+        const int64_t width = j - first;
+        zeros += width * (tree->length[j] + 1 - tree->length[j - 1]);
+        const int64_t entries = (width + 1) * (tree->length[j] + width / 2);
+        if (zeros > LDL_FREE_ZEROS + entries / LDL_ENTRIES_PER_ZERO) {
+            break;
+        }
+    }
+    return j;
+}
+
+static int64_t ldl_scratch_doubles(const struct sparse_ldl *ldl) {
+    return SPARSE_LDL_TILE + ldl->widest * (ldl->widest + SPARSE_LDL_SLACK);
+}
+
+static void ldl_measure(struct sparse_ldl *ldl, const struct ldl_tree *tree) {
+    int64_t listed = 0;
+    ldl->storage = SPARSE_LDL_SLACK;
+    for (int32_t first = 0, end = 0; first < ldl->n; first = end) {
+        end = ldl_supernode_end(ldl->n, tree, first);
+        const int32_t height = end - first + tree->length[end - 1] - 1;
+        ldl->supernodes++;
+        ldl->widest = end - first > ldl->widest ? end - first : ldl->widest;
+        ldl->tallest = height > ldl->tallest ? height : ldl->tallest;
+        listed += height;
+        for (int32_t j = first; j < end; j++) {
+            const int32_t stored = height - (j - first);
+            ldl->nonzeros += tree->length[j];
+            ldl->storage += stored;
+            ldl->flops += (double)stored * stored;
+        }
+    }
+    const int64_t n = ldl->n;
+    const int64_t ends = (int64_t)ldl->supernodes + 1;
+    ldl->structure_bytes = 8 * (2 * ends) + 4 * (3 * n + ends + listed);
+    const int64_t to_factor = LDL_ALIGNMENT + 8 * (ldl_scratch_doubles(ldl) + ldl->widest) +
+                              4 * (n + 3 * ends + 2 * (int64_t)ldl->tallest);
+    const int64_t needed = to_factor > 8 * n ? to_factor : 8 * n;
+    ldl->work_bytes = (needed + 7) / 8 * 8;
+}
+
+SPARSE_LDL_API bool sparse_ldl_count(struct sparse_ldl *ldl, int32_t n, const int32_t *ptr,
+                                     const int32_t *col, const int32_t *order, void *counts) {
+    const struct ldl_tree tree = ldl_tree_in(counts, n);
+    *ldl = (struct sparse_ldl){.n = n};
+    if (!ldl_take_order(n, order, &tree)) {
+        return false;
+    }
+    ldl_elimination_tree(n, ptr, col, &tree);
+    ldl_postorder(n, &tree);
+    ldl_column_lengths(n, ptr, col, &tree);
+    ldl_measure(ldl, &tree);
+    return true;
+}
+
+/* ---- Structure ---- */
+
+static void ldl_lay_out(const struct sparse_ldl *ldl, const struct ldl_tree *tree) {
+    ldl->first[0] = 0;
+    ldl->row_start[0] = ldl->value_start[0] = 0;
+    for (int32_t s = 0; s < ldl->supernodes; s++) {
+        const int32_t end = ldl_supernode_end(ldl->n, tree, ldl->first[s]);
+        const int32_t width = end - ldl->first[s];
+        const int32_t height = width + tree->length[end - 1] - 1;
+        ldl_fill(width, ldl->owner + ldl->first[s], s);
+        ldl->first[s + 1] = end;
+        ldl->row_start[s + 1] = ldl->row_start[s] + height;
+        ldl->value_start[s + 1] = ldl->value_start[s] + ldl_trapezoid_size(height, width);
+    }
+}
+
+/* Adds each row in turn to the supernodes on the paths from its entries up to its own. */
+static void ldl_list_rows(const struct sparse_ldl *ldl, const int32_t *ptr, const int32_t *col,
+                          const struct ldl_tree *tree) {
+    int32_t *above = tree->length;
+    int32_t *listed = tree->spare[0];
+    int32_t *latest = tree->spare[1];
+    for (int32_t s = 0; s < ldl->supernodes; s++) {
+        const int32_t parent = tree->parent[ldl->first[s + 1] - 1];
+        above[s] = parent < ldl->n ? ldl->owner[parent] : s;
+        listed[s] = 0;
+    }
+    for (int32_t i = 0; i < ldl->n; i++) {
+        const int32_t own = ldl->owner[i];
+        ldl->rows[ldl->row_start[own] + listed[own]++] = i;
+        latest[own] = i;
+        const int32_t end = ptr[ldl->order[i] + 1];
+        for (int32_t at = ptr[ldl->order[i]]; at < end; at++) {
+            const int32_t j = ldl->rank[col[at]];
+            for (int32_t s = ldl->owner[j < i ? j : i]; latest[s] != i; s = above[s]) {
+                ldl->rows[ldl->row_start[s] + listed[s]++] = i;
+                latest[s] = i;
+            }
+        }
+    }
+}
+
+SPARSE_LDL_API void sparse_ldl_analyse(struct sparse_ldl *ldl, const int32_t *ptr,
+                                       const int32_t *col, void *counts, void *structure) {
+    const struct ldl_tree tree = ldl_tree_in(counts, ldl->n);
+    ldl->value_start = structure;
+    ldl->row_start = ldl->value_start + ldl->supernodes + 1;
+    ldl->order = (void *)(ldl->row_start + ldl->supernodes + 1);
+    ldl->rank = ldl->order + ldl->n;
+    ldl->owner = ldl->rank + ldl->n;
+    ldl->first = ldl->owner + ldl->n;
+    ldl->rows = ldl->first + ldl->supernodes + 1;
+    memcpy(ldl->order, tree.order, (size_t)ldl->n * sizeof *ldl->order);
+    memcpy(ldl->rank, tree.rank, (size_t)ldl->n * sizeof *ldl->rank);
+    ldl_lay_out(ldl, &tree);
+    ldl_list_rows(ldl, ptr, col, &tree);
+}
+
+/* ---- Plain kernels ---- */
+
+/* The update goes by square tiles, whose sums a compiler can keep in registers. A tile at the edge
+ * reads past its column, into the next or into the slack, and leaves those sums unused. */
+enum { LDL_SIDE = 4 };
+
+struct ldl_tile_row {
+    double at[LDL_SIDE];
+};
+
+static inline struct ldl_tile_row ldl_add_scaled(struct ldl_tile_row sum, const double *x,
+                                                 double scale) {
+    const struct ldl_tile_row next = {{sum.at[0] + x[0] * scale, sum.at[1] + x[1] * scale,
+                                       sum.at[2] + x[2] * scale, sum.at[3] + x[3] * scale}};
+    return next;
+}
+
+/* sums[j].at[i] = sum over k of T(row + i, k) scaled[k LDL_SIDE + j], where x is at T(row, 0). */
+static void ldl_tile(const double *x, int32_t height, int32_t width, const double *scaled,
+                     struct ldl_tile_row *sums) {
+    struct ldl_tile_row first = {{0}};
+    struct ldl_tile_row second = first;
+    struct ldl_tile_row third = first;
+    struct ldl_tile_row fourth = first;
+    ptrdiff_t at = 0;
+    for (int32_t k = 0; k < width; at += height - ++k, scaled += LDL_SIDE) {
+        first = ldl_add_scaled(first, x + at, scaled[0]);
+        second = ldl_add_scaled(second, x + at, scaled[1]);
+        third = ldl_add_scaled(third, x + at, scaled[2]);
+        fourth = ldl_add_scaled(fourth, x + at, scaled[3]);
+    }
+    sums[0] = first;
+    sums[1] = second;
+    sums[2] = third;
+    sums[3] = fourth;
+}
+
+static void ldl_plain_update(const double *t, int32_t height, int32_t width, int32_t top,
+                             int32_t columns, const int32_t *place, double *target,
+                             int32_t target_height, double *scratch) {
+    for (int32_t left = 0; left < columns; left += LDL_SIDE) {
+        const int32_t right = ldl_min(left + LDL_SIDE, columns);
+        for (int32_t k = 0; k < width; k++) {
+            const double *column = t + ldl_column(height, k);
+            for (int32_t j = 0; j < LDL_SIDE; j++) {
+                scratch[k * LDL_SIDE + j] = column[k] * column[top + left + j];
+            }
+        }
+        for (int32_t row = left; row < height - top; row += LDL_SIDE) {
+            struct ldl_tile_row sums[LDL_SIDE];
+            ldl_tile(t + top + row, height, width, scratch, sums);
+            for (int32_t j = left; j < right; j++) {
+                double *out = target + ldl_column(target_height, place[j]);
+                for (int32_t i = row > j ? row : j; i < ldl_min(row + LDL_SIDE, height - top);
+                     i++) {
+                    out[place[i]] -= sums[j - left].at[i - row];
+                }
+            }
+        }
+    }
+}
+
+static void ldl_plain_forward(const double *t, int32_t height, int32_t width, const int32_t *rows,
+                              int32_t vectors, double *x) {
+    for (int32_t k = 0; k < width; k++) {
+        const double *column = t + ldl_column(height, k);
+        for (double *v = x; v < x + vectors; v++) {
+            const double solved = v[(ptrdiff_t)rows[k] * vectors] *= column[k];
+            for (int32_t i = k + 1; i < height; i++) {
+                v[(ptrdiff_t)rows[i] * vectors] -= column[i] * solved;
+            }
+        }
+    }
+}
+
+static void ldl_plain_backward(const double *t, int32_t height, int32_t width, const int32_t *rows,
+                               int32_t vectors, double *x) {
+    for (int32_t k = width - 1; k >= 0; k--) {
+        const double *column = t + ldl_column(height, k);
+        for (double *v = x; v < x + vectors; v++) {
+            double sum = 0;
+            for (int32_t i = height - 1; i > k; i--) {
+                sum += column[i] * v[(ptrdiff_t)rows[i] * vectors];
+            }
+            v[(ptrdiff_t)rows[k] * vectors] -= column[k] * sum;
+        }
+    }
+}
+
+static struct sparse_ldl_kernels ldl_kernels_or_plain(const struct sparse_ldl_kernels *kernels) {
+    struct sparse_ldl_kernels chosen;
+    chosen.update = kernels != NULL ? kernels->update : ldl_plain_update;
+    chosen.forward = kernels != NULL ? kernels->forward : ldl_plain_forward;
+    chosen.backward = kernels != NULL ? kernels->backward : ldl_plain_backward;
+    return chosen;
+}
+
+/* ---- Factoring ---- */
+
+/* Supernodes are made from left to right. A finished one waits in the list of the next supernode
+ * in whose columns it has rows, updates that one when its turn comes, and moves on. */
+struct ldl_job {
+    const struct sparse_ldl *ldl;
+    struct sparse_ldl_kernels kernels;
+    /* `update` for begin <= i < end alone. Without it, no step may be given only some rows. */
+    void (*update_rows)(const double *t, int32_t height, int32_t width, int32_t top,
+                        int32_t columns, int32_t begin, int32_t end, const int32_t *place,
+                        double *target, int32_t target_height, double *scratch);
+    double *factor, *scratch;
+    double *diagonal;        /* of A, in the current supernode */
+    int32_t *position;       /* of each row of the current supernode in its list */
+    int32_t *waiting, *next; /* the lists: their heads and their links */
+    int32_t *top;            /* a waiting supernode's first row that has not yet been used */
+    int32_t *place;          /* for `update` */
+    int32_t *identity;       /* 0, 1, 2, ... */
+};
+
+static void ldl_share_out_work(struct ldl_job *job, void *work) {
+    const struct sparse_ldl *ldl = job->ldl;
+    job->scratch = (void *)((char *)work + LDL_ALIGNMENT - (uintptr_t)work % LDL_ALIGNMENT);
+    job->diagonal = job->scratch + ldl_scratch_doubles(ldl);
+    job->position = (void *)(job->diagonal + ldl->widest);
+    job->waiting = job->position + ldl->n;
+    job->next = job->waiting + ldl->supernodes;
+    job->top = job->next + ldl->supernodes;
+    job->place = job->top + ldl->supernodes;
+    job->identity = job->place + ldl->tallest;
+    ldl_fill(ldl->supernodes, job->waiting, -1);
+    for (int32_t i = 0; i < ldl->tallest; i++) {
+        job->identity[i] = i;
+    }
+}
+
+/* Adds the entries of A to supernode s, which holds zeros. */
+static void ldl_assemble(const struct ldl_job *job, int32_t s, const int32_t *ptr,
+                         const int32_t *col, const double *val) {
+    const struct sparse_ldl *ldl = job->ldl;
+    const int32_t *rows = ldl->rows + ldl->row_start[s];
+    const int32_t height = ldl_height(ldl, s);
+    const int32_t width = ldl_width(ldl, s);
+    double *t = job->factor + ldl->value_start[s];
+    for (int32_t i = 0; i < height; i++) {
+        job->position[rows[i]] = i;
+    }
+    for (int32_t k = 0; k < width; k++) {
+        double *column = t + ldl_column(height, k);
+        const int32_t row = ldl->order[rows[k]];
+        for (int32_t at = ptr[row]; at < ptr[row + 1]; at++) {
+            const int32_t i = ldl->rank[col[at]];
+            if (i >= rows[k]) {
+                column[job->position[i]] += val[at];
+            }
+        }
+        job->diagonal[k] = column[k];
+    }
+}
+
+static void ldl_enqueue(const struct ldl_job *job, int32_t s, int32_t top) {
+    const struct sparse_ldl *ldl = job->ldl;
+    if (top < ldl_height(ldl, s)) {
+        const int32_t target = ldl->owner[ldl->rows[ldl->row_start[s] + top]];
+        job->top[s] = top;
+        job->next[s] = job->waiting[target];
+        job->waiting[target] = s;
+    }
+}
+
+static void ldl_update(const struct ldl_job *job, const double *t, int32_t height, int32_t width,
+                       int32_t top, int32_t columns, int32_t begin, int32_t end,
+                       const int32_t *place, double *target, int32_t target_height) {
+    if (job->update_rows != NULL) {
+        job->update_rows(t, height, width, top, columns, begin, end, place, target, target_height,
+                         job->scratch);
+    } else {
+        job->kernels.update(t, height, width, top, columns, place, target, target_height,
+                            job->scratch);
+    }
+}
+
+/* How many of `count` ascending rows are less than `row`. */
+static int32_t ldl_rows_before(const int32_t *rows, int32_t count, int32_t row) {
+    int32_t low = 0;
+    while (low < count) {
+        const int32_t middle = low + (count - low) / 2;
+        if (rows[middle] < row) {
+            low = middle + 1;
+        } else {
+            count = middle;
+        }
+    }
+    return low;
+}
+
+/* Updates rows `begin` to `end` - 1 of the target from all supernodes that wait for it. */
+static void ldl_apply_waiting(const struct ldl_job *job, int32_t target, int32_t begin,
+                              int32_t end) {
+    const struct sparse_ldl *ldl = job->ldl;
+    const int32_t target_width = ldl_width(ldl, target);
+    const int32_t target_height = ldl_height(ldl, target);
+    const int32_t *target_rows = ldl->rows + ldl->row_start[target];
+    double *out = job->factor + ldl->value_start[target];
+    for (int32_t s = job->waiting[target]; s >= 0; s = job->next[s]) {
+        const int32_t top = job->top[s];
+        const int32_t height = ldl_height(ldl, s);
+        const int32_t *rows = ldl->rows + ldl->row_start[s] + top;
+        const int32_t to = end < target_height
+                               ? ldl_rows_before(rows, height - top, target_rows[end])
+                               : height - top;
+        const int32_t from = begin > 0 ? ldl_rows_before(rows, to, target_rows[begin]) : 0;
+        if (from == to) {
+            continue;
+        }
+        int32_t columns = 0;
+        for (; columns < from && job->position[rows[columns]] < target_width; columns++) {
+            job->place[columns] = job->position[rows[columns]];
+        }
+        for (int32_t i = from; i < to; i++) {
+            const int32_t position = job->position[rows[i]];
+            job->place[i] = position;
+            columns += position < target_width;
+        }
+        ldl_update(job, job->factor + ldl->value_start[s], height, ldl_width(ldl, s), top, columns,
+                   from, to, job->place, out, target_height);
+    }
+}
+
+/* Moves the target, and all that wait for it, on to their next lists. */
+static void ldl_move_on(const struct ldl_job *job, int32_t target) {
+    const struct sparse_ldl *ldl = job->ldl;
+    for (int32_t s = job->waiting[target], next = 0; s >= 0; s = next) {
+        const int32_t *rows = ldl->rows + ldl->row_start[s];
+        int32_t top = job->top[s] + 1;
+        while (top < ldl_height(ldl, s) && rows[top] < ldl->first[target + 1]) {
+            top++;
+        }
+        next = job->next[s];
+        ldl_enqueue(job, s, top);
+    }
+    ldl_enqueue(job, target, ldl_width(ldl, target));
+}
+
+/* When `done` columns of supernode s are finished, the last b of them update the next b, where b is
+ * the largest power of two in `done`. That is recursive halving, so most flops fall in large
+ * updates. This is that step, for rows `begin` >= `done` to `end` - 1. */
+static void ldl_update_within(const struct ldl_job *job, int32_t s, int32_t done, int32_t begin,
+                              int32_t end) {
+    const int32_t height = ldl_height(job->ldl, s);
+    const int32_t left = ldl_width(job->ldl, s) - done;
+    const int32_t block = done & -done;
+    double *t = job->factor + job->ldl->value_start[s];
+    ldl_update(job, t + ldl_trapezoid_size(height, done - block), height - done + block, block,
+               block, block < left ? block : left, begin - done, end - done, job->identity + done,
+               t, height);
+}
+
+/* The dense factorization of the first `end` rows of supernode s, which include its own. Returns
+ * -1, or the row of A with a bad pivot. */
+static int32_t ldl_eliminate(const struct ldl_job *job, int32_t s, int32_t end, double drop) {
+    const struct sparse_ldl *ldl = job->ldl;
+    const int32_t height = ldl_height(ldl, s);
+    const int32_t width = ldl_width(ldl, s);
+    for (int32_t k = 0; k < width; k++) {
+        double *pivot = job->factor + ldl->value_start[s] + ldl_trapezoid_size(height, k);
+        if (k > 0) {
+            ldl_update_within(job, s, k, k, end);
+        }
+        if (drop > 0 && *pivot <= drop * job->diagonal[k]) {
+            *pivot = 0;
+        } else if (*pivot >= DBL_MIN && *pivot <= DBL_MAX) {
+            *pivot = 1 / *pivot;
+        } else {
+            return ldl->order[ldl->first[s] + k];
+        }
+    }
+    return -1;
+}
+
+SPARSE_LDL_API int32_t sparse_ldl_factor(const struct sparse_ldl *ldl,
+                                         const struct sparse_ldl_kernels *kernels,
+                                         const int32_t *ptr, const int32_t *col, const double *val,
+                                         double drop, double *factor, void *work) {
+    struct ldl_job job = {.ldl = ldl, .kernels = ldl_kernels_or_plain(kernels)};
+    job.factor = factor;
+    ldl_share_out_work(&job, work);
+    int32_t bad_row = -1;
+    for (int32_t s = 0; s < ldl->supernodes && bad_row < 0; s++) {
+        const int64_t size = ldl->value_start[s + 1] - ldl->value_start[s] + SPARSE_LDL_SLACK;
+        memset(factor + ldl->value_start[s], 0, (size_t)size * sizeof *factor);
+        ldl_assemble(&job, s, ptr, col, val);
+        ldl_apply_waiting(&job, s, 0, ldl_height(ldl, s));
+        bad_row = ldl_eliminate(&job, s, ldl_height(ldl, s), drop);
+        ldl_move_on(&job, s);
+    }
+    return bad_row;
+}
+
+SPARSE_LDL_API int32_t sparse_ldl_rank(const struct sparse_ldl *ldl, const double *factor) {
+    int32_t rank = 0;
+    for (int32_t s = 0; s < ldl->supernodes; s++) {
+        for (int32_t k = 0; k < ldl_width(ldl, s); k++) {
+            rank += factor[ldl->value_start[s] + ldl_trapezoid_size(ldl_height(ldl, s), k)] != 0;
+        }
+    }
+    return rank;
+}
+
+/* ---- Solving ---- */
+
+/* Row i of `to` becomes row source[i] of `from`. */
+static void ldl_permute(int32_t n, const int32_t *source, int32_t vectors, const double *from,
+                        double *to) {
+    if (vectors == 1) {
+        for (int32_t i = 0; i < n; i++) {
+            to[i] = from[source[i]];
+        }
+        return;
+    }
+    for (ptrdiff_t i = 0; i < n; i++) {
+        memcpy(to + i * vectors, from + (ptrdiff_t)source[i] * vectors,
+               (size_t)vectors * sizeof *to);
+    }
+}
+
+SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
+                                     const struct sparse_ldl_kernels *kernels, const double *factor,
+                                     int32_t vectors, double *x, double *work) {
+    const struct sparse_ldl_kernels chosen = ldl_kernels_or_plain(kernels);
+    ldl_permute(ldl->n, ldl->order, vectors, x, work);
+    for (int32_t s = 0; s < ldl->supernodes; s++) {
+        chosen.forward(factor + ldl->value_start[s], ldl_height(ldl, s), ldl_width(ldl, s),
+                       ldl->rows + ldl->row_start[s], vectors, work);
+    }
+    for (int32_t s = ldl->supernodes - 1; s >= 0; s--) {
+        chosen.backward(factor + ldl->value_start[s], ldl_height(ldl, s), ldl_width(ldl, s),
+                        ldl->rows + ldl->row_start[s], vectors, work);
+    }
+    ldl_permute(ldl->n, ldl->rank, vectors, work, x);
+}
+
+/* ---- The short way ---- */
+
+static bool ldl_refuse(struct sparse_ldl_solver *solver, const char *message) {
+    solver->message = message;
+    solver->memory = NULL;
+    return false;
+}
+
+/* Whether the sum of entry (i, j) times a random weight is the same as that of (j, i), to rounding.
+ */
+static bool ldl_values_are_symmetric(int32_t n, const int32_t *ptr, const int32_t *col,
+                                     const double *val) {
+    double balance = 0;
+    double size = 0;
+    for (int32_t i = 0; i < n; i++) {
+        for (int32_t at = ptr[i]; at < ptr[i + 1]; at++) {
+            const double weight = (double)(ldl_pair_hash(i, col[at]) >> 40) -
+                                  (double)(ldl_pair_hash(col[at], i) >> 40);
+            const double term = val[at] * weight * 0x1p-64;
+            balance += term;
+            size = term > size ? term : size;
+        }
+    }
+    return !(balance > 1e-9 * size || balance < -1e-9 * size);
+}
+
+static void *ldl_take(void *(*allocate)(size_t), int64_t bytes) {
+    return bytes <= 0 || (uint64_t)bytes > SIZE_MAX / 2 ? NULL : allocate((size_t)bytes);
+}
+
+SPARSE_LDL_API bool sparse_ldl_open(struct sparse_ldl_solver *solver, int32_t n, const int32_t *ptr,
+                                    const int32_t *col, const double *val,
+                                    void *(*allocate)(size_t), void (*release)(void *)) {
+    struct sparse_ldl *ldl = &solver->ldl;
+    solver->bad_row = -1;
+    bool ascending = n > 0 && ptr[0] == 0;
+    for (int32_t i = 0; ascending && i < n; i++) {
+        ascending = ptr[i] <= ptr[i + 1];
+    }
+    if (!ascending) {
+        return ldl_refuse(solver, "n must be positive, and ptr must ascend from 0");
+    }
+    if (!sparse_ldl_is_symmetric(n, ptr, col) || !ldl_values_are_symmetric(n, ptr, col, val)) {
+        return ldl_refuse(
+            solver,
+            "a column is out of range, or the matrix is not symmetric; store both triangles");
+    }
+
+    /* The ordering's work is larger than the counts, which then take its place. */
+    const int64_t order_bytes = sparse_ldl_order_bytes(n, ptr[n]);
+    int32_t *order = ldl_take(allocate, order_bytes < 0 ? -1 : 4 * (n + INT64_C(8)) + order_bytes);
+    if (order == NULL) {
+        return ldl_refuse(solver, "there is no memory for the ordering");
+    }
+    sparse_ldl_order(n, ptr, col, order, order + n);
+    (void)sparse_ldl_count(ldl, n, ptr, col, order, order + n);
+    solver->factor =
+        ldl_take(allocate, ldl->storage > INT64_MAX / 16
+                               ? -1
+                               : 8 * ldl->storage + ldl->work_bytes + ldl->structure_bytes);
+    if (solver->factor != NULL) {
+        solver->work = solver->factor + ldl->storage;
+        sparse_ldl_analyse(ldl, ptr, col, order + n, solver->work + ldl->work_bytes / 8);
+    }
+    release(order);
+    if (solver->factor == NULL) {
+        return ldl_refuse(solver, "there is no memory for the factor");
+    }
+    solver->bad_row = sparse_ldl_factor(ldl, NULL, ptr, col, val, 0, solver->factor, solver->work);
+    if (solver->bad_row >= 0) {
+        release(solver->factor);
+        return ldl_refuse(
+            solver, "the matrix is not positive definite: the pivot of bad_row is not positive");
+    }
+    solver->memory = solver->factor;
+    solver->message = "";
+    return true;
+}
+
+SPARSE_LDL_API void sparse_ldl_apply(const struct sparse_ldl_solver *solver, double *x) {
+    sparse_ldl_solve(&solver->ldl, NULL, solver->factor, 1, x, solver->work);
+}
+
+#endif
 
 #endif
 
@@ -7806,1247 +9199,6 @@ static TARGET void KERNEL(dense_backward)(const double *t, int32_t height, int32
 
 #undef KERNELS
 
-#undef SPARSE_LDL_API
-#if HAVE_GNU_C
-#define SPARSE_LDL_API static __attribute__((unused))
-#else
-#define SPARSE_LDL_API static
-#endif
-
-/* ---- sparse_ldl.c ---- */
-/* sparse_ldl.c: supernodal LDL^T factors of sparse symmetric positive definite matrices.
- * Copyright (c) The emcs authors. MIT licence.
- *
- * This file stands alone. It is C99, allocates nothing and keeps no state. Compile it like any
- * other source, and get its declarations, in C or C++, with
- *
- *     #define SPARSE_LDL_DECLARATIONS_ONLY
- *     #include "sparse_ldl.c"
- *
- * or include all of it, after `#define SPARSE_LDL_API static` if its functions are to be private.
- *
- * A matrix is n compressed rows (ptr, col, val), from 0, with both triangles stored. Columns may
- * come in any order. The short way takes its memory from the two functions that you name:
- *
- *     struct sparse_ldl_solver solver;
- *     if (!sparse_ldl_open(&solver, n, ptr, col, val, malloc, free)) puts(solver.message);
- *     else sparse_ldl_apply(&solver, x);   x = A^-1 x
- *     free(solver.memory);
- *
- * Its steps are sparse_ldl_order, _count, _analyse, _factor and _solve, in memory that you give,
- * aligned as malloc aligns it. order[k] is the row to eliminate k-th, and NULL keeps the rows as
- * they are.
- *
- * Factoring and solving only read `ldl`, so one analysis serves any number of matrices and threads.
- *
- * Layout. A supernode is a run of columns that share one list of `height` rows, their own first.
- * It is stored as a packed trapezoid T: column k holds rows k to height - 1, and the next column
- * follows at once. T(k, k) is 1 / D(k), and below it T(i, k) is L(i, k) D(k). */
-#ifndef SPARSE_LDL_DECLARED
-#define SPARSE_LDL_DECLARED
-
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#ifndef SPARSE_LDL_API
-#define SPARSE_LDL_API
-#endif
-
-#ifdef __cplusplus
-extern "C" {
-#endif
-
-struct sparse_ldl {
-    /* From sparse_ldl_count. */
-    int32_t n, supernodes;
-    int32_t widest, tallest; /* among the supernodes */
-    int64_t nonzeros;        /* of L with its diagonal */
-    int64_t storage;         /* doubles in a factor: those, and the zeros that fill supernodes */
-    int64_t structure_bytes; /* for sparse_ldl_analyse */
-    int64_t work_bytes;      /* for sparse_ldl_factor, and enough to solve for one vector */
-    double flops;            /* the sum of the squared lengths of the stored columns */
-
-    /* From sparse_ldl_analyse. Rows and columns of L go by their rank in `order`. */
-    int32_t *order, *rank; /* n: the caller's order with each subtree in one run; its inverse */
-    int32_t *owner;        /* n: the supernode of each column */
-    int32_t *first;        /* supernodes + 1: the first column */
-    int64_t *value_start;  /* supernodes + 1: where the trapezoid starts in a factor */
-    int64_t *row_start;    /* supernodes + 1: where the list starts in `rows` */
-    int32_t *rows;         /* ascending in each list */
-};
-
-enum {
-    SPARSE_LDL_SLACK = 8, /* a kernel may read this many doubles past the end of a trapezoid */
-    SPARSE_LDL_TILE = 192 /* doubles of scratch for `update`, besides a copy of its operand */
-};
-
-/* Optional replacements for the dense loops. T is the first `width` columns of a trapezoid. */
-struct sparse_ldl_kernels {
-    /* target(place[i], place[j]) -= sum over k of T(top + i, k) T(k, k) T(top + j, k), for
-     * j < columns and j <= i < height - top. `place` ascends. `scratch` has SPARSE_LDL_TILE +
-     * width (columns + SPARSE_LDL_SLACK) doubles, aligned to 64 bytes. */
-    void (*update)(const double *t, int32_t height, int32_t width, int32_t top, int32_t columns,
-                   const int32_t *place, double *target, int32_t target_height, double *scratch);
-    /* For k ascending: x[rows[k]] *= T(k, k), and x[rows[i]] -= T(i, k) x[rows[k]] for i > k. */
-    void (*forward)(const double *t, int32_t height, int32_t width, const int32_t *rows,
-                    int32_t vectors, double *x);
-    /* For k descending: x[rows[k]] -= T(k, k) (sum over i > k of T(i, k) x[rows[i]]). */
-    void (*backward)(const double *t, int32_t height, int32_t width, const int32_t *rows,
-                     int32_t vectors, double *x);
-};
-
-/* Whether every column is in range and the pattern is symmetric, as all that follows assumes.
- * It compares 64-bit checksums of the two triangles. */
-SPARSE_LDL_API bool sparse_ldl_is_symmetric(int32_t n, const int32_t *ptr, const int32_t *col);
-
-/* The `work` that sparse_ldl_order needs for that many entries, or -1 if they are too many. */
-SPARSE_LDL_API int64_t sparse_ldl_order_bytes(int32_t n, int32_t entries);
-
-/* An order that keeps L sparse, by approximate minimum degree. */
-SPARSE_LDL_API void sparse_ldl_order(int32_t n, const int32_t *ptr, const int32_t *col,
-                                     int32_t *order, void *work);
-
-SPARSE_LDL_API int64_t sparse_ldl_count_bytes(int32_t n);
-
-/* Finds the supernodes and all sizes, in time nearly linear in the entries of A, however large L
- * is. False if `order` is no permutation. */
-SPARSE_LDL_API bool sparse_ldl_count(struct sparse_ldl *ldl, int32_t n, const int32_t *ptr,
-                                     const int32_t *col, const int32_t *order, void *counts);
-
-/* Builds the structure of L in `structure`, which must last as long as `ldl`. Uses up `counts`. */
-SPARSE_LDL_API void sparse_ldl_analyse(struct sparse_ldl *ldl, const int32_t *ptr,
-                                       const int32_t *col, void *counts, void *structure);
-
-/* Returns -1, or the row of A whose pivot is zero, negative, NaN or outside the normal doubles.
- * With a positive `drop`, a row whose pivot is at most `drop` times its diagonal entry is left out
- * instead, and solves give zero there. `kernels` may be NULL. */
-SPARSE_LDL_API int32_t sparse_ldl_factor(const struct sparse_ldl *ldl,
-                                         const struct sparse_ldl_kernels *kernels,
-                                         const int32_t *ptr, const int32_t *col, const double *val,
-                                         double drop, double *factor, void *work);
-
-/* How many rows the factor has not left out. */
-SPARSE_LDL_API int32_t sparse_ldl_rank(const struct sparse_ldl *ldl, const double *factor);
-
-/* x = A^-1 x, where x[i * vectors + v] is entry i of vector v. `work` is as long as x. */
-SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
-                                     const struct sparse_ldl_kernels *kernels, const double *factor,
-                                     int32_t vectors, double *x, double *work);
-
-struct sparse_ldl_solver {
-    struct sparse_ldl ldl;
-    double *factor, *work;
-    void *memory; /* which holds all of that, for the caller to release; NULL after a failure */
-    const char *message; /* "", or why it has failed */
-    int32_t bad_row;     /* -1, or a row that the message is about */
-};
-
-/* Checks, orders and factors a matrix. */
-SPARSE_LDL_API bool sparse_ldl_open(struct sparse_ldl_solver *solver, int32_t n, const int32_t *ptr,
-                                    const int32_t *col, const double *val,
-                                    void *(*allocate)(size_t), void (*release)(void *));
-
-/* x = A^-1 x */
-SPARSE_LDL_API void sparse_ldl_apply(const struct sparse_ldl_solver *solver, double *x);
-
-#ifdef __cplusplus
-}
-#endif
-
-#endif
-#ifndef SPARSE_LDL_DECLARATIONS_ONLY
-
-#include <float.h>
-#include <string.h>
-
-enum {
-    /* Wider supernodes scatter less often; narrower ones keep an update's operands in cache. */
-    LDL_MAX_WIDTH = 128,
-    /* A supernode may hold this many zeros, and one more in so many entries. Zeros cost memory
-     * and flops, and buy fewer and larger updates. */
-    LDL_FREE_ZEROS = 4,
-    LDL_ENTRIES_PER_ZERO = 12,
-    LDL_ALIGNMENT = 64
-};
-
-/* T(i, k) is t[ldl_column(height, k) + i]. */
-static ptrdiff_t ldl_column(int32_t height, int32_t k) {
-    return (ptrdiff_t)k * height - k * (k + 1) / 2;
-}
-
-static ptrdiff_t ldl_trapezoid_size(int32_t height, int32_t width) {
-    return ldl_column(height, width) + width;
-}
-
-static int32_t ldl_width(const struct sparse_ldl *ldl, int32_t s) {
-    return ldl->first[s + 1] - ldl->first[s];
-}
-
-static int32_t ldl_height(const struct sparse_ldl *ldl, int32_t s) {
-    return (int32_t)(ldl->row_start[s + 1] - ldl->row_start[s]);
-}
-
-static void ldl_fill(int32_t count, int32_t *x, int32_t value) {
-    for (int32_t i = 0; i < count; i++) {
-        x[i] = value;
-    }
-}
-
-/* ---- Ordering ---- */
-
-/* Approximate minimum degree, the method of Amestoy, Davis and Duff.
- *
- * Eliminating a variable joins its neighbours in a clique. The quotient graph keeps that clique as
- * an element, the list of its variables, and so never outgrows the matrix. A variable lists its
- * elements, and then the variables that it touches through none of them. Variables with equal
- * lists are merged into one of greater weight. */
-
-static int32_t ldl_min(int32_t a, int32_t b) {
-    return a < b ? a : b;
-}
-
-struct ldl_node {
-    int32_t start, length; /* its list in the pool */
-    int32_t elements;      /* how many of those are elements */
-    int32_t weight;        /* rows that a variable stands for, negated while it is in the pivot's
-                              clique; 0 for an element, and for a variable that is gone */
-    int32_t degree;        /* a bound on the weight of a variable's neighbours; the weight of an
-                              element's variables, and 0 once it is absorbed */
-    union {
-        struct {
-            int32_t next, previous;
-        } list; /* in the list of its degree */
-        struct {
-            int32_t next, hash;
-        } bucket; /* while it is in the pivot's clique */
-        struct {
-            int32_t pivot, outside;
-        } overlap; /* an element's weight outside the clique of that pivot */
-    } as;
-    bool held;   /* it is not to be ordered */
-    bool marked; /* in the list that others are being compared with */
-};
-
-struct ldl_graph {
-    int32_t rows;
-    struct ldl_node *node;
-    int32_t *pool;
-    int32_t used, capacity;
-    int32_t *by_degree, *by_hash; /* heads of lists */
-    int32_t lowest;               /* no list below this degree has a variable */
-    int32_t *ring;                /* links the rows that one variable stands for */
-    int32_t remaining;            /* the weight of all variables */
-    int32_t *order;
-    int32_t placed;
-};
-
-static inline void ldl_degree_list_insert(struct ldl_graph *g, int32_t v) {
-    struct ldl_node *node = &g->node[v];
-    if (node->held) {
-        return;
-    }
-    node->as.list.previous = -1;
-    node->as.list.next = g->by_degree[node->degree];
-    if (node->as.list.next >= 0) {
-        g->node[node->as.list.next].as.list.previous = v;
-    }
-    g->by_degree[node->degree] = v;
-    g->lowest = ldl_min(g->lowest, node->degree);
-}
-
-static inline void ldl_degree_list_remove(struct ldl_graph *g, int32_t v) {
-    const struct ldl_node *node = &g->node[v];
-    if (node->held) {
-        return;
-    }
-    if (node->as.list.next >= 0) {
-        g->node[node->as.list.next].as.list.previous = node->as.list.previous;
-    }
-    if (node->as.list.previous >= 0) {
-        g->node[node->as.list.previous].as.list.next = node->as.list.next;
-    } else {
-        g->by_degree[node->degree] = node->as.list.next;
-    }
-}
-
-/* Closes the gaps in the pool. The head of each list is swapped for its negated owner, so that one
- * pass finds the lists in their order. */
-static void ldl_graph_compact(struct ldl_graph *g) {
-    for (int32_t v = 0; v < g->rows; v++) {
-        struct ldl_node *node = &g->node[v];
-        if (node->length > 0) {
-            const int32_t head = g->pool[node->start];
-            g->pool[node->start] = -1 - v;
-            node->start = head;
-        }
-    }
-    int32_t to = 0;
-    for (int32_t from = 0; from < g->used;) {
-        if (g->pool[from] >= 0) {
-            from++;
-            continue;
-        }
-        struct ldl_node *node = &g->node[-1 - g->pool[from]];
-        g->pool[from] = node->start;
-        node->start = to;
-        for (int32_t k = 0; k < node->length; k++) {
-            g->pool[to++] = g->pool[from++];
-        }
-    }
-    g->used = to;
-}
-
-static inline void ldl_graph_retire(struct ldl_node *node) {
-    node->length = node->weight = node->degree = 0;
-}
-
-/* Puts the rows that v stands for next in the order. */
-static void ldl_graph_place(struct ldl_graph *g, int32_t v) {
-    int32_t row = v;
-    do {
-        g->order[g->placed++] = row;
-        g->remaining--;
-        row = g->ring[row];
-    } while (row != v);
-}
-
-/* Appends those of `count` variables that are not yet in the clique at the end of the pool. */
-static inline void ldl_clique_extend(struct ldl_graph *g, int32_t start, int32_t count) {
-    for (int32_t at = start; at < start + count; at++) {
-        const int32_t v = g->pool[at];
-        if (g->node[v].weight > 0) {
-            g->node[v].weight = -g->node[v].weight;
-            g->pool[g->used++] = v;
-            ldl_degree_list_remove(g, v);
-        }
-    }
-}
-
-/* Turns the pivot into the element of all its neighbours, which absorbs the pivot's elements. */
-static void ldl_clique_form(struct ldl_graph *g, struct ldl_node *pivot) {
-    if (g->capacity - g->used < g->remaining) {
-        ldl_graph_compact(g);
-    }
-    const int32_t start = g->used;
-    pivot->weight = pivot->degree = 0;
-    for (int32_t k = 0; k < pivot->elements; k++) {
-        struct ldl_node *element = &g->node[g->pool[pivot->start + k]];
-        ldl_clique_extend(g, element->start, element->length);
-        ldl_graph_retire(element);
-    }
-    ldl_clique_extend(g, pivot->start + pivot->elements, pivot->length - pivot->elements);
-    pivot->start = start;
-    pivot->length = g->used - start;
-    pivot->as.overlap.pivot = -1;
-}
-
-/* Finds how much of each element that meets the clique lies outside it. */
-static void ldl_clique_measure_overlaps(struct ldl_graph *g, int32_t pivot) {
-    for (int32_t at = g->node[pivot].start; at < g->used; at++) {
-        const struct ldl_node member = g->node[g->pool[at]];
-        for (int32_t k = 0; k < member.elements; k++) {
-            struct ldl_node *element = &g->node[g->pool[member.start + k]];
-            const int32_t before =
-                element->as.overlap.pivot == pivot ? element->as.overlap.outside : element->degree;
-            element->as.overlap.outside = before + member.weight;
-            element->as.overlap.pivot = pivot;
-        }
-    }
-}
-
-/* Drops from a member's list all that the clique covers, and adds the pivot: there is room, since
- * the pivot or one of its elements goes. Returns a bound on the weight of its other neighbours. */
-static int64_t ldl_clique_prune_member(struct ldl_graph *g, int32_t pivot,
-                                       struct ldl_node *member) {
-    int32_t *list = g->pool + member->start;
-    const int32_t old_elements = member->elements;
-    const int32_t old_length = member->length;
-    int64_t outside = 0;
-    uint32_t sum = 0;
-    int32_t kept = 0;
-    for (int32_t k = 0; k < old_elements; k++) {
-        struct ldl_node *element = &g->node[list[k]];
-        if (element->as.overlap.outside > 0) {
-            outside += element->as.overlap.outside;
-            sum += (uint32_t)list[k];
-            list[kept++] = list[k];
-        } else {
-            ldl_graph_retire(element);
-        }
-    }
-    const int32_t elements = kept;
-    for (int32_t k = old_elements; k < old_length; k++) {
-        const int32_t weight = g->node[list[k]].weight;
-        if (weight > 0) {
-            outside += weight;
-            sum += (uint32_t)list[k];
-            list[kept++] = list[k];
-        }
-    }
-    list[kept] = list[elements];
-    list[elements] = list[0];
-    list[0] = pivot;
-    member->elements = elements + 1;
-    member->length = kept + 1;
-    /* Twice as many buckets as members: few collisions, in a table that stays in cache. */
-    const uint64_t buckets = 2 * (uint64_t)g->node[pivot].length;
-    member->as.bucket.hash = (int32_t)((uint32_t)(sum * UINT32_C(0x9e3779b1)) * buckets >> 32);
-    return outside;
-}
-
-/* A member with no neighbour outside the clique causes no fill, and goes with the pivot. */
-static void ldl_clique_prune(struct ldl_graph *g, int32_t pivot) {
-    for (int32_t at = g->node[pivot].start; at < g->used; at++) {
-        const int32_t v = g->pool[at];
-        struct ldl_node *member = &g->node[v];
-        const int64_t outside = ldl_clique_prune_member(g, pivot, member);
-        if (outside == 0 && !member->held) {
-            ldl_graph_place(g, v);
-            ldl_graph_retire(member);
-        } else {
-            g->node[pivot].degree -= member->weight;
-            member->degree = outside < member->degree ? (int32_t)outside : member->degree;
-            member->as.bucket.next = g->by_hash[member->as.bucket.hash];
-            g->by_hash[member->as.bucket.hash] = v;
-        }
-    }
-}
-
-static void ldl_graph_mark_list(struct ldl_graph *g, const struct ldl_node *v, bool mark) {
-    for (int32_t k = 1; k < v->length; k++) {
-        g->node[g->pool[v->start + k]].marked = mark;
-    }
-}
-
-static bool ldl_graph_is_twin(const struct ldl_graph *g, const struct ldl_node *marked,
-                              const struct ldl_node *v) {
-    bool same = v->length == marked->length && v->held == marked->held;
-    for (int32_t k = 1; same && k < v->length; k++) {
-        same = g->node[g->pool[v->start + k]].marked;
-    }
-    return same;
-}
-
-/* Merges into v the later variables of its bucket that have the same list. */
-static void ldl_graph_merge_twins(struct ldl_graph *g, int32_t v) {
-    struct ldl_node *node = &g->node[v];
-    ldl_graph_mark_list(g, node, true);
-    for (int32_t *link = &node->as.bucket.next; *link >= 0;) {
-        const int32_t other = *link;
-        struct ldl_node *twin = &g->node[other];
-        if (ldl_graph_is_twin(g, node, twin)) {
-            const int32_t after = g->ring[v];
-            g->ring[v] = g->ring[other];
-            g->ring[other] = after;
-            node->weight += twin->weight;
-            ldl_graph_retire(twin);
-            *link = twin->as.bucket.next;
-        } else {
-            link = &twin->as.bucket.next;
-        }
-    }
-    ldl_graph_mark_list(g, node, false);
-}
-
-static void ldl_clique_merge_twins(struct ldl_graph *g, const struct ldl_node *pivot) {
-    for (int32_t at = pivot->start; at < g->used; at++) {
-        int32_t *bucket = &g->by_hash[g->node[g->pool[at]].as.bucket.hash];
-        for (int32_t v = *bucket; v >= 0 && g->node[v].as.bucket.next >= 0;
-             v = g->node[v].as.bucket.next) {
-            ldl_graph_merge_twins(g, v);
-        }
-        *bucket = -1;
-    }
-}
-
-/* Gives the members that are left their new degrees. */
-static void ldl_clique_finish(struct ldl_graph *g, struct ldl_node *pivot) {
-    const int32_t end = g->used;
-    g->used = pivot->start;
-    for (int32_t at = pivot->start; at < end; at++) {
-        const int32_t v = g->pool[at];
-        struct ldl_node *member = &g->node[v];
-        if (member->weight != 0) {
-            member->weight = -member->weight;
-            member->degree = ldl_min(member->degree, g->remaining - pivot->degree) +
-                             (pivot->degree - member->weight);
-            ldl_degree_list_insert(g, v);
-            g->pool[g->used++] = v;
-        }
-    }
-    pivot->length = g->used - pivot->start;
-}
-
-static void ldl_graph_eliminate_lowest(struct ldl_graph *g) {
-    while (g->by_degree[g->lowest] < 0) {
-        g->lowest++;
-    }
-    const int32_t pivot = g->by_degree[g->lowest];
-    ldl_degree_list_remove(g, pivot);
-    ldl_graph_place(g, pivot);
-    ldl_clique_form(g, &g->node[pivot]);
-    ldl_clique_measure_overlaps(g, pivot);
-    ldl_clique_prune(g, pivot);
-    ldl_clique_merge_twins(g, &g->node[pivot]);
-    ldl_clique_finish(g, &g->node[pivot]);
-}
-
-/* Builds the graph without the dense rows, which it places just before order[open]. Returns how
- * many rows are left to be placed. by_hash serves to find a column that a row names twice. */
-static int32_t ldl_graph_load(struct ldl_graph *g, const int32_t *ptr, const int32_t *col,
-                              int32_t open, int32_t longest) {
-    int32_t count = open;
-    for (int32_t v = 0; v < g->rows; v++) {
-        struct ldl_node *node = &g->node[v];
-        node->held = v >= open;
-        if (ptr[v + 1] - ptr[v] > longest) {
-            if (!node->held) {
-                g->order[--count] = v;
-            }
-            continue;
-        }
-        node->start = g->used;
-        g->by_hash[v] = v;
-        for (int32_t at = ptr[v]; at < ptr[v + 1]; at++) {
-            const int32_t u = col[at];
-            if (g->by_hash[u] != v && ptr[u + 1] - ptr[u] <= longest) {
-                g->by_hash[u] = v;
-                g->pool[g->used++] = u;
-            }
-        }
-        node->degree = node->length = g->used - node->start;
-        node->weight = 1;
-        g->ring[v] = v;
-        g->remaining++;
-        ldl_degree_list_insert(g, v);
-    }
-    return count;
-}
-
-/* One clique must fit in the pool beside the matrix. Room for another makes compaction rare. */
-SPARSE_LDL_API int64_t sparse_ldl_order_bytes(int32_t n, int32_t entries) {
-    const int64_t capacity = entries + 2 * (int64_t)n;
-    return capacity > INT32_MAX
-               ? -1
-               : n * (int64_t)sizeof(struct ldl_node) + 4 * (capacity + 4 * (int64_t)n);
-}
-
-/* Orders the first `open` rows. The others are held back, and only count in the degrees. Rows
- * longer than `longest` are dense. */
-static void ldl_order_part(int32_t n, const int32_t *ptr, const int32_t *col, int32_t open,
-                           int32_t longest, int32_t *order, void *work) {
-    struct ldl_graph g = {.rows = n, .node = work, .capacity = ptr[n] + 2 * n};
-    g.order = order;
-    g.by_degree = (void *)(g.node + n);
-    g.ring = g.by_degree + n;
-    g.by_hash = g.ring + n;
-    g.pool = g.by_hash + 2 * (ptrdiff_t)n;
-    memset(g.node, 0, (size_t)n * sizeof *g.node);
-    ldl_fill(n, g.by_degree, -1);
-    ldl_fill(n, g.by_hash, -1);
-    const int32_t count = ldl_graph_load(&g, ptr, col, open, longest);
-    ldl_fill(2 * n, g.by_hash, -1);
-    while (g.placed < count) {
-        ldl_graph_eliminate_lowest(&g);
-    }
-}
-
-/* Rows longer than ten times the root of n are set aside and come last. They would be visited at
- * almost every step, and end up near the end anyway. */
-static int32_t ldl_dense_length(int32_t n) {
-    int32_t length = 0;
-    for (int32_t bit = 1 << 19; bit > 0; bit /= 2) {
-        length += (int64_t)(length + bit) * (length + bit) <= 100 * (int64_t)n ? bit : 0;
-    }
-    return length;
-}
-
-SPARSE_LDL_API void sparse_ldl_order(int32_t n, const int32_t *ptr, const int32_t *col,
-                                     int32_t *order, void *work) {
-    ldl_order_part(n, ptr, col, n, ldl_dense_length(n), order, work);
-}
-
-/* ---- Counting ---- */
-
-static uint64_t ldl_pair_hash(int32_t i, int32_t j) {
-    uint64_t z = ((uint64_t)i << 32 | (uint64_t)j) * UINT64_C(0x9e3779b97f4a7c15);
-    z = (z ^ z >> 32) * UINT64_C(0x9e3779b97f4a7c15);
-    return z ^ z >> 32;
-}
-
-SPARSE_LDL_API bool sparse_ldl_is_symmetric(int32_t n, const int32_t *ptr, const int32_t *col) {
-    uint64_t balance = 0;
-    for (int32_t i = 0; i < n; i++) {
-        for (int32_t at = ptr[i]; at < ptr[i + 1]; at++) {
-            const int32_t j = col[at];
-            if (j < 0 || j >= n) {
-                return false;
-            }
-            balance += ldl_pair_hash(i, j) - ldl_pair_hash(j, i);
-        }
-    }
-    return balance == 0;
-}
-
-/* The caller's `counts`, as arrays of n + 1. Roots have the parent n. */
-struct ldl_tree {
-    int32_t *order, *rank, *parent;
-    int32_t *length; /* of each column of L, with its diagonal */
-    int32_t *spare[2];
-};
-
-SPARSE_LDL_API int64_t sparse_ldl_count_bytes(int32_t n) {
-    return 6 * ((int64_t)n + 1) * (int64_t)sizeof(int32_t);
-}
-
-static struct ldl_tree ldl_tree_in(void *counts, int32_t n) {
-    int32_t *at = counts;
-    const ptrdiff_t m = (ptrdiff_t)n + 1;
-    const struct ldl_tree tree = {at, at + m, at + 2 * m, at + 3 * m, {at + 4 * m, at + 5 * m}};
-    return tree;
-}
-
-static bool ldl_take_order(int32_t n, const int32_t *order, const struct ldl_tree *tree) {
-    ldl_fill(n, tree->rank, -1);
-    for (int32_t k = 0; k < n; k++) {
-        const int32_t row = order == NULL ? k : order[k];
-        if (row < 0 || row >= n || tree->rank[row] >= 0) {
-            return false;
-        }
-        tree->order[k] = row;
-        tree->rank[row] = k;
-    }
-    return true;
-}
-
-/* The parent of column j is the first row below the diagonal in column j of L. So row i adopts the
- * root of every tree so far in which it has an entry. */
-static void ldl_elimination_tree(int32_t n, const int32_t *ptr, const int32_t *col,
-                                 const struct ldl_tree *tree) {
-    int32_t *shortcut = tree->spare[0]; /* to some ancestor */
-    for (int32_t i = 0; i < n; i++) {
-        tree->parent[i] = shortcut[i] = n;
-        const int32_t end = ptr[tree->order[i] + 1];
-        for (int32_t at = ptr[tree->order[i]]; at < end; at++) {
-            for (int32_t j = tree->rank[col[at]]; j < i;) {
-                const int32_t above = shortcut[j];
-                shortcut[j] = i;
-                if (above == n) {
-                    tree->parent[j] = i;
-                }
-                j = above;
-            }
-        }
-    }
-}
-
-/* Renumbers so that each subtree is one run that ends in its root. The fill stays the same. */
-static void ldl_postorder(int32_t n, const struct ldl_tree *tree) {
-    int32_t *room = tree->spare[0]; /* a subtree's size, and then the end of its unassigned part */
-    int32_t *moved = tree->spare[1];
-    int32_t *old_parent = tree->length;
-    memcpy(old_parent, tree->parent, (size_t)n * sizeof *old_parent);
-    ldl_fill(n, room, 1);
-    room[n] = 0;
-    for (int32_t j = 0; j < n; j++) {
-        room[old_parent[j]] += room[j];
-    }
-    moved[n] = n;
-    for (int32_t j = n - 1; j >= 0; j--) {
-        moved[j] = room[old_parent[j]] - 1;
-        room[old_parent[j]] -= room[j];
-        room[j] = moved[j];
-        tree->parent[moved[j]] = moved[old_parent[j]];
-    }
-    for (int32_t row = 0; row < n; row++) {
-        tree->rank[row] = moved[tree->rank[row]];
-        tree->order[tree->rank[row]] = row;
-    }
-}
-
-static int32_t ldl_find_root(int32_t *link, int32_t j) {
-    while (link[j] != j) {
-        link[j] = link[link[j]];
-        j = link[j];
-    }
-    return j;
-}
-
-/* Row i of L is the union of the tree's paths from the entries of row i of A up to i. Put +1 on
- * each entry, -1 where the paths of successive entries meet, and -1 on the parent of i: the sum
- * over the subtree of j is then 1 if L(i, j) is an entry, and else 0 (Gilbert, Ng and Peyton). */
-static void ldl_column_lengths(int32_t n, const int32_t *ptr, const int32_t *col,
-                               const struct ldl_tree *tree) {
-    int32_t *latest = tree->spare[0]; /* the last entry so far in each row */
-    int32_t *link = tree->spare[1];   /* leads to the lowest ancestor that is not yet done */
-    int32_t *length = tree->length;
-    for (int32_t j = 0; j < n; j++) {
-        latest[j] = -1;
-        link[j] = j;
-        length[j] = 0;
-    }
-    length[n] = 0;
-    for (int32_t j = 0; j < n; j++) {
-        length[j] += latest[j] < 0;
-        const int32_t end = ptr[tree->order[j] + 1];
-        for (int32_t at = ptr[tree->order[j]]; at < end; at++) {
-            const int32_t i = tree->rank[col[at]];
-            if (i > j) {
-                length[j]++;
-                if (latest[i] >= 0) {
-                    length[ldl_find_root(link, latest[i])]--;
-                }
-                latest[i] = j;
-            }
-        }
-        link[j] = tree->parent[j];
-        length[tree->parent[j]] += length[j] - 1;
-    }
-}
-
-/* Where the supernode that starts at column `first` ends. It climbs while the next column is the
- * parent, and the zeros that this brings into the earlier columns stay few. */
-static int32_t ldl_supernode_end(int32_t n, const struct ldl_tree *tree, int32_t first) {
-    int64_t zeros = 0;
-    int32_t j = first + 1;
-    for (; j < n && j - first < LDL_MAX_WIDTH && tree->parent[j - 1] == j; j++) {
-        const int64_t width = j - first;
-        zeros += width * (tree->length[j] + 1 - tree->length[j - 1]);
-        const int64_t entries = (width + 1) * (tree->length[j] + width / 2);
-        if (zeros > LDL_FREE_ZEROS + entries / LDL_ENTRIES_PER_ZERO) {
-            break;
-        }
-    }
-    return j;
-}
-
-static int64_t ldl_scratch_doubles(const struct sparse_ldl *ldl) {
-    return SPARSE_LDL_TILE + ldl->widest * (ldl->widest + SPARSE_LDL_SLACK);
-}
-
-static void ldl_measure(struct sparse_ldl *ldl, const struct ldl_tree *tree) {
-    int64_t listed = 0;
-    ldl->storage = SPARSE_LDL_SLACK;
-    for (int32_t first = 0, end = 0; first < ldl->n; first = end) {
-        end = ldl_supernode_end(ldl->n, tree, first);
-        const int32_t height = end - first + tree->length[end - 1] - 1;
-        ldl->supernodes++;
-        ldl->widest = end - first > ldl->widest ? end - first : ldl->widest;
-        ldl->tallest = height > ldl->tallest ? height : ldl->tallest;
-        listed += height;
-        for (int32_t j = first; j < end; j++) {
-            const int32_t stored = height - (j - first);
-            ldl->nonzeros += tree->length[j];
-            ldl->storage += stored;
-            ldl->flops += (double)stored * stored;
-        }
-    }
-    const int64_t n = ldl->n;
-    const int64_t ends = (int64_t)ldl->supernodes + 1;
-    ldl->structure_bytes = 8 * (2 * ends) + 4 * (3 * n + ends + listed);
-    const int64_t to_factor = LDL_ALIGNMENT + 8 * (ldl_scratch_doubles(ldl) + ldl->widest) +
-                              4 * (n + 3 * ends + 2 * (int64_t)ldl->tallest);
-    const int64_t needed = to_factor > 8 * n ? to_factor : 8 * n;
-    ldl->work_bytes = (needed + 7) / 8 * 8;
-}
-
-SPARSE_LDL_API bool sparse_ldl_count(struct sparse_ldl *ldl, int32_t n, const int32_t *ptr,
-                                     const int32_t *col, const int32_t *order, void *counts) {
-    const struct ldl_tree tree = ldl_tree_in(counts, n);
-    *ldl = (struct sparse_ldl){.n = n};
-    if (!ldl_take_order(n, order, &tree)) {
-        return false;
-    }
-    ldl_elimination_tree(n, ptr, col, &tree);
-    ldl_postorder(n, &tree);
-    ldl_column_lengths(n, ptr, col, &tree);
-    ldl_measure(ldl, &tree);
-    return true;
-}
-
-/* ---- Structure ---- */
-
-static void ldl_lay_out(const struct sparse_ldl *ldl, const struct ldl_tree *tree) {
-    ldl->first[0] = 0;
-    ldl->row_start[0] = ldl->value_start[0] = 0;
-    for (int32_t s = 0; s < ldl->supernodes; s++) {
-        const int32_t end = ldl_supernode_end(ldl->n, tree, ldl->first[s]);
-        const int32_t width = end - ldl->first[s];
-        const int32_t height = width + tree->length[end - 1] - 1;
-        ldl_fill(width, ldl->owner + ldl->first[s], s);
-        ldl->first[s + 1] = end;
-        ldl->row_start[s + 1] = ldl->row_start[s] + height;
-        ldl->value_start[s + 1] = ldl->value_start[s] + ldl_trapezoid_size(height, width);
-    }
-}
-
-/* Adds each row in turn to the supernodes on the paths from its entries up to its own. */
-static void ldl_list_rows(const struct sparse_ldl *ldl, const int32_t *ptr, const int32_t *col,
-                          const struct ldl_tree *tree) {
-    int32_t *above = tree->length;
-    int32_t *listed = tree->spare[0];
-    int32_t *latest = tree->spare[1];
-    for (int32_t s = 0; s < ldl->supernodes; s++) {
-        const int32_t parent = tree->parent[ldl->first[s + 1] - 1];
-        above[s] = parent < ldl->n ? ldl->owner[parent] : s;
-        listed[s] = 0;
-    }
-    for (int32_t i = 0; i < ldl->n; i++) {
-        const int32_t own = ldl->owner[i];
-        ldl->rows[ldl->row_start[own] + listed[own]++] = i;
-        latest[own] = i;
-        const int32_t end = ptr[ldl->order[i] + 1];
-        for (int32_t at = ptr[ldl->order[i]]; at < end; at++) {
-            const int32_t j = ldl->rank[col[at]];
-            for (int32_t s = ldl->owner[j < i ? j : i]; latest[s] != i; s = above[s]) {
-                ldl->rows[ldl->row_start[s] + listed[s]++] = i;
-                latest[s] = i;
-            }
-        }
-    }
-}
-
-SPARSE_LDL_API void sparse_ldl_analyse(struct sparse_ldl *ldl, const int32_t *ptr,
-                                       const int32_t *col, void *counts, void *structure) {
-    const struct ldl_tree tree = ldl_tree_in(counts, ldl->n);
-    ldl->value_start = structure;
-    ldl->row_start = ldl->value_start + ldl->supernodes + 1;
-    ldl->order = (void *)(ldl->row_start + ldl->supernodes + 1);
-    ldl->rank = ldl->order + ldl->n;
-    ldl->owner = ldl->rank + ldl->n;
-    ldl->first = ldl->owner + ldl->n;
-    ldl->rows = ldl->first + ldl->supernodes + 1;
-    memcpy(ldl->order, tree.order, (size_t)ldl->n * sizeof *ldl->order);
-    memcpy(ldl->rank, tree.rank, (size_t)ldl->n * sizeof *ldl->rank);
-    ldl_lay_out(ldl, &tree);
-    ldl_list_rows(ldl, ptr, col, &tree);
-}
-
-/* ---- Plain kernels ---- */
-
-/* The update goes by square tiles, whose sums a compiler can keep in registers. A tile at the edge
- * reads past its column, into the next or into the slack, and leaves those sums unused. */
-enum { LDL_SIDE = 4 };
-
-struct ldl_tile_row {
-    double at[LDL_SIDE];
-};
-
-static inline struct ldl_tile_row ldl_add_scaled(struct ldl_tile_row sum, const double *x,
-                                                 double scale) {
-    const struct ldl_tile_row next = {{sum.at[0] + x[0] * scale, sum.at[1] + x[1] * scale,
-                                       sum.at[2] + x[2] * scale, sum.at[3] + x[3] * scale}};
-    return next;
-}
-
-/* sums[j].at[i] = sum over k of T(row + i, k) scaled[k LDL_SIDE + j], where x is at T(row, 0). */
-static void ldl_tile(const double *x, int32_t height, int32_t width, const double *scaled,
-                     struct ldl_tile_row *sums) {
-    struct ldl_tile_row first = {{0}};
-    struct ldl_tile_row second = first;
-    struct ldl_tile_row third = first;
-    struct ldl_tile_row fourth = first;
-    ptrdiff_t at = 0;
-    for (int32_t k = 0; k < width; at += height - ++k, scaled += LDL_SIDE) {
-        first = ldl_add_scaled(first, x + at, scaled[0]);
-        second = ldl_add_scaled(second, x + at, scaled[1]);
-        third = ldl_add_scaled(third, x + at, scaled[2]);
-        fourth = ldl_add_scaled(fourth, x + at, scaled[3]);
-    }
-    sums[0] = first;
-    sums[1] = second;
-    sums[2] = third;
-    sums[3] = fourth;
-}
-
-static void ldl_plain_update(const double *t, int32_t height, int32_t width, int32_t top,
-                             int32_t columns, const int32_t *place, double *target,
-                             int32_t target_height, double *scratch) {
-    for (int32_t left = 0; left < columns; left += LDL_SIDE) {
-        const int32_t right = ldl_min(left + LDL_SIDE, columns);
-        for (int32_t k = 0; k < width; k++) {
-            const double *column = t + ldl_column(height, k);
-            for (int32_t j = 0; j < LDL_SIDE; j++) {
-                scratch[k * LDL_SIDE + j] = column[k] * column[top + left + j];
-            }
-        }
-        for (int32_t row = left; row < height - top; row += LDL_SIDE) {
-            struct ldl_tile_row sums[LDL_SIDE];
-            ldl_tile(t + top + row, height, width, scratch, sums);
-            for (int32_t j = left; j < right; j++) {
-                double *out = target + ldl_column(target_height, place[j]);
-                for (int32_t i = row > j ? row : j; i < ldl_min(row + LDL_SIDE, height - top);
-                     i++) {
-                    out[place[i]] -= sums[j - left].at[i - row];
-                }
-            }
-        }
-    }
-}
-
-static void ldl_plain_forward(const double *t, int32_t height, int32_t width, const int32_t *rows,
-                              int32_t vectors, double *x) {
-    for (int32_t k = 0; k < width; k++) {
-        const double *column = t + ldl_column(height, k);
-        for (double *v = x; v < x + vectors; v++) {
-            const double solved = v[(ptrdiff_t)rows[k] * vectors] *= column[k];
-            for (int32_t i = k + 1; i < height; i++) {
-                v[(ptrdiff_t)rows[i] * vectors] -= column[i] * solved;
-            }
-        }
-    }
-}
-
-static void ldl_plain_backward(const double *t, int32_t height, int32_t width, const int32_t *rows,
-                               int32_t vectors, double *x) {
-    for (int32_t k = width - 1; k >= 0; k--) {
-        const double *column = t + ldl_column(height, k);
-        for (double *v = x; v < x + vectors; v++) {
-            double sum = 0;
-            for (int32_t i = height - 1; i > k; i--) {
-                sum += column[i] * v[(ptrdiff_t)rows[i] * vectors];
-            }
-            v[(ptrdiff_t)rows[k] * vectors] -= column[k] * sum;
-        }
-    }
-}
-
-static struct sparse_ldl_kernels ldl_kernels_or_plain(const struct sparse_ldl_kernels *kernels) {
-    struct sparse_ldl_kernels chosen;
-    chosen.update = kernels != NULL ? kernels->update : ldl_plain_update;
-    chosen.forward = kernels != NULL ? kernels->forward : ldl_plain_forward;
-    chosen.backward = kernels != NULL ? kernels->backward : ldl_plain_backward;
-    return chosen;
-}
-
-/* ---- Factoring ---- */
-
-/* Supernodes are made from left to right. A finished one waits in the list of the next supernode
- * in whose columns it has rows, updates that one when its turn comes, and moves on. */
-struct ldl_job {
-    const struct sparse_ldl *ldl;
-    struct sparse_ldl_kernels kernels;
-    /* `update` for begin <= i < end alone. Without it, no step may be given only some rows. */
-    void (*update_rows)(const double *t, int32_t height, int32_t width, int32_t top,
-                        int32_t columns, int32_t begin, int32_t end, const int32_t *place,
-                        double *target, int32_t target_height, double *scratch);
-    double *factor, *scratch;
-    double *diagonal;        /* of A, in the current supernode */
-    int32_t *position;       /* of each row of the current supernode in its list */
-    int32_t *waiting, *next; /* the lists: their heads and their links */
-    int32_t *top;            /* a waiting supernode's first row that has not yet been used */
-    int32_t *place;          /* for `update` */
-    int32_t *identity;       /* 0, 1, 2, ... */
-};
-
-static void ldl_share_out_work(struct ldl_job *job, void *work) {
-    const struct sparse_ldl *ldl = job->ldl;
-    job->scratch = (void *)((char *)work + LDL_ALIGNMENT - (uintptr_t)work % LDL_ALIGNMENT);
-    job->diagonal = job->scratch + ldl_scratch_doubles(ldl);
-    job->position = (void *)(job->diagonal + ldl->widest);
-    job->waiting = job->position + ldl->n;
-    job->next = job->waiting + ldl->supernodes;
-    job->top = job->next + ldl->supernodes;
-    job->place = job->top + ldl->supernodes;
-    job->identity = job->place + ldl->tallest;
-    ldl_fill(ldl->supernodes, job->waiting, -1);
-    for (int32_t i = 0; i < ldl->tallest; i++) {
-        job->identity[i] = i;
-    }
-}
-
-/* Adds the entries of A to supernode s, which holds zeros. */
-static void ldl_assemble(const struct ldl_job *job, int32_t s, const int32_t *ptr,
-                         const int32_t *col, const double *val) {
-    const struct sparse_ldl *ldl = job->ldl;
-    const int32_t *rows = ldl->rows + ldl->row_start[s];
-    const int32_t height = ldl_height(ldl, s);
-    const int32_t width = ldl_width(ldl, s);
-    double *t = job->factor + ldl->value_start[s];
-    for (int32_t i = 0; i < height; i++) {
-        job->position[rows[i]] = i;
-    }
-    for (int32_t k = 0; k < width; k++) {
-        double *column = t + ldl_column(height, k);
-        const int32_t row = ldl->order[rows[k]];
-        for (int32_t at = ptr[row]; at < ptr[row + 1]; at++) {
-            const int32_t i = ldl->rank[col[at]];
-            if (i >= rows[k]) {
-                column[job->position[i]] += val[at];
-            }
-        }
-        job->diagonal[k] = column[k];
-    }
-}
-
-static void ldl_enqueue(const struct ldl_job *job, int32_t s, int32_t top) {
-    const struct sparse_ldl *ldl = job->ldl;
-    if (top < ldl_height(ldl, s)) {
-        const int32_t target = ldl->owner[ldl->rows[ldl->row_start[s] + top]];
-        job->top[s] = top;
-        job->next[s] = job->waiting[target];
-        job->waiting[target] = s;
-    }
-}
-
-static void ldl_update(const struct ldl_job *job, const double *t, int32_t height, int32_t width,
-                       int32_t top, int32_t columns, int32_t begin, int32_t end,
-                       const int32_t *place, double *target, int32_t target_height) {
-    if (job->update_rows != NULL) {
-        job->update_rows(t, height, width, top, columns, begin, end, place, target, target_height,
-                         job->scratch);
-    } else {
-        job->kernels.update(t, height, width, top, columns, place, target, target_height,
-                            job->scratch);
-    }
-}
-
-/* How many of `count` ascending rows are less than `row`. */
-static int32_t ldl_rows_before(const int32_t *rows, int32_t count, int32_t row) {
-    int32_t low = 0;
-    while (low < count) {
-        const int32_t middle = low + (count - low) / 2;
-        if (rows[middle] < row) {
-            low = middle + 1;
-        } else {
-            count = middle;
-        }
-    }
-    return low;
-}
-
-/* Updates rows `begin` to `end` - 1 of the target from all supernodes that wait for it. */
-static void ldl_apply_waiting(const struct ldl_job *job, int32_t target, int32_t begin,
-                              int32_t end) {
-    const struct sparse_ldl *ldl = job->ldl;
-    const int32_t target_width = ldl_width(ldl, target);
-    const int32_t target_height = ldl_height(ldl, target);
-    const int32_t *target_rows = ldl->rows + ldl->row_start[target];
-    double *out = job->factor + ldl->value_start[target];
-    for (int32_t s = job->waiting[target]; s >= 0; s = job->next[s]) {
-        const int32_t top = job->top[s];
-        const int32_t height = ldl_height(ldl, s);
-        const int32_t *rows = ldl->rows + ldl->row_start[s] + top;
-        const int32_t to = end < target_height
-                               ? ldl_rows_before(rows, height - top, target_rows[end])
-                               : height - top;
-        const int32_t from = begin > 0 ? ldl_rows_before(rows, to, target_rows[begin]) : 0;
-        if (from == to) {
-            continue;
-        }
-        int32_t columns = 0;
-        for (; columns < from && job->position[rows[columns]] < target_width; columns++) {
-            job->place[columns] = job->position[rows[columns]];
-        }
-        for (int32_t i = from; i < to; i++) {
-            const int32_t position = job->position[rows[i]];
-            job->place[i] = position;
-            columns += position < target_width;
-        }
-        ldl_update(job, job->factor + ldl->value_start[s], height, ldl_width(ldl, s), top, columns,
-                   from, to, job->place, out, target_height);
-    }
-}
-
-/* Moves the target, and all that wait for it, on to their next lists. */
-static void ldl_move_on(const struct ldl_job *job, int32_t target) {
-    const struct sparse_ldl *ldl = job->ldl;
-    for (int32_t s = job->waiting[target], next = 0; s >= 0; s = next) {
-        const int32_t *rows = ldl->rows + ldl->row_start[s];
-        int32_t top = job->top[s] + 1;
-        while (top < ldl_height(ldl, s) && rows[top] < ldl->first[target + 1]) {
-            top++;
-        }
-        next = job->next[s];
-        ldl_enqueue(job, s, top);
-    }
-    ldl_enqueue(job, target, ldl_width(ldl, target));
-}
-
-/* When `done` columns of supernode s are finished, the last b of them update the next b, where b is
- * the largest power of two in `done`. That is recursive halving, so most flops fall in large
- * updates. This is that step, for rows `begin` >= `done` to `end` - 1. */
-static void ldl_update_within(const struct ldl_job *job, int32_t s, int32_t done, int32_t begin,
-                              int32_t end) {
-    const int32_t height = ldl_height(job->ldl, s);
-    const int32_t left = ldl_width(job->ldl, s) - done;
-    const int32_t block = done & -done;
-    double *t = job->factor + job->ldl->value_start[s];
-    ldl_update(job, t + ldl_trapezoid_size(height, done - block), height - done + block, block,
-               block, block < left ? block : left, begin - done, end - done, job->identity + done,
-               t, height);
-}
-
-/* The dense factorization of the first `end` rows of supernode s, which include its own. Returns
- * -1, or the row of A with a bad pivot. */
-static int32_t ldl_eliminate(const struct ldl_job *job, int32_t s, int32_t end, double drop) {
-    const struct sparse_ldl *ldl = job->ldl;
-    const int32_t height = ldl_height(ldl, s);
-    const int32_t width = ldl_width(ldl, s);
-    for (int32_t k = 0; k < width; k++) {
-        double *pivot = job->factor + ldl->value_start[s] + ldl_trapezoid_size(height, k);
-        if (k > 0) {
-            ldl_update_within(job, s, k, k, end);
-        }
-        if (drop > 0 && *pivot <= drop * job->diagonal[k]) {
-            *pivot = 0;
-        } else if (*pivot >= DBL_MIN && *pivot <= DBL_MAX) {
-            *pivot = 1 / *pivot;
-        } else {
-            return ldl->order[ldl->first[s] + k];
-        }
-    }
-    return -1;
-}
-
-SPARSE_LDL_API int32_t sparse_ldl_factor(const struct sparse_ldl *ldl,
-                                         const struct sparse_ldl_kernels *kernels,
-                                         const int32_t *ptr, const int32_t *col, const double *val,
-                                         double drop, double *factor, void *work) {
-    struct ldl_job job = {.ldl = ldl, .kernels = ldl_kernels_or_plain(kernels)};
-    job.factor = factor;
-    ldl_share_out_work(&job, work);
-    int32_t bad_row = -1;
-    for (int32_t s = 0; s < ldl->supernodes && bad_row < 0; s++) {
-        const int64_t size = ldl->value_start[s + 1] - ldl->value_start[s] + SPARSE_LDL_SLACK;
-        memset(factor + ldl->value_start[s], 0, (size_t)size * sizeof *factor);
-        ldl_assemble(&job, s, ptr, col, val);
-        ldl_apply_waiting(&job, s, 0, ldl_height(ldl, s));
-        bad_row = ldl_eliminate(&job, s, ldl_height(ldl, s), drop);
-        ldl_move_on(&job, s);
-    }
-    return bad_row;
-}
-
-SPARSE_LDL_API int32_t sparse_ldl_rank(const struct sparse_ldl *ldl, const double *factor) {
-    int32_t rank = 0;
-    for (int32_t s = 0; s < ldl->supernodes; s++) {
-        for (int32_t k = 0; k < ldl_width(ldl, s); k++) {
-            rank += factor[ldl->value_start[s] + ldl_trapezoid_size(ldl_height(ldl, s), k)] != 0;
-        }
-    }
-    return rank;
-}
-
-/* ---- Solving ---- */
-
-/* Row i of `to` becomes row source[i] of `from`. */
-static void ldl_permute(int32_t n, const int32_t *source, int32_t vectors, const double *from,
-                        double *to) {
-    if (vectors == 1) {
-        for (int32_t i = 0; i < n; i++) {
-            to[i] = from[source[i]];
-        }
-        return;
-    }
-    for (ptrdiff_t i = 0; i < n; i++) {
-        memcpy(to + i * vectors, from + (ptrdiff_t)source[i] * vectors,
-               (size_t)vectors * sizeof *to);
-    }
-}
-
-SPARSE_LDL_API void sparse_ldl_solve(const struct sparse_ldl *ldl,
-                                     const struct sparse_ldl_kernels *kernels, const double *factor,
-                                     int32_t vectors, double *x, double *work) {
-    const struct sparse_ldl_kernels chosen = ldl_kernels_or_plain(kernels);
-    ldl_permute(ldl->n, ldl->order, vectors, x, work);
-    for (int32_t s = 0; s < ldl->supernodes; s++) {
-        chosen.forward(factor + ldl->value_start[s], ldl_height(ldl, s), ldl_width(ldl, s),
-                       ldl->rows + ldl->row_start[s], vectors, work);
-    }
-    for (int32_t s = ldl->supernodes - 1; s >= 0; s--) {
-        chosen.backward(factor + ldl->value_start[s], ldl_height(ldl, s), ldl_width(ldl, s),
-                        ldl->rows + ldl->row_start[s], vectors, work);
-    }
-    ldl_permute(ldl->n, ldl->rank, vectors, work, x);
-}
-
-/* ---- The short way ---- */
-
-static bool ldl_refuse(struct sparse_ldl_solver *solver, const char *message) {
-    solver->message = message;
-    solver->memory = NULL;
-    return false;
-}
-
-/* Whether the sum of entry (i, j) times a random weight is the same as that of (j, i), to rounding.
- */
-static bool ldl_values_are_symmetric(int32_t n, const int32_t *ptr, const int32_t *col,
-                                     const double *val) {
-    double balance = 0;
-    double size = 0;
-    for (int32_t i = 0; i < n; i++) {
-        for (int32_t at = ptr[i]; at < ptr[i + 1]; at++) {
-            const double weight = (double)(ldl_pair_hash(i, col[at]) >> 40) -
-                                  (double)(ldl_pair_hash(col[at], i) >> 40);
-            const double term = val[at] * weight * 0x1p-64;
-            balance += term;
-            size = term > size ? term : size;
-        }
-    }
-    return !(balance > 1e-9 * size || balance < -1e-9 * size);
-}
-
-static void *ldl_take(void *(*allocate)(size_t), int64_t bytes) {
-    return bytes <= 0 || (uint64_t)bytes > SIZE_MAX / 2 ? NULL : allocate((size_t)bytes);
-}
-
-SPARSE_LDL_API bool sparse_ldl_open(struct sparse_ldl_solver *solver, int32_t n, const int32_t *ptr,
-                                    const int32_t *col, const double *val,
-                                    void *(*allocate)(size_t), void (*release)(void *)) {
-    struct sparse_ldl *ldl = &solver->ldl;
-    solver->bad_row = -1;
-    bool ascending = n > 0 && ptr[0] == 0;
-    for (int32_t i = 0; ascending && i < n; i++) {
-        ascending = ptr[i] <= ptr[i + 1];
-    }
-    if (!ascending) {
-        return ldl_refuse(solver, "n must be positive, and ptr must ascend from 0");
-    }
-    if (!sparse_ldl_is_symmetric(n, ptr, col) || !ldl_values_are_symmetric(n, ptr, col, val)) {
-        return ldl_refuse(
-            solver,
-            "a column is out of range, or the matrix is not symmetric; store both triangles");
-    }
-
-    /* The ordering's work is larger than the counts, which then take its place. */
-    const int64_t order_bytes = sparse_ldl_order_bytes(n, ptr[n]);
-    int32_t *order = ldl_take(allocate, order_bytes < 0 ? -1 : 4 * (n + INT64_C(8)) + order_bytes);
-    if (order == NULL) {
-        return ldl_refuse(solver, "there is no memory for the ordering");
-    }
-    sparse_ldl_order(n, ptr, col, order, order + n);
-    (void)sparse_ldl_count(ldl, n, ptr, col, order, order + n);
-    solver->factor =
-        ldl_take(allocate, ldl->storage > INT64_MAX / 16
-                               ? -1
-                               : 8 * ldl->storage + ldl->work_bytes + ldl->structure_bytes);
-    if (solver->factor != NULL) {
-        solver->work = solver->factor + ldl->storage;
-        sparse_ldl_analyse(ldl, ptr, col, order + n, solver->work + ldl->work_bytes / 8);
-    }
-    release(order);
-    if (solver->factor == NULL) {
-        return ldl_refuse(solver, "there is no memory for the factor");
-    }
-    solver->bad_row = sparse_ldl_factor(ldl, NULL, ptr, col, val, 0, solver->factor, solver->work);
-    if (solver->bad_row >= 0) {
-        release(solver->factor);
-        return ldl_refuse(
-            solver, "the matrix is not positive definite: the pivot of bad_row is not positive");
-    }
-    solver->memory = solver->factor;
-    solver->message = "";
-    return true;
-}
-
-SPARSE_LDL_API void sparse_ldl_apply(const struct sparse_ldl_solver *solver, double *x) {
-    sparse_ldl_solve(&solver->ldl, NULL, solver->factor, 1, x, solver->work);
-}
-
-#endif
-
 _Static_assert((int)DENSE_TILE_SIZE <= (int)SPARSE_LDL_TILE && (int)LANES <= (int)SPARSE_LDL_SLACK,
                "the dense kernels stay within the room that sparse_ldl.c gives them");
 
@@ -9058,31 +9210,6 @@ enum {
     /* It is not tried on a factor that would be too large even at this fraction of its size. */
     DISSECTION_BEST_SAVING = 4
 };
-
-EMCS_INTERNAL int32_t dense_row_length(int32_t rows) {
-    return ldl_dense_length(rows);
-}
-
-EMCS_INTERNAL void *minimum_degree_work(struct arena *keep, int32_t rows, int32_t entries) {
-    (void)csr_fits(keep->env, entries + 2 * (int64_t)rows);
-    return NEW(keep, char, sparse_ldl_order_bytes(rows, entries));
-}
-
-EMCS_INTERNAL void minimum_degree_of_part(const struct csr *pattern, int32_t open, int32_t *order,
-                                          void *work) {
-    ldl_order_part(pattern->rows, pattern->ptr, pattern->col, open, INT32_MAX, order, work);
-}
-
-EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern,
-                                           int32_t *order) {
-    struct arena scratch = arena_open(env);
-    void *work = minimum_degree_work(&scratch, pattern->rows, csr_entries(pattern));
-    if (work != NULL) {
-        sparse_ldl_order(pattern->rows, pattern->ptr, pattern->col, order, work);
-    }
-    arena_release(&scratch);
-    return !failed(env);
-}
 
 /* An ordering, with the sizes of its factor. */
 struct counted_order {
@@ -9400,6 +9527,34 @@ EMCS_INTERNAL bool direct_factor(struct arena *keep, struct direct *direct, cons
 
 EMCS_INTERNAL int32_t direct_rank(const struct direct *direct) {
     return sparse_ldl_rank(direct->plan.structure, direct->storage);
+}
+
+/* ---- src/direct/minimum_degree.c ---- */
+
+
+EMCS_INTERNAL int32_t dense_row_length(int32_t rows) {
+    return ldl_dense_length(rows);
+}
+
+EMCS_INTERNAL void *minimum_degree_work(struct arena *keep, int32_t rows, int32_t entries) {
+    (void)csr_fits(keep->env, entries + 2 * (int64_t)rows);
+    return NEW(keep, char, sparse_ldl_order_bytes(rows, entries));
+}
+
+EMCS_INTERNAL void minimum_degree_of_part(const struct csr *pattern, int32_t open, int32_t *order,
+                                          void *work) {
+    ldl_order_part(pattern->rows, pattern->ptr, pattern->col, open, INT32_MAX, order, work);
+}
+
+EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern,
+                                           int32_t *order) {
+    struct arena scratch = arena_open(env);
+    void *work = minimum_degree_work(&scratch, pattern->rows, csr_entries(pattern));
+    if (work != NULL) {
+        sparse_ldl_order(pattern->rows, pattern->ptr, pattern->col, order, work);
+    }
+    arena_release(&scratch);
+    return !failed(env);
 }
 
 /* ---- src/direct/separator.c ---- */
@@ -14575,6 +14730,7 @@ EMCS_INTERNAL bool colours_find(struct arena *keep, const struct flux_matrix *a,
 
 #endif
 
+
 /* One row in so many may have more couplings than the grid gives. */
 enum { ROWS_PER_IRREGULAR = 50 };
 
@@ -14585,9 +14741,7 @@ enum { ROWS_PER_IRREGULAR = 50 };
 /* A prime, so that a sample of the rows does not lock onto a grid. */
 enum { AXIS_SAMPLE_STRIDE = 61 };
 
-/* A member of a union-find forest holds its parent, and below that the bits in which their corners
- * differ. A root is its own parent. */
-enum { CORNER_BITS = 3, CORNER_MASK = 7, MOST_COLOURED_ROWS = (1 << (32 - CORNER_BITS)) - 1 };
+/* In the forest, a row that is in no tree. */
 #define IRREGULAR UINT32_MAX
 
 /* The most couplings that a regular row has, or more than MOST_LINKS. */
@@ -14618,21 +14772,12 @@ static int32_t longest_line(const struct flux_matrix *a) {
     return count == 0 ? 1 : 2 * (int32_t)real_of_half((uint32_t)(logarithms / count));
 }
 
-/* The root of a member's tree, with the member's corner as seen from there. */
-static ALWAYS_INLINE uint32_t forest_find(const uint32_t *forest, uint32_t member) {
-    for (uint32_t up = forest[member >> CORNER_BITS]; up >> CORNER_BITS != member >> CORNER_BITS;
-         up = forest[member >> CORNER_BITS]) {
-        member = up ^ (member & CORNER_MASK);
-    }
-    return member;
-}
-
 /* Puts row i into the forest. Each earlier neighbour proposes its corner, and two that agree
  * overrule a third, which may lie across a fault. */
 static ALWAYS_INLINE void forest_join(const struct flux_matrix *a, int32_t i, int32_t line,
                                       uint32_t *forest) {
     uint32_t proposal[MOST_LINKS];
-    uint32_t own = (uint32_t)i << CORNER_BITS;
+    uint32_t own = (uint32_t)i << FOREST_BITS;
     int32_t count = 0;
     bool unanimous = true;
     for (int32_t p = a->begin[i], end = a->end[i]; p < end && a->col[p] < i; p++) {
@@ -14650,13 +14795,7 @@ static ALWAYS_INLINE void forest_join(const struct flux_matrix *a, int32_t i, in
         count++;
     }
     for (int32_t k = 0; !unanimous && k < count; k++) {
-        const uint32_t other = forest_find(forest, proposal[k]);
-        const uint32_t early = other < own ? other : own;
-        const uint32_t late = other < own ? own : other;
-        if (early >> CORNER_BITS != late >> CORNER_BITS) {
-            forest[late >> CORNER_BITS] = early ^ (late & CORNER_MASK);
-            own = early;
-        }
+        own = forest_unite(forest, own, forest_find(forest, proposal[k]));
     }
     forest[i] = own;
 }
@@ -14685,18 +14824,14 @@ static void forest_grow(const struct flux_matrix *a, int32_t regular, uint32_t *
     }
 }
 
-/* Turns each member of the forest into its corner, and colours it. Parents come before their
- * children. Returns the number of links. */
+/* Turns each member of the forest into its corner, and colours it. Returns the number of links. */
 static int64_t colours_assign(const struct flux_matrix *a, uint32_t *corner, struct colours *out) {
     bool *is_red = out->is_red;
     uint16_t *box = out->box;
     int64_t links = 0;
     for (int32_t i = 0; i < a->rows; i++) {
-        const uint32_t parent = corner[i] >> CORNER_BITS;
-        const uint32_t own = corner[i] = corner[i] == IRREGULAR ? IRREGULAR
-                                         : parent == (uint32_t)i
-                                             ? 0
-                                             : corner[parent] ^ (corner[i] & CORNER_MASK);
+        const uint32_t own = corner[i] =
+            corner[i] == IRREGULAR ? IRREGULAR : forest_bits(corner, i);
         bool red = is_red[i] & ((own ^ own >> 1 ^ own >> 2) & 1);
         int32_t tag = (int32_t)((uint32_t)i * UINT32_C(0x9e3779b1) >> 16);
         prefetch_past(a->col + a->begin[i], STREAM_AHEAD);
@@ -14716,7 +14851,7 @@ static int64_t colours_assign(const struct flux_matrix *a, uint32_t *corner, str
 EMCS_INTERNAL bool colours_find(struct arena *keep, const struct flux_matrix *a,
                                 struct colours *out) {
     const int32_t regular = regular_length(a);
-    if (regular > MOST_LINKS || a->rows > MOST_COLOURED_ROWS) {
+    if (regular > MOST_LINKS || a->rows > MOST_FOREST_ROWS) {
         return false;
     }
     *out = (struct colours){NEW(keep, bool, a->rows), NEW(keep, uint16_t, a->rows), 0, 0};
@@ -21047,26 +21182,20 @@ EMCS_INTERNAL int32_t sweeps_lower_energy(struct env *env, const struct flux_mat
     return sweeps;
 }
 
-/* ---- src/multilevel/coarse_space.c ---- */
+/* ---- src/multilevel/build.c ---- */
 
-/* ---- src/multilevel/coarse_space.h ---- */
-/* The bases that are made on lists of supports: one way for each value of the option `coarse`. */
-#ifndef EMCS_COARSE_SPACE_H
-#define EMCS_COARSE_SPACE_H
-
-
-/* ---- src/multilevel/plan.h ---- */
-/* The first two steps on a level: its supports, and the basis on them. */
-#ifndef EMCS_PLAN_H
-#define EMCS_PLAN_H
-
-
-/* ---- src/multilevel/hierarchy.h ---- */
+/* ---- src/multilevel/build.h ---- */
 /* The one engine. Every method is this loop, and an option swaps one of its steps:
  *
  *     for each level:   supports  ->  basis  ->  smoother  ->  Galerkin product
  *
  * The first two are the level's plan, in plan.c. New values repeat only the last two. */
+#ifndef EMCS_BUILD_H
+#define EMCS_BUILD_H
+
+
+/* ---- src/multilevel/hierarchy.h ---- */
+/* The levels of a preconditioner, and what they are built from. */
 #ifndef EMCS_HIERARCHY_H
 #define EMCS_HIERARCHY_H
 
@@ -21158,6 +21287,7 @@ struct hierarchy_input {
     bool is_scattered; /* even breadth first, neighbours lie further apart than on a mesh */
     enum strength strength;
     const double *scaling; /* for a fresh build, the smooth vector of scaling.h; or NULL */
+    double shift; /* with a scaling, the levels are for the diagonal raised by this share */
 };
 
 /* What a set-up tells about itself. */
@@ -21165,6 +21295,7 @@ struct hierarchy_summary {
     int32_t level_count, coarse_size, multiplier_iterations;
     double energy; /* in the units of the matrix */
     double complexity;
+    bool is_fresh;    /* it kept nothing of an earlier one */
     const char *text; /* of emcs_summary */
 };
 
@@ -21178,7 +21309,6 @@ struct hierarchy {
     struct arena plan_memory;
     struct arena finest_memory, coarse_memory; /* for what follows from the values */
     struct arena vector_memory;
-    double scale;         /* of the input that the coarse levels are from */
     struct level *finest; /* NULL while it is empty */
     /* The finest basis on all nodes, with the functions that the Dirichlet nodes drop. It has no
      * rows if the level's own basis says as much. */
@@ -21186,27 +21316,13 @@ struct hierarchy {
     struct hierarchy_summary summary;
     struct penalty penalty;
     enum strength strength;
-    double trial_error, positive_share; /* at its fresh build: see system/trial.c */
-    double *scaling, *scaled_b;         /* NULL without a scaling */
-    int32_t width;                      /* that the cycle has vectors for */
-    double *scratch;                    /* a residual, or what a factor solves in */
+    double *scaling, *scaled_b; /* NULL without a scaling */
+    int32_t width;              /* that the cycle has vectors for */
+    double *scratch;            /* a residual, or what a factor solves in */
 };
 
 EMCS_INTERNAL struct hierarchy hierarchy_empty(struct env *env);
 EMCS_INTERNAL void hierarchy_release(struct hierarchy *h);
-
-/* Builds an empty hierarchy. One that is not empty keeps its plan, and takes new values on the same
- * pattern. After a failure the caller releases it. */
-EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_input *input,
-                                   const struct settings *settings);
-
-/* Plans an empty hierarchy as the direct solver, so that its cost can be read before it is built.
- */
-EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix a);
-
-/* Plans an empty hierarchy as a reduced level with the automatic ones below. The caller gives that
- * level its stars and its aggregates. NULL on failure. */
-EMCS_INTERNAL struct schur *hierarchy_plan_reduced(struct hierarchy *h);
 
 static ALWAYS_INLINE struct arena *level_value_memory(struct hierarchy *h,
                                                       const struct level *level) {
@@ -21222,6 +21338,71 @@ static ALWAYS_INLINE bool hierarchy_is_reduced(const struct hierarchy *h) {
 }
 
 #endif
+
+/* Builds an empty hierarchy. One that is not empty keeps its plan, and takes new values on the same
+ * pattern. After a failure the caller releases it. */
+EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_input *input,
+                                   const struct settings *settings);
+
+/* Plans an empty hierarchy as the direct solver, so that its cost can be read before it is built.
+ */
+EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix a);
+
+/* Plans an empty hierarchy as a reduced level with the automatic ones below. The caller gives that
+ * level its stars and its aggregates. NULL on failure. */
+EMCS_INTERNAL struct schur *hierarchy_plan_reduced(struct hierarchy *h);
+
+#endif
+
+
+/* ---- src/multilevel/cycle.h ---- */
+/* The cycle: how the local solves and the coarse corrections of a hierarchy combine. */
+#ifndef EMCS_CYCLE_H
+#define EMCS_CYCLE_H
+
+
+/* Takes the vectors for a cycle on `width` interleaved ones. On failure the old ones stay. */
+EMCS_INTERNAL bool cycle_prepare(struct hierarchy *h, int32_t width);
+
+/* A linear_operator on a hierarchy. */
+EMCS_INTERNAL bool cycle_apply(void *hierarchy, int32_t width, const double *r, double *z,
+                               double *dots);
+
+#endif
+
+/* ---- src/multilevel/penalty.h ---- */
+/* Penalised rows hold almost no energy, so conjugate gradients does not see their residual, and may
+ * let it grow. Solving them before and after a cycle M keeps it at rounding. With S for
+ * Gauss-Seidel on those rows, the error becomes (I - S^T A)(I - M A)(I - S A) times itself. That is
+ * positive definite for every M that is. */
+#ifndef EMCS_PENALTY_H
+#define EMCS_PENALTY_H
+
+
+/* Sets h->penalty. A factor needs none, and nor does a sweep over disjoint blocks. */
+EMCS_INTERNAL bool penalty_find(struct hierarchy *h, bool has_penalties);
+
+/* Returns what S leaves of r, for the cycle to work on. */
+EMCS_INTERNAL const double *penalty_before(const struct hierarchy *h, int32_t width,
+                                           const double *r);
+
+/* Adds S r to the cycle's result z, and sweeps back. */
+EMCS_INTERNAL void penalty_after(const struct hierarchy *h, int32_t width, const double *r,
+                                 double *z);
+
+#endif
+
+/* ---- src/multilevel/plan.h ---- */
+/* The first two steps on a level: its supports, and the basis on them. */
+#ifndef EMCS_PLAN_H
+#define EMCS_PLAN_H
+
+
+/* ---- src/multilevel/setup.h ---- */
+/* The state of a set-up. */
+#ifndef EMCS_SETUP_H
+#define EMCS_SETUP_H
+
 
 /* What the set-up carries from level to level. */
 struct setup {
@@ -21245,10 +21426,6 @@ struct setup {
     bool is_plain; /* its supports are its aggregates */
 };
 
-/* Sets the level's subdomains, its basis and its kind of cycle. Or it finds a coarse level better
- * factored, and sets `is_factored`. */
-EMCS_INTERNAL bool level_plan(struct setup *setup, struct level *level);
-
 /* NULL on failure. */
 EMCS_INTERNAL const struct csr *level_entries(struct setup *setup, const struct level *level);
 
@@ -21257,6 +21434,326 @@ EMCS_INTERNAL const struct csr *level_entries(struct setup *setup, const struct 
 EMCS_INTERNAL const int32_t *level_colours(struct setup *setup, const struct level *level);
 
 #endif
+
+/* Sets the level's subdomains, its basis and its kind of cycle. Or it finds a coarse level better
+ * factored, and sets `is_factored`. */
+EMCS_INTERNAL bool level_plan(struct setup *setup, struct level *level);
+
+#endif
+
+/* ---- src/multilevel/scaling.h ---- */
+/* Unknowns in different units have a smooth vector v that is not constant. With V = diag(v), that
+ * of V A V is. So the levels are built on that matrix, and their cycle M is used as V M V. */
+#ifndef EMCS_SCALING_H
+#define EMCS_SCALING_H
+
+
+/* Replaces the values of *a by those of V A V, with the diagonal raised by the share `shift`. */
+EMCS_INTERNAL bool scaling_apply_to_matrix(struct arena *keep, const double *v, double shift,
+                                           struct flux_matrix *a);
+
+/* y = V x for `width` interleaved vectors, which may be the same. */
+EMCS_INTERNAL void scaling_apply(struct env *env, const double *v, int32_t rows, int32_t width,
+                                 const double *x, double *y);
+
+#endif
+
+/* ---- src/multilevel/summary.h ---- */
+/* The text that tells a caller what was built. */
+#ifndef EMCS_SUMMARY_H
+#define EMCS_SUMMARY_H
+
+
+enum build_kind { BUILT_AFRESH, BUILT_ON_PLAN, BUILT_FINEST_ALONE };
+
+/* Sets h->summary.text. */
+EMCS_INTERNAL bool summary_write(struct hierarchy *h, enum build_kind kind);
+
+#endif
+
+/* Rounding may leave a nearly singular matrix short of definite. Its factor then has the diagonal
+ * raised by a share: the first for the caller's matrix under method=auto, and the second for a
+ * coarse one. Larger shares would let more indefinite matrices pass. */
+#define ROUNDING_SHIFT 0x1p-46
+#define COARSE_ROUNDING_SHIFT 1e-10
+
+static struct level *level_create(struct hierarchy *h, struct level *finer) {
+    struct level *level = NEW_LARGE_RECORD(&h->plan_memory, struct level);
+    if (level != NULL) {
+        level->finer = finer;
+        level->host = level;
+        level->number = finer == NULL ? 0 : finer->number + 1;
+        *(finer == NULL ? &h->finest : &finer->coarser) = level;
+    }
+    return level;
+}
+
+/* Short weights come with roots, and a reduced level's functions with black rows of their own,
+ * which keep them independent. */
+static bool level_may_be_singular(const struct level *level) {
+    return level->finer != NULL && !basis_is_short(&level->finer->basis) &&
+           !level_is_reduced(level->finer);
+}
+
+static bool level_refuse(struct env *env, const struct level *level, int32_t row) {
+    if (level->number > 0) {
+        return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
+                    "the matrix is not positive definite: a function on level %d has negative "
+                    "energy, or overflows; method=direct names a row",
+                    level->number + 1);
+    }
+    return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
+                "the matrix is not positive definite: the pivot of row %r is %s; check the "
+                "coefficients and the boundary conditions there",
+                row, level->is_factored ? "not positive" : "negative in a small block");
+}
+
+static bool level_factor(struct setup *setup, struct level *level) {
+    /* The pattern of the finest matrix is fixed, so its factor stays. That of a coarse one may
+     * change. */
+    struct arena *keep = level->number == 0 ? &setup->h->plan_memory : &setup->h->coarse_memory;
+    const struct csr *a = level_entries(setup, level);
+    struct pivot_rule rule = {0, setup->settings->method == METHOD_DIRECT ? 0 : ROUNDING_SHIFT};
+    int32_t bad_row = -1;
+    if (level->number > 0) {
+        rule = level_may_be_singular(level) ? (struct pivot_rule){DEPENDENT_PIVOT, 0}
+                                            : (struct pivot_rule){0, COARSE_ROUNDING_SHIFT};
+        level->factor = (struct direct){0};
+    }
+    return a != NULL && (level->number == 0 || factor_analyse(keep, a, &level->factor.plan)) &&
+           direct_factor(keep, &level->factor, a, rule, &bad_row) &&
+           (bad_row < 0 || level_refuse(keep->env, level, bad_row));
+}
+
+static bool level_factor_subdomains(struct setup *setup, struct level *level) {
+    struct arena *keep = level_value_memory(setup->h, level);
+    const struct csr *sets = &level->subdomains;
+    const struct family_choice choice = {NULL, level_colours(setup, level),
+                                         setup->shared.batch_count > 0 ? &setup->shared : NULL};
+    const int32_t *colour_of_row =
+        choice.colour == NULL ? NULL : colours_of_rows(&setup->passing, sets, choice.colour);
+    struct smoother *smoother = &level->smoother;
+    struct arena scratch = arena_open(keep->env);
+    struct csr a = setup->entries;
+    struct family family;
+    smoother->is_disjoint = csr_entries(sets) == sets->cols;
+    const bool done =
+        (a.ptr != NULL || flux_blocks_to_csr(&scratch, &level->matrix,
+                                             smoother->is_disjoint ? colour_of_row : NULL, &a)) &&
+        submatrices_factor(keep, &a, sets, level->subdomain_noun, &choice, &family);
+    arena_release(&scratch);
+    return done && schwarz_create(keep, &family, sets, &smoother->factors) &&
+           (colour_of_row == NULL ||
+            links_find(keep, &smoother->factors, &level->matrix, colour_of_row, &smoother->links));
+}
+
+static bool level_make_smoother(struct setup *setup, struct level *level) {
+    struct smoother *smoother = &level->smoother;
+    struct hierarchy *h = setup->h;
+    struct env *env = smoother->env = h->plan_memory.env;
+    smoother->matrix = &level->matrix;
+    if (level_is_reduced(level)) {
+        return schur_make_smoother(level->schur);
+    }
+    if (!smoother->is_sliced) {
+        return level_factor_subdomains(setup, level);
+    }
+    if (level->number > 0) {
+        (void)slices_arrange(&h->coarse_memory, &level->matrix, &level->subdomains,
+                             &smoother->slices);
+    }
+    int32_t bad_row = -1;
+    return !failed(env) && slices_fill(env, &level->matrix, &smoother->slices, &bad_row) &&
+           (bad_row < 0 || level_refuse(env, level, bad_row));
+}
+
+/* Adds the level that the basis leads to. */
+static bool level_add_coarser(struct setup *setup, struct level *level) {
+    struct level *coarser = level_create(setup->h, level);
+    if (coarser != NULL) {
+        coarser->is_factored = level->basis.cols <= setup->factored_rows ||
+                               coarser->number + 1 == setup->settings->levels;
+        /* On two levels, dependent functions are dropped from the factor instead. */
+        level->galerkin.raises =
+            level_may_be_singular(coarser) && (level->number > 0 || !coarser->is_factored);
+    }
+    return coarser != NULL;
+}
+
+/* All of a level but its Galerkin product. The finest slices wait for the end. */
+static bool level_build(struct setup *setup, struct level *level, bool fresh) {
+    struct env *env = setup->lasting.env;
+    if (!level->is_factored && (!fresh || level_plan(setup, level)) && !level->is_factored &&
+        !(level->number == 0 && level->smoother.is_sliced)) {
+        (void)level_make_smoother(setup, level);
+    }
+    /* Among dependent functions, rounding may leave a local matrix indefinite. The factor copes. */
+    if (fresh && env->report.status == EMCS_NOT_POSITIVE_DEFINITE && level_may_be_singular(level)) {
+        report_clear(env);
+        level->is_factored = true;
+    }
+    if (failed(env) || level->is_factored) {
+        return !failed(env) && level_factor(setup, level);
+    }
+    return !fresh || level->basis.cols == 0 || setup->settings->levels == 1 ||
+           level_add_coarser(setup, level);
+}
+
+static bool hierarchy_count(struct setup *setup, const struct level *level) {
+    struct hierarchy *h = setup->h;
+    struct hierarchy_summary *summary = &h->summary;
+    summary->level_count++;
+    summary->complexity +=
+        (double)flux_entries(&level->matrix) / (double)flux_entries(&h->finest->matrix);
+    if (level->number == 1) {
+        const bool has_energy = h->functions.rows > 0 || level_is_reduced(level->finer);
+        summary->coarse_size =
+            level->is_factored ? direct_rank(&level->factor) : level->matrix.rows;
+        for (int32_t i = 0; !has_energy && i < level->matrix.rows; i++) {
+            summary->energy += level->matrix.diagonal[i];
+        }
+    }
+    if (level->number > 0 || h->functions.rows == 0) {
+        return true;
+    }
+    const struct csr *natural =
+        setup->input->natural.rows > 0 ? &setup->input->natural : level_entries(setup, level);
+    return natural != NULL &&
+           basis_energy(h->plan_memory.env, natural, &h->functions, &summary->energy);
+}
+
+/* The matrix of the next level. */
+static bool level_project(struct arena *keep, struct hierarchy *h, struct level *level) {
+    struct flux_matrix *coarse = &level->coarser->matrix;
+    if (!level_is_reduced(level)) {
+        return galerkin_product(keep, &level->host->matrix, &level->basis, level->galerkin, coarse);
+    }
+    struct basis_totals totals = {0, 0};
+    const bool done = quotient_matrix(keep, level->schur, coarse, &totals);
+    level->basis.entries = totals.entries;
+    h->summary.energy = totals.energy;
+    return done;
+}
+
+static void setup_leave_level(struct setup *setup) {
+    arena_release(&setup->passing);
+    setup->entries = (struct csr){0};
+    setup->shared = (struct family){0};
+    setup->colour = NULL;
+}
+
+static void hierarchy_descend(struct setup *setup, bool fresh) {
+    struct hierarchy *h = setup->h;
+    struct env *env = h->plan_memory.env;
+    struct arena matrix_memory = arena_open(env);
+    arena_release(&h->coarse_memory);
+    h->summary =
+        (struct hierarchy_summary){.multiplier_iterations = h->summary.multiplier_iterations};
+    for (struct level *level = h->finest; level != NULL && !failed(env); level = level->coarser) {
+        const bool built = level_build(setup, level, fresh) && hierarchy_count(setup, level);
+        struct arena next_memory = arena_open(env);
+        setup_leave_level(setup);
+        if (built && level->coarser != NULL && level_project(&next_memory, h, level)) {
+            level->coarser->matrix.modes = setup->modes;
+        }
+        if (!level->is_factored && !level->smoother.is_sliced) {
+            arena_merge(&h->coarse_memory, &matrix_memory);
+        }
+        arena_release(&matrix_memory);
+        matrix_memory = next_memory;
+    }
+    arena_release(&matrix_memory);
+}
+
+/* The finest slices come last, and fill the holes that the other steps have left. Their list of
+ * blocks moves to a stretch that is large enough for the vectors of the solve, and so keeps that
+ * one whole. */
+static bool finest_arrange(struct hierarchy *h) {
+    struct arena stretch = arena_open(h->plan_memory.env);
+    struct level *finest = h->finest;
+    const struct csr listed = finest->subdomains;
+    struct csr blocks = listed;
+    blocks.ptr =
+        arena_take(&stretch, sizeof(double), PCG_VECTORS * ((int64_t)listed.cols + CACHE_LINE));
+    if (blocks.ptr != NULL) {
+        memcpy(blocks.ptr, listed.ptr, ((size_t)listed.rows + 1) * sizeof *listed.ptr);
+        blocks.col = memcpy(blocks.ptr + listed.rows + 1, listed.col,
+                            (size_t)listed.cols * sizeof *listed.col);
+        arena_drop(&h->plan_memory, listed.ptr);
+        arena_drop(&h->plan_memory, listed.col);
+        (void)slices_arrange(&h->plan_memory, &finest->matrix, &blocks, &finest->smoother.slices);
+    }
+    arena_release(&stretch);
+    return !failed(stretch.env);
+}
+
+EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_input *input,
+                                   const struct settings *settings) {
+    struct env *env = h->plan_memory.env;
+    const struct arena empty = arena_open(env);
+    struct setup setup = {
+        h, input, settings, .lasting = empty, .passing = empty, .graph_memory = empty};
+    const bool fresh = h->summary.level_count == 0;
+    enum build_kind kind = fresh ? BUILT_AFRESH : BUILT_ON_PLAN;
+    arena_release(&h->vector_memory);
+    arena_release(&h->finest_memory);
+    h->width = 0;
+    if (h->finest == NULL && level_create(h, NULL) == NULL) {
+        return false;
+    }
+    struct level *finest = h->finest;
+    finest->matrix = input->matrix;
+    if (fresh) {
+        h->strength = input->strength;
+        h->scaling = input->scaling == NULL
+                         ? NULL
+                         : values_copy(&h->plan_memory, finest->matrix.rows, input->scaling);
+    }
+    if (h->scaling != NULL &&
+        !scaling_apply_to_matrix(&h->finest_memory, h->scaling, input->shift, &finest->matrix)) {
+        return false;
+    }
+    /* The hybrid form may turn indefinite around a coarse solve of other values. */
+    if (settings->rebuild == REBUILD_FINEST && finest->coarser != NULL &&
+        finest->cycle != CYCLE_HYBRID) {
+        kind = BUILT_FINEST_ALONE;
+        (void)level_build(&setup, finest, false);
+        setup_leave_level(&setup);
+    } else {
+        hierarchy_descend(&setup, fresh);
+    }
+    arena_release(&setup.graph_memory);
+    arena_release(&setup.lasting);
+    return !failed(env) && penalty_find(h, input->has_penalties) && cycle_prepare(h, 1) &&
+           (!finest->smoother.is_sliced ||
+            ((!fresh || finest_arrange(h)) && level_make_smoother(&setup, finest))) &&
+           summary_write(h, kind);
+}
+
+EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix a) {
+    struct arena scratch = arena_open(h->plan_memory.env);
+    struct level *level = level_create(h, NULL);
+    struct csr entries;
+    if (level != NULL && flux_to_csr(&scratch, &a, &entries)) {
+        level->is_factored = true;
+        (void)factor_analyse(&h->plan_memory, &entries, &level->factor.plan);
+    }
+    arena_release(&scratch);
+    return !failed(scratch.env);
+}
+
+EMCS_INTERNAL struct schur *hierarchy_plan_reduced(struct hierarchy *h) {
+    struct level *level = level_create(h, NULL);
+    return level == NULL ? NULL : (level->schur = NEW_LARGE_RECORD(&h->plan_memory, struct schur));
+}
+
+/* ---- src/multilevel/coarse_space.c ---- */
+
+/* ---- src/multilevel/coarse_space.h ---- */
+/* The bases that are made on lists of supports: one way for each value of the option `coarse`. */
+#ifndef EMCS_COARSE_SPACE_H
+#define EMCS_COARSE_SPACE_H
+
 
 /* Sets the level's basis. `found` has no aggregates if the supports were given. */
 EMCS_INTERNAL bool coarse_space_create(struct setup *setup, struct level *level, enum coarse coarse,
@@ -21484,60 +21981,6 @@ EMCS_INTERNAL bool coarse_space_create(struct setup *setup, struct level *level,
  * cycle of the next level, or its inverse if that is factored. A level whose coarse space is not
  * nested in its own passes every correction and residual through its host, the finest level. */
 
-/* ---- src/multilevel/cycle.h ---- */
-/* The cycle: how the local solves and the coarse corrections of a hierarchy combine. */
-#ifndef EMCS_CYCLE_H
-#define EMCS_CYCLE_H
-
-
-/* Takes the vectors for a cycle on `width` interleaved ones. On failure the old ones stay. */
-EMCS_INTERNAL bool cycle_prepare(struct hierarchy *h, int32_t width);
-
-/* A linear_operator on a hierarchy. */
-EMCS_INTERNAL bool cycle_apply(void *hierarchy, int32_t width, const double *r, double *z,
-                               double *dots);
-
-#endif
-
-
-/* ---- src/multilevel/penalty.h ---- */
-/* Penalised rows hold almost no energy, so conjugate gradients does not see their residual, and may
- * let it grow. Solving them before and after a cycle M keeps it at rounding. With S for
- * Gauss-Seidel on those rows, the error becomes (I - S^T A)(I - M A)(I - S A) times itself. That is
- * positive definite for every M that is. */
-#ifndef EMCS_PENALTY_H
-#define EMCS_PENALTY_H
-
-
-/* Sets h->penalty. A factor needs none, and nor does a sweep over disjoint blocks. */
-EMCS_INTERNAL bool penalty_find(struct hierarchy *h, bool has_penalties);
-
-/* Returns what S leaves of r, for the cycle to work on. */
-EMCS_INTERNAL const double *penalty_before(const struct hierarchy *h, int32_t width,
-                                           const double *r);
-
-/* Adds S r to the cycle's result z, and sweeps back. */
-EMCS_INTERNAL void penalty_after(const struct hierarchy *h, int32_t width, const double *r,
-                                 double *z);
-
-#endif
-
-/* ---- src/multilevel/scaling.h ---- */
-/* Unknowns in different units have a smooth vector v that is not constant. With V = diag(v), that
- * of V A V is. So the levels are built on that matrix, and their cycle M is used as V M V. */
-#ifndef EMCS_SCALING_H
-#define EMCS_SCALING_H
-
-
-/* Replaces the values of *a by those of V A V. */
-EMCS_INTERNAL bool scaling_apply_to_matrix(struct arena *keep, const double *v,
-                                           struct flux_matrix *a);
-
-/* y = V x for `width` interleaved vectors, which may be the same. */
-EMCS_INTERNAL void scaling_apply(struct env *env, const double *v, int32_t rows, int32_t width,
-                                 const double *x, double *y);
-
-#endif
 
 struct pass {
     struct env *env;
@@ -22282,26 +22725,6 @@ EMCS_INTERNAL bool galerkin_product(struct arena *keep, const struct flux_matrix
 
 /* ---- src/multilevel/hierarchy.c ---- */
 
-
-/* ---- src/multilevel/summary.h ---- */
-/* The text that tells a caller what was built. */
-#ifndef EMCS_SUMMARY_H
-#define EMCS_SUMMARY_H
-
-
-enum build_kind { BUILT_AFRESH, BUILT_ON_PLAN, BUILT_FINEST_ALONE };
-
-/* Sets h->summary.text. */
-EMCS_INTERNAL bool summary_write(struct hierarchy *h, enum build_kind kind);
-
-#endif
-
-/* Rounding may leave a nearly singular matrix short of definite. Its factor then has the diagonal
- * raised by a share: the first for the caller's matrix under method=auto, and the second for a
- * coarse one. Larger shares would let more indefinite matrices pass. */
-#define ROUNDING_SHIFT 0x1p-46
-#define COARSE_ROUNDING_SHIFT 1e-10
-
 EMCS_INTERNAL struct hierarchy hierarchy_empty(struct env *env) {
     const struct arena empty = arena_open(env);
     return (struct hierarchy){.plan_memory = empty,
@@ -22316,277 +22739,6 @@ EMCS_INTERNAL void hierarchy_release(struct hierarchy *h) {
     arena_release(&h->coarse_memory);
     arena_release(&h->plan_memory);
     *h = hierarchy_empty(h->plan_memory.env);
-}
-
-static struct level *level_create(struct hierarchy *h, struct level *finer) {
-    struct level *level = NEW_LARGE_RECORD(&h->plan_memory, struct level);
-    if (level != NULL) {
-        level->finer = finer;
-        level->host = level;
-        level->number = finer == NULL ? 0 : finer->number + 1;
-        *(finer == NULL ? &h->finest : &finer->coarser) = level;
-    }
-    return level;
-}
-
-/* Short weights come with roots, and a reduced level's functions with black rows of their own,
- * which keep them independent. */
-static bool level_may_be_singular(const struct level *level) {
-    return level->finer != NULL && !basis_is_short(&level->finer->basis) &&
-           !level_is_reduced(level->finer);
-}
-
-static bool level_refuse(struct env *env, const struct level *level, int32_t row) {
-    if (level->number > 0) {
-        return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
-                    "the matrix is not positive definite: a function on level %d has negative "
-                    "energy, or overflows; method=direct names a row",
-                    level->number + 1);
-    }
-    return fail(env, EMCS_NOT_POSITIVE_DEFINITE,
-                "the matrix is not positive definite: the pivot of row %r is %s; check the "
-                "coefficients and the boundary conditions there",
-                row, level->is_factored ? "not positive" : "negative in a small block");
-}
-
-static bool level_factor(struct setup *setup, struct level *level) {
-    /* The pattern of the finest matrix is fixed, so its factor stays. That of a coarse one may
-     * change. */
-    struct arena *keep = level->number == 0 ? &setup->h->plan_memory : &setup->h->coarse_memory;
-    const struct csr *a = level_entries(setup, level);
-    struct pivot_rule rule = {0, setup->settings->method == METHOD_DIRECT ? 0 : ROUNDING_SHIFT};
-    int32_t bad_row = -1;
-    if (level->number > 0) {
-        rule = level_may_be_singular(level) ? (struct pivot_rule){DEPENDENT_PIVOT, 0}
-                                            : (struct pivot_rule){0, COARSE_ROUNDING_SHIFT};
-        level->factor = (struct direct){0};
-    }
-    return a != NULL && (level->number == 0 || factor_analyse(keep, a, &level->factor.plan)) &&
-           direct_factor(keep, &level->factor, a, rule, &bad_row) &&
-           (bad_row < 0 || level_refuse(keep->env, level, bad_row));
-}
-
-static bool level_factor_subdomains(struct setup *setup, struct level *level) {
-    struct arena *keep = level_value_memory(setup->h, level);
-    const struct csr *sets = &level->subdomains;
-    const struct family_choice choice = {NULL, level_colours(setup, level),
-                                         setup->shared.batch_count > 0 ? &setup->shared : NULL};
-    const int32_t *colour_of_row =
-        choice.colour == NULL ? NULL : colours_of_rows(&setup->passing, sets, choice.colour);
-    struct smoother *smoother = &level->smoother;
-    struct arena scratch = arena_open(keep->env);
-    struct csr a = setup->entries;
-    struct family family;
-    smoother->is_disjoint = csr_entries(sets) == sets->cols;
-    const bool done =
-        (a.ptr != NULL || flux_blocks_to_csr(&scratch, &level->matrix,
-                                             smoother->is_disjoint ? colour_of_row : NULL, &a)) &&
-        submatrices_factor(keep, &a, sets, level->subdomain_noun, &choice, &family);
-    arena_release(&scratch);
-    return done && schwarz_create(keep, &family, sets, &smoother->factors) &&
-           (colour_of_row == NULL ||
-            links_find(keep, &smoother->factors, &level->matrix, colour_of_row, &smoother->links));
-}
-
-static bool level_make_smoother(struct setup *setup, struct level *level) {
-    struct smoother *smoother = &level->smoother;
-    struct hierarchy *h = setup->h;
-    struct env *env = smoother->env = h->plan_memory.env;
-    smoother->matrix = &level->matrix;
-    if (level_is_reduced(level)) {
-        return schur_make_smoother(level->schur);
-    }
-    if (!smoother->is_sliced) {
-        return level_factor_subdomains(setup, level);
-    }
-    if (level->number > 0) {
-        (void)slices_arrange(&h->coarse_memory, &level->matrix, &level->subdomains,
-                             &smoother->slices);
-    }
-    int32_t bad_row = -1;
-    return !failed(env) && slices_fill(env, &level->matrix, &smoother->slices, &bad_row) &&
-           (bad_row < 0 || level_refuse(env, level, bad_row));
-}
-
-/* Adds the level that the basis leads to. */
-static bool level_add_coarser(struct setup *setup, struct level *level) {
-    struct level *coarser = level_create(setup->h, level);
-    if (coarser != NULL) {
-        coarser->is_factored = level->basis.cols <= setup->factored_rows ||
-                               coarser->number + 1 == setup->settings->levels;
-        /* On two levels, dependent functions are dropped from the factor instead. */
-        level->galerkin.raises =
-            level_may_be_singular(coarser) && (level->number > 0 || !coarser->is_factored);
-    }
-    return coarser != NULL;
-}
-
-/* All of a level but its Galerkin product. The finest slices wait for the end. */
-static bool level_build(struct setup *setup, struct level *level, bool fresh) {
-    struct env *env = setup->lasting.env;
-    if (!level->is_factored && (!fresh || level_plan(setup, level)) && !level->is_factored &&
-        !(level->number == 0 && level->smoother.is_sliced)) {
-        (void)level_make_smoother(setup, level);
-    }
-    /* Among dependent functions, rounding may leave a local matrix indefinite. The factor copes. */
-    if (fresh && env->report.status == EMCS_NOT_POSITIVE_DEFINITE && level_may_be_singular(level)) {
-        report_clear(env);
-        level->is_factored = true;
-    }
-    if (failed(env) || level->is_factored) {
-        return !failed(env) && level_factor(setup, level);
-    }
-    return !fresh || level->basis.cols == 0 || setup->settings->levels == 1 ||
-           level_add_coarser(setup, level);
-}
-
-static bool hierarchy_count(struct setup *setup, const struct level *level) {
-    struct hierarchy *h = setup->h;
-    struct hierarchy_summary *summary = &h->summary;
-    summary->level_count++;
-    summary->complexity +=
-        (double)flux_entries(&level->matrix) / (double)flux_entries(&h->finest->matrix);
-    if (level->number == 1) {
-        const bool has_energy = h->functions.rows > 0 || level_is_reduced(level->finer);
-        summary->coarse_size =
-            level->is_factored ? direct_rank(&level->factor) : level->matrix.rows;
-        for (int32_t i = 0; !has_energy && i < level->matrix.rows; i++) {
-            summary->energy += level->matrix.diagonal[i];
-        }
-    }
-    if (level->number > 0 || h->functions.rows == 0) {
-        return true;
-    }
-    const struct csr *natural =
-        setup->input->natural.rows > 0 ? &setup->input->natural : level_entries(setup, level);
-    return natural != NULL &&
-           basis_energy(h->plan_memory.env, natural, &h->functions, &summary->energy);
-}
-
-/* The matrix of the next level. */
-static bool level_project(struct arena *keep, struct hierarchy *h, struct level *level) {
-    struct flux_matrix *coarse = &level->coarser->matrix;
-    if (!level_is_reduced(level)) {
-        return galerkin_product(keep, &level->host->matrix, &level->basis, level->galerkin, coarse);
-    }
-    struct basis_totals totals = {0, 0};
-    const bool done = quotient_matrix(keep, level->schur, coarse, &totals);
-    level->basis.entries = totals.entries;
-    h->summary.energy = totals.energy;
-    return done;
-}
-
-static void setup_leave_level(struct setup *setup) {
-    arena_release(&setup->passing);
-    setup->entries = (struct csr){0};
-    setup->shared = (struct family){0};
-    setup->colour = NULL;
-}
-
-static void hierarchy_descend(struct setup *setup, bool fresh) {
-    struct hierarchy *h = setup->h;
-    struct env *env = h->plan_memory.env;
-    struct arena matrix_memory = arena_open(env);
-    arena_release(&h->coarse_memory);
-    h->scale = setup->input->scale;
-    h->summary =
-        (struct hierarchy_summary){.multiplier_iterations = h->summary.multiplier_iterations};
-    for (struct level *level = h->finest; level != NULL && !failed(env); level = level->coarser) {
-        const bool built = level_build(setup, level, fresh) && hierarchy_count(setup, level);
-        struct arena next_memory = arena_open(env);
-        setup_leave_level(setup);
-        if (built && level->coarser != NULL && level_project(&next_memory, h, level)) {
-            level->coarser->matrix.modes = setup->modes;
-        }
-        if (!level->is_factored && !level->smoother.is_sliced) {
-            arena_merge(&h->coarse_memory, &matrix_memory);
-        }
-        arena_release(&matrix_memory);
-        matrix_memory = next_memory;
-    }
-    arena_release(&matrix_memory);
-}
-
-/* The finest slices come last, and fill the holes that the other steps have left. Their list of
- * blocks moves to a stretch that is large enough for the vectors of the solve, and so keeps that
- * one whole. */
-static bool finest_arrange(struct hierarchy *h) {
-    struct arena stretch = arena_open(h->plan_memory.env);
-    struct level *finest = h->finest;
-    const struct csr listed = finest->subdomains;
-    struct csr blocks = listed;
-    blocks.ptr =
-        arena_take(&stretch, sizeof(double), PCG_VECTORS * ((int64_t)listed.cols + CACHE_LINE));
-    if (blocks.ptr != NULL) {
-        memcpy(blocks.ptr, listed.ptr, ((size_t)listed.rows + 1) * sizeof *listed.ptr);
-        blocks.col = memcpy(blocks.ptr + listed.rows + 1, listed.col,
-                            (size_t)listed.cols * sizeof *listed.col);
-        arena_drop(&h->plan_memory, listed.ptr);
-        arena_drop(&h->plan_memory, listed.col);
-        (void)slices_arrange(&h->plan_memory, &finest->matrix, &blocks, &finest->smoother.slices);
-    }
-    arena_release(&stretch);
-    return !failed(stretch.env);
-}
-
-EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_input *input,
-                                   const struct settings *settings) {
-    struct env *env = h->plan_memory.env;
-    const struct arena empty = arena_open(env);
-    struct setup setup = {
-        h, input, settings, .lasting = empty, .passing = empty, .graph_memory = empty};
-    const bool fresh = h->summary.level_count == 0;
-    enum build_kind kind = fresh ? BUILT_AFRESH : BUILT_ON_PLAN;
-    arena_release(&h->vector_memory);
-    arena_release(&h->finest_memory);
-    h->width = 0;
-    if (h->finest == NULL && level_create(h, NULL) == NULL) {
-        return false;
-    }
-    struct level *finest = h->finest;
-    finest->matrix = input->matrix;
-    if (fresh) {
-        h->strength = input->strength;
-        h->scaling = input->scaling == NULL
-                         ? NULL
-                         : values_copy(&h->plan_memory, finest->matrix.rows, input->scaling);
-    }
-    if (h->scaling != NULL &&
-        !scaling_apply_to_matrix(&h->finest_memory, h->scaling, &finest->matrix)) {
-        return false;
-    }
-    /* The hybrid form may turn indefinite around a coarse solve of other values. */
-    if (settings->rebuild == REBUILD_FINEST && finest->coarser != NULL &&
-        finest->cycle != CYCLE_HYBRID && h->scale == input->scale) {
-        kind = BUILT_FINEST_ALONE;
-        (void)level_build(&setup, finest, false);
-        setup_leave_level(&setup);
-    } else {
-        hierarchy_descend(&setup, fresh);
-    }
-    arena_release(&setup.graph_memory);
-    arena_release(&setup.lasting);
-    return !failed(env) && penalty_find(h, input->has_penalties) && cycle_prepare(h, 1) &&
-           (!finest->smoother.is_sliced ||
-            ((!fresh || finest_arrange(h)) && level_make_smoother(&setup, finest))) &&
-           summary_write(h, kind);
-}
-
-EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix a) {
-    struct arena scratch = arena_open(h->plan_memory.env);
-    struct level *level = level_create(h, NULL);
-    struct csr entries;
-    if (level != NULL && flux_to_csr(&scratch, &a, &entries)) {
-        level->is_factored = true;
-        (void)factor_analyse(&h->plan_memory, &entries, &level->factor.plan);
-    }
-    arena_release(&scratch);
-    return !failed(scratch.env);
-}
-
-EMCS_INTERNAL struct schur *hierarchy_plan_reduced(struct hierarchy *h) {
-    struct level *level = level_create(h, NULL);
-    return level == NULL ? NULL : (level->schur = NEW_LARGE_RECORD(&h->plan_memory, struct schur));
 }
 
 /* ---- src/multilevel/penalty.c ---- */
@@ -22670,26 +22822,6 @@ enum { LARGE_AGGREGATE_ROWS = 32, AGGREGATE_ROWS_PER_MODE = 16 };
 /* The strong plan lets a row have so many functions, and choose them in so many sweeps. More of
  * either saves iterations, and fills the coarse matrices. */
 enum { STRONG_WIDTH = 6, STRONG_SWEEPS = 4 };
-
-/* The strong plan's subdomains are many and small. So many of them fit the cache together. */
-enum { COLOUR_WINDOW = 256 };
-
-EMCS_INTERNAL const struct csr *level_entries(struct setup *setup, const struct level *level) {
-    return setup->entries.ptr != NULL ||
-                   flux_to_csr(&setup->passing, &level->matrix, &setup->entries)
-               ? &setup->entries
-               : NULL;
-}
-
-EMCS_INTERNAL const int32_t *level_colours(struct setup *setup, const struct level *level) {
-    if (setup->colour == NULL && level->cycle == CYCLE_MULTIPLICATIVE) {
-        setup->colour = schwarz_colours(
-            &setup->passing, &level->matrix, &level->subdomains,
-            setup->h->strength > STRENGTH_DEFAULT || level->matrix.modes.count > 0 ? COLOUR_WINDOW
-                                                                                   : INT32_MAX);
-    }
-    return setup->colour;
-}
 
 static bool aggregates_shrink(const struct aggregates *aggregates, const struct flux_matrix *a) {
     return aggregates->count > 0 && aggregates->count <= STALLED_SHARE * a->rows;
@@ -22908,7 +23040,7 @@ EMCS_INTERNAL bool level_plan(struct setup *setup, struct level *level) {
 /* ---- src/multilevel/scaling.c ---- */
 
 
-EMCS_INTERNAL bool scaling_apply_to_matrix(struct arena *keep, const double *v,
+EMCS_INTERNAL bool scaling_apply_to_matrix(struct arena *keep, const double *v, double shift,
                                            struct flux_matrix *a) {
     const struct flux_matrix given = *a;
     a->val = NEW(keep, double, a->end[a->rows - 1]);
@@ -22916,7 +23048,8 @@ EMCS_INTERNAL bool scaling_apply_to_matrix(struct arena *keep, const double *v,
     a->row_sum = NEW(keep, double, a->rows);
     a->as_flux = true;
     for (int32_t i = 0; a->row_sum != NULL && i < a->rows; i++) {
-        struct compensated sum = {a->diagonal[i] = given.diagonal[i] * (v[i] * v[i]), 0};
+        struct compensated sum = {a->diagonal[i] = given.diagonal[i] * (v[i] * v[i]) * (1 + shift),
+                                  0};
         for (int32_t p = a->begin[i]; p < a->end[i]; p++) {
             compensated_add(&sum, a->val[p] = given.val[p] * (v[i] * v[a->col[p]]));
         }
@@ -22947,6 +23080,28 @@ EMCS_INTERNAL void scaling_apply(struct env *env, const double *v, int32_t rows,
                                  const double *x, double *y) {
     run_pieces(env, piece_count(rows, ROWS_PER_PIECE), scaling_piece,
                &(struct scaling_job){v, x, y, rows, width});
+}
+
+/* ---- src/multilevel/setup.c ---- */
+
+/* The strong plan's subdomains are many and small. So many of them fit the cache together. */
+enum { COLOUR_WINDOW = 256 };
+
+EMCS_INTERNAL const struct csr *level_entries(struct setup *setup, const struct level *level) {
+    return setup->entries.ptr != NULL ||
+                   flux_to_csr(&setup->passing, &level->matrix, &setup->entries)
+               ? &setup->entries
+               : NULL;
+}
+
+EMCS_INTERNAL const int32_t *level_colours(struct setup *setup, const struct level *level) {
+    if (setup->colour == NULL && level->cycle == CYCLE_MULTIPLICATIVE) {
+        setup->colour = schwarz_colours(
+            &setup->passing, &level->matrix, &level->subdomains,
+            setup->h->strength > STRENGTH_DEFAULT || level->matrix.modes.count > 0 ? COLOUR_WINDOW
+                                                                                   : INT32_MAX);
+    }
+    return setup->colour;
 }
 
 /* ---- src/multilevel/summary.c ---- */
@@ -22992,7 +23147,123 @@ EMCS_INTERNAL bool summary_write(struct hierarchy *h, enum build_kind kind) {
                                              : "reused the supports and bases of the last build",
                 h->scaling != NULL ? ", on unknowns scaled by a smooth vector" : "");
     h->summary.text = text;
+    h->summary.is_fresh = kind == BUILT_AFRESH;
     return true;
+}
+
+/* ---- src/multilevel/trial.c ---- */
+
+/* ---- src/multilevel/trial.h ---- */
+/* What the automatic hierarchy learns by trying itself on a matrix that is not two-point diffusion.
+ */
+#ifndef EMCS_TRIAL_H
+#define EMCS_TRIAL_H
+
+
+/* Whether a few cycles remove most of a random error. False on failure too. */
+EMCS_INTERNAL bool trial_is_quick(struct hierarchy *h, const struct flux_matrix *a);
+
+/* Sets the scaling of `input` to a smooth vector, which goes to `keep`. */
+EMCS_INTERNAL bool trial_find_scaling(struct arena *keep, const struct settings *settings,
+                                      struct hierarchy_input *input);
+
+#endif
+
+
+/* Of a random error between -1 and 1, so many cycles leave more than this in no row of a mesh that
+ * takes 25 iterations, and in hundreds if it takes 50. A few such rows cost CG little. */
+enum { TRIAL_CYCLES = 4, FEW_SLOW_ROWS = 20, ROWS_PER_SLOW_ROW = 10000 };
+#define SLOW_ERROR 0.25
+
+/* The smooth vector gets so many sweeps at first, and then cycles and sweeps on each hierarchy. */
+enum { FIRST_SWEEPS = 10, SMOOTHING_CYCLES = 6, LATER_SWEEPS = 2, SMOOTHING_BUILDS = 2 };
+
+/* The first hierarchy is shifted by this share of the diagonal, and the next by so much less. */
+#define FIRST_SHIFT 1e-3
+#define SHIFT_FALL 1e-2
+
+/* A load keeps the vector positive: at first this share of the diagonal, and later of the shift. */
+#define FIRST_LOAD 1e-6
+#define LOAD_SHARE 0.1
+
+/* Improves x by cycles on A x = b, where b is zero if it is NULL. */
+static bool trial_iterate(struct hierarchy *h, const struct flux_matrix *a, int32_t cycles,
+                          const double *b, double *x) {
+    struct env *env = h->plan_memory.env;
+    struct arena scratch = arena_open(env);
+    double *r = NEW(&scratch, double, a->rows);
+    double *z = NEW(&scratch, double, a->rows);
+    for (; z != NULL && cycles > 0; cycles--) {
+        flux_residual(env, a, 1, b, x, r);
+        (void)cycle_apply(h, 1, r, z, NULL);
+        for (int32_t i = 0; i < a->rows; i++) {
+            x[i] += z[i];
+        }
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+EMCS_INTERNAL bool trial_is_quick(struct hierarchy *h, const struct flux_matrix *a) {
+    struct arena scratch = arena_open(h->plan_memory.env);
+    double *x = NEW(&scratch, double, a->rows);
+    for (int32_t i = 0; x != NULL && i < a->rows; i++) {
+        x[i] = noise((uint64_t)i) * (h->scaling == NULL ? 1 : h->scaling[i]);
+    }
+    const bool done = x != NULL && trial_iterate(h, a, TRIAL_CYCLES, NULL, x);
+    int32_t slow_rows = 0;
+    for (int32_t i = 0; done && i < a->rows; i++) {
+        slow_rows += fabs(x[i]) > SLOW_ERROR * (h->scaling == NULL ? 1 : h->scaling[i]);
+    }
+    arena_release(&scratch);
+    return done && slow_rows <= FEW_SLOW_ROWS + a->rows / ROWS_PER_SLOW_ROW;
+}
+
+/* Relaxes A v = b, and keeps v positive. */
+static void smooth_vector_relax(const struct flux_matrix *a, int32_t sweeps, const double *b,
+                                double *v) {
+    for (int32_t sweep = 0; sweep < sweeps; sweep++) {
+        flux_relax(a, sweep % 2 == 1, b, v);
+        for (int32_t i = 0; i < a->rows; i++) {
+            v[i] = max_real(fabs(v[i]), b[i] / a->diagonal[i]);
+        }
+    }
+}
+
+/* Inverse iteration, v -= M A v with M near (A + shift D)^-1. It removes from v the modes above the
+ * shift, and keeps all those below it: one for each sealed lens. Without the shift, the coarse
+ * level would wipe out v in a lens while its shape there is still wrong. */
+EMCS_INTERNAL bool trial_find_scaling(struct arena *keep, const struct settings *settings,
+                                      struct hierarchy_input *input) {
+    struct env *env = keep->env;
+    struct arena scratch = arena_open(env);
+    const struct flux_matrix *a = &input->matrix;
+    double *v = NEW(keep, double, a->rows);
+    double *b = NEW(&scratch, double, a->rows);
+    if (b == NULL) {
+        return false;
+    }
+    for (int32_t i = 0; i < a->rows; i++) {
+        v[i] = 1 / sqrt(a->diagonal[i]);
+        b[i] = FIRST_LOAD / v[i];
+    }
+    smooth_vector_relax(a, FIRST_SWEEPS, b, v);
+    input->scaling = v;
+    input->shift = FIRST_SHIFT;
+    for (int32_t build = 0; build < SMOOTHING_BUILDS && !failed(env); build++) {
+        struct hierarchy h = hierarchy_empty(env);
+        for (int32_t i = 0; i < a->rows; i++) {
+            b[i] = LOAD_SHARE * input->shift * a->diagonal[i] * v[i];
+        }
+        if (hierarchy_build(&h, input, settings) && trial_iterate(&h, a, SMOOTHING_CYCLES, b, v)) {
+            smooth_vector_relax(a, LATER_SWEEPS, b, v);
+        }
+        hierarchy_release(&h);
+        input->shift *= SHIFT_FALL;
+    }
+    input->shift = 0;
+    arena_release(&scratch);
+    return !failed(env);
 }
 
 /* ---- src/system/apply.c ---- */
@@ -23016,10 +23287,10 @@ EMCS_INTERNAL bool summary_write(struct hierarchy *h, enum build_kind kind) {
 #define EMCS_SYSTEM_H
 
 
-/* ---- src/system/matrix_input.h ---- */
-/* The caller's matrix: checked, copied, and brought to one form whatever form it came in. */
-#ifndef EMCS_MATRIX_INPUT_H
-#define EMCS_MATRIX_INPUT_H
+/* ---- src/system/stored.h ---- */
+/* The stored matrix: the caller's, in an order and with signs that suit the solver. */
+#ifndef EMCS_STORED_H
+#define EMCS_STORED_H
 
 
 /* ---- src/system/symmetry.h ---- */
@@ -23045,9 +23316,12 @@ enum symmetry {
     SYMMETRY_LOPSIDED /* and some entry of that size has none at all */
 };
 
-/* Fails with the worst entry, unless the matrix is symmetric in one of those ways. */
+/* Fails with the worst entry, unless the matrix is symmetric in one of those ways. Mirror images
+ * that differ as after a product in floats become their mean, and *averaged gets the largest share.
+ */
 EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
-                                  const double *diagonal, enum symmetry *symmetry);
+                                  const double *diagonal, enum symmetry *symmetry,
+                                  double *averaged);
 
 #endif
 
@@ -23063,46 +23337,31 @@ struct input_matrix {
     double *diagonal;
     int32_t *user_row; /* the caller's row, from 0, for each stored row; NULL if they are equal */
     int32_t *place;    /* its inverse */
+    /* By the caller's row: the unknowns that the stored matrix counts the other way; or NULL. */
+    bool *flipped;
     int32_t base;
     enum symmetry symmetry;
+    double averaged; /* the largest share by which mirror images differed that are now their mean */
     /* For new values. Its arrays are NULL if the caller's rows were sorted and whole, with their
      * diagonals and no zero. */
     struct given_pattern given;
 };
 
-/* Rows `first` up to `first + count`, from 0, of a matrix that has at most `entries` entries. */
-struct given_rows {
-    struct given_pattern given; /* with the rows of the matrix, and the arrays of the block */
-    const double *val;
-    int32_t entries, first, count;
-};
-
-/* A matrix that is coming in. All zero while there is none. */
-struct import {
-    struct input_matrix matrix;
-    uint64_t imbalance; /* the sum of mirror_hash so far */
-    int32_t rows_done;  /* the matrix is complete when these are all */
-    int32_t entries_announced, entries_done;
-    int32_t room; /* for couplings */
-};
-
-/* Precedes import_add for each block but the first. The room grows only if rows lack diagonals. */
-EMCS_INTERNAL bool import_make_room(struct import *import, const struct given_rows *block);
-
-/* Adds the block, which follows the rows that are done and stays within the entries announced.
- * On failure the caller drops the import. */
-EMCS_INTERNAL bool import_add(struct env *env, struct import *import,
-                              const struct given_rows *block);
-EMCS_INTERNAL void import_drop(struct import *import);
-
-/* Fills *out with new values on the pattern of `old`, and in its numbering. The caller releases it
- * on failure. */
-EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
-                                        struct input_matrix *out);
-
 /* Makes row order[k] row k. `place` is the inverse. On failure the matrix is as it was. */
 EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
                                    const int32_t *place);
+
+/* Back to the caller's numbering. */
+EMCS_INTERNAL bool matrix_restore_order(struct input_matrix *matrix);
+
+/* Changes the sign of the couplings between flipped rows and others, there or back. */
+EMCS_INTERNAL void matrix_flip(const struct input_matrix *matrix);
+EMCS_INTERNAL void matrix_forget_signs(struct input_matrix *matrix);
+
+/* to = from, with the flipped rows negated, for `count` of the caller's vectors. They may be one.
+ */
+EMCS_INTERNAL void vectors_flip(const struct input_matrix *matrix, int32_t count,
+                                const double *from, double *to);
 
 #endif
 
@@ -23139,6 +23398,13 @@ struct survey {
     double shortfall, surplus; /* the sums over the rows of the negative and the positive row sums,
                                   each over the summed size of its row */
 };
+
+/* No coupling of the diagonal's sign, and no negative row sum: a diagonally dominant M-matrix. */
+EMCS_INTERNAL bool survey_shows_diffusion(const struct survey *survey);
+
+/* Whether such couplings matter, and whether the row sums look like unknowns in different units. */
+EMCS_INTERNAL bool survey_shows_positive(const struct survey *survey);
+EMCS_INTERNAL bool survey_shows_units(const struct survey *survey, int32_t rows);
 
 /* `kind` comes in with ROW_DIRICHLET at the listed nodes and zero elsewhere. It also fills in the
  * row sums of `a`. */
@@ -23188,10 +23454,6 @@ static ALWAYS_INLINE int32_t system_user_row(const struct system *system, int32_
     return system->input->user_row == NULL ? row : system->input->user_row[row];
 }
 
-/* A caller who gives no sets of nodes leaves the order of the free rows open: `may_reorder`. */
-EMCS_INTERNAL bool system_build(struct system *system, const struct csr *dirichlet,
-                                bool may_reorder);
-
 EMCS_INTERNAL void system_release(struct system *system);
 
 /* A copy of the scaled matrix on the first `rows` stored rows, without row sums. */
@@ -23200,15 +23462,12 @@ EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *syste
 
 #endif
 
-/* Whether the survey shows diffusion: no positive coupling, and no negative row sum. */
-EMCS_INTERNAL bool system_is_diffusion(const struct system *system);
-
 /* Plans the empty `h` with a reduced level, and arranges the stars. False on failure, or if the
  * graph has no two colours. */
 EMCS_INTERNAL bool reduction_plan(struct system *system, struct hierarchy *h);
 
-/* Stores the system's values in the stars, and releases the other copy of them. */
-EMCS_INTERNAL bool reduction_fill(struct system *system);
+/* Once the stars have the system's values, releases the other copy of them. */
+EMCS_INTERNAL bool reduction_thin(struct system *system);
 
 /* Makes the stored matrix whole again, and the system's too if there is one. The stars stay. On
  * failure nothing has changed. */
@@ -23238,10 +23497,10 @@ EMCS_INTERNAL void reduction_apply(struct hierarchy *h, const struct pcg *work, 
 #define EMCS_SOLVE_H
 
 
-/* ---- src/system/solver.h ---- */
-/* What a handle holds, and the steps of its life. The arguments have been checked by api/. */
-#ifndef EMCS_SOLVER_H
-#define EMCS_SOLVER_H
+/* ---- src/system/state.h ---- */
+/* What a handle holds. */
+#ifndef EMCS_STATE_H
+#define EMCS_STATE_H
 
 
 /* ---- src/system/lists.h ---- */
@@ -23274,6 +23533,44 @@ EMCS_INTERNAL bool list_translate(struct arena *keep, const struct csr *sets, en
 /* Checks that translated sets hold each of the first `count` rows of the system. */
 EMCS_INTERNAL bool list_covers(struct env *env, const struct csr *sets, enum list_kind kind,
                                int32_t count);
+
+#endif
+
+/* ---- src/system/matrix_input.h ---- */
+/* The caller's matrix: checked, copied, and brought to one form whatever form it came in. */
+#ifndef EMCS_MATRIX_INPUT_H
+#define EMCS_MATRIX_INPUT_H
+
+
+/* Rows `first` up to `first + count`, from 0, of a matrix that has at most `entries` entries. */
+struct given_rows {
+    struct given_pattern given; /* with the rows of the matrix, and the arrays of the block */
+    const double *val;
+    int32_t entries, first, count;
+};
+
+/* A matrix that is coming in. All zero while there is none. */
+struct import {
+    struct input_matrix matrix;
+    uint64_t imbalance; /* the sum of mirror_hash so far */
+    int32_t rows_done;  /* the matrix is complete when these are all */
+    int32_t entries_announced, entries_done;
+    int32_t room; /* for couplings */
+};
+
+/* Precedes import_add for each block but the first. The room grows only if rows lack diagonals. */
+EMCS_INTERNAL bool import_make_room(struct import *import, const struct given_rows *block);
+
+/* Adds the block, which follows the rows that are done and stays within the entries announced.
+ * On failure the caller drops the import. */
+EMCS_INTERNAL bool import_add(struct env *env, struct import *import,
+                              const struct given_rows *block);
+EMCS_INTERNAL void import_drop(struct import *import);
+
+/* Fills *out with new values on the pattern of `old`, and in its numbering. The caller releases it
+ * on failure. */
+EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
+                                        struct input_matrix *out);
 
 #endif
 
@@ -23312,6 +23609,67 @@ EMCS_INTERNAL bool near_null_is_constant(const struct near_null *given,
 EMCS_INTERNAL bool near_null_modes(struct arena *keep, const struct near_null *given,
                                    const struct system *system, int32_t block_size,
                                    struct modes *out);
+
+#endif
+
+/* ---- src/system/policy.h ---- */
+/* Which method runs: one table, from what is known and what was seen to the next plan. */
+#ifndef EMCS_POLICY_H
+#define EMCS_POLICY_H
+
+
+enum plan {
+    PLAN_NONE,
+    PLAN_REDUCED,     /* the reduced level, with the default plan below it */
+    PLAN_DEFAULT,     /* the automatic hierarchy */
+    PLAN_SCALED,      /* the same, on a smooth vector of its own finding */
+    PLAN_STRONG,      /* with supports that grow, and overlap at stiff constraints */
+    PLAN_OVERLAPPING, /* with overlap everywhere */
+    PLAN_CHOSEN,      /* what the caller's sets, modes or options ask for */
+    PLAN_DIRECT
+};
+
+enum event {
+    EVENT_SURVEY,     /* a build, with no plan to keep */
+    EVENT_NEW_VALUES, /* a build, with one */
+    EVENT_BREAKDOWN,  /* a hierarchy has failed, has stopped gaining, or cannot vouch for x */
+    EVENT_SLOW,       /* a solve heads for many iterations */
+    EVENT_MANY_LOADS,
+    EVENT_LOW_LIMIT /* a solve begins with too low a `max_iterations` for the reduced level */
+};
+
+/* What is known of the options and the matrix. */
+enum trait {
+    TRAIT_DIRECT_ASKED = 1 << 0,
+    TRAIT_OPEN = 1 << 1,      /* the options leave the choice of method open */
+    TRAIT_AUTOMATIC = 1 << 2, /* they ask for the automatic hierarchy, in whatever cycle */
+    TRAIT_SMALL = 1 << 3,     /* a factor costs no more than a hierarchy */
+    TRAIT_REDUCIBLE = 1 << 4, /* diffusion, and options that allow the reduced level */
+    TRAIT_POSITIVE = 1 << 5,  /* some couplings have the sign of the diagonal */
+    TRAIT_MOSTLY_POSITIVE = 1 << 6,
+    TRAIT_RESCALED = 1 << 7 /* negative row sums: the unknowns may be in different units */
+};
+
+struct policy_state {
+    uint32_t traits;
+    enum plan plan;    /* in use */
+    uint32_t given_up; /* a bit for each hierarchy that the build could not have */
+};
+
+/* A plan to try. A factor is declined if it would cost more than `worth`, counted in iterations of
+ * the default plan. With `by_fronts` it is declined without an ordering if its fronts say so. */
+struct choice {
+    enum plan plan;
+    double worth;
+    bool by_fronts;
+    bool is_needed; /* lack of memory for it ends the call */
+    int32_t rule;
+};
+
+/* The first choice after rule number `after`, which is -1 at first. PLAN_NONE follows the last.
+ * `at_stake` is the iterations that a factor would spare a slow solve, or many loads. */
+EMCS_INTERNAL struct choice policy_next(const struct policy_state *state, enum event event,
+                                        double at_stake, int32_t after);
 
 #endif
 
@@ -23378,7 +23736,9 @@ struct workspace {
     struct pcg pcg;
     double *x; /* NULL if the caller's x must serve: see workspace_create */
     struct residual_piece *pieces;
-    double *partial; /* of a product */
+    double *partial;   /* of a product */
+    double *flipped_b; /* if unknowns are flipped */
+    double *probe;     /* for one right-hand side, unless the matrix is one of diffusion */
 };
 
 /* What the caller can read besides the options. */
@@ -23388,13 +23748,13 @@ struct readings {
     int32_t basis_count, basis_entries, threads_used, method_used, simd_used;
 };
 
-/* How method=auto stands with the strong plan and the direct solver. */
-struct fallback {
-    bool is_allowed; /* a solve may change to them */
-    bool tried_stronger;
-    bool was_taken;     /* for these values, which the next ones need not share */
-    bool lacked_memory; /* in this solve */
-    double flops;       /* of a factor that was not taken; 0 until one is tried */
+/* The method in use, and what has been learnt since the build. */
+struct method_state {
+    struct settings settings; /* as they were at the build */
+    struct policy_state policy;
+    double factor_flops, front_flops; /* counted, and estimated; 0 until they are needed */
+    bool lacks_room;                  /* for a factor, in this call */
+    double blindness;                 /* from probe.h; 0 until it is needed */
 };
 
 struct emcs {
@@ -23411,7 +23771,7 @@ struct emcs {
     struct near_null near_null;
     struct system system;
     struct hierarchy hierarchy;
-    struct fallback fallback;
+    struct method_state method;
 
     struct arena pool_memory, work_memory, share_memory;
     int32_t threads_asked; /* of the running pool */
@@ -23427,26 +23787,6 @@ struct emcs {
 static ALWAYS_INLINE int32_t solver_rows(const emcs *s) {
     return s->input.couplings.rows;
 }
-
-/* Makes a zeroed handle, whose heap is open, ready for its first call; and releases all of it. */
-EMCS_INTERNAL void solver_start(emcs *s);
-EMCS_INTERNAL void solver_end(emcs *s);
-
-/* Releases all that a build has made. */
-EMCS_INTERNAL void solver_unbuild(emcs *s);
-
-/* Fails with EMCS_WRONG_ORDER if a matrix has been begun and not finished. */
-EMCS_INTERNAL bool solver_has_all_rows(emcs *s);
-
-/* On failure these two keep the matrix and all that is built. The first then drops the unfinished
- * one. */
-EMCS_INTERNAL void solver_set_rows(emcs *s, const struct given_rows *block);
-EMCS_INTERNAL void solver_set_values(emcs *s, const double *val);
-
-EMCS_INTERNAL void solver_build(emcs *s);
-
-/* Takes the vectors for `width` right-hand sides. On failure the workspace stays empty. */
-EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *out);
 
 #endif
 
@@ -23468,7 +23808,7 @@ static void precondition(emcs *s, const double *r, double *z) {
     }
 }
 
-EMCS_INTERNAL void solver_apply(emcs *s, const double *r, double *z) {
+static void apply_stored(emcs *s, const double *r, double *z) {
     const struct system *system = &s->system;
     const struct pcg *work = &s->narrow.pcg;
     if (s->input.user_row == NULL && work->rows == solver_rows(s) && system->scale == 1 && r != z) {
@@ -23490,6 +23830,16 @@ EMCS_INTERNAL void solver_apply(emcs *s, const double *r, double *z) {
     }
 }
 
+EMCS_INTERNAL void solver_apply(emcs *s, const double *r, double *z) {
+    if (s->input.flipped == NULL) {
+        apply_stored(s, r, z);
+        return;
+    }
+    vectors_flip(&s->input, 1, r, s->narrow.flipped_b);
+    apply_stored(s, s->narrow.flipped_b, z);
+    vectors_flip(&s->input, 1, z, z);
+}
+
 EMCS_INTERNAL void solver_copy_basis(emcs *s, const struct csr *out) {
     const struct csr *functions = &s->hierarchy.functions;
     const bool reduced = hierarchy_is_reduced(&s->hierarchy);
@@ -23505,7 +23855,9 @@ EMCS_INTERNAL void solver_copy_basis(emcs *s, const struct csr *out) {
     for (int32_t j = 0; j < out->rows; j++) {
         for (int32_t p = out->ptr[j]; p < out->ptr[j + 1]; p++) {
             out->val[p] *= s->hierarchy.scaling == NULL ? 1 : s->hierarchy.scaling[out->col[p]];
-            out->col[p] = system_user_row(&s->system, out->col[p]) + s->input.base;
+            const int32_t node = system_user_row(&s->system, out->col[p]);
+            out->val[p] *= s->input.flipped != NULL && s->input.flipped[node] ? -1 : 1;
+            out->col[p] = node + s->input.base;
         }
         sort_entries(csr_row_length(out, j), out->col + out->ptr[j], out->val + out->ptr[j]);
         out->ptr[j] += s->input.base;
@@ -23536,10 +23888,8 @@ EMCS_INTERNAL bool shares_hold(const struct system *system, uint8_t *shares);
 #define DRIFT_FACTOR 5.0
 
 /* A matrix with positive couplings has small entries that come from cancellation, and move further.
- * There the couplings of a row may go this far beyond that factor, all together; and the second
- * figure is the share of all couplings that may move by more than its square. */
+ * There the couplings of a row may go this far beyond that factor, all together. */
 #define DRIFT_SLACK 0.1
-#define LEAPING_SHARE 0.02
 
 /* A share below this is rounding, or holds nothing in place. */
 #define LEAST_SHARE 0x1p-44
@@ -23552,7 +23902,7 @@ enum { FEW_LOOSENED = 16 };
 
 struct drift {
     bool beyond_factor, beyond_slack, has_positive;
-    int32_t leaps, loosened;
+    int32_t loosened;
 };
 
 struct drift_job {
@@ -23612,11 +23962,7 @@ static void drift_rows(void *context, int32_t piece, int32_t worker) {
         }
         double excess = 0;
         for (int32_t p = stored.ptr[i]; p < stored.ptr[i + 1]; p++) {
-            const double now = share_of(stored.val[p], unit);
-            const double before = share_of_byte(shares[p]);
-            const double beyond = share_excess(now, before);
-            excess += beyond;
-            drift.leaps += beyond > DRIFT_FACTOR * DRIFT_FACTOR * min_real(now, before);
+            excess += share_excess(share_of(stored.val[p], unit), share_of_byte(shares[p]));
             drift.has_positive |= stored.val[p] * unit < -LEAST_SHARE;
         }
         drift.loosened += held < FIRMLY_HELD && share_of_byte(job->shares[i]) >= FIRMLY_HELD &&
@@ -23655,43 +24001,13 @@ EMCS_INTERNAL bool shares_hold(const struct system *system, uint8_t *shares) {
         all.beyond_slack |= job.pieces[piece].beyond_slack;
         all.has_positive |= job.pieces[piece].has_positive;
         all.loosened += job.pieces[piece].loosened;
-        all.leaps += job.pieces[piece].leaps;
     }
     arena_release(&scratch);
     return !all.beyond_slack && all.loosened <= FEW_LOOSENED &&
-           (all.has_positive ? all.leaps <= LEAPING_SHARE * (double)system->matrix.couplings
-                             : !all.beyond_factor);
+           (all.has_positive || !all.beyond_factor);
 }
 
-/* ---- src/system/fallback.c ---- */
-
-/* ---- src/system/fallback.h ---- */
-/* When a solve under method=auto gives up on the hierarchy, and changes to the strong plan or to
- * the direct solver. */
-#ifndef EMCS_FALLBACK_H
-#define EMCS_FALLBACK_H
-
-
-/* Both return true if another method has taken over, or has found that the matrix is not
- * positive definite. */
-
-/* Where a solve stood when its present method began. */
-struct progress {
-    int32_t iterations;
-    double residual;
-};
-
-/* Sees the relative residual after each iteration, and moves *start if the method changes. */
-EMCS_INTERNAL bool fallback_if_slow(emcs *s, struct progress now, struct progress *start);
-
-/* For an iteration that has broken down or has stopped gaining. */
-EMCS_INTERNAL bool fallback_if_cheap(emcs *s);
-
-/* Before a solve: gives up a reduced level if `max_iterations` has since become too low for it. */
-EMCS_INTERNAL void fallback_if_limited(emcs *s);
-
-#endif
-
+/* ---- src/system/floating.c ---- */
 
 /* ---- src/system/floating.h ---- */
 /* Floating parts: connected sets of rows that all sum to zero. The constants on each are a null
@@ -23704,8 +24020,9 @@ EMCS_INTERNAL void fallback_if_limited(emcs *s);
  * rounding of floats or of printed digits, it sums the diagonals afresh. */
 EMCS_INTERNAL bool floating_find(struct system *system);
 
-/* Grounds one row of each part, so that a preconditioner can be built, or takes that back. */
-EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored);
+/* The system's matrix with one row of each part grounded, so that a preconditioner can be built. */
+EMCS_INTERNAL bool floating_anchor(struct arena *keep, const struct system *system,
+                                   struct flux_matrix *out);
 
 /* Takes its mean on each part out of a vector that is stored with `stride`. */
 EMCS_INTERNAL void floating_project(const struct csr *parts, int32_t stride, double *r);
@@ -23721,119 +24038,6 @@ EMCS_INTERNAL double floating_imbalance(const struct system *system, const doubl
                                         int32_t stride, double *out);
 
 #endif
-
-/* ---- src/system/method.h ---- */
-/* The choice between a Schwarz hierarchy and the direct solver. */
-#ifndef EMCS_METHOD_H
-#define EMCS_METHOD_H
-
-
-/* Builds s->hierarchy for s->system, on the plan that it holds if it holds one. Sets the readings.
- */
-EMCS_INTERNAL bool method_set_up(emcs *s);
-
-/* Takes the direct solver if it costs less than `iterations`, and fits in memory. Its only failure
- * is a matrix that is not positive definite. The floating parts must be anchored. */
-EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations);
-
-/* The same for the strong plan, or for the direct solver if that costs less, unless either has been
- * tried. */
-EMCS_INTERNAL bool method_try_stronger(emcs *s);
-
-/* The same for the automatic hierarchy, in place of a reduced level. */
-EMCS_INTERNAL bool method_try_unreduced(emcs *s);
-
-/* The reduced level takes more and cheaper iterations, so it needs to be allowed this many. */
-enum { REDUCED_ITERATIONS = 100 };
-
-/* What a factor may cost that is to overrule a failed hierarchy. The cause is more often an
- * indefinite matrix, whose owner should not wait for long. */
-enum { SECOND_OPINION_ITERATIONS = 1000 };
-
-#endif
-
-/* A solve is judged from this iteration on, and is slow if it heads for more than so many. One
- * that makes no headway is taken to need the last number. */
-enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
-
-/* Those count iterations of the default hierarchy. One on the reduced level is this much of one. */
-#define REDUCED_WORK 0.5
-
-/* The iterations that are left to the factor of a nearly singular matrix. */
-enum { FACTOR_ITERATIONS = 10 };
-
-static bool fallback(emcs *s, bool is_slow, double iterations) {
-    if (!s->fallback.is_allowed || s->fallback.lacked_memory) {
-        return false;
-    }
-    if (!reduction_expand(&s->system)) {
-        s->fallback.lacked_memory = true;
-        report_clear(&s->env);
-        return false;
-    }
-    floating_anchor(&s->system, true);
-    const bool reduced = hierarchy_is_reduced(&s->hierarchy);
-    const bool switched =
-        (is_slow && (reduced ? method_try_unreduced(s) : method_try_stronger(s))) ||
-        (!failed(&s->env) && method_try_direct(s, iterations));
-    floating_anchor(&s->system, false);
-    return switched || failed(&s->env);
-}
-
-/* log2 x to within 0.09, which spares a board the tables of libm's logarithm. */
-static double rough_log2(double x) {
-    return (double)(bits_of(fabs(x)) >> 32) / (1 << 20) - (DBL_MAX_EXP - 1);
-}
-
-/* The whole solve, at the mean rate so far. The residual of a sound one may first rise by several
- * decades. */
-static double iterations_expected(double tol, int32_t iterations, double residual) {
-    const double goal = rough_log2(max_real(tol, DBL_EPSILON));
-    return iterations * goal /
-           min_real(rough_log2(residual), goal * iterations / HOPELESS_ITERATIONS);
-}
-
-EMCS_INTERNAL bool fallback_if_slow(emcs *s, struct progress now, struct progress *start) {
-    const int32_t most = s->settings.max_iterations;
-    const int32_t iterations = now.iterations - start->iterations;
-    const double work = hierarchy_is_reduced(&s->hierarchy) ? REDUCED_WORK : 1;
-    if (!s->fallback.is_allowed || iterations * work < PATIENCE || now.iterations >= most) {
-        return false;
-    }
-    const double expected =
-        max_real(iterations_expected(s->settings.tol / start->residual, iterations,
-                                     now.residual / start->residual),
-                 iterations);
-    /* A rate that falls off keeps the end just ahead, so expect as much again as is spent. */
-    double worth = work * max_real(expected - iterations, iterations);
-    if (most < DEFAULT_MAX_ITERATIONS) {
-        worth = min_real(worth, DEFAULT_MAX_ITERATIONS); /* the caller wants the work bounded */
-    } else if (now.iterations >= most - FACTOR_ITERATIONS) {
-        worth = HUGE_VAL;
-    }
-    const bool changed = expected * work >= SLOW_ITERATIONS && fallback(s, true, worth);
-    *start = changed ? now : *start;
-    return changed;
-}
-
-EMCS_INTERNAL bool fallback_if_cheap(emcs *s) {
-    return fallback(s, false, SECOND_OPINION_ITERATIONS);
-}
-
-EMCS_INTERNAL void fallback_if_limited(emcs *s) {
-    if (failed(&s->env) || !hierarchy_is_reduced(&s->hierarchy) ||
-        s->settings.max_iterations >= REDUCED_ITERATIONS) {
-        return;
-    }
-    if (reduction_expand(&s->system)) {
-        floating_anchor(&s->system, true);
-        (void)method_try_unreduced(s);
-        floating_anchor(&s->system, false);
-    }
-    report_clear(&s->env);
-}
-
-/* ---- src/system/floating.c ---- */
 
 
 /* Entries with six digits can leave a row sum of this share of the diagonal. */
@@ -23966,13 +24170,20 @@ EMCS_INTERNAL bool floating_find(struct system *system) {
     return true;
 }
 
-EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored) {
-    const struct flux_matrix *a = &system->matrix;
-    for (int32_t part = 0; part < system->floating.rows; part++) {
-        const int32_t i = system->floating.col[system->floating.ptr[part]];
-        a->row_sum[i] = anchored ? a->diagonal[i] : 0;
-        a->diagonal[i] *= anchored ? 2 : 0.5;
+EMCS_INTERNAL bool floating_anchor(struct arena *keep, const struct system *system,
+                                   struct flux_matrix *out) {
+    const struct csr *parts = &system->floating;
+    *out = system->matrix;
+    if (parts->rows > 0) {
+        out->diagonal = values_copy(keep, out->rows, out->diagonal);
+        out->row_sum = values_copy(keep, out->rows, out->row_sum);
     }
+    for (int32_t part = 0; part < parts->rows && !failed(keep->env); part++) {
+        const int32_t i = parts->col[parts->ptr[part]];
+        out->row_sum[i] = out->diagonal[i];
+        out->diagonal[i] *= 2;
+    }
+    return !failed(keep->env);
 }
 
 /* The means of x and of |x| over a part. */
@@ -24058,6 +24269,278 @@ EMCS_INTERNAL double floating_imbalance(const struct system *system, const doubl
         }
     }
     return sqrt(squares);
+}
+
+/* ---- src/system/judge.c ---- */
+
+/* ---- src/system/judge.h ---- */
+/* The rule that stops a solve. Each round improves x by conjugate gradients, and then judges x by
+ * its true residual. Nearly always the first round is the last. */
+#ifndef EMCS_JUDGE_H
+#define EMCS_JUDGE_H
+
+
+/* ---- src/system/outcome.h ---- */
+/* How a solve has ended: which of several right-hand sides speaks for all, and in what words. */
+#ifndef EMCS_OUTCOME_H
+#define EMCS_OUTCOME_H
+
+
+struct outcome {
+    emcs_status status;
+    int32_t index, iterations;
+    double residual, floor, error; /* relative */
+    /* The shares by which the load, the diagonal and mirror entries were changed, or 0. */
+    double imbalance, rounding, asymmetry;
+    bool meets_target; /* after those changes */
+    bool is_doubtful;  /* the method lacks modes, and x may be wrong along them */
+    bool singular;     /* to working precision: the cause of its failure */
+};
+
+/* Makes *worst the worse of the two, with the larger count of iterations and the larger error. */
+EMCS_INTERNAL void outcome_merge(struct outcome *worst, const struct outcome *next);
+
+/* Gives the call its status and message, unless it has failed already. */
+EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settings,
+                                  const struct outcome *outcome);
+
+#endif
+
+/* The factor of a definite matrix needs a few iterations. After this many it is of a singular one.
+ */
+enum { FACTOR_ITERATIONS = 10, SINGULAR_FACTOR_ITERATIONS = 18 };
+
+/* One right-hand side in a solve. */
+struct column {
+    double load, load_scale;  /* the reference, and the scale it was measured in */
+    double reference, target; /* for the true residual, in the present scale */
+    double error_target;
+    double lowest; /* residual so far, in the caller's scale */
+    int32_t idle_rounds;
+    emcs_status status;
+    bool is_open;     /* not yet judged */
+    bool is_at_floor; /* rounding limits its residual, so further rounds serve x alone */
+};
+
+struct solve {
+    emcs *s;
+    struct pcg *pcg;
+    double *partial;
+    struct loads loads;
+    struct residual norms[LANES];
+    struct column column[LANES];
+    int32_t rounds, steps;
+    int32_t method_start;  /* the step at which the present method began */
+    double start_residual; /* and the relative residual there */
+    bool stopped;
+};
+
+static ALWAYS_INLINE double relative_to(double norm, double reference) {
+    return reference > 0 ? norm / reference : norm;
+}
+
+static ALWAYS_INLINE bool state_is_broken(enum pcg_state state) {
+    return state == PCG_BAD_MATRIX || state == PCG_BAD_PRECONDITIONER;
+}
+
+/* Whether a factor has had all the iterations that it can need, on a matrix whose null vectors the
+ * build cannot know. */
+EMCS_INTERNAL bool solve_exhausts_factor(const struct solve *solve);
+
+/* Judges each open vector, and sets CG's targets for the next round. False if none needs one. */
+EMCS_INTERNAL bool solve_judge(struct solve *solve);
+
+/* How the solve of vector k has ended. */
+EMCS_INTERNAL struct outcome solve_outcome(const struct solve *solve, int32_t k);
+
+#endif
+
+
+/* The floor is this many times eps | |A| |x| |: after the first round, and after a later one. */
+enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
+
+/* The share of the squared target that rounding may take, in a solve that still tries to meet it.
+ */
+#define ROUNDING_ROOM 0.7
+
+/* A solve is not done while the estimated error of x is over this many times the relative residual
+ * that it aims at. Ordinary problems are below that when their residual arrives. */
+#define MOVING_ERROR 1000.0
+#define TIGHTEST_TOL 1e-12
+
+/* After this many rounds in a row without a new lowest residual, a solve gives up. */
+enum { MOST_IDLE_ROUNDS = 4 };
+
+/* The largest residual that passes for rounding on a singular matrix: about half the digits. */
+#define SINGULAR_RESIDUAL 1e-8
+
+/* An x that rounding still moves by this share, after a factor, lies along a null vector. */
+#define SINGULAR_ERROR 1e-2
+
+static bool may_hide_modes(const emcs *s) {
+    return !survey_shows_diffusion(&s->system.survey);
+}
+
+EMCS_INTERNAL bool solve_exhausts_factor(const struct solve *solve) {
+    return hierarchy_is_direct(&solve->s->hierarchy) && may_hide_modes(solve->s) &&
+           solve->steps - solve->method_start >= SINGULAR_FACTOR_ITERATIONS;
+}
+
+/* Brings the targets of vector k into the scale of its last measurement, and notes its progress. */
+static void column_take_stock(struct solve *solve, int32_t k) {
+    const struct settings *settings = &solve->s->settings;
+    struct column *c = &solve->column[k];
+    const double scale = solve->loads.scale[k];
+    c->reference = min_real(c->load * (scale / c->load_scale), DBL_MAX);
+    c->target = max_real(settings->tol * c->reference, settings->absolute_tol * scale);
+    c->error_target = (c->is_at_floor ? 1 : MOVING_ERROR) *
+                      max_real(relative_to(c->target, c->reference), TIGHTEST_TOL);
+    if (settings->error_tol > 0) {
+        c->target = HUGE_VAL;
+        c->error_target = settings->error_tol;
+    }
+    const double residual = solve->norms[k].all / scale;
+    const bool gains = solve->rounds == 0 || residual < c->lowest;
+    c->lowest = gains ? residual : c->lowest;
+    c->idle_rounds = gains ? 0 : c->idle_rounds + 1;
+}
+
+static bool solve_may_go_on(const struct solve *solve) {
+    return solve->steps < solve->s->settings.max_iterations && !solve->stopped &&
+           !solve_exhausts_factor(solve);
+}
+
+/* CG's own residual and the rounding of x add up like squares. If after the first round only their
+ * sum misses the target, another step or two will meet it. */
+static bool column_is_just_short(const struct solve *solve, int32_t k) {
+    const double all = solve->norms[k].all / solve->column[k].target;
+    const double own = solve->pcg->norm[k] / solve->column[k].target;
+    return solve->rounds == 1 && solve_may_go_on(solve) && own <= 1 &&
+           all * all - own * own < ROUNDING_ROOM;
+}
+
+/* Gives vector k the status that it has earned, or returns false if it needs another round. */
+static bool column_judge(struct solve *solve, int32_t k) {
+    const emcs *s = solve->s;
+    const struct residual *r = &solve->norms[k];
+    struct column *c = &solve->column[k];
+    double *error = &solve->pcg->error[k];
+    const enum pcg_state state = solve->rounds == 0 ? PCG_RUNNING : solve->pcg->state[k];
+    const bool is_at_floor =
+        r->all <= (solve->rounds <= 1 ? FLOOR_AT_FIRST : FLOOR_LATER) * r->floor;
+    /* On a singular matrix, CG may break down while it waits for x to come to rest. Where the steps
+     * hide the error, it may never seem to. */
+    const bool is_excused =
+        solve_exhausts_factor(solve) || (s->method.blindness > 1 && !solve_may_go_on(solve));
+    const bool at_rest = state == PCG_RUNNING ? !solve->stopped && (*error <= c->error_target ||
+                                                                    r->all == 0 || is_excused)
+                                              : state == PCG_REACHED || s->settings.error_tol == 0;
+    if (!is_finite(r->all) || !is_finite(r->floor) || !loads_lift_is_finite(&solve->loads, k)) {
+        c->status = EMCS_TOO_LARGE;
+    } else if (r->all <= c->target && at_rest) {
+        c->status = EMCS_OK;
+    } else if (state_is_broken(state) && !(c->is_at_floor && is_at_floor)) {
+        c->status = EMCS_NOT_POSITIVE_DEFINITE;
+    } else if ((state == PCG_REACHED || c->is_at_floor || is_excused) && is_at_floor &&
+               !column_is_just_short(solve, k)) {
+        /* The residual no longer vouches for x, so x must meet tol itself. Outside diffusion, only
+         * a step from the true residual shows what rounding has done to it. */
+        const bool was_at_floor = c->is_at_floor;
+        c->status = EMCS_ACCURACY_LIMIT;
+        c->is_at_floor = true;
+        c->error_target /= was_at_floor ? 1 : MOVING_ERROR;
+        return was_at_floor || !solve_may_go_on(solve) ||
+               (*error <= c->error_target && !may_hide_modes(s));
+    } else if (solve->stopped) {
+        c->status = EMCS_STOPPED;
+    } else if (!solve_may_go_on(solve) || c->idle_rounds >= MOST_IDLE_ROUNDS) {
+        c->status = EMCS_NOT_CONVERGED;
+    } else {
+        c->is_at_floor = false;
+        return false;
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool solve_judge(struct solve *solve) {
+    struct pcg *pcg = solve->pcg;
+    bool any = false;
+    for (int32_t k = 0; k < pcg->width; k++) {
+        struct column *c = &solve->column[k];
+        pcg->target[k] = pcg->error_target[k] = HUGE_VAL;
+        if (c->is_open) {
+            column_take_stock(solve, k);
+            c->is_open = !column_judge(solve, k);
+        }
+        if (c->is_open) {
+            const double target =
+                c->target * (column_is_just_short(solve, k) ? sqrt(1 - ROUNDING_ROOM) : 1);
+            floating_project(&solve->loads.system->floating, pcg->width, pcg->r + k);
+            /* Aim no lower than one round can reach. */
+            pcg->target[k] =
+                c->is_at_floor ? HUGE_VAL : max_real(target, solve->norms[k].all * DBL_EPSILON);
+            pcg->error_target[k] = c->error_target;
+            pcg->error[k] =
+                c->is_at_floor ? max_real(pcg->error[k], 2 * c->error_target) : pcg->error[k];
+            any = true;
+        }
+    }
+    return any;
+}
+
+/* A factor with a raised diagonal is of a matrix that is singular within rounding, so a large floor
+ * shows a load outside its range, and excuses no residual. */
+static bool load_is_out_of_range(const struct solve *solve, const struct outcome *outcome) {
+    const emcs *s = solve->s;
+    const bool is_raised = s->hierarchy.finest->factor.raised;
+    const bool is_spent = solve_exhausts_factor(solve);
+    switch (outcome->status) {
+    case EMCS_NOT_POSITIVE_DEFINITE:
+        return is_raised || may_hide_modes(s);
+    case EMCS_NOT_CONVERGED:
+        return is_spent || (is_raised && s->settings.max_iterations >= DEFAULT_MAX_ITERATIONS);
+    case EMCS_ACCURACY_LIMIT:
+        return outcome->residual > SINGULAR_RESIDUAL &&
+               (is_raised || (may_hide_modes(s) && outcome->error > SINGULAR_ERROR));
+    default:
+        return false;
+    }
+}
+
+EMCS_INTERNAL struct outcome solve_outcome(const struct solve *solve, int32_t k) {
+    const emcs *s = solve->s;
+    const struct residual *r = &solve->norms[k];
+    const struct column *c = &solve->column[k];
+    const double negligible = max_real(max_real(s->settings.tol, DBL_EPSILON) * c->reference,
+                                       s->settings.absolute_tol * solve->loads.scale[k]);
+    const bool is_imbalanced = !s->settings.remove_imbalance && r->imbalance > negligible;
+    struct outcome outcome = {.status = c->status,
+                              .iterations = solve->rounds > 0 ? solve->pcg->iterations[k] : 0,
+                              .residual = relative_to(r->norm > 0 ? r->norm : r->all, c->reference),
+                              .floor = relative_to(r->floor, c->reference),
+                              .imbalance =
+                                  is_imbalanced ? relative_to(r->imbalance, c->reference) : 0,
+                              .rounding = s->system.rounding,
+                              .asymmetry = s->input.averaged,
+                              .meets_target = c->status == EMCS_OK};
+    outcome.error = outcome.iterations > 0 ? solve->pcg->error[k] : outcome.residual;
+    if (s->method.blindness > 1 && c->load > 0) {
+        const double of_residual =
+            outcome.iterations > 0 ? DBL_EPSILON : max_real(outcome.residual, DBL_EPSILON);
+        outcome.error = min_real(max_real(outcome.error, s->method.blindness * of_residual), 1);
+        outcome.is_doubtful =
+            outcome.error > (c->is_at_floor ? MOVING_ERROR : 1) * c->error_target ||
+            outcome.error == 1;
+    }
+    if (hierarchy_is_direct(&s->hierarchy) && load_is_out_of_range(solve, &outcome)) {
+        outcome.status = may_hide_modes(s) ? EMCS_INCONSISTENT : EMCS_NOT_POSITIVE_DEFINITE;
+        outcome.singular = true;
+    }
+    if (outcome.status == EMCS_OK &&
+        (outcome.is_doubtful || outcome.imbalance + outcome.rounding + outcome.asymmetry > 0)) {
+        outcome.status = EMCS_ACCURACY_LIMIT;
+    }
+    return outcome;
 }
 
 /* ---- src/system/lists.c ---- */
@@ -24523,7 +25006,7 @@ EMCS_INTERNAL bool import_add(struct env *env, struct import *import,
     if (import->rows_done == n && triangle != TRIANGLE_FULL) {
         (void)mirror_triangle(keep, &out->couplings, triangle == TRIANGLE_UPPER);
     } else if (import->rows_done == n && import->imbalance != 0) {
-        (void)symmetry_check(env, &out->couplings, out->diagonal, &out->symmetry);
+        (void)symmetry_check(env, &out->couplings, out->diagonal, &out->symmetry, &out->averaged);
     }
     if (changed && !failed(env)) { /* last, so that it can fill the space that mirroring has left */
         pattern_append(out, block);
@@ -24560,55 +25043,28 @@ EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const do
            (old->user_row == NULL || matrix_renumber(out, old->user_row, old->place));
 }
 
-EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
-                                   const int32_t *place) {
-    struct arena fresh = arena_open(matrix->memory.env);
-    const int32_t rows = matrix->couplings.rows;
-    int32_t *user_row = NEW(&fresh, int32_t, rows);
-    int32_t *user_place = NEW(&fresh, int32_t, rows);
-    double *diagonal = NEW(&fresh, double, rows);
-    struct csr permuted;
-    if (!csr_permute(&fresh, &matrix->couplings, order, place, &permuted)) {
-        arena_release(&fresh);
-        return false;
-    }
-    for (int32_t k = 0; k < rows; k++) {
-        diagonal[k] = matrix->diagonal[order[k]];
-        user_row[k] = matrix->user_row == NULL ? order[k] : matrix->user_row[order[k]];
-        user_place[k] = matrix->place == NULL ? place[k] : place[matrix->place[k]];
-    }
-    csr_replace(&matrix->memory, &matrix->couplings, &permuted);
-    arena_drop(&matrix->memory, matrix->diagonal);
-    arena_drop(&matrix->memory, matrix->user_row);
-    arena_drop(&matrix->memory, matrix->place);
-    arena_merge(&matrix->memory, &fresh);
-    matrix->diagonal = diagonal;
-    matrix->user_row = user_row;
-    matrix->place = user_place;
-    return true;
-}
-
 /* ---- src/system/method.c ---- */
 
-
-/* ---- src/system/trial.h ---- */
-/* The automatic hierarchy tries itself on a matrix that is not two-point diffusion, and learns
- * whether it needs a scaling or the strong plan. A diagonally dominant M-matrix is spared that. */
-#ifndef EMCS_TRIAL_H
-#define EMCS_TRIAL_H
+/* ---- src/system/method.h ---- */
+/* Builds the plans that the policy chooses. */
+#ifndef EMCS_METHOD_H
+#define EMCS_METHOD_H
 
 
-/* Sets the scaling of `input`, which goes to `keep`, and its strength. It leaves in the empty `h`
- * the hierarchy that it has tried, if that is the one to use. */
-EMCS_INTERNAL bool trial_adapt(struct arena *keep, struct hierarchy *h, const struct survey *survey,
-                               const struct settings *settings, struct hierarchy_input *input);
+/* The reduced level takes more and cheaper iterations, so it needs to be allowed this many. */
+enum { REDUCED_ITERATIONS = 100 };
 
-/* Builds on the old plan, or releases the hierarchy if that no longer suits. */
-EMCS_INTERNAL void trial_rebuild(struct hierarchy *h, const struct survey *survey,
-                                 const struct settings *settings,
-                                 const struct hierarchy_input *input);
+/* Builds s->hierarchy for s->system, on the plan that it holds if that suits. Sets the readings. */
+EMCS_INTERNAL bool method_set_up(emcs *s);
+
+EMCS_INTERNAL void method_forget(emcs *s);
+
+/* For an event in a solve. True if another method has taken over. Its only failure is a matrix that
+ * a factor has found not to be positive definite. */
+EMCS_INTERNAL bool method_change(emcs *s, enum event event, double at_stake);
 
 #endif
+
 
 /* Up to this many unknowns a factor costs no more than a hierarchy. */
 enum { DIRECT_UP_TO = 600 };
@@ -24617,15 +25073,136 @@ enum { DIRECT_UP_TO = 600 };
  * matrix is not from diffusion, and a factor may well be quicker. */
 #define POSITIVE_SHARE_TO_FACTOR 0.3
 
-/* The flops at which a factor with its ordering takes as long as each hierarchy with its set-up,
- * counted in iterations of the default one. */
-enum { DEFAULT_COST = 40, STRONG_COST = 60 };
-
 /* On a mesh, a factor costs about so many flops times the cube of a front. */
 #define FLOPS_PER_CUBED_FRONT 12.0
 
 /* The flops of a factorization that take as long as one entry of the matrix in one iteration. */
 #define FLOPS_PER_ENTRY 150.0
+
+enum result { RESULT_BUILT, RESULT_DECLINED, RESULT_FAILED };
+
+/* What the plans for one event share. */
+struct attempt {
+    struct arena scratch;
+    struct hierarchy_input input;
+    struct hierarchy h; /* the plan to keep, or empty */
+};
+
+static bool sets_are_given(const emcs *s) {
+    return s->lists[LIST_SUPPORTS].sets.rows > 0 || s->lists[LIST_SUBDOMAINS].sets.rows > 0;
+}
+
+/* The caller's sets and basis lie on the natural matrix, which has the Dirichlet rows, and not the
+ * anchors. A space that reproduces modes does without it. */
+static bool input_take_lists(emcs *s, struct arena *scratch, struct hierarchy_input *input) {
+    const struct system *system = &s->system;
+    const int32_t coarse = s->method.settings.coarse;
+    const bool uses_basis = coarse == COARSE_GIVEN || coarse == COARSE_HARMONIC;
+    const bool natural = (sets_are_given(s) || uses_basis) && input->matrix.modes.count == 0;
+    const int32_t free_rows = system->matrix.rows;
+    const int32_t all_rows = natural ? system->natural_rows : free_rows;
+    struct flux_matrix all;
+    if (natural && (all_rows > free_rows || system->floating.rows > 0) &&
+        system_extract(scratch, system, all_rows, &all)) {
+        (void)flux_to_csr(scratch, &all, &input->natural);
+    }
+    struct csr *sets[LIST_COUNT] = {NULL, &input->supports, &input->subdomains, &input->basis};
+    for (enum list_kind kind = LIST_SUPPORTS; kind < (uses_basis ? LIST_COUNT : LIST_BASIS);
+         kind++) {
+        if (!list_translate(scratch, &s->lists[kind].sets, kind, s->input.place,
+                            kind == LIST_SUBDOMAINS ? free_rows : all_rows, sets[kind]) ||
+            (kind != LIST_BASIS && !list_covers(&s->env, sets[kind], kind, free_rows))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The builders return false if the plan declines, or on failure. */
+
+static bool build_direct(emcs *s, struct choice choice, struct attempt *attempt) {
+    struct method_state *method = &s->method;
+    struct hierarchy *h = &attempt->h;
+    const struct flux_matrix *a = &attempt->input.matrix;
+    const double most_flops = choice.worth * FLOPS_PER_ENTRY * (double)flux_entries(a);
+    if (choice.by_fronts && method->front_flops == 0) {
+        const double front = locality_front(&s->env, &s->input.couplings, a->rows);
+        method->front_flops = FLOPS_PER_CUBED_FRONT * front * front * front;
+    }
+    if (failed(&s->env) || (choice.by_fronts && method->front_flops > most_flops)) {
+        return false;
+    }
+    if (h->finest == NULL) {
+        const bool planned = hierarchy_plan_direct(h, *a);
+        method->factor_flops = planned ? h->finest->factor.plan.flops : 0;
+        if (!planned || method->factor_flops > most_flops) {
+            return false;
+        }
+        const double bytes = (double)h->finest->factor.plan.storage * sizeof(double);
+        if (method->settings.method != METHOD_DIRECT && !default_can_hold(&s->env, bytes)) {
+            return false;
+        }
+    }
+    return hierarchy_build(h, &attempt->input, &method->settings);
+}
+
+/* A trial judges the V-cycle, whatever cycle the levels are meant for. */
+static bool build_on_trial(emcs *s, enum plan plan, struct attempt *attempt) {
+    const struct settings *settings = &s->method.settings;
+    struct hierarchy *h = &attempt->h;
+    struct hierarchy_input *input = &attempt->input;
+    struct settings v_cycle = *settings;
+    v_cycle.cycle = CYCLE_AUTO;
+    v_cycle.levels = 0;
+    if (plan == PLAN_SCALED && !trial_find_scaling(&attempt->scratch, &v_cycle, input)) {
+        return false;
+    }
+    if ((s->method.policy.traits & TRAIT_POSITIVE) == 0) {
+        return hierarchy_build(h, input, settings);
+    }
+    if (settings_make_v_cycle(settings)) {
+        return hierarchy_build(h, input, settings) && trial_is_quick(h, &input->matrix);
+    }
+    struct hierarchy tried = hierarchy_empty(&s->env);
+    const bool is_quick =
+        hierarchy_build(&tried, input, &v_cycle) && trial_is_quick(&tried, &input->matrix);
+    hierarchy_release(&tried);
+    return is_quick && hierarchy_build(h, input, settings);
+}
+
+static bool build_reduced(emcs *s, struct attempt *attempt) {
+    struct hierarchy *h = &attempt->h;
+    if (!HAVE_REDUCTION || (h->finest == NULL && !reduction_plan(&s->system, h))) {
+        return false;
+    }
+    stars_fill(&s->env, &s->system.matrix, s->system.stars);
+    return reduction_thin(&s->system) && hierarchy_build(h, &attempt->input, &s->method.settings);
+}
+
+/* Any other plan works on the whole matrix, and owns the copy in which the floating parts are held.
+ */
+static bool build_whole(emcs *s, struct choice choice, struct attempt *attempt) {
+    struct arena anchored = arena_open(&s->env);
+    struct hierarchy_input *input = &attempt->input;
+    const struct modes modes = input->matrix.modes;
+    bool built =
+        reduction_expand(&s->system) && floating_anchor(&anchored, &s->system, &input->matrix);
+    input->matrix.modes = modes;
+    input->strength = choice.plan == PLAN_STRONG        ? STRENGTH_STRONG
+                      : choice.plan == PLAN_OVERLAPPING ? STRENGTH_OVERLAPPING
+                                                        : STRENGTH_DEFAULT;
+    if (built && choice.plan == PLAN_DIRECT) {
+        input->scaling = NULL;
+        built = build_direct(s, choice, attempt);
+    } else if (built && (choice.plan == PLAN_DEFAULT || choice.plan == PLAN_SCALED)) {
+        built = build_on_trial(s, choice.plan, attempt);
+    } else if (built) {
+        built = input_take_lists(s, &attempt->scratch, input) &&
+                hierarchy_build(&attempt->h, input, &s->method.settings);
+    }
+    arena_merge(&attempt->h.finest_memory, &anchored);
+    return built;
+}
 
 static void readings_take(emcs *s) {
     const struct hierarchy *h = &s->hierarchy;
@@ -24642,241 +25219,96 @@ static void readings_take(emcs *s) {
         listed ? csr_entries(&h->functions) : (int32_t)h->finest->basis.entries;
 }
 
-static struct hierarchy_input input_of_system(const struct system *system) {
-    return (struct hierarchy_input){
-        .matrix = system->matrix,
-        .scale = system->scale,
-        .has_penalties = system->survey.count[ROW_PENALISED] > 0,
-        .is_scattered =
-            locality_is_poor(system->matrix.rows, system->survey.distance / system->matrix.rows)};
-}
-
-/* Factors the system under the plan that h has. */
-static bool direct_build(emcs *s, struct hierarchy *h) {
-    const struct hierarchy_input input = input_of_system(&s->system);
-    const struct direct *factor = &h->finest->factor;
-    return (s->settings.method == METHOD_DIRECT || factor->storage != NULL ||
-            default_can_hold(&s->env, (double)factor->plan.storage * sizeof(double))) &&
-           hierarchy_build(h, &input, &s->settings);
-}
-
-/* Puts `trial` in the place of the hierarchy if it was built, and else releases it. */
-static bool method_change(emcs *s, struct hierarchy *trial, bool built) {
-    const bool taken = built && cycle_prepare(trial, s->wide.pcg.width);
-    hierarchy_release(taken ? &s->hierarchy : trial);
-    if (taken) {
-        s->hierarchy = *trial;
-        s->fallback.was_taken = true;
-        s->fallback.is_allowed &= !hierarchy_is_direct(trial);
-        readings_take(s);
+/* Only a factor proves that a matrix is not positive definite, so of the plans that the call can do
+ * without, any other failure is a way to decline. */
+static enum result plan_build(emcs *s, struct choice choice, struct attempt *attempt) {
+    struct method_state *method = &s->method;
+    const double *scaling = attempt->input.scaling;
+    const double known_flops = method->factor_flops > 0 ? method->factor_flops
+                               : choice.by_fronts       ? method->front_flops
+                                                        : 0;
+    if (choice.plan == PLAN_DIRECT &&
+        (method->lacks_room ||
+         known_flops > choice.worth * FLOPS_PER_ENTRY * (double)flux_entries(&s->system.matrix))) {
+        return RESULT_DECLINED;
     }
-    if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
-        s->fallback.lacked_memory = failed(&s->env);
-        report_clear(&s->env);
+    s->env.report.is_tentative = !choice.is_needed;
+    const bool built = (choice.plan == PLAN_REDUCED ? build_reduced(s, attempt)
+                                                    : build_whole(s, choice, attempt)) &&
+                       cycle_prepare(&attempt->h, s->wide.pcg.width);
+    attempt->input.scaling = choice.plan == PLAN_DIRECT ? scaling : attempt->input.scaling;
+    hierarchy_release(built ? &s->hierarchy : &attempt->h);
+    const emcs_status setback =
+        report_settle(&s->env, choice.plan == PLAN_DIRECT ? EMCS_NOT_POSITIVE_DEFINITE : EMCS_OK);
+    if (!built) {
+        method->lacks_room |= choice.plan == PLAN_DIRECT && setback < 0;
+        method->policy.given_up |= (uint32_t)(choice.plan != PLAN_DIRECT && !choice.is_needed)
+                                   << choice.plan;
+        return failed(&s->env) ? RESULT_FAILED : RESULT_DECLINED;
     }
-    return taken;
+    s->hierarchy = attempt->h;
+    method->policy.plan = choice.plan;
+    method->blindness = 0;
+    readings_take(s);
+    return RESULT_BUILT;
 }
 
-static double iterations_as_flops(const emcs *s, double iterations) {
-    return iterations * FLOPS_PER_ENTRY * (double)flux_entries(&s->system.matrix);
-}
-
-EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations) {
-    const double most_flops = iterations_as_flops(s, iterations);
-    if (s->fallback.flops > most_flops) {
-        return false;
-    }
-    struct hierarchy trial = hierarchy_empty(&s->env);
-    const bool planned = hierarchy_plan_direct(&trial, s->system.matrix);
-    s->fallback.flops = planned ? trial.finest->factor.plan.flops : 0;
-    return method_change(s, &trial,
-                         planned && s->fallback.flops <= most_flops && direct_build(s, &trial));
-}
-
-/* The same, but it spares the ordering where the fronts show that the factor would cost more. */
-static bool direct_is_quicker(emcs *s, double iterations) {
-    const double front = locality_front(&s->env, &s->input.couplings, s->system.matrix.rows);
-    return !failed(&s->env) &&
-           FLOPS_PER_CUBED_FRONT * front * front * front <= iterations_as_flops(s, iterations) &&
-           method_try_direct(s, iterations);
-}
-
-EMCS_INTERNAL bool method_try_stronger(emcs *s) {
-    struct hierarchy trial = hierarchy_empty(&s->env);
-    struct hierarchy_input input = input_of_system(&s->system);
-    const bool has_next = s->hierarchy.finest->smoother.is_sliced;
-    if (!has_next || s->fallback.tried_stronger) {
-        return false;
-    }
-    s->fallback.tried_stronger = true;
-    input.strength = STRENGTH_OVERLAPPING;
-    input.scaling = s->hierarchy.scaling;
-    if (direct_is_quicker(s, STRONG_COST) || s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
-        return !failed(&s->env);
-    }
-    const bool taken = method_change(s, &trial, hierarchy_build(&trial, &input, &s->settings));
-    report_clear(&s->env); /* rounding may have spoilt it; the factor can still judge the matrix */
-    return taken;
-}
-
-/* After a failed hierarchy: rounding may have spoilt it, on a matrix that is sound. */
-static bool direct_overrules(emcs *s) {
-    const struct report verdict = s->env.report;
-    if (verdict.status == EMCS_NO_MEMORY || verdict.status == EMCS_BAD_INPUT) {
-        return false;
-    }
-    report_clear(&s->env);
-    hierarchy_release(&s->hierarchy);
-    const bool taken = method_try_direct(s, SECOND_OPINION_ITERATIONS);
-    if (!taken && !failed(&s->env)) {
-        s->env.report = verdict;
-    }
-    return taken;
-}
-
-static bool sets_are_given(const emcs *s) {
-    return s->lists[LIST_SUPPORTS].sets.rows > 0 || s->lists[LIST_SUBDOMAINS].sets.rows > 0;
-}
-
-/* The caller's sets and basis lie on the natural matrix, which has the Dirichlet rows, and not the
- * anchors. A space that reproduces modes does without it. */
-static bool input_take_lists(emcs *s, struct arena *scratch, struct hierarchy_input *input) {
-    struct system *system = &s->system;
-    const bool uses_basis =
-        s->settings.coarse == COARSE_GIVEN || s->settings.coarse == COARSE_HARMONIC;
-    const bool natural = (sets_are_given(s) || uses_basis) && input->matrix.modes.count == 0;
-    const int32_t free_rows = system->matrix.rows;
-    const int32_t all_rows = natural ? system->natural_rows : free_rows;
-    struct flux_matrix all;
-    if (natural && (all_rows > free_rows || system->floating.rows > 0)) {
-        floating_anchor(system, false);
-        (void)(system_extract(scratch, system, all_rows, &all) &&
-               flux_to_csr(scratch, &all, &input->natural));
-        floating_anchor(system, true);
-    }
-    struct csr *sets[LIST_COUNT] = {NULL, &input->supports, &input->subdomains, &input->basis};
-    for (enum list_kind kind = LIST_SUPPORTS; kind < (uses_basis ? LIST_COUNT : LIST_BASIS);
-         kind++) {
-        if (!list_translate(scratch, &s->lists[kind].sets, kind, s->input.place,
-                            kind == LIST_SUBDOMAINS ? free_rows : all_rows, sets[kind]) ||
-            (kind != LIST_BASIS && !list_covers(&s->env, sets[kind], kind, free_rows))) {
-            return false;
+static enum result method_respond(emcs *s, enum event event, double at_stake,
+                                  struct attempt *attempt) {
+    enum result result = RESULT_DECLINED;
+    for (int32_t rule = -1; result == RESULT_DECLINED;) {
+        const struct choice choice = policy_next(&s->method.policy, event, at_stake, rule);
+        if (choice.plan == PLAN_NONE) {
+            break;
         }
+        result = plan_build(s, choice, attempt);
+        rule = choice.rule;
     }
-    return true;
+    return result;
 }
 
-/* Whether the levels are those of the automatic hierarchy, in whatever cycle. */
-static bool levels_are_automatic(const emcs *s) {
-    const struct settings *settings = &s->settings;
-    return !sets_are_given(s) && settings->coarse == COARSE_ENERGY && settings->levels != 1 &&
-           (settings->multiplier == MULTIPLIER_AUTO || settings->multiplier == MULTIPLIER_SWEEPS);
+static struct attempt attempt_begin(emcs *s) {
+    const struct system *system = &s->system;
+    const int32_t rows = system->matrix.rows;
+    return (struct attempt){
+        arena_open(&s->env),
+        {.matrix = system->matrix,
+         .scale = system->scale,
+         .has_penalties = system->survey.count[ROW_PENALISED] > 0,
+         .is_scattered = locality_is_poor(rows, system->survey.distance / rows)},
+        hierarchy_empty(&s->env)};
 }
 
-/* A fresh automatic hierarchy, or a factor where that is quicker. */
-static void automatic_build(emcs *s, struct arena *scratch, struct hierarchy_input *input) {
-    struct hierarchy *h = &s->hierarchy;
+/* Gives the input the caller's modes, or the scaling that stands for them. Returns the traits. */
+static uint32_t attempt_survey(emcs *s, struct attempt *attempt) {
+    const struct settings *settings = &s->method.settings;
     const struct survey *survey = &s->system.survey;
-    const bool open = s->fallback.is_allowed;
-    if (open && survey->positive_share > POSITIVE_SHARE_TO_FACTOR * input->matrix.rows &&
-        direct_is_quicker(s, DEFAULT_COST)) {
-        return;
+    struct hierarchy_input *input = &attempt->input;
+    struct modes *modes = &input->matrix.modes;
+    const int32_t rows = input->matrix.rows;
+    const bool automatic =
+        !sets_are_given(s) && settings->coarse == COARSE_ENERGY && settings->levels != 1 &&
+        (settings->multiplier == MULTIPLIER_AUTO || settings->multiplier == MULTIPLIER_SWEEPS);
+    const bool v_cycle = automatic && settings_make_v_cycle(settings);
+    if (settings->method != METHOD_DIRECT &&
+        (settings->coarse == COARSE_ENERGY || settings->coarse == COARSE_AGGREGATION) &&
+        near_null_modes(&attempt->scratch, &s->near_null, &s->system, settings->block_size,
+                        modes) &&
+        automatic) {
+        input->scaling = modes_as_scaling(rows, modes);
     }
-    if (failed(&s->env) || !trial_adapt(scratch, h, survey, &s->settings, input) ||
-        h->finest != NULL) {
-        return;
-    }
-    if (!(open && input->strength > STRENGTH_DEFAULT && direct_is_quicker(s, STRONG_COST)) &&
-        !failed(&s->env)) {
-        (void)hierarchy_build(h, input, &s->settings);
-    }
-}
-
-/* On the old plan if there is one. It may find that unsuited, and leave the hierarchy empty. */
-static bool schwarz_build(emcs *s) {
-    struct arena scratch = arena_open(&s->env);
-    struct hierarchy *h = &s->hierarchy;
-    struct hierarchy_input input = input_of_system(&s->system);
-    struct modes *modes = &input.matrix.modes;
-    if (s->settings.coarse == COARSE_ENERGY || s->settings.coarse == COARSE_AGGREGATION) {
-        (void)near_null_modes(&scratch, &s->near_null, &s->system, s->settings.block_size, modes);
-    }
-    if (!failed(&s->env) && levels_are_automatic(s)) {
-        input.scaling = modes_as_scaling(input.matrix.rows, modes);
-    }
-    if (failed(&s->env) || !levels_are_automatic(s) || modes->count > 0) {
-        (void)(!failed(&s->env) && input_take_lists(s, &scratch, &input) &&
-               hierarchy_build(h, &input, &s->settings));
-    } else if (h->finest != NULL) {
-        trial_rebuild(h, &s->system.survey, &s->settings, &input);
-    } else {
-        automatic_build(s, &scratch, &input);
-        h->positive_share = s->system.survey.positive_share;
-    }
-    arena_release(&scratch);
-    return !failed(&s->env);
-}
-
-static bool reduction_is_wanted(emcs *s) {
-    const struct settings *settings = &s->settings;
-    return HAVE_REDUCTION && settings->reduction == REDUCTION_AUTO &&
-           settings->method != METHOD_DIRECT && settings->max_iterations >= REDUCED_ITERATIONS &&
-           levels_are_automatic(s) && settings_make_v_cycle(settings) &&
-           settings->block_size == 1 && near_null_is_constant(&s->near_null, &s->system) &&
-           s->system.matrix.rows > DIRECT_UP_TO && system_is_diffusion(&s->system) &&
-           !input_of_system(&s->system).is_scattered;
-}
-
-static bool reduced_build(emcs *s) {
-    struct hierarchy *h = &s->hierarchy;
-    if (hierarchy_is_reduced(h) && !reduction_is_wanted(s)) {
-        hierarchy_release(h);
-        reduction_release(&s->system);
-    }
-    if (h->finest == NULL && reduction_is_wanted(s)) {
-        (void)reduction_plan(&s->system, h);
-    }
-    if (failed(&s->env) || !hierarchy_is_reduced(h) || !reduction_fill(&s->system)) {
-        return false;
-    }
-    const struct hierarchy_input input = input_of_system(&s->system);
-    s->fallback.is_allowed = s->settings.method == METHOD_AUTO;
-    if (!hierarchy_build(h, &input, &s->settings) &&
-        s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
-        report_clear(&s->env);
-        hierarchy_release(h);
-        (void)reduction_expand(&s->system);
-        reduction_release(&s->system);
-    }
-    return !failed(&s->env) && h->finest != NULL;
-}
-
-EMCS_INTERNAL bool method_try_unreduced(emcs *s) {
-    struct hierarchy trial = hierarchy_empty(&s->env);
-    const struct hierarchy_input input = input_of_system(&s->system);
-    const bool taken = method_change(s, &trial, hierarchy_build(&trial, &input, &s->settings));
-    report_clear(&s->env);
-    return taken;
-}
-
-static bool method_choose(emcs *s) {
-    struct hierarchy *h = &s->hierarchy;
-    const bool open = s->settings.method == METHOD_AUTO && levels_are_automatic(s) &&
-                      settings_make_v_cycle(&s->settings);
-    if (s->settings.method == METHOD_DIRECT || (open && s->system.matrix.rows <= DIRECT_UP_TO)) {
-        return (h->finest != NULL || hierarchy_plan_direct(h, s->system.matrix)) &&
-               direct_build(s, h);
-    }
-    s->fallback.is_allowed = open;
-    if (h->finest != NULL && !schwarz_build(s) &&
-        s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
-        report_clear(&s->env); /* it may be the old plan that does not suit */
-        hierarchy_release(h);
-    }
-    if (h->finest == NULL && !failed(&s->env)) {
-        (void)schwarz_build(s);
-    }
-    return !failed(&s->env) || (open && direct_overrules(s));
+    const bool is_plain = modes->count == 0 && input->scaling == NULL;
+    const bool may_reduce = settings->reduction == REDUCTION_AUTO &&
+                            settings->max_iterations >= REDUCED_ITERATIONS && !input->is_scattered;
+    return (settings->method == METHOD_DIRECT ? TRAIT_DIRECT_ASKED : 0U) |
+           (settings->method == METHOD_AUTO && v_cycle ? TRAIT_OPEN : 0U) |
+           (automatic && modes->count == 0 ? TRAIT_AUTOMATIC : 0U) |
+           (rows <= DIRECT_UP_TO ? TRAIT_SMALL : 0U) |
+           (v_cycle && is_plain && may_reduce && survey_shows_diffusion(survey) ? TRAIT_REDUCIBLE
+                                                                                : 0U) |
+           (survey_shows_positive(survey) ? TRAIT_POSITIVE : 0U) |
+           (survey->positive_share > POSITIVE_SHARE_TO_FACTOR * rows ? TRAIT_MOSTLY_POSITIVE : 0U) |
+           (is_plain && survey_shows_units(survey, rows) ? TRAIT_RESCALED : 0U);
 }
 
 EMCS_INTERNAL bool method_set_up(emcs *s) {
@@ -24887,16 +25319,55 @@ EMCS_INTERNAL bool method_set_up(emcs *s) {
         s->hierarchy.summary.text = "no level: every row is fixed\nbuilt afresh\n";
         return true;
     }
-    bool built = reduced_build(s);
-    if (!built && !failed(&s->env)) {
-        floating_anchor(&s->system, true);
-        built = method_choose(s);
-        floating_anchor(&s->system, false);
+    struct attempt attempt = attempt_begin(s);
+    s->method =
+        (struct method_state){.settings = s->settings, .policy.plan = s->method.policy.plan};
+    s->method.policy.traits = attempt_survey(s, &attempt);
+    attempt.h = s->hierarchy;
+    s->hierarchy = hierarchy_empty(&s->env);
+    enum result result =
+        failed(&s->env) ? RESULT_FAILED : method_respond(s, EVENT_NEW_VALUES, 0, &attempt);
+    if (result != RESULT_BUILT) {
+        hierarchy_release(&attempt.h);
+        reduction_release(&s->system);
+        s->method.policy.plan = PLAN_NONE;
     }
-    if (built) {
-        readings_take(s);
+    if (result == RESULT_DECLINED) {
+        result = method_respond(s, EVENT_SURVEY, 0, &attempt);
     }
-    return built;
+    /* Rounding may have spoilt a hierarchy on a matrix that is sound. Its verdict stands unless a
+     * factor is built, or gives one of its own. */
+    const struct report verdict = s->env.report;
+    if (result == RESULT_FAILED && verdict.status != EMCS_NO_MEMORY &&
+        verdict.status != EMCS_BAD_INPUT && (s->method.policy.traits & TRAIT_SMALL) == 0) {
+        s->env.report = report_blank(&verdict);
+        result = method_respond(s, EVENT_BREAKDOWN, 0, &attempt);
+        s->env.report = result == RESULT_DECLINED ? verdict : s->env.report;
+    }
+    arena_release(&attempt.scratch);
+    return result == RESULT_BUILT;
+}
+
+EMCS_INTERNAL void method_forget(emcs *s) {
+    hierarchy_release(&s->hierarchy);
+    reduction_release(&s->system);
+    s->method.policy.plan = PLAN_NONE;
+}
+
+EMCS_INTERNAL bool method_change(emcs *s, enum event event, double at_stake) {
+    if (failed(&s->env) || s->method.policy.plan == PLAN_NONE) {
+        return false;
+    }
+    struct attempt attempt = attempt_begin(s);
+    attempt.input.scaling = s->hierarchy.scaling;
+    const enum result result = method_respond(s, event, at_stake, &attempt);
+    arena_release(&attempt.scratch);
+    if (result == RESULT_DECLINED && hierarchy_is_reduced(&s->hierarchy)) {
+        s->env.report.is_tentative = true;
+        (void)reduction_thin(&s->system);
+        (void)report_settle(&s->env, EMCS_OK);
+    }
+    return result == RESULT_BUILT;
 }
 
 /* ---- src/system/near_null.c ---- */
@@ -25107,49 +25578,10 @@ EMCS_INTERNAL const double *modes_as_scaling(int32_t rows, struct modes *modes) 
 
 /* ---- src/system/outcome.c ---- */
 
-/* ---- src/system/outcome.h ---- */
-/* How a solve has ended: which of several right-hand sides speaks for all, and in what words. */
-#ifndef EMCS_OUTCOME_H
-#define EMCS_OUTCOME_H
-
-
-struct outcome {
-    emcs_status status;
-    int32_t index, iterations;
-    double residual, floor, error; /* relative */
-    double imbalance,
-        rounding;      /* the shares by which the load and the diagonal were changed, or 0 */
-    bool meets_target; /* after that change */
-    bool singular;     /* to working precision: the cause of its failure */
-};
-
-/* For a matrix that has no factor but with a raised diagonal. It is singular or indefinite within
- * rounding, so a large floor shows a load outside its range, and excuses no residual. */
-EMCS_INTERNAL void outcome_doubt(const struct settings *settings, struct outcome *outcome);
-
-/* Makes *worst the worse of the two, with the larger count of iterations and the larger error. */
-EMCS_INTERNAL void outcome_merge(struct outcome *worst, const struct outcome *next);
-
-/* Gives the call its status and message, unless it has failed already. */
-EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settings,
-                                  const struct outcome *outcome);
-
-#endif
-
-/* A floor above this share of the load leaves the residual no digit to vouch for x. */
-#define DOUBTFUL_FLOOR 0.1
-
-/* The largest residual that passes for rounding on a singular matrix: about half the digits. */
-#define SINGULAR_RESIDUAL 1e-8
-
-EMCS_INTERNAL void outcome_doubt(const struct settings *settings, struct outcome *outcome) {
-    const emcs_status status = outcome->status;
-    outcome->singular =
-        status == EMCS_NOT_POSITIVE_DEFINITE ||
-        (status == EMCS_NOT_CONVERGED && settings->max_iterations >= DEFAULT_MAX_ITERATIONS) ||
-        (status == EMCS_ACCURACY_LIMIT && outcome->residual > SINGULAR_RESIDUAL);
-    outcome->status = outcome->singular ? EMCS_NOT_POSITIVE_DEFINITE : status;
-}
+/* With a floor of this many times the load, the rounding of the matrix's own entries decides x.
+ * With an error of the second share, x has no digit to speak of. */
+#define MEANINGLESS_FLOOR 100.0
+#define MEANINGLESS_ERROR 0.1
 
 /* A stop outranks all, since it leaves later right-hand sides unsolved. */
 static int32_t outcome_rank(const struct outcome *outcome) {
@@ -25182,21 +25614,35 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
                                   const struct outcome *outcome) {
     const emcs_status status = outcome->status;
     if (outcome->singular) {
+        fail(env, status, "%s singular to working precision, and no x meets this load; %s",
+             status == EMCS_INCONSISTENT ? "the system is inconsistent: the matrix is"
+                                         : "the matrix is not positive definite: it is",
+             status == EMCS_INCONSISTENT
+                 ? "hold every part, as against turning, or balance the load"
+                 : "check the boundary conditions and the contrast; method=direct names a row");
+    } else if (status == EMCS_ACCURACY_LIMIT && outcome->is_doubtful) {
         fail(env, status,
-             "the matrix is not positive definite: it is singular to working precision, and no x "
-             "meets this load; check the boundary conditions and the contrast; method=direct "
-             "names a row");
-    } else if (outcome->meets_target) {
+             "x may be wrong by %g of its largest entry, at a relative residual of %g: the matrix "
+             "has "
+             "modes of very low energy that the coarse space lacks; give them as near-null vectors "
+             "or "
+             "coordinates, or try method=direct",
+             outcome->error, outcome->residual);
+    } else if (status == EMCS_ACCURACY_LIMIT && outcome->meets_target) {
         fail(env, status, "x solves a system that differs from yours by rounding");
+    } else if (status == EMCS_ACCURACY_LIMIT && outcome->floor < MEANINGLESS_FLOOR &&
+               outcome->error < MEANINGLESS_ERROR) {
+        fail(env, status,
+             "rounding limits the residual: it is %g, short of tol = %g but at its floor (eps |A| "
+             "|x| "
+             "is %g), and the error of x is about %g of its largest entry",
+             outcome->residual, settings->tol, outcome->floor, outcome->error);
     } else if (status == EMCS_ACCURACY_LIMIT) {
         fail(env, status,
              "the relative residual is %g, short of tol = %g, but at the floor that rounding sets "
-             "(eps |A| |x| is %g); %s",
-             outcome->residual, settings->tol, outcome->floor,
-             outcome->floor < DOUBTFUL_FLOOR
-                 ? "x is as good as doubles allow"
-                 : "the matrix is singular to working precision, so x may be meaningless: check "
-                   "the boundary conditions and the contrast");
+             "(eps |A| |x| is %g); the matrix is singular to working precision, so x may be "
+             "meaningless: check the boundary conditions and the contrast",
+             outcome->residual, settings->tol, outcome->floor);
     } else if (status == EMCS_NOT_CONVERGED &&
                (settings->error_tol > 0 || outcome->residual <= settings->tol)) {
         fail(env, status,
@@ -25229,6 +25675,12 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
                       "rounding of %g of the diagonal, as from floats or few digits",
                       outcome->rounding);
     }
+    if (status == EMCS_ACCURACY_LIMIT && outcome->asymmetry > 0) {
+        report_append(env,
+                      "; the matrix is taken as symmetric, though mirror entries differ by %g of "
+                      "the diagonal",
+                      outcome->asymmetry);
+    }
     if (status == EMCS_ACCURACY_LIMIT && outcome->imbalance > 0) {
         report_append(env,
                       "; an imbalance of %g of the load, which is above tol, was taken off so that "
@@ -25237,15 +25689,431 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
     }
 }
 
+/* ---- src/system/pace.c ---- */
+
+/* ---- src/system/pace.h ---- */
+/* What a factor would spare a solve, in iterations of the default plan. */
+#ifndef EMCS_PACE_H
+#define EMCS_PACE_H
+
+
+/* Given the relative residual after a step. 0 unless the solve is slow. */
+EMCS_INTERNAL double pace_of_solve(const struct solve *solve, double residual);
+
+/* Before a solve for that many loads. It may be negative. */
+EMCS_INTERNAL double pace_of_loads(const emcs *s, int32_t count);
+
+#endif
+
+/* A solve is judged after so many iterations, and is slow if it heads for more than the second
+ * number. One that makes no headway is taken to need the last. */
+enum { PATIENCE = 40, SLOW_ITERATIONS = 150, HOPELESS_ITERATIONS = 100000 };
+
+/* Those count work. An iteration on the reduced level is this much of one. */
+#define REDUCED_WORK 0.5
+
+/* Among eight loads together, each costs so many iterations for each bit that its residual falls,
+ * with the reduced level and without. A factor's own solves take the third figure, and its ordering
+ * the last, with a margin. */
+#define REDUCED_LOAD_COST 0.25
+#define LOAD_COST 0.35
+enum { FACTOR_LOAD_COST = 2, ORDERING_COST = 50 };
+
+/* log2 x to within 0.09, which spares a board the tables of libm's logarithm. */
+static double rough_log2(double x) {
+    return (double)(bits_of(fabs(x)) >> 32) / (1 << 20) - (DBL_MAX_EXP - 1);
+}
+
+EMCS_INTERNAL double pace_of_solve(const struct solve *solve, double residual) {
+    const struct settings *settings = &solve->s->settings;
+    const double work = hierarchy_is_reduced(&solve->s->hierarchy) ? REDUCED_WORK : 1;
+    const double spent = work * (solve->steps - solve->method_start);
+    if (spent < PATIENCE || solve->steps >= settings->max_iterations) {
+        return 0;
+    }
+    /* The whole solve, at the mean rate so far. The residual of a sound one may first rise by
+     * several decades. */
+    const double goal = rough_log2(max_real(settings->tol / solve->start_residual, DBL_EPSILON));
+    const double fall = rough_log2(residual / solve->start_residual);
+    const double expected =
+        max_real(spent * goal / min_real(fall, goal * spent / HOPELESS_ITERATIONS), spent);
+    if (expected < SLOW_ITERATIONS) {
+        return 0;
+    }
+    /* A rate that falls off keeps the end just ahead, so expect as much again as is spent. */
+    const double rest = max_real(expected - spent, spent);
+    if (settings->max_iterations < DEFAULT_MAX_ITERATIONS) {
+        return min_real(rest, DEFAULT_MAX_ITERATIONS); /* the caller wants the work bounded */
+    }
+    return solve->steps >= settings->max_iterations - FACTOR_ITERATIONS ? HUGE_VAL : rest;
+}
+
+EMCS_INTERNAL double pace_of_loads(const emcs *s, int32_t count) {
+    const double tol = s->settings.error_tol > 0 ? s->settings.error_tol : s->settings.tol;
+    const double bits = -rough_log2(max_real(tol, DBL_EPSILON));
+    const double cost =
+        bits * (hierarchy_is_reduced(&s->hierarchy) ? REDUCED_LOAD_COST : LOAD_COST);
+    return count * (min_real(cost, s->settings.max_iterations) - FACTOR_LOAD_COST) - ORDERING_COST;
+}
+
+/* ---- src/system/policy.c ---- */
+
+/* What a factor may cost. The first two are where it takes as long, with its ordering, as the
+ * default and the strong hierarchy with their set-up. One that is to overrule a hierarchy gets the
+ * third: the cause is more often an indefinite matrix, whose owner should not wait for long. */
+enum { DEFAULT_COST = 40, STRONG_COST = 60, SECOND_OPINION = 1000, ANY_COST = -1, AT_STAKE = -2 };
+
+#define ON(plan) (1 << PLAN_##plan)
+enum { ON_ANY = 0xff, ON_LEVELS = ON_ANY & ~ON(DIRECT) };
+enum { ON_BLOCKS = ON(DEFAULT) | ON(SCALED) | ON(STRONG) };
+enum { NEEDED = 1, BY_FRONTS = 2 };
+
+struct rule {
+    uint8_t event, from, needs, unless, plan, manner;
+    int16_t worth;
+};
+
+/* Of the rules that apply, each is tried in turn until a plan is built. The default and the scaled
+ * plan decline if a trial finds them slow, and the reduced one if the graph has no two colours. */
+/* clang-format off */
+static const struct rule policy_rules[] = {
+    /* event           from         needs                               unless           plan */
+    {EVENT_SURVEY,     ON_ANY,      TRAIT_DIRECT_ASKED,                 0,               PLAN_DIRECT,      NEEDED,    ANY_COST},
+    {EVENT_SURVEY,     ON_ANY,      TRAIT_OPEN | TRAIT_SMALL,           0,               PLAN_DIRECT,      NEEDED,    ANY_COST},
+    {EVENT_SURVEY,     ON_ANY,      0,                                  TRAIT_AUTOMATIC, PLAN_CHOSEN,      NEEDED,    0},
+    {EVENT_SURVEY,     ON_ANY,      TRAIT_REDUCIBLE,                    TRAIT_SMALL,     PLAN_REDUCED,     NEEDED,    0},
+    {EVENT_SURVEY,     ON_ANY,      TRAIT_OPEN | TRAIT_MOSTLY_POSITIVE, 0,               PLAN_DIRECT,      BY_FRONTS, DEFAULT_COST},
+    {EVENT_SURVEY,     ON_ANY,      TRAIT_POSITIVE,                     0,               PLAN_DEFAULT,     NEEDED,    0},
+    {EVENT_SURVEY,     ON_ANY,      TRAIT_RESCALED,                     0,               PLAN_SCALED,      NEEDED,    0},
+    {EVENT_SURVEY,     ON_ANY,      0,                                  TRAIT_POSITIVE,  PLAN_DEFAULT,     NEEDED,    0},
+    {EVENT_SURVEY,     ON_ANY,      TRAIT_OPEN,                         0,               PLAN_DIRECT,      BY_FRONTS, STRONG_COST},
+    {EVENT_SURVEY,     ON_ANY,      0,                                  0,               PLAN_STRONG,      NEEDED,    0},
+
+    /* A smooth vector, and supports that have grown, follow the values too closely to be kept. */
+    {EVENT_NEW_VALUES, ON(DIRECT),  0,                                  0,               PLAN_DIRECT,      NEEDED,    ANY_COST},
+    {EVENT_NEW_VALUES, ON(CHOSEN),  0,                                  0,               PLAN_CHOSEN,      NEEDED,    0},
+    {EVENT_NEW_VALUES, ON(REDUCED), TRAIT_REDUCIBLE,                    0,               PLAN_REDUCED,     NEEDED,    0},
+    {EVENT_NEW_VALUES, ON(DEFAULT), TRAIT_POSITIVE,                     0,               PLAN_DEFAULT,     NEEDED,    0},
+    {EVENT_NEW_VALUES, ON(DEFAULT), 0,                 TRAIT_POSITIVE | TRAIT_RESCALED,  PLAN_DEFAULT,     NEEDED,    0},
+
+    {EVENT_BREAKDOWN,  ON_LEVELS,   TRAIT_OPEN,                         0,               PLAN_DIRECT,      0,         SECOND_OPINION},
+
+    {EVENT_SLOW,       ON(REDUCED), TRAIT_OPEN,                         0,               PLAN_DEFAULT,     0,         0},
+    {EVENT_SLOW,       ON_BLOCKS,   TRAIT_OPEN,                         0,               PLAN_DIRECT,      BY_FRONTS, STRONG_COST},
+    {EVENT_SLOW,       ON_BLOCKS,   TRAIT_OPEN,                         0,               PLAN_OVERLAPPING, 0,         0},
+    {EVENT_SLOW,       ON_LEVELS,   TRAIT_OPEN,                         0,               PLAN_DIRECT,      0,         AT_STAKE},
+
+    {EVENT_MANY_LOADS, ON_LEVELS,   TRAIT_OPEN,                         0,               PLAN_DIRECT,      BY_FRONTS, AT_STAKE},
+    {EVENT_LOW_LIMIT,  ON(REDUCED), 0,                                  0,               PLAN_DEFAULT,     0,         0},
+};
+/* clang-format on */
+
+EMCS_INTERNAL struct choice policy_next(const struct policy_state *state, enum event event,
+                                        double at_stake, int32_t after) {
+    for (int32_t k = after + 1; k < (int32_t)(sizeof policy_rules / sizeof *policy_rules); k++) {
+        const struct rule rule = policy_rules[k];
+        if (rule.event == event && (rule.from >> state->plan & 1) != 0 &&
+            (state->traits & (rule.needs | rule.unless)) == rule.needs &&
+            (state->given_up >> rule.plan & 1) == 0) {
+            const double worth = rule.worth == ANY_COST   ? HUGE_VAL
+                                 : rule.worth == AT_STAKE ? at_stake
+                                                          : rule.worth;
+            return (struct choice){(enum plan)rule.plan, worth, rule.manner == BY_FRONTS,
+                                   rule.manner == NEEDED, k};
+        }
+    }
+    return (struct choice){.plan = PLAN_NONE};
+}
+
+/* ---- src/system/prepare.c ---- */
+
+/* ---- src/system/prepare.h ---- */
+/* From the caller's matrix to the system. */
+#ifndef EMCS_PREPARE_H
+#define EMCS_PREPARE_H
+
+
+/* What the caller's other data leave open about the stored matrix. */
+struct liberties {
+    bool order; /* of the free rows */
+    bool signs;
+    bool is_fresh; /* no plan depends on the order that it has */
+};
+
+EMCS_INTERNAL bool system_build(struct system *system, const struct csr *dirichlet,
+                                struct liberties liberties);
+
+#endif
+
+
+/* Diagonals within this factor of 1 need no scaling: products of a few of them stay in range. */
+#define COMFORTABLE_RANGE 0x1p60
+
+enum row_block { BLOCK_FREE, BLOCK_DIRICHLET, BLOCK_REST, BLOCK_COUNT };
+
+static enum row_block block_of(const struct system *system, int32_t i) {
+    if (row_is_free(system->kind[i])) {
+        return BLOCK_FREE;
+    }
+    const bool coupled = csr_row_length(&system->input->couplings, i) > 0;
+    return system->kind[i] == ROW_DIRICHLET && coupled ? BLOCK_DIRICHLET : BLOCK_REST;
+}
+
+static int32_t free_rows(const struct survey *survey) {
+    return survey->count[ROW_BALANCED] + survey->count[ROW_GROUNDED] + survey->count[ROW_PENALISED];
+}
+
+static bool system_survey(struct system *system, const struct csr *dirichlet) {
+    struct env *env = system->memory.env;
+    const struct input_matrix *input = system->input;
+    const int32_t rows = input->couplings.rows;
+    system_release(system);
+    env->report.user_row = input->user_row;
+    system->kind = NEW_ZEROED(&system->memory, uint8_t, rows);
+    system->matrix = flux_view(&input->couplings, input->diagonal);
+    system->matrix.row_sum = NEW(&system->memory, double, rows);
+    if (failed(env)) {
+        return false;
+    }
+    for (int32_t p = 0; p < csr_entries(dirichlet); p++) {
+        const int32_t node = dirichlet->col[p] - env->report.base;
+        system->kind[input->place == NULL ? node : input->place[node]] = ROW_DIRICHLET;
+    }
+    return survey_matrix(env, &system->matrix, system->kind, &system->survey) &&
+           survey_sign(env, &system->matrix, system->kind, &system->survey, &system->scale);
+}
+
+static bool blocks_are_in_order(const struct system *system) {
+    const int32_t rows = system->input->couplings.rows;
+    for (int32_t i = max_int(free_rows(&system->survey), 1); i < rows; i++) {
+        if (row_is_free(system->kind[i]) || block_of(system, i) < block_of(system, i - 1)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Renumbers the stored matrix block by block, each in the caller's order, or the first breadth
+ * first. */
+static bool system_arrange(const struct system *system, bool breadth_first) {
+    struct input_matrix *input = system->input;
+    struct arena scratch = arena_open(system->memory.env);
+    const int32_t rows = input->couplings.rows;
+    int32_t *order = NEW(&scratch, int32_t, rows);
+    int32_t *place = NEW(&scratch, int32_t, rows);
+    int32_t count = 0;
+    for (enum row_block block = BLOCK_FREE; place != NULL && block < BLOCK_COUNT; block++) {
+        for (int32_t node = 0; count < rows && node < rows; node++) {
+            const int32_t i = input->place == NULL ? node : input->place[node];
+            if (block_of(system, i) == block) {
+                place[i] = block == BLOCK_FREE && breadth_first ? -1 : count;
+                order[count++] = i;
+            }
+        }
+    }
+    if (place != NULL && breadth_first) {
+        locality_order(&input->couplings, place, order);
+    }
+    const bool done = place != NULL && matrix_renumber(input, order, place);
+    arena_release(&scratch);
+    return done;
+}
+
+/* Lists the fixed rows, and then the penalised ones. */
+static bool system_list_special(struct system *system) {
+    const int32_t rows = system->input->couplings.rows;
+    const int32_t first_fixed = system->natural_rows = free_rows(&system->survey);
+    const int32_t count = rows - first_fixed + system->survey.count[ROW_PENALISED];
+    system->special = NEW(&system->memory, int32_t, count);
+    system->special_count = 0;
+    for (int32_t i = first_fixed; system->special != NULL && i < rows; i++) {
+        system->special[system->special_count++] = i;
+        system->natural_rows += block_of(system, i) == BLOCK_DIRICHLET;
+    }
+    for (int32_t i = 0; system->special != NULL && system->special_count < count; i++) {
+        if (system->kind[i] == ROW_PENALISED) {
+            system->special[system->special_count++] = i;
+        }
+    }
+    return system->special != NULL;
+}
+
+/* A power of two that centres the diagonals on 1, or 1 if they are near enough. */
+static double comfortable_scale(const struct survey *survey) {
+    const double largest = max_real(survey->largest, survey->smallest);
+    const double centre = sqrt(survey->smallest) * sqrt(largest);
+    const bool comfortable = centre < COMFORTABLE_RANGE && centre > 1 / COMFORTABLE_RANGE;
+    return survey->smallest == DBL_MAX || comfortable ? 1 : unit_scale(centre);
+}
+
+/* Ends each row before its fixed columns, and sums it afresh if it has lost any, or is a copy. */
+static void system_trim_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct system *system = context;
+    const struct flux_matrix *a = &system->matrix;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
+    const bool copy = system_is_copy(system);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        int32_t end = a->begin[i + 1];
+        while (end > a->begin[i] && a->col[end - 1] >= a->rows) {
+            end--;
+        }
+        if (!copy) {
+            a->end[i] = end;
+        }
+        if (copy || end < a->begin[i + 1]) {
+            struct compensated sum = {a->diagonal[i], 0};
+            for (int32_t p = a->begin[i]; p < end; p++) {
+                compensated_add(&sum, a->val[p]);
+            }
+            a->row_sum[i] = compensated_value(sum);
+        }
+    }
+}
+
+/* Cuts system->matrix, which is the whole stored one, down to the free rows, and scales it. */
+static bool system_keep_free_rows(struct system *system) {
+    struct env *env = system->memory.env;
+    struct flux_matrix *a = &system->matrix;
+    double *row_sum = a->row_sum;
+    const int32_t rows = free_rows(&system->survey);
+    const bool copy = system_is_copy(system);
+    const bool trimmed = copy || rows < a->rows;
+    if (copy) {
+        (void)system_extract(&system->memory, system, rows, a);
+    } else if (trimmed) {
+        a->end = NEW(&system->memory, int32_t, rows);
+    }
+    a->rows = rows;
+    a->row_sum = row_sum;
+    a->as_flux = !system->survey.badly_scaled;
+    if (trimmed && !failed(env)) {
+        run_pieces(env, piece_count(rows, ROWS_PER_PIECE), system_trim_rows, system);
+        a->couplings = 0;
+        for (int32_t i = 0; i < rows; i++) {
+            a->couplings += a->end[i] - a->begin[i];
+        }
+    }
+    return !failed(env);
+}
+
+/* Flips the unknowns that count the other way, if that makes the matrix one of diffusion. */
+static bool system_find_signs(struct system *system, const struct csr *dirichlet) {
+    struct input_matrix *input = system->input;
+    const int32_t rows = free_rows(&system->survey);
+    const bool *found = signs_find(&system->memory, &system->matrix, rows);
+    bool *flipped = found == NULL ? NULL : NEW_ZEROED(&input->memory, bool, system->matrix.rows);
+    if (flipped == NULL) {
+        return !failed(system->memory.env);
+    }
+    for (int32_t i = 0; i < rows; i++) {
+        flipped[system_user_row(system, i)] = found[i];
+    }
+    input->flipped = flipped;
+    matrix_flip(input);
+    return system_survey(system, dirichlet);
+}
+
+EMCS_INTERNAL bool system_build(struct system *system, const struct csr *dirichlet,
+                                struct liberties liberties) {
+    struct input_matrix *input = system->input;
+    matrix_flip(input);
+    matrix_forget_signs(input);
+    if ((liberties.is_fresh && !matrix_restore_order(input)) || !system_survey(system, dirichlet)) {
+        return false;
+    }
+    const int32_t rows = free_rows(&system->survey);
+    const bool reorder = liberties.order && input->user_row == NULL && rows > 0 &&
+                         locality_is_poor(rows, system->survey.distance / rows);
+    if ((reorder || !blocks_are_in_order(system)) &&
+        !(system_arrange(system, reorder) && system_survey(system, dirichlet))) {
+        return false;
+    }
+    if (liberties.signs && survey_shows_positive(&system->survey) &&
+        !system_find_signs(system, dirichlet)) {
+        return false;
+    }
+    system->scale *= comfortable_scale(&system->survey);
+    return system_list_special(system) && system_keep_free_rows(system) && floating_find(system);
+}
+
+/* ---- src/system/probe.c ---- */
+
+/* ---- src/system/probe.h ---- */
+/* Where the coarse space lacks a mode of very low energy, conjugate gradients does not move x along
+ * it, and neither the residual nor the steps show the error. A probe does: it iterates on A x = 0
+ * from a random x, so that the error is known. */
+#ifndef EMCS_PROBE_H
+#define EMCS_PROBE_H
+
+
+/* How many times the estimate of the error has fallen short, or 1 if it can be trusted. Infinite if
+ * the error would not go in about `patience` iterations. `work` has its operators, and lends its
+ * vectors. `unit` is the smooth vector, or NULL for the constant. */
+EMCS_INTERNAL double probe_blindness(const struct system *system, const struct pcg *work,
+                                     const double *unit, int32_t patience, double *x);
+
+#endif
+
+
+/* A mode on m rows starts at about 1 / sqrt(m) of the largest entry, and at a third of it if it
+ * resembles the smooth vector. A smaller share finds more of them, and takes more iterations. */
+#define PROBE_SHARE 1e-3
+#define PROBE_MEAN 0.5
+
+/* A sound estimate is not this many times too small. At the second figure the probe is stuck. */
+#define SOUND_BLINDNESS 100.0
+#define STUCK_BLINDNESS 1e6
+
+/* An error with less energy, over its diagonal's part, is a null vector, and so no error. */
+#define NULL_QUOTIENT 1e-14
+
+/* The largest entry of the error, which is x with the step that it has yet to take. 0 if that is a
+ * null vector. */
+static double probe_error(const struct system *system, const struct pcg *pcg) {
+    double largest = 0;
+    double energy = 0;
+    double size = 0;
+    floating_project(&system->floating, 1, pcg->x);
+    floating_project(&system->floating, 1, pcg->p);
+    floating_project(&system->floating, 1, pcg->r);
+    for (int32_t i = 0; i < pcg->rows; i++) {
+        const double error = pcg->x[i] + pcg->alpha[0] * pcg->p[i];
+        largest = max_real(largest, fabs(error));
+        energy -= error * pcg->r[i];
+        size += error * system->matrix.diagonal[i] * error;
+    }
+    return fabs(energy) <= NULL_QUOTIENT * size ? 0 : largest;
+}
+
+EMCS_INTERNAL double probe_blindness(const struct system *system, const struct pcg *work,
+                                     const double *unit, int32_t patience, double *x) {
+    struct pcg pcg = *work;
+    for (int32_t i = 0; i < pcg.rows; i++) {
+        x[i] = (PROBE_MEAN + noise((uint64_t)i)) * (unit == NULL ? 1 : unit[i]);
+    }
+    flux_residual(pcg.env, &system->matrix, 1, NULL, x, pcg.r);
+    pcg.x = x;
+    pcg.x_scale[0] = pcg.blindness = 1;
+    pcg.target[0] = 0;
+    pcg_start(&pcg);
+    pcg.lanczos_open = false;
+    const double goal = PROBE_SHARE * probe_error(system, &pcg);
+    double blindness = 1;
+    while (pcg_running(&pcg) &&
+           pcg.iterations[0] < (blindness > STUCK_BLINDNESS ? patience : DEFAULT_MAX_ITERATIONS)) {
+        pcg_step(&pcg);
+        const double error = probe_error(system, &pcg);
+        if (error <= goal) {
+            return error > 0 && blindness > SOUND_BLINDNESS ? blindness : 1;
+        }
+        blindness = max_real(blindness, 1 / pcg.error[0]);
+    }
+    return HUGE_VAL;
+}
+
 /* ---- src/system/reduction.c ---- */
 
-
-/* Positive couplings up to this share of the diagonal are rounding. */
-#define ROUNDED_POSITIVE 1e-6
-
-EMCS_INTERNAL bool system_is_diffusion(const struct system *system) {
-    return system->survey.most_positive <= ROUNDED_POSITIVE && system->survey.shortfall == 0;
-}
 
 /* The black rows of each floating part, with the largest diagonal first. */
 static bool floating_blacks(struct arena *keep, const struct system *system, const int32_t *place,
@@ -25349,13 +26217,12 @@ static double *floating_sums(struct arena *keep, const struct system *system) {
     return sums;
 }
 
-EMCS_INTERNAL bool reduction_fill(struct system *system) {
+EMCS_INTERNAL bool reduction_thin(struct system *system) {
     struct input_matrix *input = system->input;
     struct flux_matrix *a = &system->matrix;
     struct arena memory = arena_open(system->memory.env);
     struct csr thin;
-    stars_fill(memory.env, a, system->stars);
-    if (!stars_are_faithful(system)) {
+    if (system_is_thin(system) || !stars_are_faithful(system)) {
         return true;
     }
     system->floating_sums = floating_sums(&system->memory, system);
@@ -25423,6 +26290,7 @@ EMCS_INTERNAL bool reduction_expand(struct system *system) {
     a->row_sum = row_sum;
     a->col = is_copy ? copy.col : whole.col;
     a->val = is_copy ? copy.val : whole.val;
+    arena_drop(&system->memory, system->floating_sums);
     system->whole_ptr = NULL;
     return true;
 }
@@ -26003,22 +26871,35 @@ EMCS_INTERNAL void loads_deliver(const struct loads *loads, double *x) {
 }
 
 /* ---- src/system/solve.c ---- */
-/* Solves, and the rule that stops them.
- *
- * Each round improves x by conjugate gradients, and then judges x by its true
- * residual. Nearly always the first round is the last. */
 
-/* The floor is this many times eps | |A| |x| |: after the first round, and after a later one. */
-enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
 
-/* The share of the squared target that rounding may take, in a solve that still tries to meet it.
- */
-#define ROUNDING_ROOM 0.7
+/* ---- src/system/solver.h ---- */
+/* The steps of a handle's life. The arguments have been checked by api/. */
+#ifndef EMCS_SOLVER_H
+#define EMCS_SOLVER_H
 
-/* A solve is not done while the estimated error of x is over this many times the relative residual
- * that it aims at. Ordinary problems are below that when their residual arrives. */
-#define MOVING_ERROR 1000.0
-#define TIGHTEST_TOL 1e-12
+
+/* Makes a zeroed handle, whose heap is open, ready for its first call; and releases all of it. */
+EMCS_INTERNAL void solver_start(emcs *s);
+EMCS_INTERNAL void solver_end(emcs *s);
+
+/* Releases all that a build has made. */
+EMCS_INTERNAL void solver_unbuild(emcs *s);
+
+/* Fails with EMCS_WRONG_ORDER if a matrix has been begun and not finished. */
+EMCS_INTERNAL bool solver_has_all_rows(emcs *s);
+
+/* On failure these two keep the matrix and all that is built. The first then drops the unfinished
+ * one. */
+EMCS_INTERNAL void solver_set_rows(emcs *s, const struct given_rows *block);
+EMCS_INTERNAL void solver_set_values(emcs *s, const double *val);
+
+EMCS_INTERNAL void solver_build(emcs *s);
+
+/* Takes the vectors for `width` right-hand sides. On failure the workspace stays empty. */
+EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *out);
+
+#endif
 
 /* One step on small blocks may settle the residual, and yet leave weak regions far off. */
 #define FIRST_RATE_ON_BLOCKS 0.5
@@ -26030,38 +26911,14 @@ enum { FLOOR_AT_FIRST = 2, FLOOR_LATER = 8 };
  * out each time that the residual has fallen by this factor: a serial pass, so not every step. */
 #define PROJECTION_FALL 1e-4
 
-/* After this many rounds in a row without a new lowest residual, a solve looks for the direct
- * solver, and then gives up. */
-enum { IDLE_ROUNDS_TO_FALLBACK = 2, MOST_IDLE_ROUNDS = 4 };
+/* After this many rounds in a row without a new lowest residual, a method has broken down. */
+enum { IDLE_ROUNDS = 2 };
+
+/* A probe that is stuck may take twice the iterations of the solve, and so many more. */
+enum { PROBE_PATIENCE = 50 };
 
 /* With fewer right-hand sides than this, the wide kernels do not pay. */
 enum { LEAST_TOGETHER = 4 };
-
-struct solve {
-    emcs *s;
-    struct pcg *pcg;
-    double *partial;
-    struct loads loads;
-    struct residual norms[LANES];
-    double load[LANES], load_scale[LANES];  /* the reference, and the scale it was measured in */
-    double reference[LANES], target[LANES]; /* for the true residual, in the present scale */
-    double error_target[LANES];
-    double lowest[LANES]; /* residual so far, in the caller's scale */
-    int32_t idle_rounds[LANES];
-    emcs_status status[LANES];
-    bool open[LANES]; /* not yet judged */
-    int32_t rounds, steps;
-    struct progress start;
-    bool stopped;
-};
-
-static double relative_to(double norm, double reference) {
-    return reference > 0 ? norm / reference : norm;
-}
-
-static bool state_is_broken(enum pcg_state state) {
-    return state == PCG_BAD_MATRIX || state == PCG_BAD_PRECONDITIONER;
-}
 
 /* Checks one right-hand side and its guess, before anything is written. */
 static bool load_is_valid(emcs *s, const double *b, const double *x) {
@@ -26074,6 +26931,10 @@ static bool load_is_valid(emcs *s, const double *b, const double *x) {
     }
     if (s->settings.remove_imbalance) {
         return true;
+    }
+    if (s->input.flipped != NULL) {
+        vectors_flip(&s->input, 1, b, s->narrow.flipped_b);
+        b = s->narrow.flipped_b;
     }
     for (int32_t at = 0; system->survey.count[ROW_EMPTY] > 0 && at < system->special_count; at++) {
         const int32_t i = system->special[at];
@@ -26114,10 +26975,13 @@ static void solve_begin(struct solve *solve, const double *guess) {
     solve_measure(solve, loads->system->special_count == 0);
     for (int32_t k = 0; k < loads->count; k++) {
         const struct residual *load = &solve->norms[k];
-        solve->load[k] = load->norm > 0 ? load->norm : load->all;
-        solve->load_scale[k] = loads->scale[k];
-        solve->open[k] = true;
-        solve->pcg->error[k] = solve->s->settings.error_tol > 0 && load->all != 0 ? HUGE_VAL : 0;
+        const bool error_counts =
+            solve->s->settings.error_tol > 0 ||
+            (solve->s->method.blindness > 1 && is_finite(solve->s->method.blindness));
+        solve->column[k] = (struct column){.load = load->norm > 0 ? load->norm : load->all,
+                                           .load_scale = loads->scale[k],
+                                           .is_open = true};
+        solve->pcg->error[k] = error_counts && load->all != 0 ? HUGE_VAL : 0;
         if (guess != NULL && load->all != 0) {
             loads_start(loads, k, guess + (ptrdiff_t)k * solver_rows(solve->s));
         }
@@ -26127,98 +26991,12 @@ static void solve_begin(struct solve *solve, const double *guess) {
     }
 }
 
-/* Brings the target of vector k into the scale of its last measurement, and notes its progress. */
-static void solve_take_stock(struct solve *solve, int32_t k) {
-    const struct settings *settings = &solve->s->settings;
-    const double scale = solve->loads.scale[k];
-    solve->reference[k] = min_real(solve->load[k] * (scale / solve->load_scale[k]), DBL_MAX);
-    solve->target[k] =
-        max_real(settings->tol * solve->reference[k], settings->absolute_tol * scale);
-    solve->error_target[k] =
-        MOVING_ERROR * max_real(relative_to(solve->target[k], solve->reference[k]), TIGHTEST_TOL);
-    if (settings->error_tol > 0) {
-        solve->target[k] = HUGE_VAL;
-        solve->error_target[k] = settings->error_tol;
-    }
-    const double residual = solve->norms[k].all / scale;
-    if (solve->rounds == 0 || residual < solve->lowest[k]) {
-        solve->lowest[k] = residual;
-        solve->idle_rounds[k] = 0;
-    } else {
-        solve->idle_rounds[k]++;
-    }
-}
-
-/* CG's own residual and the rounding of x add up like squares. If after the first round only their
- * sum misses the target, another step or two will meet it. */
-static bool solve_is_just_short(const struct solve *solve, int32_t k) {
-    const double all = solve->norms[k].all / solve->target[k];
-    const double own = solve->pcg->norm[k] / solve->target[k];
-    return solve->rounds == 1 && solve->steps < solve->s->settings.max_iterations &&
-           !solve->stopped && own <= 1 && all * all - own * own < ROUNDING_ROOM;
-}
-
-/* The status that vector k has earned, or false if it needs another round. */
-static bool solve_verdict(const struct solve *solve, int32_t k, emcs_status *status) {
-    const struct residual *r = &solve->norms[k];
-    const enum pcg_state state = solve->rounds == 0 ? PCG_RUNNING : solve->pcg->state[k];
-    const double floor = (solve->rounds <= 1 ? FLOOR_AT_FIRST : FLOOR_LATER) * r->floor;
-    /* On a singular matrix, CG may break down while it waits for x to come to rest. */
-    const bool at_rest =
-        state == PCG_RUNNING
-            ? !solve->stopped && (solve->pcg->error[k] <= solve->error_target[k] || r->all == 0)
-            : state == PCG_REACHED || solve->s->settings.error_tol == 0;
-    if (!is_finite(r->all) || !is_finite(r->floor) || !loads_lift_is_finite(&solve->loads, k)) {
-        *status = EMCS_TOO_LARGE;
-    } else if (r->all <= solve->target[k] && at_rest) {
-        *status = EMCS_OK;
-    } else if (state_is_broken(state)) {
-        *status = EMCS_NOT_POSITIVE_DEFINITE;
-    } else if (state == PCG_REACHED && r->all <= floor && !solve_is_just_short(solve, k)) {
-        *status = EMCS_ACCURACY_LIMIT;
-    } else if (solve->stopped) {
-        *status = EMCS_STOPPED;
-    } else if (solve->steps >= solve->s->settings.max_iterations ||
-               solve->idle_rounds[k] >= MOST_IDLE_ROUNDS) {
-        *status = EMCS_NOT_CONVERGED;
-    } else {
-        return false;
-    }
-    return true;
-}
-
-/* Judges each open vector, and sets CG's target for the next round. False if none needs one. */
-static bool solve_judge(struct solve *solve) {
-    struct pcg *pcg = solve->pcg;
-    bool any = false;
-    for (int32_t k = 0; k < pcg->width; k++) {
-        pcg->target[k] = pcg->error_target[k] = HUGE_VAL;
-        if (k < solve->loads.count) {
-            solve_take_stock(solve, k);
-        }
-        if (!solve->open[k]) {
-            continue;
-        }
-        solve->open[k] = !solve_verdict(solve, k, &solve->status[k]);
-        if (solve->open[k]) {
-            floating_project(&solve->loads.system->floating, pcg->width, pcg->r + k);
-            /* Aim no lower than one round can reach. */
-            const double target =
-                solve->target[k] * (solve_is_just_short(solve, k) ? sqrt(1 - ROUNDING_ROOM) : 1);
-            pcg->target[k] = max_real(target, solve->norms[k].all * DBL_EPSILON);
-            pcg->error_target[k] = solve->error_target[k];
-            any = true;
-        }
-    }
-    return any;
-}
-
 /* The largest relative residual of CG's own, among the open vectors. */
 static double solve_progress(const struct solve *solve) {
     double worst = 0;
     for (int32_t k = 0; k < solve->loads.count; k++) {
-        if (solve->open[k]) {
-            worst = max_real(worst, relative_to(solve->pcg->norm[k], solve->reference[k]));
+        if (solve->column[k].is_open) {
+            worst = max_real(worst, relative_to(solve->pcg->norm[k], solve->column[k].reference));
         }
     }
     return worst;
@@ -26256,24 +27034,35 @@ static void solve_keep_balanced(const struct solve *solve, double *peak) {
     }
 }
 
+/* True if another method has taken over, or the matrix has been refused. */
+static bool solve_change_method(struct solve *solve, enum event event, double at_stake,
+                                double residual) {
+    const bool changed = method_change(solve->s, event, at_stake);
+    if (changed) {
+        solve->method_start = solve->steps;
+        solve->start_residual = residual;
+    }
+    return changed || failed(&solve->s->env);
+}
+
 /* If the round has failed, the direct solver may take over. It starts afresh, since x may have
  * diverged. */
 static void solve_rescue(struct solve *solve) {
     struct pcg *pcg = solve->pcg;
     bool stuck = false;
     for (int32_t k = 0; k < solve->loads.count; k++) {
-        stuck |= solve->open[k] && (state_is_broken(pcg->state[k]) ||
-                                    solve->idle_rounds[k] >= IDLE_ROUNDS_TO_FALLBACK);
+        const struct column *c = &solve->column[k];
+        stuck |= c->is_open && !c->is_at_floor &&
+                 (state_is_broken(pcg->state[k]) || c->idle_rounds >= IDLE_ROUNDS);
     }
-    if (!stuck || solve->stopped || failed(&solve->s->env) ||
-        solve->steps >= solve->s->settings.max_iterations || !fallback_if_cheap(solve->s)) {
+    if (!stuck || solve->stopped || solve->steps >= solve->s->settings.max_iterations ||
+        !solve_change_method(solve, EVENT_BREAKDOWN, 0, 1)) {
         return;
     }
     for (int32_t k = 0; k < solve->loads.count; k++) {
-        pcg->state[k] = PCG_RUNNING;
-        solve->idle_rounds[k] = 0;
-        solve->lowest[k] = HUGE_VAL;
-        if (solve->open[k]) {
+        if (solve->column[k].is_open) {
+            pcg->state[k] = PCG_RUNNING;
+            solve->column[k].lowest = HUGE_VAL;
             loads_start(&solve->loads, k, NULL);
         }
     }
@@ -26286,30 +27075,41 @@ static bool solve_multiply(void *self, int32_t width, const double *x, double *y
     return true;
 }
 
+static void solve_equip(struct solve *solve, struct pcg *pcg) {
+    emcs *s = solve->s;
+    const bool is_iterative = s->method.policy.plan != PLAN_DIRECT;
+    pcg->matrix = (struct linear_operator){solve_multiply, solve};
+    pcg->preconditioner = (struct linear_operator){cycle_apply, &s->hierarchy};
+    pcg->first_rate =
+        is_iterative && s->method.policy.plan != PLAN_CHOSEN ? FIRST_RATE_ON_BLOCKS : 0;
+    pcg->blindness =
+        s->method.blindness > 1 && is_finite(s->method.blindness) ? s->method.blindness : 1;
+}
+
 static void solve_round(struct solve *solve) {
     emcs *s = solve->s;
     struct pcg *pcg = solve->pcg;
-    pcg->matrix = (struct linear_operator){solve_multiply, solve};
-    pcg->preconditioner = (struct linear_operator){cycle_apply, &s->hierarchy};
+    const bool reduced = hierarchy_is_reduced(&s->hierarchy);
+    solve_equip(solve, pcg);
     for (int32_t k = 0; k < pcg->width; k++) {
         pcg->x_scale[k] = s->system.scale / solve->loads.scale[k];
     }
-    const bool reduced = hierarchy_is_reduced(&s->hierarchy);
     if (reduced) {
         reduction_enter(s->hierarchy.finest->schur, pcg);
     }
-    pcg->first_rate = reduced || s->hierarchy.finest->smoother.is_sliced ? FIRST_RATE_ON_BLOCKS : 0;
     (solve->rounds++ == 0 ? pcg_start : pcg_restart)(pcg);
     double peak[LANES];
     memcpy(peak, pcg->norm, sizeof peak);
-    while (pcg_running(pcg) && !solve->stopped && solve->steps < s->settings.max_iterations) {
+    while (pcg_running(pcg) && !solve->stopped && solve->steps < s->settings.max_iterations &&
+           !solve_exhausts_factor(solve)) {
         pcg_step(pcg);
         solve_keep_balanced(solve, peak);
         solve->steps++;
         const double residual = solve_progress(solve);
         solve_show(solve, residual);
-        if (!solve->stopped && pcg_running(pcg) &&
-            fallback_if_slow(s, (struct progress){solve->steps, residual}, &solve->start)) {
+        const double at_stake =
+            solve->stopped || !pcg_running(pcg) ? 0 : pace_of_solve(solve, residual);
+        if (at_stake > 0 && solve_change_method(solve, EVENT_SLOW, at_stake, residual)) {
             break;
         }
     }
@@ -26324,62 +27124,95 @@ static void solve_round(struct solve *solve) {
     solve_measure(solve, false);
 }
 
+/* The default plan on the constant suits what looks like diffusion by finite elements. */
+static bool method_needs_probe(const emcs *s) {
+    const struct policy_state *state = &s->method.policy;
+    const bool is_scalar = state->plan == PLAN_DEFAULT && s->hierarchy.scaling == NULL &&
+                           (s->system.survey.shortfall == 0 ||
+                            (state->traits & (TRAIT_POSITIVE | TRAIT_RESCALED)) == TRAIT_POSITIVE);
+    return s->narrow.probe != NULL && s->method.blindness == 0 && state->plan != PLAN_DIRECT &&
+           state->plan != PLAN_NONE && !is_scalar;
+}
+
+/* Before a method's first success is believed, probes it. True if that has opened vectors again. */
+static bool solve_doubt(struct solve *solve) {
+    emcs *s = solve->s;
+    bool succeeds = false;
+    for (int32_t k = 0; k < solve->loads.count; k++) {
+        succeeds |= solve->column[k].status >= 0 && solve->column[k].load > 0;
+    }
+    if (!succeeds || failed(&s->env) || !method_needs_probe(s)) {
+        return false;
+    }
+    solve_equip(solve, &s->narrow.pcg);
+    const double blindness = s->method.blindness =
+        probe_blindness(&s->system, &s->narrow.pcg, s->hierarchy.scaling,
+                        2 * solve->steps + PROBE_PATIENCE, s->narrow.probe);
+    if (blindness == 1 ||
+        (!is_finite(blindness) && (solve->stopped || solve->steps >= s->settings.max_iterations ||
+                                   !solve_change_method(solve, EVENT_BREAKDOWN, 0, 1)))) {
+        return false;
+    }
+    for (int32_t k = 0; k < solve->loads.count; k++) {
+        struct column *c = &solve->column[k];
+        if (c->status >= 0 && c->load > 0) {
+            *c = (struct column){c->load, c->load_scale, .lowest = HUGE_VAL, .is_open = true};
+            solve->pcg->state[k] = PCG_RUNNING;
+            solve->pcg->error[k] = HUGE_VAL;
+        }
+    }
+    solve_measure(solve, false);
+    return true;
+}
+
 /* Solves for `count` right-hand sides from number `first` on, and updates *worst. False if the
  * monitor has asked to stop. */
 static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32_t count,
                            const double *b, double *x, struct outcome *worst) {
-    const ptrdiff_t at = (ptrdiff_t)solver_rows(s) * first;
-    struct solve solve = {.s = s, .pcg = &work->pcg, .partial = work->partial, .start = {0, 1}};
-    work->pcg.x = work->x != NULL ? work->x : x + at;
-    solve.loads = (struct loads){&s->system,
-                                 work->pieces,
-                                 count,
-                                 work->pcg.width,
-                                 b + at,
-                                 work->pcg.x,
-                                 {1, 1, 1, 1, 1, 1, 1, 1},
-                                 system_is_thin(&s->system) ? s->hierarchy.finest->schur : NULL,
-                                 work->pcg.p};
     const size_t bytes = (size_t)solver_rows(s) * sizeof *x;
+    const bool is_flipped = s->input.flipped != NULL;
+    struct solve solve = {.s = s, .pcg = &work->pcg, .partial = work->partial, .start_residual = 1};
+    b += (ptrdiff_t)solver_rows(s) * first;
+    x += (ptrdiff_t)solver_rows(s) * first;
+    if (is_flipped) {
+        vectors_flip(&s->input, count, b, work->flipped_b);
+        vectors_flip(&s->input, s->settings.use_guess ? count : 0, x, x);
+        b = work->flipped_b;
+    }
+    work->pcg.x = work->x != NULL ? work->x : x;
+    solve.loads =
+        (struct loads){&s->system,
+                       work->pieces,
+                       count,
+                       work->pcg.width,
+                       b,
+                       work->pcg.x,
+                       {1, 1, 1, 1, 1, 1, 1, 1},
+                       hierarchy_is_reduced(&s->hierarchy) ? s->hierarchy.finest->schur : NULL,
+                       work->pcg.p};
     const double *guess = NULL;
     if (s->settings.use_guess) {
-        guess = work->x == NULL ? memcpy(work->pcg.z, x + at, bytes) : x + at;
+        guess = work->x == NULL ? memcpy(work->pcg.z, x, bytes) : x;
     }
     solve_begin(&solve, guess);
-    while (!failed(&s->env) && solve_judge(&solve)) {
-        solve_round(&solve);
-    }
+    do {
+        while (!failed(&s->env) && solve_judge(&solve)) {
+            solve_round(&solve);
+        }
+    } while (solve_doubt(&solve));
     if (work->x == NULL && s->input.user_row != NULL) {
-        solve.loads.x = memcpy(work->pcg.z, x + at, bytes);
+        solve.loads.x = memcpy(work->pcg.z, x, bytes);
     }
-    if (solve.loads.x != x + at) {
-        loads_deliver(&solve.loads, x + at);
+    if (solve.loads.x != x) {
+        loads_deliver(&solve.loads, x);
     }
+    vectors_flip(&s->input, is_flipped ? count : 0, x, x);
     if (solve.rounds > 0) {
         s->readings.condition = max_real(s->readings.condition, pcg_condition(&work->pcg));
     }
     for (int32_t k = 0; k < count; k++) {
-        const struct residual *r = &solve.norms[k];
-        struct outcome outcome = {
-            .status = solve.status[k],
-            .index = first + k,
-            .iterations = solve.rounds > 0 ? work->pcg.iterations[k] : 0,
-            .residual = relative_to(r->norm > 0 ? r->norm : r->all, solve.reference[k]),
-            .floor = relative_to(r->floor, solve.reference[k]),
-            .imbalance = relative_to(r->imbalance, solve.reference[k]),
-            .rounding = s->system.rounding};
-        outcome.error = outcome.iterations > 0 ? work->pcg.error[k] : outcome.residual;
-        const double negligible =
-            max_real(max_real(s->settings.tol, DBL_EPSILON) * solve.reference[k],
-                     s->settings.absolute_tol * solve.loads.scale[k]);
-        outcome.imbalance *= !s->settings.remove_imbalance && r->imbalance > negligible;
-        if (hierarchy_is_direct(&s->hierarchy) && s->hierarchy.finest->factor.raised) {
-            outcome_doubt(&s->settings, &outcome);
-        }
-        if (outcome.status == EMCS_OK && outcome.imbalance + outcome.rounding > 0) {
-            outcome.status = EMCS_ACCURACY_LIMIT;
-            outcome.meets_target = true;
-        }
+        struct outcome outcome = solve_outcome(&solve, k);
+        outcome.index = first + k;
         outcome_merge(worst, &outcome);
     }
     return !solve.stopped;
@@ -26387,23 +27220,27 @@ static bool solve_together(emcs *s, struct workspace *work, int32_t first, int32
 
 /* Whether there is, or can be, work space for LANES right-hand sides together. */
 static bool wide_is_ready(emcs *s) {
-    if (s->hierarchy.finest == NULL || !cycle_prepare(&s->hierarchy, LANES) ||
-        (s->wide.pcg.width == 0 && !workspace_create(s, LANES, &s->wide))) {
-        report_clear(&s->env);
-        return false;
-    }
-    return true;
+    s->env.report.is_tentative = true;
+    const bool is_ready = s->hierarchy.finest != NULL && cycle_prepare(&s->hierarchy, LANES) &&
+                          (s->wide.pcg.width > 0 || workspace_create(s, LANES, &s->wide));
+    (void)report_settle(&s->env, EMCS_OK);
+    return is_ready;
 }
 
 EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double *x) {
     struct env *env = &s->env;
     struct outcome worst = {0};
-    s->fallback.lacked_memory = false;
+    s->method.lacks_room = false;
     for (int32_t k = 0; k < count && !failed(env); k++) {
         const size_t at = (size_t)k * (size_t)solver_rows(s);
         worst.index = load_is_valid(s, b + at, x + at) ? 0 : k;
     }
-    fallback_if_limited(s);
+    if (s->settings.max_iterations < REDUCED_ITERATIONS) {
+        (void)method_change(s, EVENT_LOW_LIMIT, 0);
+    }
+    if (pace_of_loads(s, count) > 0) {
+        (void)method_change(s, EVENT_MANY_LOADS, pace_of_loads(s, count));
+    }
     if (b == x && s->narrow.x == NULL) {
         s->narrow.x = NEW(&s->work_memory, double, solver_rows(s));
     }
@@ -26423,7 +27260,7 @@ EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double 
     s->readings.residual = worst.residual;
     s->readings.error_estimate = worst.error;
     outcome_report(env, &s->settings, &worst);
-    if (worst.status == EMCS_NOT_CONVERGED && s->fallback.lacked_memory) {
+    if (worst.status == EMCS_NOT_CONVERGED && s->method.lacks_room) {
         report_append(env, " (a factor of this matrix found no room in memory)");
     }
     if (count > 1 && env->report.status != EMCS_OK) {
@@ -26444,7 +27281,7 @@ EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double 
  * symmetric. Any other values take the full import, which also says what is wrong with them. */
 EMCS_INTERNAL bool values_fit_in_place(const struct input_matrix *matrix, const double *val);
 
-EMCS_INTERNAL void values_store(const struct input_matrix *matrix, const double *val);
+EMCS_INTERNAL void values_store(struct input_matrix *matrix, const double *val);
 
 #endif
 
@@ -26481,9 +27318,7 @@ EMCS_INTERNAL void solver_end(emcs *s) {
 static void solver_forget_plan(emcs *s) {
     arena_release(&s->share_memory);
     s->shares = NULL;
-    hierarchy_release(&s->hierarchy);
-    reduction_release(&s->system);
-    s->fallback = (struct fallback){0};
+    method_forget(s);
 }
 
 static void solver_release_work(emcs *s) {
@@ -26521,6 +27356,12 @@ static void solver_adopt(emcs *s, const struct input_matrix *matrix) {
     arena_release(&s->input.memory);
     s->input = *matrix;
     s->env.report.user_row = matrix->user_row;
+    if (matrix->averaged > 0) {
+        fail(&s->env, EMCS_ACCURACY_LIMIT,
+             "the matrix is taken as symmetric: mirror entries that differ by up to %g of the "
+             "diagonal, as after a product in floats, become their mean",
+             matrix->averaged);
+    }
 }
 
 EMCS_INTERNAL bool solver_has_all_rows(emcs *s) {
@@ -26563,9 +27404,11 @@ EMCS_INTERNAL void solver_set_values(emcs *s, const double *val) {
     const bool same_pattern = in_place || (solver_import_values(s, val, &next) &&
                                            inputs_have_one_pattern(&s->input, &next));
     /* A basis that is the caller's result must follow the values. */
-    const bool reusable =
-        s->reusable && same_pattern && !s->fallback.was_taken && !s->basis_is_wanted;
-    if (reusable && s->shares == NULL && !hierarchy_is_direct(&s->hierarchy)) {
+    const bool reusable = s->reusable && same_pattern && !s->basis_is_wanted;
+    const uint32_t traits = s->method.policy.traits;
+    const bool suits_any =
+        (traits & TRAIT_DIRECT_ASKED) || (traits & TRAIT_OPEN && traits & TRAIT_SMALL);
+    if (reusable && s->shares == NULL && !suits_any) {
         s->shares = shares_record(&s->share_memory, &s->system);
     }
     if (failed(&s->env)) {
@@ -26587,18 +27430,26 @@ EMCS_INTERNAL void solver_build(emcs *s) {
         solver_unbuild(s);
     }
     solver_release_work(s); /* the set-up passes through that memory */
-    const bool may_reorder =
-        s->settings.method != METHOD_DIRECT &&
-        s->lists[LIST_SUPPORTS].sets.rows + s->lists[LIST_SUBDOMAINS].sets.rows == 0;
+    const bool has_sets =
+        s->lists[LIST_SUPPORTS].sets.rows + s->lists[LIST_SUBDOMAINS].sets.rows > 0;
+    const bool has_vectors =
+        s->lists[LIST_BASIS].sets.rows + s->near_null.count > 0 || s->settings.block_size > 1;
+    const struct liberties liberties = {!has_sets && s->settings.method != METHOD_DIRECT,
+                                        !has_sets && !has_vectors, !s->reusable};
     if (solver_equip(s) && reduction_expand(&s->system) && !s->reusable) {
         reduction_release(&s->system);
     }
     const bool ready =
-        !failed(&s->env) && system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, may_reorder);
+        !failed(&s->env) && system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, liberties);
     if (ready && s->shares != NULL && !shares_hold(&s->system, s->shares)) {
         solver_forget_plan(s);
     }
-    if (!failed(&s->env) && method_set_up(s) && workspace_create(s, 1, &s->narrow)) {
+    const bool has_method = !failed(&s->env) && method_set_up(s);
+    if (s->hierarchy.summary.is_fresh) {
+        arena_release(&s->share_memory);
+        s->shares = NULL;
+    }
+    if (has_method && workspace_create(s, 1, &s->narrow)) {
         s->built = s->reusable = true;
         default_purge(&s->env.heap);
     } else {
@@ -26618,6 +27469,12 @@ EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *ou
     work.x = width > 1 || solver_rows(s) <= OWN_SOLUTION_ROWS
                  ? NEW(&memory, double, (int64_t)solver_rows(s) * width)
                  : NULL;
+    work.flipped_b =
+        s->input.flipped != NULL ? NEW(&memory, double, (int64_t)solver_rows(s) * width) : NULL;
+    work.probe = width == 1 && !survey_shows_diffusion(&s->system.survey) &&
+                         !hierarchy_is_direct(&s->hierarchy)
+                     ? NEW(&memory, double, work.pcg.rows)
+                     : NULL;
     work.pieces = NEW(&memory, struct residual_piece, pieces * width);
     work.partial = NEW(&memory, double, pieces *LANES);
     if (failed(&s->env)) {
@@ -26627,6 +27484,74 @@ EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *ou
     arena_merge(&s->work_memory, &memory);
     *out = work;
     return true;
+}
+
+/* ---- src/system/stored.c ---- */
+
+
+EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
+                                   const int32_t *place) {
+    struct arena fresh = arena_open(matrix->memory.env);
+    const int32_t rows = matrix->couplings.rows;
+    int32_t *user_row = NEW(&fresh, int32_t, rows);
+    int32_t *user_place = NEW(&fresh, int32_t, rows);
+    double *diagonal = NEW(&fresh, double, rows);
+    struct csr permuted;
+    if (!csr_permute(&fresh, &matrix->couplings, order, place, &permuted)) {
+        arena_release(&fresh);
+        return false;
+    }
+    for (int32_t k = 0; k < rows; k++) {
+        diagonal[k] = matrix->diagonal[order[k]];
+        user_row[k] = matrix->user_row == NULL ? order[k] : matrix->user_row[order[k]];
+        user_place[k] = matrix->place == NULL ? place[k] : place[matrix->place[k]];
+    }
+    csr_replace(&matrix->memory, &matrix->couplings, &permuted);
+    arena_drop(&matrix->memory, matrix->diagonal);
+    arena_drop(&matrix->memory, matrix->user_row);
+    arena_drop(&matrix->memory, matrix->place);
+    arena_merge(&matrix->memory, &fresh);
+    matrix->diagonal = diagonal;
+    matrix->user_row = user_row;
+    matrix->place = user_place;
+    return true;
+}
+
+EMCS_INTERNAL bool matrix_restore_order(struct input_matrix *matrix) {
+    if (matrix->user_row != NULL && matrix_renumber(matrix, matrix->place, matrix->user_row)) {
+        arena_drop(&matrix->memory, matrix->user_row);
+        arena_drop(&matrix->memory, matrix->place);
+        matrix->user_row = matrix->place = NULL;
+    }
+    return matrix->user_row == NULL;
+}
+
+EMCS_INTERNAL void matrix_flip(const struct input_matrix *matrix) {
+    const struct csr *a = &matrix->couplings;
+    const int32_t *user_row = matrix->user_row;
+    for (int32_t i = 0; matrix->flipped != NULL && i < a->rows; i++) {
+        const bool own = matrix->flipped[user_row == NULL ? i : user_row[i]];
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            a->val[p] *=
+                1 -
+                2 * (own != matrix->flipped[user_row == NULL ? a->col[p] : user_row[a->col[p]]]);
+        }
+    }
+}
+
+EMCS_INTERNAL void matrix_forget_signs(struct input_matrix *matrix) {
+    arena_drop(&matrix->memory, matrix->flipped);
+    matrix->flipped = NULL;
+}
+
+EMCS_INTERNAL void vectors_flip(const struct input_matrix *matrix, int32_t count,
+                                const double *from, double *to) {
+    const int32_t n = matrix->couplings.rows;
+    for (int32_t k = 0; k < count; k++, from += n, to += n) {
+        for (int32_t i = 0; i < n; i++) {
+            to[i] = from[i] * (1 - 2 * matrix->flipped[i]);
+        }
+    }
 }
 
 /* ---- src/system/survey.c ---- */
@@ -26788,13 +27713,40 @@ EMCS_INTERNAL bool survey_sign(struct env *env, const struct flux_matrix *a, con
                 a->diagonal[negative], negative, a->diagonal[positive], positive);
 }
 
+/* In some row, couplings of the diagonal's sign add up to such a share of it: rounding, or notable.
+ */
+#define ROUNDED_POSITIVE 1e-6
+#define NOTABLE_POSITIVE 0.1
+
+/* Negative row sums show units if they add up to this share of the positive ones, or to a whole
+ * row. Positive couplings to a boundary may add the second figure for each row. */
+#define SHORTFALL_OF_UNITS 0.02
+#define SHORTFALL_OF_ELEMENTS 0.002
+
+EMCS_INTERNAL bool survey_shows_diffusion(const struct survey *survey) {
+    return survey->most_positive <= ROUNDED_POSITIVE && survey->shortfall == 0;
+}
+
+EMCS_INTERNAL bool survey_shows_positive(const struct survey *survey) {
+    return survey->most_positive > NOTABLE_POSITIVE;
+}
+
+EMCS_INTERNAL bool survey_shows_units(const struct survey *survey, int32_t rows) {
+    const double of_elements = survey_shows_positive(survey) ? SHORTFALL_OF_ELEMENTS * rows : 0;
+    return survey->shortfall > min_real(SHORTFALL_OF_UNITS * survey->surplus, 1) + of_elements;
+}
+
 /* ---- src/system/symmetry.c ---- */
 
 /* Mirror images may differ by this share of the smaller diagonal: some thousand roundings. */
 #define SYMMETRY_TOLERANCE 1e-12
 
+/* Some roundings of a float: of the entry itself, or if both are floats of that diagonal. */
+#define FLOAT_TOLERANCE 1e-6
+
 struct asymmetry {
-    double size;
+    double size,
+        in_floats; /* the largest difference that floats do not explain, and that they do */
     int32_t row, col;
     bool lopsided, has_upper, has_lower;
 };
@@ -26808,6 +27760,23 @@ struct symmetry_job {
 static double entry_or_zero(const struct csr *a, int32_t row, int32_t col) {
     const int32_t at = csr_find(a, row, col);
     return at < 0 ? 0 : a->val[at];
+}
+
+static bool is_float(double x) {
+    return (bits_of(x) << (12 + FLT_MANT_DIG - 1)) == 0;
+}
+
+static void symmetry_average(const struct csr *a) {
+    for (int32_t i = 0; i < a->rows; i++) {
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1] && a->col[p] < i; p++) {
+            const int32_t mirror = csr_find(a, a->col[p], i);
+            if (mirror >= 0 && (a->val[p] > 0) == (a->val[mirror] > 0)) {
+                a->val[p] = a->val[mirror] += (a->val[p] - a->val[mirror]) / 2;
+            } else if (mirror >= 0) {
+                a->val[p] = a->val[mirror]; /* their mean might be a zero */
+            }
+        }
+    }
 }
 
 static void symmetry_check_rows(void *context, int32_t piece, int32_t worker) {
@@ -26827,8 +27796,12 @@ static void symmetry_check_rows(void *context, int32_t piece, int32_t worker) {
             }
             const double diagonal = min_real(fabs(job->diagonal[i]), fabs(job->diagonal[j]));
             const double size = fabs(a->val[p] - mirror) / max_real(diagonal, fabs(a->val[p]));
+            const bool are_floats = is_float(mirror) && is_float(a->val[p]);
             worst.lopsided |= mirror == 0;
-            if (size > worst.size) {
+            if (size > SYMMETRY_TOLERANCE && size <= FLOAT_TOLERANCE &&
+                (are_floats || fabs(a->val[p] - mirror) <= FLOAT_TOLERANCE * fabs(mirror))) {
+                worst.in_floats = max_real(worst.in_floats, size);
+            } else if (size > worst.size) {
                 worst.size = size;
                 worst.row = i;
                 worst.col = j;
@@ -26839,7 +27812,8 @@ static void symmetry_check_rows(void *context, int32_t piece, int32_t worker) {
 }
 
 EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
-                                  const double *diagonal, enum symmetry *symmetry) {
+                                  const double *diagonal, enum symmetry *symmetry,
+                                  double *averaged) {
     const struct csr *a = couplings;
     struct arena scratch = arena_open(env);
     const int32_t pieces = piece_count(a->rows, ROWS_PER_PIECE);
@@ -26855,15 +27829,19 @@ EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
     for (int32_t piece = 0; piece < pieces; piece++) {
         const struct asymmetry *found = &job.pieces[piece];
         lopsided |= found->lopsided;
+        *averaged = max_real(*averaged, found->in_floats);
         has_upper |= found->has_upper;
         has_lower |= found->has_lower;
         worst = found->size > worst.size ? *found : worst;
     }
     arena_release(&scratch);
     if (worst.size <= SYMMETRY_TOLERANCE) {
-        *symmetry = lopsided         ? SYMMETRY_LOPSIDED
-                    : worst.size > 0 ? SYMMETRY_ROUNDED
-                                     : SYMMETRY_EXACT;
+        *symmetry = lopsided                           ? SYMMETRY_LOPSIDED
+                    : worst.size > 0 && *averaged == 0 ? SYMMETRY_ROUNDED
+                                                       : SYMMETRY_EXACT;
+        if (*averaged > 0) {
+            symmetry_average(a);
+        }
         return true;
     }
     fail(
@@ -26883,110 +27861,10 @@ EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
 
 /* ---- src/system/system.c ---- */
 
-
-/* Diagonals within this factor of 1 need no scaling: products of a few of them stay in range. */
-#define COMFORTABLE_RANGE 0x1p60
-
-enum row_block { BLOCK_FREE, BLOCK_DIRICHLET, BLOCK_REST, BLOCK_COUNT };
-
-static enum row_block block_of(const struct system *system, int32_t i) {
-    if (row_is_free(system->kind[i])) {
-        return BLOCK_FREE;
-    }
-    const bool coupled = csr_row_length(&system->input->couplings, i) > 0;
-    return system->kind[i] == ROW_DIRICHLET && coupled ? BLOCK_DIRICHLET : BLOCK_REST;
-}
-
-static int32_t free_rows(const struct survey *survey) {
-    return survey->count[ROW_BALANCED] + survey->count[ROW_GROUNDED] + survey->count[ROW_PENALISED];
-}
-
 EMCS_INTERNAL void system_release(struct system *system) {
     arena_release(&system->memory);
     system->matrix = (struct flux_matrix){0};
-}
-
-static bool system_survey(struct system *system, const struct csr *dirichlet) {
-    struct env *env = system->memory.env;
-    const struct input_matrix *input = system->input;
-    const int32_t rows = input->couplings.rows;
-    system_release(system);
-    env->report.user_row = input->user_row;
-    system->kind = NEW_ZEROED(&system->memory, uint8_t, rows);
-    system->matrix = flux_view(&input->couplings, input->diagonal);
-    system->matrix.row_sum = NEW(&system->memory, double, rows);
-    if (failed(env)) {
-        return false;
-    }
-    for (int32_t p = 0; p < csr_entries(dirichlet); p++) {
-        const int32_t node = dirichlet->col[p] - env->report.base;
-        system->kind[input->place == NULL ? node : input->place[node]] = ROW_DIRICHLET;
-    }
-    return survey_matrix(env, &system->matrix, system->kind, &system->survey) &&
-           survey_sign(env, &system->matrix, system->kind, &system->survey, &system->scale);
-}
-
-static bool blocks_are_in_order(const struct system *system) {
-    const int32_t rows = system->input->couplings.rows;
-    for (int32_t i = max_int(free_rows(&system->survey), 1); i < rows; i++) {
-        if (row_is_free(system->kind[i]) || block_of(system, i) < block_of(system, i - 1)) {
-            return false;
-        }
-    }
-    return true;
-}
-
-/* Renumbers the stored matrix block by block, each in the caller's order, or the first breadth
- * first. */
-static bool system_arrange(const struct system *system, bool breadth_first) {
-    struct input_matrix *input = system->input;
-    struct arena scratch = arena_open(system->memory.env);
-    const int32_t rows = input->couplings.rows;
-    int32_t *order = NEW(&scratch, int32_t, rows);
-    int32_t *place = NEW(&scratch, int32_t, rows);
-    int32_t count = 0;
-    for (enum row_block block = BLOCK_FREE; place != NULL && block < BLOCK_COUNT; block++) {
-        for (int32_t node = 0; count < rows && node < rows; node++) {
-            const int32_t i = input->place == NULL ? node : input->place[node];
-            if (block_of(system, i) == block) {
-                place[i] = block == BLOCK_FREE && breadth_first ? -1 : count;
-                order[count++] = i;
-            }
-        }
-    }
-    if (place != NULL && breadth_first) {
-        locality_order(&input->couplings, place, order);
-    }
-    const bool done = place != NULL && matrix_renumber(input, order, place);
-    arena_release(&scratch);
-    return done;
-}
-
-/* Lists the fixed rows, and then the penalised ones. */
-static bool system_list_special(struct system *system) {
-    const int32_t rows = system->input->couplings.rows;
-    const int32_t first_fixed = system->natural_rows = free_rows(&system->survey);
-    const int32_t count = rows - first_fixed + system->survey.count[ROW_PENALISED];
-    system->special = NEW(&system->memory, int32_t, count);
-    system->special_count = 0;
-    for (int32_t i = first_fixed; system->special != NULL && i < rows; i++) {
-        system->special[system->special_count++] = i;
-        system->natural_rows += block_of(system, i) == BLOCK_DIRICHLET;
-    }
-    for (int32_t i = 0; system->special != NULL && system->special_count < count; i++) {
-        if (system->kind[i] == ROW_PENALISED) {
-            system->special[system->special_count++] = i;
-        }
-    }
-    return system->special != NULL;
-}
-
-/* A power of two that centres the diagonals on 1, or 1 if they are near enough. */
-static double comfortable_scale(const struct survey *survey) {
-    const double largest = max_real(survey->largest, survey->smallest);
-    const double centre = sqrt(survey->smallest) * sqrt(largest);
-    const bool comfortable = centre < COMFORTABLE_RANGE && centre > 1 / COMFORTABLE_RANGE;
-    return survey->smallest == DBL_MAX || comfortable ? 1 : unit_scale(centre);
+    system->floating_sums = NULL;
 }
 
 EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *system, int32_t rows,
@@ -27008,252 +27886,6 @@ EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *syste
     }
     *out = flux_view(&copy, diagonal);
     return true;
-}
-
-/* Ends each row before its fixed columns, and sums it afresh if it has lost any, or is a copy. */
-static void system_trim_rows(void *context, int32_t piece, int32_t worker) {
-    (void)worker;
-    const struct system *system = context;
-    const struct flux_matrix *a = &system->matrix;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
-    const bool copy = system_is_copy(system);
-    for (int32_t i = rows.begin; i < rows.end; i++) {
-        int32_t end = a->begin[i + 1];
-        while (end > a->begin[i] && a->col[end - 1] >= a->rows) {
-            end--;
-        }
-        if (!copy) {
-            a->end[i] = end;
-        }
-        if (copy || end < a->begin[i + 1]) {
-            struct compensated sum = {a->diagonal[i], 0};
-            for (int32_t p = a->begin[i]; p < end; p++) {
-                compensated_add(&sum, a->val[p]);
-            }
-            a->row_sum[i] = compensated_value(sum);
-        }
-    }
-}
-
-/* Cuts system->matrix, which is the whole stored one, down to the free rows, and scales it. */
-static bool system_keep_free_rows(struct system *system) {
-    struct env *env = system->memory.env;
-    struct flux_matrix *a = &system->matrix;
-    double *row_sum = a->row_sum;
-    const int32_t rows = free_rows(&system->survey);
-    const bool copy = system_is_copy(system);
-    const bool trimmed = copy || rows < a->rows;
-    if (copy) {
-        (void)system_extract(&system->memory, system, rows, a);
-    } else if (trimmed) {
-        a->end = NEW(&system->memory, int32_t, rows);
-    }
-    a->rows = rows;
-    a->row_sum = row_sum;
-    a->as_flux = !system->survey.badly_scaled;
-    if (trimmed && !failed(env)) {
-        run_pieces(env, piece_count(rows, ROWS_PER_PIECE), system_trim_rows, system);
-        a->couplings = 0;
-        for (int32_t i = 0; i < rows; i++) {
-            a->couplings += a->end[i] - a->begin[i];
-        }
-    }
-    return !failed(env);
-}
-
-EMCS_INTERNAL bool system_build(struct system *system, const struct csr *dirichlet,
-                                bool may_reorder) {
-    if (!system_survey(system, dirichlet)) {
-        return false;
-    }
-    const int32_t rows = free_rows(&system->survey);
-    const bool reorder = may_reorder && system->input->user_row == NULL && rows > 0 &&
-                         locality_is_poor(rows, system->survey.distance / rows);
-    if ((reorder || !blocks_are_in_order(system)) &&
-        !(system_arrange(system, reorder) && system_survey(system, dirichlet))) {
-        return false;
-    }
-    system->scale *= comfortable_scale(&system->survey);
-    return system_list_special(system) && system_keep_free_rows(system) && floating_find(system);
-}
-
-/* ---- src/system/trial.c ---- */
-
-
-/* Two-point diffusion has no couplings of the diagonal's sign. If in some row they add up to this
- * share of the diagonal, the hierarchy gets a trial. */
-#define POSITIVE_SHARE_TO_TRY 0.1
-
-/* Nor has it negative row sums. If they add up to this share of the positive ones, or to a whole
- * row, the unknowns may be in different units. Positive couplings to a boundary may add the second
- * figure for each row. */
-#define SHORTFALL_TO_TRY 0.02
-#define SHORTFALL_OF_ELEMENTS 0.002
-
-/* An old plan is given up if a trial leaves this many times the squared error that it first did. Or
- * if the positive couplings have moved by this share of the diagonal in the mean: then an
- * anisotropy has changed, which the single entries hardly show. */
-#define WORSE_ERROR 2.0
-#define POSITIVE_DRIFT 0.02
-
-/* Of a random error between -1 and 1, so many cycles leave more than this in no row of a mesh that
- * takes 25 iterations, and in hundreds if it takes 50. A few such rows cost CG little. */
-enum { TRIAL_CYCLES = 4, FEW_SLOW_ROWS = 20, ROWS_PER_SLOW_ROW = 10000 };
-#define SLOW_ERROR 0.25
-
-/* The smooth vector gets so many sweeps at first, and then cycles and sweeps after each build. */
-enum { FIRST_SWEEPS = 10, SMOOTHING_CYCLES = 5, LATER_SWEEPS = 2, MOST_BUILDS = 5 };
-
-/* Another build pays if those have lowered its Rayleigh quotient by this factor. */
-#define WORTHWHILE_FALL 10.0
-
-/* The first load is this share of the diagonal, and later ones this share of the quotient. They
- * keep the vector positive. */
-#define FIRST_LOAD 1e-6
-#define LOAD_SHARE 0.1
-
-/* Improves x by cycles on A x = b, where b is zero if it is NULL. */
-static bool trial_iterate(struct hierarchy *h, const struct flux_matrix *a, int32_t cycles,
-                          const double *b, double *x) {
-    struct env *env = h->plan_memory.env;
-    struct arena scratch = arena_open(env);
-    double *r = NEW(&scratch, double, a->rows);
-    double *z = NEW(&scratch, double, a->rows);
-    for (; z != NULL && cycles > 0; cycles--) {
-        flux_residual(env, a, 1, b, x, r);
-        (void)cycle_apply(h, 1, r, z, NULL);
-        for (int32_t i = 0; i < a->rows; i++) {
-            x[i] += z[i];
-        }
-    }
-    arena_release(&scratch);
-    return !failed(env);
-}
-
-/* Whether a few cycles leave much of a random error, whose summed squares go to h->trial_error. */
-static bool trial_is_slow(struct hierarchy *h, const struct flux_matrix *a) {
-    struct arena scratch = arena_open(h->plan_memory.env);
-    double *x = NEW(&scratch, double, a->rows);
-    for (int32_t i = 0; x != NULL && i < a->rows; i++) {
-        x[i] = noise((uint64_t)i) * (h->scaling == NULL ? 1 : h->scaling[i]);
-    }
-    int32_t slow_rows = 0;
-    h->trial_error = 0;
-    if (x != NULL && trial_iterate(h, a, TRIAL_CYCLES, NULL, x)) {
-        for (int32_t i = 0; i < a->rows; i++) {
-            const double error = x[i] / (h->scaling == NULL ? 1 : h->scaling[i]);
-            slow_rows += fabs(error) > SLOW_ERROR;
-            h->trial_error += error * error;
-        }
-    }
-    arena_release(&scratch);
-    return slow_rows > FEW_SLOW_ROWS + a->rows / ROWS_PER_SLOW_ROW;
-}
-
-/* Relaxes A v = b, keeping v positive. Then it sets b in proportion to diag(A) v, and returns the
- * Rayleigh quotient of v. So cycles on A v = b make a step of inverse iteration. */
-static double smooth_vector_relax(struct env *env, const struct flux_matrix *a, int32_t sweeps,
-                                  double *b, double *v) {
-    for (int32_t sweep = 0; sweep < sweeps; sweep++) {
-        flux_relax(a, sweep % 2 == 1, b, v);
-        for (int32_t i = 0; i < a->rows; i++) {
-            v[i] = max_real(fabs(v[i]), b[i] / a->diagonal[i]);
-        }
-    }
-    double energy = 0;
-    double size = 0;
-    flux_multiply(env, a, 1, v, b, NULL, NULL);
-    for (int32_t i = 0; i < a->rows; i++) {
-        energy += v[i] * b[i];
-        size += v[i] * a->diagonal[i] * v[i];
-    }
-    const double quotient = max_real(energy / size, DBL_EPSILON);
-    for (int32_t i = 0; i < a->rows; i++) {
-        b[i] = LOAD_SHARE * quotient * a->diagonal[i] * v[i];
-    }
-    return quotient;
-}
-
-/* Builds on a smooth vector of its own finding. */
-static bool trial_build_scaled(struct arena *keep, struct hierarchy *h,
-                               struct hierarchy_input *input, const struct settings *settings) {
-    struct env *env = keep->env;
-    struct arena scratch = arena_open(env);
-    const struct flux_matrix *a = &input->matrix;
-    double *v = NEW(keep, double, a->rows);
-    double *b = NEW(&scratch, double, a->rows);
-    if (b == NULL) {
-        return false;
-    }
-    for (int32_t i = 0; i < a->rows; i++) {
-        v[i] = 1 / sqrt(a->diagonal[i]);
-        b[i] = FIRST_LOAD / v[i];
-    }
-    input->scaling = v;
-    double quotient = smooth_vector_relax(env, a, FIRST_SWEEPS, b, v);
-    double before = HUGE_VAL;
-    for (int32_t builds = 1; quotient * WORTHWHILE_FALL < before; builds++) {
-        hierarchy_release(h);
-        if (!hierarchy_build(h, input, settings) || builds == MOST_BUILDS ||
-            !trial_iterate(h, a, SMOOTHING_CYCLES, b, v)) {
-            break;
-        }
-        before = quotient;
-        quotient = smooth_vector_relax(env, a, LATER_SWEEPS, b, v);
-    }
-    arena_release(&scratch);
-    return !failed(env);
-}
-
-static bool has_positive_couplings(const struct survey *survey) {
-    return survey->most_positive > POSITIVE_SHARE_TO_TRY;
-}
-
-static bool may_be_rescaled(const struct survey *survey, const struct hierarchy_input *input) {
-    const double of_elements =
-        has_positive_couplings(survey) ? SHORTFALL_OF_ELEMENTS * input->matrix.rows : 0;
-    return input->scaling == NULL &&
-           survey->shortfall > min_real(SHORTFALL_TO_TRY * survey->surplus, 1) + of_elements;
-}
-
-EMCS_INTERNAL bool trial_adapt(struct arena *keep, struct hierarchy *h, const struct survey *survey,
-                               const struct settings *settings, struct hierarchy_input *input) {
-    const bool positive = has_positive_couplings(survey);
-    struct settings v_cycle = *settings;
-    v_cycle.cycle = CYCLE_AUTO;
-    v_cycle.levels = 0;
-    bool slow = positive && hierarchy_build(h, input, &v_cycle) && trial_is_slow(h, &input->matrix);
-    if ((slow || !positive) && may_be_rescaled(survey, input)) {
-        slow = trial_build_scaled(keep, h, input, &v_cycle) && positive &&
-               trial_is_slow(h, &input->matrix);
-    }
-    input->strength = slow ? STRENGTH_STRONG : STRENGTH_DEFAULT;
-    if (slow || !settings_make_v_cycle(settings)) {
-        hierarchy_release(h);
-    }
-    return !failed(keep->env);
-}
-
-EMCS_INTERNAL void trial_rebuild(struct hierarchy *h, const struct survey *survey,
-                                 const struct settings *settings,
-                                 const struct hierarchy_input *input) {
-    if (settings->rebuild == REBUILD_FINEST) {
-        (void)hierarchy_build(h, input, settings);
-        return;
-    }
-    /* A scaling that was found, and the strong plan, follow the values too closely to be kept. */
-    const double first_error = h->trial_error;
-    bool suits =
-        fabs(survey->positive_share - h->positive_share) <= POSITIVE_DRIFT * input->matrix.rows &&
-        h->strength == STRENGTH_DEFAULT && (h->scaling == NULL) == (input->scaling == NULL) &&
-        (first_error > 0 || !(has_positive_couplings(survey) || may_be_rescaled(survey, input)));
-    if (suits && hierarchy_build(h, input, settings) && first_error > 0) {
-        suits = !trial_is_slow(h, &input->matrix) && h->trial_error <= WORSE_ERROR * first_error;
-        h->trial_error = first_error;
-    }
-    if (!suits) {
-        hierarchy_release(h);
-    }
 }
 
 /* ---- src/system/values.c ---- */
@@ -27332,7 +27964,10 @@ static void values_copy_rows(void *context, int32_t piece, int32_t worker) {
     }
 }
 
-EMCS_INTERNAL void values_store(const struct input_matrix *matrix, const double *val) {
+EMCS_INTERNAL void values_store(struct input_matrix *matrix, const double *val) {
+    matrix_forget_signs(matrix);
+    matrix->symmetry = SYMMETRY_EXACT;
+    matrix->averaged = 0;
     struct values_job job = {matrix->couplings, matrix->diagonal, val, NULL};
     run_pieces(matrix->memory.env, piece_count(job.a.rows, ROWS_PER_PIECE), values_copy_rows, &job);
 }
@@ -27340,11 +27975,16 @@ EMCS_INTERNAL void values_store(const struct input_matrix *matrix, const double 
 /* ---- src/api/calls.c ---- */
 /* The set-up, and the calls that use it. */
 
-/* ---- src/api/handle.h ---- */
+/* ---- src/api/frame.h ---- */
 /* The frame around each call of the API. */
-#ifndef EMCS_HANDLE_H
-#define EMCS_HANDLE_H
+#ifndef EMCS_FRAME_H
+#define EMCS_FRAME_H
 
+
+/* The handle's block has the same size on every machine. The caller's allocator promises no
+ * alignment. */
+enum { HANDLE_BLOCK = 248 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
+_Static_assert(sizeof(struct emcs) + HANDLE_ALIGNMENT <= HANDLE_BLOCK, "the handle fits");
 
 /* Starts a call. False if the call must return call_end(s) at once. */
 EMCS_INTERNAL bool call_begin(emcs *s);
@@ -27462,8 +28102,55 @@ emcs_status emcs_get_basis(emcs *s, int32_t capacity, int32_t *ptr, int32_t *nod
     return call_end(s);
 }
 
-/* ---- src/api/handle.c ---- */
+/* ---- src/api/frame.c ---- */
 
+EMCS_INTERNAL bool call_begin(emcs *s) {
+    if (s == NULL) {
+        return false;
+    }
+    report_clear(&s->env);
+    pool_resume(&s->env);
+    return !s->in_monitor ||
+           fail(&s->env, EMCS_WRONG_ORDER,
+                "a monitor may only get readings; make this call after the solve");
+}
+
+EMCS_INTERNAL emcs_status call_end(emcs *s) {
+    if (s == NULL) {
+        return EMCS_BAD_INPUT;
+    }
+    if (!s->reusable) {
+        default_trim(&s->env.heap);
+    }
+    return s->env.report.status;
+}
+
+EMCS_INTERNAL bool argument_given(struct env *env, const void *argument, const char *name) {
+    if (argument == NULL) {
+        fail(env, EMCS_BAD_INPUT, "the argument `%s` is NULL", name);
+    }
+    return argument != NULL;
+}
+
+EMCS_INTERNAL bool count_is_valid(struct env *env, int32_t count) {
+    return count >= 0 || fail(env, EMCS_BAD_INPUT, "the count is %d; it cannot be negative", count);
+}
+
+EMCS_INTERNAL void remark_on_threads(emcs *s, int32_t most) {
+    if (s->settings.threads > most) {
+        fail(&s->env, EMCS_OK,
+             HAVE_THREADS ? "threads=%d, but the system has started only %d"
+                          : "threads=%d, but this build has only %d; compile with -pthread",
+             s->settings.threads, most);
+    }
+}
+
+EMCS_INTERNAL size_t handle_peak_bytes(const emcs *s) {
+    return BUFFER_OVERHEAD + HANDLE_BLOCK + s->env.heap.peak;
+}
+
+/* ---- src/api/handle.c ---- */
+/* The life of a handle, and its words. */
 
 /* ---- src/api/options.h ---- */
 /* The one table of options and readings. */
@@ -27474,11 +28161,6 @@ emcs_status emcs_get_basis(emcs *s, int32_t capacity, int32_t *ptr, int32_t *nod
 EMCS_INTERNAL void options_set_defaults(struct settings *settings);
 
 #endif
-
-/* The handle's block has the same size on every machine. The caller's allocator promises no
- * alignment. */
-enum { HANDLE_BLOCK = 240 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
-_Static_assert(sizeof(struct emcs) + HANDLE_ALIGNMENT <= HANDLE_BLOCK, "the handle fits");
 
 /* False if the compiler has taken the rounding error of a sum for zero. */
 static bool arithmetic_is_strict(void) {
@@ -27534,51 +28216,6 @@ emcs_status emcs_set_monitor(emcs *s, emcs_monitor monitor, void *context) {
         s->monitor_context = context;
     }
     return call_end(s);
-}
-
-EMCS_INTERNAL bool call_begin(emcs *s) {
-    if (s == NULL) {
-        return false;
-    }
-    report_clear(&s->env);
-    pool_resume(&s->env);
-    return !s->in_monitor ||
-           fail(&s->env, EMCS_WRONG_ORDER,
-                "a monitor may only get readings; make this call after the solve");
-}
-
-EMCS_INTERNAL emcs_status call_end(emcs *s) {
-    if (s == NULL) {
-        return EMCS_BAD_INPUT;
-    }
-    if (!s->reusable) {
-        default_trim(&s->env.heap);
-    }
-    return s->env.report.status;
-}
-
-EMCS_INTERNAL bool argument_given(struct env *env, const void *argument, const char *name) {
-    if (argument == NULL) {
-        fail(env, EMCS_BAD_INPUT, "the argument `%s` is NULL", name);
-    }
-    return argument != NULL;
-}
-
-EMCS_INTERNAL bool count_is_valid(struct env *env, int32_t count) {
-    return count >= 0 || fail(env, EMCS_BAD_INPUT, "the count is %d; it cannot be negative", count);
-}
-
-EMCS_INTERNAL void remark_on_threads(emcs *s, int32_t most) {
-    if (s->settings.threads > most) {
-        fail(&s->env, EMCS_OK,
-             HAVE_THREADS ? "threads=%d, but the system has started only %d"
-                          : "threads=%d, but this build has only %d; compile with -pthread",
-             s->settings.threads, most);
-    }
-}
-
-EMCS_INTERNAL size_t handle_peak_bytes(const emcs *s) {
-    return BUFFER_OVERHEAD + HANDLE_BLOCK + s->env.heap.peak;
 }
 
 const char *emcs_summary(const emcs *s) {
@@ -28235,14 +28872,20 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef SLOWEST_RATE
 #undef EXHAUSTING_FALL
 #undef EMCS_PRODUCT_H
-#undef EMCS_ORDERING_H
+#undef EMCS_SIGNS_H
+#undef EMCS_FOREST_H
+#undef SHARE_LEFT
+#undef FIRST_SHARE
+#undef EMCS_DISSECTION_H
+#undef EMCS_MINIMUM_DEGREE_H
 #undef EMCS_SEPARATOR_H
 #undef EMCS_FACTOR_H
 #undef FACTOR_MAX_STORAGE
 #undef EMCS_SIMD_DENSE_H
+#undef EMCS_LDL_H
+#undef SPARSE_LDL_API
 #undef TILE_COLUMNS
 #undef PANEL_COLUMNS
-#undef SPARSE_LDL_API
 #undef EMCS_FAMILY_H
 #undef EMCS_SHAPE_H
 #undef EMCS_SIMD_SIMPLICIAL_H
@@ -28320,74 +28963,91 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef EMCS_SPECTRAL_COARSEN_H
 #undef LEAST_WEIGHT
 #undef LINE_SHARE
-#undef EMCS_COARSE_SPACE_H
-#undef EMCS_PLAN_H
+#undef EMCS_BUILD_H
 #undef EMCS_HIERARCHY_H
 #undef EMCS_LEVEL_H
 #undef EMCS_GALERKIN_H
 #undef DEPENDENT_PIVOT
-#undef MODAL_LEAST_GAIN
 #undef EMCS_CYCLE_H
 #undef EMCS_PENALTY_H
+#undef EMCS_PLAN_H
+#undef EMCS_SETUP_H
 #undef EMCS_SCALING_H
 #undef EMCS_SUMMARY_H
 #undef ROUNDING_SHIFT
 #undef COARSE_ROUNDING_SHIFT
+#undef EMCS_COARSE_SPACE_H
+#undef MODAL_LEAST_GAIN
 #undef STALLED_SHARE
+#undef EMCS_TRIAL_H
+#undef SLOW_ERROR
+#undef FIRST_SHIFT
+#undef SHIFT_FALL
+#undef FIRST_LOAD
+#undef LOAD_SHARE
 #undef EMCS_REDUCTION_H
 #undef EMCS_SYSTEM_H
-#undef EMCS_MATRIX_INPUT_H
+#undef EMCS_STORED_H
 #undef EMCS_SYMMETRY_H
 #undef EMCS_SURVEY_H
 #undef EMCS_SOLVE_H
-#undef EMCS_SOLVER_H
+#undef EMCS_STATE_H
 #undef EMCS_LISTS_H
+#undef EMCS_MATRIX_INPUT_H
 #undef EMCS_NEAR_NULL_H
+#undef EMCS_POLICY_H
 #undef EMCS_RESIDUAL_H
 #undef EMCS_DRIFT_H
 #undef DRIFT_FACTOR
 #undef DRIFT_SLACK
-#undef LEAPING_SHARE
 #undef LEAST_SHARE
 #undef FIRMLY_HELD
-#undef EMCS_FALLBACK_H
 #undef EMCS_FLOATING_H
-#undef EMCS_METHOD_H
-#undef REDUCED_WORK
 #undef ROUNDED_ROW_SUM
 #undef ROUNDED_TOTAL
 #undef ROUNDED_LOAD
-#undef EMCS_TRIAL_H
+#undef EMCS_JUDGE_H
+#undef EMCS_OUTCOME_H
+#undef ROUNDING_ROOM
+#undef MOVING_ERROR
+#undef TIGHTEST_TOL
+#undef SINGULAR_RESIDUAL
+#undef SINGULAR_ERROR
+#undef EMCS_METHOD_H
 #undef POSITIVE_SHARE_TO_FACTOR
 #undef FLOPS_PER_CUBED_FRONT
 #undef FLOPS_PER_ENTRY
 #undef TRANSLATION_MISS
 #undef CONSTANT_SPREAD
 #undef LEAST_SCALING
-#undef EMCS_OUTCOME_H
-#undef DOUBTFUL_FLOOR
-#undef SINGULAR_RESIDUAL
-#undef ROUNDED_POSITIVE
-#undef ROUNDING_ROOM
-#undef MOVING_ERROR
-#undef TIGHTEST_TOL
+#undef MEANINGLESS_FLOOR
+#undef MEANINGLESS_ERROR
+#undef EMCS_PACE_H
+#undef REDUCED_WORK
+#undef REDUCED_LOAD_COST
+#undef LOAD_COST
+#undef ON
+#undef EMCS_PREPARE_H
+#undef COMFORTABLE_RANGE
+#undef EMCS_PROBE_H
+#undef PROBE_SHARE
+#undef PROBE_MEAN
+#undef SOUND_BLINDNESS
+#undef STUCK_BLINDNESS
+#undef NULL_QUOTIENT
+#undef EMCS_SOLVER_H
 #undef FIRST_RATE_ON_BLOCKS
 #undef RESIDUAL_RANGE
 #undef PROJECTION_FALL
 #undef EMCS_VALUES_H
 #undef NOTABLE_ROW_SUM
-#undef SYMMETRY_TOLERANCE
-#undef COMFORTABLE_RANGE
-#undef POSITIVE_SHARE_TO_TRY
-#undef SHORTFALL_TO_TRY
+#undef ROUNDED_POSITIVE
+#undef NOTABLE_POSITIVE
+#undef SHORTFALL_OF_UNITS
 #undef SHORTFALL_OF_ELEMENTS
-#undef WORSE_ERROR
-#undef POSITIVE_DRIFT
-#undef SLOW_ERROR
-#undef WORTHWHILE_FALL
-#undef FIRST_LOAD
-#undef LOAD_SHARE
-#undef EMCS_HANDLE_H
+#undef SYMMETRY_TOLERANCE
+#undef FLOAT_TOLERANCE
+#undef EMCS_FRAME_H
 #undef EMCS_OPTIONS_H
 #undef OPTION
 #undef CHOICE

@@ -97,7 +97,8 @@ static void life_distort(enum life_matrix kind, struct matrix *a) {
     for (int32_t i = 0; i < a->rows; i++) {
         for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
             if (kind == LIFE_CONTRARY) {
-                a->val[p] = fabs(a->val[p]);
+                const int32_t j = a->col[p]; /* no signs on the unknowns undo these */
+                a->val[p] *= abs(i - j) == 1 || (i != j && i % 25 % 2 == 0) ? -1 : 1;
             } else if (kind == LIFE_SCALED) {
                 a->val[p] =
                     ldexp(a->val[p], (int)(4 * exponent[i]) + (int)(4 * exponent[a->col[p]]));

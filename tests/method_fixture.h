@@ -5,7 +5,7 @@
 #include "env_fixture.h"
 
 #include "linear/operator.h"
-#include "multilevel/hierarchy.h"
+#include "multilevel/build.h"
 #include "tools/models/square.h"
 
 struct method_case {

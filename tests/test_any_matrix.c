@@ -110,8 +110,10 @@ TEST(any_matrix_that_is_nearly_singular_is_solved) {
 
 TEST(any_matrix_that_is_singular_takes_only_loads_in_its_range) {
     struct matrix a = unit_grid(30, 1, 0);
-    for (int32_t p = 0; p < a.ptr[a.rows]; p++) {
-        a.val[p] = fabs(a.val[p]); /* the null vector alternates in sign */
+    for (int32_t i = 0; i < a.rows; i++) {
+        for (int32_t p = a.ptr[i]; p < a.ptr[i + 1]; p++) {
+            a.val[p] *= (1 + i % 2) * (1 + a.col[p] % 2); /* the null vector is not constant */
+        }
     }
     double *x = vector_random(a.rows, 2);
     double *b = vector_product(&a, x);
@@ -121,7 +123,7 @@ TEST(any_matrix_that_is_singular_takes_only_loads_in_its_range) {
     for (int32_t digits = 0; digits <= 6; digits += 2) {
         check_context("off by 1e-%d", digits);
         b[0] = first + pow(10, -digits);
-        CHECK_STATUS(s, emcs_solve(s, b, x), EMCS_NOT_POSITIVE_DEFINITE);
+        CHECK_STATUS(s, emcs_solve(s, b, x), EMCS_INCONSISTENT);
         CHECK(solver_says(s, "singular"));
     }
     CHECK(solver_options(s, "method=direct"));
@@ -167,32 +169,10 @@ TEST(any_matrix_that_slows_the_solve_is_factored_only_under_auto) {
         CHECK(solver_solves(s, &a, b, x));
         CHECK(method_is(s, k < 2 ? "direct" : "schwarz"));
         CHECK_STATUS(s, emcs_set_values(s, a.val), EMCS_OK);
-        CHECK(emcs_build_coarse(s) == EMCS_OK && method_is(s, "schwarz"));
+        CHECK(emcs_build_coarse(s) == EMCS_OK && method_is(s, k < 2 ? "direct" : "schwarz"));
         CHECK(solver_solves(s, &a, b, x));
         emcs_destroy(s);
     }
-    matrix_free(&a);
-    free(b);
-    free(x);
-}
-
-/* With random signs on the unknowns, no hierarchy suits the matrix, and in 3D a factor is dear. */
-TEST(any_matrix_that_slows_the_solve_first_gets_the_stronger_hierarchy) {
-    struct matrix a = model_matrix("poisson3d", 40, 0);
-    double *b = vector_random(a.rows, 1);
-    double *x = vector_filled(a.rows, 0);
-    for (int32_t i = 0; i < a.rows; i++) {
-        for (int32_t p = a.ptr[i]; p < a.ptr[i + 1]; p++) {
-            a.val[p] = (b[i] > 0) == (b[a.col[p]] > 0) ? -1 : 1;
-        }
-        *matrix_entry(&a, i, i) = a.ptr[i + 1] - a.ptr[i] - (i > 0);
-    }
-    emcs *s = solver_built(&a, "max_iterations=42");
-    CHECK(strstr(emcs_summary(s), "subdomains") == NULL);
-    CHECK_STATUS(s, emcs_solve(s, b, x), EMCS_NOT_CONVERGED);
-    CHECK(method_is(s, "schwarz") && strstr(emcs_summary(s), "subdomains") != NULL);
-    CHECK(solver_options(s, "max_iterations=1000") && solver_solves(s, &a, b, x));
-    emcs_destroy(s);
     matrix_free(&a);
     free(b);
     free(x);

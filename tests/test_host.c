@@ -154,17 +154,26 @@ TEST(host_memory_limit_is_kept) {
 TEST(host_limits_of_a_container_are_read) {
     shell_reset();
     const struct shell_result *r =
-        shell("mkdir -p 1/proc/self 2/proc/self 2/sys/fs/cgroup/pod/job 1/sys/fs/cgroup/memory "
-              "1/sys/fs/cgroup/cpu,cpuacct && printf %%s \"$PWD\"");
+        shell("mkdir -p 1/proc/self 2/proc/self 2/sys/fs/cgroup/pod/job '1/my groups/job' "
+              "1/sys/fs/cgroup/cpuacct,cpu && printf %%s \"$PWD\"");
     shell_write("2/proc/self/cgroup", "0::/pod/job\n");
     shell_write("2/sys/fs/cgroup/pod/memory.max", "2000000\n");
     shell_write("2/sys/fs/cgroup/pod/job/memory.max", "max\n");
     shell_write("2/sys/fs/cgroup/pod/cpu.max", "max 100000\n");
     shell_write("2/sys/fs/cgroup/pod/job/cpu.max", "150000 100000\n");
-    shell_write("1/proc/self/cgroup", "5:memory:/docker/abc\n3:cpu,cpuacct:/docker/abc\nnoise\n");
-    shell_write("1/sys/fs/cgroup/memory/memory.limit_in_bytes", "1000000\n");
-    shell_write("1/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "75000\n");
-    shell_write("1/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n");
+    shell_write("2/proc/self/mountinfo",
+                "1 0 8:1 / / rw - ext4 /dev/sda1 rw\n"
+                "2 1 0:2 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw\n");
+    shell_write("1/proc/self/cgroup",
+                "5:memory:/docker/abc/job\n3:cpu,cpuacct:/docker/abc\nnoise\n");
+    shell_write(
+        "1/proc/self/mountinfo",
+        "2 1 0:2 /docker/abc /my\\040groups ro - cgroup cgroup rw,memory\n"
+        "3 1 0:3 /docker/abc /sys/fs/cgroup/cpuacct,cpu ro - cgroup none rw,cpuacct,cpu\nnoise\n");
+    shell_write("1/my groups/memory.limit_in_bytes", "3000000\n");
+    shell_write("1/my groups/job/memory.limit_in_bytes", "1000000\n");
+    shell_write("1/sys/fs/cgroup/cpuacct,cpu/cpu.cfs_quota_us", "75000\n");
+    shell_write("1/sys/fs/cgroup/cpuacct,cpu/cpu.cfs_period_us", "100000\n");
     for (int32_t version = 0; version <= 2; version++) {
         char root[sizeof r->out + 16];
         snprintf(root, sizeof root, "%s/%d", r->out, version);

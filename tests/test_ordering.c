@@ -1,8 +1,9 @@
 #include "env_fixture.h"
 
 #include "check.h"
+#include "direct/dissection.h"
 #include "direct/factor.h"
-#include "direct/ordering.h"
+#include "direct/minimum_degree.h"
 #include "direct/separator.h"
 #include "graph_fixture.h"
 #include "solver_fixture.h"

@@ -47,7 +47,8 @@ template <typename Derived, int UpLo> class EmcsBase : public SparseSolverBase<D
     }
 
     // On the pattern of the last call, it keeps what it can of that build.
-    template <typename Sparse> Derived &factorize(const Sparse &a) {
+    template <typename Sparse> Derived &factorize(const Sparse &expression) {
+        const auto &a = expression.eval();
         m_rows = a.rows();
         this->m_isInitialized = true;
         m_built = false;
@@ -105,19 +106,19 @@ template <typename Derived, int UpLo> class EmcsBase : public SparseSolverBase<D
 
     // Of the last compute, factorize or solve. A remark, such as the accuracy limit, is a Success.
     ComputationInfo info() const {
-        return m_status >= 0                                                ? Success
-               : m_status == EMCS_NOT_CONVERGED || m_status == EMCS_STOPPED ? NoConvergence
-               : m_status == EMCS_NOT_POSITIVE_DEFINITE || m_status == EMCS_INCONSISTENT
+        return m_last.status >= 0                                                ? Success
+               : m_last.status == EMCS_NOT_CONVERGED || m_last.status == EMCS_STOPPED ? NoConvergence
+               : m_last.status == EMCS_NOT_POSITIVE_DEFINITE || m_last.status == EMCS_INCONSISTENT
                    ? NumericalIssue
                    : InvalidInput;
     }
 
     emcs_status status() const {
-        return m_status;
+        return m_last.status;
     }
 
     const std::string &message() const {
-        return m_message;
+        return m_last.message;
     }
 
     // For the rest of the C API.
@@ -125,23 +126,58 @@ template <typename Derived, int UpLo> class EmcsBase : public SparseSolverBase<D
         return m_handle.get();
     }
 
+    // A sparse right-hand side goes in dense panels, and the worst of them speaks for all.
+    template <typename Rhs, typename Dest>
+    void _solve_impl(const SparseMatrixBase<Rhs> &b, SparseMatrixBase<Dest> &x) const {
+        const SparseMatrix<double> loads = b.template cast<double>();
+        const Index panel = std::max<Index>(PANEL_ENTRIES / std::max<Index>(loads.rows(), 1), 8);
+        SparseMatrix<double> solution(loads.rows(), loads.cols());
+        Outcome worst;
+        for (Index first = 0; first < loads.cols(); first += panel) {
+            const Index count = std::min(panel, loads.cols() - first);
+            const MatrixXd load = loads.middleCols(first, count);
+            const MatrixXd solved = this->derived().solve(load);
+            solution.middleCols(first, count) = solved.sparseView();
+            if (rank(m_last.status) > rank(worst.status)) {
+                worst.status = m_last.status;
+                worst.message = m_last.message;
+            }
+            worst.iterations = std::max(worst.iterations, m_last.iterations);
+            worst.residual = std::max(worst.residual, m_last.residual);
+        }
+        m_last = worst;
+        x.derived() = solution.template cast<typename Dest::Scalar>();
+    }
+
   protected:
+    struct Outcome {
+        emcs_status status = EMCS_OK;
+        std::string message;
+        double iterations = 0, residual = 0;
+    };
+
+    const Outcome &last() const {
+        return m_last;
+    }
+
     // Runs `call` on dense copies of b and of x. Where that gives no result, x is NaN.
     template <typename Rhs, typename Dest, typename Call>
     void solveBy(const MatrixBase<Rhs> &b, MatrixBase<Dest> &x, Call call) const {
         const MatrixXd &load = b.template cast<double>();
         MatrixXd solution = x.template cast<double>();
         if (m_built && load.rows() != m_rows) {
-            m_status = EMCS_BAD_INPUT;
-            m_message = "the right-hand side must have as many rows as the matrix";
+            m_last.status = EMCS_BAD_INPUT;
+            m_last.message = "the right-hand side must have as many rows as the matrix";
         } else if (m_built) {
-            m_status = call(load, solution);
-            m_message = emcs_message(handle());
-        } else if (m_status >= 0) {
-            m_status = EMCS_WRONG_ORDER;
-            m_message = "call compute or factorize first";
+            m_last.status = call(load, solution);
+            m_last.message = emcs_message(handle());
+            m_last.iterations = get("iterations");
+            m_last.residual = get("residual");
+        } else if (m_last.status >= 0) {
+            m_last.status = EMCS_WRONG_ORDER;
+            m_last.message = "call compute or factorize first";
         }
-        if (m_status < 0 && info() != NoConvergence) {
+        if (m_last.status < 0 && info() != NoConvergence) {
             solution.setConstant(std::numeric_limits<double>::quiet_NaN());
         }
         x = solution.template cast<typename Dest::Scalar>();
@@ -149,6 +185,13 @@ template <typename Derived, int UpLo> class EmcsBase : public SparseSolverBase<D
 
   private:
     using Indices = Matrix<int32_t, Dynamic, 1>;
+
+    enum { PANEL_ENTRIES = 1 << 24 };
+
+    // A failure that leaves no x outranks one that leaves an iterate.
+    static int rank(emcs_status status) {
+        return status >= 0 ? status : status == EMCS_NOT_CONVERGED || status == EMCS_STOPPED ? 2 : 3;
+    }
 
     static emcs *create() {
         emcs *made = nullptr;
@@ -159,8 +202,8 @@ template <typename Derived, int UpLo> class EmcsBase : public SparseSolverBase<D
     }
 
     Derived &record(emcs_status status, const char *message) {
-        m_status = status;
-        m_message = message;
+        m_last.status = status;
+        m_last.message = message;
         return this->derived();
     }
 
@@ -197,8 +240,7 @@ template <typename Derived, int UpLo> class EmcsBase : public SparseSolverBase<D
     MatrixXd m_modes;
     Index m_rows = 0;
     bool m_built = false, m_modesChanged = false;
-    mutable emcs_status m_status = EMCS_OK;
-    mutable std::string m_message;
+    mutable Outcome m_last;
 };
 
 // Solves A x = b, in the manner of SimplicialLDLT or ConjugateGradient.
@@ -219,12 +261,12 @@ template <int UpLo = Lower> class EmcsSolver : public EmcsBase<EmcsSolver<UpLo>,
     }
 
     Index iterations() const {
-        return static_cast<Index>(this->get("iterations"));
+        return static_cast<Index>(this->last().iterations);
     }
 
     // The true relative residual.
     double error() const {
-        return this->get("residual");
+        return this->last().residual;
     }
 
     template <typename Rhs, typename Guess>
@@ -258,6 +300,8 @@ template <int UpLo = Lower> class EmcsSolver : public EmcsBase<EmcsSolver<UpLo>,
 template <int UpLo = Lower>
 class EmcsPreconditioner : public EmcsBase<EmcsPreconditioner<UpLo>, UpLo> {
   public:
+    using EmcsBase<EmcsPreconditioner, UpLo>::_solve_impl;
+
     template <typename Rhs, typename Dest>
     void _solve_impl(const MatrixBase<Rhs> &r, MatrixBase<Dest> &z) const {
         emcs *s = this->handle();

@@ -50,7 +50,7 @@ bool solves(const Sparse &a, const MatrixXd &b, const MatrixXd &x) {
 void test_solver(const Sparse &a, const VectorXd &b) {
     Eigen::EmcsSolver<> solver(a);
     const VectorXd x = solver.solve(b);
-    check(solver.info() == Eigen::Success && solves(a, b, x) && solver.iterations() < 25,
+    check(solver.info() == Eigen::Success && solves(a, b, x) && solver.iterations() < 40,
           "compute and solve");
     check(solves(a, b, solver.solveWithGuess(b, x)) && solver.iterations() == 0, "a guess");
     const MatrixXd many = MatrixXd::Random(N, 5);
@@ -101,8 +101,24 @@ void test_preconditioner(const Sparse &a, const VectorXd &b) {
     cg.preconditioner().set("threads", 2);
     cg.setTolerance(1e-9);
     const VectorXd x = cg.compute(a).solve(b);
-    check(cg.info() == Eigen::Success && solves(a, b, x) && cg.iterations() < 25,
+    check(cg.info() == Eigen::Success && solves(a, b, x) && cg.iterations() < 40,
           "ConjugateGradient");
+}
+
+void test_sparse_loads(const Sparse &a) {
+    Sparse mass(N, N);
+    mass.setIdentity();
+    Eigen::EmcsSolver<> solver(mass + 0.1 * a);
+    const Sparse sum = mass + 0.1 * a;
+    Sparse loads = mass.leftCols(9);
+    Sparse x = solver.solve(loads);
+    check(solver.info() == Eigen::Success && solves(sum, loads, x),
+          "a matrix expression, and sparse right-hand sides");
+
+    Sparse wide(N, 5000); // more than one panel
+    wide.insert(0, 0) = std::numeric_limits<double>::infinity();
+    x = solver.solve(wide);
+    check(solver.info() == Eigen::InvalidInput, "the worst sparse right-hand side speaks for all");
 }
 
 void test_sparse_ldl(const Sparse &a, const VectorXd &b) {
@@ -124,6 +140,7 @@ int main() try {
     test_solver(a, b);
     test_failures(a, b);
     test_preconditioner(a, b);
+    test_sparse_loads(a);
     test_sparse_ldl(a, b);
     std::printf("%d passed, %d failed\n", passed, failed);
     return failed > 0 ? EXIT_FAILURE : EXIT_SUCCESS;

@@ -1,5 +1,5 @@
 /* The set-up, and the calls that use it. */
-#include "api/handle.h"
+#include "api/frame.h"
 #include "system/solve.h"
 
 static bool lists_are_valid(emcs *s) {

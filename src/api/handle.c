@@ -1,13 +1,8 @@
-#include "api/handle.h"
-
+/* The life of a handle, and its words. */
+#include "api/frame.h"
 #include "api/options.h"
 #include "base/compensated.h"
 #include "base/space.h"
-
-/* The handle's block has the same size on every machine. The caller's allocator promises no
- * alignment. */
-enum { HANDLE_BLOCK = 240 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
-_Static_assert(sizeof(struct emcs) + HANDLE_ALIGNMENT <= HANDLE_BLOCK, "the handle fits");
 
 /* False if the compiler has taken the rounding error of a sum for zero. */
 static bool arithmetic_is_strict(void) {
@@ -63,51 +58,6 @@ emcs_status emcs_set_monitor(emcs *s, emcs_monitor monitor, void *context) {
         s->monitor_context = context;
     }
     return call_end(s);
-}
-
-EMCS_INTERNAL bool call_begin(emcs *s) {
-    if (s == NULL) {
-        return false;
-    }
-    report_clear(&s->env);
-    pool_resume(&s->env);
-    return !s->in_monitor ||
-           fail(&s->env, EMCS_WRONG_ORDER,
-                "a monitor may only get readings; make this call after the solve");
-}
-
-EMCS_INTERNAL emcs_status call_end(emcs *s) {
-    if (s == NULL) {
-        return EMCS_BAD_INPUT;
-    }
-    if (!s->reusable) {
-        default_trim(&s->env.heap);
-    }
-    return s->env.report.status;
-}
-
-EMCS_INTERNAL bool argument_given(struct env *env, const void *argument, const char *name) {
-    if (argument == NULL) {
-        fail(env, EMCS_BAD_INPUT, "the argument `%s` is NULL", name);
-    }
-    return argument != NULL;
-}
-
-EMCS_INTERNAL bool count_is_valid(struct env *env, int32_t count) {
-    return count >= 0 || fail(env, EMCS_BAD_INPUT, "the count is %d; it cannot be negative", count);
-}
-
-EMCS_INTERNAL void remark_on_threads(emcs *s, int32_t most) {
-    if (s->settings.threads > most) {
-        fail(&s->env, EMCS_OK,
-             HAVE_THREADS ? "threads=%d, but the system has started only %d"
-                          : "threads=%d, but this build has only %d; compile with -pthread",
-             s->settings.threads, most);
-    }
-}
-
-EMCS_INTERNAL size_t handle_peak_bytes(const emcs *s) {
-    return BUFFER_OVERHEAD + HANDLE_BLOCK + s->env.heap.peak;
 }
 
 const char *emcs_summary(const emcs *s) {

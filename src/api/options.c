@@ -1,6 +1,6 @@
 #include "api/options.h"
 
-#include "api/handle.h"
+#include "api/frame.h"
 
 enum field_type { FIELD_CHOICE, FIELD_WHOLE, FIELD_REAL };
 

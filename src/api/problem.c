@@ -1,5 +1,5 @@
 /* The calls that state the problem. */
-#include "api/handle.h"
+#include "api/frame.h"
 
 /* Checks that `ptr`, an argument called `name`, starts at 0 or 1 and never falls. */
 static bool offsets_are_valid(struct env *env, int32_t count, const int32_t *ptr,

@@ -172,9 +172,8 @@ EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes) {
     if (env->heap.allocator.allocate != default_allocate || bytes < HUGE_PAGE) {
         return true;
     }
-    const double limit = env->heap.limit;
-    const double machine = limit > 0 && limit < machine_bytes() ? limit : machine_bytes();
-    return machine <= 0 || (double)env->heap.peak + bytes <= MACHINE_SHARE * machine ||
+    const double machine = machine_bytes();
+    return machine <= 0 || (double)env->heap.paper.top + bytes <= MACHINE_SHARE * machine ||
            fail(env, EMCS_NO_MEMORY, "no room for %g bytes on a machine with %g", bytes, machine);
 }
 

@@ -82,7 +82,7 @@ EMCS_INTERNAL void arena_merge(struct arena *to, struct arena *from);
 EMCS_INTERNAL void default_allocator(struct heap *heap);
 
 /* Fails with EMCS_NO_MEMORY if the default allocator is in use and `bytes` more would crowd the
- * machine's memory or the limit. malloc may grant them all the same, and the system then kills the
+ * machine's memory. malloc may grant them all the same, and the system then kills the
  * process. */
 EMCS_INTERNAL bool default_can_hold(struct env *env, double bytes);
 

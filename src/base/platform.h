@@ -29,6 +29,7 @@
 #pragma clang diagnostic ignored "-Wignored-pragmas"
 #pragma float_control(precise, on)
 #pragma clang fp reassociate(off)
+#pragma clang fp contract(off) /* which `precise` turns on, whatever the flags say */
 #pragma clang diagnostic pop
 #endif
 

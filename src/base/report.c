@@ -143,3 +143,13 @@ EMCS_INTERNAL void report_clear(struct env *env) {
     env->report.status = EMCS_OK;
     env->report.text[0] = '\0';
 }
+
+EMCS_INTERNAL emcs_status report_settle(struct env *env, emcs_status binding) {
+    const emcs_status status = env->report.status;
+    const bool is_dropped = env->report.is_tentative && status != binding;
+    env->report.is_tentative = false;
+    if (is_dropped) {
+        report_clear(env);
+    }
+    return is_dropped ? status : EMCS_OK;
+}

@@ -10,7 +10,8 @@ enum { MESSAGE_SIZE = 640 };
 
 struct report {
     emcs_status status;
-    int32_t base; /* the caller's first index, 0 or 1 */
+    bool is_tentative; /* the call can do without the work at hand: see report_settle */
+    int32_t base;      /* the caller's first index, 0 or 1 */
     const int32_t
         *user_row; /* the caller's row, from 0, for each row of the system; NULL if equal */
     char text[MESSAGE_SIZE];
@@ -31,7 +32,16 @@ EMCS_INTERNAL void report_append(struct env *env, const char *format, ...);
 EMCS_INTERNAL void text_append(const struct env *env, char *buffer, size_t size, const char *format,
                                ...);
 
-/* Forgets the status and the message: at the start of a call, or to try another way. */
+/* Ends tentative work. Its failure is not the call's, unless it has the status `binding`. Returns
+ * the status that is dropped, or 0. */
+EMCS_INTERNAL emcs_status report_settle(struct env *env, emcs_status binding);
+
+/* A report about the same matrix, with nothing in it. */
+static ALWAYS_INLINE struct report report_blank(const struct report *like) {
+    return (struct report){.base = like->base, .user_row = like->user_row};
+}
+
+/* Forgets the status and the message, at the start of a call. */
 EMCS_INTERNAL void report_clear(struct env *env);
 
 #endif

@@ -1,7 +1,8 @@
 /* Multilevel nested dissection. A separator comes after the two parts that it keeps apart, so no
  * fill joins them. It is found on a coarsened graph, and refined on each finer one. */
-#include "direct/ordering.h"
+#include "direct/dissection.h"
 
+#include "direct/minimum_degree.h"
 #include "direct/separator.h"
 
 enum {

@@ -1,20 +1,14 @@
 #include "direct/factor.h"
 
 #include "direct/dense.h"
-#include "direct/ordering.h"
+#include "direct/dissection.h"
+#include "direct/ldl.h"
+#include "direct/minimum_degree.h"
 
 #include "base/vectors.h"
 
 #define KERNELS "direct/dense.inc"
 #include "base/simd/each.inc"
-
-#undef SPARSE_LDL_API
-#if HAVE_GNU_C
-#define SPARSE_LDL_API static __attribute__((unused))
-#else
-#define SPARSE_LDL_API static
-#endif
-#include "sparse_ldl.c" /* NOLINT(bugprone-suspicious-include): it is its own header */
 
 _Static_assert((int)DENSE_TILE_SIZE <= (int)SPARSE_LDL_TILE && (int)LANES <= (int)SPARSE_LDL_SLACK,
                "the dense kernels stay within the room that sparse_ldl.c gives them");
@@ -27,31 +21,6 @@ enum {
     /* It is not tried on a factor that would be too large even at this fraction of its size. */
     DISSECTION_BEST_SAVING = 4
 };
-
-EMCS_INTERNAL int32_t dense_row_length(int32_t rows) {
-    return ldl_dense_length(rows);
-}
-
-EMCS_INTERNAL void *minimum_degree_work(struct arena *keep, int32_t rows, int32_t entries) {
-    (void)csr_fits(keep->env, entries + 2 * (int64_t)rows);
-    return NEW(keep, char, sparse_ldl_order_bytes(rows, entries));
-}
-
-EMCS_INTERNAL void minimum_degree_of_part(const struct csr *pattern, int32_t open, int32_t *order,
-                                          void *work) {
-    ldl_order_part(pattern->rows, pattern->ptr, pattern->col, open, INT32_MAX, order, work);
-}
-
-EMCS_INTERNAL bool order_by_minimum_degree(struct env *env, const struct csr *pattern,
-                                           int32_t *order) {
-    struct arena scratch = arena_open(env);
-    void *work = minimum_degree_work(&scratch, pattern->rows, csr_entries(pattern));
-    if (work != NULL) {
-        sparse_ldl_order(pattern->rows, pattern->ptr, pattern->col, order, work);
-    }
-    arena_release(&scratch);
-    return !failed(env);
-}
 
 /* An ordering, with the sizes of its factor. */
 struct counted_order {

@@ -33,6 +33,7 @@ EMCS_INTERNAL bool pcg_create(struct arena *keep, int32_t rows, int32_t width, s
     pcg->env = keep->env;
     pcg->rows = rows;
     pcg->width = width;
+    pcg->blindness = 1;
     for (int32_t k = 0; k < LANES; k++) {
         pcg->x_scale[k] = 1;
         pcg->error_target[k] = HUGE_VAL;
@@ -121,6 +122,7 @@ static void pcg_estimate_error(struct pcg *pcg, int32_t k, double largest_p, dou
         size = max_real(size * rate, step[age]);
     }
     pcg->error[k] = size > 0 ? size / max_real(largest_x, size) * rate / (1 - rate) : 0;
+    pcg->error[k] *= pcg->blindness;
 }
 
 EMCS_INTERNAL void pcg_restart(struct pcg *pcg) {

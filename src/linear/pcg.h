@@ -39,7 +39,8 @@ struct pcg {
     double error_target[LANES]; /* none at first */
     double step[LANES][WATCHED_STEPS]; /* the last ones in x, newest first; 0 before a restart */
     double first_rate;                 /* the least q that a first step is given */
-    double exhausted[LANES];           /* a norm at which rounding has long taken over */
+    double blindness;        /* how many times the steps fall short of the error; 1 at first */
+    double exhausted[LANES]; /* a norm at which rounding has long taken over */
 
     double alpha[LANES]; /* the step along p that x has yet to take */
 

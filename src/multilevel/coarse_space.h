@@ -2,7 +2,7 @@
 #ifndef EMCS_COARSE_SPACE_H
 #define EMCS_COARSE_SPACE_H
 
-#include "multilevel/plan.h"
+#include "multilevel/setup.h"
 #include "supports/found.h"
 
 /* Sets the level's basis. `found` has no aggregates if the supports were given. */

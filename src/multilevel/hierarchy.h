@@ -1,8 +1,4 @@
-/* The one engine. Every method is this loop, and an option swaps one of its steps:
- *
- *     for each level:   supports  ->  basis  ->  smoother  ->  Galerkin product
- *
- * The first two are the level's plan, in plan.c. New values repeat only the last two. */
+/* The levels of a preconditioner, and what they are built from. */
 #ifndef EMCS_HIERARCHY_H
 #define EMCS_HIERARCHY_H
 
@@ -27,6 +23,7 @@ struct hierarchy_input {
     bool is_scattered; /* even breadth first, neighbours lie further apart than on a mesh */
     enum strength strength;
     const double *scaling; /* for a fresh build, the smooth vector of scaling.h; or NULL */
+    double shift; /* with a scaling, the levels are for the diagonal raised by this share */
 };
 
 /* What a set-up tells about itself. */
@@ -34,6 +31,7 @@ struct hierarchy_summary {
     int32_t level_count, coarse_size, multiplier_iterations;
     double energy; /* in the units of the matrix */
     double complexity;
+    bool is_fresh;    /* it kept nothing of an earlier one */
     const char *text; /* of emcs_summary */
 };
 
@@ -47,7 +45,6 @@ struct hierarchy {
     struct arena plan_memory;
     struct arena finest_memory, coarse_memory; /* for what follows from the values */
     struct arena vector_memory;
-    double scale;         /* of the input that the coarse levels are from */
     struct level *finest; /* NULL while it is empty */
     /* The finest basis on all nodes, with the functions that the Dirichlet nodes drop. It has no
      * rows if the level's own basis says as much. */
@@ -55,27 +52,13 @@ struct hierarchy {
     struct hierarchy_summary summary;
     struct penalty penalty;
     enum strength strength;
-    double trial_error, positive_share; /* at its fresh build: see system/trial.c */
-    double *scaling, *scaled_b;         /* NULL without a scaling */
-    int32_t width;                      /* that the cycle has vectors for */
-    double *scratch;                    /* a residual, or what a factor solves in */
+    double *scaling, *scaled_b; /* NULL without a scaling */
+    int32_t width;              /* that the cycle has vectors for */
+    double *scratch;            /* a residual, or what a factor solves in */
 };
 
 EMCS_INTERNAL struct hierarchy hierarchy_empty(struct env *env);
 EMCS_INTERNAL void hierarchy_release(struct hierarchy *h);
-
-/* Builds an empty hierarchy. One that is not empty keeps its plan, and takes new values on the same
- * pattern. After a failure the caller releases it. */
-EMCS_INTERNAL bool hierarchy_build(struct hierarchy *h, const struct hierarchy_input *input,
-                                   const struct settings *settings);
-
-/* Plans an empty hierarchy as the direct solver, so that its cost can be read before it is built.
- */
-EMCS_INTERNAL bool hierarchy_plan_direct(struct hierarchy *h, struct flux_matrix a);
-
-/* Plans an empty hierarchy as a reduced level with the automatic ones below. The caller gives that
- * level its stars and its aggregates. NULL on failure. */
-EMCS_INTERNAL struct schur *hierarchy_plan_reduced(struct hierarchy *h);
 
 static ALWAYS_INLINE struct arena *level_value_memory(struct hierarchy *h,
                                                       const struct level *level) {

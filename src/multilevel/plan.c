@@ -29,26 +29,6 @@ enum { LARGE_AGGREGATE_ROWS = 32, AGGREGATE_ROWS_PER_MODE = 16 };
  * either saves iterations, and fills the coarse matrices. */
 enum { STRONG_WIDTH = 6, STRONG_SWEEPS = 4 };
 
-/* The strong plan's subdomains are many and small. So many of them fit the cache together. */
-enum { COLOUR_WINDOW = 256 };
-
-EMCS_INTERNAL const struct csr *level_entries(struct setup *setup, const struct level *level) {
-    return setup->entries.ptr != NULL ||
-                   flux_to_csr(&setup->passing, &level->matrix, &setup->entries)
-               ? &setup->entries
-               : NULL;
-}
-
-EMCS_INTERNAL const int32_t *level_colours(struct setup *setup, const struct level *level) {
-    if (setup->colour == NULL && level->cycle == CYCLE_MULTIPLICATIVE) {
-        setup->colour = schwarz_colours(
-            &setup->passing, &level->matrix, &level->subdomains,
-            setup->h->strength > STRENGTH_DEFAULT || level->matrix.modes.count > 0 ? COLOUR_WINDOW
-                                                                                   : INT32_MAX);
-    }
-    return setup->colour;
-}
-
 static bool aggregates_shrink(const struct aggregates *aggregates, const struct flux_matrix *a) {
     return aggregates->count > 0 && aggregates->count <= STALLED_SHARE * a->rows;
 }

@@ -2,7 +2,7 @@
 
 #include "base/compensated.h"
 
-EMCS_INTERNAL bool scaling_apply_to_matrix(struct arena *keep, const double *v,
+EMCS_INTERNAL bool scaling_apply_to_matrix(struct arena *keep, const double *v, double shift,
                                            struct flux_matrix *a) {
     const struct flux_matrix given = *a;
     a->val = NEW(keep, double, a->end[a->rows - 1]);
@@ -10,7 +10,8 @@ EMCS_INTERNAL bool scaling_apply_to_matrix(struct arena *keep, const double *v,
     a->row_sum = NEW(keep, double, a->rows);
     a->as_flux = true;
     for (int32_t i = 0; a->row_sum != NULL && i < a->rows; i++) {
-        struct compensated sum = {a->diagonal[i] = given.diagonal[i] * (v[i] * v[i]), 0};
+        struct compensated sum = {a->diagonal[i] = given.diagonal[i] * (v[i] * v[i]) * (1 + shift),
+                                  0};
         for (int32_t p = a->begin[i]; p < a->end[i]; p++) {
             compensated_add(&sum, a->val[p] = given.val[p] * (v[i] * v[a->col[p]]));
         }

@@ -5,8 +5,8 @@
 
 #include "linear/flux.h"
 
-/* Replaces the values of *a by those of V A V. */
-EMCS_INTERNAL bool scaling_apply_to_matrix(struct arena *keep, const double *v,
+/* Replaces the values of *a by those of V A V, with the diagonal raised by the share `shift`. */
+EMCS_INTERNAL bool scaling_apply_to_matrix(struct arena *keep, const double *v, double shift,
                                            struct flux_matrix *a);
 
 /* y = V x for `width` interleaved vectors, which may be the same. */

@@ -41,5 +41,6 @@ EMCS_INTERNAL bool summary_write(struct hierarchy *h, enum build_kind kind) {
                                              : "reused the supports and bases of the last build",
                 h->scaling != NULL ? ", on unknowns scaled by a smooth vector" : "");
     h->summary.text = text;
+    h->summary.is_fresh = kind == BUILT_AFRESH;
     return true;
 }

@@ -4,6 +4,8 @@
  * seams. */
 #include "reduced/colours.h"
 
+#include "linear/forest.h"
+
 /* One row in so many may have more couplings than the grid gives. */
 enum { ROWS_PER_IRREGULAR = 50 };
 
@@ -14,9 +16,7 @@ enum { ROWS_PER_IRREGULAR = 50 };
 /* A prime, so that a sample of the rows does not lock onto a grid. */
 enum { AXIS_SAMPLE_STRIDE = 61 };
 
-/* A member of a union-find forest holds its parent, and below that the bits in which their corners
- * differ. A root is its own parent. */
-enum { CORNER_BITS = 3, CORNER_MASK = 7, MOST_COLOURED_ROWS = (1 << (32 - CORNER_BITS)) - 1 };
+/* In the forest, a row that is in no tree. */
 #define IRREGULAR UINT32_MAX
 
 /* The most couplings that a regular row has, or more than MOST_LINKS. */
@@ -47,21 +47,12 @@ static int32_t longest_line(const struct flux_matrix *a) {
     return count == 0 ? 1 : 2 * (int32_t)real_of_half((uint32_t)(logarithms / count));
 }
 
-/* The root of a member's tree, with the member's corner as seen from there. */
-static ALWAYS_INLINE uint32_t forest_find(const uint32_t *forest, uint32_t member) {
-    for (uint32_t up = forest[member >> CORNER_BITS]; up >> CORNER_BITS != member >> CORNER_BITS;
-         up = forest[member >> CORNER_BITS]) {
-        member = up ^ (member & CORNER_MASK);
-    }
-    return member;
-}
-
 /* Puts row i into the forest. Each earlier neighbour proposes its corner, and two that agree
  * overrule a third, which may lie across a fault. */
 static ALWAYS_INLINE void forest_join(const struct flux_matrix *a, int32_t i, int32_t line,
                                       uint32_t *forest) {
     uint32_t proposal[MOST_LINKS];
-    uint32_t own = (uint32_t)i << CORNER_BITS;
+    uint32_t own = (uint32_t)i << FOREST_BITS;
     int32_t count = 0;
     bool unanimous = true;
     for (int32_t p = a->begin[i], end = a->end[i]; p < end && a->col[p] < i; p++) {
@@ -79,13 +70,7 @@ static ALWAYS_INLINE void forest_join(const struct flux_matrix *a, int32_t i, in
         count++;
     }
     for (int32_t k = 0; !unanimous && k < count; k++) {
-        const uint32_t other = forest_find(forest, proposal[k]);
-        const uint32_t early = other < own ? other : own;
-        const uint32_t late = other < own ? own : other;
-        if (early >> CORNER_BITS != late >> CORNER_BITS) {
-            forest[late >> CORNER_BITS] = early ^ (late & CORNER_MASK);
-            own = early;
-        }
+        own = forest_unite(forest, own, forest_find(forest, proposal[k]));
     }
     forest[i] = own;
 }
@@ -114,18 +99,14 @@ static void forest_grow(const struct flux_matrix *a, int32_t regular, uint32_t *
     }
 }
 
-/* Turns each member of the forest into its corner, and colours it. Parents come before their
- * children. Returns the number of links. */
+/* Turns each member of the forest into its corner, and colours it. Returns the number of links. */
 static int64_t colours_assign(const struct flux_matrix *a, uint32_t *corner, struct colours *out) {
     bool *is_red = out->is_red;
     uint16_t *box = out->box;
     int64_t links = 0;
     for (int32_t i = 0; i < a->rows; i++) {
-        const uint32_t parent = corner[i] >> CORNER_BITS;
-        const uint32_t own = corner[i] = corner[i] == IRREGULAR ? IRREGULAR
-                                         : parent == (uint32_t)i
-                                             ? 0
-                                             : corner[parent] ^ (corner[i] & CORNER_MASK);
+        const uint32_t own = corner[i] =
+            corner[i] == IRREGULAR ? IRREGULAR : forest_bits(corner, i);
         bool red = is_red[i] & ((own ^ own >> 1 ^ own >> 2) & 1);
         int32_t tag = (int32_t)((uint32_t)i * UINT32_C(0x9e3779b1) >> 16);
         prefetch_past(a->col + a->begin[i], STREAM_AHEAD);
@@ -145,7 +126,7 @@ static int64_t colours_assign(const struct flux_matrix *a, uint32_t *corner, str
 EMCS_INTERNAL bool colours_find(struct arena *keep, const struct flux_matrix *a,
                                 struct colours *out) {
     const int32_t regular = regular_length(a);
-    if (regular > MOST_LINKS || a->rows > MOST_COLOURED_ROWS) {
+    if (regular > MOST_LINKS || a->rows > MOST_FOREST_ROWS) {
         return false;
     }
     *out = (struct colours){NEW(keep, bool, a->rows), NEW(keep, uint16_t, a->rows), 0, 0};

@@ -12,7 +12,7 @@ static void precondition(emcs *s, const double *r, double *z) {
     }
 }
 
-EMCS_INTERNAL void solver_apply(emcs *s, const double *r, double *z) {
+static void apply_stored(emcs *s, const double *r, double *z) {
     const struct system *system = &s->system;
     const struct pcg *work = &s->narrow.pcg;
     if (s->input.user_row == NULL && work->rows == solver_rows(s) && system->scale == 1 && r != z) {
@@ -34,6 +34,16 @@ EMCS_INTERNAL void solver_apply(emcs *s, const double *r, double *z) {
     }
 }
 
+EMCS_INTERNAL void solver_apply(emcs *s, const double *r, double *z) {
+    if (s->input.flipped == NULL) {
+        apply_stored(s, r, z);
+        return;
+    }
+    vectors_flip(&s->input, 1, r, s->narrow.flipped_b);
+    apply_stored(s, s->narrow.flipped_b, z);
+    vectors_flip(&s->input, 1, z, z);
+}
+
 EMCS_INTERNAL void solver_copy_basis(emcs *s, const struct csr *out) {
     const struct csr *functions = &s->hierarchy.functions;
     const bool reduced = hierarchy_is_reduced(&s->hierarchy);
@@ -49,7 +59,9 @@ EMCS_INTERNAL void solver_copy_basis(emcs *s, const struct csr *out) {
     for (int32_t j = 0; j < out->rows; j++) {
         for (int32_t p = out->ptr[j]; p < out->ptr[j + 1]; p++) {
             out->val[p] *= s->hierarchy.scaling == NULL ? 1 : s->hierarchy.scaling[out->col[p]];
-            out->col[p] = system_user_row(&s->system, out->col[p]) + s->input.base;
+            const int32_t node = system_user_row(&s->system, out->col[p]);
+            out->val[p] *= s->input.flipped != NULL && s->input.flipped[node] ? -1 : 1;
+            out->col[p] = node + s->input.base;
         }
         sort_entries(csr_row_length(out, j), out->col + out->ptr[j], out->val + out->ptr[j]);
         out->ptr[j] += s->input.base;

@@ -5,10 +5,8 @@
 #define DRIFT_FACTOR 5.0
 
 /* A matrix with positive couplings has small entries that come from cancellation, and move further.
- * There the couplings of a row may go this far beyond that factor, all together; and the second
- * figure is the share of all couplings that may move by more than its square. */
+ * There the couplings of a row may go this far beyond that factor, all together. */
 #define DRIFT_SLACK 0.1
-#define LEAPING_SHARE 0.02
 
 /* A share below this is rounding, or holds nothing in place. */
 #define LEAST_SHARE 0x1p-44
@@ -21,7 +19,7 @@ enum { FEW_LOOSENED = 16 };
 
 struct drift {
     bool beyond_factor, beyond_slack, has_positive;
-    int32_t leaps, loosened;
+    int32_t loosened;
 };
 
 struct drift_job {
@@ -81,11 +79,7 @@ static void drift_rows(void *context, int32_t piece, int32_t worker) {
         }
         double excess = 0;
         for (int32_t p = stored.ptr[i]; p < stored.ptr[i + 1]; p++) {
-            const double now = share_of(stored.val[p], unit);
-            const double before = share_of_byte(shares[p]);
-            const double beyond = share_excess(now, before);
-            excess += beyond;
-            drift.leaps += beyond > DRIFT_FACTOR * DRIFT_FACTOR * min_real(now, before);
+            excess += share_excess(share_of(stored.val[p], unit), share_of_byte(shares[p]));
             drift.has_positive |= stored.val[p] * unit < -LEAST_SHARE;
         }
         drift.loosened += held < FIRMLY_HELD && share_of_byte(job->shares[i]) >= FIRMLY_HELD &&
@@ -124,10 +118,8 @@ EMCS_INTERNAL bool shares_hold(const struct system *system, uint8_t *shares) {
         all.beyond_slack |= job.pieces[piece].beyond_slack;
         all.has_positive |= job.pieces[piece].has_positive;
         all.loosened += job.pieces[piece].loosened;
-        all.leaps += job.pieces[piece].leaps;
     }
     arena_release(&scratch);
     return !all.beyond_slack && all.loosened <= FEW_LOOSENED &&
-           (all.has_positive ? all.leaps <= LEAPING_SHARE * (double)system->matrix.couplings
-                             : !all.beyond_factor);
+           (all.has_positive || !all.beyond_factor);
 }

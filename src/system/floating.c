@@ -132,13 +132,20 @@ EMCS_INTERNAL bool floating_find(struct system *system) {
     return true;
 }
 
-EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored) {
-    const struct flux_matrix *a = &system->matrix;
-    for (int32_t part = 0; part < system->floating.rows; part++) {
-        const int32_t i = system->floating.col[system->floating.ptr[part]];
-        a->row_sum[i] = anchored ? a->diagonal[i] : 0;
-        a->diagonal[i] *= anchored ? 2 : 0.5;
+EMCS_INTERNAL bool floating_anchor(struct arena *keep, const struct system *system,
+                                   struct flux_matrix *out) {
+    const struct csr *parts = &system->floating;
+    *out = system->matrix;
+    if (parts->rows > 0) {
+        out->diagonal = values_copy(keep, out->rows, out->diagonal);
+        out->row_sum = values_copy(keep, out->rows, out->row_sum);
     }
+    for (int32_t part = 0; part < parts->rows && !failed(keep->env); part++) {
+        const int32_t i = parts->col[parts->ptr[part]];
+        out->row_sum[i] = out->diagonal[i];
+        out->diagonal[i] *= 2;
+    }
+    return !failed(keep->env);
 }
 
 /* The means of x and of |x| over a part. */

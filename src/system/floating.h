@@ -9,8 +9,9 @@
  * rounding of floats or of printed digits, it sums the diagonals afresh. */
 EMCS_INTERNAL bool floating_find(struct system *system);
 
-/* Grounds one row of each part, so that a preconditioner can be built, or takes that back. */
-EMCS_INTERNAL void floating_anchor(struct system *system, bool anchored);
+/* The system's matrix with one row of each part grounded, so that a preconditioner can be built. */
+EMCS_INTERNAL bool floating_anchor(struct arena *keep, const struct system *system,
+                                   struct flux_matrix *out);
 
 /* Takes its mean on each part out of a vector that is stored with `stride`. */
 EMCS_INTERNAL void floating_project(const struct csr *parts, int32_t stride, double *r);

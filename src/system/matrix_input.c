@@ -342,7 +342,7 @@ EMCS_INTERNAL bool import_add(struct env *env, struct import *import,
     if (import->rows_done == n && triangle != TRIANGLE_FULL) {
         (void)mirror_triangle(keep, &out->couplings, triangle == TRIANGLE_UPPER);
     } else if (import->rows_done == n && import->imbalance != 0) {
-        (void)symmetry_check(env, &out->couplings, out->diagonal, &out->symmetry);
+        (void)symmetry_check(env, &out->couplings, out->diagonal, &out->symmetry, &out->averaged);
     }
     if (changed && !failed(env)) { /* last, so that it can fill the space that mirroring has left */
         pattern_append(out, block);
@@ -377,32 +377,4 @@ EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const do
     out->base = old->base;
     return !failed(env) &&
            (old->user_row == NULL || matrix_renumber(out, old->user_row, old->place));
-}
-
-EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
-                                   const int32_t *place) {
-    struct arena fresh = arena_open(matrix->memory.env);
-    const int32_t rows = matrix->couplings.rows;
-    int32_t *user_row = NEW(&fresh, int32_t, rows);
-    int32_t *user_place = NEW(&fresh, int32_t, rows);
-    double *diagonal = NEW(&fresh, double, rows);
-    struct csr permuted;
-    if (!csr_permute(&fresh, &matrix->couplings, order, place, &permuted)) {
-        arena_release(&fresh);
-        return false;
-    }
-    for (int32_t k = 0; k < rows; k++) {
-        diagonal[k] = matrix->diagonal[order[k]];
-        user_row[k] = matrix->user_row == NULL ? order[k] : matrix->user_row[order[k]];
-        user_place[k] = matrix->place == NULL ? place[k] : place[matrix->place[k]];
-    }
-    csr_replace(&matrix->memory, &matrix->couplings, &permuted);
-    arena_drop(&matrix->memory, matrix->diagonal);
-    arena_drop(&matrix->memory, matrix->user_row);
-    arena_drop(&matrix->memory, matrix->place);
-    arena_merge(&matrix->memory, &fresh);
-    matrix->diagonal = diagonal;
-    matrix->user_row = user_row;
-    matrix->place = user_place;
-    return true;
 }

@@ -2,26 +2,7 @@
 #ifndef EMCS_MATRIX_INPUT_H
 #define EMCS_MATRIX_INPUT_H
 
-#include "system/symmetry.h"
-
-/* The layout of the caller's values. */
-struct given_pattern {
-    int32_t rows, base, triangle;
-    const int32_t *ptr, *col;
-};
-
-struct input_matrix {
-    struct arena memory;
-    struct csr couplings; /* both triangles, sorted, with no zero and no diagonal */
-    double *diagonal;
-    int32_t *user_row; /* the caller's row, from 0, for each stored row; NULL if they are equal */
-    int32_t *place;    /* its inverse */
-    int32_t base;
-    enum symmetry symmetry;
-    /* For new values. Its arrays are NULL if the caller's rows were sorted and whole, with their
-     * diagonals and no zero. */
-    struct given_pattern given;
-};
+#include "system/stored.h"
 
 /* Rows `first` up to `first + count`, from 0, of a matrix that has at most `entries` entries. */
 struct given_rows {
@@ -52,9 +33,5 @@ EMCS_INTERNAL void import_drop(struct import *import);
  * on failure. */
 EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
                                         struct input_matrix *out);
-
-/* Makes row order[k] row k. `place` is the inverse. On failure the matrix is as it was. */
-EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
-                                   const int32_t *place);
 
 #endif

@@ -1,10 +1,11 @@
 #include "system/method.h"
 
 #include "linear/locality.h"
+#include "multilevel/build.h"
 #include "multilevel/cycle.h"
+#include "multilevel/trial.h"
 #include "system/floating.h"
 #include "system/reduction.h"
-#include "system/trial.h"
 
 /* Up to this many unknowns a factor costs no more than a hierarchy. */
 enum { DIRECT_UP_TO = 600 };
@@ -13,15 +14,136 @@ enum { DIRECT_UP_TO = 600 };
  * matrix is not from diffusion, and a factor may well be quicker. */
 #define POSITIVE_SHARE_TO_FACTOR 0.3
 
-/* The flops at which a factor with its ordering takes as long as each hierarchy with its set-up,
- * counted in iterations of the default one. */
-enum { DEFAULT_COST = 40, STRONG_COST = 60 };
-
 /* On a mesh, a factor costs about so many flops times the cube of a front. */
 #define FLOPS_PER_CUBED_FRONT 12.0
 
 /* The flops of a factorization that take as long as one entry of the matrix in one iteration. */
 #define FLOPS_PER_ENTRY 150.0
+
+enum result { RESULT_BUILT, RESULT_DECLINED, RESULT_FAILED };
+
+/* What the plans for one event share. */
+struct attempt {
+    struct arena scratch;
+    struct hierarchy_input input;
+    struct hierarchy h; /* the plan to keep, or empty */
+};
+
+static bool sets_are_given(const emcs *s) {
+    return s->lists[LIST_SUPPORTS].sets.rows > 0 || s->lists[LIST_SUBDOMAINS].sets.rows > 0;
+}
+
+/* The caller's sets and basis lie on the natural matrix, which has the Dirichlet rows, and not the
+ * anchors. A space that reproduces modes does without it. */
+static bool input_take_lists(emcs *s, struct arena *scratch, struct hierarchy_input *input) {
+    const struct system *system = &s->system;
+    const int32_t coarse = s->method.settings.coarse;
+    const bool uses_basis = coarse == COARSE_GIVEN || coarse == COARSE_HARMONIC;
+    const bool natural = (sets_are_given(s) || uses_basis) && input->matrix.modes.count == 0;
+    const int32_t free_rows = system->matrix.rows;
+    const int32_t all_rows = natural ? system->natural_rows : free_rows;
+    struct flux_matrix all;
+    if (natural && (all_rows > free_rows || system->floating.rows > 0) &&
+        system_extract(scratch, system, all_rows, &all)) {
+        (void)flux_to_csr(scratch, &all, &input->natural);
+    }
+    struct csr *sets[LIST_COUNT] = {NULL, &input->supports, &input->subdomains, &input->basis};
+    for (enum list_kind kind = LIST_SUPPORTS; kind < (uses_basis ? LIST_COUNT : LIST_BASIS);
+         kind++) {
+        if (!list_translate(scratch, &s->lists[kind].sets, kind, s->input.place,
+                            kind == LIST_SUBDOMAINS ? free_rows : all_rows, sets[kind]) ||
+            (kind != LIST_BASIS && !list_covers(&s->env, sets[kind], kind, free_rows))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The builders return false if the plan declines, or on failure. */
+
+static bool build_direct(emcs *s, struct choice choice, struct attempt *attempt) {
+    struct method_state *method = &s->method;
+    struct hierarchy *h = &attempt->h;
+    const struct flux_matrix *a = &attempt->input.matrix;
+    const double most_flops = choice.worth * FLOPS_PER_ENTRY * (double)flux_entries(a);
+    if (choice.by_fronts && method->front_flops == 0) {
+        const double front = locality_front(&s->env, &s->input.couplings, a->rows);
+        method->front_flops = FLOPS_PER_CUBED_FRONT * front * front * front;
+    }
+    if (failed(&s->env) || (choice.by_fronts && method->front_flops > most_flops)) {
+        return false;
+    }
+    if (h->finest == NULL) {
+        const bool planned = hierarchy_plan_direct(h, *a);
+        method->factor_flops = planned ? h->finest->factor.plan.flops : 0;
+        if (!planned || method->factor_flops > most_flops) {
+            return false;
+        }
+        const double bytes = (double)h->finest->factor.plan.storage * sizeof(double);
+        if (method->settings.method != METHOD_DIRECT && !default_can_hold(&s->env, bytes)) {
+            return false;
+        }
+    }
+    return hierarchy_build(h, &attempt->input, &method->settings);
+}
+
+/* A trial judges the V-cycle, whatever cycle the levels are meant for. */
+static bool build_on_trial(emcs *s, enum plan plan, struct attempt *attempt) {
+    const struct settings *settings = &s->method.settings;
+    struct hierarchy *h = &attempt->h;
+    struct hierarchy_input *input = &attempt->input;
+    struct settings v_cycle = *settings;
+    v_cycle.cycle = CYCLE_AUTO;
+    v_cycle.levels = 0;
+    if (plan == PLAN_SCALED && !trial_find_scaling(&attempt->scratch, &v_cycle, input)) {
+        return false;
+    }
+    if ((s->method.policy.traits & TRAIT_POSITIVE) == 0) {
+        return hierarchy_build(h, input, settings);
+    }
+    if (settings_make_v_cycle(settings)) {
+        return hierarchy_build(h, input, settings) && trial_is_quick(h, &input->matrix);
+    }
+    struct hierarchy tried = hierarchy_empty(&s->env);
+    const bool is_quick =
+        hierarchy_build(&tried, input, &v_cycle) && trial_is_quick(&tried, &input->matrix);
+    hierarchy_release(&tried);
+    return is_quick && hierarchy_build(h, input, settings);
+}
+
+static bool build_reduced(emcs *s, struct attempt *attempt) {
+    struct hierarchy *h = &attempt->h;
+    if (!HAVE_REDUCTION || (h->finest == NULL && !reduction_plan(&s->system, h))) {
+        return false;
+    }
+    stars_fill(&s->env, &s->system.matrix, s->system.stars);
+    return reduction_thin(&s->system) && hierarchy_build(h, &attempt->input, &s->method.settings);
+}
+
+/* Any other plan works on the whole matrix, and owns the copy in which the floating parts are held.
+ */
+static bool build_whole(emcs *s, struct choice choice, struct attempt *attempt) {
+    struct arena anchored = arena_open(&s->env);
+    struct hierarchy_input *input = &attempt->input;
+    const struct modes modes = input->matrix.modes;
+    bool built =
+        reduction_expand(&s->system) && floating_anchor(&anchored, &s->system, &input->matrix);
+    input->matrix.modes = modes;
+    input->strength = choice.plan == PLAN_STRONG        ? STRENGTH_STRONG
+                      : choice.plan == PLAN_OVERLAPPING ? STRENGTH_OVERLAPPING
+                                                        : STRENGTH_DEFAULT;
+    if (built && choice.plan == PLAN_DIRECT) {
+        input->scaling = NULL;
+        built = build_direct(s, choice, attempt);
+    } else if (built && (choice.plan == PLAN_DEFAULT || choice.plan == PLAN_SCALED)) {
+        built = build_on_trial(s, choice.plan, attempt);
+    } else if (built) {
+        built = input_take_lists(s, &attempt->scratch, input) &&
+                hierarchy_build(&attempt->h, input, &s->method.settings);
+    }
+    arena_merge(&attempt->h.finest_memory, &anchored);
+    return built;
+}
 
 static void readings_take(emcs *s) {
     const struct hierarchy *h = &s->hierarchy;
@@ -38,241 +160,96 @@ static void readings_take(emcs *s) {
         listed ? csr_entries(&h->functions) : (int32_t)h->finest->basis.entries;
 }
 
-static struct hierarchy_input input_of_system(const struct system *system) {
-    return (struct hierarchy_input){
-        .matrix = system->matrix,
-        .scale = system->scale,
-        .has_penalties = system->survey.count[ROW_PENALISED] > 0,
-        .is_scattered =
-            locality_is_poor(system->matrix.rows, system->survey.distance / system->matrix.rows)};
-}
-
-/* Factors the system under the plan that h has. */
-static bool direct_build(emcs *s, struct hierarchy *h) {
-    const struct hierarchy_input input = input_of_system(&s->system);
-    const struct direct *factor = &h->finest->factor;
-    return (s->settings.method == METHOD_DIRECT || factor->storage != NULL ||
-            default_can_hold(&s->env, (double)factor->plan.storage * sizeof(double))) &&
-           hierarchy_build(h, &input, &s->settings);
-}
-
-/* Puts `trial` in the place of the hierarchy if it was built, and else releases it. */
-static bool method_change(emcs *s, struct hierarchy *trial, bool built) {
-    const bool taken = built && cycle_prepare(trial, s->wide.pcg.width);
-    hierarchy_release(taken ? &s->hierarchy : trial);
-    if (taken) {
-        s->hierarchy = *trial;
-        s->fallback.was_taken = true;
-        s->fallback.is_allowed &= !hierarchy_is_direct(trial);
-        readings_take(s);
+/* Only a factor proves that a matrix is not positive definite, so of the plans that the call can do
+ * without, any other failure is a way to decline. */
+static enum result plan_build(emcs *s, struct choice choice, struct attempt *attempt) {
+    struct method_state *method = &s->method;
+    const double *scaling = attempt->input.scaling;
+    const double known_flops = method->factor_flops > 0 ? method->factor_flops
+                               : choice.by_fronts       ? method->front_flops
+                                                        : 0;
+    if (choice.plan == PLAN_DIRECT &&
+        (method->lacks_room ||
+         known_flops > choice.worth * FLOPS_PER_ENTRY * (double)flux_entries(&s->system.matrix))) {
+        return RESULT_DECLINED;
     }
-    if (s->env.report.status != EMCS_NOT_POSITIVE_DEFINITE) {
-        s->fallback.lacked_memory = failed(&s->env);
-        report_clear(&s->env);
+    s->env.report.is_tentative = !choice.is_needed;
+    const bool built = (choice.plan == PLAN_REDUCED ? build_reduced(s, attempt)
+                                                    : build_whole(s, choice, attempt)) &&
+                       cycle_prepare(&attempt->h, s->wide.pcg.width);
+    attempt->input.scaling = choice.plan == PLAN_DIRECT ? scaling : attempt->input.scaling;
+    hierarchy_release(built ? &s->hierarchy : &attempt->h);
+    const emcs_status setback =
+        report_settle(&s->env, choice.plan == PLAN_DIRECT ? EMCS_NOT_POSITIVE_DEFINITE : EMCS_OK);
+    if (!built) {
+        method->lacks_room |= choice.plan == PLAN_DIRECT && setback < 0;
+        method->policy.given_up |= (uint32_t)(choice.plan != PLAN_DIRECT && !choice.is_needed)
+                                   << choice.plan;
+        return failed(&s->env) ? RESULT_FAILED : RESULT_DECLINED;
     }
-    return taken;
+    s->hierarchy = attempt->h;
+    method->policy.plan = choice.plan;
+    method->blindness = 0;
+    readings_take(s);
+    return RESULT_BUILT;
 }
 
-static double iterations_as_flops(const emcs *s, double iterations) {
-    return iterations * FLOPS_PER_ENTRY * (double)flux_entries(&s->system.matrix);
-}
-
-EMCS_INTERNAL bool method_try_direct(emcs *s, double iterations) {
-    const double most_flops = iterations_as_flops(s, iterations);
-    if (s->fallback.flops > most_flops) {
-        return false;
-    }
-    struct hierarchy trial = hierarchy_empty(&s->env);
-    const bool planned = hierarchy_plan_direct(&trial, s->system.matrix);
-    s->fallback.flops = planned ? trial.finest->factor.plan.flops : 0;
-    return method_change(s, &trial,
-                         planned && s->fallback.flops <= most_flops && direct_build(s, &trial));
-}
-
-/* The same, but it spares the ordering where the fronts show that the factor would cost more. */
-static bool direct_is_quicker(emcs *s, double iterations) {
-    const double front = locality_front(&s->env, &s->input.couplings, s->system.matrix.rows);
-    return !failed(&s->env) &&
-           FLOPS_PER_CUBED_FRONT * front * front * front <= iterations_as_flops(s, iterations) &&
-           method_try_direct(s, iterations);
-}
-
-EMCS_INTERNAL bool method_try_stronger(emcs *s) {
-    struct hierarchy trial = hierarchy_empty(&s->env);
-    struct hierarchy_input input = input_of_system(&s->system);
-    const bool has_next = s->hierarchy.finest->smoother.is_sliced;
-    if (!has_next || s->fallback.tried_stronger) {
-        return false;
-    }
-    s->fallback.tried_stronger = true;
-    input.strength = STRENGTH_OVERLAPPING;
-    input.scaling = s->hierarchy.scaling;
-    if (direct_is_quicker(s, STRONG_COST) || s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
-        return !failed(&s->env);
-    }
-    const bool taken = method_change(s, &trial, hierarchy_build(&trial, &input, &s->settings));
-    report_clear(&s->env); /* rounding may have spoilt it; the factor can still judge the matrix */
-    return taken;
-}
-
-/* After a failed hierarchy: rounding may have spoilt it, on a matrix that is sound. */
-static bool direct_overrules(emcs *s) {
-    const struct report verdict = s->env.report;
-    if (verdict.status == EMCS_NO_MEMORY || verdict.status == EMCS_BAD_INPUT) {
-        return false;
-    }
-    report_clear(&s->env);
-    hierarchy_release(&s->hierarchy);
-    const bool taken = method_try_direct(s, SECOND_OPINION_ITERATIONS);
-    if (!taken && !failed(&s->env)) {
-        s->env.report = verdict;
-    }
-    return taken;
-}
-
-static bool sets_are_given(const emcs *s) {
-    return s->lists[LIST_SUPPORTS].sets.rows > 0 || s->lists[LIST_SUBDOMAINS].sets.rows > 0;
-}
-
-/* The caller's sets and basis lie on the natural matrix, which has the Dirichlet rows, and not the
- * anchors. A space that reproduces modes does without it. */
-static bool input_take_lists(emcs *s, struct arena *scratch, struct hierarchy_input *input) {
-    struct system *system = &s->system;
-    const bool uses_basis =
-        s->settings.coarse == COARSE_GIVEN || s->settings.coarse == COARSE_HARMONIC;
-    const bool natural = (sets_are_given(s) || uses_basis) && input->matrix.modes.count == 0;
-    const int32_t free_rows = system->matrix.rows;
-    const int32_t all_rows = natural ? system->natural_rows : free_rows;
-    struct flux_matrix all;
-    if (natural && (all_rows > free_rows || system->floating.rows > 0)) {
-        floating_anchor(system, false);
-        (void)(system_extract(scratch, system, all_rows, &all) &&
-               flux_to_csr(scratch, &all, &input->natural));
-        floating_anchor(system, true);
-    }
-    struct csr *sets[LIST_COUNT] = {NULL, &input->supports, &input->subdomains, &input->basis};
-    for (enum list_kind kind = LIST_SUPPORTS; kind < (uses_basis ? LIST_COUNT : LIST_BASIS);
-         kind++) {
-        if (!list_translate(scratch, &s->lists[kind].sets, kind, s->input.place,
-                            kind == LIST_SUBDOMAINS ? free_rows : all_rows, sets[kind]) ||
-            (kind != LIST_BASIS && !list_covers(&s->env, sets[kind], kind, free_rows))) {
-            return false;
+static enum result method_respond(emcs *s, enum event event, double at_stake,
+                                  struct attempt *attempt) {
+    enum result result = RESULT_DECLINED;
+    for (int32_t rule = -1; result == RESULT_DECLINED;) {
+        const struct choice choice = policy_next(&s->method.policy, event, at_stake, rule);
+        if (choice.plan == PLAN_NONE) {
+            break;
         }
+        result = plan_build(s, choice, attempt);
+        rule = choice.rule;
     }
-    return true;
+    return result;
 }
 
-/* Whether the levels are those of the automatic hierarchy, in whatever cycle. */
-static bool levels_are_automatic(const emcs *s) {
-    const struct settings *settings = &s->settings;
-    return !sets_are_given(s) && settings->coarse == COARSE_ENERGY && settings->levels != 1 &&
-           (settings->multiplier == MULTIPLIER_AUTO || settings->multiplier == MULTIPLIER_SWEEPS);
+static struct attempt attempt_begin(emcs *s) {
+    const struct system *system = &s->system;
+    const int32_t rows = system->matrix.rows;
+    return (struct attempt){
+        arena_open(&s->env),
+        {.matrix = system->matrix,
+         .scale = system->scale,
+         .has_penalties = system->survey.count[ROW_PENALISED] > 0,
+         .is_scattered = locality_is_poor(rows, system->survey.distance / rows)},
+        hierarchy_empty(&s->env)};
 }
 
-/* A fresh automatic hierarchy, or a factor where that is quicker. */
-static void automatic_build(emcs *s, struct arena *scratch, struct hierarchy_input *input) {
-    struct hierarchy *h = &s->hierarchy;
+/* Gives the input the caller's modes, or the scaling that stands for them. Returns the traits. */
+static uint32_t attempt_survey(emcs *s, struct attempt *attempt) {
+    const struct settings *settings = &s->method.settings;
     const struct survey *survey = &s->system.survey;
-    const bool open = s->fallback.is_allowed;
-    if (open && survey->positive_share > POSITIVE_SHARE_TO_FACTOR * input->matrix.rows &&
-        direct_is_quicker(s, DEFAULT_COST)) {
-        return;
+    struct hierarchy_input *input = &attempt->input;
+    struct modes *modes = &input->matrix.modes;
+    const int32_t rows = input->matrix.rows;
+    const bool automatic =
+        !sets_are_given(s) && settings->coarse == COARSE_ENERGY && settings->levels != 1 &&
+        (settings->multiplier == MULTIPLIER_AUTO || settings->multiplier == MULTIPLIER_SWEEPS);
+    const bool v_cycle = automatic && settings_make_v_cycle(settings);
+    if (settings->method != METHOD_DIRECT &&
+        (settings->coarse == COARSE_ENERGY || settings->coarse == COARSE_AGGREGATION) &&
+        near_null_modes(&attempt->scratch, &s->near_null, &s->system, settings->block_size,
+                        modes) &&
+        automatic) {
+        input->scaling = modes_as_scaling(rows, modes);
     }
-    if (failed(&s->env) || !trial_adapt(scratch, h, survey, &s->settings, input) ||
-        h->finest != NULL) {
-        return;
-    }
-    if (!(open && input->strength > STRENGTH_DEFAULT && direct_is_quicker(s, STRONG_COST)) &&
-        !failed(&s->env)) {
-        (void)hierarchy_build(h, input, &s->settings);
-    }
-}
-
-/* On the old plan if there is one. It may find that unsuited, and leave the hierarchy empty. */
-static bool schwarz_build(emcs *s) {
-    struct arena scratch = arena_open(&s->env);
-    struct hierarchy *h = &s->hierarchy;
-    struct hierarchy_input input = input_of_system(&s->system);
-    struct modes *modes = &input.matrix.modes;
-    if (s->settings.coarse == COARSE_ENERGY || s->settings.coarse == COARSE_AGGREGATION) {
-        (void)near_null_modes(&scratch, &s->near_null, &s->system, s->settings.block_size, modes);
-    }
-    if (!failed(&s->env) && levels_are_automatic(s)) {
-        input.scaling = modes_as_scaling(input.matrix.rows, modes);
-    }
-    if (failed(&s->env) || !levels_are_automatic(s) || modes->count > 0) {
-        (void)(!failed(&s->env) && input_take_lists(s, &scratch, &input) &&
-               hierarchy_build(h, &input, &s->settings));
-    } else if (h->finest != NULL) {
-        trial_rebuild(h, &s->system.survey, &s->settings, &input);
-    } else {
-        automatic_build(s, &scratch, &input);
-        h->positive_share = s->system.survey.positive_share;
-    }
-    arena_release(&scratch);
-    return !failed(&s->env);
-}
-
-static bool reduction_is_wanted(emcs *s) {
-    const struct settings *settings = &s->settings;
-    return HAVE_REDUCTION && settings->reduction == REDUCTION_AUTO &&
-           settings->method != METHOD_DIRECT && settings->max_iterations >= REDUCED_ITERATIONS &&
-           levels_are_automatic(s) && settings_make_v_cycle(settings) &&
-           settings->block_size == 1 && near_null_is_constant(&s->near_null, &s->system) &&
-           s->system.matrix.rows > DIRECT_UP_TO && system_is_diffusion(&s->system) &&
-           !input_of_system(&s->system).is_scattered;
-}
-
-static bool reduced_build(emcs *s) {
-    struct hierarchy *h = &s->hierarchy;
-    if (hierarchy_is_reduced(h) && !reduction_is_wanted(s)) {
-        hierarchy_release(h);
-        reduction_release(&s->system);
-    }
-    if (h->finest == NULL && reduction_is_wanted(s)) {
-        (void)reduction_plan(&s->system, h);
-    }
-    if (failed(&s->env) || !hierarchy_is_reduced(h) || !reduction_fill(&s->system)) {
-        return false;
-    }
-    const struct hierarchy_input input = input_of_system(&s->system);
-    s->fallback.is_allowed = s->settings.method == METHOD_AUTO;
-    if (!hierarchy_build(h, &input, &s->settings) &&
-        s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
-        report_clear(&s->env);
-        hierarchy_release(h);
-        (void)reduction_expand(&s->system);
-        reduction_release(&s->system);
-    }
-    return !failed(&s->env) && h->finest != NULL;
-}
-
-EMCS_INTERNAL bool method_try_unreduced(emcs *s) {
-    struct hierarchy trial = hierarchy_empty(&s->env);
-    const struct hierarchy_input input = input_of_system(&s->system);
-    const bool taken = method_change(s, &trial, hierarchy_build(&trial, &input, &s->settings));
-    report_clear(&s->env);
-    return taken;
-}
-
-static bool method_choose(emcs *s) {
-    struct hierarchy *h = &s->hierarchy;
-    const bool open = s->settings.method == METHOD_AUTO && levels_are_automatic(s) &&
-                      settings_make_v_cycle(&s->settings);
-    if (s->settings.method == METHOD_DIRECT || (open && s->system.matrix.rows <= DIRECT_UP_TO)) {
-        return (h->finest != NULL || hierarchy_plan_direct(h, s->system.matrix)) &&
-               direct_build(s, h);
-    }
-    s->fallback.is_allowed = open;
-    if (h->finest != NULL && !schwarz_build(s) &&
-        s->env.report.status == EMCS_NOT_POSITIVE_DEFINITE) {
-        report_clear(&s->env); /* it may be the old plan that does not suit */
-        hierarchy_release(h);
-    }
-    if (h->finest == NULL && !failed(&s->env)) {
-        (void)schwarz_build(s);
-    }
-    return !failed(&s->env) || (open && direct_overrules(s));
+    const bool is_plain = modes->count == 0 && input->scaling == NULL;
+    const bool may_reduce = settings->reduction == REDUCTION_AUTO &&
+                            settings->max_iterations >= REDUCED_ITERATIONS && !input->is_scattered;
+    return (settings->method == METHOD_DIRECT ? TRAIT_DIRECT_ASKED : 0U) |
+           (settings->method == METHOD_AUTO && v_cycle ? TRAIT_OPEN : 0U) |
+           (automatic && modes->count == 0 ? TRAIT_AUTOMATIC : 0U) |
+           (rows <= DIRECT_UP_TO ? TRAIT_SMALL : 0U) |
+           (v_cycle && is_plain && may_reduce && survey_shows_diffusion(survey) ? TRAIT_REDUCIBLE
+                                                                                : 0U) |
+           (survey_shows_positive(survey) ? TRAIT_POSITIVE : 0U) |
+           (survey->positive_share > POSITIVE_SHARE_TO_FACTOR * rows ? TRAIT_MOSTLY_POSITIVE : 0U) |
+           (is_plain && survey_shows_units(survey, rows) ? TRAIT_RESCALED : 0U);
 }
 
 EMCS_INTERNAL bool method_set_up(emcs *s) {
@@ -283,14 +260,53 @@ EMCS_INTERNAL bool method_set_up(emcs *s) {
         s->hierarchy.summary.text = "no level: every row is fixed\nbuilt afresh\n";
         return true;
     }
-    bool built = reduced_build(s);
-    if (!built && !failed(&s->env)) {
-        floating_anchor(&s->system, true);
-        built = method_choose(s);
-        floating_anchor(&s->system, false);
+    struct attempt attempt = attempt_begin(s);
+    s->method =
+        (struct method_state){.settings = s->settings, .policy.plan = s->method.policy.plan};
+    s->method.policy.traits = attempt_survey(s, &attempt);
+    attempt.h = s->hierarchy;
+    s->hierarchy = hierarchy_empty(&s->env);
+    enum result result =
+        failed(&s->env) ? RESULT_FAILED : method_respond(s, EVENT_NEW_VALUES, 0, &attempt);
+    if (result != RESULT_BUILT) {
+        hierarchy_release(&attempt.h);
+        reduction_release(&s->system);
+        s->method.policy.plan = PLAN_NONE;
     }
-    if (built) {
-        readings_take(s);
+    if (result == RESULT_DECLINED) {
+        result = method_respond(s, EVENT_SURVEY, 0, &attempt);
     }
-    return built;
+    /* Rounding may have spoilt a hierarchy on a matrix that is sound. Its verdict stands unless a
+     * factor is built, or gives one of its own. */
+    const struct report verdict = s->env.report;
+    if (result == RESULT_FAILED && verdict.status != EMCS_NO_MEMORY &&
+        verdict.status != EMCS_BAD_INPUT && (s->method.policy.traits & TRAIT_SMALL) == 0) {
+        s->env.report = report_blank(&verdict);
+        result = method_respond(s, EVENT_BREAKDOWN, 0, &attempt);
+        s->env.report = result == RESULT_DECLINED ? verdict : s->env.report;
+    }
+    arena_release(&attempt.scratch);
+    return result == RESULT_BUILT;
+}
+
+EMCS_INTERNAL void method_forget(emcs *s) {
+    hierarchy_release(&s->hierarchy);
+    reduction_release(&s->system);
+    s->method.policy.plan = PLAN_NONE;
+}
+
+EMCS_INTERNAL bool method_change(emcs *s, enum event event, double at_stake) {
+    if (failed(&s->env) || s->method.policy.plan == PLAN_NONE) {
+        return false;
+    }
+    struct attempt attempt = attempt_begin(s);
+    attempt.input.scaling = s->hierarchy.scaling;
+    const enum result result = method_respond(s, event, at_stake, &attempt);
+    arena_release(&attempt.scratch);
+    if (result == RESULT_DECLINED && hierarchy_is_reduced(&s->hierarchy)) {
+        s->env.report.is_tentative = true;
+        (void)reduction_thin(&s->system);
+        (void)report_settle(&s->env, EMCS_OK);
+    }
+    return result == RESULT_BUILT;
 }

@@ -1,19 +1,9 @@
 #include "system/outcome.h"
 
-/* A floor above this share of the load leaves the residual no digit to vouch for x. */
-#define DOUBTFUL_FLOOR 0.1
-
-/* The largest residual that passes for rounding on a singular matrix: about half the digits. */
-#define SINGULAR_RESIDUAL 1e-8
-
-EMCS_INTERNAL void outcome_doubt(const struct settings *settings, struct outcome *outcome) {
-    const emcs_status status = outcome->status;
-    outcome->singular =
-        status == EMCS_NOT_POSITIVE_DEFINITE ||
-        (status == EMCS_NOT_CONVERGED && settings->max_iterations >= DEFAULT_MAX_ITERATIONS) ||
-        (status == EMCS_ACCURACY_LIMIT && outcome->residual > SINGULAR_RESIDUAL);
-    outcome->status = outcome->singular ? EMCS_NOT_POSITIVE_DEFINITE : status;
-}
+/* With a floor of this many times the load, the rounding of the matrix's own entries decides x.
+ * With an error of the second share, x has no digit to speak of. */
+#define MEANINGLESS_FLOOR 100.0
+#define MEANINGLESS_ERROR 0.1
 
 /* A stop outranks all, since it leaves later right-hand sides unsolved. */
 static int32_t outcome_rank(const struct outcome *outcome) {
@@ -46,21 +36,35 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
                                   const struct outcome *outcome) {
     const emcs_status status = outcome->status;
     if (outcome->singular) {
+        fail(env, status, "%s singular to working precision, and no x meets this load; %s",
+             status == EMCS_INCONSISTENT ? "the system is inconsistent: the matrix is"
+                                         : "the matrix is not positive definite: it is",
+             status == EMCS_INCONSISTENT
+                 ? "hold every part, as against turning, or balance the load"
+                 : "check the boundary conditions and the contrast; method=direct names a row");
+    } else if (status == EMCS_ACCURACY_LIMIT && outcome->is_doubtful) {
         fail(env, status,
-             "the matrix is not positive definite: it is singular to working precision, and no x "
-             "meets this load; check the boundary conditions and the contrast; method=direct "
-             "names a row");
-    } else if (outcome->meets_target) {
+             "x may be wrong by %g of its largest entry, at a relative residual of %g: the matrix "
+             "has "
+             "modes of very low energy that the coarse space lacks; give them as near-null vectors "
+             "or "
+             "coordinates, or try method=direct",
+             outcome->error, outcome->residual);
+    } else if (status == EMCS_ACCURACY_LIMIT && outcome->meets_target) {
         fail(env, status, "x solves a system that differs from yours by rounding");
+    } else if (status == EMCS_ACCURACY_LIMIT && outcome->floor < MEANINGLESS_FLOOR &&
+               outcome->error < MEANINGLESS_ERROR) {
+        fail(env, status,
+             "rounding limits the residual: it is %g, short of tol = %g but at its floor (eps |A| "
+             "|x| "
+             "is %g), and the error of x is about %g of its largest entry",
+             outcome->residual, settings->tol, outcome->floor, outcome->error);
     } else if (status == EMCS_ACCURACY_LIMIT) {
         fail(env, status,
              "the relative residual is %g, short of tol = %g, but at the floor that rounding sets "
-             "(eps |A| |x| is %g); %s",
-             outcome->residual, settings->tol, outcome->floor,
-             outcome->floor < DOUBTFUL_FLOOR
-                 ? "x is as good as doubles allow"
-                 : "the matrix is singular to working precision, so x may be meaningless: check "
-                   "the boundary conditions and the contrast");
+             "(eps |A| |x| is %g); the matrix is singular to working precision, so x may be "
+             "meaningless: check the boundary conditions and the contrast",
+             outcome->residual, settings->tol, outcome->floor);
     } else if (status == EMCS_NOT_CONVERGED &&
                (settings->error_tol > 0 || outcome->residual <= settings->tol)) {
         fail(env, status,
@@ -92,6 +96,12 @@ EMCS_INTERNAL void outcome_report(struct env *env, const struct settings *settin
                       "; the matrix is taken as floating, since its rows sum to zero but for a "
                       "rounding of %g of the diagonal, as from floats or few digits",
                       outcome->rounding);
+    }
+    if (status == EMCS_ACCURACY_LIMIT && outcome->asymmetry > 0) {
+        report_append(env,
+                      "; the matrix is taken as symmetric, though mirror entries differ by %g of "
+                      "the diagonal",
+                      outcome->asymmetry);
     }
     if (status == EMCS_ACCURACY_LIMIT && outcome->imbalance > 0) {
         report_append(env,

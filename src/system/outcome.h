@@ -9,15 +9,12 @@ struct outcome {
     emcs_status status;
     int32_t index, iterations;
     double residual, floor, error; /* relative */
-    double imbalance,
-        rounding;      /* the shares by which the load and the diagonal were changed, or 0 */
-    bool meets_target; /* after that change */
+    /* The shares by which the load, the diagonal and mirror entries were changed, or 0. */
+    double imbalance, rounding, asymmetry;
+    bool meets_target; /* after those changes */
+    bool is_doubtful;  /* the method lacks modes, and x may be wrong along them */
     bool singular;     /* to working precision: the cause of its failure */
 };
-
-/* For a matrix that has no factor but with a raised diagonal. It is singular or indefinite within
- * rounding, so a large floor shows a load outside its range, and excuses no residual. */
-EMCS_INTERNAL void outcome_doubt(const struct settings *settings, struct outcome *outcome);
 
 /* Makes *worst the worse of the two, with the larger count of iterations and the larger error. */
 EMCS_INTERNAL void outcome_merge(struct outcome *worst, const struct outcome *next);

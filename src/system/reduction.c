@@ -1,15 +1,9 @@
 #include "system/reduction.h"
 
 #include "base/compensated.h"
+#include "multilevel/build.h"
 #include "multilevel/cycle.h"
 #include "reduced/quotient.h"
-
-/* Positive couplings up to this share of the diagonal are rounding. */
-#define ROUNDED_POSITIVE 1e-6
-
-EMCS_INTERNAL bool system_is_diffusion(const struct system *system) {
-    return system->survey.most_positive <= ROUNDED_POSITIVE && system->survey.shortfall == 0;
-}
 
 /* The black rows of each floating part, with the largest diagonal first. */
 static bool floating_blacks(struct arena *keep, const struct system *system, const int32_t *place,
@@ -113,13 +107,12 @@ static double *floating_sums(struct arena *keep, const struct system *system) {
     return sums;
 }
 
-EMCS_INTERNAL bool reduction_fill(struct system *system) {
+EMCS_INTERNAL bool reduction_thin(struct system *system) {
     struct input_matrix *input = system->input;
     struct flux_matrix *a = &system->matrix;
     struct arena memory = arena_open(system->memory.env);
     struct csr thin;
-    stars_fill(memory.env, a, system->stars);
-    if (!stars_are_faithful(system)) {
+    if (system_is_thin(system) || !stars_are_faithful(system)) {
         return true;
     }
     system->floating_sums = floating_sums(&system->memory, system);
@@ -187,6 +180,7 @@ EMCS_INTERNAL bool reduction_expand(struct system *system) {
     a->row_sum = row_sum;
     a->col = is_copy ? copy.col : whole.col;
     a->val = is_copy ? copy.val : whole.val;
+    arena_drop(&system->memory, system->floating_sums);
     system->whole_ptr = NULL;
     return true;
 }

@@ -7,15 +7,12 @@
 #include "multilevel/hierarchy.h"
 #include "system/system.h"
 
-/* Whether the survey shows diffusion: no positive coupling, and no negative row sum. */
-EMCS_INTERNAL bool system_is_diffusion(const struct system *system);
-
 /* Plans the empty `h` with a reduced level, and arranges the stars. False on failure, or if the
  * graph has no two colours. */
 EMCS_INTERNAL bool reduction_plan(struct system *system, struct hierarchy *h);
 
-/* Stores the system's values in the stars, and releases the other copy of them. */
-EMCS_INTERNAL bool reduction_fill(struct system *system);
+/* Once the stars have the system's values, releases the other copy of them. */
+EMCS_INTERNAL bool reduction_thin(struct system *system);
 
 /* Makes the stored matrix whole again, and the system's too if there is one. The stars stay. On
  * failure nothing has changed. */

@@ -2,7 +2,7 @@
 #ifndef EMCS_SOLVE_H
 #define EMCS_SOLVE_H
 
-#include "system/solver.h"
+#include "system/state.h"
 
 /* emcs_solve_many, for a positive count. */
 EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double *x);

@@ -2,6 +2,7 @@
 
 #include "system/drift.h"
 #include "system/method.h"
+#include "system/prepare.h"
 #include "system/reduction.h"
 #include "system/values.h"
 
@@ -38,9 +39,7 @@ EMCS_INTERNAL void solver_end(emcs *s) {
 static void solver_forget_plan(emcs *s) {
     arena_release(&s->share_memory);
     s->shares = NULL;
-    hierarchy_release(&s->hierarchy);
-    reduction_release(&s->system);
-    s->fallback = (struct fallback){0};
+    method_forget(s);
 }
 
 static void solver_release_work(emcs *s) {
@@ -78,6 +77,12 @@ static void solver_adopt(emcs *s, const struct input_matrix *matrix) {
     arena_release(&s->input.memory);
     s->input = *matrix;
     s->env.report.user_row = matrix->user_row;
+    if (matrix->averaged > 0) {
+        fail(&s->env, EMCS_ACCURACY_LIMIT,
+             "the matrix is taken as symmetric: mirror entries that differ by up to %g of the "
+             "diagonal, as after a product in floats, become their mean",
+             matrix->averaged);
+    }
 }
 
 EMCS_INTERNAL bool solver_has_all_rows(emcs *s) {
@@ -120,9 +125,11 @@ EMCS_INTERNAL void solver_set_values(emcs *s, const double *val) {
     const bool same_pattern = in_place || (solver_import_values(s, val, &next) &&
                                            inputs_have_one_pattern(&s->input, &next));
     /* A basis that is the caller's result must follow the values. */
-    const bool reusable =
-        s->reusable && same_pattern && !s->fallback.was_taken && !s->basis_is_wanted;
-    if (reusable && s->shares == NULL && !hierarchy_is_direct(&s->hierarchy)) {
+    const bool reusable = s->reusable && same_pattern && !s->basis_is_wanted;
+    const uint32_t traits = s->method.policy.traits;
+    const bool suits_any =
+        (traits & TRAIT_DIRECT_ASKED) || (traits & TRAIT_OPEN && traits & TRAIT_SMALL);
+    if (reusable && s->shares == NULL && !suits_any) {
         s->shares = shares_record(&s->share_memory, &s->system);
     }
     if (failed(&s->env)) {
@@ -144,18 +151,26 @@ EMCS_INTERNAL void solver_build(emcs *s) {
         solver_unbuild(s);
     }
     solver_release_work(s); /* the set-up passes through that memory */
-    const bool may_reorder =
-        s->settings.method != METHOD_DIRECT &&
-        s->lists[LIST_SUPPORTS].sets.rows + s->lists[LIST_SUBDOMAINS].sets.rows == 0;
+    const bool has_sets =
+        s->lists[LIST_SUPPORTS].sets.rows + s->lists[LIST_SUBDOMAINS].sets.rows > 0;
+    const bool has_vectors =
+        s->lists[LIST_BASIS].sets.rows + s->near_null.count > 0 || s->settings.block_size > 1;
+    const struct liberties liberties = {!has_sets && s->settings.method != METHOD_DIRECT,
+                                        !has_sets && !has_vectors, !s->reusable};
     if (solver_equip(s) && reduction_expand(&s->system) && !s->reusable) {
         reduction_release(&s->system);
     }
     const bool ready =
-        !failed(&s->env) && system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, may_reorder);
+        !failed(&s->env) && system_build(&s->system, &s->lists[LIST_DIRICHLET].sets, liberties);
     if (ready && s->shares != NULL && !shares_hold(&s->system, s->shares)) {
         solver_forget_plan(s);
     }
-    if (!failed(&s->env) && method_set_up(s) && workspace_create(s, 1, &s->narrow)) {
+    const bool has_method = !failed(&s->env) && method_set_up(s);
+    if (s->hierarchy.summary.is_fresh) {
+        arena_release(&s->share_memory);
+        s->shares = NULL;
+    }
+    if (has_method && workspace_create(s, 1, &s->narrow)) {
         s->built = s->reusable = true;
         default_purge(&s->env.heap);
     } else {
@@ -175,6 +190,12 @@ EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *ou
     work.x = width > 1 || solver_rows(s) <= OWN_SOLUTION_ROWS
                  ? NEW(&memory, double, (int64_t)solver_rows(s) * width)
                  : NULL;
+    work.flipped_b =
+        s->input.flipped != NULL ? NEW(&memory, double, (int64_t)solver_rows(s) * width) : NULL;
+    work.probe = width == 1 && !survey_shows_diffusion(&s->system.survey) &&
+                         !hierarchy_is_direct(&s->hierarchy)
+                     ? NEW(&memory, double, work.pcg.rows)
+                     : NULL;
     work.pieces = NEW(&memory, struct residual_piece, pieces * width);
     work.partial = NEW(&memory, double, pieces *LANES);
     if (failed(&s->env)) {

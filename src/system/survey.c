@@ -159,3 +159,26 @@ EMCS_INTERNAL bool survey_sign(struct env *env, const struct flux_matrix *a, con
                 "%r; check the signs of the coefficients",
                 a->diagonal[negative], negative, a->diagonal[positive], positive);
 }
+
+/* In some row, couplings of the diagonal's sign add up to such a share of it: rounding, or notable.
+ */
+#define ROUNDED_POSITIVE 1e-6
+#define NOTABLE_POSITIVE 0.1
+
+/* Negative row sums show units if they add up to this share of the positive ones, or to a whole
+ * row. Positive couplings to a boundary may add the second figure for each row. */
+#define SHORTFALL_OF_UNITS 0.02
+#define SHORTFALL_OF_ELEMENTS 0.002
+
+EMCS_INTERNAL bool survey_shows_diffusion(const struct survey *survey) {
+    return survey->most_positive <= ROUNDED_POSITIVE && survey->shortfall == 0;
+}
+
+EMCS_INTERNAL bool survey_shows_positive(const struct survey *survey) {
+    return survey->most_positive > NOTABLE_POSITIVE;
+}
+
+EMCS_INTERNAL bool survey_shows_units(const struct survey *survey, int32_t rows) {
+    const double of_elements = survey_shows_positive(survey) ? SHORTFALL_OF_ELEMENTS * rows : 0;
+    return survey->shortfall > min_real(SHORTFALL_OF_UNITS * survey->surplus, 1) + of_elements;
+}

@@ -32,6 +32,13 @@ struct survey {
                                   each over the summed size of its row */
 };
 
+/* No coupling of the diagonal's sign, and no negative row sum: a diagonally dominant M-matrix. */
+EMCS_INTERNAL bool survey_shows_diffusion(const struct survey *survey);
+
+/* Whether such couplings matter, and whether the row sums look like unknowns in different units. */
+EMCS_INTERNAL bool survey_shows_positive(const struct survey *survey);
+EMCS_INTERNAL bool survey_shows_units(const struct survey *survey, int32_t rows);
+
 /* `kind` comes in with ROW_DIRICHLET at the listed nodes and zero elsewhere. It also fills in the
  * row sums of `a`. */
 EMCS_INTERNAL bool survey_matrix(struct env *env, const struct flux_matrix *a, uint8_t *kind,

@@ -21,8 +21,11 @@ enum symmetry {
     SYMMETRY_LOPSIDED /* and some entry of that size has none at all */
 };
 
-/* Fails with the worst entry, unless the matrix is symmetric in one of those ways. */
+/* Fails with the worst entry, unless the matrix is symmetric in one of those ways. Mirror images
+ * that differ as after a product in floats become their mean, and *averaged gets the largest share.
+ */
 EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
-                                  const double *diagonal, enum symmetry *symmetry);
+                                  const double *diagonal, enum symmetry *symmetry,
+                                  double *averaged);
 
 #endif

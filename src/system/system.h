@@ -9,7 +9,7 @@
 
 #include "linear/flux.h"
 #include "reduced/stars.h"
-#include "system/matrix_input.h"
+#include "system/stored.h"
 #include "system/survey.h"
 
 struct system {
@@ -48,10 +48,6 @@ static ALWAYS_INLINE bool system_is_copy(const struct system *system) {
 static ALWAYS_INLINE int32_t system_user_row(const struct system *system, int32_t row) {
     return system->input->user_row == NULL ? row : system->input->user_row[row];
 }
-
-/* A caller who gives no sets of nodes leaves the order of the free rows open: `may_reorder`. */
-EMCS_INTERNAL bool system_build(struct system *system, const struct csr *dirichlet,
-                                bool may_reorder);
 
 EMCS_INTERNAL void system_release(struct system *system);
 

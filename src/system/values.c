@@ -75,7 +75,10 @@ static void values_copy_rows(void *context, int32_t piece, int32_t worker) {
     }
 }
 
-EMCS_INTERNAL void values_store(const struct input_matrix *matrix, const double *val) {
+EMCS_INTERNAL void values_store(struct input_matrix *matrix, const double *val) {
+    matrix_forget_signs(matrix);
+    matrix->symmetry = SYMMETRY_EXACT;
+    matrix->averaged = 0;
     struct values_job job = {matrix->couplings, matrix->diagonal, val, NULL};
     run_pieces(matrix->memory.env, piece_count(job.a.rows, ROWS_PER_PIECE), values_copy_rows, &job);
 }

@@ -124,8 +124,18 @@ class Handle:
             finally:
                 self._busy = False
             message = lib.emcs_message(self.pointer)
+            if self._only_the_residual_is_short(message):
+                message = b""
         watcher.finish()
         report(status, message, x)
+
+    def _only_the_residual_is_short(self, message: bytes) -> bool:
+        """Whether x meets `tol`, and the message has no other remark."""
+        return (
+            message.startswith(b"rounding limits the residual")
+            and b";" not in message
+            and float(self.get("error_estimate")) <= float(self.get("tol"))
+        )
 
     def set_options(self, options: Mapping[str, Option | None]) -> None:
         for name, value in options.items():

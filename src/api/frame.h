@@ -1,8 +1,13 @@
 /* The frame around each call of the API. */
-#ifndef EMCS_HANDLE_H
-#define EMCS_HANDLE_H
+#ifndef EMCS_FRAME_H
+#define EMCS_FRAME_H
 
 #include "system/solver.h"
+
+/* The handle's block has the same size on every machine. The caller's allocator promises no
+ * alignment. */
+enum { HANDLE_BLOCK = 248 * SPACE_GRAIN, HANDLE_ALIGNMENT = 16 };
+_Static_assert(sizeof(struct emcs) + HANDLE_ALIGNMENT <= HANDLE_BLOCK, "the handle fits");
 
 /* Starts a call. False if the call must return call_end(s) at once. */
 EMCS_INTERNAL bool call_begin(emcs *s);

@@ -1,6 +1,6 @@
-/* Fill-reducing orderings of a symmetric pattern. order[k] is the row to eliminate k-th. */
-#ifndef EMCS_ORDERING_H
-#define EMCS_ORDERING_H
+/* A fill-reducing ordering of a symmetric pattern. order[k] is the row to eliminate k-th. */
+#ifndef EMCS_MINIMUM_DEGREE_H
+#define EMCS_MINIMUM_DEGREE_H
 
 #include "linear/csr.h"
 
@@ -18,8 +18,5 @@ EMCS_INTERNAL void *minimum_degree_work(struct arena *keep, int32_t rows, int32_
 /* Orders the first `open` rows. The others are held back, and only count in the degrees. */
 EMCS_INTERNAL void minimum_degree_of_part(const struct csr *pattern, int32_t open, int32_t *order,
                                           void *work);
-
-/* Nested dissection, with minimum degree inside the parts that are left. It uses the pool. */
-EMCS_INTERNAL bool order_by_dissection(struct env *env, const struct csr *pattern, int32_t *order);
 
 #endif
