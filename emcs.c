@@ -27560,6 +27560,9 @@ EMCS_INTERNAL void vectors_flip(const struct input_matrix *matrix, int32_t count
 /* A smaller share of its row may be rounding to six digits. */
 #define NOTABLE_ROW_SUM 1e-5
 
+/* A coupling below this share of the neighbour's diagonal is faint. */
+#define FAINT_COUPLING 1e-3
+
 struct survey_job {
     struct flux_matrix a;
     uint8_t *kind;
@@ -27578,6 +27581,19 @@ static int32_t negative_minor(const struct flux_matrix *a, int32_t i) {
         }
     }
     return -1;
+}
+
+/* Whether a slight negative sum of row i is about the size of a faint coupling. On a unit diagonal,
+ * that is all that shows of a sealed lens. */
+static bool shortfall_is_a_coupling(const struct flux_matrix *a, int32_t i, double shortfall) {
+    for (int32_t p = a->begin[i]; p < a->end[i]; p++) {
+        const double size = fabs(a->val[p]);
+        if (size < 2 * shortfall && shortfall < 2 * size &&
+            size < FAINT_COUPLING * fabs(a->diagonal[a->col[p]])) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static struct survey survey_empty(void) {
@@ -27619,15 +27635,17 @@ static ALWAYS_INLINE uint8_t survey_row(const struct survey_job *job, int32_t i,
     const double positive = (total + surplus) / (2 * size) - 1;
     survey->positive_share += positive;
     survey->most_positive = max_real(survey->most_positive, positive);
+    const double rounding = (length + 3) * DBL_EPSILON * min_real(total, DBL_MAX);
     if (fabs(surplus) > NOTABLE_ROW_SUM * total) {
         *(surplus > 0 ? &survey->surplus : &survey->shortfall) += fabs(surplus) / total;
+    } else if (surplus < -rounding && shortfall_is_a_coupling(a, i, -surplus)) {
+        survey->shortfall += 1;
     }
     survey->smallest = min_real(survey->smallest, size);
     if (size > PENALTY_RATIO * others) {
         return ROW_PENALISED;
     }
     survey->largest = max_real(survey->largest, size);
-    const double rounding = (length + 3) * DBL_EPSILON * min_real(total, DBL_MAX);
     return fabs(row_sum) <= rounding ? ROW_BALANCED : ROW_GROUNDED;
 }
 
@@ -29041,6 +29059,7 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef PROJECTION_FALL
 #undef EMCS_VALUES_H
 #undef NOTABLE_ROW_SUM
+#undef FAINT_COUPLING
 #undef ROUNDED_POSITIVE
 #undef NOTABLE_POSITIVE
 #undef SHORTFALL_OF_UNITS

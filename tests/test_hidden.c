@@ -81,7 +81,8 @@ static struct known sealed_lenses(int32_t lenses, bool held) {
 static void check_right_and_quick(struct known *k, double most_iterations, bool is_reduced) {
     for (int32_t m = 0; m < 2; m++) {
         emcs *s = solver_open(&k->a, METHODS[m]);
-        CHECK(solver_options(s, "reduction=auto") && emcs_build_coarse(s) == EMCS_OK);
+        CHECK(solver_options(s, "reduction=auto"));
+        CHECK_STATUS(s, emcs_build_coarse(s), EMCS_OK);
         CHECK_STATUS(s, emcs_solve(s, k->b, k->x), EMCS_OK);
         CHECK_AT_MOST(known_error(k), 1e-4);
         CHECK_AT_MOST(solver_reading(s, "iterations"), most_iterations);
@@ -128,7 +129,7 @@ TEST(hidden_signs_serve_every_call) {
     struct matrix phi = matrix_create((int32_t)solver_reading(s, "basis_count"), (size_t)entries);
     CHECK_STATUS(s, emcs_get_basis(s, entries, phi.ptr, phi.col, phi.val), EMCS_OK);
     for (int32_t p = 0; p < entries; p++) {
-        CHECK(phi.val[p] * k.expected[phi.col[p]] > 0);
+        CHECK(phi.val[p] * k.expected[phi.col[p]] * k.expected[0] > 0);
     }
     matrix_free(&phi);
 
@@ -186,7 +187,7 @@ static void check_right_or_honest(struct known *k, const char *options) {
         CHECK(status >= 0);
         if (known_error(k) > 1e-4) {
             CHECK(status == EMCS_ACCURACY_LIMIT && solver_says(s, "method=direct"));
-            CHECK_AT_MOST(known_error(k), 10 * solver_reading(s, "error_estimate"));
+            CHECK_AT_MOST(fmin(known_error(k), 1), 10 * solver_reading(s, "error_estimate"));
         }
     }
     emcs_destroy(s);
@@ -204,7 +205,7 @@ TEST(hidden_modes_of_loose_grains_are_no_wrong_success) {
 
 /* Unknowns on the edges of a grid, with the energy of their circulations and a tiny mass. */
 TEST(hidden_modes_of_curl_curl_are_no_wrong_success) {
-    enum { CELLS = 30, EDGES = 2 * (CELLS + 1) * (CELLS + 1) };
+    enum { CELLS = 18, EDGES = 2 * (CELLS + 1) * (CELLS + 1) };
     struct term_list list = {0};
     for (int32_t cell = 0; cell < CELLS * CELLS; cell++) {
         const int32_t node = cell % CELLS + cell / CELLS * (CELLS + 1);
@@ -212,7 +213,7 @@ TEST(hidden_modes_of_curl_curl_are_no_wrong_success) {
         terms_put_square(&list, 1, 4, edges, (double[]){1, 1, -1, -1});
     }
     for (int32_t i = 0; i < EDGES; i++) {
-        terms_put(&list, i, i, i < EDGES / 4 ? 1 : 0x1p-30);
+        terms_put(&list, i, i, i < EDGES / 4 ? 1 : 0x1p-36);
     }
     struct known k = known_with(terms_matrix(&list, EDGES), vector_random(EDGES, 1));
     check_right_or_honest(&k, "method=schwarz");

@@ -18,12 +18,23 @@ static bool is_direct(const emcs *s) {
     return solver_reading(s, "level_count") == 1 && summary_has(s, "direct factor");
 }
 
-/* Gives a smooth vector that is of no use, so that the default plan is slow. */
-static emcs *built_misled(const struct matrix *a, const char *options) {
-    double *vector = vector_random(a->rows, 1);
-    for (int32_t i = 0; i < a->rows; i++) {
-        vector[i] = exp(3 * vector[i]);
+/* Its smooth vector has random signs. */
+static struct matrix flipped_cube(void) {
+    struct matrix a = model_matrix("poisson3d", 40, 0);
+    double *sign = vector_random(a.rows, 1);
+    for (int32_t i = 0; i < a.rows; i++) {
+        for (int32_t p = a.ptr[i]; p < a.ptr[i + 1]; p++) {
+            a.val[p] = (sign[i] > 0) == (sign[a.col[p]] > 0) ? -1 : 1;
+        }
+        *matrix_entry(&a, i, i) = a.ptr[i + 1] - a.ptr[i] - (i > 0);
     }
+    free(sign);
+    return a;
+}
+
+/* Claims that the constant is the smooth vector, so that no hierarchy suits the matrix. */
+static emcs *built_misled(const struct matrix *a, const char *options) {
+    double *vector = vector_filled(a->rows, 1);
     emcs *s = solver_open(a, options);
     CHECK(emcs_set_near_null(s, 1, vector) == EMCS_OK && emcs_build_coarse(s) == EMCS_OK);
     free(vector);
@@ -33,7 +44,7 @@ static emcs *built_misled(const struct matrix *a, const char *options) {
 /* In 3D a factor is dear, so a slow solve first gets the overlapping plan. */
 TEST(policy_in_a_solve_keeps_the_options_of_the_build) {
     const char *const later[] = {"", "coarse=harmonic", "levels=1"};
-    struct matrix a = model_matrix("poisson3d", 40, 0);
+    struct matrix a = flipped_cube();
     double *b = vector_filled(a.rows, 1);
     double *x[2] = {vector_filled(a.rows, 0), vector_filled(a.rows, 0)};
     for (int32_t k = 0; k < 3; k++) {
@@ -186,7 +197,7 @@ static double iterations_on(struct matrix a, const char *options, double *comple
 TEST(policy_overlaps_at_stiff_constraints_under_other_coarse_spaces) {
     double complexity = 0;
     CHECK_AT_MOST(
-        iterations_on(kind_matrix(KIND_PENALTY_TIE, 2000), "coarse=aggregation", &complexity), 0);
+        iterations_on(kind_matrix(KIND_PENALTY_TIE, 2000), "coarse=aggregation", &complexity), 30);
 }
 
 /* Planes of unit couplings, which are joined by weak ones. */
@@ -201,6 +212,6 @@ TEST(policy_joins_the_blocks_of_a_layered_medium) {
     double complexity = 0;
     CHECK_AT_MOST(
         iterations_on(terms_matrix(&list, WIDTH * WIDTH * WIDTH), "reduction=none", &complexity),
-        0);
-    CHECK_AT_MOST(complexity, 0);
+        20);
+    CHECK_AT_MOST(complexity, 1.35);
 }

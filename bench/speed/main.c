@@ -16,6 +16,7 @@ static const struct {
              {"kinds", part_kinds},
              {"kinds_growth", part_kinds_growth},
              {"others", part_others},
+             {"wells", part_wells},
              {"cores", part_cores},
              {"growth", part_growth},
              {"steps", part_steps},
@@ -33,7 +34,7 @@ static void run_named(const struct bench *bench, const char *name) {
         }
     }
     require(known, "the parts are standard, pfmg, direct, supports, elasticity, kinds, "
-                   "kinds_growth, others, cores, growth, steps, "
+                   "kinds_growth, others, wells, cores, growth, steps, "
                    "subdomains, methods and all");
 }
 

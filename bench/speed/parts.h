@@ -22,6 +22,7 @@ static inline double reading(const emcs *s, const char *name) {
 void part_standard(const struct bench *bench);
 void part_pfmg(const struct bench *bench);
 void part_others(const struct bench *bench);
+void part_wells(const struct bench *bench);
 void part_cores(const struct bench *bench);
 void part_direct(const struct bench *bench);
 void part_supports(const struct bench *bench);

@@ -3,6 +3,7 @@
 #include "plot.h"
 #include "tools/models/elasticity.h"
 #include "tools/models/square.h"
+#include "tools/models/terms.h"
 
 #include <math.h>
 
@@ -164,20 +165,14 @@ void part_others(const struct bench *bench) {
                   {{.name = "independent3d", .size = 68}, false},
                   {{.name = "inclusions3d", .size = 68}, false},
                   {{.name = "flat_lognormal2d", .size = 560}, false},
-
-                  {{.name = "flat_lognormal3d", .size = 68}, false},
                   {{.name = "flat_lognormal3d", .size = 100}, false},
+                  {{.name = "berea_pores"}, false},
                   {{.name = "lognormal2d", .size = 560}, true},
-
                   {{.name = "clipped3d", .size = 68}, true},
                   {{.name = "tetrahedra", .size = 72}, false},
                   {{.name = "cylinder"}, false}};
     enum { OTHERS = sizeof others / sizeof *others };
-    const struct bench both = cold_then_warm(bench);
-    double warm[OTHERS];
-    double cold[OTHERS];
-    int32_t count = 0;
-    table_begin(&both, "Other problems of high contrast, on one core: warm unless marked cold");
+    table_begin(bench, "Other problems of high contrast, on one core");
     for (int32_t k = 0; k < OTHERS; k++) {
         struct result results[ONE_CORE_ENTRANTS];
         struct matrix a;
@@ -190,14 +185,44 @@ void part_others(const struct bench *bench) {
                 snprintf(name + used, sizeof name - (size_t)used, ", %.0e",
                          others[k].problem.contrast);
             }
-            const struct ratios ratios =
-                table_race(&both, name, &a, ONE_CORE_ENTRANTS, one_core, results);
-            warm[count] = ratios.warm;
-            cold[count++] = ratios.cold;
+            (void)table_race(bench, name, &a, ONE_CORE_ENTRANTS, one_core, results);
             matrix_free(&a);
         }
     }
-    boomeramg_summary_print(count, warm, cold);
+}
+
+/* A cube of that width, with a well through its middle, which is one more row, and with connections
+ * across a fault that shifts half of the cube by three layers. */
+static struct matrix with_well_and_fault(const struct matrix *a, int32_t width) {
+    enum { CONNECTIONS = 300, THROW = 3 };
+    const int32_t layer = width * width;
+    struct term_list list = {0};
+    for (int32_t i = 0; i < a->rows; i++) {
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            terms_put(&list, i, a->col[p], a->val[p]);
+        }
+    }
+    for (int32_t z = 0; z < width; z++) {
+        terms_put_edge(&list, 1, a->rows, z * layer + layer / 2 + width / 4);
+    }
+    for (int32_t k = 0; k < CONNECTIONS; k++) {
+        const int32_t cell = k * width + width / 2;
+        terms_put_edge(&list, 1, cell, cell + 1 + THROW * layer);
+    }
+    return terms_matrix(&list, a->rows + 1);
+}
+
+void part_wells(const struct bench *bench) {
+    enum { WIDTH = 100 };
+    struct matrix plain;
+    struct result result;
+    (void)bench_matrix(bench, (struct problem){.name = "lognormal3d", .size = WIDTH}, false, &plain);
+    struct matrix faulted = with_well_and_fault(&plain, WIDTH);
+    table_begin(bench, "What a well and 300 fault connections cost, on one core");
+    (void)table_race(bench, "lognormal3d", &plain, 1, one_core, &result);
+    (void)table_race(bench, "with a well and a fault", &faulted, 1, one_core, &result);
+    matrix_free(&faulted);
+    matrix_free(&plain);
 }
 
 void part_cores(const struct bench *bench) {

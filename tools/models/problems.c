@@ -23,7 +23,7 @@ static const double FLAT_THICKNESS = 0.01;
 /* Of every INCLUSION_PERIOD cells along an axis, those from the first to the last are inside. */
 enum { INCLUSION_PERIOD = 8, INCLUSION_FIRST = 2, INCLUSION_LAST = 5 };
 
-enum geometry { GRID, FLAT_GRID, JITTERED_MESH, RESERVOIR_FILE, ROCK_FILE, MESH_FILE };
+enum geometry { GRID, FLAT_GRID, JITTERED_MESH, RESERVOIR_FILE, ROCK_FILE, PORE_FILE, MESH_FILE };
 enum medium { CONSTANT, LOGNORMAL, CLIPPED, INDEPENDENT, INCLUSIONS, MEASURED };
 
 struct kind {
@@ -44,6 +44,7 @@ static const struct kind KINDS[] = {
     {"clipped3d", GRID, CLIPPED, 3, 100, 1e6, NULL},
     {"spe10", RESERVOIR_FILE, MEASURED, 3, 220, 1, "fields/spe10m2_kx.txt"},
     {"berea", ROCK_FILE, MEASURED, 3, 100, 1e-6, "fields/berea_128_pore.txt"},
+    {"berea_pores", PORE_FILE, MEASURED, 3, 128, 1, "fields/berea_128_pore.txt"},
     {"independent2d", GRID, INDEPENDENT, 2, 1024, 1e12, NULL},
     {"independent3d", GRID, INDEPENDENT, 3, 100, 1e12, NULL},
     {"inclusions2d", GRID, INCLUSIONS, 2, 1024, 1e6, NULL},
@@ -176,7 +177,7 @@ static bool read_data_field(const char *data, const char *name, struct field *f)
 
 /* Of the first p.size cells along each axis. */
 static bool field_file_problem(const struct kind *kind, struct problem p, struct matrix *a) {
-    const struct phase rock[2] = {{0, 0, p.contrast}, {DBL_MIN, DBL_MAX, 1}};
+    const struct phase rock[2] = {{0, 0, kind->geometry == PORE_FILE ? 0 : p.contrast}, {DBL_MIN, DBL_MAX, 1}};
     struct text t = {.name = RESERVOIR_KZ_FILE};
     struct field f = {0};
     struct field part = {0};
@@ -192,7 +193,7 @@ static bool field_file_problem(const struct kind *kind, struct problem p, struct
     }
     read = read && field_crop(&f, box, &part);
     if (read) {
-        field_set_phases(&part, rock, kind->geometry == ROCK_FILE ? 2 : 0);
+        field_set_phases(&part, rock, kind->geometry == RESERVOIR_FILE ? 0 : 2);
         *a = grid_matrix(&part, FACES_Y, p.share);
     }
     field_free(&part);

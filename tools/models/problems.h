@@ -11,6 +11,7 @@
  *   flat2d, flat3d                coefficient 1 on cells 100 times as wide as thick
  *   flat_lognormal2d, ...3d       exp(sqrt(8) Z) on those cells
  *   spe10, berea                  public data; the contrast is that of berea's solid to its pores
+ *   berea_pores                   the rock's pores alone
  * These are P1 elements on unstructured meshes, with a Dirichlet boundary.
  *   triangles, tetrahedra         the clipped fields on jittered meshes
  *   osteon, cylinder              public data, with the contrast between its materials
