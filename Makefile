@@ -23,7 +23,7 @@ SILENT = $(findstring s,$(firstword -$(MAKEFLAGS)))
 say = $(if $(V),,@$(if $(SILENT),,echo '$(1)'; ))
 LINK = $(call say,link    $@)$(CC) $(THREADS) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
 
-FLOORS = base linear direct schwarz supports reduced basis multilevel system api
+FLOORS = base linear input direct schwarz supports reduced basis multilevel system api
 SOURCES = $(foreach floor,$(FLOORS),$(sort $(wildcard src/$(floor)/*.c src/$(floor)/*/*.c)))
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard $(1))))

@@ -5976,6 +5976,998 @@ EMCS_INTERNAL void vector_clear(struct env *env, int64_t count, double *x) {
                &(struct clear_job){count, x});
 }
 
+/* ---- src/input/lists.c ---- */
+
+/* ---- src/input/lists.h ---- */
+/* The caller's lists of nodes. They may come before the matrix, so they are kept as given, and
+ * checked against it by the build. */
+#ifndef EMCS_LISTS_H
+#define EMCS_LISTS_H
+
+
+enum list_kind { LIST_DIRICHLET, LIST_SUPPORTS, LIST_SUBDOMAINS, LIST_BASIS, LIST_COUNT };
+
+struct node_list {
+    struct arena memory;
+    struct csr sets; /* offsets from 0, and nodes as given; the Dirichlet nodes are one set */
+};
+
+/* Replaces the list, unless the call fails. `values` is for the basis only. */
+EMCS_INTERNAL bool list_store(struct node_list *list, enum list_kind kind, int32_t count,
+                              const int32_t *ptr, const int32_t *nodes, const double *values);
+
+/* Checks that every node is a row of an n x n matrix in the report's base. */
+EMCS_INTERNAL bool list_check(struct env *env, const struct csr *sets, enum list_kind kind,
+                              int32_t n);
+
+/* The sets in the system's numbering, `place` or else the caller's own, ascending and without
+ * repeats. Nodes whose place is not from 0 and below `limit` are left out. */
+EMCS_INTERNAL bool list_translate(struct arena *keep, const struct csr *sets, enum list_kind kind,
+                                  const int32_t *place, int32_t limit, struct csr *out);
+
+/* Checks that translated sets hold each of the first `count` rows of the system. */
+EMCS_INTERNAL bool list_covers(struct env *env, const struct csr *sets, enum list_kind kind,
+                               int32_t count);
+
+#endif
+
+static const char *list_noun(enum list_kind kind) {
+    static const char nouns[LIST_COUNT][16] = {"", "support", "subdomain", "basis function"};
+    return nouns[kind];
+}
+
+static bool list_copy(struct arena *keep, enum list_kind kind, int32_t count, const int32_t *ptr,
+                      const int32_t *nodes, const double *values, struct csr *out) {
+    const bool with_values = kind == LIST_BASIS;
+    if (!csr_create(keep, count, 0, ptr[count] - ptr[0], with_values, out)) {
+        return false;
+    }
+    for (int32_t j = 0; j < count; j++) {
+        out->ptr[j + 1] = ptr[j + 1] - ptr[0];
+        for (int32_t p = out->ptr[j]; p < out->ptr[j + 1]; p++) {
+            out->col[p] = nodes[p];
+            if (with_values && !is_finite(values[p])) {
+                return fail(keep->env, EMCS_BAD_INPUT,
+                            "basis function %d is %g at node %d; every value must be finite",
+                            j + ptr[0], values[p], nodes[p]);
+            }
+            if (with_values) {
+                out->val[p] = values[p];
+            }
+        }
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool list_store(struct node_list *list, enum list_kind kind, int32_t count,
+                              const int32_t *ptr, const int32_t *nodes, const double *values) {
+    struct node_list fresh = {arena_open(list->memory.env), {0}};
+    if (count > 0 && !list_copy(&fresh.memory, kind, count, ptr, nodes, values, &fresh.sets)) {
+        arena_release(&fresh.memory);
+        return false;
+    }
+    arena_release(&list->memory);
+    *list = fresh;
+    return true;
+}
+
+EMCS_INTERNAL bool list_check(struct env *env, const struct csr *sets, enum list_kind kind,
+                              int32_t n) {
+    const int32_t base = env->report.base;
+    for (int32_t j = 0; j < sets->rows; j++) {
+        for (int32_t p = sets->ptr[j]; p < sets->ptr[j + 1]; p++) {
+            const int32_t node = sets->col[p];
+            if (node >= base && node - base < n) {
+                continue;
+            }
+            if (kind == LIST_DIRICHLET) {
+                fail(env, EMCS_BAD_INPUT, "the Dirichlet list");
+            } else {
+                fail(env, EMCS_BAD_INPUT, "%s %i", list_noun(kind), j);
+            }
+            report_append(env,
+                          " has node %d, outside %i to %i; lists of nodes follow the matrix, which "
+                          "is %d-based",
+                          node, 0, n - 1, base);
+            return false;
+        }
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool list_translate(struct arena *keep, const struct csr *sets, enum list_kind kind,
+                                  const int32_t *place, int32_t limit, struct csr *out) {
+    struct env *env = keep->env;
+    const bool with_values = kind == LIST_BASIS;
+    if (sets->rows == 0 ||
+        !csr_create(keep, sets->rows, limit, csr_entries(sets), with_values, out)) {
+        return !failed(env);
+    }
+    for (int32_t j = 0; j < sets->rows; j++) {
+        int32_t *col = out->col + out->ptr[j];
+        double *val = with_values ? out->val + out->ptr[j] : NULL;
+        int32_t length = 0;
+        for (int32_t p = sets->ptr[j]; p < sets->ptr[j + 1]; p++) {
+            const int32_t node = sets->col[p] - env->report.base;
+            col[length] = place == NULL ? node : place[node];
+            if (with_values) {
+                val[length] = sets->val[p];
+            }
+            length += col[length] >= 0 && col[length] < limit;
+        }
+        sort_entries(length, col, val);
+        int32_t kept = 0;
+        for (int32_t k = 0; k < length; k++) {
+            if (k == 0 || col[k] != col[kept - 1]) {
+                col[kept++] = col[k];
+            } else if (with_values) {
+                return fail(env, EMCS_BAD_INPUT,
+                            "basis function %i has node %r twice; give one value a node", j,
+                            col[k]);
+            }
+        }
+        out->ptr[j + 1] = out->ptr[j] + kept;
+    }
+    return true;
+}
+
+EMCS_INTERNAL bool list_covers(struct env *env, const struct csr *sets, enum list_kind kind,
+                               int32_t count) {
+    if (sets->rows == 0) {
+        return !failed(env);
+    }
+    struct arena scratch = arena_open(env);
+    bool *held = NEW_ZEROED(&scratch, bool, sets->cols);
+    for (int32_t p = 0; held != NULL && p < csr_entries(sets); p++) {
+        held[sets->col[p]] = true;
+    }
+    for (int32_t i = 0; held != NULL && i < count && !failed(env); i++) {
+        if (!held[i]) {
+            fail(env, EMCS_BAD_INPUT, "node %r is in no %s; add it to one of the %d", i,
+                 list_noun(kind), sets->rows);
+        }
+    }
+    arena_release(&scratch);
+    return !failed(env);
+}
+
+/* ---- src/input/matrix_input.c ---- */
+
+/* ---- src/input/matrix_input.h ---- */
+/* The caller's matrix: checked, copied, and brought to one form whatever form it came in. */
+#ifndef EMCS_MATRIX_INPUT_H
+#define EMCS_MATRIX_INPUT_H
+
+
+/* ---- src/input/stored.h ---- */
+/* The stored matrix: the caller's, in an order and with signs that suit the solver. */
+#ifndef EMCS_STORED_H
+#define EMCS_STORED_H
+
+
+/* ---- src/input/symmetry.h ---- */
+/* Whether the caller's matrix is symmetric. */
+#ifndef EMCS_SYMMETRY_H
+#define EMCS_SYMMETRY_H
+
+
+/* A hash that is opposite for an entry and its mirror image. Its sum over a matrix tells exact
+ * symmetry in one pass, without the cache miss of looking up each mirror image. */
+static ALWAYS_INLINE uint64_t mirror_hash(int32_t i, int32_t j, double value) {
+    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
+    const uint64_t pair = (uint64_t)min_int(i, j) << 32 | (uint64_t)max_int(i, j);
+    uint64_t hash = (bits_of(value) ^ bits_of(value) >> 32) + pair * odd;
+    hash = (hash ^ hash >> 29) * odd;
+    return ((hash ^ hash >> 32) | 1) * ((uint64_t)i - (uint64_t)j);
+}
+
+/* Differences in the column of a row with only its diagonal do not count. */
+enum symmetry {
+    SYMMETRY_EXACT,
+    SYMMETRY_ROUNDED, /* mirror images differ at rounding level */
+    SYMMETRY_LOPSIDED /* and some entry of that size has none at all */
+};
+
+/* Fails with the worst entry, unless the matrix is symmetric in one of those ways. Mirror images
+ * that differ as after a product in floats become their mean, and *averaged gets the largest share.
+ */
+EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
+                                  const double *diagonal, enum symmetry *symmetry,
+                                  double *averaged);
+
+#endif
+
+/* The layout of the caller's values. */
+struct given_pattern {
+    int32_t rows, base, triangle;
+    const int32_t *ptr, *col;
+};
+
+struct input_matrix {
+    struct arena memory;
+    struct csr couplings; /* both triangles, sorted, with no zero and no diagonal */
+    double *diagonal;
+    int32_t *user_row; /* the caller's row, from 0, for each stored row; NULL if they are equal */
+    int32_t *place;    /* its inverse */
+    /* By the caller's row: the unknowns that the stored matrix counts the other way; or NULL. */
+    bool *flipped;
+    int32_t base;
+    enum symmetry symmetry;
+    double averaged; /* the largest share by which mirror images differed that are now their mean */
+    /* For new values. Its arrays are NULL if the caller's rows were sorted and whole, with their
+     * diagonals and no zero. */
+    struct given_pattern given;
+};
+
+/* Makes row order[k] row k. `place` is the inverse. On failure the matrix is as it was. */
+EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
+                                   const int32_t *place);
+
+/* Back to the caller's numbering. */
+EMCS_INTERNAL bool matrix_restore_order(struct input_matrix *matrix);
+
+/* Changes the sign of the couplings between flipped rows and others, there or back. */
+EMCS_INTERNAL void matrix_flip(const struct input_matrix *matrix);
+EMCS_INTERNAL void matrix_forget_signs(struct input_matrix *matrix);
+
+/* to = from, with the flipped rows negated, for `count` of the caller's vectors. They may be one.
+ */
+EMCS_INTERNAL void vectors_flip(const struct input_matrix *matrix, int32_t count,
+                                const double *from, double *to);
+
+#endif
+
+/* Rows `first` up to `first + count`, from 0, of a matrix that has at most `entries` entries. */
+struct given_rows {
+    struct given_pattern given; /* with the rows of the matrix, and the arrays of the block */
+    const double *val;
+    int32_t entries, first, count;
+};
+
+/* A matrix that is coming in. All zero while there is none. */
+struct import {
+    struct input_matrix matrix;
+    uint64_t imbalance; /* the sum of mirror_hash so far */
+    int32_t rows_done;  /* the matrix is complete when these are all */
+    int32_t entries_announced, entries_done;
+    int32_t room; /* for couplings */
+};
+
+/* Precedes import_add for each block but the first. The room grows only if rows lack diagonals. */
+EMCS_INTERNAL bool import_make_room(struct import *import, const struct given_rows *block);
+
+/* Adds the block, which follows the rows that are done and stays within the entries announced.
+ * On failure the caller drops the import. */
+EMCS_INTERNAL bool import_add(struct env *env, struct import *import,
+                              const struct given_rows *block);
+EMCS_INTERNAL void import_drop(struct import *import);
+
+/* Fills *out with new values on the pattern of `old`, and in its numbering. The caller releases it
+ * on failure. */
+EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
+                                        struct input_matrix *out);
+
+#endif
+
+
+/* ---- src/base/settings.h ---- */
+/* The options. Each enum lists its values in the order of the table in api/options.c. */
+#ifndef EMCS_SETTINGS_H
+#define EMCS_SETTINGS_H
+
+
+enum method { METHOD_AUTO, METHOD_SCHWARZ, METHOD_DIRECT };
+
+enum coarse {
+    COARSE_ENERGY,
+    COARSE_AGGREGATION,
+    COARSE_CONSTRAINED,
+    COARSE_SPECTRAL,
+    COARSE_GIVEN,
+    COARSE_HARMONIC,
+    COARSE_NONE
+};
+
+enum cycle { CYCLE_AUTO, CYCLE_ADDITIVE, CYCLE_HYBRID, CYCLE_MULTIPLICATIVE };
+
+enum multiplier {
+    MULTIPLIER_AUTO,
+    MULTIPLIER_SMW,
+    MULTIPLIER_SHIFTED,
+    MULTIPLIER_DIAGONAL,
+    MULTIPLIER_LOCALIZED,
+    MULTIPLIER_SWEEPS
+};
+
+enum rebuild { REBUILD_ALL, REBUILD_FINEST };
+enum reduction { REDUCTION_AUTO, REDUCTION_NONE };
+enum spectral_form { SPECTRAL_NESTED, SPECTRAL_NON_NESTED };
+
+enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
+
+enum { DEFAULT_MAX_ITERATIONS = 1000 };
+
+struct settings {
+    int32_t method, coarse, cycle, multiplier, triangle, simd, spectral_form, rebuild;
+    int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess, block_size;
+    int32_t smoothing_degree, remove_imbalance, reduction;
+    double smoothing_weight;
+    double tol, absolute_tol, error_tol, multiplier_tol, multiplier_shift, spectral_threshold,
+        memory_limit;
+};
+
+/* Whether the cycle and the number of levels are those of the defaults. */
+static ALWAYS_INLINE bool settings_make_v_cycle(const struct settings *settings) {
+    return settings->levels == 0 &&
+           (settings->cycle == CYCLE_AUTO || settings->cycle == CYCLE_MULTIPLICATIVE);
+}
+
+#endif
+
+struct import_piece {
+    uint64_t imbalance;
+    int32_t first, length; /* where the piece writes its couplings, and how many it has kept */
+    int32_t bad_row;       /* or -1 */
+    bool changed;          /* some row was not as given_pattern.ptr == NULL promises */
+};
+
+struct import_job {
+    const struct given_rows *block;
+    struct csr *out;
+    double *diagonal;
+    struct import_piece *pieces;
+};
+
+/* Sorts a row, sums its duplicates, drops its zeros, and returns its new length. */
+static int32_t row_tidy(int32_t count, int32_t *col, double *val) {
+    sort_entries(count, col, val);
+    int32_t length = 0;
+    for (int32_t p = 0; p < count;) {
+        col[length] = col[p];
+        val[length] = val[p];
+        for (p++; p < count && col[p] == col[length]; p++) {
+            val[length] += val[p];
+        }
+        length += val[length] != 0;
+    }
+    return length;
+}
+
+/* The columns, from 0, that row i may have. */
+static ALWAYS_INLINE struct span row_range(const struct given_pattern *given, int32_t i) {
+    const struct span range = {given->triangle == TRIANGLE_UPPER ? i : 0,
+                               given->triangle == TRIANGLE_LOWER ? i + 1 : given->rows};
+    return range;
+}
+
+/* Where the block's arrays hold row i of the matrix. */
+static ALWAYS_INLINE struct span row_entries(const struct given_rows *block, int32_t i) {
+    const int32_t *ptr = block->given.ptr + (i - block->first);
+    const struct span entries = {ptr[0] - block->given.base, ptr[1] - block->given.base};
+    return entries;
+}
+
+static ALWAYS_INLINE struct span piece_rows(const struct given_rows *block, int32_t piece) {
+    const struct span own = piece_span(piece, ROWS_PER_PIECE, block->count);
+    const struct span rows = {block->first + own.begin, block->first + own.end};
+    return rows;
+}
+
+static ALWAYS_INLINE int32_t count_couplings(const struct given_rows *block, struct span rows) {
+    int32_t couplings = 0;
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const struct span entries = row_entries(block, i);
+        prefetch_past(block->given.col + entries.begin, STREAM_AHEAD);
+        for (int32_t p = entries.begin; p < entries.end; p++) {
+            couplings += block->given.col[p] != i + block->given.base;
+        }
+    }
+    return couplings;
+}
+
+static void import_count(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct import_job *job = context;
+    job->pieces[piece].length = count_couplings(job->block, piece_rows(job->block, piece));
+}
+
+/* The sum of the entries that row i has on the diagonal, whatever their order. */
+static double summed_diagonal(const struct given_rows *block, int32_t i) {
+    const struct span entries = row_entries(block, i);
+    struct compensated sum = {0, 0};
+    for (int32_t p = entries.begin; p < entries.end; p++) {
+        compensated_add(&sum, block->given.col[p] == i + block->given.base ? block->val[p] : 0);
+    }
+    return compensated_value(sum);
+}
+
+static void import_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct import_job *job = context;
+    const struct given_rows block = *job->block;
+    const struct given_pattern given = block.given;
+    const struct span rows = piece_rows(&block, piece);
+    struct import_piece result = {.first = job->pieces[piece].first, .bad_row = -1};
+    int32_t *col = job->out->col + result.first;
+    double *val = job->out->val + result.first;
+    for (int32_t i = rows.begin; i < rows.end && result.bad_row < 0; i++) {
+        const struct span entries = row_entries(&block, i);
+        prefetch_past(given.col + entries.begin, STREAM_AHEAD);
+        prefetch_past(block.val + entries.begin, STREAM_AHEAD);
+        int32_t length = 0;
+        double diagonal = 0;
+        bool tidy = true;
+        bool valid = true;
+        int64_t previous = -1;
+        for (int32_t p = entries.begin; p < entries.end; p++) {
+            const uint32_t j = (uint32_t)given.col[p] - (uint32_t)given.base;
+            const double value = block.val[p];
+            valid &= j < (uint32_t)given.rows;
+            tidy &= (j > previous) & (bits_of(value) << 1 != 0);
+            previous = j;
+            if (j == (uint32_t)i) {
+                diagonal = value;
+            } else {
+                col[length] = (int32_t)(j & INT32_MAX);
+                val[length++] = value;
+            }
+        }
+        if (!tidy || diagonal == 0) {
+            length = row_tidy(length, col, val);
+            diagonal = summed_diagonal(job->block, i);
+            result.changed = true;
+        }
+        for (int32_t k = 0; k < length; k++) {
+            valid &= is_finite(val[k]);
+            result.imbalance += mirror_hash(i, col[k], val[k]);
+        }
+        const struct span range = row_range(&given, i);
+        if (!valid || !is_finite(diagonal) ||
+            (length > 0 && (col[0] < range.begin || col[length - 1] >= range.end))) {
+            result.bad_row = i;
+        }
+        col += length;
+        val += length;
+        result.length += length;
+        job->diagonal[i] = diagonal;
+        job->out->ptr[i + 1] = result.first + result.length;
+    }
+    job->pieces[piece] = result;
+}
+
+static bool refuse_column(struct env *env, const struct given_pattern *given, int32_t i,
+                          int32_t col) {
+    const int32_t base = given->base;
+    fail(env, EMCS_BAD_INPUT, "row %d has column %d, outside %d to %d", i + base, col, base,
+         given->rows - 1 + base);
+    if (col == (base == 0 ? given->rows : 0)) {
+        report_append(env,
+                      "; the columns look %d-based, but `row_ptr` starts at %d: give both the same "
+                      "base",
+                      1 - base, base);
+    }
+    return false;
+}
+
+/* Says what import_rows found wrong with row i. */
+static bool refuse_row(struct env *env, const struct given_rows *block, int32_t i) {
+    const struct given_pattern *given = &block->given;
+    const double *val = block->val;
+    const int32_t base = given->base;
+    const struct span range = row_range(given, i);
+    const struct span entries = row_entries(block, i);
+    for (int32_t p = entries.begin; p < entries.end; p++) {
+        const int32_t col = given->col[p];
+        if (col < base || col - base >= given->rows) {
+            return refuse_column(env, given, i, col);
+        }
+        if (!is_finite(val[p])) {
+            return fail(env, EMCS_BAD_INPUT,
+                        "the matrix has %g at row %i, column %i; every entry must be finite",
+                        val[p], i, col - base);
+        }
+        if (val[p] != 0 && (col - base < range.begin || col - base >= range.end)) {
+            return fail(env, EMCS_BAD_INPUT,
+                        "the entry at row %i, column %i is outside triangle=%s; give that triangle "
+                        "alone, or change the option `triangle`",
+                        i, col - base, given->triangle == TRIANGLE_UPPER ? "upper" : "lower");
+        }
+    }
+    return fail(env, EMCS_BAD_INPUT,
+                "the duplicate entries of row %i add up to infinity; use smaller units", i);
+}
+
+/* Closes the gaps that shortened rows have left between the pieces. */
+static void import_close_gaps(const struct import_job *job) {
+    struct csr *a = job->out;
+    for (int32_t piece = 0; piece < piece_count(job->block->count, ROWS_PER_PIECE); piece++) {
+        const struct span rows = piece_rows(job->block, piece);
+        const int32_t to = a->ptr[rows.begin];
+        const int32_t from = job->pieces[piece].first;
+        const size_t length = (size_t)job->pieces[piece].length;
+        if (from != to) {
+            memmove(a->col + to, a->col + from, length * sizeof *a->col);
+            memmove(a->val + to, a->val + from, length * sizeof *a->val);
+            for (int32_t i = rows.begin; i < rows.end; i++) {
+                a->ptr[i + 1] -= from - to;
+            }
+        }
+    }
+}
+
+/* Replaces one triangle by the whole matrix. */
+static bool mirror_triangle(struct arena *keep, struct csr *a, bool upper) {
+    struct arena scratch = arena_open(keep->env);
+    struct csr mirror;
+    struct csr both;
+    if (csr_transpose(&scratch, a, &mirror) &&
+        csr_create(keep, a->rows, a->rows, 2 * (int64_t)csr_entries(a), true, &both)) {
+        const struct csr *halves[2] = {upper ? &mirror : a, upper ? a : &mirror};
+        int32_t q = 0;
+        for (int32_t i = 0; i < a->rows; i++) {
+            for (int32_t h = 0; h < 2; h++) {
+                for (int32_t p = halves[h]->ptr[i]; p < halves[h]->ptr[i + 1]; p++) {
+                    both.col[q] = halves[h]->col[p];
+                    both.val[q++] = halves[h]->val[p];
+                }
+            }
+            both.ptr[i + 1] = q;
+        }
+        csr_replace(keep, a, &both);
+    }
+    arena_release(&scratch);
+    return !failed(keep->env);
+}
+
+/* Takes room for the first block's couplings, and for those of the rows to come if each of these
+ * has a diagonal entry. */
+static bool import_reserve(struct import *import, int32_t n, int32_t couplings) {
+    const int32_t entries_left = import->entries_announced - import->entries_done;
+    const int32_t rows_left = n - import->rows_done;
+    import->room = couplings + max_int(entries_left - rows_left, 0);
+    return csr_create(&import->matrix.memory, n, n, import->room, true, &import->matrix.couplings);
+}
+
+EMCS_INTERNAL bool import_make_room(struct import *import, const struct given_rows *block) {
+    struct arena *keep = &import->matrix.memory;
+    struct csr *a = &import->matrix.couplings;
+    const struct span rows = {block->first, block->first + block->count};
+    const int32_t done = a->ptr[block->first];
+    const int32_t left = import->room - done;
+    if (block->given.ptr[block->count] - block->given.base <= left ||
+        count_couplings(block, rows) <= left) {
+        return true;
+    }
+    const struct csr old = *a;
+    import->room = done + (import->entries_announced - import->entries_done); /* for good */
+    a->col = NEW(keep, int32_t, import->room);
+    a->val = NEW(keep, double, import->room);
+    if (failed(keep->env)) {
+        return false;
+    }
+    memcpy(a->col, old.col, (size_t)done * sizeof *a->col);
+    memcpy(a->val, old.val, (size_t)done * sizeof *a->val);
+    arena_drop(keep, old.col);
+    arena_drop(keep, old.val);
+    return true;
+}
+
+/* Gives the pattern arrays for `entries`, and fills in its first `rows` rows. These were tidy, so
+ * the caller had them as they are in `couplings`, with the diagonal in its place. */
+static bool pattern_restore(struct arena *keep, const struct csr *couplings, int32_t rows,
+                            int32_t entries, struct given_pattern *given) {
+    int32_t *ptr = NEW(keep, int32_t, (int64_t)given->rows + 1);
+    int32_t *col = NEW(keep, int32_t, entries);
+    if (failed(keep->env)) {
+        return false;
+    }
+    const int32_t base = ptr[0] = given->base;
+    for (int32_t i = 0; i < rows; i++) {
+        int32_t diagonal_at = couplings->ptr[i];
+        for (int32_t p = couplings->ptr[i]; p < couplings->ptr[i + 1]; p++) {
+            const int32_t j = couplings->col[p];
+            col[i + p + (j > i)] = j + base;
+            diagonal_at += j < i;
+        }
+        col[i + diagonal_at] = i + base;
+        ptr[i + 1] = couplings->ptr[i + 1] + i + 1 + base;
+    }
+    given->ptr = ptr;
+    given->col = col;
+    return true;
+}
+
+/* Adds the block to the copy of the caller's pattern, which the first untidy block begins. */
+static void pattern_append(struct input_matrix *matrix, const struct given_rows *block) {
+    struct given_pattern *given = &matrix->given;
+    const int32_t base = given->base = block->given.base;
+    if (given->ptr == NULL && !pattern_restore(&matrix->memory, &matrix->couplings, block->first,
+                                               block->entries, given)) {
+        return;
+    }
+    int32_t *ptr = (int32_t *)given->ptr + block->first; /* the copy is the matrix's own */
+    int32_t *col = (int32_t *)given->col + (ptr[0] - base);
+    for (int32_t i = 1; i <= block->count; i++) {
+        ptr[i] = ptr[0] + (block->given.ptr[i] - base);
+    }
+    if (ptr[block->count] > ptr[0]) {
+        memcpy(col, block->given.col, (size_t)(ptr[block->count] - ptr[0]) * sizeof *col);
+    }
+}
+
+EMCS_INTERNAL bool import_add(struct env *env, struct import *import,
+                              const struct given_rows *block) {
+    struct input_matrix *out = &import->matrix;
+    struct arena *keep = &out->memory;
+    const int32_t n = block->given.rows;
+    const int32_t triangle = block->given.triangle;
+    if (block->first == 0) {
+        keep->env = env;
+        out->base = block->given.base;
+        out->given.rows = n;
+        out->given.triangle = triangle;
+        out->diagonal = NEW(keep, double, n);
+        import->entries_announced = block->entries;
+    }
+    import->rows_done += block->count;
+    import->entries_done += block->given.ptr[block->count] - block->given.base;
+
+    const int32_t pieces = piece_count(block->count, ROWS_PER_PIECE);
+    struct import_job job = {block, &out->couplings, out->diagonal,
+                             NEW(keep, struct import_piece, pieces)};
+    if (failed(env)) {
+        return false;
+    }
+    run_pieces(env, pieces, import_count, &job);
+    int32_t couplings = block->first == 0 ? 0 : out->couplings.ptr[block->first];
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        job.pieces[piece].first = couplings;
+        couplings += job.pieces[piece].length;
+    }
+    if (block->first == 0 && !import_reserve(import, n, couplings)) {
+        return false;
+    }
+    run_pieces(env, pieces, import_rows, &job);
+    bool changed = triangle != TRIANGLE_FULL || out->given.ptr != NULL;
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        if (job.pieces[piece].bad_row >= 0) {
+            return refuse_row(env, block, job.pieces[piece].bad_row);
+        }
+        changed |= job.pieces[piece].changed;
+        import->imbalance += job.pieces[piece].imbalance;
+    }
+    import_close_gaps(&job);
+    arena_drop(keep, job.pieces);
+
+    if (import->rows_done == n && triangle != TRIANGLE_FULL) {
+        (void)mirror_triangle(keep, &out->couplings, triangle == TRIANGLE_UPPER);
+    } else if (import->rows_done == n && import->imbalance != 0) {
+        (void)symmetry_check(env, &out->couplings, out->diagonal, &out->symmetry, &out->averaged);
+    }
+    if (changed && !failed(env)) { /* last, so that it can fill the space that mirroring has left */
+        pattern_append(out, block);
+    }
+    return !failed(env);
+}
+
+EMCS_INTERNAL void import_drop(struct import *import) {
+    arena_release(&import->matrix.memory);
+    memset(import, 0, sizeof *import);
+}
+
+EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
+                                        struct input_matrix *out) {
+    struct env *env = old->memory.env;
+    struct arena scratch = arena_open(env);
+    const int32_t n = old->given.rows;
+    struct given_rows whole = {.given = old->given, .val = val, .count = n};
+    struct csr off = old->couplings;
+    if (whole.given.ptr == NULL &&
+        (old->user_row == NULL ||
+         csr_permute(&scratch, &old->couplings, old->place, old->user_row, &off))) {
+        (void)pattern_restore(&scratch, &off, n, csr_entries(&off) + n, &whole.given);
+    }
+    struct import import = {.matrix.memory = arena_open(env)};
+    if (whole.given.ptr != NULL) {
+        whole.entries = whole.given.ptr[n] - whole.given.base;
+        (void)import_add(env, &import, &whole);
+    }
+    arena_release(&scratch);
+    *out = import.matrix;
+    out->base = old->base;
+    return !failed(env) &&
+           (old->user_row == NULL || matrix_renumber(out, old->user_row, old->place));
+}
+
+/* ---- src/input/stored.c ---- */
+
+
+EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
+                                   const int32_t *place) {
+    struct arena fresh = arena_open(matrix->memory.env);
+    const int32_t rows = matrix->couplings.rows;
+    int32_t *user_row = NEW(&fresh, int32_t, rows);
+    int32_t *user_place = NEW(&fresh, int32_t, rows);
+    double *diagonal = NEW(&fresh, double, rows);
+    struct csr permuted;
+    if (!csr_permute(&fresh, &matrix->couplings, order, place, &permuted)) {
+        arena_release(&fresh);
+        return false;
+    }
+    for (int32_t k = 0; k < rows; k++) {
+        diagonal[k] = matrix->diagonal[order[k]];
+        user_row[k] = matrix->user_row == NULL ? order[k] : matrix->user_row[order[k]];
+        user_place[k] = matrix->place == NULL ? place[k] : place[matrix->place[k]];
+    }
+    csr_replace(&matrix->memory, &matrix->couplings, &permuted);
+    arena_drop(&matrix->memory, matrix->diagonal);
+    arena_drop(&matrix->memory, matrix->user_row);
+    arena_drop(&matrix->memory, matrix->place);
+    arena_merge(&matrix->memory, &fresh);
+    matrix->diagonal = diagonal;
+    matrix->user_row = user_row;
+    matrix->place = user_place;
+    return true;
+}
+
+EMCS_INTERNAL bool matrix_restore_order(struct input_matrix *matrix) {
+    if (matrix->user_row != NULL && matrix_renumber(matrix, matrix->place, matrix->user_row)) {
+        arena_drop(&matrix->memory, matrix->user_row);
+        arena_drop(&matrix->memory, matrix->place);
+        matrix->user_row = matrix->place = NULL;
+    }
+    return matrix->user_row == NULL;
+}
+
+EMCS_INTERNAL void matrix_flip(const struct input_matrix *matrix) {
+    const struct csr *a = &matrix->couplings;
+    const int32_t *user_row = matrix->user_row;
+    for (int32_t i = 0; matrix->flipped != NULL && i < a->rows; i++) {
+        const bool own = matrix->flipped[user_row == NULL ? i : user_row[i]];
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            a->val[p] *=
+                1 -
+                2 * (own != matrix->flipped[user_row == NULL ? a->col[p] : user_row[a->col[p]]]);
+        }
+    }
+}
+
+EMCS_INTERNAL void matrix_forget_signs(struct input_matrix *matrix) {
+    arena_drop(&matrix->memory, matrix->flipped);
+    matrix->flipped = NULL;
+}
+
+EMCS_INTERNAL void vectors_flip(const struct input_matrix *matrix, int32_t count,
+                                const double *from, double *to) {
+    const int32_t n = matrix->couplings.rows;
+    for (int32_t k = 0; k < count; k++, from += n, to += n) {
+        for (int32_t i = 0; i < n; i++) {
+            to[i] = from[i] * (1 - 2 * matrix->flipped[i]);
+        }
+    }
+}
+
+/* ---- src/input/symmetry.c ---- */
+
+/* Mirror images may differ by this share of the smaller diagonal: some thousand roundings. */
+#define SYMMETRY_TOLERANCE 1e-12
+
+/* Some roundings of a float: of the entry itself, or if both are floats of that diagonal. */
+#define FLOAT_TOLERANCE 1e-6
+
+struct asymmetry {
+    double size,
+        in_floats; /* the largest difference that floats do not explain, and that they do */
+    int32_t row, col;
+    bool lopsided, has_upper, has_lower;
+};
+
+struct symmetry_job {
+    const struct csr *a;
+    const double *diagonal;
+    struct asymmetry *pieces;
+};
+
+static double entry_or_zero(const struct csr *a, int32_t row, int32_t col) {
+    const int32_t at = csr_find(a, row, col);
+    return at < 0 ? 0 : a->val[at];
+}
+
+static bool is_float(double x) {
+    return (bits_of(x) << (12 + FLT_MANT_DIG - 1)) == 0;
+}
+
+static void symmetry_average(const struct csr *a) {
+    for (int32_t i = 0; i < a->rows; i++) {
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1] && a->col[p] < i; p++) {
+            const int32_t mirror = csr_find(a, a->col[p], i);
+            if (mirror >= 0 && (a->val[p] > 0) == (a->val[mirror] > 0)) {
+                a->val[p] = a->val[mirror] += (a->val[p] - a->val[mirror]) / 2;
+            } else if (mirror >= 0) {
+                a->val[p] = a->val[mirror]; /* their mean might be a zero */
+            }
+        }
+    }
+}
+
+static void symmetry_check_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct symmetry_job *job = context;
+    const struct csr *a = job->a;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
+    struct asymmetry worst = {0};
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
+            const int32_t j = a->col[p];
+            worst.has_upper |= j > i;
+            worst.has_lower |= j < i;
+            const double mirror = entry_or_zero(a, j, i);
+            if (mirror == a->val[p] || (csr_row_length(a, j) == 0 && job->diagonal[j] != 0)) {
+                continue;
+            }
+            const double diagonal = min_real(fabs(job->diagonal[i]), fabs(job->diagonal[j]));
+            const double size = fabs(a->val[p] - mirror) / max_real(diagonal, fabs(a->val[p]));
+            const bool are_floats = is_float(mirror) && is_float(a->val[p]);
+            worst.lopsided |= mirror == 0;
+            if (size > SYMMETRY_TOLERANCE && size <= FLOAT_TOLERANCE &&
+                (are_floats || fabs(a->val[p] - mirror) <= FLOAT_TOLERANCE * fabs(mirror))) {
+                worst.in_floats = max_real(worst.in_floats, size);
+            } else if (size > worst.size) {
+                worst.size = size;
+                worst.row = i;
+                worst.col = j;
+            }
+        }
+    }
+    job->pieces[piece] = worst;
+}
+
+EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
+                                  const double *diagonal, enum symmetry *symmetry,
+                                  double *averaged) {
+    const struct csr *a = couplings;
+    struct arena scratch = arena_open(env);
+    const int32_t pieces = piece_count(a->rows, ROWS_PER_PIECE);
+    struct symmetry_job job = {a, diagonal, NEW(&scratch, struct asymmetry, pieces)};
+    if (failed(env)) {
+        return false;
+    }
+    run_pieces(env, pieces, symmetry_check_rows, &job);
+    struct asymmetry worst = {0};
+    bool lopsided = false;
+    bool has_upper = false;
+    bool has_lower = false;
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        const struct asymmetry *found = &job.pieces[piece];
+        lopsided |= found->lopsided;
+        *averaged = max_real(*averaged, found->in_floats);
+        has_upper |= found->has_upper;
+        has_lower |= found->has_lower;
+        worst = found->size > worst.size ? *found : worst;
+    }
+    arena_release(&scratch);
+    if (worst.size <= SYMMETRY_TOLERANCE) {
+        *symmetry = lopsided                           ? SYMMETRY_LOPSIDED
+                    : worst.size > 0 && *averaged == 0 ? SYMMETRY_ROUNDED
+                                                       : SYMMETRY_EXACT;
+        if (*averaged > 0) {
+            symmetry_average(a);
+        }
+        return true;
+    }
+    fail(
+        env, EMCS_NOT_SYMMETRIC,
+        "the matrix is not symmetric: entry (%i, %i) is %g, but (%i, %i) is %g, a difference of %g",
+        worst.row, worst.col, entry_or_zero(a, worst.row, worst.col), worst.col, worst.row,
+        entry_or_zero(a, worst.col, worst.row),
+        fabs(entry_or_zero(a, worst.row, worst.col) - entry_or_zero(a, worst.col, worst.row)));
+    if (has_upper && has_lower) {
+        report_append(env, "; check the assembly, or use a solver for general matrices");
+    } else {
+        report_append(env, "; only one half is given, so set the option triangle=%s first",
+                      has_upper ? "upper" : "lower");
+    }
+    return false;
+}
+
+/* ---- src/input/values.c ---- */
+
+/* ---- src/input/values.h ---- */
+/* New values for a stored matrix, without a second copy of it: the usual case in a time loop. */
+#ifndef EMCS_VALUES_H
+#define EMCS_VALUES_H
+
+
+/* Whether `val` is laid out like the stored values, and is finite, free of zeros and exactly
+ * symmetric. Any other values take the full import, which also says what is wrong with them. */
+EMCS_INTERNAL bool values_fit_in_place(const struct input_matrix *matrix, const double *val);
+
+EMCS_INTERNAL void values_store(struct input_matrix *matrix, const double *val);
+
+#endif
+
+
+struct values_piece {
+    uint64_t imbalance;
+    bool plain;
+};
+
+struct values_job {
+    struct csr a;
+    double *diagonal;
+    const double *val;
+    struct values_piece *pieces;
+};
+
+static ALWAYS_INLINE bool is_plain(double value) {
+    return is_finite(value) && bits_of(value) << 1 != 0;
+}
+
+static void values_check_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct values_job job = *(const struct values_job *)context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job.a.rows);
+    struct values_piece found = {0, true};
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        /* The caller's row has its diagonal among the couplings, and so have all before it. */
+        const double *val = job.val + i;
+        prefetch_past(job.a.col + job.a.ptr[i], STREAM_AHEAD);
+        prefetch_past(val + job.a.ptr[i], STREAM_AHEAD);
+        for (int32_t p = job.a.ptr[i]; p < job.a.ptr[i + 1]; p++) {
+            found.imbalance += mirror_hash(i, job.a.col[p], val[p + (job.a.col[p] > i)]);
+            found.plain &= is_plain(val[p]);
+        }
+        found.plain &= is_plain(val[job.a.ptr[i + 1]]);
+    }
+    job.pieces[piece] = found;
+}
+
+EMCS_INTERNAL bool values_fit_in_place(const struct input_matrix *matrix, const double *val) {
+    if (matrix->given.ptr != NULL || matrix->user_row != NULL) {
+        return false;
+    }
+    struct arena scratch = arena_open(matrix->memory.env);
+    const int32_t pieces = piece_count(matrix->couplings.rows, ROWS_PER_PIECE);
+    struct values_job job = {matrix->couplings, matrix->diagonal, val,
+                             NEW(&scratch, struct values_piece, pieces)};
+    struct values_piece all = {0, job.pieces != NULL};
+    if (all.plain) {
+        run_pieces(scratch.env, pieces, values_check_rows, &job);
+    }
+    for (int32_t piece = 0; all.plain && piece < pieces; piece++) {
+        all.plain = job.pieces[piece].plain;
+        all.imbalance += job.pieces[piece].imbalance;
+    }
+    arena_release(&scratch);
+    return all.plain && all.imbalance == 0;
+}
+
+static void values_copy_rows(void *context, int32_t piece, int32_t worker) {
+    (void)worker;
+    const struct values_job job = *(const struct values_job *)context;
+    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job.a.rows);
+    for (int32_t i = rows.begin; i < rows.end; i++) {
+        const double *val = job.val + i;
+        int32_t diagonal_at = job.a.ptr[i];
+        prefetch_past(job.a.col + diagonal_at, STREAM_AHEAD);
+        prefetch_past(job.a.val + diagonal_at, STREAM_AHEAD);
+        prefetch_past(val + diagonal_at, STREAM_AHEAD);
+        for (int32_t p = job.a.ptr[i]; p < job.a.ptr[i + 1]; p++) {
+            job.a.val[p] = val[p + (job.a.col[p] > i)];
+            diagonal_at += job.a.col[p] < i;
+        }
+        job.diagonal[i] = val[diagonal_at];
+    }
+}
+
+EMCS_INTERNAL void values_store(struct input_matrix *matrix, const double *val) {
+    matrix_forget_signs(matrix);
+    matrix->symmetry = SYMMETRY_EXACT;
+    matrix->averaged = 0;
+    struct values_job job = {matrix->couplings, matrix->diagonal, val, NULL};
+    run_pieces(matrix->memory.env, piece_count(job.a.rows, ROWS_PER_PIECE), values_copy_rows, &job);
+}
+
 /* ---- src/direct/dissection.c ---- */
 /* Multilevel nested dissection. A separator comes after the two parts that it keeps apart, so no
  * fill joins them. It is found on a coarsened graph, and refined on each finer one. */
@@ -13332,6 +14324,7 @@ struct match_rule {
     double bound, narrow_bound, box_bonus;
     double slack; /* no partner has a mu of over so many times that of the best neighbour */
     int32_t line_rows, plane_rows, space_rows;
+    bool cuts_at_lines; /* the pieces for the threads begin where lines of the grid do */
 };
 
 /* One group for each row. `out` gets its own arena, for the caller to release in any case. `box`
@@ -13519,7 +14512,8 @@ EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *gr
                               PARTNER_SLACK,
                               in_blocks ? LINE_ROWS : rows,
                               in_blocks ? BLOCK_ROWS : rows,
-                              in_blocks ? BLOCK_ROWS : rows};
+                              in_blocks ? BLOCK_ROWS : rows,
+                              false};
     memset(out, 0, sizeof *out);
     bool done = groups_start(env, graph, NULL, &out->blocks);
     /* Each pass at best doubles a group. */
@@ -13545,7 +14539,7 @@ EMCS_INTERNAL bool aggregates_in_boxes(struct env *env, const struct flux_matrix
     const bool in_space = graph->couplings > 4 * (int64_t)graph->rows;
     const struct match_rule rule = {QUALITY_BOUND, NARROW_BOUND, in_space ? BOX_BONUS : 1,
                                     NARROW_SLACK,  BLOCK_ROWS,   BLOCK_ROWS,
-                                    BLOCK_ROWS};
+                                    BLOCK_ROWS,    true};
     memset(out, 0, sizeof *out);
     bool done = groups_start(env, graph, box, &out->joined);
     for (int32_t pass = 0; done && pass < BLOCK_PASSES; pass++) {
@@ -14182,7 +15176,9 @@ static int32_t piece_cut(const struct match_job *job, int32_t piece) {
     const int32_t groups = job->from->members.rows;
     const int32_t even =
         piece < piece_count(groups, job->piece_size) ? piece * job->piece_size : groups;
-    for (int32_t g = even; piece > 0 && g < groups && g - even < job->piece_size / 4; g++) {
+    for (int32_t g = even;
+         job->rule.cuts_at_lines && piece > 0 && g < groups && g - even < job->piece_size / 4;
+         g++) {
         if (group_begins_line(job, g)) {
             return g;
         }
@@ -19235,60 +20231,6 @@ EMCS_INTERNAL bool harmonic_basis(struct arena *keep, const struct csr *matrix,
 #define EMCS_MINIMIZE_H
 
 
-/* ---- src/base/settings.h ---- */
-/* The options. Each enum lists its values in the order of the table in api/options.c. */
-#ifndef EMCS_SETTINGS_H
-#define EMCS_SETTINGS_H
-
-
-enum method { METHOD_AUTO, METHOD_SCHWARZ, METHOD_DIRECT };
-
-enum coarse {
-    COARSE_ENERGY,
-    COARSE_AGGREGATION,
-    COARSE_CONSTRAINED,
-    COARSE_SPECTRAL,
-    COARSE_GIVEN,
-    COARSE_HARMONIC,
-    COARSE_NONE
-};
-
-enum cycle { CYCLE_AUTO, CYCLE_ADDITIVE, CYCLE_HYBRID, CYCLE_MULTIPLICATIVE };
-
-enum multiplier {
-    MULTIPLIER_AUTO,
-    MULTIPLIER_SMW,
-    MULTIPLIER_SHIFTED,
-    MULTIPLIER_DIAGONAL,
-    MULTIPLIER_LOCALIZED,
-    MULTIPLIER_SWEEPS
-};
-
-enum rebuild { REBUILD_ALL, REBUILD_FINEST };
-enum reduction { REDUCTION_AUTO, REDUCTION_NONE };
-enum spectral_form { SPECTRAL_NESTED, SPECTRAL_NON_NESTED };
-
-enum triangle { TRIANGLE_FULL, TRIANGLE_UPPER, TRIANGLE_LOWER };
-
-enum { DEFAULT_MAX_ITERATIONS = 1000 };
-
-struct settings {
-    int32_t method, coarse, cycle, multiplier, triangle, simd, spectral_form, rebuild;
-    int32_t max_iterations, multiplier_max_iterations, levels, threads, use_guess, block_size;
-    int32_t smoothing_degree, remove_imbalance, reduction;
-    double smoothing_weight;
-    double tol, absolute_tol, error_tol, multiplier_tol, multiplier_shift, spectral_threshold,
-        memory_limit;
-};
-
-/* Whether the cycle and the number of levels are those of the defaults. */
-static ALWAYS_INLINE bool settings_make_v_cycle(const struct settings *settings) {
-    return settings->levels == 0 &&
-           (settings->cycle == CYCLE_AUTO || settings->cycle == CYCLE_MULTIPLICATIVE);
-}
-
-#endif
-
 /* Row j of `basis` is Phi-bar_j. `shared` holds factors of some of the A_j, or is NULL.
  * settings->multiplier_shift is in the units of the cover's matrix. */
 EMCS_INTERNAL bool minimize_energy(struct arena *keep, const struct cover *cover,
@@ -23165,7 +24107,7 @@ EMCS_INTERNAL bool trial_is_quick(struct hierarchy *h, const struct flux_matrix 
 
 /* Sets the scaling of `input` to a smooth vector, which goes to `keep`. */
 EMCS_INTERNAL bool trial_find_scaling(struct arena *keep, const struct settings *settings,
-                                      struct hierarchy_input *input);
+                                      bool is_m_matrix, struct hierarchy_input *input);
 
 #endif
 
@@ -23175,7 +24117,8 @@ EMCS_INTERNAL bool trial_find_scaling(struct arena *keep, const struct settings 
 enum { TRIAL_CYCLES = 4, FEW_SLOW_ROWS = 20, ROWS_PER_SLOW_ROW = 10000 };
 #define SLOW_ERROR 0.25
 
-/* The smooth vector gets so many sweeps at first, and then cycles and sweeps on each hierarchy. */
+/* The smooth vector gets so many sweeps at first, and then cycles and sweeps on each hierarchy.
+ * Only for an M-matrix is a second hierarchy worth its cost. */
 enum { FIRST_SWEEPS = 10, SMOOTHING_CYCLES = 6, LATER_SWEEPS = 2, SMOOTHING_BUILDS = 2 };
 
 /* The first hierarchy is shifted by this share of the diagonal, and the next by so much less. */
@@ -23234,7 +24177,7 @@ static void smooth_vector_relax(const struct flux_matrix *a, int32_t sweeps, con
  * shift, and keeps all those below it: one for each sealed lens. Without the shift, the coarse
  * level would wipe out v in a lens while its shape there is still wrong. */
 EMCS_INTERNAL bool trial_find_scaling(struct arena *keep, const struct settings *settings,
-                                      struct hierarchy_input *input) {
+                                      bool is_m_matrix, struct hierarchy_input *input) {
     struct env *env = keep->env;
     struct arena scratch = arena_open(env);
     const struct flux_matrix *a = &input->matrix;
@@ -23250,7 +24193,7 @@ EMCS_INTERNAL bool trial_find_scaling(struct arena *keep, const struct settings 
     smooth_vector_relax(a, FIRST_SWEEPS, b, v);
     input->scaling = v;
     input->shift = FIRST_SHIFT;
-    for (int32_t build = 0; build < SMOOTHING_BUILDS && !failed(env); build++) {
+    for (int32_t build = 0; build < (is_m_matrix ? SMOOTHING_BUILDS : 1) && !failed(env); build++) {
         struct hierarchy h = hierarchy_empty(env);
         for (int32_t i = 0; i < a->rows; i++) {
             b[i] = LOAD_SHARE * input->shift * a->diagonal[i] * v[i];
@@ -23286,84 +24229,6 @@ EMCS_INTERNAL bool trial_find_scaling(struct arena *keep, const struct settings 
 #ifndef EMCS_SYSTEM_H
 #define EMCS_SYSTEM_H
 
-
-/* ---- src/system/stored.h ---- */
-/* The stored matrix: the caller's, in an order and with signs that suit the solver. */
-#ifndef EMCS_STORED_H
-#define EMCS_STORED_H
-
-
-/* ---- src/system/symmetry.h ---- */
-/* Whether the caller's matrix is symmetric. */
-#ifndef EMCS_SYMMETRY_H
-#define EMCS_SYMMETRY_H
-
-
-/* A hash that is opposite for an entry and its mirror image. Its sum over a matrix tells exact
- * symmetry in one pass, without the cache miss of looking up each mirror image. */
-static ALWAYS_INLINE uint64_t mirror_hash(int32_t i, int32_t j, double value) {
-    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
-    const uint64_t pair = (uint64_t)min_int(i, j) << 32 | (uint64_t)max_int(i, j);
-    uint64_t hash = (bits_of(value) ^ bits_of(value) >> 32) + pair * odd;
-    hash = (hash ^ hash >> 29) * odd;
-    return ((hash ^ hash >> 32) | 1) * ((uint64_t)i - (uint64_t)j);
-}
-
-/* Differences in the column of a row with only its diagonal do not count. */
-enum symmetry {
-    SYMMETRY_EXACT,
-    SYMMETRY_ROUNDED, /* mirror images differ at rounding level */
-    SYMMETRY_LOPSIDED /* and some entry of that size has none at all */
-};
-
-/* Fails with the worst entry, unless the matrix is symmetric in one of those ways. Mirror images
- * that differ as after a product in floats become their mean, and *averaged gets the largest share.
- */
-EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
-                                  const double *diagonal, enum symmetry *symmetry,
-                                  double *averaged);
-
-#endif
-
-/* The layout of the caller's values. */
-struct given_pattern {
-    int32_t rows, base, triangle;
-    const int32_t *ptr, *col;
-};
-
-struct input_matrix {
-    struct arena memory;
-    struct csr couplings; /* both triangles, sorted, with no zero and no diagonal */
-    double *diagonal;
-    int32_t *user_row; /* the caller's row, from 0, for each stored row; NULL if they are equal */
-    int32_t *place;    /* its inverse */
-    /* By the caller's row: the unknowns that the stored matrix counts the other way; or NULL. */
-    bool *flipped;
-    int32_t base;
-    enum symmetry symmetry;
-    double averaged; /* the largest share by which mirror images differed that are now their mean */
-    /* For new values. Its arrays are NULL if the caller's rows were sorted and whole, with their
-     * diagonals and no zero. */
-    struct given_pattern given;
-};
-
-/* Makes row order[k] row k. `place` is the inverse. On failure the matrix is as it was. */
-EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
-                                   const int32_t *place);
-
-/* Back to the caller's numbering. */
-EMCS_INTERNAL bool matrix_restore_order(struct input_matrix *matrix);
-
-/* Changes the sign of the couplings between flipped rows and others, there or back. */
-EMCS_INTERNAL void matrix_flip(const struct input_matrix *matrix);
-EMCS_INTERNAL void matrix_forget_signs(struct input_matrix *matrix);
-
-/* to = from, with the flipped rows negated, for `count` of the caller's vectors. They may be one.
- */
-EMCS_INTERNAL void vectors_flip(const struct input_matrix *matrix, int32_t count,
-                                const double *from, double *to);
-
-#endif
 
 /* ---- src/system/survey.h ---- */
 /* One pass over a matrix: what kind each row is, and what the whole is like. */
@@ -23502,77 +24367,6 @@ EMCS_INTERNAL void reduction_apply(struct hierarchy *h, const struct pcg *work, 
 #ifndef EMCS_STATE_H
 #define EMCS_STATE_H
 
-
-/* ---- src/system/lists.h ---- */
-/* The caller's lists of nodes. They may come before the matrix, so they are kept as given, and
- * checked against it by the build. */
-#ifndef EMCS_LISTS_H
-#define EMCS_LISTS_H
-
-
-enum list_kind { LIST_DIRICHLET, LIST_SUPPORTS, LIST_SUBDOMAINS, LIST_BASIS, LIST_COUNT };
-
-struct node_list {
-    struct arena memory;
-    struct csr sets; /* offsets from 0, and nodes as given; the Dirichlet nodes are one set */
-};
-
-/* Replaces the list, unless the call fails. `values` is for the basis only. */
-EMCS_INTERNAL bool list_store(struct node_list *list, enum list_kind kind, int32_t count,
-                              const int32_t *ptr, const int32_t *nodes, const double *values);
-
-/* Checks that every node is a row of an n x n matrix in the report's base. */
-EMCS_INTERNAL bool list_check(struct env *env, const struct csr *sets, enum list_kind kind,
-                              int32_t n);
-
-/* The sets in the system's numbering, `place` or else the caller's own, ascending and without
- * repeats. Nodes whose place is not from 0 and below `limit` are left out. */
-EMCS_INTERNAL bool list_translate(struct arena *keep, const struct csr *sets, enum list_kind kind,
-                                  const int32_t *place, int32_t limit, struct csr *out);
-
-/* Checks that translated sets hold each of the first `count` rows of the system. */
-EMCS_INTERNAL bool list_covers(struct env *env, const struct csr *sets, enum list_kind kind,
-                               int32_t count);
-
-#endif
-
-/* ---- src/system/matrix_input.h ---- */
-/* The caller's matrix: checked, copied, and brought to one form whatever form it came in. */
-#ifndef EMCS_MATRIX_INPUT_H
-#define EMCS_MATRIX_INPUT_H
-
-
-/* Rows `first` up to `first + count`, from 0, of a matrix that has at most `entries` entries. */
-struct given_rows {
-    struct given_pattern given; /* with the rows of the matrix, and the arrays of the block */
-    const double *val;
-    int32_t entries, first, count;
-};
-
-/* A matrix that is coming in. All zero while there is none. */
-struct import {
-    struct input_matrix matrix;
-    uint64_t imbalance; /* the sum of mirror_hash so far */
-    int32_t rows_done;  /* the matrix is complete when these are all */
-    int32_t entries_announced, entries_done;
-    int32_t room; /* for couplings */
-};
-
-/* Precedes import_add for each block but the first. The room grows only if rows lack diagonals. */
-EMCS_INTERNAL bool import_make_room(struct import *import, const struct given_rows *block);
-
-/* Adds the block, which follows the rows that are done and stays within the entries announced.
- * On failure the caller drops the import. */
-EMCS_INTERNAL bool import_add(struct env *env, struct import *import,
-                              const struct given_rows *block);
-EMCS_INTERNAL void import_drop(struct import *import);
-
-/* Fills *out with new values on the pattern of `old`, and in its numbering. The caller releases it
- * on failure. */
-EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
-                                        struct input_matrix *out);
-
-#endif
 
 /* ---- src/system/near_null.h ---- */
 /* The caller's near-null vectors, and the modes that they and `block_size` give the system. */
@@ -24543,506 +25337,6 @@ EMCS_INTERNAL struct outcome solve_outcome(const struct solve *solve, int32_t k)
     return outcome;
 }
 
-/* ---- src/system/lists.c ---- */
-
-static const char *list_noun(enum list_kind kind) {
-    static const char nouns[LIST_COUNT][16] = {"", "support", "subdomain", "basis function"};
-    return nouns[kind];
-}
-
-static bool list_copy(struct arena *keep, enum list_kind kind, int32_t count, const int32_t *ptr,
-                      const int32_t *nodes, const double *values, struct csr *out) {
-    const bool with_values = kind == LIST_BASIS;
-    if (!csr_create(keep, count, 0, ptr[count] - ptr[0], with_values, out)) {
-        return false;
-    }
-    for (int32_t j = 0; j < count; j++) {
-        out->ptr[j + 1] = ptr[j + 1] - ptr[0];
-        for (int32_t p = out->ptr[j]; p < out->ptr[j + 1]; p++) {
-            out->col[p] = nodes[p];
-            if (with_values && !is_finite(values[p])) {
-                return fail(keep->env, EMCS_BAD_INPUT,
-                            "basis function %d is %g at node %d; every value must be finite",
-                            j + ptr[0], values[p], nodes[p]);
-            }
-            if (with_values) {
-                out->val[p] = values[p];
-            }
-        }
-    }
-    return true;
-}
-
-EMCS_INTERNAL bool list_store(struct node_list *list, enum list_kind kind, int32_t count,
-                              const int32_t *ptr, const int32_t *nodes, const double *values) {
-    struct node_list fresh = {arena_open(list->memory.env), {0}};
-    if (count > 0 && !list_copy(&fresh.memory, kind, count, ptr, nodes, values, &fresh.sets)) {
-        arena_release(&fresh.memory);
-        return false;
-    }
-    arena_release(&list->memory);
-    *list = fresh;
-    return true;
-}
-
-EMCS_INTERNAL bool list_check(struct env *env, const struct csr *sets, enum list_kind kind,
-                              int32_t n) {
-    const int32_t base = env->report.base;
-    for (int32_t j = 0; j < sets->rows; j++) {
-        for (int32_t p = sets->ptr[j]; p < sets->ptr[j + 1]; p++) {
-            const int32_t node = sets->col[p];
-            if (node >= base && node - base < n) {
-                continue;
-            }
-            if (kind == LIST_DIRICHLET) {
-                fail(env, EMCS_BAD_INPUT, "the Dirichlet list");
-            } else {
-                fail(env, EMCS_BAD_INPUT, "%s %i", list_noun(kind), j);
-            }
-            report_append(env,
-                          " has node %d, outside %i to %i; lists of nodes follow the matrix, which "
-                          "is %d-based",
-                          node, 0, n - 1, base);
-            return false;
-        }
-    }
-    return true;
-}
-
-EMCS_INTERNAL bool list_translate(struct arena *keep, const struct csr *sets, enum list_kind kind,
-                                  const int32_t *place, int32_t limit, struct csr *out) {
-    struct env *env = keep->env;
-    const bool with_values = kind == LIST_BASIS;
-    if (sets->rows == 0 ||
-        !csr_create(keep, sets->rows, limit, csr_entries(sets), with_values, out)) {
-        return !failed(env);
-    }
-    for (int32_t j = 0; j < sets->rows; j++) {
-        int32_t *col = out->col + out->ptr[j];
-        double *val = with_values ? out->val + out->ptr[j] : NULL;
-        int32_t length = 0;
-        for (int32_t p = sets->ptr[j]; p < sets->ptr[j + 1]; p++) {
-            const int32_t node = sets->col[p] - env->report.base;
-            col[length] = place == NULL ? node : place[node];
-            if (with_values) {
-                val[length] = sets->val[p];
-            }
-            length += col[length] >= 0 && col[length] < limit;
-        }
-        sort_entries(length, col, val);
-        int32_t kept = 0;
-        for (int32_t k = 0; k < length; k++) {
-            if (k == 0 || col[k] != col[kept - 1]) {
-                col[kept++] = col[k];
-            } else if (with_values) {
-                return fail(env, EMCS_BAD_INPUT,
-                            "basis function %i has node %r twice; give one value a node", j,
-                            col[k]);
-            }
-        }
-        out->ptr[j + 1] = out->ptr[j] + kept;
-    }
-    return true;
-}
-
-EMCS_INTERNAL bool list_covers(struct env *env, const struct csr *sets, enum list_kind kind,
-                               int32_t count) {
-    if (sets->rows == 0) {
-        return !failed(env);
-    }
-    struct arena scratch = arena_open(env);
-    bool *held = NEW_ZEROED(&scratch, bool, sets->cols);
-    for (int32_t p = 0; held != NULL && p < csr_entries(sets); p++) {
-        held[sets->col[p]] = true;
-    }
-    for (int32_t i = 0; held != NULL && i < count && !failed(env); i++) {
-        if (!held[i]) {
-            fail(env, EMCS_BAD_INPUT, "node %r is in no %s; add it to one of the %d", i,
-                 list_noun(kind), sets->rows);
-        }
-    }
-    arena_release(&scratch);
-    return !failed(env);
-}
-
-/* ---- src/system/matrix_input.c ---- */
-
-
-struct import_piece {
-    uint64_t imbalance;
-    int32_t first, length; /* where the piece writes its couplings, and how many it has kept */
-    int32_t bad_row;       /* or -1 */
-    bool changed;          /* some row was not as given_pattern.ptr == NULL promises */
-};
-
-struct import_job {
-    const struct given_rows *block;
-    struct csr *out;
-    double *diagonal;
-    struct import_piece *pieces;
-};
-
-/* Sorts a row, sums its duplicates, drops its zeros, and returns its new length. */
-static int32_t row_tidy(int32_t count, int32_t *col, double *val) {
-    sort_entries(count, col, val);
-    int32_t length = 0;
-    for (int32_t p = 0; p < count;) {
-        col[length] = col[p];
-        val[length] = val[p];
-        for (p++; p < count && col[p] == col[length]; p++) {
-            val[length] += val[p];
-        }
-        length += val[length] != 0;
-    }
-    return length;
-}
-
-/* The columns, from 0, that row i may have. */
-static ALWAYS_INLINE struct span row_range(const struct given_pattern *given, int32_t i) {
-    const struct span range = {given->triangle == TRIANGLE_UPPER ? i : 0,
-                               given->triangle == TRIANGLE_LOWER ? i + 1 : given->rows};
-    return range;
-}
-
-/* Where the block's arrays hold row i of the matrix. */
-static ALWAYS_INLINE struct span row_entries(const struct given_rows *block, int32_t i) {
-    const int32_t *ptr = block->given.ptr + (i - block->first);
-    const struct span entries = {ptr[0] - block->given.base, ptr[1] - block->given.base};
-    return entries;
-}
-
-static ALWAYS_INLINE struct span piece_rows(const struct given_rows *block, int32_t piece) {
-    const struct span own = piece_span(piece, ROWS_PER_PIECE, block->count);
-    const struct span rows = {block->first + own.begin, block->first + own.end};
-    return rows;
-}
-
-static ALWAYS_INLINE int32_t count_couplings(const struct given_rows *block, struct span rows) {
-    int32_t couplings = 0;
-    for (int32_t i = rows.begin; i < rows.end; i++) {
-        const struct span entries = row_entries(block, i);
-        prefetch_past(block->given.col + entries.begin, STREAM_AHEAD);
-        for (int32_t p = entries.begin; p < entries.end; p++) {
-            couplings += block->given.col[p] != i + block->given.base;
-        }
-    }
-    return couplings;
-}
-
-static void import_count(void *context, int32_t piece, int32_t worker) {
-    (void)worker;
-    const struct import_job *job = context;
-    job->pieces[piece].length = count_couplings(job->block, piece_rows(job->block, piece));
-}
-
-/* The sum of the entries that row i has on the diagonal, whatever their order. */
-static double summed_diagonal(const struct given_rows *block, int32_t i) {
-    const struct span entries = row_entries(block, i);
-    struct compensated sum = {0, 0};
-    for (int32_t p = entries.begin; p < entries.end; p++) {
-        compensated_add(&sum, block->given.col[p] == i + block->given.base ? block->val[p] : 0);
-    }
-    return compensated_value(sum);
-}
-
-static void import_rows(void *context, int32_t piece, int32_t worker) {
-    (void)worker;
-    const struct import_job *job = context;
-    const struct given_rows block = *job->block;
-    const struct given_pattern given = block.given;
-    const struct span rows = piece_rows(&block, piece);
-    struct import_piece result = {.first = job->pieces[piece].first, .bad_row = -1};
-    int32_t *col = job->out->col + result.first;
-    double *val = job->out->val + result.first;
-    for (int32_t i = rows.begin; i < rows.end && result.bad_row < 0; i++) {
-        const struct span entries = row_entries(&block, i);
-        prefetch_past(given.col + entries.begin, STREAM_AHEAD);
-        prefetch_past(block.val + entries.begin, STREAM_AHEAD);
-        int32_t length = 0;
-        double diagonal = 0;
-        bool tidy = true;
-        bool valid = true;
-        int64_t previous = -1;
-        for (int32_t p = entries.begin; p < entries.end; p++) {
-            const uint32_t j = (uint32_t)given.col[p] - (uint32_t)given.base;
-            const double value = block.val[p];
-            valid &= j < (uint32_t)given.rows;
-            tidy &= (j > previous) & (bits_of(value) << 1 != 0);
-            previous = j;
-            if (j == (uint32_t)i) {
-                diagonal = value;
-            } else {
-                col[length] = (int32_t)(j & INT32_MAX);
-                val[length++] = value;
-            }
-        }
-        if (!tidy || diagonal == 0) {
-            length = row_tidy(length, col, val);
-            diagonal = summed_diagonal(job->block, i);
-            result.changed = true;
-        }
-        for (int32_t k = 0; k < length; k++) {
-            valid &= is_finite(val[k]);
-            result.imbalance += mirror_hash(i, col[k], val[k]);
-        }
-        const struct span range = row_range(&given, i);
-        if (!valid || !is_finite(diagonal) ||
-            (length > 0 && (col[0] < range.begin || col[length - 1] >= range.end))) {
-            result.bad_row = i;
-        }
-        col += length;
-        val += length;
-        result.length += length;
-        job->diagonal[i] = diagonal;
-        job->out->ptr[i + 1] = result.first + result.length;
-    }
-    job->pieces[piece] = result;
-}
-
-static bool refuse_column(struct env *env, const struct given_pattern *given, int32_t i,
-                          int32_t col) {
-    const int32_t base = given->base;
-    fail(env, EMCS_BAD_INPUT, "row %d has column %d, outside %d to %d", i + base, col, base,
-         given->rows - 1 + base);
-    if (col == (base == 0 ? given->rows : 0)) {
-        report_append(env,
-                      "; the columns look %d-based, but `row_ptr` starts at %d: give both the same "
-                      "base",
-                      1 - base, base);
-    }
-    return false;
-}
-
-/* Says what import_rows found wrong with row i. */
-static bool refuse_row(struct env *env, const struct given_rows *block, int32_t i) {
-    const struct given_pattern *given = &block->given;
-    const double *val = block->val;
-    const int32_t base = given->base;
-    const struct span range = row_range(given, i);
-    const struct span entries = row_entries(block, i);
-    for (int32_t p = entries.begin; p < entries.end; p++) {
-        const int32_t col = given->col[p];
-        if (col < base || col - base >= given->rows) {
-            return refuse_column(env, given, i, col);
-        }
-        if (!is_finite(val[p])) {
-            return fail(env, EMCS_BAD_INPUT,
-                        "the matrix has %g at row %i, column %i; every entry must be finite",
-                        val[p], i, col - base);
-        }
-        if (val[p] != 0 && (col - base < range.begin || col - base >= range.end)) {
-            return fail(env, EMCS_BAD_INPUT,
-                        "the entry at row %i, column %i is outside triangle=%s; give that triangle "
-                        "alone, or change the option `triangle`",
-                        i, col - base, given->triangle == TRIANGLE_UPPER ? "upper" : "lower");
-        }
-    }
-    return fail(env, EMCS_BAD_INPUT,
-                "the duplicate entries of row %i add up to infinity; use smaller units", i);
-}
-
-/* Closes the gaps that shortened rows have left between the pieces. */
-static void import_close_gaps(const struct import_job *job) {
-    struct csr *a = job->out;
-    for (int32_t piece = 0; piece < piece_count(job->block->count, ROWS_PER_PIECE); piece++) {
-        const struct span rows = piece_rows(job->block, piece);
-        const int32_t to = a->ptr[rows.begin];
-        const int32_t from = job->pieces[piece].first;
-        const size_t length = (size_t)job->pieces[piece].length;
-        if (from != to) {
-            memmove(a->col + to, a->col + from, length * sizeof *a->col);
-            memmove(a->val + to, a->val + from, length * sizeof *a->val);
-            for (int32_t i = rows.begin; i < rows.end; i++) {
-                a->ptr[i + 1] -= from - to;
-            }
-        }
-    }
-}
-
-/* Replaces one triangle by the whole matrix. */
-static bool mirror_triangle(struct arena *keep, struct csr *a, bool upper) {
-    struct arena scratch = arena_open(keep->env);
-    struct csr mirror;
-    struct csr both;
-    if (csr_transpose(&scratch, a, &mirror) &&
-        csr_create(keep, a->rows, a->rows, 2 * (int64_t)csr_entries(a), true, &both)) {
-        const struct csr *halves[2] = {upper ? &mirror : a, upper ? a : &mirror};
-        int32_t q = 0;
-        for (int32_t i = 0; i < a->rows; i++) {
-            for (int32_t h = 0; h < 2; h++) {
-                for (int32_t p = halves[h]->ptr[i]; p < halves[h]->ptr[i + 1]; p++) {
-                    both.col[q] = halves[h]->col[p];
-                    both.val[q++] = halves[h]->val[p];
-                }
-            }
-            both.ptr[i + 1] = q;
-        }
-        csr_replace(keep, a, &both);
-    }
-    arena_release(&scratch);
-    return !failed(keep->env);
-}
-
-/* Takes room for the first block's couplings, and for those of the rows to come if each of these
- * has a diagonal entry. */
-static bool import_reserve(struct import *import, int32_t n, int32_t couplings) {
-    const int32_t entries_left = import->entries_announced - import->entries_done;
-    const int32_t rows_left = n - import->rows_done;
-    import->room = couplings + max_int(entries_left - rows_left, 0);
-    return csr_create(&import->matrix.memory, n, n, import->room, true, &import->matrix.couplings);
-}
-
-EMCS_INTERNAL bool import_make_room(struct import *import, const struct given_rows *block) {
-    struct arena *keep = &import->matrix.memory;
-    struct csr *a = &import->matrix.couplings;
-    const struct span rows = {block->first, block->first + block->count};
-    const int32_t done = a->ptr[block->first];
-    const int32_t left = import->room - done;
-    if (block->given.ptr[block->count] - block->given.base <= left ||
-        count_couplings(block, rows) <= left) {
-        return true;
-    }
-    const struct csr old = *a;
-    import->room = done + (import->entries_announced - import->entries_done); /* for good */
-    a->col = NEW(keep, int32_t, import->room);
-    a->val = NEW(keep, double, import->room);
-    if (failed(keep->env)) {
-        return false;
-    }
-    memcpy(a->col, old.col, (size_t)done * sizeof *a->col);
-    memcpy(a->val, old.val, (size_t)done * sizeof *a->val);
-    arena_drop(keep, old.col);
-    arena_drop(keep, old.val);
-    return true;
-}
-
-/* Gives the pattern arrays for `entries`, and fills in its first `rows` rows. These were tidy, so
- * the caller had them as they are in `couplings`, with the diagonal in its place. */
-static bool pattern_restore(struct arena *keep, const struct csr *couplings, int32_t rows,
-                            int32_t entries, struct given_pattern *given) {
-    int32_t *ptr = NEW(keep, int32_t, (int64_t)given->rows + 1);
-    int32_t *col = NEW(keep, int32_t, entries);
-    if (failed(keep->env)) {
-        return false;
-    }
-    const int32_t base = ptr[0] = given->base;
-    for (int32_t i = 0; i < rows; i++) {
-        int32_t diagonal_at = couplings->ptr[i];
-        for (int32_t p = couplings->ptr[i]; p < couplings->ptr[i + 1]; p++) {
-            const int32_t j = couplings->col[p];
-            col[i + p + (j > i)] = j + base;
-            diagonal_at += j < i;
-        }
-        col[i + diagonal_at] = i + base;
-        ptr[i + 1] = couplings->ptr[i + 1] + i + 1 + base;
-    }
-    given->ptr = ptr;
-    given->col = col;
-    return true;
-}
-
-/* Adds the block to the copy of the caller's pattern, which the first untidy block begins. */
-static void pattern_append(struct input_matrix *matrix, const struct given_rows *block) {
-    struct given_pattern *given = &matrix->given;
-    const int32_t base = given->base = block->given.base;
-    if (given->ptr == NULL && !pattern_restore(&matrix->memory, &matrix->couplings, block->first,
-                                               block->entries, given)) {
-        return;
-    }
-    int32_t *ptr = (int32_t *)given->ptr + block->first; /* the copy is the matrix's own */
-    int32_t *col = (int32_t *)given->col + (ptr[0] - base);
-    for (int32_t i = 1; i <= block->count; i++) {
-        ptr[i] = ptr[0] + (block->given.ptr[i] - base);
-    }
-    if (ptr[block->count] > ptr[0]) {
-        memcpy(col, block->given.col, (size_t)(ptr[block->count] - ptr[0]) * sizeof *col);
-    }
-}
-
-EMCS_INTERNAL bool import_add(struct env *env, struct import *import,
-                              const struct given_rows *block) {
-    struct input_matrix *out = &import->matrix;
-    struct arena *keep = &out->memory;
-    const int32_t n = block->given.rows;
-    const int32_t triangle = block->given.triangle;
-    if (block->first == 0) {
-        keep->env = env;
-        out->base = block->given.base;
-        out->given.rows = n;
-        out->given.triangle = triangle;
-        out->diagonal = NEW(keep, double, n);
-        import->entries_announced = block->entries;
-    }
-    import->rows_done += block->count;
-    import->entries_done += block->given.ptr[block->count] - block->given.base;
-
-    const int32_t pieces = piece_count(block->count, ROWS_PER_PIECE);
-    struct import_job job = {block, &out->couplings, out->diagonal,
-                             NEW(keep, struct import_piece, pieces)};
-    if (failed(env)) {
-        return false;
-    }
-    run_pieces(env, pieces, import_count, &job);
-    int32_t couplings = block->first == 0 ? 0 : out->couplings.ptr[block->first];
-    for (int32_t piece = 0; piece < pieces; piece++) {
-        job.pieces[piece].first = couplings;
-        couplings += job.pieces[piece].length;
-    }
-    if (block->first == 0 && !import_reserve(import, n, couplings)) {
-        return false;
-    }
-    run_pieces(env, pieces, import_rows, &job);
-    bool changed = triangle != TRIANGLE_FULL || out->given.ptr != NULL;
-    for (int32_t piece = 0; piece < pieces; piece++) {
-        if (job.pieces[piece].bad_row >= 0) {
-            return refuse_row(env, block, job.pieces[piece].bad_row);
-        }
-        changed |= job.pieces[piece].changed;
-        import->imbalance += job.pieces[piece].imbalance;
-    }
-    import_close_gaps(&job);
-    arena_drop(keep, job.pieces);
-
-    if (import->rows_done == n && triangle != TRIANGLE_FULL) {
-        (void)mirror_triangle(keep, &out->couplings, triangle == TRIANGLE_UPPER);
-    } else if (import->rows_done == n && import->imbalance != 0) {
-        (void)symmetry_check(env, &out->couplings, out->diagonal, &out->symmetry, &out->averaged);
-    }
-    if (changed && !failed(env)) { /* last, so that it can fill the space that mirroring has left */
-        pattern_append(out, block);
-    }
-    return !failed(env);
-}
-
-EMCS_INTERNAL void import_drop(struct import *import) {
-    arena_release(&import->matrix.memory);
-    memset(import, 0, sizeof *import);
-}
-
-EMCS_INTERNAL bool matrix_import_values(const struct input_matrix *old, const double *val,
-                                        struct input_matrix *out) {
-    struct env *env = old->memory.env;
-    struct arena scratch = arena_open(env);
-    const int32_t n = old->given.rows;
-    struct given_rows whole = {.given = old->given, .val = val, .count = n};
-    struct csr off = old->couplings;
-    if (whole.given.ptr == NULL &&
-        (old->user_row == NULL ||
-         csr_permute(&scratch, &old->couplings, old->place, old->user_row, &off))) {
-        (void)pattern_restore(&scratch, &off, n, csr_entries(&off) + n, &whole.given);
-    }
-    struct import import = {.matrix.memory = arena_open(env)};
-    if (whole.given.ptr != NULL) {
-        whole.entries = whole.given.ptr[n] - whole.given.base;
-        (void)import_add(env, &import, &whole);
-    }
-    arena_release(&scratch);
-    *out = import.matrix;
-    out->base = old->base;
-    return !failed(env) &&
-           (old->user_row == NULL || matrix_renumber(out, old->user_row, old->place));
-}
-
 /* ---- src/system/method.c ---- */
 
 /* ---- src/system/method.h ---- */
@@ -25154,10 +25448,12 @@ static bool build_on_trial(emcs *s, enum plan plan, struct attempt *attempt) {
     struct settings v_cycle = *settings;
     v_cycle.cycle = CYCLE_AUTO;
     v_cycle.levels = 0;
-    if (plan == PLAN_SCALED && !trial_find_scaling(&attempt->scratch, &v_cycle, input)) {
+    const bool is_m_matrix = (s->method.policy.traits & TRAIT_POSITIVE) == 0;
+    if (plan == PLAN_SCALED &&
+        !trial_find_scaling(&attempt->scratch, &v_cycle, is_m_matrix, input)) {
         return false;
     }
-    if ((s->method.policy.traits & TRAIT_POSITIVE) == 0) {
+    if (is_m_matrix) {
         return hierarchy_build(h, input, settings);
     }
     if (settings_make_v_cycle(settings)) {
@@ -26047,6 +26343,9 @@ EMCS_INTERNAL bool system_build(struct system *system, const struct csr *dirichl
 #define EMCS_PROBE_H
 
 
+/* Whether the method in use may lack such a mode, and has not been probed yet. */
+EMCS_INTERNAL bool probe_is_due(const emcs *s);
+
 /* How many times the estimate of the error has fallen short, or 1 if it can be trusted. Infinite if
  * the error would not go in about `patience` iterations. `work` has its operators, and lends its
  * vectors. `unit` is the smooth vector, or NULL for the constant. */
@@ -26067,6 +26366,23 @@ EMCS_INTERNAL double probe_blindness(const struct system *system, const struct p
 
 /* An error with less energy, over its diagonal's part, is a null vector, and so no error. */
 #define NULL_QUOTIENT 1e-14
+
+/* No probe is needed for unknowns in one unit that the default plan suits, nor if the caller has
+ * given rotations: more modes than a node has rows. */
+EMCS_INTERNAL bool probe_is_due(const emcs *s) {
+    const struct policy_state *state = &s->method.policy;
+    const struct survey *survey = &s->system.survey;
+    if (s->narrow.probe == NULL || s->method.blindness != 0 || state->plan == PLAN_DIRECT ||
+        state->plan == PLAN_NONE) {
+        return false;
+    }
+    const struct flux_matrix *a = &s->hierarchy.finest->matrix;
+    const bool has_rotations = (int64_t)(a->modes.count - 1) * a->modes.nodes >= a->rows;
+    const bool has_one_unit = s->hierarchy.scaling == NULL &&
+                              (survey->shortfall == 0 || (survey_shows_positive(survey) &&
+                                                          !survey_shows_units(survey, a->rows)));
+    return !has_rotations && !(has_one_unit && state->plan == PLAN_DEFAULT);
+}
 
 /* The largest entry of the error, which is x with the step that it has yet to take. 0 if that is a
  * null vector. */
@@ -27124,16 +27440,6 @@ static void solve_round(struct solve *solve) {
     solve_measure(solve, false);
 }
 
-/* The default plan on the constant suits what looks like diffusion by finite elements. */
-static bool method_needs_probe(const emcs *s) {
-    const struct policy_state *state = &s->method.policy;
-    const bool is_scalar = state->plan == PLAN_DEFAULT && s->hierarchy.scaling == NULL &&
-                           (s->system.survey.shortfall == 0 ||
-                            (state->traits & (TRAIT_POSITIVE | TRAIT_RESCALED)) == TRAIT_POSITIVE);
-    return s->narrow.probe != NULL && s->method.blindness == 0 && state->plan != PLAN_DIRECT &&
-           state->plan != PLAN_NONE && !is_scalar;
-}
-
 /* Before a method's first success is believed, probes it. True if that has opened vectors again. */
 static bool solve_doubt(struct solve *solve) {
     emcs *s = solve->s;
@@ -27141,7 +27447,7 @@ static bool solve_doubt(struct solve *solve) {
     for (int32_t k = 0; k < solve->loads.count; k++) {
         succeeds |= solve->column[k].status >= 0 && solve->column[k].load > 0;
     }
-    if (!succeeds || failed(&s->env) || !method_needs_probe(s)) {
+    if (!succeeds || failed(&s->env) || !probe_is_due(s)) {
         return false;
     }
     solve_equip(solve, &s->narrow.pcg);
@@ -27270,20 +27576,6 @@ EMCS_INTERNAL void solver_solve(emcs *s, int32_t count, const double *b, double 
 
 /* ---- src/system/solver.c ---- */
 
-
-/* ---- src/system/values.h ---- */
-/* New values for a stored matrix, without a second copy of it: the usual case in a time loop. */
-#ifndef EMCS_VALUES_H
-#define EMCS_VALUES_H
-
-
-/* Whether `val` is laid out like the stored values, and is finite, free of zeros and exactly
- * symmetric. Any other values take the full import, which also says what is wrong with them. */
-EMCS_INTERNAL bool values_fit_in_place(const struct input_matrix *matrix, const double *val);
-
-EMCS_INTERNAL void values_store(struct input_matrix *matrix, const double *val);
-
-#endif
 
 /* One solution can grow in the caller's own x, unless that is b. Up to this many rows a build takes
  * a vector for it all the same, so that no solve needs to allocate. */
@@ -27486,74 +27778,6 @@ EMCS_INTERNAL bool workspace_create(emcs *s, int32_t width, struct workspace *ou
     return true;
 }
 
-/* ---- src/system/stored.c ---- */
-
-
-EMCS_INTERNAL bool matrix_renumber(struct input_matrix *matrix, const int32_t *order,
-                                   const int32_t *place) {
-    struct arena fresh = arena_open(matrix->memory.env);
-    const int32_t rows = matrix->couplings.rows;
-    int32_t *user_row = NEW(&fresh, int32_t, rows);
-    int32_t *user_place = NEW(&fresh, int32_t, rows);
-    double *diagonal = NEW(&fresh, double, rows);
-    struct csr permuted;
-    if (!csr_permute(&fresh, &matrix->couplings, order, place, &permuted)) {
-        arena_release(&fresh);
-        return false;
-    }
-    for (int32_t k = 0; k < rows; k++) {
-        diagonal[k] = matrix->diagonal[order[k]];
-        user_row[k] = matrix->user_row == NULL ? order[k] : matrix->user_row[order[k]];
-        user_place[k] = matrix->place == NULL ? place[k] : place[matrix->place[k]];
-    }
-    csr_replace(&matrix->memory, &matrix->couplings, &permuted);
-    arena_drop(&matrix->memory, matrix->diagonal);
-    arena_drop(&matrix->memory, matrix->user_row);
-    arena_drop(&matrix->memory, matrix->place);
-    arena_merge(&matrix->memory, &fresh);
-    matrix->diagonal = diagonal;
-    matrix->user_row = user_row;
-    matrix->place = user_place;
-    return true;
-}
-
-EMCS_INTERNAL bool matrix_restore_order(struct input_matrix *matrix) {
-    if (matrix->user_row != NULL && matrix_renumber(matrix, matrix->place, matrix->user_row)) {
-        arena_drop(&matrix->memory, matrix->user_row);
-        arena_drop(&matrix->memory, matrix->place);
-        matrix->user_row = matrix->place = NULL;
-    }
-    return matrix->user_row == NULL;
-}
-
-EMCS_INTERNAL void matrix_flip(const struct input_matrix *matrix) {
-    const struct csr *a = &matrix->couplings;
-    const int32_t *user_row = matrix->user_row;
-    for (int32_t i = 0; matrix->flipped != NULL && i < a->rows; i++) {
-        const bool own = matrix->flipped[user_row == NULL ? i : user_row[i]];
-        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-            a->val[p] *=
-                1 -
-                2 * (own != matrix->flipped[user_row == NULL ? a->col[p] : user_row[a->col[p]]]);
-        }
-    }
-}
-
-EMCS_INTERNAL void matrix_forget_signs(struct input_matrix *matrix) {
-    arena_drop(&matrix->memory, matrix->flipped);
-    matrix->flipped = NULL;
-}
-
-EMCS_INTERNAL void vectors_flip(const struct input_matrix *matrix, int32_t count,
-                                const double *from, double *to) {
-    const int32_t n = matrix->couplings.rows;
-    for (int32_t k = 0; k < count; k++, from += n, to += n) {
-        for (int32_t i = 0; i < n; i++) {
-            to[i] = from[i] * (1 - 2 * matrix->flipped[i]);
-        }
-    }
-}
-
 /* ---- src/system/survey.c ---- */
 
 
@@ -27754,129 +27978,6 @@ EMCS_INTERNAL bool survey_shows_units(const struct survey *survey, int32_t rows)
     return survey->shortfall > min_real(SHORTFALL_OF_UNITS * survey->surplus, 1) + of_elements;
 }
 
-/* ---- src/system/symmetry.c ---- */
-
-/* Mirror images may differ by this share of the smaller diagonal: some thousand roundings. */
-#define SYMMETRY_TOLERANCE 1e-12
-
-/* Some roundings of a float: of the entry itself, or if both are floats of that diagonal. */
-#define FLOAT_TOLERANCE 1e-6
-
-struct asymmetry {
-    double size,
-        in_floats; /* the largest difference that floats do not explain, and that they do */
-    int32_t row, col;
-    bool lopsided, has_upper, has_lower;
-};
-
-struct symmetry_job {
-    const struct csr *a;
-    const double *diagonal;
-    struct asymmetry *pieces;
-};
-
-static double entry_or_zero(const struct csr *a, int32_t row, int32_t col) {
-    const int32_t at = csr_find(a, row, col);
-    return at < 0 ? 0 : a->val[at];
-}
-
-static bool is_float(double x) {
-    return (bits_of(x) << (12 + FLT_MANT_DIG - 1)) == 0;
-}
-
-static void symmetry_average(const struct csr *a) {
-    for (int32_t i = 0; i < a->rows; i++) {
-        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1] && a->col[p] < i; p++) {
-            const int32_t mirror = csr_find(a, a->col[p], i);
-            if (mirror >= 0 && (a->val[p] > 0) == (a->val[mirror] > 0)) {
-                a->val[p] = a->val[mirror] += (a->val[p] - a->val[mirror]) / 2;
-            } else if (mirror >= 0) {
-                a->val[p] = a->val[mirror]; /* their mean might be a zero */
-            }
-        }
-    }
-}
-
-static void symmetry_check_rows(void *context, int32_t piece, int32_t worker) {
-    (void)worker;
-    const struct symmetry_job *job = context;
-    const struct csr *a = job->a;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, a->rows);
-    struct asymmetry worst = {0};
-    for (int32_t i = rows.begin; i < rows.end; i++) {
-        for (int32_t p = a->ptr[i]; p < a->ptr[i + 1]; p++) {
-            const int32_t j = a->col[p];
-            worst.has_upper |= j > i;
-            worst.has_lower |= j < i;
-            const double mirror = entry_or_zero(a, j, i);
-            if (mirror == a->val[p] || (csr_row_length(a, j) == 0 && job->diagonal[j] != 0)) {
-                continue;
-            }
-            const double diagonal = min_real(fabs(job->diagonal[i]), fabs(job->diagonal[j]));
-            const double size = fabs(a->val[p] - mirror) / max_real(diagonal, fabs(a->val[p]));
-            const bool are_floats = is_float(mirror) && is_float(a->val[p]);
-            worst.lopsided |= mirror == 0;
-            if (size > SYMMETRY_TOLERANCE && size <= FLOAT_TOLERANCE &&
-                (are_floats || fabs(a->val[p] - mirror) <= FLOAT_TOLERANCE * fabs(mirror))) {
-                worst.in_floats = max_real(worst.in_floats, size);
-            } else if (size > worst.size) {
-                worst.size = size;
-                worst.row = i;
-                worst.col = j;
-            }
-        }
-    }
-    job->pieces[piece] = worst;
-}
-
-EMCS_INTERNAL bool symmetry_check(struct env *env, const struct csr *couplings,
-                                  const double *diagonal, enum symmetry *symmetry,
-                                  double *averaged) {
-    const struct csr *a = couplings;
-    struct arena scratch = arena_open(env);
-    const int32_t pieces = piece_count(a->rows, ROWS_PER_PIECE);
-    struct symmetry_job job = {a, diagonal, NEW(&scratch, struct asymmetry, pieces)};
-    if (failed(env)) {
-        return false;
-    }
-    run_pieces(env, pieces, symmetry_check_rows, &job);
-    struct asymmetry worst = {0};
-    bool lopsided = false;
-    bool has_upper = false;
-    bool has_lower = false;
-    for (int32_t piece = 0; piece < pieces; piece++) {
-        const struct asymmetry *found = &job.pieces[piece];
-        lopsided |= found->lopsided;
-        *averaged = max_real(*averaged, found->in_floats);
-        has_upper |= found->has_upper;
-        has_lower |= found->has_lower;
-        worst = found->size > worst.size ? *found : worst;
-    }
-    arena_release(&scratch);
-    if (worst.size <= SYMMETRY_TOLERANCE) {
-        *symmetry = lopsided                           ? SYMMETRY_LOPSIDED
-                    : worst.size > 0 && *averaged == 0 ? SYMMETRY_ROUNDED
-                                                       : SYMMETRY_EXACT;
-        if (*averaged > 0) {
-            symmetry_average(a);
-        }
-        return true;
-    }
-    fail(
-        env, EMCS_NOT_SYMMETRIC,
-        "the matrix is not symmetric: entry (%i, %i) is %g, but (%i, %i) is %g, a difference of %g",
-        worst.row, worst.col, entry_or_zero(a, worst.row, worst.col), worst.col, worst.row,
-        entry_or_zero(a, worst.col, worst.row),
-        fabs(entry_or_zero(a, worst.row, worst.col) - entry_or_zero(a, worst.col, worst.row)));
-    if (has_upper && has_lower) {
-        report_append(env, "; check the assembly, or use a solver for general matrices");
-    } else {
-        report_append(env, "; only one half is given, so set the option triangle=%s first",
-                      has_upper ? "upper" : "lower");
-    }
-    return false;
-}
-
 /* ---- src/system/system.c ---- */
 
 EMCS_INTERNAL void system_release(struct system *system) {
@@ -27904,90 +28005,6 @@ EMCS_INTERNAL bool system_extract(struct arena *keep, const struct system *syste
     }
     *out = flux_view(&copy, diagonal);
     return true;
-}
-
-/* ---- src/system/values.c ---- */
-
-
-struct values_piece {
-    uint64_t imbalance;
-    bool plain;
-};
-
-struct values_job {
-    struct csr a;
-    double *diagonal;
-    const double *val;
-    struct values_piece *pieces;
-};
-
-static ALWAYS_INLINE bool is_plain(double value) {
-    return is_finite(value) && bits_of(value) << 1 != 0;
-}
-
-static void values_check_rows(void *context, int32_t piece, int32_t worker) {
-    (void)worker;
-    const struct values_job job = *(const struct values_job *)context;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job.a.rows);
-    struct values_piece found = {0, true};
-    for (int32_t i = rows.begin; i < rows.end; i++) {
-        /* The caller's row has its diagonal among the couplings, and so have all before it. */
-        const double *val = job.val + i;
-        prefetch_past(job.a.col + job.a.ptr[i], STREAM_AHEAD);
-        prefetch_past(val + job.a.ptr[i], STREAM_AHEAD);
-        for (int32_t p = job.a.ptr[i]; p < job.a.ptr[i + 1]; p++) {
-            found.imbalance += mirror_hash(i, job.a.col[p], val[p + (job.a.col[p] > i)]);
-            found.plain &= is_plain(val[p]);
-        }
-        found.plain &= is_plain(val[job.a.ptr[i + 1]]);
-    }
-    job.pieces[piece] = found;
-}
-
-EMCS_INTERNAL bool values_fit_in_place(const struct input_matrix *matrix, const double *val) {
-    if (matrix->given.ptr != NULL || matrix->user_row != NULL) {
-        return false;
-    }
-    struct arena scratch = arena_open(matrix->memory.env);
-    const int32_t pieces = piece_count(matrix->couplings.rows, ROWS_PER_PIECE);
-    struct values_job job = {matrix->couplings, matrix->diagonal, val,
-                             NEW(&scratch, struct values_piece, pieces)};
-    struct values_piece all = {0, job.pieces != NULL};
-    if (all.plain) {
-        run_pieces(scratch.env, pieces, values_check_rows, &job);
-    }
-    for (int32_t piece = 0; all.plain && piece < pieces; piece++) {
-        all.plain = job.pieces[piece].plain;
-        all.imbalance += job.pieces[piece].imbalance;
-    }
-    arena_release(&scratch);
-    return all.plain && all.imbalance == 0;
-}
-
-static void values_copy_rows(void *context, int32_t piece, int32_t worker) {
-    (void)worker;
-    const struct values_job job = *(const struct values_job *)context;
-    const struct span rows = piece_span(piece, ROWS_PER_PIECE, job.a.rows);
-    for (int32_t i = rows.begin; i < rows.end; i++) {
-        const double *val = job.val + i;
-        int32_t diagonal_at = job.a.ptr[i];
-        prefetch_past(job.a.col + diagonal_at, STREAM_AHEAD);
-        prefetch_past(job.a.val + diagonal_at, STREAM_AHEAD);
-        prefetch_past(val + diagonal_at, STREAM_AHEAD);
-        for (int32_t p = job.a.ptr[i]; p < job.a.ptr[i + 1]; p++) {
-            job.a.val[p] = val[p + (job.a.col[p] > i)];
-            diagonal_at += job.a.col[p] < i;
-        }
-        job.diagonal[i] = val[diagonal_at];
-    }
-}
-
-EMCS_INTERNAL void values_store(struct input_matrix *matrix, const double *val) {
-    matrix_forget_signs(matrix);
-    matrix->symmetry = SYMMETRY_EXACT;
-    matrix->averaged = 0;
-    struct values_job job = {matrix->couplings, matrix->diagonal, val, NULL};
-    run_pieces(matrix->memory.env, piece_count(job.a.rows, ROWS_PER_PIECE), values_copy_rows, &job);
 }
 
 /* ---- src/api/calls.c ---- */
@@ -28894,6 +28911,14 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef EMCS_FOREST_H
 #undef SHARE_LEFT
 #undef FIRST_SHARE
+#undef EMCS_LISTS_H
+#undef EMCS_MATRIX_INPUT_H
+#undef EMCS_STORED_H
+#undef EMCS_SYMMETRY_H
+#undef EMCS_SETTINGS_H
+#undef SYMMETRY_TOLERANCE
+#undef FLOAT_TOLERANCE
+#undef EMCS_VALUES_H
 #undef EMCS_DISSECTION_H
 #undef EMCS_MINIMUM_DEGREE_H
 #undef EMCS_SEPARATOR_H
@@ -28972,7 +28997,6 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef PROJECTION_ROUNDING
 #undef EMCS_HARMONIC_H
 #undef EMCS_MINIMIZE_H
-#undef EMCS_SETTINGS_H
 #undef EMCS_SWEEPS_H
 #undef SWEEPS_LEAST_GAIN
 #undef EMCS_MODAL_H
@@ -29005,13 +29029,9 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef LOAD_SHARE
 #undef EMCS_REDUCTION_H
 #undef EMCS_SYSTEM_H
-#undef EMCS_STORED_H
-#undef EMCS_SYMMETRY_H
 #undef EMCS_SURVEY_H
 #undef EMCS_SOLVE_H
 #undef EMCS_STATE_H
-#undef EMCS_LISTS_H
-#undef EMCS_MATRIX_INPUT_H
 #undef EMCS_NEAR_NULL_H
 #undef EMCS_POLICY_H
 #undef EMCS_RESIDUAL_H
@@ -29057,15 +29077,12 @@ emcs_status emcs_set_basis(emcs *s, int32_t count, const int32_t *ptr, const int
 #undef FIRST_RATE_ON_BLOCKS
 #undef RESIDUAL_RANGE
 #undef PROJECTION_FALL
-#undef EMCS_VALUES_H
 #undef NOTABLE_ROW_SUM
 #undef FAINT_COUPLING
 #undef ROUNDED_POSITIVE
 #undef NOTABLE_POSITIVE
 #undef SHORTFALL_OF_UNITS
 #undef SHORTFALL_OF_ELEMENTS
-#undef SYMMETRY_TOLERANCE
-#undef FLOAT_TOLERANCE
 #undef EMCS_FRAME_H
 #undef EMCS_OPTIONS_H
 #undef OPTION

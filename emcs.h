@@ -9,7 +9,7 @@
  *   messages name, follow the matrix.
  * - After a failure the handle is usable, nothing has leaked, and emcs_message names the cause.
  * - A handle serves one call at a time. Different handles share nothing. The child of a fork may
- * use or destroy any handle that no other thread was using.
+ *   use or destroy any handle that no other thread was using.
  */
 #ifndef EMCS_H
 #define EMCS_H
@@ -27,7 +27,7 @@ typedef struct emcs emcs;
 typedef int32_t emcs_status;
 enum {
     EMCS_OK = 0,
-    EMCS_ACCURACY_LIMIT = 1, /* rounding, also of the data, keeps x short of `tol` */
+    EMCS_ACCURACY_LIMIT = 1, /* rounding, or a hidden mode, may keep x short of `tol` */
     EMCS_BAD_INPUT = -1,
     EMCS_WRONG_ORDER = -2, /* the call needs an earlier one */
     EMCS_NOT_SYMMETRIC = -3,
@@ -152,14 +152,14 @@ emcs_status emcs_get_basis(emcs *s, int32_t capacity, int32_t *ptr, int32_t *nod
 emcs_status emcs_apply(emcs *s, const double *r, double *z);
 
 /* Solves A x = b. x is read only under `use_guess`. b and x may be the same array. It allocates
- * nothing, unless method=auto finds the solve slow and changes to another method, or b is x and
- * has over 250,000 rows. */
+ * nothing, unless method=auto changes to another method, max_iterations has fallen below 100 since
+ * the build, or b is x and has over 250,000 rows. */
 emcs_status emcs_solve(emcs *s, const double *b, double *x);
 
 /* Solves for `count` right-hand sides of n values each, stored one after another. The status and
  * the readings are those of the worst one. Its first call takes work space to solve up to eight
- * together; without that memory it solves them one by one. After EMCS_STOPPED the solutions that
- * were not begun are as the caller left them. */
+ * together; without that memory it solves them one by one. For many of them, method=auto may factor
+ * the matrix. After EMCS_STOPPED the solutions that were not begun are as the caller left them. */
 emcs_status emcs_solve_many(emcs *s, int32_t count, const double *b, double *x);
 
 /* Sees each iteration, counted from 1, with CG's own relative residual. A return other than 0

@@ -7,12 +7,14 @@ TIDY_FLAGS = -std=c11 -I. -Isrc -I$(BUILD)/tests $(HYPRE_FLAGS) $(PETSC_FLAGS)
 TIDY = clang-tidy --quiet --extra-arg=-Xclang --extra-arg=-analyzer-config \
 	--extra-arg=-Xclang --extra-arg=max-nodes=20000
 
-.PHONY: format lint
+.PHONY: format check-format lint
 format:
 	clang-format -i $(FILES)
 
-lint: $(BUILD)/tests/list.inc
+check-format:
 	clang-format --dry-run --Werror $(FILES)
+
+lint: check-format $(BUILD)/tests/list.inc
 	printf '%s\n' $(filter %.c,$(FILES)) | \
 		xargs -P 2 -I {} $(TIDY) {} -- $(TIDY_FLAGS)
 

@@ -1,4 +1,4 @@
-/* The test harness. The Makefile finds each line that starts with TEST. */
+/* The test harness. The Makefile finds each line that starts with TEST or TAGGED_TEST. */
 #ifndef TESTS_CHECK_H
 #define TESTS_CHECK_H
 
@@ -7,6 +7,10 @@
 #define TEST(name)                                                                                 \
     void test_##name(void);                                                                        \
     void test_##name(void)
+
+/* The tags are "slow", "threads" for a test that starts some, and "portable" for the few that also
+ * run under emulation: arithmetic at its limits, the factor and the vector kernels. */
+#define TAGGED_TEST(name, tags) TEST(name)
 
 /* A failed check is printed, fails its test, and gives false. The test goes on. */
 #define CHECK(condition) ((condition) ? true : check_failed(__FILE__, __LINE__, #condition))

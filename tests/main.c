@@ -1,5 +1,5 @@
-/* Runs every test, or those whose name holds one of the arguments. -word leaves out those that hold
- * it. */
+/* Runs every test, or those that match one of the arguments: a word of the name, or @tag. -word and
+ * -@tag leave out those that match. */
 #include "check.h"
 
 #include <math.h>
@@ -8,15 +8,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define LISTED(name) void test_##name(void);
+#define LISTED(name, tags) void test_##name(void);
 #include "list.inc"
 #undef LISTED
 
 static const struct {
-    const char *name;
+    const char *name, *tags;
     void (*run)(void);
 } tests[] = {
-#define LISTED(name) {#name, test_##name},
+#define LISTED(name, tags) {#name, tags, test_##name},
 #include "list.inc"
 };
 
@@ -74,15 +74,20 @@ const char *data_path(const char *name) {
     return path;
 }
 
-static bool chosen(const char *name, int argc, char **argv) {
+static bool matches(size_t test, const char *word) {
+    return (word[0] == '@' ? strstr(tests[test].tags, word + 1) : strstr(tests[test].name, word)) !=
+           NULL;
+}
+
+static bool chosen(size_t test, int argc, char **argv) {
     bool any_wanted = false;
     bool wanted = false;
     for (int k = 1; k < argc; k++) {
-        if (argv[k][0] == '-' && strstr(name, argv[k] + 1) != NULL) {
+        if (argv[k][0] == '-' && matches(test, argv[k] + 1)) {
             return false;
         }
         any_wanted = any_wanted || argv[k][0] != '-';
-        wanted = wanted || strstr(name, argv[k]) != NULL;
+        wanted = wanted || matches(test, argv[k]);
     }
     return wanted || !any_wanted;
 }
@@ -92,7 +97,7 @@ int main(int argc, char **argv) {
     int failed = 0;
     int skipped = 0;
     for (size_t k = 0; k < sizeof tests / sizeof tests[0]; k++) {
-        if (!chosen(tests[k].name, argc, argv)) {
+        if (!chosen(k, argc, argv)) {
             continue;
         }
         failures = 0;

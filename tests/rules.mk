@@ -5,7 +5,8 @@ TEST_OBJECTS = $(call objects,$(TEST_SOURCES)) $(filter-out $(call objects,$(WIT
 
 $(BUILD)/tests/list.inc: FORCE
 	@mkdir -p $(@D)
-	@sed -n 's/^TEST(\([a-z0-9_]*\)).*/LISTED(\1)/p' $(TEST_SOURCES) > $@.new
+	@sed -n -e 's/^TEST(\([a-z0-9_]*\)).*/LISTED(\1, "")/p' \
+		-e '/^TAGGED_TEST(.*,$$/N' -e 's/^TAGGED_TEST\(([^)]*)\).*/LISTED\1/p' $(TEST_SOURCES) > $@.new
 	@cmp -s $@.new $@ || cp $@.new $@
 
 $(BUILD)/tests/main.o: $(BUILD)/tests/list.inc

@@ -107,7 +107,7 @@ static double *checked_solution(emcs *s, const struct matrix *a) {
     return x;
 }
 
-TEST(aggregation_needs_no_supports) {
+TAGGED_TEST(aggregation_needs_no_supports, "threads") {
     static const char *const cycles[] = {"cycle=additive", "cycle=hybrid", "cycle=multiplicative"};
     struct matrix a = model_matrix("clipped2d", 64, 1e6);
     for (int32_t k = 0; k < 6; k++) {

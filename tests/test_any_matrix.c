@@ -71,7 +71,7 @@ static struct matrix shifted_square(int32_t side, double share) {
     return a;
 }
 
-TEST(any_matrix_of_the_public_collection_is_solved) {
+TAGGED_TEST(any_matrix_of_the_public_collection_is_solved, "slow") {
     const char *const names[] = {
         "1138_bus",      "ani4",      "bcsstk14",         "bcsstk18", "bodyy6",
         "ex15",          "fv3",       "gr_30_30",         "nos3",     "nos7",

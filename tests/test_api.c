@@ -73,7 +73,7 @@ static void check_bad_arguments(emcs *s, const struct matrix *a) {
     CHECK(emcs_message(s)[0] != '\0');
 }
 
-TEST(api_bad_arguments_are_refused_and_change_nothing) {
+TAGGED_TEST(api_bad_arguments_are_refused_and_change_nothing, "portable") {
     struct matrix a = unit_grid(3, 1, 1);
     const double b[3] = {1, 0, 1};
     double x[3];

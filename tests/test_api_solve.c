@@ -76,7 +76,7 @@ TEST(api_monitor_sees_each_iteration_and_can_stop) {
 }
 
 /* Subdomains of one node give Jacobi. On a line its eigenvalues are 1 - cos(k pi / (n + 1)). */
-TEST(api_condition_estimate_finds_a_known_spectrum) {
+TAGGED_TEST(api_condition_estimate_finds_a_known_spectrum, "portable") {
     enum { N = 50 };
     int32_t counting[N + 1];
     for (int32_t i = 0; i <= N; i++) {
@@ -162,7 +162,7 @@ static void basis_round_trip(struct trial *t) {
     matrix_free(&basis);
 }
 
-TEST(api_basis_has_the_energy_read_and_can_be_given_back) {
+TAGGED_TEST(api_basis_has_the_energy_read_and_can_be_given_back, "portable") {
     for_each_trial(5, 1, basis_round_trip);
     for_each_trial(5, 0, basis_round_trip);
 }

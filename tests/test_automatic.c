@@ -74,7 +74,7 @@ TEST(automatic_is_quick_in_any_numbering) {
     }
 }
 
-TEST(automatic_is_quick_on_public_meshes_and_rock) {
+TAGGED_TEST(automatic_is_quick_on_public_meshes_and_rock, "slow") {
     const struct problem problems[] = {{.name = "osteon", .size = 4},
                                        {.name = "cylinder", .size = 1},
                                        {.name = "spe10", .size = 30},
@@ -120,7 +120,7 @@ TEST(automatic_solution_settles_as_the_contrast_grows) {
 }
 
 /* Large enough for the matching to be cut into pieces. */
-TEST(automatic_bits_do_not_depend_on_threads) {
+TAGGED_TEST(automatic_bits_do_not_depend_on_threads, "slow threads") {
     struct matrix a = model_matrix("clipped3d", 64, 0);
     double *x = solution_of(&a, "threads=1");
     for (int32_t threads = 2; threads <= 3; threads++) {
@@ -191,7 +191,7 @@ TEST(automatic_keeps_to_the_levels_it_is_given) {
 }
 
 /* Away from the Dirichlet boundary the sum is exact, and `energy` is what the functions have. */
-TEST(automatic_basis_sums_to_one) {
+TAGGED_TEST(automatic_basis_sums_to_one, "portable") {
     enum { SIZE = 60, MARGIN = 10 };
     struct matrix a = model_matrix("clipped2d", SIZE + 1, 0);
     emcs *s = solver_built(&a, "");

@@ -2,7 +2,7 @@
 
 #include "check.h"
 
-TEST(messages_format_numbers) {
+TAGGED_TEST(messages_format_numbers, "portable") {
     struct fixture f;
     CHECK(fixture_open(&f, SIMD_AUTO, 1));
     const int32_t names[] = {7, 41};
@@ -23,7 +23,7 @@ static void count_visit(void *job, int32_t piece, int32_t worker) {
     ((int32_t *)job)[piece]++;
 }
 
-TEST(pool_runs_each_piece_once) {
+TAGGED_TEST(pool_runs_each_piece_once, "threads") {
     struct fixture f;
     CHECK(fixture_open(&f, SIMD_AUTO, 4));
     int32_t visits[100] = {0};

@@ -31,7 +31,7 @@ static void check_peak_suffices(struct life *life, size_t skew) {
     free(on_malloc);
 }
 
-TEST(buffer_of_peak_bytes_suffices_for_every_method) {
+TAGGED_TEST(buffer_of_peak_bytes_suffices_for_every_method, "threads") {
     struct life life;
     for (int32_t index = 0; life_open(&life, index); index++) {
         check_peak_suffices(&life, (size_t)(3 * index % BUFFER_ALIGNMENTS));

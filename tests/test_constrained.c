@@ -147,7 +147,7 @@ static void check_same_bits_on_threads(const struct matrix *a, const double *b,
     free(x[1]);
 }
 
-TEST(constrained_and_spectral_solve_without_supports_on_any_cycle_and_threads) {
+TAGGED_TEST(constrained_and_spectral_solve_without_supports_on_any_cycle_and_threads, "threads") {
     static const char *const options[] = {
         "cycle=additive",
         "cycle=hybrid",

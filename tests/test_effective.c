@@ -28,7 +28,7 @@ static const struct shell_result *tensor_of(const char *flags, double k[9]) {
 
 /* Obnosov's sqrt((1 + 3s) / (3 + s)) is 1.732048, and two-point fluxes on this grid give 1.731415.
  */
-TEST(effective_periodic_square_has_obnosovs_conductivity) {
+TAGGED_TEST(effective_periodic_square_has_obnosovs_conductivity, "slow") {
     for (int32_t n = 0; n < MOST_CELLS; n++) {
         labels[n] = (n + 40) % 256 < 128 && (n / 256 + 200) % 256 < 128; /* across the faces */
     }
@@ -43,7 +43,7 @@ TEST(effective_periodic_square_has_obnosovs_conductivity) {
 
 /* Perrins, McKenzie and McPhedran (1979). The staircase of pixels costs a few parts in a thousand.
  */
-TEST(effective_cylinders_have_the_published_conductivities) {
+TAGGED_TEST(effective_cylinders_have_the_published_conductivities, "slow") {
     static const struct {
         const char *flags;
         double k;
@@ -150,7 +150,8 @@ static void save_random_labels(void) {
     save_labels(MOST_CELLS);
 }
 
-TEST(effective_bits_do_not_depend_on_threads_and_a_rough_solve_loses_no_digit) {
+TAGGED_TEST(effective_bits_do_not_depend_on_threads_and_a_rough_solve_loses_no_digit,
+            "slow threads") {
     save_random_labels();
     double one[9];
     double three[9];

@@ -229,7 +229,7 @@ TEST(engine_packs_the_factors_of_distinct_subdomains_into_few_blocks) {
 }
 
 /* At this size the solution grows in the caller's x, and a Dirichlet row reorders it there. */
-TEST(engine_solves_a_large_system_in_place_and_in_little_memory) {
+TAGGED_TEST(engine_solves_a_large_system_in_place_and_in_little_memory, "slow") {
     struct matrix a = model_matrix("lognormal3d", 64, 0);
     const int32_t fixed = 7;
     double *expected = vector_random(a.rows, 1);

@@ -169,7 +169,7 @@ TEST(fields_of_spe10_give_the_known_permeabilities) {
     }
 }
 
-TEST(fields_whole_spe10_takes_few_iterations) {
+TAGGED_TEST(fields_whole_spe10_takes_few_iterations, "slow") {
     if (data_path("fields") == NULL) {
         return;
     }

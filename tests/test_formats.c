@@ -209,7 +209,7 @@ static void check_public_file(const char *name, int32_t nz, int32_t ny, int32_t 
 }
 
 /* With the sum of the samples, or for a map the number of its NODATA cells. */
-TEST(readers_on_the_public_images_and_maps) {
+TAGGED_TEST(readers_on_the_public_images_and_maps, "slow") {
     static const struct {
         const char *name;
         int32_t nz, ny, nx;
@@ -261,7 +261,7 @@ TEST(readers_on_the_public_images_and_maps) {
     }
 }
 
-TEST(cli_meets_the_known_answers_of_the_public_files) {
+TAGGED_TEST(cli_meets_the_known_answers_of_the_public_files, "slow") {
     static const struct {
         const char *arguments;
         double k[3];

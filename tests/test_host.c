@@ -92,7 +92,7 @@ TEST(host_workers_take_their_own_faults_and_no_other_signal) {
     matrix_free(&a);
 }
 
-TEST(host_rounding_mode_reaches_the_threads) {
+TAGGED_TEST(host_rounding_mode_reaches_the_threads, "threads") {
     struct matrix a = model_matrix("clipped2d", 300, 0);
     double *x[2];
     for (int32_t run = 0; run < 2; run++) {

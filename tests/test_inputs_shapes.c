@@ -38,7 +38,7 @@ TEST(inputs_with_nothing_to_coarsen_take_linear_memory) {
 
 /* Unlike those of the identity, these rows reach the preconditioner. A coarse level of their number
  * would cost more than the direct solver. */
-TEST(inputs_too_weakly_coupled_to_coarsen_cost_no_more_than_others) {
+TAGGED_TEST(inputs_too_weakly_coupled_to_coarsen_cost_no_more_than_others, "slow") {
     const double masses[] = {30, 1e9};
     struct matrix plain = unit_grid(30, 30, 1);
     struct matrix weak = unit_grid(30, 30, 1);
@@ -82,7 +82,7 @@ static struct matrix grid_and_node(int32_t side, bool well) {
 }
 
 /* The well lies in every one of run_supports, and the last of them holds all nodes. */
-TEST(inputs_with_a_dense_row_take_linear_memory) {
+TAGGED_TEST(inputs_with_a_dense_row_take_linear_memory, "slow") {
     struct matrix plain = grid_and_node(100, false);
     struct matrix well = grid_and_node(100, true);
     for (int32_t r = 0; r < ROUTE_COUNT; r++) {
@@ -105,7 +105,7 @@ static struct matrix supports_without_last_ring(const struct matrix *a) {
 }
 
 /* The last node is off the skeleton of coarse=harmonic. */
-TEST(inputs_with_a_dense_row_take_linear_memory_by_every_method) {
+TAGGED_TEST(inputs_with_a_dense_row_take_linear_memory_by_every_method, "slow") {
     struct matrix plain = grid_and_node(43, false);
     struct matrix well = grid_and_node(43, true);
     struct matrix sets = supports_without_last_ring(&well);

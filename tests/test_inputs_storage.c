@@ -200,7 +200,7 @@ TEST(inputs_must_be_symmetric_up_to_rounding) {
 }
 
 /* Equal entries on one antidiagonal, whose distances from the diagonal add up to zero. */
-TEST(inputs_whose_asymmetries_cancel_are_refused) {
+TAGGED_TEST(inputs_whose_asymmetries_cancel_are_refused, "portable") {
     struct matrix line = unit_grid(7, 1, 1);
     struct matrix a = matrix_create(7, 32);
     for (int32_t i = 0; i < 7; i++) {

@@ -126,7 +126,7 @@ static void indefinite(struct trial *t) {
     }
 }
 
-TEST(inputs_that_are_indefinite_never_succeed) {
+TAGGED_TEST(inputs_that_are_indefinite_never_succeed, "portable") {
     for_every_method(2, 1, indefinite);
 }
 
@@ -204,7 +204,7 @@ static void separate_parts(struct trial *t) {
     CHECK_STATUS(t->s, trial_run(t), EMCS_INCONSISTENT);
 }
 
-TEST(inputs_in_separate_parts_are_judged_alone) {
+TAGGED_TEST(inputs_in_separate_parts_are_judged_alone, "portable") {
     for_every_method(6, 1, separate_parts);
 }
 
@@ -281,7 +281,7 @@ static void wild_guess(struct trial *t) {
     CHECK_AT_MOST(solver_reading(t->s, "residual"), 1e-8);
 }
 
-TEST(inputs_with_a_wild_guess_are_still_solved) {
+TAGGED_TEST(inputs_with_a_wild_guess_are_still_solved, "slow") {
     for_every_method(3, 1, wild_guess);
 }
 
@@ -300,6 +300,6 @@ static void out_of_reach(struct trial *t) {
     CHECK_NEAR(t->x[0] * t->n, 1, 1e-3);
 }
 
-TEST(inputs_whose_tolerance_is_out_of_reach_say_so) {
+TAGGED_TEST(inputs_whose_tolerance_is_out_of_reach_say_so, "portable") {
     for_every_method(2, 0, out_of_reach);
 }

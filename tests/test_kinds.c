@@ -28,7 +28,7 @@ static double check_known_solution(emcs *s, const struct matrix *a) {
     return iterations;
 }
 
-TEST(kinds_take_few_iterations_at_a_low_complexity) {
+TAGGED_TEST(kinds_take_few_iterations_at_a_low_complexity, "slow") {
     static const struct {
         int32_t rows;
         double iterations, complexity;
@@ -47,7 +47,7 @@ TEST(kinds_take_few_iterations_at_a_low_complexity) {
     }
 }
 
-TEST(kinds_give_the_same_bits_on_threads_and_together) {
+TAGGED_TEST(kinds_give_the_same_bits_on_threads_and_together, "threads") {
     enum { LOADS = 4 };
     static const enum kind kinds[] = {KIND_WEIGHTED_HUBS, KIND_RESCALED, KIND_FLAT_TRIANGLES};
     for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++) {
@@ -70,7 +70,7 @@ TEST(kinds_give_the_same_bits_on_threads_and_together) {
     }
 }
 
-TEST(kinds_are_factored_only_where_that_is_quicker) {
+TAGGED_TEST(kinds_are_factored_only_where_that_is_quicker, "slow") {
     static const struct {
         enum kind kind;
         int32_t rows;

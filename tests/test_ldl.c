@@ -71,7 +71,7 @@ static void check_solves(struct arena *keep, const struct csr *a, uint64_t *seed
     }
 }
 
-TEST(ldl_solves_random_matrices_on_every_level) {
+TAGGED_TEST(ldl_solves_random_matrices_on_every_level, "portable") {
     for (enum simd level = SIMD_AVX512; level <= SIMD_NONE; level++) {
         struct fixture f;
         if (!fixture_open(&f, level, 1)) {
@@ -185,7 +185,7 @@ TEST(ldl_takes_new_values_in_the_same_storage) {
     fixture_close(&f);
 }
 
-TEST(ldl_has_the_same_bits_on_any_threads) {
+TAGGED_TEST(ldl_has_the_same_bits_on_any_threads, "threads") {
     struct fixture one;
     CHECK(fixture_open(&one, SIMD_AUTO, 1));
     uint64_t seed = 6;

@@ -147,7 +147,7 @@ static struct matrix grid_of_dimension(int32_t dimension, int32_t side) {
     return a;
 }
 
-TEST(memory_is_not_asked_for_a_factor_past_2_to_the_31_entries) {
+TAGGED_TEST(memory_is_not_asked_for_a_factor_past_2_to_the_31_entries, "slow") {
     enum { BUFFER_BYTES = 200 << 20 };
     if (getenv("SIMD") != NULL) {
         skip_test("it takes seconds, and reaches no kernel");
@@ -189,7 +189,7 @@ static void *host_work(void *argument) {
 #endif
 
 /* Both threads go through every life at the same time, and must get the bits of a lone one. */
-TEST(host_threads_with_a_handle_each_share_nothing) {
+TAGGED_TEST(host_threads_with_a_handle_each_share_nothing, "threads") {
 #ifdef HOST_HAS_THREADS
     struct host_job jobs[HOST_THREADS + 1] = {0};
     pthread_t threads[HOST_THREADS];

@@ -88,14 +88,14 @@ static void compare_variants(enum simd level, int32_t threads, int32_t k, double
     }
 }
 
-TEST(method_gives_equal_bits_on_any_threads) {
+TAGGED_TEST(method_gives_equal_bits_on_any_threads, "threads") {
     for (int32_t k = MULTIPLIER_AUTO; k <= MULTIPLIER_SWEEPS; k++) {
         compare_variants(SIMD_AUTO, 2, k, 0);
         compare_variants(SIMD_AUTO, 3, k, 0);
     }
 }
 
-TEST(method_agrees_on_every_vector_level) {
+TAGGED_TEST(method_agrees_on_every_vector_level, "portable") {
     for (int32_t level = SIMD_AVX512; level <= SIMD_NONE; level++) {
         compare_variants((enum simd)level, 1, MULTIPLIER_AUTO, 1e-9);
         compare_variants((enum simd)level, 1, MULTIPLIER_SMW, 1e-9);

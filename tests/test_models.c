@@ -248,7 +248,7 @@ TEST(models_generated_problems_are_symmetric) {
     }
 }
 
-TEST(models_public_problems_are_symmetric) {
+TAGGED_TEST(models_public_problems_are_symmetric, "slow") {
     const char *data = data_path(".");
     if (data != NULL) {
         check_problem((struct problem){.name = "spe10", .size = 10, .data = data}, 1000);

@@ -101,7 +101,7 @@ TEST(near_null_basis_reproduces_the_modes_at_less_energy) {
     elastic_free(&e);
 }
 
-TEST(near_null_keeps_elasticity_quick_with_the_same_bits) {
+TAGGED_TEST(near_null_keeps_elasticity_quick_with_the_same_bits, "threads") {
     for (enum inclusions kind = INCLUSIONS_REGULAR; kind <= INCLUSIONS_RANDOM; kind++) {
         struct elastic e = elastic_create(9, kind, 3);
         emcs *s = elastic_open(&e, ROUTE_SCHWARZ, "levels=3");
@@ -194,7 +194,7 @@ TEST(near_null_file_is_a_table_or_a_matrix) {
     CHECK(contains(shell("solve A.mtx --near-null long.txt")->err, "more than 2 lines"));
 }
 
-TEST(near_null_solves_the_public_bar) {
+TAGGED_TEST(near_null_solves_the_public_bar, "slow") {
     if (data_path("matrices/pyamg_bar.mtx") != NULL) {
         shell_reset();
         const struct shell_result *r =

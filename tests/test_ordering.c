@@ -83,7 +83,7 @@ TEST(ordering_by_dissection_is_chosen_on_a_cube) {
     fixture_close(&f);
 }
 
-TEST(ordering_by_dissection_is_the_same_on_any_threads) {
+TAGGED_TEST(ordering_by_dissection_is_the_same_on_any_threads, "threads") {
     struct fixture one;
     CHECK(fixture_open(&one, SIMD_AUTO, 1));
     const struct csr a = grid_graph_matrix(&one.keep, 18, 18, 1);

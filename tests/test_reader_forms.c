@@ -219,7 +219,7 @@ static void check_layouts(struct text *sample, uint64_t expected) {
     matrix_free(&a);
 }
 
-TEST(readers_take_the_public_matrices_in_other_forms) {
+TAGGED_TEST(readers_take_the_public_matrices_in_other_forms, "slow") {
     static const char *const names[] = {"matrices/1138_bus.mtx",
                                         "matrices/gr_30_30.mtx",
                                         "matrices/nos7.mtx",
@@ -269,7 +269,7 @@ static void check_field_layouts(struct text *sample, uint64_t expected, bool onl
     field_free(&f);
 }
 
-TEST(readers_take_the_public_fields_in_other_forms) {
+TAGGED_TEST(readers_take_the_public_fields_in_other_forms, "slow") {
     static const char *const names[] = {"fields/spe10m1_k.txt", "fields/spe10m2_layer85_kx.txt",
                                         "fields/berea_128_pore.txt"};
     for (size_t k = 0; k < sizeof names / sizeof names[0]; k++) {
@@ -284,7 +284,7 @@ TEST(readers_take_the_public_fields_in_other_forms) {
     }
 }
 
-TEST(readers_take_public_values_as_a_right_hand_side_in_any_form) {
+TAGGED_TEST(readers_take_public_values_as_a_right_hand_side_in_any_form, "slow") {
     static const char *const headers[] = {"", "%%MatrixMarket matrix array real general\n2000 1\n",
                                           "%%MatrixMarket vector array real general\n2000\n"};
     struct text sample = {0};

@@ -320,7 +320,7 @@ static double weighted_sum(const struct outcome *o) {
     return sum;
 }
 
-TEST(readers_on_the_public_format_samples) {
+TAGGED_TEST(readers_on_the_public_format_samples, "slow") {
     static const struct {
         const char *name;
         int32_t rhs_rows; /* 0 for a matrix */

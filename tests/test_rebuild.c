@@ -34,7 +34,7 @@ static bool check_rebuild(const struct matrix *old, const struct matrix *next, d
     return kept;
 }
 
-TEST(rebuild_keeps_the_aggregates_when_coefficients_move_by_two) {
+TAGGED_TEST(rebuild_keeps_the_aggregates_when_coefficients_move_by_two, "slow") {
     const char *names[] = {"lognormal2d", "clipped2d", "clipped3d", "tetrahedra"};
     for (int32_t k = 0; k < 8; k++) {
         check_context("%s%s", names[k / 2], k % 2 == 1 ? ", permuted" : "");

@@ -278,7 +278,7 @@ TEST(reduced_level_solves_many_loads_as_it_solves_one) {
     }
 }
 
-TEST(reduced_level_has_the_same_bits_on_any_threads) {
+TAGGED_TEST(reduced_level_has_the_same_bits_on_any_threads, "threads") {
     const struct box boxes[] = {
         {.size = {56, 55, 54}, .contrast = 1e6, .well_cells = 54, .faults = 100},
         {.size = {401, 400, 1}, .contrast = 1e6, .periodic = true}};

@@ -122,7 +122,7 @@ TEST(row_blocks_give_the_bits_of_one_call) {
     matrix_free(&a);
 }
 
-TEST(row_blocks_of_several_pieces_give_those_bits_on_threads) {
+TAGGED_TEST(row_blocks_of_several_pieces_give_those_bits_on_threads, "threads") {
     struct matrix a = unit_grid(10, 1000, 1);
     check_form(&a, DUPLICATES, 1, 2, (const int32_t[]){4500, 5100});
     matrix_free(&a);
@@ -183,7 +183,7 @@ TEST(row_blocks_that_are_refused_keep_the_old_matrix) {
     matrix_free(&old);
 }
 
-TEST(row_blocks_have_the_messages_of_one_call) {
+TAGGED_TEST(row_blocks_have_the_messages_of_one_call, "portable") {
     struct matrix a = unit_grid(5, 5, 1);
     static const double faults[] = {INFINITY, -3, -1};
     for (int32_t k = 0; k < 6; k++) {

@@ -101,7 +101,7 @@ TEST(spectral_condition_is_bounded_at_any_contrast) {
     }
 }
 
-TEST(spectral_multilevel_cycles_keep_their_bounds) {
+TAGGED_TEST(spectral_multilevel_cycles_keep_their_bounds, "slow") {
     for (int32_t k = 0; k < 2; k++) {
         const struct medium medium = {k ? MEDIUM_CHANNELS : MEDIUM_INCLUSIONS, 32, 2, k ? 1e3 : 1e6,
                                       0};

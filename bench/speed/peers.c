@@ -216,7 +216,8 @@ void part_wells(const struct bench *bench) {
     enum { WIDTH = 100 };
     struct matrix plain;
     struct result result;
-    (void)bench_matrix(bench, (struct problem){.name = "lognormal3d", .size = WIDTH}, false, &plain);
+    (void)bench_matrix(bench, (struct problem){.name = "lognormal3d", .size = WIDTH}, false,
+                       &plain);
     struct matrix faulted = with_well_and_fault(&plain, WIDTH);
     table_begin(bench, "What a well and 300 fault connections cost, on one core");
     (void)table_race(bench, "lognormal3d", &plain, 1, one_core, &result);

@@ -106,8 +106,9 @@ template <typename Derived, int UpLo> class EmcsBase : public SparseSolverBase<D
 
     // Of the last compute, factorize or solve. A remark, such as the accuracy limit, is a Success.
     ComputationInfo info() const {
-        return m_last.status >= 0                                                ? Success
-               : m_last.status == EMCS_NOT_CONVERGED || m_last.status == EMCS_STOPPED ? NoConvergence
+        return m_last.status >= 0 ? Success
+               : m_last.status == EMCS_NOT_CONVERGED || m_last.status == EMCS_STOPPED
+                   ? NoConvergence
                : m_last.status == EMCS_NOT_POSITIVE_DEFINITE || m_last.status == EMCS_INCONSISTENT
                    ? NumericalIssue
                    : InvalidInput;
@@ -190,7 +191,9 @@ template <typename Derived, int UpLo> class EmcsBase : public SparseSolverBase<D
 
     // A failure that leaves no x outranks one that leaves an iterate.
     static int rank(emcs_status status) {
-        return status >= 0 ? status : status == EMCS_NOT_CONVERGED || status == EMCS_STOPPED ? 2 : 3;
+        return status >= 0                                              ? status
+               : status == EMCS_NOT_CONVERGED || status == EMCS_STOPPED ? 2
+                                                                        : 3;
     }
 
     static emcs *create() {

@@ -8,7 +8,8 @@
 enum { TRIAL_CYCLES = 4, FEW_SLOW_ROWS = 20, ROWS_PER_SLOW_ROW = 10000 };
 #define SLOW_ERROR 0.25
 
-/* The smooth vector gets so many sweeps at first, and then cycles and sweeps on each hierarchy. */
+/* The smooth vector gets so many sweeps at first, and then cycles and sweeps on each hierarchy.
+ * Only for an M-matrix is a second hierarchy worth its cost. */
 enum { FIRST_SWEEPS = 10, SMOOTHING_CYCLES = 6, LATER_SWEEPS = 2, SMOOTHING_BUILDS = 2 };
 
 /* The first hierarchy is shifted by this share of the diagonal, and the next by so much less. */
@@ -67,7 +68,7 @@ static void smooth_vector_relax(const struct flux_matrix *a, int32_t sweeps, con
  * shift, and keeps all those below it: one for each sealed lens. Without the shift, the coarse
  * level would wipe out v in a lens while its shape there is still wrong. */
 EMCS_INTERNAL bool trial_find_scaling(struct arena *keep, const struct settings *settings,
-                                      struct hierarchy_input *input) {
+                                      bool is_m_matrix, struct hierarchy_input *input) {
     struct env *env = keep->env;
     struct arena scratch = arena_open(env);
     const struct flux_matrix *a = &input->matrix;
@@ -83,7 +84,7 @@ EMCS_INTERNAL bool trial_find_scaling(struct arena *keep, const struct settings 
     smooth_vector_relax(a, FIRST_SWEEPS, b, v);
     input->scaling = v;
     input->shift = FIRST_SHIFT;
-    for (int32_t build = 0; build < SMOOTHING_BUILDS && !failed(env); build++) {
+    for (int32_t build = 0; build < (is_m_matrix ? SMOOTHING_BUILDS : 1) && !failed(env); build++) {
         struct hierarchy h = hierarchy_empty(env);
         for (int32_t i = 0; i < a->rows; i++) {
             b[i] = LOAD_SHARE * input->shift * a->diagonal[i] * v[i];

@@ -10,6 +10,6 @@ EMCS_INTERNAL bool trial_is_quick(struct hierarchy *h, const struct flux_matrix 
 
 /* Sets the scaling of `input` to a smooth vector, which goes to `keep`. */
 EMCS_INTERNAL bool trial_find_scaling(struct arena *keep, const struct settings *settings,
-                                      struct hierarchy_input *input);
+                                      bool is_m_matrix, struct hierarchy_input *input);
 
 #endif

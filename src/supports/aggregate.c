@@ -135,7 +135,8 @@ EMCS_INTERNAL bool aggregates_find(struct env *env, const struct flux_matrix *gr
                               PARTNER_SLACK,
                               in_blocks ? LINE_ROWS : rows,
                               in_blocks ? BLOCK_ROWS : rows,
-                              in_blocks ? BLOCK_ROWS : rows};
+                              in_blocks ? BLOCK_ROWS : rows,
+                              false};
     memset(out, 0, sizeof *out);
     bool done = groups_start(env, graph, NULL, &out->blocks);
     /* Each pass at best doubles a group. */
@@ -161,7 +162,7 @@ EMCS_INTERNAL bool aggregates_in_boxes(struct env *env, const struct flux_matrix
     const bool in_space = graph->couplings > 4 * (int64_t)graph->rows;
     const struct match_rule rule = {QUALITY_BOUND, NARROW_BOUND, in_space ? BOX_BONUS : 1,
                                     NARROW_SLACK,  BLOCK_ROWS,   BLOCK_ROWS,
-                                    BLOCK_ROWS};
+                                    BLOCK_ROWS,    true};
     memset(out, 0, sizeof *out);
     bool done = groups_start(env, graph, box, &out->joined);
     for (int32_t pass = 0; done && pass < BLOCK_PASSES; pass++) {

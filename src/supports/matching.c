@@ -217,7 +217,9 @@ static int32_t piece_cut(const struct match_job *job, int32_t piece) {
     const int32_t groups = job->from->members.rows;
     const int32_t even =
         piece < piece_count(groups, job->piece_size) ? piece * job->piece_size : groups;
-    for (int32_t g = even; piece > 0 && g < groups && g - even < job->piece_size / 4; g++) {
+    for (int32_t g = even;
+         job->rule.cuts_at_lines && piece > 0 && g < groups && g - even < job->piece_size / 4;
+         g++) {
         if (group_begins_line(job, g)) {
             return g;
         }

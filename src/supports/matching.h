@@ -29,6 +29,7 @@ struct match_rule {
     double bound, narrow_bound, box_bonus;
     double slack; /* no partner has a mu of over so many times that of the best neighbour */
     int32_t line_rows, plane_rows, space_rows;
+    bool cuts_at_lines; /* the pieces for the threads begin where lines of the grid do */
 };
 
 /* One group for each row. `out` gets its own arena, for the caller to release in any case. `box`

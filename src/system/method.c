@@ -95,10 +95,12 @@ static bool build_on_trial(emcs *s, enum plan plan, struct attempt *attempt) {
     struct settings v_cycle = *settings;
     v_cycle.cycle = CYCLE_AUTO;
     v_cycle.levels = 0;
-    if (plan == PLAN_SCALED && !trial_find_scaling(&attempt->scratch, &v_cycle, input)) {
+    const bool is_m_matrix = (s->method.policy.traits & TRAIT_POSITIVE) == 0;
+    if (plan == PLAN_SCALED &&
+        !trial_find_scaling(&attempt->scratch, &v_cycle, is_m_matrix, input)) {
         return false;
     }
-    if ((s->method.policy.traits & TRAIT_POSITIVE) == 0) {
+    if (is_m_matrix) {
         return hierarchy_build(h, input, settings);
     }
     if (settings_make_v_cycle(settings)) {

@@ -1,6 +1,5 @@
 #include "system/probe.h"
 
-#include "base/settings.h"
 #include "system/floating.h"
 
 /* A mode on m rows starts at about 1 / sqrt(m) of the largest entry, and at a third of it if it
@@ -14,6 +13,23 @@
 
 /* An error with less energy, over its diagonal's part, is a null vector, and so no error. */
 #define NULL_QUOTIENT 1e-14
+
+/* No probe is needed for unknowns in one unit that the default plan suits, nor if the caller has
+ * given rotations: more modes than a node has rows. */
+EMCS_INTERNAL bool probe_is_due(const emcs *s) {
+    const struct policy_state *state = &s->method.policy;
+    const struct survey *survey = &s->system.survey;
+    if (s->narrow.probe == NULL || s->method.blindness != 0 || state->plan == PLAN_DIRECT ||
+        state->plan == PLAN_NONE) {
+        return false;
+    }
+    const struct flux_matrix *a = &s->hierarchy.finest->matrix;
+    const bool has_rotations = (int64_t)(a->modes.count - 1) * a->modes.nodes >= a->rows;
+    const bool has_one_unit = s->hierarchy.scaling == NULL &&
+                              (survey->shortfall == 0 || (survey_shows_positive(survey) &&
+                                                          !survey_shows_units(survey, a->rows)));
+    return !has_rotations && !(has_one_unit && state->plan == PLAN_DEFAULT);
+}
 
 /* The largest entry of the error, which is x with the step that it has yet to take. 0 if that is a
  * null vector. */

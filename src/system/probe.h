@@ -4,8 +4,10 @@
 #ifndef EMCS_PROBE_H
 #define EMCS_PROBE_H
 
-#include "linear/pcg.h"
-#include "system/system.h"
+#include "system/state.h"
+
+/* Whether the method in use may lack such a mode, and has not been probed yet. */
+EMCS_INTERNAL bool probe_is_due(const emcs *s);
 
 /* How many times the estimate of the error has fallen short, or 1 if it can be trusted. Infinite if
  * the error would not go in about `patience` iterations. `work` has its operators, and lends its

@@ -231,16 +231,6 @@ static void solve_round(struct solve *solve) {
     solve_measure(solve, false);
 }
 
-/* The default plan on the constant suits what looks like diffusion by finite elements. */
-static bool method_needs_probe(const emcs *s) {
-    const struct policy_state *state = &s->method.policy;
-    const bool is_scalar = state->plan == PLAN_DEFAULT && s->hierarchy.scaling == NULL &&
-                           (s->system.survey.shortfall == 0 ||
-                            (state->traits & (TRAIT_POSITIVE | TRAIT_RESCALED)) == TRAIT_POSITIVE);
-    return s->narrow.probe != NULL && s->method.blindness == 0 && state->plan != PLAN_DIRECT &&
-           state->plan != PLAN_NONE && !is_scalar;
-}
-
 /* Before a method's first success is believed, probes it. True if that has opened vectors again. */
 static bool solve_doubt(struct solve *solve) {
     emcs *s = solve->s;
@@ -248,7 +238,7 @@ static bool solve_doubt(struct solve *solve) {
     for (int32_t k = 0; k < solve->loads.count; k++) {
         succeeds |= solve->column[k].status >= 0 && solve->column[k].load > 0;
     }
-    if (!succeeds || failed(&s->env) || !method_needs_probe(s)) {
+    if (!succeeds || failed(&s->env) || !probe_is_due(s)) {
         return false;
     }
     solve_equip(solve, &s->narrow.pcg);

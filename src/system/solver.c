@@ -1,10 +1,10 @@
 #include "system/solver.h"
 
+#include "input/values.h"
 #include "system/drift.h"
 #include "system/method.h"
 #include "system/prepare.h"
 #include "system/reduction.h"
-#include "system/values.h"
 
 /* One solution can grow in the caller's own x, unless that is b. Up to this many rows a build takes
  * a vector for it all the same, so that no solve needs to allocate. */

@@ -2,10 +2,10 @@
 #ifndef EMCS_STATE_H
 #define EMCS_STATE_H
 
+#include "input/lists.h"
+#include "input/matrix_input.h"
 #include "linear/pcg.h"
 #include "multilevel/hierarchy.h"
-#include "system/lists.h"
-#include "system/matrix_input.h"
 #include "system/near_null.h"
 #include "system/policy.h"
 #include "system/residual.h"

@@ -7,9 +7,9 @@
 #ifndef EMCS_SYSTEM_H
 #define EMCS_SYSTEM_H
 
+#include "input/stored.h"
 #include "linear/flux.h"
 #include "reduced/stars.h"
-#include "system/stored.h"
 #include "system/survey.h"
 
 struct system {

@@ -177,7 +177,8 @@ static bool read_data_field(const char *data, const char *name, struct field *f)
 
 /* Of the first p.size cells along each axis. */
 static bool field_file_problem(const struct kind *kind, struct problem p, struct matrix *a) {
-    const struct phase rock[2] = {{0, 0, kind->geometry == PORE_FILE ? 0 : p.contrast}, {DBL_MIN, DBL_MAX, 1}};
+    const struct phase rock[2] = {{0, 0, kind->geometry == PORE_FILE ? 0 : p.contrast},
+                                  {DBL_MIN, DBL_MAX, 1}};
     struct text t = {.name = RESERVOIR_KZ_FILE};
     struct field f = {0};
     struct field part = {0};

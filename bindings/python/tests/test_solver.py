@@ -169,8 +169,18 @@ class SolverTest(unittest.TestCase):
 
     def test_remarks_are_warnings_at_the_callers_line(self):
         with self.assertWarnsRegex(emcs.Remark, "rounding") as caught:
-            emcs.solve(np.eye(2) + 1e12 * np.array([[1, -1], [-1, 1]]), [1, 0], rtol=1e-10)
+            emcs.solve(np.eye(2) + 1e12 * np.array([[1, -1], [-1, 1]]), [1, 0], rtol=0)
         self.assertEqual(caught.filename, __file__)
+
+    def test_is_silent_where_rounding_limits_only_the_residual(self):
+        for contrast in 1e5, 1e12:
+            matrix = emcs.gallery.diffusion(emcs.gallery.clipped((300, 300), contrast=contrast))
+            solver = emcs.Solver(matrix)
+            with warnings.catch_warnings():
+                warnings.simplefilter("error")
+                solver.solve(np.ones(matrix.shape[0]))
+            self.assertGreater(solver.residual, 1e-8)
+            self.assertLess(solver.error_estimate, 1e-8)
 
     def test_callback_sees_iterations_and_may_stop_or_raise(self):
         solver, seen = emcs.Solver(A), []

@@ -1,4 +1,4 @@
-#include "system/stored.h"
+#include "input/stored.h"
 
 #include "linear/locality.h"
 

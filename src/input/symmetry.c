@@ -1,4 +1,4 @@
-#include "system/symmetry.h"
+#include "input/symmetry.h"
 
 /* Mirror images may differ by this share of the smaller diagonal: some thousand roundings. */
 #define SYMMETRY_TOLERANCE 1e-12

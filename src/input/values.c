@@ -1,6 +1,6 @@
-#include "system/values.h"
+#include "input/values.h"
 
-#include "system/symmetry.h"
+#include "input/symmetry.h"
 
 struct values_piece {
     uint64_t imbalance;

@@ -2,7 +2,7 @@
 #ifndef EMCS_STORED_H
 #define EMCS_STORED_H
 
-#include "system/symmetry.h"
+#include "input/symmetry.h"
 
 /* The layout of the caller's values. */
 struct given_pattern {

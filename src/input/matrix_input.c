@@ -1,4 +1,4 @@
-#include "system/matrix_input.h"
+#include "input/matrix_input.h"
 
 #include "base/compensated.h"
 #include "base/settings.h"

@@ -2,7 +2,7 @@
 #ifndef EMCS_MATRIX_INPUT_H
 #define EMCS_MATRIX_INPUT_H
 
-#include "system/stored.h"
+#include "input/stored.h"
 
 /* Rows `first` up to `first + count`, from 0, of a matrix that has at most `entries` entries. */
 struct given_rows {

@@ -1,4 +1,4 @@
-#include "system/lists.h"
+#include "input/lists.h"
 
 static const char *list_noun(enum list_kind kind) {
     static const char nouns[LIST_COUNT][16] = {"", "support", "subdomain", "basis function"};

@@ -2,7 +2,7 @@
 #ifndef EMCS_VALUES_H
 #define EMCS_VALUES_H
 
-#include "system/stored.h"
+#include "input/stored.h"
 
 /* Whether `val` is laid out like the stored values, and is finite, free of zeros and exactly
  * symmetric. Any other values take the full import, which also says what is wrong with them. */
