@@ -15009,7 +15009,8 @@ struct match_job {
         bonus[2]; /* of the rule: for a wide and a narrow group, and for another box and the same */
 };
 
-static ALWAYS_INLINE struct group row_as_group(const struct flux_matrix *graph, int32_t i) {
+static ALWAYS_INLINE void row_as_group(const struct flux_matrix *graph, int32_t i,
+                                       struct group *out) {
     const double reciprocal = 1 / graph->diagonal[i];
     double strongest = 0;
     double sum = 0;
@@ -15027,7 +15028,7 @@ static ALWAYS_INLINE struct group row_as_group(const struct flux_matrix *graph, 
             upper_half(reciprocal / min_real(1, held + COUNTED_NEIGHBOURS * strongest));
         group.breadth = (float)(sum * sum / squares);
     }
-    return group;
+    *out = group; /* tcc would overrun a returned struct of 12 bytes */
 }
 
 static void start_rows(void *context, int32_t piece, int32_t worker) {
@@ -15038,7 +15039,7 @@ static void start_rows(void *context, int32_t piece, int32_t worker) {
     for (int32_t i = rows.begin; i < rows.end; i++) {
         prefetch_past(graph.val + graph.begin[i], STREAM_AHEAD);
         job->out->of[i] = i;
-        job->out->group[i] = row_as_group(&graph, i);
+        row_as_group(&graph, i, &job->out->group[i]);
         job->out->group[i].box = job->box == NULL ? 0 : job->box[i];
     }
 }
@@ -18665,23 +18666,22 @@ static ALWAYS_INLINE struct span star_links(const struct stars_job *job, int32_t
  * or -1 if they are more than `most` or reach outside the black rows. */
 static int32_t slice_runs(const struct stars_job *job, int32_t slice, int32_t most, int32_t *runs) {
     int32_t count = 0;
-    runs[0] = INT32_MAX;
     for (int32_t lane = 0; lane < LANES; lane++) {
         const struct span links = star_links(job, slice, lane);
         prefetch_past(job->a.col + links.begin, STREAM_AHEAD);
         for (int32_t p = links.begin, k = 0; p < links.end; p++, k++) {
             const int32_t col = job->place[job->a.col[p]] - lane;
-            while (runs[k] < col) {
+            while (k < count && runs[k] < col) {
                 k++;
             }
-            if (runs[k] == col) {
+            if (k < count && runs[k] == col) {
                 continue;
             }
             if (count == most || col < 0 || col + LANES > job->stars.blacks) {
                 return -1;
             }
-            for (int32_t moving = col, at = k; at <= count + 1; at++) {
-                const int32_t displaced = at <= count ? runs[at] : 0;
+            for (int32_t moving = col, at = k; at <= count; at++) {
+                const int32_t displaced = at < count ? runs[at] : 0;
                 runs[at] = moving;
                 moving = displaced;
             }
@@ -26468,7 +26468,8 @@ EMCS_INTERNAL bool reduction_plan(struct system *system, struct hierarchy *h) {
         schur = hierarchy_plan_reduced(h);
         system->stars = NEW_RECORDS(keep, struct stars, 1);
     }
-    if (system->stars != NULL && quotient_aggregate(&h->plan_memory, a, &colours, schur)) {
+    if (schur != NULL && system->stars != NULL &&
+        quotient_aggregate(&h->plan_memory, a, &colours, schur)) {
         struct stars *stars = system->stars;
         schur->stars = stars;
         arena_drop(&scratch, colours.box);
@@ -26652,7 +26653,8 @@ EMCS_INTERNAL void reduction_leave(const struct system *system, struct pcg *pcg,
 EMCS_INTERNAL void reduction_apply(struct hierarchy *h, const struct pcg *work, const double *r,
                                    double *z) {
     const struct schur *schur = h->finest->schur;
-    const struct move_vectors vectors = {1, r, z, work->p};
+    struct move_vectors vectors = {1, r, NULL, work->p};
+    vectors.x = z;
     const double one = 1;
     stars_move(work->env, schur->stars, MOVE_IN, BOTH_COLOURS, vectors);
     schur_condense(schur, 1, work->p, work->z);

@@ -122,7 +122,8 @@ static void check_number_option(emcs *s, const char *name) {
 }
 
 TEST(api_options_keep_their_values_and_list_the_valid_ones) {
-    emcs *s = solver_open(NULL, "");
+    emcs *s = NULL;
+    CHECK(emcs_create(&s, NULL) == EMCS_OK);
     CHECK(solver_reading(s, "tol") == 1e-8 && solver_reading(s, "max_iterations") == 1000);
     CHECK(solver_reading(s, "multiplier_tol") == 1e-6 && solver_reading(s, "threads") == 1);
     for (int32_t k = 0; emcs_option_name(k) != NULL; k++) {

@@ -23,7 +23,7 @@ static double box_coefficient(const struct box *box, int32_t cell) {
     const int32_t x = cell % box->size[0];
     const int32_t y = cell / box->size[0] % box->size[1];
     const int32_t z = cell / box->size[0] / box->size[1];
-    uint64_t of_block = (uint64_t)(x / 3 + 1000 * (y / 3) + 1000000 * (z / 3));
+    uint64_t of_block = (uint32_t)(x / 3 + 1000 * (y / 3) + 1000000 * (z / 3));
     uint64_t of_cell = (uint64_t)cell;
     return random_uniform(&of_cell) < box->closed ? 0
            : random_uniform(&of_block) < 0.2      ? exp2(round(log2(box->contrast)))

@@ -46,23 +46,22 @@ static ALWAYS_INLINE struct span star_links(const struct stars_job *job, int32_t
  * or -1 if they are more than `most` or reach outside the black rows. */
 static int32_t slice_runs(const struct stars_job *job, int32_t slice, int32_t most, int32_t *runs) {
     int32_t count = 0;
-    runs[0] = INT32_MAX;
     for (int32_t lane = 0; lane < LANES; lane++) {
         const struct span links = star_links(job, slice, lane);
         prefetch_past(job->a.col + links.begin, STREAM_AHEAD);
         for (int32_t p = links.begin, k = 0; p < links.end; p++, k++) {
             const int32_t col = job->place[job->a.col[p]] - lane;
-            while (runs[k] < col) {
+            while (k < count && runs[k] < col) {
                 k++;
             }
-            if (runs[k] == col) {
+            if (k < count && runs[k] == col) {
                 continue;
             }
             if (count == most || col < 0 || col + LANES > job->stars.blacks) {
                 return -1;
             }
-            for (int32_t moving = col, at = k; at <= count + 1; at++) {
-                const int32_t displaced = at <= count ? runs[at] : 0;
+            for (int32_t moving = col, at = k; at <= count; at++) {
+                const int32_t displaced = at < count ? runs[at] : 0;
                 runs[at] = moving;
                 moving = displaced;
             }

@@ -50,7 +50,8 @@ struct match_job {
         bonus[2]; /* of the rule: for a wide and a narrow group, and for another box and the same */
 };
 
-static ALWAYS_INLINE struct group row_as_group(const struct flux_matrix *graph, int32_t i) {
+static ALWAYS_INLINE void row_as_group(const struct flux_matrix *graph, int32_t i,
+                                       struct group *out) {
     const double reciprocal = 1 / graph->diagonal[i];
     double strongest = 0;
     double sum = 0;
@@ -68,7 +69,7 @@ static ALWAYS_INLINE struct group row_as_group(const struct flux_matrix *graph, 
             upper_half(reciprocal / min_real(1, held + COUNTED_NEIGHBOURS * strongest));
         group.breadth = (float)(sum * sum / squares);
     }
-    return group;
+    *out = group; /* tcc would overrun a returned struct of 12 bytes */
 }
 
 static void start_rows(void *context, int32_t piece, int32_t worker) {
@@ -79,7 +80,7 @@ static void start_rows(void *context, int32_t piece, int32_t worker) {
     for (int32_t i = rows.begin; i < rows.end; i++) {
         prefetch_past(graph.val + graph.begin[i], STREAM_AHEAD);
         job->out->of[i] = i;
-        job->out->group[i] = row_as_group(&graph, i);
+        row_as_group(&graph, i, &job->out->group[i]);
         job->out->group[i].box = job->box == NULL ? 0 : job->box[i];
     }
 }

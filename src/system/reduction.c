@@ -42,7 +42,8 @@ EMCS_INTERNAL bool reduction_plan(struct system *system, struct hierarchy *h) {
         schur = hierarchy_plan_reduced(h);
         system->stars = NEW_RECORDS(keep, struct stars, 1);
     }
-    if (system->stars != NULL && quotient_aggregate(&h->plan_memory, a, &colours, schur)) {
+    if (schur != NULL && system->stars != NULL &&
+        quotient_aggregate(&h->plan_memory, a, &colours, schur)) {
         struct stars *stars = system->stars;
         schur->stars = stars;
         arena_drop(&scratch, colours.box);
@@ -226,7 +227,8 @@ EMCS_INTERNAL void reduction_leave(const struct system *system, struct pcg *pcg,
 EMCS_INTERNAL void reduction_apply(struct hierarchy *h, const struct pcg *work, const double *r,
                                    double *z) {
     const struct schur *schur = h->finest->schur;
-    const struct move_vectors vectors = {1, r, z, work->p};
+    struct move_vectors vectors = {1, r, NULL, work->p};
+    vectors.x = z;
     const double one = 1;
     stars_move(work->env, schur->stars, MOVE_IN, BOTH_COLOURS, vectors);
     schur_condense(schur, 1, work->p, work->z);
