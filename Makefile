@@ -28,8 +28,8 @@ SOURCES = $(foreach floor,$(FLOORS),$(sort $(wildcard src/$(floor)/*.c src/$(flo
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard $(1))))
 # Only these tools call the library.
-FLOW_OBJECTS = $(call objects,$(addprefix tools/field/,flow.c pressure.c upscale.c))
-TOOL_OBJECTS = $(filter-out $(FLOW_OBJECTS),$(call objects,tools/field/*.c tools/io/*.c tools/models/*.c))
+FLOW_OBJECTS = $(call objects,$(addprefix tools/field/,circuit.c domain.c flow.c job.c pressure.c upscale.c))
+TOOL_OBJECTS = $(filter-out $(FLOW_OBJECTS),$(call objects,tools/field/*.c tools/io/*.c tools/io/*/*.c tools/models/*.c))
 
 .PHONY: all clean FORCE
 .SECONDARY:
@@ -50,4 +50,4 @@ clean:
 
 include $(sort $(wildcard */rules.mk tests/*/rules.mk bench/*/rules.mk bindings/*/rules.mk))
 include packaging/checks.mk
--include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)

@@ -134,6 +134,11 @@ python_from_a_git_url() {
     CFLAGS="$CFLAGS -O0" python_with "git+file://$top/repository#subdirectory=bindings/python"
 }
 
+python_in_editable_mode() {
+    git clone -q "$top/repository" source
+    CFLAGS="$CFLAGS -O0" python_with --editable=source/bindings/python
+}
+
 # pip makes a wheel of the sdist, which must need nothing of the checkout.
 python_from_an_sdist_and_its_wheel() {
     (cd "$top/repository/bindings/python" &&
@@ -174,6 +179,7 @@ run repository
     run rust_from_cargo_package
     run c_through_fetch_content
     run python_from_a_git_url
+    run python_in_editable_mode
     run python_from_an_sdist_and_its_wheel
 } &
 for step in c_from_the_archive staged_install_and_uninstall $installed go_against_a_clone; do
@@ -188,6 +194,7 @@ line=$(tail -n 1 "$top/c_from_the_archive.log")
 for step in $installed c_through_fetch_content rust_from_a_git_url rust_from_cargo_package go_against_a_clone; do
     judge "$step" "$line"
 done
+judge python_in_editable_mode '\[1\.0, 2\.0\]'
 judge python_from_a_git_url '\[1\.0, 2\.0\]'
 judge python_from_an_sdist_and_its_wheel '\[1\.0, 2\.0\]'
 echo "$passed passed, $failed failed"

@@ -1,27 +1,31 @@
 #include "field_fixture.h"
 
 #include "check.h"
-#include "tools/io/bytes.h"
-#include "tools/io/checksum.h"
-#include "tools/io/deflate.h"
+#include "tools/io/packing/checksum.h"
+#include "tools/io/packing/deflate.h"
+#include "tools/io/text/bytes.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 struct field_outcome got;
 
-static bool load_included(void *context, const char *path, const struct text *from, char *name,
-                          struct text *t) {
+static bool load_included(void *context, const char *path, const struct text *from,
+                          double most_bytes, char *name, struct text *t) {
     (void)context, (void)from;
     snprintf(name, INCLUDE_NAME_SIZE, "%s", path);
-    return text_from_memory(t, name, got.included, strlen(got.included));
+    return most_bytes == 0 || text_from_memory(t, name, got.included, strlen(got.included));
 }
 
 bool read_field_bytes(const void *bytes, size_t size, const struct array_layout *raw) {
-    const struct field_source source = {raw, FIELD_MAX_CELLS, {load_included, NULL}};
+    const struct field_source source = {.raw = raw,
+                                        .most_cells = FIELD_MAX_CELLS,
+                                        .includer = {load_included, NULL},
+                                        .shape = got.shape};
     field_free(&got.field);
-    got.read = text_load_memory(&got.text, "f", bytes, size, raw != NULL ? array_bytes(raw) : 0) &&
-               field_read_any(&got.text, &source, &got.field, &got.format);
+    got.read = text_load_memory(&got.text, "f", bytes, size,
+                                (struct load_limits){.raw = raw != NULL ? array_bytes(raw) : 0}) &&
+               field_read_any(&got.text, &source, &got.field, &got.facts);
     text_free(&got.text);
     return got.read;
 }

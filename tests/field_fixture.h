@@ -8,9 +8,10 @@
 extern struct field_outcome {
     bool read;
     struct field field;
-    enum field_format format;
+    struct field_facts facts;
     struct text text;
     const char *included;
+    const int32_t *shape; /* as by --shape, or NULL */
 } got;
 
 /* Frees the field of the read before. `raw` may be NULL. */

@@ -1,7 +1,8 @@
 /* At default settings every positive definite matrix is solved, whatever it comes from. */
 #include "check.h"
 #include "solver_fixture.h"
-#include "tools/io/market.h"
+#include "tools/io/load.h"
+#include "tools/io/market/market.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,9 @@
 #include "check.h"
 #include "field_fixture.h"
 #include "shell.h"
+#include "tools/field/listing.h"
 
+#include <math.h>
 #include <string.h>
 
 #define GRID "DIMENS\n2 2 2 /\nDX\n8*1 /\nDY\n8*1 /\nDZ\n8*1 /\n"
@@ -19,7 +21,7 @@ TEST(readers_apply_the_keywords_of_a_deck) {
         "ADD\nPERMZ 1 1 1 1 1 1 1 /\n/\nACTNUM\n7*1 0 /\n"
         "SKIP\nPERMX\n8*0 /\nENDSKIP\nPROPS\nINCLUDE\n/\n");
     CHECK(got_samples(0, 2, 2, 2, (double[]){1, 1, 3, 1, 5, 5, 7, 0}));
-    CHECK(got_samples(1, 2, 2, 2, (double[]){1, 1, 3, 1, 50, 5, 70, 0}));
+    CHECK(got_samples(1, 2, 2, 2, (double[]){10, 1, 30, 1, 50, 5, 70, 0}));
     CHECK(got_samples(2, 2, 2, 2, (double[]){2, 100, 3, 100, 2.5, 2.5, 3.5, 0}));
     for (int32_t k = 0; k < 6 && got.read; k++) {
         CHECK(field_width(&got.field, k / 2, k % 2) == ((double[]){10, 20, 3, 4, 1, 2})[k]);
@@ -36,13 +38,14 @@ TEST(readers_keep_the_order_of_a_deck) {
     }
 }
 
-TEST(readers_take_corner_points_for_boxes) {
+TEST(readers_give_corner_points_their_mean_sizes) {
     /* The grid is turned in plan, and its cell is a wedge. */
     read_field_text(
         "SPECGRID\n1 1 1 1 F /\nCOORD\n0 0 0 0 0 9  3 4 0 3 4 9\n-8 6 0 -8 6 9  -5 10 0 -5 10 9 /\n"
         "ZCORN\n4*1 2 4 2 4 /\nPERMX\n7 /\n");
-    if (CHECK(got_remark("count as boxes of their mean sizes") && got_remark("no PERMZ"))) {
-        CHECK_NEAR(field_width(&got.field, 0, 0), 5, 1e-14);
+    if (CHECK(got_remark("no PERMZ"))) {
+        CHECK_NEAR(field_width(&got.field, 0, 0), sqrt(26), 1e-14);
+        CHECK_NEAR(got.field.listing->volume[0], 100, 1e-12);
         CHECK_NEAR(field_width(&got.field, 1, 0), 10, 1e-14);
         CHECK_NEAR(field_width(&got.field, 2, 0), 2, 1e-14);
     }
@@ -50,13 +53,12 @@ TEST(readers_take_corner_points_for_boxes) {
 
 TEST(readers_name_what_a_deck_says_in_vain) {
     static const char *const cases[][2] = {
-        {GRID PERMS "MULTZ\n8*0.1 /\n", "MULTZ is not applied"},
-        {GRID PERMS "EQUALS\n'MULTX-' 0 /\n/\n", "MULTX- is not applied"},
+        {GRID PERMS "MULITPLY\n'PERMZ' 0.1 /\n/\n", "the word MULITPLY is not known"},
+        {GRID PERMS "MULTIPLY\nPERMZZZ 0.1 /\n/\n", "the array PERMZZZ is not known"},
+        {GRID PERMS "EQUALS\n'PERMXY' 1 /\n/\n", "PERMXY is not applied"},
+        {GRID PERMS "NONNC\nNNC\n1 1 1 2 2 2 1 /\n/\n", "NONNC is not applied"},
         {GRID PERMS "OPERATE\nPERMX 6* MULTX PERMY 2 /\n/\n", "OPERATE is not applied"},
         {GRID PERMS "CARFIN\n'L' 6*1 3*2 /\nPERMX\n8*5 /\nENDFIN\n", "CARFIN is not applied"},
-        {GRID PERMS "TOPS\n1 2 1 2 /\n", "TOPS is not applied"},
-        {GRID PERMS "PORO\n0 7*0.2 /\n", "PORO is 0"},
-        {GRID PERMS "DZ\n1 2 6*1 /\n", "DZ varies across its own axis"},
         {"DIMENS\n2 2 2 /\n" PERMS, "counts as 1"},
     };
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
@@ -74,7 +76,10 @@ TEST(readers_refuse_a_deck_by_its_cause) {
         {GRID "PERMX\n9*1 /\n", "at least 9"},
         {GRID "PERMX\n8*1", "the file ends before the /"},
         {GRID "PERMX\n7*1\nPERMY\n8*1 /\n", "found 'PERMY'"},
-        {GRID "PERMX\n7*1 1,5 /\n", "found '1,5'"},
+        {GRID "PERMX\n7*1 1,5 /\n", "at least 9"},
+        {GRID PERMS "MULTFLT\nF 0 /\n/\n", "the fault 'F', which FAULTS does not have"},
+        {GRID PERMS "MULTX\n8*-1 /\n", "the multipliers along x come to -1"},
+        {GRID PERMS "INCLUDE\n'$HOME/k' /\n", "the alias $HOME"},
         {GRID "PERMX\n7*1 -1 /\n", "negative in the active cell (2, 2, 2)"},
         {GRID "EQUALS\nPERMX 1 1 1 /\n/\n", "not given in the active cell (2, 1, 1)"},
         {GRID "COPY\nPERMY PERMX /\n/\n", "COPY needs PERMY"},
@@ -110,4 +115,53 @@ TEST(cli_follows_includes_and_spares_them) {
     CHECK(contains(shell("solve --field model/A.DATA")->err, "not a regular file"));
     CHECK(contains(shell("rm model/grid/more.inc; solve --field model/A.DATA")->err,
                    "k.grdecl:2: INCLUDE: model/grid/more.inc: cannot read"));
+}
+
+TEST(readers_take_the_keywords_of_a_deck_as_opm_flow_does) {
+    static const struct {
+        const char *text;
+        double kz[2]; /* of each layer */
+    } cases[] = {
+        {GRID PERMS "MULTIPLY\nPERMX 2 1 1 1 1 1 1 /\nPERMZ 3 4* 2 2 /\n/\n", {1, 3}},
+        {GRID PERMS "BOX\n1 1 1 1 1 1 /\nEDIT\nMULTIPLY\nPERMZ 3 /\n/\n", {3, 3}},
+        {GRID PERMS "PERMZ\n4*2, 4*5 /\nMULTIPLY\nPERMZ, 2 /\n/\n", {4, 10}},
+        {GRID PERMS "PERMZ  2 layers, in mD/10\n8*7 /\n", {7, 7}},
+        {"RUNSPEC\nTITLE\n-- a comment\nSummary of it\nGRID\n" GRID PERMS, {1, 1}},
+        {GRID "BOX\n1 2 1 2 1 1 /\nPERMR\n4*1 /\nPERMTHT\n4*1 /\nPERMZ\n4*6 /\n", {6, 6}},
+        {GRID PERMS "FLUXNUM\n4*1 4*2 /\nMULTIREG\nPERMZ 9 2 F /\n/\n", {1, 9}},
+        {GRID PERMS "EQUALS\nNTG 0 4* 2 2 /\n/\n", {1, 0}},
+        {GRID PERMS "PORO\n4*0 4*0.2 /\n", {0, 1}},
+        {GRID PERMS "PORO\n4*0.1 4*0.2 /\nMINPV\n0.15 /\n", {0, 1}},
+        {GRID PERMS "EDIT\nMULTIPLY\nPORV 0 4* 1 1 /\n/\n", {0, 1}},
+    };
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
+        const double *z = cases[k].kz;
+        read_field_text(cases[k].text);
+        CHECK(got_samples(2, 2, 2, 2, (double[]){z[0], z[0], z[0], z[0], z[1], z[1], z[1], z[1]}));
+        CHECK(got.text.remarks.text[0] == '\0');
+    }
+}
+
+TEST(cli_names_what_is_not_applied_after_k_and_in_the_json) {
+    shell_reset();
+    shell("mkdir rock");
+    shell_write("rock/k", PERMS);
+    shell_write("a", "PATHS\n'R' 'rock' /\n/\n" GRID
+                     "INCLUDE\n'$R/k' /\nmultregp\n1 0 /\n/\nOLDTRAN\nPROPS\nINCLUDE\nfluids /\n");
+    CHECK(contains(shell("solve --field a")->out,
+                   "permeability  1\nnot applied             MULTREGP OLDTRAN\n"));
+    CHECK(contains(shell("solve --field a --json")->out,
+                   "\"not_applied\": [\"MULTREGP\", \"OLDTRAN\"]"));
+    CHECK(contains(shell("echo 1 > fluids; solve --field a -o fluids")->err,
+                   "would replace this input"));
+}
+
+TAGGED_TEST(readers_end_includes_that_branch, "slow") {
+    got.included = "PERMX\n1000000*1 /\n";
+    char text[8192] = "DIMENS\n100 100 100 /\n";
+    for (size_t used = strlen(text); used + 20 < sizeof text;) {
+        used += (size_t)snprintf(text + used, sizeof text - used, "INCLUDE\nk /\n");
+    }
+    read_field_text(text);
+    CHECK(got_refusal("does an INCLUDE repeat?"));
 }

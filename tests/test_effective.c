@@ -259,8 +259,8 @@ TEST(cli_speaks_of_flags_and_refuses_bad_ones) {
 static void check_network_rows(const struct network *n) {
     const int32_t rows = (int32_t)n->rows.count;
     const int32_t first = rows / 3;
-    struct matrix a = matrix_create(rows, MOST_ROW_ENTRIES * (size_t)rows);
-    struct matrix rest = matrix_create(rows, MOST_ROW_ENTRIES * (size_t)rows);
+    struct matrix a = matrix_create(rows, PLAIN_ENTRIES * (size_t)rows);
+    struct matrix rest = matrix_create(rows, PLAIN_ENTRIES * (size_t)rows);
     network_assemble(n, 0, rows, a.ptr, a.col, a.val);
     network_assemble(n, first, rows - first, rest.ptr, rest.col, rest.val);
     CHECK(rows > 0 && a.ptr[rows] == network_most_entries(n));

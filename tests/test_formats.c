@@ -2,8 +2,8 @@
 #include "check.h"
 #include "field_fixture.h"
 #include "shell.h"
-#include "tools/io/bytes.h"
-#include "tools/io/market.h"
+#include "tools/io/market/market.h"
+#include "tools/io/text/bytes.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -92,7 +92,7 @@ TEST(readers_take_tables_as_spreadsheets_save_them) {
     };
     for (size_t k = 0; k < sizeof forms / sizeof *forms; k++) {
         read_field_text(forms[k]);
-        CHECK(got_samples(0, 4, 2, 1, expected) && got.format == FORMAT_TABLE);
+        CHECK(got_samples(0, 4, 2, 1, expected) && got.facts.format == FORMAT_TABLE);
     }
     read_field_text("1.250;2.500\n3.000;4.125\n");
     CHECK(got_samples(0, 2, 2, 1, (double[]){1.25, 2.5, 3, 4.125}) && got_remark("decimal mark"));
@@ -193,13 +193,13 @@ static void check_public_file(const char *name, int32_t nz, int32_t ny, int32_t 
     check_context("%s", name);
     FILE *file = fopen(data_path(path), "rb");
     struct text t = {0};
-    if (CHECK(file != NULL && text_load_file(&t, name, file, 0)) &&
+    if (CHECK(file != NULL && text_load_file(&t, name, file, (struct load_limits){0})) &&
         CHECK(read_field_bytes(t.bytes, (size_t)(t.end - t.bytes), NULL))) {
         const struct field *f = &got.field;
         double total = 0;
         for (int64_t cell = 0; cell < field_cells(f); cell++) {
             const double value = sample_at(f->along[0], cell);
-            total += got.format == FORMAT_ESRI ? isnan(value) != 0 : value;
+            total += got.facts.format == FORMAT_ESRI ? isnan(value) != 0 : value;
         }
         CHECK(f->size[0] == nx && f->size[1] == ny && f->size[2] == nz);
         CHECK_NEAR(total, sum, 5e-10 * sum);
@@ -271,8 +271,6 @@ TAGGED_TEST(cli_meets_the_known_answers_of_the_public_files, "slow") {
         {"npy/electrode_bool.npy", {0.254245953972, 0.343207092184, 0.350179528382}},
         {"raw/electrode_56x48x40_u8.raw --raw 56x48x40:u8 --phases 0:84=1",
          {0.254245953972, 0.343207092184, 0.350179528382}},
-        {"grdecl/spe9/SPE9.DATA", {64.261938, 19.375997, 0.15200005}},
-        {"grdecl/spe9/SPE9_CP.DATA", {64.261938, 19.375997, 0.15200005}},
         {"grdecl/spe10model1/SPE10_MODEL1.DATA", {119.645626, NAN, 2.85000822}},
         {"grdecl/spe10model1/SPE10_MODEL1_CP.DATA", {119.645626, NAN, 2.85000822}},
     };

@@ -1,5 +1,6 @@
 #include "check.h"
 
+#include "tools/io/load.h"
 #include "tools/io/medit.h"
 #include "tools/models/gaussian.h"
 #include "tools/models/hartley.h"

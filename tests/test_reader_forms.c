@@ -2,7 +2,8 @@
 #include "check.h"
 #include "solver_fixture.h"
 #include "tools/io/field_file.h"
-#include "tools/io/market.h"
+#include "tools/io/load.h"
+#include "tools/io/market/market.h"
 
 #include <ctype.h>
 #include <math.h>

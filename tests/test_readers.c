@@ -1,7 +1,8 @@
 #include "check.h"
-#include "tools/io/decimal.h"
 #include "tools/io/field_file.h"
-#include "tools/io/market.h"
+#include "tools/io/load.h"
+#include "tools/io/market/market.h"
+#include "tools/io/text/decimal.h"
 #include "tools/models/random.h"
 
 #include <locale.h>

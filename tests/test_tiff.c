@@ -2,8 +2,8 @@
 #include "check.h"
 #include "field_fixture.h"
 #include "shell.h"
-#include "tools/io/bytes.h"
-#include "tools/io/deflate.h"
+#include "tools/io/packing/deflate.h"
+#include "tools/io/text/bytes.h"
 #include "tools/models/random.h"
 
 #include <stdlib.h>
@@ -216,6 +216,12 @@ TEST(readers_take_a_run_of_slices_after_one_directory) {
     CHECK(got_samples(0, NX, NY, NZ, expected));
     read_field_bytes(file, used + 2 * page - 1, NULL);
     CHECK(got_refusal("more than the file holds"));
+}
+
+TEST(readers_remark_on_a_predictor_under_packbits) {
+    make_tiff((struct style){.bits = 8, .format = 1, .compression = 32773, .predictor = 2});
+    read_field_bytes(file, used, NULL);
+    CHECK(got_remark("predictor is not applied"));
 }
 
 TEST(readers_refuse_a_tiff_by_its_cause) {

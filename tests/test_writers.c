@@ -1,7 +1,8 @@
 #include "check.h"
-#include "tools/io/deflate.h"
-#include "tools/io/market.h"
-#include "tools/io/png.h"
+#include "tools/io/load.h"
+#include "tools/io/market/market.h"
+#include "tools/io/packing/deflate.h"
+#include "tools/io/picture/png.h"
 #include "tools/models/random.h"
 
 #include <stdlib.h>

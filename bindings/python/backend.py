@@ -10,6 +10,7 @@ import base64
 import hashlib
 import io
 import os
+import platform
 import re
 import shlex
 import subprocess
@@ -23,9 +24,12 @@ HERE = Path(__file__).resolve().parent
 
 # An sdist has its own copy of these files of the checkout.
 ROOT = HERE / "c" if (HERE / "c").is_dir() else HERE.parent.parent
-FROM_ROOT = ["LICENSE", "emcs.h", "emcs.c", "tools/field/*.[ch]"]
+FROM_ROOT = ["LICENSE", "emcs.h", "emcs.c", "tools/models/matrix.[ch]"]
+FROM_ROOT += ["tools/field/*.[ch]", "tools/io/**/*.[ch]"]
+NOT_NEEDED = {"container.c", "medit.c", "output.c", "vtk.c", "picture"}
 OWN = ["pyproject.toml", "backend.py", "README.md", "native/*.[ch]"]
 PACKAGE = ["emcs/*.py", "emcs/py.typed"]
+LIBRARY = "emcs/libemcs" + (".dll" if os.name == "nt" else ".so")
 
 METADATA = """\
 Metadata-Version: 2.1
@@ -56,10 +60,38 @@ def _metadata() -> bytes:
     return METADATA.format(version=_version(), readme=readme).encode()
 
 
+def _words(command: str) -> list[str]:
+    """As a shell parts them, except that a path of Windows keeps its backslashes."""
+    if os.path.isfile(command):
+        return [command]
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if os.name == "nt" or re.search(r"[A-Za-z]:\\", command):
+        lexer.escape = ""
+    return list(lexer)
+
+
+def _platform_tag() -> str:
+    """On macOS, pip takes only the major version from 11 on, and the library has one processor."""
+    tag = sysconfig.get_platform()
+    mac = re.fullmatch(r"macosx-(\d+)(?:\.(\d+))?[.\d]*-(\w+)", tag)
+    if mac:
+        machine = mac[3] if mac[3] in ("arm64", "x86_64") else platform.machine()
+        major = max(int(mac[1]), 11 if machine == "arm64" else 10)
+        tag = f"macosx_{major}_{mac[2] or 0 if major == 10 else 0}_{machine}"
+    return "py3-none-" + re.sub(r"[-.]", "_", tag)
+
+
 def _compile() -> bytes:
-    sources = [ROOT / "emcs.c", *sorted(ROOT.glob("tools/field/*.c")), *HERE.glob("native/*.c")]
+    tools = [
+        path
+        for path in ROOT.glob("tools/io/**/*.c")
+        if not NOT_NEEDED & {path.name, path.parent.name}
+    ]
+    tools += [*ROOT.glob("tools/field/*.c"), ROOT / "tools/models/matrix.c"]
+    sources = [ROOT / "emcs.c", *sorted(tools), *HERE.glob("native/*.c")]
     compiler, flags, link_flags = (
-        shlex.split(os.environ.get(name, default))
+        _words(os.environ.get(name, default))
         for name, default in [("CC", "cc"), ("CFLAGS", ""), ("LDFLAGS", "")]
     )
     with tempfile.TemporaryDirectory() as folder:
@@ -88,14 +120,11 @@ def prepare_metadata_for_build_wheel(
     return info.name
 
 
-def build_wheel(
-    wheel_directory: str, config_settings: object = None, metadata_directory: object = None
-) -> str:
-    tag = "py3-none-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
+def _write_wheel(wheel_directory: str, files: dict[str, bytes]) -> str:
+    tag = _platform_tag()
     stem = f"emcs-{_version()}"
     info = f"{stem}.dist-info/"
-    files = {**_read(HERE, PACKAGE), **_read(ROOT, ["LICENSE"], info)}
-    files["emcs/libemcs" + (".dll" if os.name == "nt" else ".so")] = _compile()
+    files.update(_read(ROOT, ["LICENSE"], info))
     files[info + "METADATA"] = _metadata()
     wheel = f"Wheel-Version: 1.0\nGenerator: emcs\nRoot-Is-Purelib: false\nTag: {tag}\n"
     files[info + "WHEEL"] = wheel.encode()
@@ -108,6 +137,25 @@ def build_wheel(
             member.external_attr = 0o100644 << 16
             archive.writestr(member, content, zipfile.ZIP_DEFLATED)
     return name
+
+
+def build_wheel(
+    wheel_directory: str, config_settings: object = None, metadata_directory: object = None
+) -> str:
+    return _write_wheel(wheel_directory, {**_read(HERE, PACKAGE), LIBRARY: _compile()})
+
+
+def build_editable(
+    wheel_directory: str, config_settings: object = None, metadata_directory: object = None
+) -> str:
+    """The library goes beside the sources, in a new file, since a process may be using the old."""
+    library = _compile()
+    (HERE / LIBRARY).unlink(missing_ok=True)
+    (HERE / LIBRARY).write_bytes(library)
+    return _write_wheel(wheel_directory, {"emcs.pth": os.fsencode(HERE) + b"\n"})
+
+
+prepare_metadata_for_build_editable = prepare_metadata_for_build_wheel
 
 
 def build_sdist(sdist_directory: str, config_settings: object = None) -> str:

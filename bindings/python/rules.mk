@@ -3,7 +3,7 @@
 PYTHON ?= python3
 PYTHON_HOME = $(abspath $(BUILD))/venv
 PYTHON_SOURCES = $(wildcard bindings/python/*.* bindings/python/*/*.[ch] bindings/python/emcs/*.py \
-	tools/field/*)
+	tools/field/* tools/io/*.[ch] tools/io/*/*)
 PYTHON_SCRIPTS = packaging/check_docs.py examples/data/make.py docs/figures.py
 
 $(PYTHON_HOME)/installed: emcs.c $(PYTHON_SOURCES)

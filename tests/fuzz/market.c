@@ -1,6 +1,7 @@
 /* Any bytes as a Matrix Market file: a sound result, or a message. */
-#include "tools/io/market.h"
+#include "tools/io/market/market.h"
 #include "target.h"
+#include "tools/io/load.h"
 
 #include <math.h>
 

@@ -15,7 +15,7 @@ FUZZ_esri = -DREADER=FORMAT_ESRI
 FUZZ_table = -DREADER=FORMAT_TABLE
 FUZZ_gzip = -DPACKED=1
 
-$(FUZZ)/tools/%.o: tools/%.c $(wildcard tools/*/*.h)
+$(FUZZ)/tools/%.o: tools/%.c $(wildcard tools/*/*.h tools/*/*/*.h)
 	@mkdir -p $(@D)
 	$(FUZZ_COMPILE) -c -o $@ $<
 

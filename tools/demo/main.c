@@ -1,7 +1,7 @@
 /* make demo: -div(k grad u) = 1 in a random medium, without and with a coarse space, and a picture.
  */
 #include "../io/output.h"
-#include "../io/picture.h"
+#include "../io/picture/picture.h"
 #include "../models/gaussian.h"
 #include "../models/square.h"
 #include "emcs.h"

@@ -1,6 +1,6 @@
 #include "arguments.h"
 
-#include "../io/decimal.h"
+#include "../io/text/decimal.h"
 
 #include <string.h>
 
@@ -89,6 +89,17 @@ static enum field_flag field_flag(const struct flag *flag) {
     return k;
 }
 
+static enum input input_flag(const struct flag *flag) {
+    static const char *const names[INPUT_COUNT] = {"",      "",        "near_null", "coordinates",
+                                                   "field", "field_z", "mask",      "sources",
+                                                   "fixed", "points"};
+    enum input k = INPUT_NEAR_NULL;
+    while (k < INPUT_COUNT && !is_named(flag, names[k])) {
+        k++;
+    }
+    return k;
+}
+
 static void take_flag(struct run *run, const struct flag *flag) {
     struct request *r = &run->request;
     if (is_named(flag, "help") || is_letter(flag, 'h')) {
@@ -103,14 +114,12 @@ static void take_flag(struct run *run, const struct flag *flag) {
         take_once(run, flag, &r->products[PRODUCT_SOLUTION]);
     } else if (is_named(flag, "picture")) {
         take_once(run, flag, &r->products[PRODUCT_PICTURE]);
-    } else if (is_named(flag, "field")) {
-        take_once(run, flag, &r->inputs[INPUT_FIELD]);
-    } else if (is_named(flag, "field_z")) {
-        take_once(run, flag, &r->inputs[INPUT_FIELD_Z]);
-    } else if (is_named(flag, "near_null")) {
-        take_once(run, flag, &r->inputs[INPUT_NEAR_NULL]);
-    } else if (is_named(flag, "coordinates")) {
-        take_once(run, flag, &r->inputs[INPUT_COORDINATES]);
+    } else if (input_flag(flag) < INPUT_COUNT) {
+        take_once(run, flag, &r->inputs[input_flag(flag)]);
+    } else if (is_named(flag, "resistance")) {
+        take_switch(run, flag, &r->field.resistance);
+    } else if (is_named(flag, "face")) {
+        (void)parse_faces(take_value(run, flag), &r->field, &run->notes);
     } else if (field_flag(flag) == FLAG_AXIS) {
         r->field.given[FLAG_AXIS] = take_value(run, flag); /* the last one counts */
     } else if (field_flag(flag) < FIELD_FLAGS) {

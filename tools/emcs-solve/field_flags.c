@@ -1,15 +1,16 @@
 #include "field_flags.h"
 
 #include "../field/flow.h"
-#include "../io/decimal.h"
+#include "../io/text/decimal.h"
 #include "../models/matrix.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-const char *const FIELD_FLAG_NAMES[FIELD_FLAGS] = {"axis",    "boundary", "phases", "raw",
-                                                   "spacing", "crop",     "blocks"};
+const char *const FIELD_FLAG_NAMES[FIELD_FLAGS] = {"axis",       "boundary", "phases", "raw",
+                                                   "spacing",    "crop",     "blocks", "shape",
+                                                   "neighbours", "mean"};
 
 /* Each of these passes what it names, and any blanks after it, or else says no. */
 static bool accept(const char **p, const char *marks) {
@@ -89,6 +90,7 @@ static bool parse_spacing(const char *p, struct field_flags *flags) {
             return false;
         }
     } while (++count < 3 && accept(&p, ",x"));
+    flags->has_thickness = count == 3;
     for (; count < 3; count++) {
         flags->spacing[count] = flags->spacing[0];
     }
@@ -111,6 +113,46 @@ static bool parse_crop(const char *p, struct field_flags *flags) {
 
 static bool parse_blocks(const char *p, struct field_flags *flags) {
     return accept_sizes(&p, flags->block) && *p == '\0';
+}
+
+static bool parse_shape(const char *p, struct field_flags *flags) {
+    return accept_sizes(&p, flags->shape) && *p == '\0';
+}
+
+static bool parse_neighbours(const char *p, struct field_flags *flags) {
+    flags->has_diagonals = strcmp(p, "8") == 0;
+    return flags->has_diagonals || strcmp(p, "4") == 0;
+}
+
+static bool parse_mean(const char *p, struct field_flags *flags) {
+    flags->mean_is_arithmetic = strcmp(p, "arithmetic") == 0;
+    return flags->mean_is_arithmetic || strcmp(p, "harmonic") == 0;
+}
+
+bool parse_faces(const char *text, struct field_flags *flags, struct notes *notes) {
+    const char *p = text;
+    for (int32_t side = 0; !flags->has_faces && side < 6; side++) {
+        flags->faces[side] = NAN;
+    }
+    flags->has_faces = true;
+    bool parsed = true;
+    do {
+        const char *name = p;
+        double value = 0;
+        parsed = accept(&p, "xyzXYZ") && p == name + 1 && accept(&p, "-+") && accept(&p, "=") &&
+                 accept_number(&p, &value);
+        double *face =
+            !parsed ? NULL : &flags->faces[2 * ((name[0] | 32) - 'x') + (name[1] == '+')];
+        if (face != NULL && !isnan(*face)) {
+            return NOTES_FAIL(notes, EMCS_BAD_INPUT, "--face gives %.2s twice", name);
+        }
+        if (face != NULL) {
+            *face = value;
+        }
+    } while (parsed && accept(&p, ","));
+    return (parsed && *p == '\0') ||
+           NOTES_FAIL(notes, EMCS_BAD_INPUT,
+                      "--face is a face and its pressure, as in x-=10 or y+=0, not '%s'", text);
 }
 
 static bool check_phases(struct field_flags *flags, struct notes *notes) {
@@ -139,6 +181,9 @@ bool parse_field_flags(struct field_flags *flags, struct notes *notes) {
         {parse_crop,
          "x0:x1,y0:y1,z0:z1, counted from 0, with each end after its start and left out"},
         {parse_blocks, "the cells of a block, as in 10x20x5"},
+        {parse_shape, "the cells along x, y and perhaps z, as in 20x4 or 60x220x85"},
+        {parse_neighbours, "4 or 8"},
+        {parse_mean, "harmonic or arithmetic"},
     };
     flags->axis = 1;
     for (int32_t k = 0; k < FIELD_FLAGS; k++) {

@@ -13,6 +13,9 @@ enum field_flag {
     FLAG_SPACING,
     FLAG_CROP,
     FLAG_BLOCKS,
+    FLAG_SHAPE,
+    FLAG_NEIGHBOURS,
+    FLAG_MEAN,
     FIELD_FLAGS
 };
 
@@ -28,8 +31,14 @@ struct field_flags {
     struct array_layout raw;
     double spacing[3];
     struct box crop; /* a `high` of -1 is the end of the axis */
-    int32_t block[3];
+    int32_t block[3], shape[3];
+    bool has_thickness; /* --spacing has all three sizes */
+    bool resistance, has_diagonals, mean_is_arithmetic, has_faces;
+    double faces[6]; /* with `has_faces`; NaN where none is given */
 };
+
+/* Takes the value of one --face. */
+bool parse_faces(const char *text, struct field_flags *flags, struct notes *notes);
 
 /* Fills the rest from `given`. */
 bool parse_field_flags(struct field_flags *flags, struct notes *notes);

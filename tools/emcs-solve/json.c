@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* The length of the character at `p`; 0 if it is cut short, overlong, a surrogate or beyond
  * Unicode. */
@@ -72,24 +73,57 @@ void json_number(struct json *j, const char *key, double value) {
     write_number(j->file, value);
 }
 
-static void write_vector(FILE *file, const double values[3]) {
-    for (int32_t k = 0; k < 3; k++) {
+static void write_list(FILE *file, int32_t count, const double *values) {
+    for (int32_t k = 0; k < count; k++) {
         fputs(k == 0 ? "[" : ", ", file);
         write_number(file, values[k]);
     }
     fputc(']', file);
 }
 
-void json_vector(struct json *j, const char *key, const double values[3]) {
+void json_table(struct json *j, const char *key, int32_t rows, int32_t columns,
+                const double *values) {
     write_key(j, key);
-    write_vector(j->file, values);
+    if (values == NULL) {
+        fputs("null", j->file);
+        return;
+    }
+    for (int64_t k = 0; k == 0 || k < rows; k++) {
+        fputs(rows == 0 ? "" : k == 0 ? "[" : ", ", j->file);
+        write_list(j->file, columns, values + k * columns);
+    }
+    fputs(rows == 0 ? "" : "]", j->file);
+}
+
+void json_vector(struct json *j, const char *key, const double values[3]) {
+    json_table(j, key, 0, 3, values);
 }
 
 void json_tensor(struct json *j, const char *key, const double (*rows)[3]) {
+    double values[9];
+    json_table(j, key, 3, 3, memcpy(values, rows, sizeof values));
+}
+
+void json_named(struct json *j, const char *key, int32_t count, const char *const *names,
+                const double *values) {
     write_key(j, key);
-    for (int32_t k = 0; k < 3; k++) {
-        fputs(k == 0 ? "[" : ", ", j->file);
-        write_vector(j->file, rows[k]);
+    for (int32_t k = 0; values != NULL && k < count; k++) {
+        fputs(k == 0 ? "{" : ", ", j->file);
+        write_string(j->file, names[k]);
+        fputs(": ", j->file);
+        write_number(j->file, values[k]);
+    }
+    fputs(values == NULL ? "null" : "}", j->file);
+}
+
+void json_words(struct json *j, const char *key, const char *words) {
+    write_key(j, key);
+    fputc('[', j->file);
+    for (const char *p = words; *p != '\0'; p += strcspn(p, " ") + 1) {
+        char word[64];
+        snprintf(word, sizeof word, "%.*s", (int)strcspn(p, " "), p);
+        fputs(p == words ? "" : ", ", j->file);
+        write_string(j->file, word);
     }
     fputc(']', j->file);
 }

@@ -122,6 +122,8 @@ static int answer_query(void) {
 }
 
 static int do_job(void) {
+    const double limit = solver_reading(run.solver, "memory_limit").number;
+    run.memory = limit > 0 ? fmin(run.memory, limit) : run.memory;
     if (run.notes.status < 0 || !check_request(&run)) {
         conclude(false);
         return run.notes.status == EMCS_BAD_INPUT ? EXIT_USAGE : EXIT_FAILURE;
@@ -149,6 +151,8 @@ int main(int argc, char **argv) {
     run.solver = NULL;
     free(run.readings);
     free(run.levels);
+    free(run.labels);
+    free(run.resistances);
     free(run.request.field.phases);
     return exit_status;
 }

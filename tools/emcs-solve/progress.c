@@ -34,6 +34,12 @@ int32_t progress_monitor(void *context, int32_t iteration, double residual) {
     return 0;
 }
 
+void progress_advance(void *context, const char *task, int64_t done, int64_t all) {
+    char line[2 * LINE_WIDTH];
+    snprintf(line, sizeof line, "%s, %d%% done", task, (int)(100 * done / all));
+    show(context, line);
+}
+
 void progress_start(struct run *run) {
     run->step_start = now();
     run->on_terminal = isatty(STDERR_FILENO) == 1;

@@ -3,6 +3,32 @@
 
 #include <string.h>
 
+/* Each problem on a field has flags of its own. */
+static bool check_problem(struct run *run) {
+    const struct request *r = &run->request;
+    const char *const *given = r->field.given;
+    const enum field_problem problem = run_problem(run);
+    if (r->inputs[INPUT_FIELD] == NULL &&
+        (problem != PROBLEM_EFFECTIVE || r->inputs[INPUT_MASK] != NULL || r->field.resistance)) {
+        return RUN_FAIL(
+            run, EMCS_BAD_INPUT,
+            "--sources, --fixed, --face, --points, --mask and --resistance need --field");
+    }
+    if (problem == PROBLEM_FLOW && r->inputs[INPUT_POINTS] != NULL) {
+        return RUN_FAIL(run, EMCS_BAD_INPUT,
+                        "give either --points, or --sources, --fixed and --face");
+    }
+    if (problem != PROBLEM_EFFECTIVE &&
+        (given[FLAG_AXIS] != NULL || given[FLAG_BOUNDARY] != NULL || given[FLAG_BLOCKS] != NULL)) {
+        return RUN_FAIL(run, EMCS_BAD_INPUT,
+                        "--axis, --boundary and --blocks are for effective properties, not for "
+                        "--sources, --fixed, --face or --points");
+    }
+    return problem == PROBLEM_RESISTANCES ||
+           (given[FLAG_NEIGHBOURS] == NULL && given[FLAG_MEAN] == NULL) ||
+           RUN_FAIL(run, EMCS_BAD_INPUT, "--neighbours and --mean need --points");
+}
+
 static bool check_inputs(struct run *run) {
     const struct request *r = &run->request;
     const bool field = r->inputs[INPUT_FIELD] != NULL;
@@ -37,17 +63,31 @@ static bool check_inputs(struct run *run) {
     return piped <= 1 || RUN_FAIL(run, EMCS_BAD_INPUT, "only one file can be standard input");
 }
 
+/* That of the format that the output will have. */
+static const char *product_ending(const struct run *run, enum product product) {
+    static const char *const of_fields[] = {".mtx", ".npy", ".asc", ".tif", ".tiff"};
+    const struct request *r = &run->request;
+    if (product == PRODUCT_PICTURE || r->inputs[INPUT_FIELD] == NULL ||
+        r->field.given[FLAG_BLOCKS] != NULL) {
+        return product == PRODUCT_PICTURE       ? ".png"
+               : r->inputs[INPUT_FIELD] == NULL ? ".mtx"
+                                                : ".grdecl";
+    }
+    for (size_t k = 0; k < sizeof of_fields / sizeof *of_fields; k++) {
+        if (has_ending(r->products[product], of_fields[k])) {
+            return of_fields[k];
+        }
+    }
+    return run_problem(run) == PROBLEM_RESISTANCES ? ".csv" : ".vtk";
+}
+
 /* Any name will do, but one that promises another of the usual formats. */
 static bool check_extension(struct run *run, enum product product) {
     static const char *const refused[] = {".mtx", ".vtk", ".png", ".vti",
                                           ".vtu", ".jpg", ".svg", ".gz"};
     const struct request *r = &run->request;
     const char *path = r->products[product];
-    const char *right = product == PRODUCT_PICTURE            ? ".png"
-                        : r->inputs[INPUT_FIELD] == NULL      ? ".mtx"
-                        : r->field.given[FLAG_BLOCKS] != NULL ? ".grdecl"
-                        : has_ending(path, ".npy")            ? ".npy"
-                                                              : ".vtk";
+    const char *right = product_ending(run, product);
     const char *dot = strrchr(path, '.');
     if (dot == NULL || strchr(dot, '/') != NULL || has_ending(path, right)) {
         return true;
@@ -85,6 +125,7 @@ bool check_request(struct run *run) {
     if (solution != NULL && picture != NULL && output_collides(solution, picture)) {
         return RUN_FAIL(run, EMCS_BAD_INPUT, "-o and --picture both name %s", picture);
     }
-    return check_inputs(run) && (solution == NULL || check_product(run, PRODUCT_SOLUTION)) &&
+    return check_inputs(run) && check_problem(run) &&
+           (solution == NULL || check_product(run, PRODUCT_SOLUTION)) &&
            (picture == NULL || check_product(run, PRODUCT_PICTURE));
 }

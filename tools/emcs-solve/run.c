@@ -3,7 +3,6 @@
 #include "progress.h"
 #include "words.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
@@ -20,38 +19,15 @@ bool run_check(struct run *run, emcs_status status) {
     return status >= 0;
 }
 
-bool has_ending(const char *path, const char *ending) {
-    size_t left = strlen(ending);
-    const char *p = path + strlen(path);
-    while (left > 0 && p > path && tolower((unsigned char)*--p) == ending[left - 1]) {
-        left--;
-    }
-    return left == 0;
-}
-
-bool load_path(const char *path, double raw_bytes, struct text *t) {
-    if (strcmp(path, "-") == 0) {
-        return text_load_file(t, "standard input", stdin, raw_bytes);
-    }
-    FILE *file = fopen(path, "rb");
-    if (file == NULL) {
-        *t = (struct text){.name = path};
-        return TEXT_FAIL(t, "cannot read: %s", strerror(errno));
-    }
-    const bool loaded = text_load_file(t, path, file, raw_bytes);
-    fclose(file);
-    return loaded;
-}
-
 bool run_open_input(struct run *run, enum input input, struct text *t) {
     progress_enter(run, STEP_READ);
-    return load_path(run->request.inputs[input], 0, t) && text_decode(t);
+    return text_load_path(t, run->request.inputs[input],
+                          (struct load_limits){.memory = run->memory}) &&
+           text_decode(t);
 }
 
 bool run_close_input(struct run *run, struct text *t, bool read) {
-    text_free(t);
-    notes_add(&run->notes, EMCS_OK, "%s", t->remarks.text);
-    return read || RUN_FAIL(run, t->no_memory ? EMCS_NO_MEMORY : EMCS_BAD_INPUT, "%s", t->error);
+    return text_close(t, read, &run->notes);
 }
 
 bool run_cannot_write(struct run *run, enum product product) {

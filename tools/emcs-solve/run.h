@@ -4,7 +4,8 @@
 #define SOLVE_RUN_H
 
 #include "../field/flow.h"
-#include "../io/field_any.h"
+#include "../field/terms.h"
+#include "../io/field_path.h"
 #include "../io/output.h"
 #include "../models/matrix.h"
 #include "field_flags.h"
@@ -16,6 +17,10 @@ enum input {
     INPUT_COORDINATES,
     INPUT_FIELD,
     INPUT_FIELD_Z,
+    INPUT_MASK,
+    INPUT_SOURCES,
+    INPUT_FIXED,
+    INPUT_POINTS,
     INPUT_COUNT
 };
 enum product { PRODUCT_SOLUTION, PRODUCT_PICTURE, PRODUCT_COUNT };
@@ -51,11 +56,18 @@ struct run {
     double longest;           /* its iterations */
 
     struct effective effective; /* of a matrix, only the unknowns and nonzeros */
-    enum field_format format;
-    bool image; /* its coefficient is a conductivity */
+    struct field_facts facts;
+    int32_t whole_size[3]; /* before --crop */
+    bool image;            /* its coefficient is a conductivity */
     int32_t size[3];
     struct effective coarse; /* of the upscaled field */
     int32_t coarse_size[3];
+
+    bool has_budget;
+    struct budget budget;
+    double pressures[2]; /* the lowest and the highest */
+    int32_t points;
+    double *labels, *resistances; /* on malloc */
 
     enum step step;
     double step_start, seconds[STEP_COUNT];
@@ -72,11 +84,16 @@ static inline const char *run_coefficient_name(const struct run *run) {
     return run->image ? "conductivity" : "permeability";
 }
 
-/* In any letter case. `ending` is in small letters. */
-bool has_ending(const char *path, const char *ending);
+enum field_problem { PROBLEM_EFFECTIVE, PROBLEM_FLOW, PROBLEM_RESISTANCES };
 
-/* As text_load_file, where the path "-" is standard input. */
-bool load_path(const char *path, double raw_bytes, struct text *t);
+static inline enum field_problem run_problem(const struct run *run) {
+    const struct request *r = &run->request;
+    const bool is_forced =
+        r->inputs[INPUT_SOURCES] != NULL || r->inputs[INPUT_FIXED] != NULL || r->field.has_faces;
+    return is_forced                         ? PROBLEM_FLOW
+           : r->inputs[INPUT_POINTS] != NULL ? PROBLEM_RESISTANCES
+                                             : PROBLEM_EFFECTIVE;
+}
 
 /* Records the failure or remark of a call of the library, and says whether to go on. */
 bool run_check(struct run *run, emcs_status status);

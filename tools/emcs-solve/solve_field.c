@@ -19,7 +19,7 @@ static void follow(void *context, enum flow_stage stage, emcs *solver) {
 static struct flow_job make_job(struct run *run) {
     const struct request *r = &run->request;
     const bool upscaling = r->field.given[FLAG_BLOCKS] != NULL;
-    const bool writes_pressure = r->products[PRODUCT_SOLUTION] != NULL && !upscaling;
+    const bool writes_pressure = output_has_cells(run) || run_problem(run) != PROBLEM_EFFECTIVE;
     const struct flow_job job = {.options = run->solver,
                                  .threads = (int32_t)solver_reading(run->solver, "threads").number,
                                  .axis = r->field.axis,
@@ -28,6 +28,7 @@ static struct flow_job make_job(struct run *run) {
                                      writes_pressure || r->products[PRODUCT_PICTURE] != NULL,
                                  .flux_tol = solver_reading(run->solver, "tol").number,
                                  .memory = run->memory,
+                                 .advance = progress_advance,
                                  .tell = follow,
                                  .monitor = run->on_terminal ? progress_monitor : NULL,
                                  .context = run};
@@ -68,22 +69,36 @@ static bool upscale(struct run *run, const struct field *f, struct flow_job job,
     return done;
 }
 
+static double in_cell(const void *flow, int32_t axis, int64_t cell, double flux[3]) {
+    return flow_in_cell(flow, axis, cell, flux);
+}
+
+static bool solve_effective(struct run *run, const struct field *f, const struct flow_job *job,
+                            struct notes *notes) {
+    const bool all = job->axis == ALL_AXES;
+    struct flow flow;
+    bool done = flow_solve(&flow, f, *job, notes);
+    run->effective = flow.effective;
+    /* Of all axes the picture has y, unless the field is flat that way. */
+    const struct scene scene = {{all ? 0 : job->axis, all ? 3 : 1, in_cell, &flow},
+                                "pressure",
+                                all ? f->size[1] > 1 : job->axis};
+    done = done && write_cells(run, f, &scene) && write_picture(run, f, &scene);
+    flow_free(&flow);
+    return done && (run->request.field.given[FLAG_BLOCKS] == NULL || upscale(run, f, *job, notes));
+}
+
 bool solve_field(struct run *run) {
-    const char *const *products = run->request.products;
-    const bool upscaling = run->request.field.given[FLAG_BLOCKS] != NULL;
+    const enum field_problem problem = run_problem(run);
     struct field f = {0};
-    bool done = read_field(run, &f);
+    bool done = read_field(run, &f) && check_cell_output(run, &f);
     if (done) {
         const struct flow_job job = make_job(run);
         struct notes notes = {0};
-        struct flow flow;
-        done = flow_solve(&flow, &f, job, &notes);
-        run->effective = flow.effective;
-        done = done &&
-               (upscaling || products[PRODUCT_SOLUTION] == NULL || write_flow(run, &f, &flow)) &&
-               (products[PRODUCT_PICTURE] == NULL || write_picture(run, &f, &flow));
-        flow_free(&flow);
-        done = done && (!upscaling || upscale(run, &f, job, &notes));
+        done = (problem == PROBLEM_FLOW          ? solve_flow
+                : problem == PROBLEM_RESISTANCES ? solve_resistances
+                                                 : solve_effective)(run, &f, &job, &notes) &&
+               write_network(run, &f);
         run_note_in_flags(run, notes.status, notes.text);
     }
     field_free(&f);

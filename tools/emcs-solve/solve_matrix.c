@@ -1,5 +1,5 @@
 /* emcs-solve A.mtx [b.mtx] */
-#include "../io/market.h"
+#include "../io/market/market.h"
 #include "progress.h"
 
 #include <stdlib.h>

@@ -32,7 +32,7 @@ static void print_solve(FILE *file, const struct run *run) {
     }
     fprintf(file, "\nresidual                %.2e\n", reported(run, "residual").number);
     fprintf(file, "seconds                 %.3f to read, ", run->seconds[STEP_READ]);
-    if (run->format != FORMAT_TEXT) {
+    if (run->facts.format != FORMAT_TEXT) {
         fprintf(file, "%.3f to assemble, ", run->seconds[STEP_ASSEMBLE]);
     }
     fprintf(file, "%.3f to set up, %.3f to solve\n", run->seconds[STEP_SETUP],
@@ -58,17 +58,60 @@ static void print_tensor(FILE *file, const char *label, int32_t axis, bool full,
     }
 }
 
+static void print_not_applied(FILE *file, const struct run *run) {
+    const char *words = run->facts.not_applied;
+    if (*words != '\0') {
+        fprintf(file, "not applied             %.*s\n", (int)strlen(words) - 1, words);
+    }
+}
+
+static const char *const TERM_NAMES[] = {"sources", "fixed", "faces"};
+static const char *const FACE_NAMES[] = {"x-", "x+", "y-", "y+", "z-", "z+"};
+
+static void print_budget(FILE *file, const struct run *run) {
+    const struct budget *b = &run->budget;
+    fprintf(file, "pressure                %.8g to %.8g\n", run->pressures[0], run->pressures[1]);
+    print_not_applied(file, run);
+    fprintf(file, "%-24s%-15s %s\n", "budget", "in", "out");
+    for (int32_t term = 0; term <= TERM_FACES; term++) {
+        fprintf(file, "%-24s%-15.8g %.8g\n", TERM_NAMES[term], b->inflow[term], b->outflow[term]);
+    }
+    for (int32_t side = 0; run->request.field.has_faces && side < 6; side++) {
+        if (!isnan(run->request.field.faces[side])) {
+            fprintf(file, "net inflow at %-10s%.8g\n", FACE_NAMES[side], b->through_face[side]);
+        }
+    }
+}
+
+static void print_resistances(FILE *file, const struct run *run) {
+    enum { MOST_SHOWN = 20 };
+    const int32_t shown = run->points < MOST_SHOWN ? run->points : MOST_SHOWN;
+    print_not_applied(file, run);
+    fprintf(file, "%-24s%-15s %s\n", "from", "to", "resistance");
+    for (int64_t i = 0; i < shown; i++) {
+        for (int64_t j = i + 1; j < shown; j++) {
+            fprintf(file, "%-23.15g %-15.15g %.8g\n", run->labels[i], run->labels[j],
+                    run->resistances[i * run->points + j]);
+        }
+    }
+    if (shown < run->points) {
+        fprintf(file, "these are the first %d of %d points; --json or -o FILE.csv has all\n",
+                MOST_SHOWN, (int)run->points);
+    }
+}
+
 static void print_field(FILE *file, const struct run *run) {
     const struct effective *e = &run->effective;
     const bool periodic = run->request.field.periodic;
     const int32_t axis = periodic ? ALL_AXES : run->request.field.axis;
-    if (axis == ALL_AXES || run->format != FORMAT_TEXT) {
+    if (axis == ALL_AXES || run->facts.format != FORMAT_TEXT) {
         fprintf(file, "%-24s%s\n", "along",
                 axis == ALL_AXES ? "x               y               z"
                                  : (char[2]){"xyz"[axis], '\0'});
     }
     print_tensor(file, run->image ? "effective conductivity" : "effective permeability", axis,
                  periodic, e->tensor);
+    print_not_applied(file, run);
     if (run->image) {
         fprintf(file, "conducting fraction     %.6g\n", e->conducting_fraction);
         print_by_axis(file, "connected fraction", axis, 6, e->connected_fraction);
@@ -78,9 +121,9 @@ static void print_field(FILE *file, const struct run *run) {
     if (run->coarse_size[0] > 0) {
         double ratio[3];
         for (int32_t k = 0; k < 3; k++) {
-            ratio[k] = run->coarse.tensor[k][k] == e->tensor[k][k]
+            ratio[k] = run->coarse.conductance[k] == e->conductance[k]
                            ? 1
-                           : run->coarse.tensor[k][k] / e->tensor[k][k];
+                           : run->coarse.conductance[k] / e->conductance[k];
         }
         print_tensor(file, "of the coarse model", axis, periodic, run->coarse.tensor);
         print_by_axis(file, "coarse flow over fine", axis, 4, ratio);
@@ -90,15 +133,17 @@ static void print_field(FILE *file, const struct run *run) {
 }
 
 void print_summary(FILE *file, const struct run *run) {
-    if (run->size[0] > 0 && run->format != FORMAT_TEXT) {
+    if (run->size[0] > 0 && run->facts.format != FORMAT_TEXT) {
         fprintf(file, "cells                   %" PRId32 " x %" PRId32 " x %" PRId32 ", from %s\n",
-                run->size[0], run->size[1], run->size[2], field_format_name(run->format));
+                run->size[0], run->size[1], run->size[2], field_format_name(run->facts.format));
     }
     if (run->effective.unknowns > 0) {
         print_solve(file, run);
     }
     if (run->size[0] > 0) {
-        print_field(file, run);
+        (run->has_budget   ? print_budget
+         : run->points > 0 ? print_resistances
+                           : print_field)(file, run);
     }
 }
 
@@ -147,6 +192,10 @@ static void json_field(struct json *j, const struct run *run) {
     const int32_t *n = run->size;
     json_by_axis(j, run, "effective_permeability",
                  (const double[3]){e->tensor[0][0], e->tensor[1][1], e->tensor[2][2]});
+    json_by_axis(j, run, "effective_conductivity",
+                 (const double[3]){e->tensor[0][0], e->tensor[1][1], e->tensor[2][2]});
+    json_by_axis(j, run, "flow", e->conductance);
+    json_words(j, "not_applied", run->facts.not_applied);
     json_tensor(j, "effective_tensor", e->tensor);
     json_number(j, "conducting_fraction", e->conducting_fraction);
     json_by_axis(j, run, "connected_fraction", e->connected_fraction);
@@ -154,6 +203,17 @@ static void json_field(struct json *j, const struct run *run) {
     json_by_axis(j, run, "tortuosity", e->tortuosity);
     json_tensor(j, "coarse_tensor", run->coarse.tensor);
     json_vector(j, "cells", (const double[3]){n[0], n[1], n[2]});
+}
+
+static void json_problems(struct json *j, const struct run *run) {
+    const struct budget *b = run->has_budget ? &run->budget : NULL;
+    json_named(j, "inflow", TERM_FACES + 1, TERM_NAMES, b == NULL ? NULL : b->inflow);
+    json_named(j, "outflow", TERM_FACES + 1, TERM_NAMES, b == NULL ? NULL : b->outflow);
+    json_named(j, "face_flows", 6, FACE_NAMES, b == NULL ? NULL : b->through_face);
+    json_table(j, "pressure_range", 0, 2, b == NULL ? NULL : run->pressures);
+    json_table(j, "labels", 0, run->points, run->points == 0 ? NULL : run->labels);
+    json_table(j, "resistances", run->points, run->points,
+               run->points == 0 ? NULL : run->resistances);
 }
 
 void print_json(FILE *file, const struct run *run) {
@@ -164,6 +224,7 @@ void print_json(FILE *file, const struct run *run) {
     json_string(&j, "message", run->notes.text);
     json_string(&j, "version", emcs_version());
     json_field(&j, run);
+    json_problems(&j, run);
     json_number(&j, "unknowns", run->effective.unknowns);
     json_number(&j, "nonzeros", run->effective.nonzeros);
     json_number(&j, "corrections", run->effective.corrections);

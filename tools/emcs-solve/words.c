@@ -12,6 +12,13 @@ static const char *const PHRASES[][2] = {
     {"a build after emcs_set_values", "a build for new values"},
     {"set the option ", "give "},
     {"give near-null vectors", "give --near-null"},
+    {"give them as near-null vectors or coordinates", "give --near-null or --coordinates"},
+    {"`sources`", "--sources"},
+    {"`fixed`", "--fixed"},
+    {"`points`", "--points"},
+    {"`neighbours`", "--neighbours"},
+    {"`mean`", "--mean"},
+    {"a fixed cell, a face or a leak", "a cell of --fixed, or a --face"},
 };
 
 static bool is_name_letter(char c) {

@@ -1,106 +1,144 @@
-#include "../io/picture.h"
-#include "../io/vtk.h"
+/* What -o writes of a field's cells. */
+#include "../io/esri.h"
+#include "../io/tiff/tiff.h"
 #include "field_job.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 
 enum {
     MOST_ASCII_CELLS = 1000000, /* of an image in a VTK file */
-    FLUX_DECADES = 3,           /* in a picture; a dead end has none to speak of */
-    ALL_DECADES = 300,
+    MOST_TIFF_CELLS = 500000000,
 };
 
-static double in_cell(const void *flow, int32_t axis, int64_t cell, double flux[3]) {
-    return flow_in_cell(flow, axis, cell, flux);
+static bool output_ends(const struct run *run, const char *ending) {
+    const char *path = run->request.products[PRODUCT_SOLUTION];
+    return path != NULL && run->request.field.given[FLAG_BLOCKS] == NULL &&
+           has_ending(path, ending);
 }
 
-static void write_pressures(FILE *file, const struct field *f, struct cell_flows flows) {
+static bool output_is_map(const struct run *run) {
+    return output_ends(run, ".asc") || output_ends(run, ".tif") || output_ends(run, ".tiff");
+}
+
+bool output_has_cells(const struct run *run) {
+    return run_problem(run) == PROBLEM_RESISTANCES
+               ? output_is_map(run) || output_ends(run, ".npy")
+               : output_ends(run, "") && !output_ends(run, ".mtx");
+}
+
+/* That of the cropped field. One that is no map has its first row on top, at y = 0. */
+static struct map_place place_of(const struct run *run, const struct field *f) {
+    struct map_place p = run->facts.place;
+    if (!p.is_known) {
+        p.column[0] = field_length(f, 0, 0, f->size[0]) / f->size[0];
+        p.row[1] = -field_length(f, 1, 0, f->size[1]) / f->size[1];
+    }
+    for (int32_t k = 0; k < 2; k++) {
+        p.origin[k] += f->origin[0] * p.column[k] + f->origin[1] * p.row[k];
+    }
+    return p;
+}
+
+bool check_cell_output(struct run *run, const struct field *f) {
+    const char *path = run->request.products[PRODUCT_SOLUTION];
+    const struct map_place place = place_of(run, f);
+    if (output_is_map(run) && (f->size[2] > 1 || run->request.field.axis == ALL_AXES ||
+                               field_cells(f) > MOST_TIFF_CELLS)) {
+        return RUN_FAIL(
+            run, EMCS_BAD_INPUT,
+            "%s can hold one layer of up to %d cells, along one axis; write a .npy file", path,
+            MOST_TIFF_CELLS);
+    }
+    return !output_ends(run, ".asc") || esri_can_lie(&place) ||
+           RUN_FAIL(run, EMCS_BAD_INPUT,
+                    "the map is turned, which %s cannot hold; write a .tif file", path);
+}
+
+static void write_array(FILE *file, const struct field *f, struct cell_flows flows) {
     npy_write_header(file, flows.count, f->size);
     for (int32_t axis = flows.first; axis < flows.first + flows.count; axis++) {
         for (int64_t cell = 0; cell < field_cells(f) && !ferror(file); cell++) {
-            const double pressure = flow_in_cell(flows.context, axis, cell, NULL);
-            fwrite(&pressure, sizeof pressure, 1, file);
+            const double value = flows.in_cell(flows.context, axis, cell, NULL);
+            fwrite(&value, sizeof value, 1, file);
         }
     }
 }
 
-bool write_flow(struct run *run, const struct field *f, const struct flow *flow) {
-    const bool all = flow->job.axis == ALL_AXES;
-    const struct cell_flows flows = {all ? 0 : flow->job.axis, all ? 3 : 1, in_cell, flow};
+static void write_map(FILE *file, const struct run *run, const struct field *f,
+                      struct cell_flows flows) {
+    const struct map_place place = place_of(run, f);
+    double *values = allocate_or_exit((size_t)field_cells(f), sizeof *values);
+    for (int64_t cell = 0; cell < field_cells(f); cell++) {
+        values[cell] = flows.in_cell(flows.context, flows.first, cell, NULL);
+    }
+    (output_ends(run, ".asc") ? esri_write : tiff_write)(file, f->size, values, &place);
+    free(values);
+}
+
+bool write_cells(struct run *run, const struct field *f, const struct scene *scene) {
+    if (!output_has_cells(run)) {
+        return true;
+    }
     FILE *file = run_open_product(run, PRODUCT_SOLUTION);
     if (file == NULL) {
         return false;
     }
-    if (has_ending(run->request.products[PRODUCT_SOLUTION], ".npy")) {
-        write_pressures(file, f, flows);
+    if (output_is_map(run)) {
+        write_map(file, run, f, scene->flows);
+    } else if (output_ends(run, ".npy")) {
+        write_array(file, f, scene->flows);
     } else {
-        vtk_write(file, f, run_coefficient_name(run), flows,
-                  run->format >= FORMAT_TIFF && field_cells(f) > MOST_ASCII_CELLS);
+        vtk_write(file, f, run_coefficient_name(run), scene->flows,
+                  run->facts.format >= FORMAT_TIFF && field_cells(f) > MOST_ASCII_CELLS);
     }
     return run_close_product(run, PRODUCT_SOLUTION);
 }
 
-/* The axis that the slice cuts. A flat field is shown whole; otherwise the slice holds the flow. */
-static int32_t slice_normal(const struct field *f, int32_t flow_axis) {
-    for (int32_t axis = 2; axis >= 0; axis--) {
-        if (f->size[axis] == 1) {
-            return axis;
+/* The lower triangle, or without a file only its number of entries. A lone cell has none. */
+static int64_t write_entries(FILE *file, const struct network *n, const int64_t *cell_of) {
+    int64_t count = 0;
+    for (int32_t row = 0; row < n->rows.count; row++) {
+        const size_t room = PLAIN_ENTRIES + (size_t)further_count(n->rows.field, cell_of[row]);
+        int32_t *col = allocate_or_exit(room, sizeof *col);
+        double *val = allocate_or_exit(room, sizeof *val);
+        const struct walk at = walk_at(&n->rows, cell_of[row]);
+        const int32_t length = network_row(n, &at, col, val);
+        for (int32_t p = 0; length > 1 && p < length && col[p] <= row; p++, count++) {
+            if (file != NULL) {
+                fprintf(file, "%" PRId64 " %" PRId64 " %.17g\n", cell_of[row] + 1,
+                        cell_of[col[p]] + 1, val[p]);
+            }
         }
+        free(col);
+        free(val);
     }
-    return flow_axis == 2 ? 1 : 2;
+    return count;
 }
 
-/* Under --axis all, y, unless the field is flat that way. */
-static int32_t pictured_axis(const struct field *f, int32_t axis) {
-    return axis != ALL_AXES ? axis : f->size[1] > 1 ? 1 : 0;
-}
-
-bool write_picture(struct run *run, const struct field *f, const struct flow *flow) {
-    const int32_t axis = pictured_axis(f, flow->job.axis);
-    const int32_t normal = slice_normal(f, axis);
-    const int32_t plane[2] = {normal == 0 ? 1 : 0, normal == 2 ? 1 : 2};
-    const int32_t size[2] = {f->size[plane[0]], f->size[plane[1]]};
-    const size_t count = (size_t)size[0] * (size_t)size[1];
-    double *labels = allocate_or_exit(count, 4 * sizeof *labels);
-    double *coefficients = labels + count;
-    double *pressures = coefficients + count;
-    double *speeds = pressures + count;
-    for (int64_t n = 0; n < (int64_t)count; n++) {
-        const int64_t cell = f->size[normal] / 2 * field_stride(f, normal) +
-                             n % size[0] * field_stride(f, plane[0]) +
-                             n / size[0] * field_stride(f, plane[1]);
-        const double k = field_coefficient(f, axis, cell);
-        double flux[3];
-        labels[n] = sample_at(field_samples(f, axis), cell);
-        coefficients[n] = k > 0 ? k : (double)NAN;
-        pressures[n] = flow_in_cell(flow, axis, cell, flux);
-        speeds[n] = isnan(pressures[n]) ? (double)NAN : hypot(hypot(flux[0], flux[1]), flux[2]);
+bool write_network(struct run *run, const struct field *f) {
+    if (!output_ends(run, ".mtx")) {
+        return true;
     }
-    const struct panel as_labels = {"labels", labels, {size[0], size[1]}, COLOURS_LABELS, 0};
-    struct panel panels[3] = {
-        {run_coefficient_name(run), coefficients, {size[0], size[1]}, COLOURS_EARTH, ALL_DECADES},
-        {"pressure", pressures, {size[0], size[1]}, COLOURS_WATER, 0},
-        {"flux", speeds, {size[0], size[1]}, COLOURS_FIRE, FLUX_DECADES}};
-    panels[0].colours = panel_has_few_values(&panels[0]) ? COLOURS_LABELS : COLOURS_EARTH;
-    panels[0] = run->image && panel_has_few_values(&as_labels) ? as_labels : panels[0];
-
-    char caption[96];
-    snprintf(caption, sizeof caption, "slice %c = %" PRId32 ", flow along %c", "xyz"[normal],
-             f -> origin[normal] + f -> size[normal] / 2, "xyz"[axis]);
-    /* Images, maps and decks are seen with their first row or layer on top. */
-    struct frame frame = {.aspect = field_length(f, plane[0], 0, size[0]) /
-                                    field_length(f, plane[1], 0, size[1]),
-                          .caption = caption,
-                          .top_down = run->format != FORMAT_TEXT};
-    for (int32_t k = 0; k < 2; k++) {
-        frame.axes[k] = (struct picture_axis){"xyz"[plane[k]], f -> origin[plane[k]],
-                                              f -> widths[plane[k]], plane[k] == axis};
+    struct clusters clusters;
+    struct network n = {0};
+    FILE *file = run_open_product(run, PRODUCT_SOLUTION);
+    const bool is_ready = clusters_open(&clusters, f, 1, &run->notes) &&
+                          (network_create(&n, &clusters, 0, true) ||
+                           job_lacks_memory(clusters.open.count, &run->notes));
+    if (is_ready && file != NULL) {
+        int64_t *cell_of = allocate_or_exit((size_t)n.rows.count + 1, sizeof *cell_of);
+        for (struct walk w = walk_all(&n.rows); walk_next(&w);) {
+            cell_of[w.index] = w.cell;
+        }
+        fprintf(file,
+                "%%%%MatrixMarket matrix coordinate real symmetric\n%" PRId64 " %" PRId64
+                " %" PRId64 "\n",
+                field_cells(f), field_cells(f), write_entries(NULL, &n, cell_of));
+        (void)write_entries(file, &n, cell_of);
+        free(cell_of);
     }
-    FILE *file = run_open_product(run, PRODUCT_PICTURE);
-    const bool drawn = file != NULL && picture_write(file, panels, 3, &frame);
-    free(labels);
-    return file != NULL && run_close_product(run, PRODUCT_PICTURE) &&
-           (drawn || RUN_FAIL(run, EMCS_NO_MEMORY, "no memory for the picture"));
+    network_free(&n);
+    clusters_free(&clusters);
+    return file != NULL && run_close_product(run, PRODUCT_SOLUTION) && is_ready;
 }

@@ -6,8 +6,8 @@
 
 /* The pressure beyond side s, less that in the row. It is 1 on the low face and 0 on the high one;
  * in a periodic field it falls by 1 from box to box. */
-static inline double drop(const struct flow *w, int32_t axis, int32_t row, int32_t s,
-                          struct link link) {
+static inline double drop(const struct flow *w, int32_t axis, int32_t row, struct link link) {
+    const int32_t s = link.side;
     const double *p = w->pressures[axis];
     if (link.row < 0) {
         return (s == 2 * axis) - p[row];
@@ -30,25 +30,26 @@ static void balance_chunk(void *context, int64_t chunk) {
     const struct network *n = flow_network(w, axis);
     struct balance b = {.weakest = HUGE_VAL};
     for (struct walk at = walk_chunk(&n->rows, chunk); walk_next(&at);) {
-        struct link links[6];
-        network_links(n, &at, links);
+        struct links links;
+        network_links(n, &at, &links);
         double inflow = 0;
-        for (int32_t s = 0; s < 6; s++) {
-            const double conductance = links[s].conductance;
+        for (int32_t k = 0; k < links.count; k++) {
+            const struct link link = link_at(&links, k);
+            const double conductance = link.conductance;
             if (conductance == 0) {
                 continue;
             }
-            const double own_drop = drop(w, axis, at.index, s, links[s]);
+            const double own_drop = drop(w, axis, at.index, link);
             const double flux = conductance * own_drop;
-            const double share = links[s].row < 0 ? 1 : 0.5; /* met from both cells */
-            inflow += links[s].row == at.index ? 0 : flux;
+            const double share = link.row < 0 ? 1 : 0.5; /* met from both cells */
+            inflow += link.row == at.index ? 0 : flux;
             b.energy[axis] += share * flux * own_drop;
             for (int32_t other = 0; w->job.periodic && other < axis; other++) {
                 if (w->pressures[other] != NULL) {
-                    b.energy[other] += share * flux * drop(w, other, at.index, s, links[s]);
+                    b.energy[other] += share * flux * drop(w, other, at.index, link);
                 }
             }
-            b.flat_energy += links[s].crosses && s == 2 * axis ? conductance : 0;
+            b.flat_energy += link.crosses && link.side == 2 * axis ? conductance : 0;
             b.weakest = conductance < b.weakest ? conductance : b.weakest;
             b.strongest = conductance > b.strongest ? conductance : b.strongest;
         }
@@ -91,11 +92,11 @@ double flow_in_cell(const struct flow *w, int32_t axis, int64_t cell, double flu
         return w->pressures[axis][cell_set_index(&n->rows, cell)];
     }
     const struct walk at = walk_at(&n->rows, cell);
-    struct link links[6];
-    network_links(n, &at, links);
-    for (int32_t s = 0; s < 6; s++) {
-        const double inflow = links[s].conductance * drop(w, axis, at.index, s, links[s]);
-        flux[s / 2] += (s & 1 ? -inflow : inflow) / (2 * side_area(open->field, at.at, s / 2));
+    struct links links;
+    network_links(n, &at, &links);
+    for (int32_t k = 0; k < links.count; k++) {
+        const struct link link = link_at(&links, k);
+        flux_add(&links, link, link.conductance * drop(w, axis, at.index, link), flux);
     }
     return w->pressures[axis][at.index];
 }

@@ -1,6 +1,5 @@
 #include "census.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,10 +15,11 @@ struct census {
 };
 
 /* The end of the run of equal samples that starts at `first`. */
-static int64_t run_end(struct samples s, int64_t first, int64_t cells) {
+static int64_t run_end(const struct field *f, struct samples s, int64_t first, int64_t cells) {
     const double value = sample_at(s, first);
     int64_t end = first + 1;
-    while (end < cells && sample_at(s, end) == value) {
+    while (end < cells && sample_at(s, end) == value &&
+           field_masks(f, end) == field_masks(f, first)) {
         end++;
     }
     return end;
@@ -61,13 +61,11 @@ static void describe(const struct census *c, int64_t cells, char *text, size_t s
 
 static bool refuse_sample(const struct field *f, int64_t cell, double value,
                           const char *phases_flag, struct notes *notes) {
-    return NOTES_FAIL(
-        notes, EMCS_BAD_INPUT,
-        "the cell at x = %" PRId64 ", y = %" PRId64 ", z = %" PRId64
-        " holds %g, but a coefficient is finite and not negative; write 0 for a closed "
-        "cell, or choose the cells that conduct with %s",
-        f->origin[0] + cell % f->size[0], f->origin[1] + cell / f->size[0] % f->size[1],
-        f->origin[2] + cell / field_stride(f, 2), value, phases_flag);
+    return NOTES_FAIL(notes, EMCS_BAD_INPUT,
+                      "the cell at %s holds %g, but a coefficient is finite and not negative; "
+                      "write 0 for a closed "
+                      "cell, or choose the cells that conduct with %s",
+                      field_cell_name(f, cell).text, value, phases_flag);
 }
 
 static void remark_on_unused(const struct field *f, const bool *used, const char *found,
@@ -94,7 +92,10 @@ bool field_check_samples(const struct field *f, bool image, bool gaps, const cha
         const struct samples s = f->along[axis];
         for (int64_t cell = 0, end = 0; s.values != NULL && cell < cells && sound; cell = end) {
             const double value = sample_at(s, cell);
-            end = run_end(s, cell, cells);
+            end = run_end(f, s, cell, cells);
+            if (field_masks(f, cell)) {
+                continue;
+            }
             if (f->phase_count > 0) {
                 const int32_t phase = field_phase_of(f, value);
                 used[phase < 0 ? f->phase_count : phase] = true;
@@ -119,5 +120,33 @@ bool field_check_samples(const struct field *f, bool image, bool gaps, const cha
             found, phases_flag);
     }
     free(used);
+    return sound;
+}
+
+bool field_invert(const struct field *f, bool gaps, struct samples inverse[3],
+                  struct notes *notes) {
+    bool sound = true;
+    for (int32_t axis = 0; axis < 3; axis++) {
+        const struct samples s = f->along[axis];
+        double *values = s.values == NULL ? NULL : calloc((size_t)field_cells(f), sizeof *values);
+        inverse[axis] = (struct samples){values, SAMPLE_F64};
+        if (s.values != NULL && values == NULL) {
+            sound = NOTES_FAIL(notes, EMCS_NO_MEMORY, "no memory for the conductances");
+        }
+        for (int64_t cell = 0; values != NULL && sound && cell < field_cells(f); cell++) {
+            const double resistance =
+                f->phase_count > 0 ? field_coefficient(f, axis, cell) : sample_at(s, cell);
+            if (field_masks(f, cell) ||
+                (f->phase_count > 0 ? resistance == 0 : gaps && isnan(resistance))) {
+                continue;
+            }
+            values[cell] = 1 / resistance;
+            sound = (resistance > 0 && isfinite(values[cell])) ||
+                    NOTES_FAIL(notes, EMCS_BAD_INPUT,
+                               "the cell at %s holds %g, but a resistance is above 0; mask a "
+                               "closed cell, and give a short circuit a small resistance",
+                               field_cell_name(f, cell).text, resistance);
+        }
+    }
     return sound;
 }

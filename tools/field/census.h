@@ -11,4 +11,8 @@
 bool field_check_samples(const struct field *f, bool image, bool gaps, const char *phases_flag,
                          struct notes *notes);
 
+/* The reciprocals of coefficients that are resistances, on malloc for the caller to free in any
+ * case. Infinity is closed, and so is NaN with `gaps`. */
+bool field_invert(const struct field *f, bool gaps, struct samples inverse[3], struct notes *notes);
+
 #endif

@@ -1,6 +1,7 @@
 /* Union-find on the open cells (Hoshen and Kopelman). A root is the first cell of its cluster. */
 #include "clusters.h"
 
+#include "neighbours.h"
 #include "parallel.h"
 
 #include <stdlib.h>
@@ -21,6 +22,18 @@ static void mark_open(void *context, int64_t chunk) {
     }
 }
 
+/* A deck may connect cells that have no coefficient. */
+static void mark_connected(struct cell_set *open) {
+    const struct listing *l = open->field->listing;
+    for (int32_t k = 0; l != NULL && k < l->count; k++) {
+        const struct connection *c = &l->connections[k];
+        if (c->addition > 0 && connection_conductance(open->field, c) > 0) {
+            cell_set_add(open, c->cell[0]);
+            cell_set_add(open, c->cell[1]);
+        }
+    }
+}
+
 static bool conducts(const struct cell_set *open, int32_t axis, int64_t cell) {
     return field_is_isotropic(open->field) ? cell_set_has(open, cell)
                                            : field_coefficient(open->field, axis, cell) > 0;
@@ -34,16 +47,26 @@ static int32_t root_of(int32_t *parent, int32_t i) {
     return i;
 }
 
-/* Gives each open cell the number of its cluster within the box, and returns their count. */
-static int32_t label_cells(const struct cell_set *open, int32_t *label) {
+/* Returns the root of both. */
+static int32_t join(int32_t *label, int32_t root, int32_t member) {
+    const int32_t other = root_of(label, member);
+    return label[root] = label[other] = other < root ? other : root;
+}
+
+int32_t clusters_label(const struct cell_set *open, int32_t *label) {
+    const struct field *f = open->field;
     for (struct walk w = walk_all(open); walk_next(&w);) {
         int32_t root = label[w.index] = w.index;
-        for (int32_t axis = 0; axis < 3; axis++) {
-            const int64_t below = w.cell - field_stride(open->field, axis);
+        for (int32_t axis = 0; f->listing == NULL && axis < 3; axis++) {
+            const int64_t below = w.cell - field_stride(f, axis);
             if (w.at[axis] > 0 && conducts(open, axis, below) && conducts(open, axis, w.cell)) {
-                const int32_t other = root_of(label, cell_set_index(open, below));
-                const int32_t first = other < root ? other : root;
-                root = label[root] = label[other] = first;
+                root = join(label, root, cell_set_index(open, below));
+            }
+        }
+        for (int32_t k = 0; k < further_count(f, w.cell); k++) {
+            const struct neighbour n = further_neighbour(f, w.cell, w.at, k);
+            if (n.conductance > 0 && n.cell < w.cell) {
+                root = join(label, root, cell_set_index(open, n.cell));
             }
         }
     }
@@ -91,21 +114,25 @@ static void join_across(struct cluster *clusters, int32_t high, int32_t low, int
     }
 }
 
+static bool reaches_side(const struct cell_set *open, int64_t cell, int32_t side) {
+    return open->field->listing == NULL ? conducts(open, side / 2, cell)
+                                        : conductance_to_side(open->field, cell, side) > 0;
+}
+
 static void meet_faces(const struct clusters *c, const int32_t *label, struct cluster *clusters) {
     const struct field *f = c->open.field;
     for (struct walk w = walk_all(&c->open); walk_next(&w);) {
-        for (int32_t axis = 0; axis < 3; axis++) {
-            const bool low = w.at[axis] == 0;
-            const bool high = w.at[axis] == f->size[axis] - 1;
-            if (!(low || high) || !conducts(&c->open, axis, w.cell)) {
+        const uint32_t faces = cell_faces(f, w.cell, w.at);
+        for (int32_t side = 0; faces >> side != 0; side++) {
+            if ((faces >> side & 1) == 0 || !reaches_side(&c->open, w.cell, side)) {
                 continue;
             }
-            const int64_t opposite = w.cell - w.at[axis] * field_stride(f, axis);
+            const int64_t opposite = opposite_cell(f, w.cell, w.at, side);
             if (!c->periodic) {
-                clusters[label[w.index]].faces |= (uint8_t)((low + 2 * high) << 2 * axis);
-            } else if (high && conducts(&c->open, axis, opposite)) {
+                clusters[label[w.index]].faces |= (uint8_t)(1 << side);
+            } else if (side % 2 == 1 && reaches_side(&c->open, opposite, side - 1)) {
                 join_across(clusters, label[w.index], label[cell_set_index(&c->open, opposite)],
-                            axis);
+                            side / 2);
             }
         }
     }
@@ -113,7 +140,7 @@ static void meet_faces(const struct clusters *c, const int32_t *label, struct cl
 
 static bool find_faces(struct clusters *c) {
     int32_t *label = calloc((size_t)c->open.count + 1, sizeof *label);
-    const int32_t count = label == NULL ? 0 : label_cells(&c->open, label);
+    const int32_t count = label == NULL ? 0 : clusters_label(&c->open, label);
     struct cluster *clusters = calloc((size_t)count + 1, sizeof *clusters);
     c->faces = malloc((size_t)c->open.count + 1);
     const bool found = label != NULL && clusters != NULL && c->faces != NULL;
@@ -134,21 +161,28 @@ static bool find_faces(struct clusters *c) {
     return found;
 }
 
+bool clusters_open(struct clusters *c, const struct field *f, int32_t threads,
+                   struct notes *notes) {
+    *c = (struct clusters){.threads = threads};
+    if (!cell_set_create(&c->open, f)) {
+        return NOTES_FAIL(notes, EMCS_NO_MEMORY, "no memory to find the open cells");
+    }
+    parallel_for(threads, c->open.chunks, mark_open, &c->open);
+    mark_connected(&c->open);
+    cell_set_number(&c->open);
+    return c->open.count < INT32_MAX ||
+           NOTES_FAIL(notes, EMCS_TOO_LARGE,
+                      "%.0f cells conduct, and the limit is %d unknowns; crop the field",
+                      (double)c->open.count, FIELD_MAX_UNKNOWNS);
+}
+
 bool clusters_find(struct clusters *c, const struct field *f, bool periodic, int32_t threads,
                    struct notes *notes) {
-    *c = (struct clusters){.periodic = periodic, .threads = threads};
-    const bool created = cell_set_create(&c->open, f);
-    if (created) {
-        parallel_for(threads, c->open.chunks, mark_open, &c->open);
-        cell_set_number(&c->open);
+    if (!clusters_open(c, f, threads, notes)) {
+        return false;
     }
-    if (c->open.count >= INT32_MAX) {
-        return NOTES_FAIL(notes, EMCS_TOO_LARGE,
-                          "%.0f cells conduct, and the limit is %d unknowns; "
-                          "crop the field",
-                          (double)c->open.count, FIELD_MAX_UNKNOWNS);
-    }
-    return (created && find_faces(c)) ||
+    c->periodic = periodic;
+    return find_faces(c) ||
            NOTES_FAIL(notes, EMCS_NO_MEMORY, "no memory to find the paths through the field");
 }
 

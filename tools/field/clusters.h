@@ -17,6 +17,13 @@ struct clusters {
 /* Call clusters_free whether this succeeds or not. */
 bool clusters_find(struct clusters *c, const struct field *f, bool periodic, int32_t threads,
                    struct notes *notes);
+
+/* Its first part, which leaves `faces` NULL. */
+bool clusters_open(struct clusters *c, const struct field *f, int32_t threads, struct notes *notes);
+
+/* Gives each open cell the number of its cluster within the box, and returns their count. */
+int32_t clusters_label(const struct cell_set *open, int32_t *label);
+
 void clusters_free(struct clusters *c);
 
 #endif

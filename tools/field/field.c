@@ -1,7 +1,10 @@
 #include "field.h"
 
+#include "listing.h"
+
 #include <float.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,6 +13,9 @@ void field_free(struct field *f) {
         free(f->widths[axis]);
         free(f->along[axis].values);
     }
+    free(f->mask);
+    free(f->porosity);
+    listing_free(f->listing);
     *f = (struct field){0};
 }
 
@@ -63,26 +69,6 @@ void field_set_phases(struct field *f, const struct phase *phases, int32_t count
     }
 }
 
-/* Of an array of the given size, whose items take `bytes` each. NULL stays NULL. */
-static void *copy_box(const void *array, const int32_t size[3], size_t bytes, struct box box,
-                      bool *copied) {
-    if (array == NULL) {
-        return NULL;
-    }
-    const size_t line = (size_t)(box.high[0] - box.low[0]) * bytes;
-    char *copy =
-        malloc(line * (size_t)(box.high[1] - box.low[1]) * (size_t)(box.high[2] - box.low[2]));
-    *copied = *copied && copy != NULL;
-    char *to = copy;
-    for (int64_t k = box.low[2]; k < box.high[2] && copy != NULL; k++) {
-        for (int64_t j = box.low[1]; j < box.high[1]; j++, to += line) {
-            const int64_t first = (k * size[1] + j) * size[0] + box.low[0];
-            memcpy(to, (const char *)array + (size_t)first * bytes, line);
-        }
-    }
-    return copy;
-}
-
 bool field_crop(const struct field *f, struct box box, struct field *part) {
     bool copied = true;
     *part = *f;
@@ -94,10 +80,44 @@ bool field_crop(const struct field *f, struct box box, struct field *part) {
         part->widths[axis] = copy_box(f->widths[axis], f->size, sizeof(double), layers, &copied);
         part->along[axis].values = copy_box(s.values, f->size, sample_bytes(s.type), box, &copied);
     }
+    part->mask = copy_box(f->mask, f->size, 1, box, &copied);
+    part->porosity = copy_box(f->porosity, f->size, sizeof(double), box, &copied);
+    part->top += field_length(f, 2, 0, box.low[2]);
+    part->listing = f->listing == NULL ? NULL : listing_crop(f->listing, box);
+    copied = copied && (part->listing == NULL) == (f->listing == NULL);
     if (!copied) {
         field_free(part);
     }
     return copied;
+}
+
+bool field_close_cell(struct field *f, int64_t cell) {
+    if (f->mask == NULL) {
+        f->mask = malloc((size_t)field_cells(f));
+        if (f->mask == NULL) {
+            return false;
+        }
+        memset(f->mask, 1, (size_t)field_cells(f));
+    }
+    f->mask[cell] = 0;
+    return true;
+}
+
+void field_set_spacing(struct field *f, const double spacing[3]) {
+    for (int32_t axis = 0; axis < 3; axis++) {
+        free(f->widths[axis]);
+        f->widths[axis] = NULL;
+        f->spacing[axis] = spacing[axis];
+    }
+}
+
+struct cell_name field_cell_name(const struct field *f, int64_t cell) {
+    struct cell_name name;
+    int32_t at[3];
+    field_place(f, cell, at);
+    snprintf(name.text, sizeof name.text, "x = %d, y = %d, z = %d", (int)(f->origin[0] + at[0]),
+             (int)(f->origin[1] + at[1]), (int)(f->origin[2] + at[2]));
+    return name;
 }
 
 double field_length(const struct field *f, int32_t axis, int32_t low, int32_t high) {

@@ -4,9 +4,12 @@
 #ifndef FIELD_FIELD_H
 #define FIELD_FIELD_H
 
+#include "box.h"
 #include "samples.h"
 
 #include <stdbool.h>
+
+struct listing;
 
 /* A row has up to seven entries, and their count must fit an int32_t. */
 enum { FIELD_MAX_UNKNOWNS = INT32_MAX / 7 };
@@ -33,11 +36,6 @@ struct phase {
     double low, high, coefficient;
 };
 
-/* The cells from `low` up to, not including, `high`. */
-struct box {
-    int32_t low[3], high[3];
-};
-
 /* Its arrays are on malloc, but for `phases`, which it borrows. */
 struct field {
     int32_t size[3];
@@ -50,6 +48,19 @@ struct field {
     const struct phase *phases;
     int32_t phase_count;
     double of_byte[256];
+
+    uint8_t *mask; /* 0 where a cell is closed whatever its samples say; or NULL */
+
+    /* Of a reservoir. Without a listing, each cell is a box that touches six others. */
+    double *porosity; /* the share of each cell that holds fluid, or NULL */
+    double top;       /* the depth of the first layer */
+    enum deck_unit { UNIT_METRIC, UNIT_FIELD, UNIT_LAB, UNIT_PVT_M } unit;
+    struct listing *listing; /* with it, `widths` are only means */
+    bool is_unit_rock;       /* the listing counts without its multipliers and additions */
+
+    /* Of a landscape. */
+    bool has_diagonals;      /* a cell of its one layer has eight neighbours */
+    bool mean_is_arithmetic; /* of two open cells' coefficients; otherwise it is harmonic */
 };
 
 void field_free(struct field *f);
@@ -67,6 +78,18 @@ int32_t field_phase_of(const struct field *f, double sample);
 /* Copies a box of cells. False if there is no memory, and there is then nothing to free. */
 bool field_crop(const struct field *f, struct box box, struct field *part);
 
+/* Closes the cell. False if there is no memory. */
+bool field_close_cell(struct field *f, int64_t cell);
+
+/* Gives all cells that size. The field has no listing. */
+void field_set_spacing(struct field *f, const double spacing[3]);
+
+/* "x = 1, y = 2, z = 0", counted in the field that this one was cut from. */
+struct cell_name {
+    char text[64];
+};
+struct cell_name field_cell_name(const struct field *f, int64_t cell);
+
 /* The length of the layers from `low` up to `high`. */
 double field_length(const struct field *f, int32_t axis, int32_t low, int32_t high);
 
@@ -76,6 +99,16 @@ static inline int64_t field_cells(const struct field *f) {
 
 static inline int64_t field_stride(const struct field *f, int32_t axis) {
     return axis == 0 ? 1 : axis == 1 ? f->size[0] : (int64_t)f->size[0] * f->size[1];
+}
+
+static inline void field_place(const struct field *f, int64_t cell, int32_t at[3]) {
+    at[0] = (int32_t)(cell % f->size[0]);
+    at[1] = (int32_t)(cell / f->size[0] % f->size[1]);
+    at[2] = (int32_t)(cell / field_stride(f, 2));
+}
+
+static inline bool field_masks(const struct field *f, int64_t cell) {
+    return f->mask != NULL && f->mask[cell] == 0;
 }
 
 static inline double field_width(const struct field *f, int32_t axis, int32_t layer) {
@@ -93,6 +126,9 @@ static inline struct samples field_samples(const struct field *f, int32_t axis) 
 /* A sample of NaN is a gap in the data, and is closed. */
 static inline double field_coefficient(const struct field *f, int32_t axis, int64_t cell) {
     const struct samples s = field_samples(f, axis);
+    if (field_masks(f, cell)) {
+        return 0;
+    }
     if (f->phase_count == 0) {
         const double value = sample_at(s, cell);
         return value > 0 ? value : 0;

@@ -2,34 +2,7 @@
 #ifndef FIELD_FLOW_H
 #define FIELD_FLOW_H
 
-#include "network.h"
-
-enum { ALL_AXES = 3 };
-
-enum flow_stage {
-    FLOW_ASSEMBLING,
-    FLOW_SETTING_UP,
-    FLOW_BUILT, /* and the solve begins */
-    FLOW_SOLVED /* the main solve has ended, well or not; corrections may follow */
-};
-
-struct flow_job {
-    const emcs *options; /* each solve takes a new handle with the options of this one */
-    int32_t threads;
-    int32_t axis; /* of the drop, or ALL_AXES; a periodic field is solved along all in any case */
-    bool periodic;
-    bool keep_pressure; /* along `axis` */
-
-    /* The relative error of the effective coefficient. It is the square of the pressure's, so the
-     * option `tol` can be larger, if the pressure is of no interest. */
-    double flux_tol;
-    double memory; /* in bytes; a problem that cannot fit is refused at once. 0 is no limit */
-
-    /* Both may be NULL. */
-    void (*tell)(void *context, enum flow_stage stage, emcs *solver);
-    emcs_monitor monitor;
-    void *context;
-};
+#include "job.h"
 
 /* What was not computed is NaN. Fractions are of the box's volume. */
 struct effective {
@@ -38,6 +11,7 @@ struct effective {
     double connected_fraction[3]; /* on a path between the faces */
     double formation_factor[3];   /* the largest coefficient over the effective one */
     double tortuosity[3];         /* the mean coefficient over the effective one */
+    double conductance[3];        /* the whole flow under the unit drop */
     int32_t unknowns, nonzeros;   /* of the largest matrix */
     int32_t corrections, correction_iterations;
 };

@@ -9,11 +9,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum {
-    MOST_CORRECTIONS = 10,  /* each is a solve; one or two do up to contrast 1e12 */
-    LEAST_BYTES_A_ROW = 90, /* no solve takes less */
-    BLOCK_ROWS = 1 << 17, /* of the matrix at a time; trades 88 bytes each for starts of threads */
-};
+enum { MOST_CORRECTIONS = 10 }; /* each is a solve; one or two do up to contrast 1e12 */
 
 /* The relative error of the flux is held to `flux_tol`, though never to less than rounding leaves
  * of a long sum. Should corrections stall, more than the second figure is a failure. */
@@ -37,74 +33,19 @@ struct search {
     struct notes notes;
 };
 
-static void tell(const struct search *s, enum flow_stage stage) {
-    if (s->flow->job.tell != NULL) {
-        s->flow->job.tell(s->flow->job.context, stage, s->solver);
-    }
-}
-
-static double reading(const emcs *solver, const char *name) {
-    double value = 0;
-    (void)emcs_get_number(solver, name, &value);
-    return value;
-}
-
 static bool check(struct search *s, emcs_status status) {
     return notes_check(&s->notes, s->solver, status);
 }
 
-static bool no_memory(struct search *s) {
-    return NOTES_FAIL(&s->notes, EMCS_NO_MEMORY, "no memory for %d unknowns; crop the field",
-                      (int)s->rows);
-}
-
-static bool create_solver(struct search *s) {
-    const struct flow_job *job = &s->flow->job;
-    if (emcs_create(&s->solver, NULL) < 0) {
-        return no_memory(s);
-    }
-    bool set = true;
-    for (int32_t k = 0; emcs_option_name(k) != NULL && set; k++) {
-        const char *name = emcs_option_name(k);
-        const char *choice = NULL;
-        set = check(s, emcs_choice_name(name, 0) != NULL &&
-                               emcs_get_choice(job->options, name, &choice) == EMCS_OK
-                           ? emcs_set_choice(s->solver, name, choice)
-                           : emcs_set_number(s->solver, name, reading(job->options, name)));
-    }
-    /* A periodic matrix floats, and its loads balance but for rounding. */
-    return set && check(s, emcs_set_choice(s->solver, "triangle", "full")) &&
-           check(s, emcs_set_number(s->solver, "threads", job->threads)) &&
-           check(s, emcs_set_number(s->solver, "remove_imbalance", 1)) &&
-           check(s, emcs_set_monitor(s->solver, job->monitor, job->context));
-}
-
 static bool give_matrix(struct search *s) {
-    const int32_t most = s->rows < BLOCK_ROWS ? s->rows : BLOCK_ROWS;
-    const int32_t entries = (int32_t)network_most_entries(s->network);
-    int32_t *ptr = calloc((size_t)most + 1, sizeof *ptr);
-    int32_t *col = calloc((size_t)most, MOST_ROW_ENTRIES * sizeof *col);
-    double *val = calloc((size_t)most, MOST_ROW_ENTRIES * sizeof *val);
-    const bool has_arrays = ptr != NULL && col != NULL && val != NULL;
-    bool given = has_arrays || no_memory(s);
-    int32_t nonzeros = 0;
-    /* After a refusal the blocks are only counted, since the report still has the matrix's size. */
-    for (int32_t first = 0; has_arrays && first < s->rows; first += most) {
-        const int32_t count = s->rows - first < most ? s->rows - first : most;
-        network_assemble(s->network, first, count, ptr, col, val);
-        nonzeros += ptr[count];
-        given = given &&
-                check(s, emcs_set_rows(s->solver, s->rows, entries, first, count, ptr, col, val));
-    }
+    struct unknowns u = {.network = s->network, .count = s->rows};
     struct effective *e = &s->flow->effective;
-    if (has_arrays && s->rows > e->unknowns) {
-        e->nonzeros = nonzeros;
+    const bool given = job_give_matrix(&u, s->solver, &s->notes);
+    if (u.nonzeros > 0 && s->rows > e->unknowns) {
+        e->nonzeros = u.nonzeros;
         e->unknowns = s->rows;
     }
-    tell(s, FLOW_SETTING_UP);
-    free(ptr);
-    free(col);
-    free(val);
+    job_tell(&s->flow->job, FLOW_SETTING_UP, s->solver);
     return given;
 }
 
@@ -135,7 +76,7 @@ static bool start_linear(struct search *s) {
 
 /* A rough solve gains from a good start, and that is the one with less energy. */
 static void start(struct search *s) {
-    if (s->flow->job.flux_tol >= reading(s->solver, "tol") || !start_linear(s)) {
+    if (s->flow->job.flux_tol >= reading_of(s->solver, "tol") || !start_linear(s)) {
         for (int32_t i = 0; i < s->rows; i++) {
             s->pressure[i] = 0;
         }
@@ -176,12 +117,12 @@ static bool estimate_error(struct search *s, double condition, double *error) {
 static bool correct(struct search *s) {
     struct effective *e = &s->flow->effective;
     const double goal = fmax(s->flow->job.flux_tol, FINEST_ERROR);
-    const double tol = reading(s->solver, "tol");
+    const double tol = reading_of(s->solver, "tol");
     const bool is_rough = s->flow->job.flux_tol < tol;
     double condition = 1;
     double error = 0;
     for (int32_t round = 0;; round++) {
-        condition = fmax(condition, reading(s->solver, "condition"));
+        condition = fmax(condition, reading_of(s->solver, "condition"));
         if (!estimate_error(s, condition, &error)) {
             return false;
         }
@@ -201,26 +142,19 @@ static bool correct(struct search *s) {
         }
         (void)emcs_set_number(s->solver, "tol", tol);
         e->corrections++;
-        e->correction_iterations += (int32_t)reading(s->solver, "iterations");
+        e->correction_iterations += (int32_t)reading_of(s->solver, "iterations");
         take_step(s);
     }
     notes_add(&s->notes, error <= USABLE_ERROR ? EMCS_ACCURACY_LIMIT : EMCS_NOT_CONVERGED,
               "the effective coefficient keeps a relative error of about %.0e%s", error,
-              reading(s->solver, "absolute_tol") > 0 ? "; lower absolute_tol" : "");
+              reading_of(s->solver, "absolute_tol") > 0 ? "; lower absolute_tol" : "");
     return s->notes.status >= 0;
 }
 
 static bool solve(struct search *s) {
     const struct flow_job *job = &s->flow->job;
-    const double bytes = (double)s->rows * LEAST_BYTES_A_ROW;
-    if (job->memory > 0 && bytes > job->memory) {
-        return NOTES_FAIL(
-            &s->notes, EMCS_NO_MEMORY,
-            "%d unknowns need over %.3g GB of memory, and there is %.3g GB; crop the field",
-            (int)s->rows, bytes / 1e9, job->memory / 1e9);
-    }
     const bool fresh = s->solver == NULL;
-    if (fresh && !(create_solver(s) && give_matrix(s))) {
+    if (fresh && !(job_create_solver(job, &s->solver, &s->notes) && give_matrix(s))) {
         return false;
     }
     const size_t rows = (size_t)s->rows;
@@ -229,7 +163,7 @@ static bool solve(struct search *s) {
     s->step = calloc(rows, sizeof *s->step);
     s->parts = calloc((size_t)s->network->rows.chunks, sizeof *s->parts);
     if (s->pressure == NULL || s->residual == NULL || s->step == NULL || s->parts == NULL) {
-        return no_memory(s);
+        return job_lacks_memory(s->rows, &s->notes);
     }
     if (fresh && !check(s, emcs_build_coarse(s->solver))) {
         if (s->notes.status != EMCS_NO_MEMORY) {
@@ -237,10 +171,10 @@ static bool solve(struct search *s) {
         }
         return false;
     }
-    tell(s, FLOW_BUILT);
+    job_tell(job, FLOW_BUILT, s->solver);
     start(s);
     const bool solved = check(s, emcs_solve(s->solver, s->residual, s->step));
-    tell(s, FLOW_SOLVED);
+    job_tell(job, FLOW_SOLVED, s->solver);
     if (solved) {
         take_step(s);
     }
@@ -251,10 +185,8 @@ bool flow_find_pressure(struct flow *w, int32_t axis, emcs **solver, struct bala
                         struct notes *notes) {
     struct search s = {
         .flow = w, .network = flow_network(w, axis), .axis = axis, .solver = *solver};
-    if (s.network->rows.count > FIELD_MAX_UNKNOWNS) {
-        return NOTES_FAIL(notes, EMCS_TOO_LARGE,
-                          "the field has %.0f unknowns, and the limit is %d; crop it",
-                          (double)s.network->rows.count, FIELD_MAX_UNKNOWNS);
+    if (!job_has_room(&w->job, s.network->rows.count, notes)) {
+        return false;
     }
     s.rows = (int32_t)s.network->rows.count;
     const bool solved = solve(&s);

@@ -13,6 +13,10 @@ enum sample_type sample_type_of(char kind, int64_t bytes) {
     return type;
 }
 
+char sample_kind(enum sample_type type) {
+    return KINDS[type];
+}
+
 size_t sample_bytes(enum sample_type type) {
     return BYTES[type];
 }

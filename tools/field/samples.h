@@ -28,6 +28,7 @@ struct samples {
 
 /* `kind` is 'f' for floating point, 'u' for unsigned or 'i' for signed. */
 enum sample_type sample_type_of(char kind, int64_t bytes);
+char sample_kind(enum sample_type type);
 size_t sample_bytes(enum sample_type type);
 
 double sample_converted(struct samples s, int64_t index);

@@ -1,5 +1,6 @@
 #include "upscale.h"
 
+#include "blocks.h"
 #include "parallel.h"
 
 #include <stdlib.h>
@@ -24,6 +25,21 @@ static struct box box_of(const struct upscaling *u, int64_t index) {
     return b;
 }
 
+/* The block's porosity, or without one the share of it that is open. */
+static double mean_porosity(const struct field *part, const struct cell_set *open) {
+    double volume = 0;
+    double pores = 0;
+    for (int64_t cell = 0; cell < field_cells(part); cell++) {
+        int32_t at[3];
+        field_place(part, cell, at);
+        const double own = cell_volume(part, cell, at);
+        volume += own;
+        pores += own * (part->porosity != NULL ? !field_masks(part, cell) * part->porosity[cell]
+                                               : cell_set_has(open, cell));
+    }
+    return pores > 0 ? pores / volume : 0;
+}
+
 static void solve_block(const struct upscaling *u, int64_t index, struct notes *notes) {
     struct field part;
     if (!field_crop(u->fine, box_of(u, index), &part)) {
@@ -31,7 +47,9 @@ static void solve_block(const struct upscaling *u, int64_t index, struct notes *
         return;
     }
     struct flow w;
-    (void)flow_solve(&w, &part, u->job, notes);
+    if (flow_solve(&w, &part, u->job, notes)) {
+        u->coarse->porosity[index] = mean_porosity(&part, &w.clusters.open);
+    }
     for (int32_t axis = 0; axis < 3; axis++) {
         ((double *)u->coarse->along[axis].values)[index] = w.effective.tensor[axis][axis];
     }
@@ -69,7 +87,7 @@ static bool check_blocks(const struct upscaling *u, struct notes *notes) {
 
 static bool create_coarse(const struct upscaling *u) {
     struct field *coarse = u->coarse;
-    *coarse = (struct field){0};
+    *coarse = (struct field){.top = u->fine->top, .unit = u->fine->unit};
     for (int32_t axis = 0; axis < 3; axis++) {
         coarse->size[axis] = (u->fine->size[axis] - 1) / u->block[axis] + 1;
     }
@@ -84,7 +102,8 @@ static bool create_coarse(const struct upscaling *u) {
             coarse->widths[axis][k] = field_length(u->fine, axis, b.low[axis], b.high[axis]);
         }
     }
-    return true;
+    coarse->porosity = calloc((size_t)field_cells(coarse), sizeof(double));
+    return coarse->porosity != NULL;
 }
 
 bool field_upscale(const struct field *fine, const int32_t block[3], struct flow_job job,
@@ -103,7 +122,9 @@ bool field_upscale(const struct field *fine, const int32_t block[3], struct flow
                               .flux_tol = job.flux_tol,
                               .memory = job.memory};
     parallel_for(many ? job.threads : 1, field_cells(coarse), block_task, &u);
-    const bool solved = check_blocks(&u, notes);
+    const bool solved = check_blocks(&u, notes) &&
+                        (fine->listing == NULL || connect_blocks(fine, block, coarse) ||
+                         NOTES_FAIL(notes, EMCS_NO_MEMORY, "no memory for the coarse connections"));
     free(u.statuses);
     return solved;
 }

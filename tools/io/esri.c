@@ -1,5 +1,6 @@
 #include "esri.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
@@ -64,19 +65,53 @@ static void adopt_decimal_commas(struct text *t) {
     }
 }
 
-/* The most negative float is a common mark, and is printed to any number of digits. */
-static bool is_no_data(double value, double mark) {
-    return isnan(value) || value == mark || (fabs(mark) > 1e30 && fabs(value / mark - 1) < 1e-5);
+static struct map_place place_of(const double header[KEYS]) {
+    const double *corner = header + CORNER;
+    const double west = isnan(corner[2]) ? corner[0] : corner[2] - header[DX] / 2;
+    const double south = isnan(corner[3]) ? corner[1] : corner[3] - header[DY] / 2;
+    return (struct map_place){.is_known = true,
+                              .origin = {west, south + header[ROWS] * header[DY]},
+                              .column = {header[DX], 0},
+                              .row = {0, -header[DY]}};
 }
 
-bool esri_read(struct text *t, struct field *f) {
-    double header[KEYS] = {0};
+bool esri_can_lie(const struct map_place *place) {
+    return place->column[0] > 0 && place->column[1] == 0 && place->row[0] == 0;
+}
+
+void esri_write(FILE *file, const int32_t size[2], const double *values,
+                const struct map_place *place) {
+    const double height = fabs(place->row[1]);
+    double mark = -9999;
+    for (int64_t n = 0; n < (int64_t)size[0] * size[1]; n++) {
+        mark = values[n] <= mark + 1 ? -FLT_MAX : mark;
+    }
+    fprintf(file, "ncols %" PRId32 "\nnrows %" PRId32 "\nxllcorner %.15g\nyllcorner %.15g\n",
+            size[0], size[1], place->origin[0],
+            place->origin[1] + fmin(size[1] * place->row[1], 0));
+    if (height == place->column[0]) {
+        fprintf(file, "cellsize %.15g\n", height);
+    } else {
+        fprintf(file, "dx %.15g\ndy %.15g\n", place->column[0], height);
+    }
+    fprintf(file, "NODATA_value %.17g\n", mark);
+    for (int64_t j = 0; j < size[1] && !ferror(file); j++) {
+        const double *row = values + (place->row[1] < 0 ? j : size[1] - 1 - j) * size[0];
+        for (int32_t i = 0; i < size[0]; i++) {
+            fprintf(file, "%.17g%c", isnan(row[i]) ? mark : row[i], i + 1 < size[0] ? ' ' : '\n');
+        }
+    }
+}
+
+bool esri_read(struct text *t, struct field *f, struct map_place *place) {
+    double header[KEYS] = {[CORNER + 2] = NAN, [CORNER + 3] = NAN};
     adopt_decimal_commas(t);
     if (!read_header(t, header)) {
         return false;
     }
     *f = (struct field){.size = {(int32_t)header[COLUMNS], (int32_t)header[ROWS], 1},
                         .spacing = {header[DX], header[DY], header[DX]}};
+    *place = place_of(header);
     const int64_t cells = field_cells(f);
     if (cells > text_most_words(t)) {
         return TEXT_FAIL(t,

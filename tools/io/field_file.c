@@ -1,5 +1,7 @@
 #include "field_file.h"
 
+#include "numbers.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -128,6 +130,22 @@ static double *read_cells(struct text *t, const struct field *f) {
         return NULL;
     }
     return values;
+}
+
+bool field_read_signed(struct text *t, double most_cells, struct field *f) {
+    struct run run = {0};
+    struct field cells = {0};
+    *f = (struct field){0};
+    const bool read =
+        read_counts(t, most_cells, &run, f) && read_spacing(t, &run, f) &&
+        numbers_read(
+            t,
+            &(struct field_source){.most_cells = most_cells, .shape = f->size, .is_signed = true},
+            &cells);
+    f->along[0] = read ? cells.along[0] : f->along[0];
+    cells.along[0].values = read ? NULL : cells.along[0].values;
+    field_free(&cells);
+    return read;
 }
 
 bool field_read(struct text *t, double most_cells, struct field *f) {

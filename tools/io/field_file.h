@@ -3,11 +3,14 @@
 #define IO_FIELD_FILE_H
 
 #include "../field/field.h"
-#include "text.h"
+#include "text/text.h"
 
 /* A few bytes of N*value can stand for any number of cells, so the caller names the most it takes.
  * On failure there is nothing to free. */
 bool field_read(struct text *t, double most_cells, struct field *f);
+
+/* The same for values that may be negative, or NaN. */
+bool field_read_signed(struct text *t, double most_cells, struct field *f);
 
 /* nx ny nz, if they stand on the first line, alone or with dx dy dz; otherwise infinity. */
 double field_promised_values(struct text t);

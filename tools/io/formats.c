@@ -1,11 +1,11 @@
 #include "formats.h"
 
-#include "bytes.h"
-#include "encoding.h"
-
-#include <stdlib.h>
+#include "text/bytes.h"
+#include "text/encoding.h"
 
 #define TO_NPY "and save the array with numpy.save"
+
+#define SURFER "this is a Surfer grid; convert it to a GeoTIFF or an ESRI grid, with gdal_translate"
 
 struct signature {
     size_t offset;
@@ -32,6 +32,9 @@ static const struct signature FOREIGN[] = {
     {0, "\x89PNG", "this is a PNG picture; save it as a grey TIFF, with ImageJ or Pillow"},
     {0, "\xff\xd8\xff", "this is a JPEG picture; segment it, and save it as a grey TIFF"},
     {0, "\xd0\xcf\x11\xe0", "this is an Excel workbook; save the sheet as CSV"},
+    {0, "DSAA", SURFER},
+    {0, "DSBB", SURFER},
+    {0, "DSRB", SURFER},
     {0, "ObjectType",
      "this is a MetaImage file; give its data file to --raw, with the sizes of DimSize, or read it "
      "with SimpleITK " TO_NPY},
@@ -94,20 +97,6 @@ static bool is_letter(char c) {
     return (c | 32) >= 'a' && (c | 32) <= 'z';
 }
 
-/* A title, a line that starts with the number of variables, a name a line, and then numbers. */
-static bool is_gslib(const char *title) {
-    const char *line = line_after(title);
-    char *end = NULL;
-    long names = *line >= '1' && *line <= '9' ? strtol(line, &end, 10) : 0;
-    if (names == 0 || strchr(" \t\n", *end) == NULL) {
-        return false;
-    }
-    for (line = line_after(line); names > 0 && is_letter(*line); names--) {
-        line = line_after(line);
-    }
-    return names == 0 && *line != '\0' && !is_letter(*line);
-}
-
 /* The third line starts with the type, such as RSA, and the fourth with a Fortran format. */
 static bool is_harwell_boeing(const char *title) {
     const char *type = line_after(line_after(title));
@@ -123,10 +112,6 @@ const char *foreign_text_advice(const struct text *t) {
     }
     if (starts_with(t->bytes, size, "# vtk DataFile") || starts_with(t->bytes, size, "<VTKFile")) {
         return "this is a VTK file; read it with PyVista " TO_NPY;
-    }
-    if (is_gslib(t->bytes)) {
-        return "this is a GSLIB file; keep one column, and put the lines nx ny nz and dx dy dz in "
-               "place of its header";
     }
     return NULL;
 }

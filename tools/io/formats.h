@@ -2,7 +2,7 @@
 #ifndef IO_FORMATS_H
 #define IO_FORMATS_H
 
-#include "text.h"
+#include "text/text.h"
 
 enum container { PLAIN_TEXT, GZIP_FILE, TIFF_FILE, NPY_FILE, FOREIGN_FILE };
 

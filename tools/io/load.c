@@ -1,12 +1,15 @@
-/* From a file to its bytes, unpacked, and on to plain text. */
-#include "bytes.h"
-#include "encoding.h"
+#include "load.h"
+
+#include "deck/deck.h"
 #include "esri.h"
 #include "field_file.h"
 #include "formats.h"
-#include "market_entries.h"
+#include "market/entries.h"
 #include "npy.h"
-#include "unpack.h"
+#include "packing/unpack.h"
+#include "text/bytes.h"
+#include "text/encoding.h"
+#include "tiff/tiff.h"
 
 #include <errno.h>
 #include <math.h>
@@ -18,6 +21,10 @@ enum {
     /* A packed text may unpack to so much for each value that its header promises, and the rest. */
     BYTES_A_VALUE = 256,
     BYTES_OF_COMMENTS = 1 << 24,
+
+    /* One with no such header may unpack to the first figure, or to so many times its size. */
+    UNPROMISED_BYTES = 1 << 28,
+    UNPROMISED_RATIO = 100,
 };
 
 static size_t size_of(const struct text *t) {
@@ -84,7 +91,7 @@ bool text_decode(struct text *t) {
     return true;
 }
 
-/* The most that the start of a file lets the whole be. */
+/* The most that the start of a file lets the whole be; infinite if it does not tell. */
 static double promised_bytes(const uint8_t *bytes, size_t size) {
     struct text head;
     const char *advice = NULL;
@@ -93,13 +100,16 @@ static double promised_bytes(const uint8_t *bytes, size_t size) {
         const enum container container = container_of(head.bytes, size, &advice);
         if (container == NPY_FILE) {
             most = npy_promised_bytes(&head);
-        } else if (container != TIFF_FILE && !text_decode(&head)) {
+        } else if (container == TIFF_FILE) {
+            most = tiff_promised_bytes(&head);
+        } else if (!text_decode(&head)) {
             most = 0;
-        } else if (container != TIFF_FILE) {
+        } else {
             const double values =
                 fmin(market_promised_values(head),
                      fmin(esri_promised_values(head), field_promised_values(head)));
-            most = values * BYTES_A_VALUE + BYTES_OF_COMMENTS;
+            most = deck_begins(head) ? deck_promised_bytes(head)
+                                     : values * BYTES_A_VALUE + BYTES_OF_COMMENTS;
         }
     }
     text_free(&head);
@@ -120,18 +130,52 @@ static double recorded_bytes(const uint8_t *bytes, size_t size) {
     return (double)load_unsigned(bytes + size - 4, 4, false);
 }
 
-static bool unpack(struct text *t, double raw_bytes) {
+static bool refuse_length(struct text *t, struct load_limits limits, double unpromised,
+                          double limit) {
+    t->no_memory = limits.memory > 0 && limit >= limits.memory;
+    if (t->no_memory) {
+        return TEXT_FAIL(t,
+                         "the gzip stream unpacks to more than the %.3g GB of memory that there is",
+                         limits.memory / 1e9);
+    }
+    if (limit == unpromised) {
+        return TEXT_FAIL(t,
+                         "the gzip stream unpacks to over %.0f MB, with no header that promises so "
+                         "much; unpack it first",
+                         limit / 1e6);
+    }
+    return TEXT_FAIL(t, "the gzip stream unpacks to more than %s says, or is cut short",
+                     limits.raw > 0 ? "--raw" : "its header");
+}
+
+/* A TIFF's pages tell of each other in turn, so what it promises grows with what is unpacked. */
+static bool unpack(struct text *t, struct load_limits limits) {
     const uint8_t *packed = (const uint8_t *)t->bytes;
+    const double most = fmin(fmin(recorded_bytes(packed, size_of(t)), (double)(SIZE_MAX / 4)),
+                             limits.memory > 0 ? limits.memory : HUGE_VAL);
+    const double unpromised =
+        fmax(fmax(UNPROMISED_BYTES, limits.promised), UNPROMISED_RATIO * (double)size_of(t));
     struct sink out = {.limit = HEAD_BYTES};
     enum unpacking result = unpack_gzip(packed, size_of(t), &out);
-    if (result == UNPACK_TOO_LONG) {
-        const double promised = raw_bytes > 0 ? raw_bytes : promised_bytes(out.bytes, out.size);
-        const double most = fmin(promised, recorded_bytes(packed, size_of(t)));
-        if (promised > 0) { /* otherwise the start is enough for the reader to refuse it */
-            free(out.bytes);
-            out = (struct sink){.limit = (size_t)fmin(most, (double)(SIZE_MAX / 4))};
+    while (result == UNPACK_TOO_LONG) {
+        const char *advice = NULL;
+        const double promised = limits.raw > 0 ? limits.raw : promised_bytes(out.bytes, out.size);
+        const double limit = fmin(isinf(promised) ? unpromised : promised, most);
+        if (promised == 0) { /* the start is enough for the reader to refuse it */
+            result = UNPACKED;
+            break;
         }
-        result = promised > 0 ? unpack_gzip(packed, size_of(t), &out) : UNPACKED;
+        const bool may_grow = container_of((const char *)out.bytes, out.size, &advice) == TIFF_FILE;
+        free(out.bytes);
+        if (limit <= (double)out.limit) {
+            return refuse_length(t, limits, unpromised, limit);
+        }
+        out = (struct sink){.limit = (size_t)limit};
+        result = unpack_gzip(packed, size_of(t), &out);
+        if (result == UNPACK_TOO_LONG && !may_grow) {
+            free(out.bytes);
+            return refuse_length(t, limits, unpromised, limit);
+        }
     }
     uint8_t *bytes = result == UNPACKED ? realloc(out.bytes, out.size + 1) : NULL;
     if (bytes != NULL) {
@@ -140,10 +184,6 @@ static bool unpack(struct text *t, double raw_bytes) {
         return true;
     }
     free(out.bytes);
-    if (result == UNPACK_TOO_LONG) {
-        return TEXT_FAIL(t, "the gzip stream unpacks to more than %s says, or is cut short",
-                         raw_bytes > 0 ? "--raw" : "its header");
-    }
     t->no_memory = result != UNPACK_DAMAGED;
     return result == UNPACK_DAMAGED
                ? TEXT_FAIL(t, "the gzip stream is damaged or cut short")
@@ -167,9 +207,10 @@ static bool check_raw_size(struct text *t, double size, const char *bound, doubl
                                                         : "");
 }
 
-static bool finish(struct text *t, double raw_bytes) {
+static bool finish(struct text *t, struct load_limits limits) {
+    const double raw_bytes = limits.raw;
     const bool packed = is_gzip(t) && (double)size_of(t) != raw_bytes;
-    return (!packed || unpack(t, raw_bytes)) &&
+    return (!packed || unpack(t, limits)) &&
            (raw_bytes == 0 || check_raw_size(t, (double)size_of(t), "", raw_bytes));
 }
 
@@ -183,7 +224,8 @@ static size_t bytes_left(FILE *file) {
     return fseek(file, here, SEEK_SET) == 0 && end > here ? (size_t)(end - here) : 0;
 }
 
-bool text_load_file(struct text *t, const char *name, FILE *file, double raw_bytes) {
+bool text_load_file(struct text *t, const char *name, FILE *file, struct load_limits limits) {
+    const double raw_bytes = limits.raw;
     *t = (struct text){.name = name};
     size_t size = 0;
     for (size_t capacity = HEAD_BYTES;;) {
@@ -199,7 +241,7 @@ bool text_load_file(struct text *t, const char *name, FILE *file, double raw_byt
         const char *advice = NULL;
         if (size < capacity ||
             (raw_bytes == 0 && container_of(t->bytes, size, &advice) == FOREIGN_FILE)) {
-            return finish(t, raw_bytes);
+            return finish(t, limits);
         }
         const size_t left = bytes_left(file);
         const double known = (double)size + (double)left;
@@ -211,15 +253,29 @@ bool text_load_file(struct text *t, const char *name, FILE *file, double raw_byt
     }
 }
 
+bool text_load_path(struct text *t, const char *path, struct load_limits limits) {
+    if (strcmp(path, "-") == 0) {
+        return text_load_file(t, "standard input", stdin, limits);
+    }
+    FILE *file = fopen(path, "rb");
+    if (file == NULL) {
+        *t = (struct text){.name = path};
+        return TEXT_FAIL(t, "cannot read: %s", strerror(errno));
+    }
+    const bool loaded = text_load_file(t, path, file, limits);
+    fclose(file);
+    return loaded;
+}
+
 bool text_load_memory(struct text *t, const char *name, const void *bytes, size_t size,
-                      double raw_bytes) {
-    return copy_in(t, name, bytes, size) && finish(t, raw_bytes);
+                      struct load_limits limits) {
+    return copy_in(t, name, bytes, size) && finish(t, limits);
 }
 
 bool text_from_memory(struct text *t, const char *name, const void *bytes, size_t size) {
-    return text_load_memory(t, name, bytes, size, 0) && text_decode(t);
+    return text_load_memory(t, name, bytes, size, (struct load_limits){0}) && text_decode(t);
 }
 
 bool text_from_file(struct text *t, const char *name, FILE *file) {
-    return text_load_file(t, name, file, 0) && text_decode(t);
+    return text_load_file(t, name, file, (struct load_limits){0}) && text_decode(t);
 }

@@ -3,7 +3,7 @@
 #define IO_MEDIT_H
 
 #include "../models/mesh.h"
-#include "text.h"
+#include "text/text.h"
 
 /* An element's reference number is its material. Sections other than the vertices and the elements
  * of full dimension are passed over. On failure there is nothing to free. */

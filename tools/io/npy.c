@@ -1,6 +1,6 @@
 #include "npy.h"
 
-#include "bytes.h"
+#include "text/bytes.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -23,6 +23,7 @@ static bool read_type(struct text *t, const char *header, struct array_layout *l
     const bool ordered = *descr != '\0' && strchr("<>|=", *descr) != NULL;
     const char *kind = descr + ordered;
     layout->big_endian = *descr == '>' || (*descr != '<' && machine_is_big_endian());
+    layout->is_boolean = *kind == 'b';
     layout->type = *kind == '\0' ? SAMPLE_UNKNOWN
                                  : sample_type_of((char)(*kind == 'b' ? 'u' : *kind),
                                                   strtol(kind + 1, NULL, 10));
@@ -112,6 +113,9 @@ bool raw_read(struct text *t, const struct array_layout *layout, struct field *f
     }
     if (values != NULL) {
         order_bytes(values, cells, width, layout->big_endian);
+    }
+    for (size_t k = 0; values != NULL && layout->is_boolean && k < cells; k++) {
+        values[k] = (char)(values[k] != 0);
     }
     f->along[0] = (struct samples){values, layout->type};
     return values != NULL;

@@ -3,7 +3,7 @@
 #define IO_NPY_H
 
 #include "../field/field.h"
-#include "text.h"
+#include "text/text.h"
 
 struct array_layout {
     int32_t size[3];
@@ -11,6 +11,7 @@ struct array_layout {
     bool big_endian;
     bool z_fastest; /* Fortran's order for the shape (nz, ny, nx) */
     size_t offset;
+    bool is_boolean; /* any byte but 0 is 1 */
 };
 
 double array_bytes(const struct array_layout *layout);

@@ -2,7 +2,7 @@
  * array of a FIELD. */
 #include "vtk.h"
 
-#include "bytes.h"
+#include "text/bytes.h"
 
 #include <inttypes.h>
 #include <math.h>

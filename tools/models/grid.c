@@ -21,7 +21,7 @@ struct matrix grid_matrix(const struct field *f, uint32_t faces, struct row_shar
     }
     int32_t first = 0;
     const int32_t rows = share_rows(share, (int32_t)network.rows.count, &first);
-    const struct matrix a = matrix_create(rows, 7 * (size_t)rows);
+    const struct matrix a = matrix_create(rows, (size_t)network_room(&network, first, rows));
     network_assemble(&network, first, rows, a.ptr, a.col, a.val);
     network_free(&network);
     clusters_free(&clusters);

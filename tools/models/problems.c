@@ -2,6 +2,7 @@
 
 #include "../field/field.h"
 #include "../io/field_file.h"
+#include "../io/load.h"
 #include "../io/medit.h"
 #include "gaussian.h"
 #include "grid.h"

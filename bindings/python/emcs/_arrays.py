@@ -31,6 +31,11 @@ class Compressed(NamedTuple):
         return len(self.ptr) - 1
 
 
+def released(array: Matrix) -> Matrix:
+    """As SciPy's matrix class for as long as that exists, since its * is the matrix product."""
+    return getattr(scipy.sparse, f"{array.format}_matrix", type(array))(array)
+
+
 def reals(values: ArrayLike, what: str) -> Reals:
     array = np.asarray(values)
     if array.dtype.kind not in "biuf":
@@ -65,7 +70,7 @@ def square_rows(matrix: Matrix) -> Compressed:
         raise BadInput(f"A has the shape {matrix.shape}; it must be square")
     if matrix.shape[0] >= MOST_INDEX:
         raise TooLarge(f"the {matrix.shape[0]} rows of A do not fit in 32 bits")
-    rows = matrix.tocsr() if scipy.sparse.issparse(matrix) else scipy.sparse.csr_matrix(matrix)
+    rows = matrix.tocsr() if scipy.sparse.issparse(matrix) else scipy.sparse.csr_array(matrix)
     return _compressed(rows, matrix.shape[0], "A")
 
 
@@ -87,18 +92,18 @@ def columns(vectors: Matrix, n: int, what: str) -> Reals:
 
 
 def sparse_columns(matrix: Matrix, n: int, what: str) -> Compressed:
-    matrix = scipy.sparse.csc_matrix(matrix)
+    matrix = scipy.sparse.csc_array(matrix)
     if matrix.shape[0] != n:
         raise BadInput(f"{what} has {matrix.shape[0]} rows, and A has {n}")
     return _compressed(matrix, matrix.shape[1], what)
 
 
 def nodes(chosen: ArrayLike, n: int, what: str) -> Indices:
-    """From their numbers, or from a boolean for each node."""
+    """From their numbers, or from a boolean for each node, which may be in a grid's shape."""
     array = np.asarray(chosen)
-    if array.dtype == bool and array.shape == (n,):
+    if array.dtype == bool and array.size == n:
         array = np.flatnonzero(array)
-    elif n > 2 and array.shape == (n,) and np.isin(array, (0, 1)).all():
+    elif n > 2 and array.size == n and np.isin(array, (0, 1)).all():
         raise BadInput(f"{what} look like a mask of 0 and 1; give booleans, or the nodes' numbers")
     return indices(array, what)
 

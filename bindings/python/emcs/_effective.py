@@ -1,22 +1,19 @@
-"""Effective properties of images and fields, by the code of emcs-solve --field."""
+"""Effective properties of images and fields, and of their blocks."""
 
 from __future__ import annotations
 
-import ctypes
 import functools
-import os
-import weakref
-from typing import Any, Mapping, Sequence, Union
+from typing import Any, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ._arrays import MOST_INDEX, Reals, reals
-from ._errors import BadInput, WrongOrder, report, status_name
-from ._handle import Handle, Option, Watcher
-from ._native import READING_NAMES, VERSION, Study, lib, typed_reading
-
-Phases = Mapping[Union[float, "tuple[float, float]"], float]
+from . import _plot
+from ._arrays import Reals
+from ._errors import BadInput
+from ._field import AnyField, Coarse, Medium, Phases, Spacing, cell_counts
+from ._handle import Option
+from ._study import Study
 
 AXES = ("x", "y", "z", "all")
 BOUNDARIES = ("fixed", "periodic")
@@ -30,6 +27,8 @@ class Effective:
     """
 
     effective_permeability: float | Reals  #: or conductivity, in the unit of the coefficients
+    effective_conductivity: float | Reals  #: the same
+    flow: float | Reals  #: through the whole box
     effective_tensor: Reals  #: 3 x 3, with x first
     conducting_fraction: float
     connected_fraction: float | Reals  #: on a path between the two faces
@@ -46,17 +45,15 @@ class Effective:
     message: str
     version: str
 
-    def __init__(self, study: Study, shape: tuple[int, ...]) -> None:
-        self._study, self._shape = study, shape
+    def __init__(self, study: Study, axis: int) -> None:
+        self._study, self._axis = study, axis
 
     def _by_cell(self, components: tuple[int, ...]) -> Reals:
-        if not self._study.work:
-            raise WrongOrder("the garbage collector has already released this result")
-        axes = range(3) if AXES[self._study.axis] == "all" else [self._study.axis]
-        result = np.empty((len(axes), *self._shape, *components))
+        axes = range(3) if AXES[self._axis] == "all" else [self._axis]
+        result = np.empty((len(axes), *self._study.medium.shape, *components))
         for axis, part in zip(axes, result):
             arrays = (None, part.ctypes.data) if components else (part.ctypes.data, None)
-            lib.python_study_cells(ctypes.byref(self._study), axis, *arrays)
+            self._study.call("effective_cells", axis, *arrays)
         return result if len(axes) > 1 else result.reshape(result.shape[1:])
 
     @functools.cached_property
@@ -69,6 +66,13 @@ class Effective:
         """Per area at the cells' centres: like the pressure, with a last axis for x, y and z."""
         return self._by_cell((3,))
 
+    def plot(self, ax: Any = None, layer: int | None = None) -> Any:
+        """Draws the pressure with Matplotlib, and returns the axes. Of all axes, that along y."""
+        is_all = np.ndim(self.flow) > 0
+        k = self.effective_tensor[1, 1] if is_all else self.effective_conductivity
+        pressure = self.pressure[1] if is_all else self.pressure
+        return _plot.draw(pressure, f"pressure, K = {k:.5g}", ax, layer)
+
     def __getstate__(self) -> dict[str, Any]:
         state = {**vars(self), "pressure": self.pressure, "flux": self.flux}
         return {name: value for name, value in state.items() if not name.startswith("_")}
@@ -79,77 +83,46 @@ class Effective:
         return f"Effective({', '.join(f'{n}={digits(getattr(self, n)).tolist()}' for n in names)})"
 
 
-def _samples(field: ArrayLike, what: str) -> NDArray[Any]:
-    """A copy in the array's own type, since the pressure and the flux are made later."""
-    array = np.asarray(field)
-    if array.dtype.kind not in "biuf" or array.dtype.itemsize > 8:
-        raise BadInput(f"{what} must hold booleans, integers or floats, not {array.dtype}")
-    if array.ndim not in (2, 3) or array.size == 0 or max(array.shape) > MOST_INDEX:
-        raise BadInput(
-            f"{what} has the shape {array.shape}, where (nz, ny, nx) or (ny, nx) is needed"
-        )
-    if np.ma.is_masked(field):  # type: ignore[no-untyped-call]
-        raise BadInput(f"{what} is masked; fill it with 0, or a label that is closed")
-    return np.array(
-        array, np.uint8 if array.dtype == bool else array.dtype.newbyteorder("="), order="C"
-    )
+def _axis_number(axis: str | int, ndim: int) -> int:
+    if isinstance(axis, (int, np.integer)) and -ndim <= axis < ndim:
+        return ndim - 1 - int(axis) % ndim
+    if axis not in AXES:
+        raise BadInput(f"axis is one of {AXES}, or an axis of the array, not {axis!r}")
+    return AXES.index(axis)
 
 
-def _phase_table(phases: Phases | None) -> Reals:
-    if phases is None:
-        return np.empty((0, 3))
-    try:
-        rows = [(*np.broadcast_to(np.array(key, float), 2), float(k)) for key, k in phases.items()]
-    except (AttributeError, TypeError, ValueError):
-        rows = []
-    if not rows or any(isinstance(key, range) for key in phases):
-        raise BadInput("phases is a dict of labels or (low, high), such as {0: 1, (90, 255): 12}")
-    return np.array(rows)
+def _is_periodic(boundary: str) -> bool:
+    if boundary not in BOUNDARIES:
+        raise BadInput(f"boundary is one of {BOUNDARIES}, not {boundary!r}")
+    return boundary == "periodic"
 
 
-def _cell_sizes(spacing: float | Sequence[float] | None, ndim: int) -> Reals:
-    given = reals(1 if spacing is None else spacing, "spacing")
-    if (
-        given.ndim > 1
-        or given.size not in (1, ndim, 3)
-        or not np.all((given > 0) & (given < np.inf))
-    ):
-        raise BadInput("spacing is (dx, dy, dz), or one number for cubes, and is positive")
-    return np.resize(given, 3)
-
-
-def _cores() -> int:
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(count or 1, 1024)
-
-
-def _results(study: Study) -> dict[str, Any]:
-    figures = study.effective
+def _figures(study: Study, axis: int) -> dict[str, Any]:
+    figures = study.work.effective
     tensor = np.array(figures.tensor).reshape(3, 3)
-    results: dict[str, Any] = {
-        name: choice.decode() if choice else typed_reading(name, number)
-        for name, number, choice in zip(READING_NAMES, study.numbers, study.choices)
+    results = {
+        name: getattr(figures, name)
+        for name in ("conducting_fraction", "corrections", "correction_iterations")
     }
-    results.update({name: getattr(figures, name) for name, _ in figures._fields_[1:]})
-    results["effective_permeability"] = tensor.diagonal()
-    for name in "effective_permeability", "connected_fraction", "formation_factor", "tortuosity":
-        values = np.array(results[name])
-        results[name] = values if AXES[study.axis] == "all" else float(values[study.axis])
-    results.update(effective_tensor=tensor, cells=tuple(study.size), version=VERSION)
-    results.update(status=status_name(study.notes.status), message=study.notes.text.decode())
-    return results
-
-
-def _release(study: Study, arrays: object) -> None:
-    """Holds the arrays for as long as C reads them."""
-    lib.python_study_free(ctypes.byref(study))
+    by_axis = {
+        name: getattr(figures, name)
+        for name in ("connected_fraction", "formation_factor", "tortuosity")
+    }
+    by_axis.update(
+        effective_permeability=tensor.diagonal(),
+        effective_conductivity=tensor.diagonal(),
+        flow=figures.conductance,
+    )
+    for name, values in by_axis.items():
+        results[name] = np.array(values) if AXES[axis] == "all" else float(values[axis])
+    return {**results, "effective_tensor": tensor}
 
 
 def effective(
-    field: ArrayLike,
+    field: AnyField,
     phases: Phases | None = None,
-    spacing: float | Sequence[float] | None = None,
-    axis: str = "y",
+    spacing: Spacing = None,
+    axis: str | int = "y",
     boundary: str = "fixed",
     *,
     field_y: ArrayLike | None = None,
@@ -158,46 +131,51 @@ def effective(
 ) -> Effective:
     """The effective conductivity or permeability of a box of cells, and what follows from it.
 
-    field     of the shape (nz, ny, nx) or (ny, nx): coefficients, where 0 is closed, or labels
+    field     of the shape (nz, ny, nx) or (ny, nx): coefficients, where 0 is closed, or labels.
+              Masked cells are closed. It may be a Field.
     phases    the coefficients of labels, and of ranges with both ends included, as in
               {0: 1, 85: 0.01, (90, 255): 12}. The rest is closed.
     spacing   the size of a cell, (dx, dy, dz)
-    axis      the direction of the drop in pressure: "x", "y", "z" or "all"
+    axis      the direction of the drop in pressure: "x", "y", "z" or "all", or an axis of the
+              array, such as 0
     boundary  "fixed" has pressure 1 and 0 on two faces, and no flow through the others.
               "periodic" gives the full tensor.
     field_y, field_z  the field along those axes, where it differs
     options   those of Solver. `threads` defaults to all the cores.
     """
-    if axis not in AXES or boundary not in BOUNDARIES:
-        raise BadInput(
-            f"axis is one of {AXES} and boundary of {BOUNDARIES}, not {axis!r}, {boundary!r}"
-        )
-    first = _samples(field, "the field")
-    others = [None if f is None else _samples(f, "field_y or field_z") for f in (field_y, field_z)]
-    if any(other is not None and other.shape != first.shape for other in others):
-        raise BadInput(f"field_y and field_z must have the field's shape, {first.shape}")
-    samples = [first if other is None else other for other in [first, *others]]
-    table = _phase_table(phases)
-    study = Study(
-        size=(*first.shape[::-1], 1)[:3],
-        spacing=tuple(_cell_sizes(spacing, first.ndim)),
-        samples=tuple(None if s is None else s.ctypes.data for s in [first, *others]),
-        kinds="".join(s.dtype.kind for s in samples).encode(),
-        bytes=tuple(s.itemsize for s in samples),
-        phases=table.ctypes.data,
-        phase_count=len(table),
-        axis=AXES.index(axis),
-        periodic=boundary == "periodic",
-        numbers=(ctypes.c_double * len(READING_NAMES))(),
-        choices=(ctypes.c_char_p * len(READING_NAMES))(),
-    )
-    handle = Handle()
-    handle.set_options({"threads": _cores(), **options})
-    result = Effective(study, first.shape)
-    weakref.finalize(result, _release, study, (samples, table)).atexit = False
-    watcher = Watcher(study.watch, None)
-    lib.python_study_solve(ctypes.byref(study), handle.pointer)
-    watcher.finish()
-    report(study.notes.status, study.notes.text)
-    vars(result).update(_results(study))
+    periodic = _is_periodic(boundary)
+    medium = Medium(field, phases, spacing, (field_y, field_z), is_image=True)
+    number = _axis_number(axis, len(medium.shape))
+    study = Study(medium, options)
+    study.call("effective", medium.pointer, number, periodic)
+    result = Effective(study, number)
+    vars(result).update(study.finish(), **_figures(study, number))
     return result
+
+
+def upscale(
+    field: AnyField,
+    blocks: Sequence[int],
+    phases: Phases | None = None,
+    spacing: Spacing = None,
+    boundary: str = "fixed",
+    *,
+    field_y: ArrayLike | None = None,
+    field_z: ArrayLike | None = None,
+    **options: Option | None,
+) -> Coarse:
+    """A coarse Field whose cells are blocks of this one, with their effective coefficients.
+
+    blocks  the cells of a block along x, y and z, in the order of `spacing`. The last block along
+            an axis takes what is left.
+
+    The rest is as for `effective`. The result's `write(path)` saves it as a deck.
+    """
+    periodic, block = _is_periodic(boundary), cell_counts(blocks, "blocks")
+    medium = Medium(field, phases, spacing, (field_y, field_z), is_image=True)
+    study = Study(medium, options)
+    pointer = study.call("upscale", medium.pointer, block.ctypes.data, periodic)
+    coarse = Coarse(pointer, len(medium.shape)) if pointer else None
+    study.finish()
+    assert coarse is not None
+    return coarse

@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 import itertools
 import os
-from ctypes import c_char, c_char_p, c_double, c_int32, c_size_t, c_void_p
+from ctypes import c_bool, c_char, c_char_p, c_double, c_int32, c_int64, c_size_t, c_void_p
 from typing import Any, Callable
 
 lib = ctypes.CDLL(
@@ -46,10 +46,20 @@ SIGNATURES = {
     "emcs_summary": "sp",
     "emcs_status_name": "si",
     "emcs_version": "s",
-    "python_study_solve": "vpp",
+    "python_medium_create": "ppppp",
+    "python_medium_read": "psppsp",
+    "python_medium_free": "vp",
+    "python_medium_arrays": "vpp",
+    "python_medium_write": "ips",
     "python_study_free": "vp",
-    "python_study_cells": "vpipp",
-    "python_study_bytes": "z",
+    "python_effective": "vppii",
+    "python_effective_cells": "vpipp",
+    "python_flow_set_medium": "vpp",
+    "python_flow_solve": "vppipp",
+    "python_flow_flux": "vppppp",
+    "python_resistances": "vppppp",
+    "python_upscale": "ppppi",
+    "python_struct_bytes": "z",
 }
 for _name, _signature in SIGNATURES.items():
     getattr(lib, _name).restype = _TYPES[_signature[0]]
@@ -79,6 +89,7 @@ class Figures(ctypes.Structure):
         ("connected_fraction", c_double * 3),
         ("formation_factor", c_double * 3),
         ("tortuosity", c_double * 3),
+        ("conductance", c_double * 3),
         ("unknowns", c_int32),
         ("nonzeros", c_int32),
         ("corrections", c_int32),
@@ -86,17 +97,62 @@ class Figures(ctypes.Structure):
     ]
 
 
-class Study(ctypes.Structure):
+class Arrays(ctypes.Structure):
     _fields_ = [
         ("size", c_int32 * 3),
         ("spacing", c_double * 3),
         ("samples", c_void_p * 3),
         ("kinds", c_char * 4),
         ("bytes", c_int32 * 3),
+        ("mask", c_void_p),
+        ("widths", c_void_p * 3),
+        ("porosity", c_void_p),
+        ("not_applied", c_char_p),
+    ]
+
+
+class Meaning(ctypes.Structure):
+    _fields_ = [
         ("phases", c_void_p),
         ("phase_count", c_int32),
-        ("axis", c_int32),
-        ("periodic", c_int32),
+        ("is_image", c_int32),
+        ("are_resistances", c_int32),
+        ("has_diagonals", c_int32),
+        ("mean_is_arithmetic", c_int32),
+    ]
+
+
+class Forcing(ctypes.Structure):
+    _fields_ = [
+        ("sources", c_void_p),
+        ("fixed", c_void_p),
+        ("leak", c_void_p),
+        ("level", c_void_p),
+        ("storage", c_void_p),
+        ("previous", c_void_p),
+        ("dt", c_double),
+        ("faces", c_double * 6),
+    ]
+
+
+class Budget(ctypes.Structure):
+    _fields_ = [("inflow", c_double * 5), ("outflow", c_double * 5), ("through_face", c_double * 6)]
+
+
+class Points(ctypes.Structure):
+    _fields_ = [
+        ("count", c_int32),
+        ("labels", c_void_p),
+        ("members", c_int64),
+        ("cell", c_void_p),
+        ("point", c_void_p),
+        ("are_regions", c_bool),
+    ]
+
+
+class Study(ctypes.Structure):
+    _fields_ = [
+        ("options", c_void_p),
         ("watch", Watch),
         ("notes", Notes),
         ("effective", Figures),
@@ -106,7 +162,8 @@ class Study(ctypes.Structure):
     ]
 
 
-if ctypes.sizeof(Study) != lib.python_study_bytes():
+_SHARED = Study, Arrays, Meaning, Forcing, Budget, Points
+if sum(map(ctypes.sizeof, _SHARED)) != lib.python_struct_bytes():
     raise ImportError("emcs's C library does not belong to this package; install it again")
 
 

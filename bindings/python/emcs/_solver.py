@@ -154,11 +154,22 @@ class Solver:
     def solve(
         self, b: ArrayLike, x0: ArrayLike | None = None, callback: Callback | None = None
     ) -> Reals:
-        """Solves A x = b from the guess x0, for b of the shape (n,) or (n, k).
+        """Solves A x = b from the guess x0, for b of the shape (n,) or (n, k). A b of n values in
+        a grid's shape gives an x of that shape.
 
         callback(iteration, residual) sees each iteration, with the relative residual. If it returns
         true, the solve ends by raising Stopped.
         """
+        shape = np.shape(b)
+        if (
+            len(shape) > 1
+            and np.prod(shape) == self._n
+            and shape != (self._n, 1)
+            and not scipy.sparse.issparse(b)
+        ):
+            return self.solve(np.ravel(b), None if x0 is None else np.ravel(x0), callback).reshape(
+                shape
+            )
         b = _arrays.columns(b, self._n, "b")
         if x0 is None:
             x = np.zeros(b.shape, order="F")
@@ -216,14 +227,16 @@ class Solver:
             self.shape, self.apply, self.apply, self.apply, np.float64, self.apply
         )
 
-    def basis(self) -> scipy.sparse.csc_matrix:
+    def basis(self) -> Matrix:
         """The functions of the first coarse level, as the columns of a matrix with n rows."""
         with self._handle.lock:
             count, entries = self.basis_count, self.basis_entries
             ptr, nodes = np.zeros(count + 1, np.int32), np.zeros(entries, np.int32)
             values = np.zeros(entries)
             self._handle.call("get_basis", entries, ptr, nodes, values)
-        return scipy.sparse.csc_matrix((values, nodes, ptr), shape=(self._n, count))
+        return _arrays.released(
+            scipy.sparse.csc_array((values, nodes, ptr), shape=(self._n, count))
+        )
 
     @property
     def readings(self) -> dict[str, Option]:

@@ -16,7 +16,7 @@ import scipy.ndimage
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Reals, reals
+from ._arrays import Matrix, Reals, reals, released
 from ._errors import BadInput
 
 Shape = Sequence[int]
@@ -50,7 +50,7 @@ def rock(
     return np.where(clipped(shape, 0, porosity, length, seed) == 0, np.uint8(0), np.uint8(255))
 
 
-def diffusion(coefficient: ArrayLike, fixed: str = "xyz") -> scipy.sparse.csr_matrix:
+def diffusion(coefficient: ArrayLike, fixed: str = "xyz") -> Matrix:
     """-div(k grad u) by two-point fluxes on cells of size 1, with harmonic means.
 
     u is 0 on the faces across the axes that `fixed` names, and nothing flows through the others.
@@ -58,9 +58,9 @@ def diffusion(coefficient: ArrayLike, fixed: str = "xyz") -> scipy.sparse.csr_ma
     k = reals(coefficient, "the coefficient")
     if not 1 <= k.ndim <= 3 or not np.all(k > 0) or set(fixed) - set("xyz"):
         raise BadInput("diffusion needs 1 to 3 axes of positive coefficients, and `fixed` from xyz")
-    cells = np.arange(k.size).reshape(k.shape)
+    cells = np.arange(k.size, dtype=np.min_scalar_type(-k.size)).reshape(k.shape)
     diagonal = np.zeros(k.shape)
-    upper = scipy.sparse.csr_matrix((k.size, k.size))
+    upper = scipy.sparse.csr_array((k.size, k.size))
     for axis, name in zip(reversed(range(k.ndim)), "xyz"):
         along, total = np.moveaxis(k, axis, 0), np.moveaxis(diagonal, axis, 0)
         number = np.moveaxis(cells, axis, 0)
@@ -70,11 +70,12 @@ def diffusion(coefficient: ArrayLike, fixed: str = "xyz") -> scipy.sparse.csr_ma
         for face in (0, -1) if name in fixed else ():
             total[face] += 2 * along[face]
         places = number[:-1].ravel(), number[1:].ravel()
-        upper += scipy.sparse.csr_matrix((-conductance.ravel(), places), upper.shape)
-    return (upper + upper.T + scipy.sparse.diags(diagonal.ravel())).tocsr()
+        upper += scipy.sparse.csr_array((-conductance.ravel(), places), upper.shape)
+    middle = scipy.sparse.csr_array((diagonal.ravel(), (cells.ravel(), cells.ravel())))
+    return released((upper + upper.T + middle).tocsr())
 
 
-def poisson(shape: Shape) -> scipy.sparse.csr_matrix:
+def poisson(shape: Shape) -> Matrix:
     """diffusion with the coefficient 1."""
     return diffusion(np.ones(shape))
 
@@ -98,9 +99,7 @@ def _element_stiffness(dimension: int, poisson_ratio: float) -> Reals:
     return np.array(k.transpose(2, 0, 3, 1).reshape(dimension << dimension, -1))
 
 
-def elasticity(
-    modulus: ArrayLike, poisson_ratio: float = 0.3
-) -> tuple[scipy.sparse.csr_matrix, Reals]:
+def elasticity(modulus: ArrayLike, poisson_ratio: float = 0.3) -> tuple[Matrix, Reals]:
     """A body of unit squares or cubes with these Young's moduli, clamped at x = 0.
 
     Returns the stiffness matrix, with the displacements of each free node one after another, and
@@ -118,10 +117,10 @@ def elasticity(
     rows = (dimension * corner_nodes[..., None] + np.arange(dimension)).reshape(moduli.size, -1, 1)
     values = moduli.reshape(-1, 1, 1) * _element_stiffness(dimension, poisson_ratio)
     places = [array.ravel() for array in np.broadcast_arrays(rows, rows.swapaxes(1, 2))]
-    whole = scipy.sparse.csr_matrix((values.ravel(), places))
+    whole = scipy.sparse.csr_array((values.ravel(), places))
     free = points[:, 0] > 0
-    kept = np.repeat(free, dimension)
-    return whole[kept][:, kept], points[free].astype(np.float64)
+    kept = np.flatnonzero(np.repeat(free, dimension))
+    return released(whole[kept][:, kept]), points[free].astype(np.float64)
 
 
 def box_supports(shape: Shape, width: int) -> list[NDArray[np.intp]]:

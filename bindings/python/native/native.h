@@ -2,7 +2,10 @@
 #ifndef PYTHON_NATIVE_H
 #define PYTHON_NATIVE_H
 
+#include "medium.h"
+#include "tools/field/circuit.h"
 #include "tools/field/flow.h"
+#include "tools/field/terms.h"
 
 /* A solve goes on only while `look` sets `go_on`. */
 struct watch {
@@ -15,32 +18,43 @@ struct watch {
 /* An emcs_monitor, whose context is a watch. */
 int32_t python_monitor(void *context, int32_t iteration, double residual);
 
-/* The first members are Python's to fill or read. The arrays stay its own. */
+/* Work on a field, with the options of a handle that outlives it. Python reads the notes after each
+ * call, and clears them. */
 struct study {
-    int32_t size[3];
-    double spacing[3];
-    void *samples[3]; /* NULL where those of x serve */
-    char kinds[4];    /* of the samples: f, u or i */
-    int32_t bytes[3];
-    struct phase *phases;
-    int32_t phase_count, axis, periodic;
+    const emcs *options;
     struct watch watch;
-
     struct notes notes;
     struct effective effective;
     double *numbers;      /* each reading of the longest solve */
     const char **choices; /* the same, for those that are choices */
-
     struct study_work *work;
 };
 
-/* Call python_study_free afterwards, whatever the notes say. */
-void python_study_solve(struct study *s, const emcs *options);
 void python_study_free(struct study *s);
 
-/* For every cell: its pressure, or if that is NULL its flux. */
-void python_study_cells(const struct study *s, int32_t axis, double *pressure, double *flux);
+/* A medium outlives the study that keeps it, as these two do. */
+void python_effective(struct study *s, const struct medium *m, int32_t axis, int32_t periodic);
+void python_flow_set_medium(struct study *s, const struct medium *m);
 
-size_t python_study_bytes(void);
+/* For every cell: its pressure, or if that is NULL its flux. */
+void python_effective_cells(const struct study *s, int32_t axis, double *pressure, double *flux);
+
+/* With `is_strict`, a fixed cell must be open. */
+void python_flow_solve(struct study *s, const struct forcing *forcing, int32_t is_strict,
+                       double *pressure, struct budget *budget);
+
+/* `flux` is zeroed. */
+void python_flow_flux(const struct medium *m, const struct forcing *forcing, const double *pressure,
+                      double *flux, struct notes *notes);
+
+void python_resistances(struct study *s, const struct medium *m, const struct points *points,
+                        double *resistances, double *current);
+
+/* NULL on failure. */
+struct medium *python_upscale(struct study *s, const struct medium *m, const int32_t block[3],
+                              int32_t periodic);
+
+/* The summed size of the structs that Python declares too. */
+size_t python_struct_bytes(void);
 
 #endif

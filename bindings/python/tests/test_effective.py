@@ -69,11 +69,10 @@ class EffectiveTest(unittest.TestCase):
             ("holds -1", -np.ones((2, 2)), {}),
             ("shape", np.ones(4), {}),
             ("complex", ROCK * 1j, {}),
-            ("masked", np.ma.masked_equal(ROCK, 0), {}),
             ("overlaps", ROCK, {"phases": {0: 1, (0, 9): 2}}),
             ("dict", ROCK, {"phases": [0, 1]}),
             ("spacing", ROCK, {"spacing": (1, 2)}),
-            ("axis", ROCK, {"axis": 0}),
+            ("axis", ROCK * 1.0, {"axis": 3}),
             ("field_z", ROCK, {"field_z": ROCK[1:]}),
         ]:
             with self.subTest(words), self.assertRaisesRegex(emcs.BadInput, words):
