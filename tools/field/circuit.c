@@ -4,6 +4,7 @@
 #include "circuit.h"
 
 #include "currents.h"
+#include "large.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -157,7 +158,8 @@ static bool solve_loads(struct circuit *c, emcs *solver, int32_t first, int32_t 
 
 static bool solve_all_loads(struct circuit *c, int32_t at_a_time, double *green) {
     emcs *solver = NULL;
-    c->potentials = calloc((size_t)c->unknowns.count, (size_t)at_a_time * sizeof *c->potentials);
+    c->potentials =
+        large_calloc((size_t)c->unknowns.count, (size_t)at_a_time * sizeof *c->potentials);
     bool solved = (c->potentials != NULL || job_lacks_memory(c->unknowns.count, c->notes)) &&
                   job_create_solver(c->job, &solver, c->notes) &&
                   job_give_matrix(&c->unknowns, solver, c->notes);

@@ -1,10 +1,12 @@
 /* Union-find on the open cells (Hoshen and Kopelman). A root is the first cell of its cluster. */
 #include "clusters.h"
 
+#include "large.h"
 #include "neighbours.h"
 #include "parallel.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static void mark_open(void *context, int64_t chunk) {
     struct cell_set *open = context;
@@ -55,6 +57,10 @@ static int32_t join(int32_t *label, int32_t root, int32_t member) {
 
 int32_t clusters_label(const struct cell_set *open, int32_t *label) {
     const struct field *f = open->field;
+    if (f->listing == NULL && field_is_isotropic(f) && open->count == field_cells(f)) {
+        memset(label, 0, (size_t)open->count * sizeof *label);
+        return 1;
+    }
     for (struct walk w = walk_all(open); walk_next(&w);) {
         int32_t root = label[w.index] = w.index;
         for (int32_t axis = 0; f->listing == NULL && axis < 3; axis++) {
@@ -139,10 +145,10 @@ static void meet_faces(const struct clusters *c, const int32_t *label, struct cl
 }
 
 static bool find_faces(struct clusters *c) {
-    int32_t *label = calloc((size_t)c->open.count + 1, sizeof *label);
+    int32_t *label = large_calloc((size_t)c->open.count + 1, sizeof *label);
     const int32_t count = label == NULL ? 0 : clusters_label(&c->open, label);
     struct cluster *clusters = calloc((size_t)count + 1, sizeof *clusters);
-    c->faces = malloc((size_t)c->open.count + 1);
+    c->faces = large_realloc(NULL, (size_t)c->open.count + 1);
     const bool found = label != NULL && clusters != NULL && c->faces != NULL;
     if (found) {
         for (int32_t k = 0; k < count; k++) {

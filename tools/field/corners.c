@@ -1,5 +1,7 @@
 #include "corners.h"
 
+#include "large.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,7 +17,7 @@ bool corners_create(struct corner_grid *grid, const int32_t size[3]) {
     const size_t ny = (size_t)size[1];
     *grid = (struct corner_grid){{size[0], size[1], size[2]},
                                  calloc((nx + 1) * (ny + 1), 6 * sizeof(double)),
-                                 calloc(nx * ny * (size_t)size[2], 8 * sizeof(double))};
+                                 large_calloc(nx * ny * (size_t)size[2], 8 * sizeof(double))};
     return grid->pillars != NULL && grid->depths != NULL;
 }
 

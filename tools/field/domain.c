@@ -3,6 +3,9 @@
  * three apart, since at high contrast their rounded sum has lost the differences that matter. */
 #include "domain.h"
 
+#include "large.h"
+#include "parallel.h"
+
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -62,7 +65,7 @@ bool domain_set_field(struct domain *d, const struct field *f, struct notes *not
         return NOTES_FAIL(notes, EMCS_BAD_INPUT, "every cell of the field is closed");
     }
     d->part = network_create(&d->network, &d->clusters, 0, true)
-                  ? malloc((size_t)d->clusters.open.count * sizeof *d->part)
+                  ? large_realloc(NULL, (size_t)d->clusters.open.count * sizeof *d->part)
                   : NULL;
     d->parts = d->part == NULL ? 0 : clusters_label(&d->clusters.open, d->part);
     return d->part != NULL || job_lacks_memory(d->clusters.open.count, notes);
@@ -115,10 +118,21 @@ static bool adopt_forcing(struct domain *d, const struct forcing *forcing) {
     return true;
 }
 
-/* With `held` NULL it only counts. The links of one fixed row follow each other. */
-static int64_t list_held_links(const struct domain *d, struct held_link *held) {
+static bool add_held_link(struct domain *d, struct held_link link) {
+    if ((d->held_count & (d->held_count - 1)) == 0) { /* full at each power of two */
+        struct held_link *more = realloc(d->held, (2 * (size_t)d->held_count + 1) * sizeof *more);
+        if (more == NULL) {
+            return false;
+        }
+        d->held = more;
+    }
+    d->held[d->held_count++] = link;
+    return true;
+}
+
+static bool find_held_links(struct domain *d) {
     const struct network *n = &d->network;
-    int64_t count = 0;
+    d->held_count = 0;
     for (struct walk w = walk_all(&n->rows);
          (n->faces != 0 || d->unknowns.of_row != NULL) && walk_next(&w);) {
         const bool fixed = is_fixed(d, w.index);
@@ -129,23 +143,16 @@ static int64_t list_held_links(const struct domain *d, struct held_link *held) {
         network_links(n, &w, &links);
         for (int32_t k = 0; k < links.count; k++) {
             const struct link link = link_at(&links, k);
+            const struct held_link held = {fixed ? link.row : w.index, fixed ? w.index : -1,
+                                           link.side, link.conductance};
             const bool holds = link.conductance > 0 &&
                                (fixed ? link.row >= 0 && !is_fixed(d, link.row) : link.row < 0);
-            if (holds && held != NULL) {
-                held[count] = (struct held_link){fixed ? link.row : w.index, fixed ? w.index : -1,
-                                                 link.side, link.conductance};
+            if (holds && !add_held_link(d, held)) {
+                return false;
             }
-            count += holds;
         }
     }
-    return count;
-}
-
-static bool find_held_links(struct domain *d) {
-    free(d->held);
-    d->held_count = list_held_links(d, NULL);
-    d->held = malloc(((size_t)d->held_count + 1) * sizeof *d->held);
-    return d->held != NULL && list_held_links(d, d->held) == d->held_count;
+    return true;
 }
 
 static bool build(struct domain *d, struct notes *notes) {
@@ -172,11 +179,11 @@ static double take_in(struct solve *s, int32_t row, double conductance, double l
 static void sum_cell_terms(struct solve *s) {
     const struct forcing *forcing = s->forcing;
     for (struct walk w = walk_all(&s->domain->network.rows); walk_next(&w);) {
-        struct part *part = &s->parts[s->domain->part[w.index]];
         const double source = s->inflow[w.index] =
             forcing->sources == NULL ? 0 : forcing->sources[w.cell];
         const bool fixed = is_fixed(s->domain, w.index);
         if (source != 0) {
+            struct part *part = &s->parts[s->domain->part[w.index]];
             budget_add(&s->budget, TERM_SOURCES, source);
             part->inflow += fixed ? 0 : source;
             part->sources += fixed ? 0 : fabs(source);
@@ -202,7 +209,8 @@ static void sum_terms(struct solve *s) {
         s->parts[k] = (struct part){.shift = s->parts[k].shift};
     }
     sum_cell_terms(s);
-    for (const struct held_link *h = d->held; h < d->held + d->held_count; h++) {
+    for (int64_t k = 0; k < d->held_count; k++) {
+        const struct held_link *h = &d->held[k];
         const double flow =
             take_in(s, h->row, h->conductance,
                     h->beyond < 0 ? s->forcing->faces[h->side] : s->base[h->beyond]);
@@ -243,9 +251,10 @@ static void settle(struct solve *s) {
     }
 }
 
-static void add_inner_flows(struct solve *s) {
+static void add_inner_flows(void *context, int64_t chunk) {
+    const struct solve *s = context;
     const struct domain *d = s->domain;
-    for (struct walk w = walk_all(&d->network.rows); walk_next(&w);) {
+    for (struct walk w = walk_chunk(&d->network.rows, chunk); walk_next(&w);) {
         struct links links;
         network_links(&d->network, &w, &links);
         for (int32_t k = 0; k < links.count; k++) {
@@ -317,7 +326,7 @@ static bool find_pressure(struct solve *s) {
         sum_terms(s);
         if (round > 0 ||
             s->forcing->previous != NULL) { /* otherwise the base is flat in each part */
-            add_inner_flows(s);
+            parallel_for(d->job.threads, d->network.rows.chunks, add_inner_flows, s);
         }
         const bool solved = find_step(s, goal * scale / SLACK, &left);
         if (round == 0) {
@@ -344,8 +353,8 @@ static bool find_pressure(struct solve *s) {
 static bool solve(struct solve *s) {
     struct domain *d = s->domain;
     const struct forcing *forcing = s->forcing;
-    for (struct walk w = walk_all(&d->network.rows);
-         (forcing->fixed != NULL || forcing->previous != NULL) && walk_next(&w);) {
+    for (struct walk w = walk_all(&d->network.rows); walk_next(&w);) {
+        s->step[w.index] = 0;
         s->base[w.index] = is_fixed(d, w.index)        ? forcing->fixed[w.cell]
                            : forcing->previous != NULL ? forcing->previous[w.cell]
                                                        : 0;
@@ -377,8 +386,8 @@ bool domain_solve(struct domain *d, const struct forcing *forcing, double *press
                       forcing,
                       notes,
                       (int32_t)count,
-                      calloc(count, sizeof(double)),
-                      calloc(count, sizeof(double)),
+                      large_realloc(NULL, count * sizeof(double)),
+                      large_realloc(NULL, count * sizeof(double)),
                       pressure,
                       calloc((size_t)d->parts, sizeof *s.parts),
                       .rounding = 0};

@@ -1,5 +1,7 @@
 #include "job.h"
 
+#include "large.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -218,7 +220,7 @@ bool job_give_matrix(struct unknowns *u, emcs *solver, struct notes *notes) {
     struct delivery d = {u,
                          solver,
                          notes,
-                         last == 0 ? NULL : malloc((size_t)entries * sizeof(double)),
+                         last == 0 ? NULL : large_realloc(NULL, (size_t)entries * sizeof(double)),
                          (int32_t)entries,
                          0,
                          true};

@@ -1,5 +1,7 @@
 #include "listing.h"
 
+#include "large.h"
+
 #include <stdlib.h>
 
 /* Stands for the mean size of a layer that holds no rock. */
@@ -31,7 +33,8 @@ void listing_free(struct listing *l) {
 struct listing *listing_create(struct corner_grid *grid, double *const *widths) {
     const int32_t *size = grid->size;
     struct listing *l = calloc(1, sizeof *l);
-    double *volume = calloc((size_t)size[0] * (size_t)size[1] * (size_t)size[2], sizeof *volume);
+    double *volume =
+        large_calloc((size_t)size[0] * (size_t)size[1] * (size_t)size[2], sizeof *volume);
     if (l == NULL || volume == NULL) {
         corners_free(grid);
         free(volume);
@@ -61,9 +64,10 @@ bool listing_add(struct listing *l, struct connection connection) {
     if (l->count == l->capacity) {
         const int64_t capacity =
             l->capacity + l->capacity / 4 + (l->capacity == 0 ? 3 * (int64_t)cells_of(l) : 16);
-        struct connection *larger = capacity < INT32_MAX / 2
-                                        ? realloc(l->connections, (size_t)capacity * sizeof *larger)
-                                        : NULL;
+        struct connection *larger =
+            capacity < INT32_MAX / 2
+                ? large_realloc(l->connections, (size_t)capacity * sizeof *larger)
+                : NULL;
         if (larger == NULL) {
             return false;
         }
@@ -210,8 +214,8 @@ static void find_faces(struct listing *l) {
 
 bool listing_index(struct listing *l) {
     const size_t cells = (size_t)cells_of(l);
-    l->first = calloc(cells + 2, sizeof *l->first);
-    l->of_cell = malloc((2 * (size_t)l->count + 1) * sizeof *l->of_cell);
+    l->first = large_calloc(cells + 2, sizeof *l->first);
+    l->of_cell = large_realloc(NULL, (2 * (size_t)l->count + 1) * sizeof *l->of_cell);
     l->faces = calloc(cells, 1);
     if (l->first == NULL || l->of_cell == NULL || l->faces == NULL) {
         return false;

@@ -55,12 +55,12 @@ static inline void uniform_links(const struct network *n, const struct walk *w,
     }
 }
 
-/* Of a cell that lies on the face at that side. */
+/* Of a cell that lies on the face at that side, which is not closed. */
 static struct link face_link(const struct network *n, const struct walk *w, int32_t side) {
     const struct field *f = n->rows.field;
     struct link link = {0, -1, (uint8_t)side, true};
     if (!n->clusters->periodic) {
-        link.conductance = n->faces >> side & 1 ? conductance_to_side(f, w->cell, side) : 0;
+        link.conductance = conductance_to_side(f, w->cell, side);
         return link;
     }
     const int64_t opposite = opposite_cell(f, w->cell, w->at, side);
@@ -105,9 +105,14 @@ void network_links(const struct network *n, const struct walk *w, struct links *
         uniform_links(n, w, links->side);
         return;
     }
+    const uint32_t open_faces = n->clusters->periodic ? faces : faces & n->faces;
     for (int32_t s = 0; s < 6; s++) {
-        links->side[s] =
-            faces >> s & 1 ? face_link(n, w, s) : (struct link){0, -1, (uint8_t)s, false};
+        links->side[s] = (struct link){0, -1, (uint8_t)s, faces >> s & 1};
+    }
+    for (int32_t s = 0; open_faces >> s != 0; s++) {
+        if (open_faces >> s & 1) {
+            links->side[s] = face_link(n, w, s);
+        }
     }
     for (int32_t axis = 0; f->listing == NULL && axis < 3; axis++) {
         if (f->size[axis] > 1) {

@@ -5,6 +5,8 @@
  * corrected until r'A^-1 r is negligible too. */
 #include "balance.h"
 
+#include "large.h"
+
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -158,9 +160,9 @@ static bool solve(struct search *s) {
         return false;
     }
     const size_t rows = (size_t)s->rows;
-    s->pressure = s->flow->pressures[s->axis] = calloc(rows, sizeof *s->pressure);
-    s->residual = calloc(rows, sizeof *s->residual);
-    s->step = calloc(rows, sizeof *s->step);
+    s->pressure = s->flow->pressures[s->axis] = large_calloc(rows, sizeof *s->pressure);
+    s->residual = large_calloc(rows, sizeof *s->residual);
+    s->step = large_calloc(rows, sizeof *s->step);
     s->parts = calloc((size_t)s->network->rows.chunks, sizeof *s->parts);
     if (s->pressure == NULL || s->residual == NULL || s->step == NULL || s->parts == NULL) {
         return job_lacks_memory(s->rows, &s->notes);

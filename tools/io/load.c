@@ -1,5 +1,6 @@
 #include "load.h"
 
+#include "../field/large.h"
 #include "deck/deck.h"
 #include "esri.h"
 #include "field_file.h"
@@ -229,7 +230,7 @@ bool text_load_file(struct text *t, const char *name, FILE *file, struct load_li
     *t = (struct text){.name = name};
     size_t size = 0;
     for (size_t capacity = HEAD_BYTES;;) {
-        char *larger = capacity < SIZE_MAX / 2 ? realloc(t->bytes, capacity + 1) : NULL;
+        char *larger = capacity < SIZE_MAX / 2 ? large_realloc(t->bytes, capacity + 1) : NULL;
         if (larger == NULL) {
             return no_memory(t);
         }

@@ -79,12 +79,22 @@ static char plain_character(uint32_t code, struct encoding e) {
     }
 }
 
+enum { BLOCK = 64 };
+
+/* With no branch, so that the compiler can use vectors. */
+static bool block_is_plain(const char *bytes) {
+    unsigned char others = 0;
+    for (size_t k = 0; k < BLOCK; k++) {
+        others |= (unsigned char)((bytes[k] != '\n') & ((bytes[k] < ' ') | (bytes[k] > '~')));
+    }
+    return others == 0;
+}
+
 size_t encoding_make_plain(char *bytes, size_t size) {
     const struct encoding e = detect(bytes, size);
     size_t at = 0;
-    while (e.width == 1 && at < size &&
-           (bytes[at] == '\n' || (bytes[at] >= ' ' && bytes[at] <= '~'))) {
-        at++; /* most files are plain throughout */
+    while (e.width == 1 && at + BLOCK <= size && block_is_plain(bytes + at)) {
+        at += BLOCK; /* most files are plain throughout */
     }
     size_t count = at;
     uint32_t previous = 0;

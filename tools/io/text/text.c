@@ -1,5 +1,6 @@
 #include "text.h"
 
+#include "../../field/large.h"
 #include "decimal.h"
 
 #include <inttypes.h>
@@ -24,7 +25,8 @@ void text_report(struct text *t, const char *format, ...) {
 }
 
 void *text_allocate(struct text *t, int64_t count, size_t size) {
-    void *block = (uint64_t)count < PTRDIFF_MAX / size ? calloc((size_t)count + 1, size) : NULL;
+    void *block =
+        (uint64_t)count < PTRDIFF_MAX / size ? large_calloc((size_t)count + 1, size) : NULL;
     if (block == NULL) {
         t->no_memory = true;
         text_report(t, "no memory for %.0f bytes", (double)count * (double)size);
