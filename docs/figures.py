@@ -38,13 +38,13 @@ def draw(name: str, panels: list[tuple[str, Any, str]], outline: Any = None) -> 
 
 def aquifer() -> None:
     example = run_example("storage")
-    k = example["k"]
-    drawdown = example["drawdown"].reshape(k.shape)
+    head = example["state"].pressure
     draw(
         "aquifer.png",
         [
-            ("log10 of the transmissivity", np.log10(k), "cividis"),
-            ("log10 of the last drawdown", np.log10(drawdown).clip(-2.5), "viridis"),
+            ("log10 of the transmissivity", np.log10(example["k"]), "cividis"),
+            ("The last head, m", head, "viridis"),
+            ("The drawdown, m", example["before"].pressure - head, "magma"),
         ],
     )
 

@@ -28,7 +28,7 @@ table_of_ranks() {
     done
 }
 
-# GAMG's threshold of the least total time on $problem, of those that docs/petsc.md lists.
+# GAMG's threshold of the least total time on $problem.
 best_threshold() {
     if [ "$problem" = spe10 ]; then echo 0.0003; else echo 0.001; fi
 }

@@ -39,6 +39,23 @@ def reservoir() -> None:
     write_packed("reservoir.grdecl.gz", deck.encode())
 
 
+def landscape() -> None:
+    """Resistances of forest, grass and fields, a river with two fords, and a lake with no data."""
+    cover = gallery.gaussian((120, 160), length=12, seed=3)
+    resistance = np.select([cover > 0.3, cover > -0.6], [1, 5], 25)
+    row, column = np.indices(cover.shape)
+    is_ford = (abs(row - 25) < 2) | (abs(row - 95) < 2)
+    resistance[(abs(column - 80 - 12 * np.sin(row / 15)) < 2) & ~is_ford] = 500
+    resistance[np.hypot(row - 60, column - 35) < 14] = -9999
+    text = io.BytesIO()
+    header = "ncols 160\nnrows 120\nxllcorner 400000\nyllcorner 5200000\ncellsize 100"
+    np.savetxt(text, resistance, "%d", header=header + "\nNODATA_value -9999", comments="")
+    write_packed("landscape.asc.gz", text.getvalue())
+    reserves = "label,x,y\n1,401550,5210050\n2,402050,5201550\n3,414050,5206050\n"
+    (HERE / "reserves.csv").write_text(reserves, encoding="ascii")
+
+
 plate()
+landscape()
 rock()
 reservoir()
