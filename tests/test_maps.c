@@ -209,3 +209,28 @@ TEST(cli_finds_resistances_and_the_current) {
                             "1,2,"),
                sqrt(2) / 2, 1e-12);
 }
+
+TEST(cli_takes_lists_as_spreadsheets_save_them) {
+    static const char *const forms[] = {
+        "1 1005.5 515\n2 1035 515 # east\n",
+        "Reserves\n\"Y\",\"name\",\"X (m)\",\"id\"\n\"515\",\"west, "
+        "old\",1005.5,1\n515,east,1035,2\n",
+        "area;label;easting;northing\r\nha;;m;m\r\n7;1;1005,5;515\r\n;;;\r\n8;2;1.035;515\r\n"};
+    static const char *const faults[][2] = {
+        {"1,1005,515\n2,NA,515\n", "p:2: expected a number for x"},
+        {"id,x,y\n1,1,005.5,515\n", "p:2: this line has a number in column 4"},
+        {"1;1,005;515\n2;1,035;515\n", "decimals or thousands"},
+        {"id,x,y,area\n1,1005,515,7\n", "head that column 'value'"},
+        {"x,y\n1005,515\n", "lines of one value"}};
+    shell_reset();
+    shell_write("r", "ncols 4\nnrows 1\nxllcorner 1000\nyllcorner 510\ncellsize 10\n2 2 2 2\n");
+    for (size_t k = 0; k < sizeof forms / sizeof *forms; k++) {
+        shell_write("p", forms[k]);
+        CHECK(contains(shell("solve --field r --points p -o o.csv >/dev/null; cat o.csv")->out,
+                       "1,2,1.5\n"));
+    }
+    for (size_t k = 0; k < sizeof faults / sizeof *faults; k++) {
+        shell_write("p", faults[k][0]);
+        CHECK(contains(shell("solve --field r --points p")->err, faults[k][1]));
+    }
+}

@@ -1,5 +1,5 @@
 /* The files of --mask, --sources, --fixed and --points. */
-#include "../io/numbers.h"
+#include "../io/table/list.h"
 #include "field_job.h"
 
 #include <stdlib.h>
@@ -78,42 +78,41 @@ static bool read_raster(struct run *run, enum input input, const struct field *f
     return read;
 }
 
-/* The number of its lines, if each but a heading has a value and a place; otherwise 0. */
-static int64_t count_entries(struct text t, int32_t columns) {
-    double numbers[4];
-    int64_t count = 0;
-    int32_t found = numbers_of_line(&t, 4, numbers);
-    for (found = found < 0 ? numbers_of_line(&t, 4, numbers) : found; found >= columns;
-         found = numbers_of_line(&t, 4, numbers)) {
-        count++;
-    }
-    return found == 0 ? count : 0;
-}
-
-static bool read_entries(const struct run *run, struct text *t, const struct field *f,
-                         struct overlay *o) {
-    for (int64_t n = 0; n < o->count;) {
-        double numbers[4] = {0, 0, 0, 0};
-        if (numbers_of_line(t, 4, numbers) < 0) {
-            continue;
+static bool place_entry(const struct run *run, struct text *t, const struct field *f,
+                        struct list_entry entry, int64_t *cell) {
+    const double x = entry.at[0];
+    const double y = entry.at[1];
+    const char *advice = run->facts.place.is_known
+                             ? "give it in the map's coordinates"
+                             : "with no map's coordinates, it counts cells from 0";
+    to_cells(&run->facts.place, entry.at);
+    t->line = entry.line;
+    for (int32_t axis = 2; axis >= 0; axis--) {
+        const double at = floor(entry.at[axis]) - f->origin[axis];
+        if (!(at >= 0 && at < f->size[axis])) {
+            return TEXT_FAIL(t, "the place %.15g, %.15g lies outside the field, along %c; %s", x, y,
+                             "xyz"[axis], advice);
         }
-        const double x = numbers[1];
-        const double y = numbers[2];
-        to_cells(&run->facts.place, numbers + 1);
-        for (int32_t axis = 2; axis >= 0; axis--) {
-            const double at = floor(numbers[1 + axis]) - f->origin[axis];
-            if (!(at >= 0 && at < f->size[axis])) {
-                return TEXT_FAIL(t, "the place %.15g, %.15g lies outside the field, along %c; %s",
-                                 x, y, "xyz"[axis],
-                                 run -> facts.place.is_known
-                                            ? "give it in the map's coordinates"
-                                            : "with no map's coordinates, it counts cells from 0");
-            }
-            o->cell[n] = o->cell[n] * f->size[axis] + (int64_t)at;
-        }
-        o->values[n++] = numbers[0];
+        *cell = *cell * f->size[axis] + (int64_t)at;
     }
     return true;
+}
+
+static bool read_list(const struct run *run, struct text *t, int32_t axes, const struct field *f,
+                      struct overlay *o) {
+    int64_t count = 0;
+    struct list_entry *entries = list_read(t, axes, &count);
+    bool read = entries != NULL;
+    if (read) {
+        *o = (struct overlay){count, allocate_or_exit((size_t)count, sizeof *o->cell),
+                              allocate_or_exit((size_t)count, sizeof *o->values)};
+    }
+    for (int64_t n = 0; read && n < count; n++) {
+        o->values[n] = entries[n].value;
+        read = place_entry(run, t, f, entries[n], &o->cell[n]);
+    }
+    free(entries);
+    return read;
 }
 
 bool read_overlay(struct run *run, enum input input, const struct field *f, struct overlay *o) {
@@ -123,13 +122,10 @@ bool read_overlay(struct run *run, enum input input, const struct field *f, stru
     bool read =
         run->request.inputs[input] == NULL || read_raster(run, input, f, o, &is_text, &notes);
     struct text t = {0};
-    if (!read && is_text && input != INPUT_MASK && run_open_input(run, input, &t)) {
-        o->count = count_entries(t, run->whole_size[2] > 1 ? 4 : 3);
-    }
-    if (!read && o->count > 0) {
-        o->cell = allocate_or_exit((size_t)o->count, sizeof *o->cell);
-        o->values = allocate_or_exit((size_t)o->count, sizeof *o->values);
-        return run_close_input(run, &t, read_entries(run, &t, f, o));
+    const int32_t axes = run->whole_size[2] > 1 ? 3 : 2;
+    if (!read && is_text && input != INPUT_MASK && run_open_input(run, input, &t) &&
+        list_begins(t, axes)) {
+        return run_close_input(run, &t, read_list(run, &t, axes, f, o));
     }
     text_free(&t);
     notes_add(&run->notes, notes.status, "%s", notes.text);
