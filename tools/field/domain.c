@@ -393,7 +393,10 @@ bool domain_solve(struct domain *d, const struct forcing *forcing, double *press
                       .rounding = 0};
     const bool is_ready = s.base != NULL && s.step != NULL && s.parts != NULL &&
                           adopt_forcing(d, forcing) && (d->is_built || find_held_links(d));
-    const bool solved = is_ready ? solve(&s) : job_lacks_memory(rows->count, notes);
+    if (!is_ready) {
+        (void)job_lacks_memory(rows->count, notes);
+    }
+    const bool solved = is_ready && solve(&s);
     if (solved) {
         settle(&s);
         *budget = s.budget;

@@ -87,16 +87,6 @@ enum container container_of(const char *bytes, size_t size, const char **advice)
     return *advice == NULL ? PLAIN_TEXT : FOREIGN_FILE;
 }
 
-static const char *line_after(const char *line) {
-    line += strcspn(line, "\n");
-    line += *line == '\n';
-    return line + strspn(line, " \t");
-}
-
-static bool is_letter(char c) {
-    return (c | 32) >= 'a' && (c | 32) <= 'z';
-}
-
 /* The third line starts with the type, such as RSA, and the fourth with a Fortran format. */
 static bool is_harwell_boeing(const char *title) {
     const char *type = line_after(line_after(title));

@@ -112,16 +112,6 @@ bool numbers_read(struct text *t, const struct field_source *source, struct fiel
 
 /* ---- GSLIB: a title, a line that starts with the number of variables, and a name a line ---- */
 
-static const char *line_after(const char *line) {
-    line += strcspn(line, "\n");
-    line += *line == '\n';
-    return line + strspn(line, " \t");
-}
-
-static bool is_letter(char c) {
-    return (c | 32) >= 'a' && (c | 32) <= 'z';
-}
-
 bool gslib_begins(struct text t) {
     const char *line = line_after(t.bytes);
     char *end = NULL;

@@ -260,11 +260,12 @@ class Medium:
         place = np.asarray(index)
         if place.shape != (len(self.shape),) or place.dtype.kind not in "iu":
             raise BadInput(
-                f"`{what}` has the index {index!r}, where {len(self.shape)} whole numbers are needed"
+                f"`{what}` has the index {index!r}, but needs {len(self.shape)} whole numbers"
             )
         if not np.all((place < self.shape) & (place.astype(np.int64) + self.shape >= 0)):
             raise BadInput(
-                f"`{what}` has the index {tuple(place.tolist())}, outside the field's shape {self.shape}"
+                f"`{what}` has the index {tuple(place.tolist())}, "
+                f"outside the field's shape {self.shape}"
             )
         return int(np.ravel_multi_index(tuple(place), self.shape, "wrap"))
 

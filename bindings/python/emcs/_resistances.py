@@ -51,7 +51,8 @@ def _members(medium: Medium, points: Any) -> tuple[NDArray[np.int64], NDArray[An
         return cells.astype(np.int64), labels[cells], True
     if not is_list and (len(shape) != 2 or shape[1] != len(medium.shape)):
         raise BadInput(
-            f"`points` has the shape {shape}: neither the field's, {medium.shape}, nor that of a list of indices"
+            f"`points` has the shape {shape}: neither the field's, {medium.shape}, "
+            "nor that of a list of indices"
         )
     listed = np.array([medium.cell(index, "points") for index in points], np.int64)
     return listed, np.arange(1.0, len(listed) + 1), False

@@ -119,7 +119,7 @@ char find_delimiter(const struct text *t) {
         int64_t letters = 0;
         for (; *rest.at != '\n' && rest.at < rest.end; rest.at++) {
             digits += is_digit(*rest.at);
-            letters += (*rest.at | 32) >= 'a' && (*rest.at | 32) <= 'z';
+            letters += is_letter(*rest.at);
         }
         if (digits > 0 && (digits >= letters || !mostly)) {
             chosen = line;

@@ -47,8 +47,8 @@ static int32_t role_of(struct cell cell) {
                                              " y northing north lat latitude row ", " z layer "};
     char word[16] = " ";
     size_t length = 1;
-    for (const char *p = cell.start;
-         p < cell.end && length + 2 < sizeof word && (*p | 32) >= 'a' && (*p | 32) <= 'z'; p++) {
+    for (const char *p = cell.start; p < cell.end && length + 2 < sizeof word && is_letter(*p);
+         p++) {
         word[length++] = (char)(*p | 32);
     }
     word[length] = ' ';

@@ -8,6 +8,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <string.h>
 
 struct text {
     const char *name; /* for messages */
@@ -28,6 +29,17 @@ void text_report(struct text *t, const char *format, ...);
 
 /* Adds "name: remark" to the remarks, in the manner of printf. */
 void text_remark(struct text *t, const char *format, ...);
+
+/* Where the next line has its first word. */
+static inline const char *line_after(const char *line) {
+    line += strcspn(line, "\n");
+    line += *line == '\n';
+    return line + strspn(line, " \t");
+}
+
+static inline bool is_letter(char c) {
+    return (c | 32) >= 'a' && (c | 32) <= 'z';
+}
 
 /* Zeroed memory, or NULL and a message. */
 void *text_allocate(struct text *t, int64_t count, size_t size);
