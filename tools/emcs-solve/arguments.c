@@ -24,7 +24,7 @@ static bool is_named(const struct flag *flag, const char *name) {
     return true;
 }
 
-static bool is_letter(const struct flag *flag, char letter) {
+static bool has_letter(const struct flag *flag, char letter) {
     return flag->length == 2 && flag->text[1] == letter;
 }
 
@@ -102,7 +102,7 @@ static enum input input_flag(const struct flag *flag) {
 
 static void take_flag(struct run *run, const struct flag *flag) {
     struct request *r = &run->request;
-    if (is_named(flag, "help") || is_letter(flag, 'h')) {
+    if (is_named(flag, "help") || has_letter(flag, 'h')) {
         take_switch(run, flag, &r->help);
     } else if (is_named(flag, "version")) {
         take_switch(run, flag, &r->version);
@@ -110,7 +110,7 @@ static void take_flag(struct run *run, const struct flag *flag) {
         take_switch(run, flag, &r->json);
     } else if (is_named(flag, "verbose")) {
         take_switch(run, flag, &r->verbose);
-    } else if (is_named(flag, "output") || is_letter(flag, 'o')) {
+    } else if (is_named(flag, "output") || has_letter(flag, 'o')) {
         take_once(run, flag, &r->products[PRODUCT_SOLUTION]);
     } else if (is_named(flag, "picture")) {
         take_once(run, flag, &r->products[PRODUCT_PICTURE]);
