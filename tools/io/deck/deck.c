@@ -28,10 +28,6 @@ enum control {
     "METRIC FIELD LAB PVT-M NONNC RUNSPEC GRID EDIT END PROPS REGIONS SOLUTION SUMMARY SCHEDULE "
 /* clang-format on */
 
-static bool is_letter(char c) {
-    return (c | 32) >= 'a' && (c | 32) <= 'z';
-}
-
 bool deck_begins(struct text t) {
     const char *slash = strchr(t.bytes, '/');
     while (slash != NULL && (unsigned char)slash[1] > ' ') {
