@@ -28,7 +28,7 @@ SOURCES = $(foreach floor,$(FLOORS),$(sort $(wildcard src/$(floor)/*.c src/$(flo
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard $(1))))
 # Only these tools call the library.
-FLOW_OBJECTS = $(call objects,$(addprefix tools/field/,circuit.c domain.c flow.c job.c pressure.c upscale.c))
+FLOW_OBJECTS = $(call objects,$(addprefix tools/field/,circuit.c domain.c flow.c job.c pressure.c refine.c upscale.c))
 TOOL_OBJECTS = $(filter-out $(FLOW_OBJECTS),$(call objects,tools/field/*.c tools/io/*.c tools/io/*/*.c tools/models/*.c))
 
 .PHONY: all clean FORCE

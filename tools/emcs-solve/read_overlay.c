@@ -124,7 +124,7 @@ bool read_overlay(struct run *run, enum input input, const struct field *f, stru
     struct text t = {0};
     const int32_t axes = run->whole_size[2] > 1 ? 3 : 2;
     if (!read && is_text && input != INPUT_MASK && run_open_input(run, input, &t) &&
-        list_begins(t, axes)) {
+        list_begins(t)) {
         return run_close_input(run, &t, read_list(run, &t, axes, f, o));
     }
     text_free(&t);

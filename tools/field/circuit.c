@@ -5,13 +5,25 @@
 
 #include "currents.h"
 #include "large.h"
+#include "refine.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Without the current, only so many potentials are held at a time. More would let the library
  * choose a factor sooner. */
 enum { LOADS_AT_A_TIME = 64 };
+
+/* Rounding may cost so many times `tol`. A current that it moves by more than the second figure is
+ * a failure. */
+static const double SLACK = 100;
+static const double USABLE_CURRENT = 1e-2;
+static const double FINEST_TOL = 1e-14;
+
+/* Stands for a resistance that has cancelled in the difference of far larger potentials. */
+static const double CANCELLED = -1;
 
 struct node {
     int32_t row;   /* one of its own, or -1 */
@@ -31,8 +43,13 @@ struct circuit {
     int32_t *part;      /* of each row */
     int32_t *points_in; /* each part */
     struct node *nodes;
+    int32_t *group;   /* room for all points */
+    struct end *ends; /* the same */
     int32_t loads;
     double *potentials;
+    double highest; /* of them */
+    double goal;
+    emcs *solver;
 };
 
 static bool place_points(struct circuit *c) {
@@ -130,8 +147,7 @@ static bool are_joined(const struct circuit *c, const struct node *a, const stru
 }
 
 /* Solves for the loads from `first` on, and sets green[i][j] to v_i at point j. */
-static bool solve_loads(struct circuit *c, emcs *solver, int32_t first, int32_t count,
-                        double *green) {
+static bool solve_loads(struct circuit *c, int32_t first, int32_t count, double *green) {
     const int64_t n = c->unknowns.count;
     const int32_t points = c->points->count;
     for (int64_t k = 0; first > 0 && k < count * n; k++) {
@@ -142,8 +158,20 @@ static bool solve_loads(struct circuit *c, emcs *solver, int32_t first, int32_t 
             c->potentials[(node->rank - 1 - first) * n + node->unknown] = 1;
         }
     }
-    const emcs_status status = emcs_solve_many(solver, count, c->potentials, c->potentials);
-    job_tell(c->job, FLOW_SOLVED, solver);
+    const emcs_status status = emcs_solve_many(c->solver, count, c->potentials, c->potentials);
+    job_tell(c->job, FLOW_SOLVED, c->solver);
+    const bool is_accurate = status >= 0 && reading_of(c->solver, "error_estimate") <= c->goal;
+    bool solved = is_accurate || notes_check(c->notes, c->solver, status);
+    for (int32_t k = 0; solved && k < count; k++) {
+        int32_t ends = 0;
+        for (const struct node *node = c->nodes; node < c->nodes + points; node++) {
+            if (node->rank == first + k + 1) {
+                c->ends[ends++] = (struct end){node->unknown, 1};
+            }
+        }
+        solved = refine_potential(&c->unknowns, c->solver, ends, c->ends, c->goal,
+                                  c->potentials + k * n, c->notes);
+    }
     for (int64_t k = 0; k < (int64_t)points * points; k++) {
         const struct node *source = &c->nodes[k / points];
         const struct node *at = &c->nodes[k % points];
@@ -151,46 +179,97 @@ static bool solve_loads(struct circuit *c, emcs *solver, int32_t first, int32_t 
             green[k] = c->potentials[(source->rank - 1 - first) * n + at->unknown];
         }
     }
-    const bool is_accurate =
-        status >= 0 && reading_of(solver, "error_estimate") <= reading_of(solver, "tol");
-    return is_accurate || notes_check(c->notes, solver, status);
-}
-
-static bool solve_all_loads(struct circuit *c, int32_t at_a_time, double *green) {
-    emcs *solver = NULL;
-    c->potentials =
-        large_calloc((size_t)c->unknowns.count, (size_t)at_a_time * sizeof *c->potentials);
-    bool solved = (c->potentials != NULL || job_lacks_memory(c->unknowns.count, c->notes)) &&
-                  job_create_solver(c->job, &solver, c->notes) &&
-                  job_give_matrix(&c->unknowns, solver, c->notes);
-    job_tell(c->job, FLOW_SETTING_UP, solver);
-    solved = solved && notes_check(c->notes, solver, emcs_set_number(solver, "use_guess", 0)) &&
-             notes_check(c->notes, solver, emcs_build_coarse(solver));
-    if (solved) {
-        job_tell(c->job, FLOW_BUILT, solver);
-    }
-    for (int32_t first = 0; solved && first < c->loads; first += at_a_time) {
-        job_advance(c->job, "solving for points", first, c->loads);
-        solved = solve_loads(c, solver, first,
-                             c->loads - first < at_a_time ? c->loads - first : at_a_time, green);
-    }
-    emcs_destroy(solver);
     return solved;
 }
 
-/* R_ij = v_i(i) - v_i(j) - v_j(i) + v_j(j), in place. */
-static void resistances_from_potentials(const struct circuit *c, double *r) {
+static bool solve_all_loads(struct circuit *c, int32_t at_a_time, double *green) {
+    c->potentials =
+        large_calloc((size_t)c->unknowns.count, (size_t)at_a_time * sizeof *c->potentials);
+    bool solved = (c->potentials != NULL || job_lacks_memory(c->unknowns.count, c->notes)) &&
+                  job_create_solver(c->job, &c->solver, c->notes) &&
+                  job_give_matrix(&c->unknowns, c->solver, c->notes);
+    job_tell(c->job, FLOW_SETTING_UP, c->solver);
+    solved = solved &&
+             notes_check(c->notes, c->solver, emcs_set_number(c->solver, "use_guess", 0)) &&
+             notes_check(c->notes, c->solver, emcs_build_coarse(c->solver));
+    if (solved) {
+        job_tell(c->job, FLOW_BUILT, c->solver);
+    }
+    for (int32_t first = 0; solved && first < c->loads; first += at_a_time) {
+        job_advance(c->job, "solving for points", first, c->loads);
+        solved = solve_loads(c, first, c->loads - first < at_a_time ? c->loads - first : at_a_time,
+                             green);
+    }
+    return solved;
+}
+
+/* R_ij = v_i(i) - v_i(j) - v_j(i) + v_j(j), in place, for the pairs of `count` points in `group`.
+ */
+static void resistances_from_potentials(const struct circuit *c, int32_t count, double *r) {
     const int64_t n = c->points->count;
-    for (int64_t i = 0; i < n; i++) {
-        for (int64_t j = 0; j < i; j++) {
+    for (int32_t a = 0; a < count; a++) {
+        for (int32_t b = 0; b < a; b++) {
+            const int64_t i = c->group[a];
+            const int64_t j = c->group[b];
             const double sum = (r[i * n + i] - r[i * n + j]) + (r[j * n + j] - r[j * n + i]);
-            r[i * n + j] = r[j * n + i] =
-                are_joined(c, &c->nodes[i], &c->nodes[j]) ? sum : HUGE_VAL;
+            const bool is_lost = DBL_EPSILON * (r[i * n + i] + r[j * n + j]) > c->goal * sum &&
+                                 r[i * n + i] != 0 && r[j * n + j] != 0;
+            r[i * n + j] = r[j * n + i] = !are_joined(c, &c->nodes[i], &c->nodes[j]) ? HUGE_VAL
+                                          : is_lost                                  ? CANCELLED
+                                                                                     : sum;
         }
     }
-    for (int64_t i = 0; i < n; i++) {
-        r[i * n + i] = 0;
+    for (int32_t a = 0; a < count; a++) {
+        r[c->group[a] * (n + 1)] = 0;
     }
+}
+
+/* Points that are close to each other and far from the ground are solved again, with the current
+ * leaving at the first of them. */
+static bool solve_cancelled(struct circuit *c, int32_t first, double *r) {
+    const int64_t n = c->points->count;
+    int32_t count = 0;
+    for (int32_t j = first; j < n; j++) {
+        c->group[count] = j;
+        count += j == first || r[first * n + j] == CANCELLED;
+    }
+    for (int32_t a = 0; a < count; a++) {
+        r[first * n + c->group[a]] = 0;
+    }
+    for (int32_t a = 1; a < count; a++) {
+        const int32_t i = c->group[a];
+        const struct end ends[2] = {{c->nodes[i].unknown, 1}, {c->nodes[first].unknown, -1}};
+        memset(c->potentials, 0, (size_t)c->unknowns.count * sizeof *c->potentials);
+        c->potentials[ends[0].unknown] = 1;
+        c->potentials[ends[1].unknown] = -1;
+        const emcs_status status = emcs_solve(c->solver, c->potentials, c->potentials);
+        if ((status < 0 && !notes_check(c->notes, c->solver, status)) ||
+            !refine_potential(&c->unknowns, c->solver, 2, ends, c->goal, c->potentials, c->notes)) {
+            return false;
+        }
+        for (int32_t b = 0; b < count; b++) {
+            r[i * n + c->group[b]] =
+                c->potentials[c->nodes[c->group[b]].unknown] - c->potentials[ends[1].unknown];
+        }
+    }
+    resistances_from_potentials(c, count, r);
+    return true;
+}
+
+/* The currents are differences of potentials, and so lose what those have rounded away. */
+static bool find_current(const struct circuit *c, double *current) {
+    const struct potentials p = {&c->unknowns, c->potentials,    c->part, c->points_in,
+                                 c->point_of,  c->points->count, c->loads};
+    const double error = DBL_EPSILON * c->highest * c->unknowns.trace / fmax(c->unknowns.count, 1);
+    if (error > c->goal) {
+        notes_add(
+            c->notes, error <= USABLE_CURRENT ? EMCS_ACCURACY_LIMIT : EMCS_NOT_CONVERGED,
+            "at this contrast a pair's current of 1 keeps an error of about %.0e; write 0 for "
+            "a barrier",
+            error);
+    }
+    return c->notes->status >= 0 &&
+           (currents_sum(&p, c->job, current) || job_lacks_memory(c->unknowns.count, c->notes));
 }
 
 static bool solve(struct circuit *c, double *resistances, double *current) {
@@ -214,11 +293,16 @@ static bool solve(struct circuit *c, double *resistances, double *current) {
     if (c->loads > 0 && !solve_all_loads(c, at_a_time, resistances)) {
         return false;
     }
-    resistances_from_potentials(c, resistances);
-    const struct potentials p = {&c->unknowns, c->potentials,    c->part, c->points_in,
-                                 c->point_of,  c->points->count, c->loads};
-    return current == NULL || currents_sum(&p, c->job, current) ||
-           job_lacks_memory(c->unknowns.count, c->notes);
+    for (int32_t i = 0; i < c->points->count; i++) {
+        c->group[i] = i;
+        c->highest = fmax(c->highest, resistances[i * (c->points->count + INT64_C(1))]);
+    }
+    resistances_from_potentials(c, c->points->count, resistances);
+    bool solved = current == NULL || find_current(c, current);
+    for (int32_t i = 0; solved && i < c->points->count; i++) {
+        solved = solve_cancelled(c, i, resistances);
+    }
+    return solved;
 }
 
 bool circuit_solve(const struct field *f, const struct points *points, const struct flow_job *job,
@@ -246,10 +330,14 @@ bool circuit_solve(const struct field *f, const struct points *points, const str
     c.part = calloc(rows, sizeof *c.part);
     c.points_in = calloc(rows, sizeof *c.points_in);
     c.nodes = calloc((size_t)points->count, sizeof *c.nodes);
+    c.group = calloc((size_t)points->count, sizeof *c.group);
+    c.ends = calloc((size_t)points->count, sizeof *c.ends);
+    c.goal = SLACK * fmax(reading_of(job->options, "tol"), FINEST_TOL);
     if (solved) {
         const bool has_arrays = network_create(&c.network, &c.clusters, 0, true) &&
                                 c.unknowns.of_row != NULL && c.point_of != NULL && c.part != NULL &&
-                                c.points_in != NULL && c.nodes != NULL;
+                                c.points_in != NULL && c.nodes != NULL && c.group != NULL &&
+                                c.ends != NULL;
         solved = has_arrays ? solve(&c, resistances, current)
                             : job_lacks_memory(c.clusters.open.count, notes);
     }
@@ -260,6 +348,9 @@ bool circuit_solve(const struct field *f, const struct points *points, const str
     free(c.part);
     free(c.points_in);
     free(c.nodes);
+    free(c.group);
+    free(c.ends);
+    emcs_destroy(c.solver);
     free(c.potentials);
     network_free(&c.network);
     clusters_free(&c.clusters);

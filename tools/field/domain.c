@@ -313,6 +313,18 @@ static bool find_step(struct solve *s, double goal, double *left) {
            notes_check(s->notes, d->solver, status); /* a remark is on this step alone */
 }
 
+/* What the leaks of the rounded matrix may have done to the step, as a flow: all together, or in a
+ * cluster that is barely held. *reach is the largest step so far. */
+static double leakage(const struct solve *s, double scale, double *reach) {
+    const struct unknowns *u = &s->domain->unknowns;
+    double step = 0;
+    for (int32_t row = 0; row < s->rows; row++) {
+        step = fabs(s->step[row]) > step ? fabs(s->step[row]) : step;
+    }
+    *reach = fmax(*reach, step);
+    return step == 0 ? 0 : DBL_EPSILON * step * fmax(u->trace, u->contrast * scale / *reach);
+}
+
 static bool find_pressure(struct solve *s) {
     struct domain *d = s->domain;
     const double goal = SLACK * fmax(fmax(reading_of(d->job.options, "tol"),
@@ -321,6 +333,8 @@ static bool find_pressure(struct solve *s) {
     const double absolute_goal = SLACK * reading_of(d->job.options, "absolute_tol");
     double scale = 0;
     double left = 0;
+    double leaked = 0;
+    double reach = 0;
     for (int32_t round = 0; round < MOST_SOLVES; round++) {
         settle(s);
         sum_terms(s);
@@ -328,7 +342,7 @@ static bool find_pressure(struct solve *s) {
             s->forcing->previous != NULL) { /* otherwise the base is flat in each part */
             parallel_for(d->job.threads, d->network.rows.chunks, add_inner_flows, s);
         }
-        const bool solved = find_step(s, goal * scale / SLACK, &left);
+        const bool solved = find_step(s, leaked > goal * scale ? 0 : goal * scale / SLACK, &left);
         if (round == 0) {
             job_tell(&d->job, FLOW_SOLVED, d->solver);
         }
@@ -339,6 +353,8 @@ static bool find_pressure(struct solve *s) {
         left = fmax(left, shift_parts(s));
         sum_terms(s);
         scale = fmax(budget_largest(&s->budget), DBL_EPSILON * s->rounding / goal);
+        leaked = leakage(s, scale, &reach);
+        left = fmax(left, leaked);
         if (left <= fmax(goal * scale, absolute_goal)) {
             return true;
         }

@@ -2,6 +2,7 @@
 
 #include "large.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -156,6 +157,24 @@ struct delivery {
     bool is_taken;
 };
 
+static void measure_rows(struct unknowns *u, const struct rows *r) {
+    double trace = u->trace;
+    double contrast = u->contrast;
+    for (int32_t i = 0; i < r->count; i++) {
+        double diagonal = 0;
+        double weakest = HUGE_VAL;
+        for (int32_t p = r->ptr[i]; p < r->ptr[i + 1]; p++) {
+            const double value = r->val[p];
+            diagonal += value > 0 ? value : 0;
+            weakest = value < 0 && -value < weakest ? -value : weakest;
+        }
+        trace += diagonal;
+        contrast = diagonal > contrast * weakest ? diagonal / weakest : contrast;
+    }
+    u->trace = trace;
+    u->contrast = contrast;
+}
+
 /* After a refusal the blocks are only counted, since the report still has the matrix's size. */
 static void deliver_rows(struct delivery *d, const struct rows *r) {
     struct unknowns *u = d->unknowns;
@@ -175,6 +194,7 @@ static void deliver_rows(struct delivery *d, const struct rows *r) {
     }
     u->pattern = u->pattern * 31 + sum + (uint32_t)r->count;
     u->nonzeros += entries;
+    measure_rows(u, r);
     d->rows_done += r->count;
 }
 
@@ -193,6 +213,8 @@ static bool deliver(struct delivery *d) {
                             (u->merged == 0 || merged_rows(u, &merged));
     u->nonzeros = d->rows_done = 0;
     u->pattern = 1;
+    u->trace = 0;
+    u->contrast = 1;
     for (int32_t first = 0; has_arrays && first < all; first += BLOCK_ROWS) {
         block.count = all - first < BLOCK_ROWS ? all - first : BLOCK_ROWS;
         network_assemble(u->network, first, block.count, block.ptr, block.col, block.val);

@@ -63,6 +63,10 @@ struct unknowns {
     int32_t count, merged;
     int32_t nonzeros; /* of their matrix, once it is given */
     uint64_t pattern; /* a hash of its columns, or 0 */
+
+    /* Its diagonal is rounded, so each row leaks a little. These say how much that may matter. */
+    double trace;
+    double contrast; /* the most of any row */
 };
 
 /* Hands over the matrix in blocks. If only its values differ from those of the last call, the next

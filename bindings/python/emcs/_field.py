@@ -161,7 +161,9 @@ def read_field(
     kind = None if dtype is None else np.dtype(dtype).str
     raw = None if kind is None else (kind[1:] + kind[0]).encode()
     notes = Notes()
-    pointer = lib.python_medium_read(name, address(size), address(sizes), raw, ctypes.byref(notes))
+    pointer = lib.python_medium_read(
+        name, address(size), address(sizes), np.size(spacing) == 1, raw, ctypes.byref(notes)
+    )
     field = Field(pointer) if pointer else None
     report_notes(notes, 3)
     assert field is not None
@@ -268,6 +270,21 @@ class Medium:
                 f"outside the field's shape {self.shape}"
             )
         return int(np.ravel_multi_index(tuple(place), self.shape, "wrap"))
+
+    @functools.cached_property
+    def is_open(self) -> NDArray[np.bool_]:
+        cells, notes = np.zeros(self.shape, np.bool_), Notes()
+        lib.python_open_cells(self.pointer, address(cells), ctypes.byref(notes))
+        report_notes(notes, len(self.shape))
+        return cells
+
+    def check_open(self, given: Any, what: str) -> None:
+        """The cells that a dict names must be open."""
+        for index in given if isinstance(given, Mapping) else ():
+            cell = self.cell(index, what)
+            if not self.is_open.flat[cell]:
+                place = tuple(map(int, np.unravel_index(cell, self.shape)))
+                raise BadInput(f"`{what}` has a value at the index {place}, which is closed")
 
     def by_cell(self, given: Any, what: str, nothing: float) -> Reals:
         """A new array, from an array, a number or a dict by index. `nothing` fills the gaps."""

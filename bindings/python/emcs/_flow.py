@@ -95,6 +95,10 @@ def _face_pressures(faces: Mapping[str, float] | None) -> tuple[float, ...]:
     return tuple(float(given.get(name, np.nan)) for name in FACES)
 
 
+def _is_number(given: ByCell | None) -> bool:
+    return np.isscalar(given) or getattr(given, "ndim", None) == 0
+
+
 class Flow:
     """The set-up of `flow`, kept for other sources, other fields and steps of time.
 
@@ -121,8 +125,9 @@ class Flow:
         if leak is not None and (not isinstance(leak, (tuple, list)) or len(leak) != 2):
             raise BadInput("`leak` is a pair: (conductance, level)")
         self._terms = self._by_cell(sources=sources, fixed=fixed, storage=storage)
-        self._is_strict = isinstance(fixed, Mapping)
+        self._is_uniform = _is_number(sources)
         if leak is not None:
+            medium.check_open(leak[0], "leak")
             self._terms.update(
                 leak=medium.by_cell(leak[0], "leak", 0),
                 level=medium.by_cell(leak[1], "leak", np.nan),
@@ -130,6 +135,7 @@ class Flow:
         self._set_medium(medium)
 
     def _by_cell(self, **given: ByCell | None) -> dict[str, Reals]:
+        self._study.medium.check_open(given["fixed"], "fixed")
         return {
             name: self._study.medium.by_cell(values, name, np.nan if name == "fixed" else 0)
             for name, values in given.items()
@@ -146,8 +152,9 @@ class Flow:
         self, sources: ByCell | None, fixed: ByCell | None, dt: float = 0, **more: Reals
     ) -> FlowResult:
         terms = {**self._terms, **self._by_cell(sources=sources, fixed=fixed), **more}
+        if self._is_uniform if sources is None else _is_number(sources):
+            terms["sources"] = np.where(self._study.medium.is_open, terms["sources"], 0.0)
         forcing = Forcing(dt=dt, faces=self._faces, **{k: address(v) for k, v in terms.items()})
-        is_strict = self._is_strict if fixed is None else isinstance(fixed, Mapping)
         study, budget = self._study, Budget()
         with study.handle.lock:
             result = FlowResult(study.medium, self._faces)
@@ -155,7 +162,6 @@ class Flow:
             study.call(
                 "flow_solve",
                 ctypes.byref(forcing),
-                is_strict,
                 address(result.pressure),
                 ctypes.byref(budget),
             )
@@ -235,7 +241,10 @@ def flow(
     spacing  the size of a cell, (dx, dy, dz). A plane field has dz = 1 unless that is given.
     options  those of Solver. `threads` defaults to all the cores.
 
-    A value for each cell is an array of the field's shape, a dict from index to value, or a number.
+    A value for each cell is an array of the field's shape, a dict from index to value, or one number
+    for all open cells.
     """
+    if "storage" in options:
+        raise BadInput("`storage` is for steps in time; give it to Flow")
     with Flow(field, sources, fixed, faces, leak, phases, spacing, None, **options) as model:
         return model.solve()

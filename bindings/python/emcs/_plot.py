@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._errors import BadInput
+
 
 def draw(values: NDArray[Any], title: str, ax: Any, layer: int | None, decades: float = 0) -> Any:
     """With `decades`, values that span over two get a logarithmic scale of at most so many."""
@@ -17,6 +19,8 @@ def draw(values: NDArray[Any], title: str, ax: Any, layer: int | None, decades: 
         raise ImportError("plot() needs Matplotlib: pip install matplotlib") from error
     if values.ndim == 3:
         layer = len(values) // 2 if layer is None else layer
+        if not -len(values) <= layer < len(values):
+            raise BadInput(f"`layer` is {layer}, but the field has {len(values)} layers")
         values, title = values[layer], f"{title}, z = {layer}"
     shown = np.where(getattr(values, "mask", False), np.nan, np.asarray(values, float))
     positive = shown[shown > 0]

@@ -78,7 +78,7 @@ struct medium *python_medium_create(const struct medium *source, const struct ar
 }
 
 struct medium *python_medium_read(const char *path, const int32_t *shape, const double *spacing,
-                                  const char *raw, struct notes *notes) {
+                                  int32_t is_one_size, const char *raw, struct notes *notes) {
     struct array_layout layout = {.type = SAMPLE_UNKNOWN};
     if (raw != NULL && shape != NULL) {
         layout = (struct array_layout){{shape[0], shape[1], shape[2]},
@@ -111,7 +111,8 @@ struct medium *python_medium_read(const char *path, const int32_t *shape, const 
         memcpy(m->not_applied, facts.not_applied, sizeof m->not_applied);
     }
     if (read && spacing != NULL && m->field.listing == NULL) {
-        field_set_spacing(&m->field, spacing);
+        const double dz = is_one_size && m->field.size[2] == 1 ? 1 : spacing[2];
+        field_set_spacing(&m->field, (double[3]){spacing[0], spacing[1], dz});
     } else if (read && m->field.size[2] == 1 && facts.place.is_known) {
         m->field.spacing[2] = 1; /* a map holds transmissivities */
     }

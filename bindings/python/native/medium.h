@@ -39,9 +39,9 @@ struct medium *python_medium_create(const struct medium *source, const struct ar
                                     const struct meaning *meaning, struct notes *notes);
 
 /* `shape` and `spacing` may be NULL, and `raw` is NULL or the samples' kind, bytes and order, as in
- * "u1<". */
+ * "u1<". With `is_one_size`, a field of one layer gets the thickness 1. */
 struct medium *python_medium_read(const char *path, const int32_t *shape, const double *spacing,
-                                  const char *raw, struct notes *notes);
+                                  int32_t is_one_size, const char *raw, struct notes *notes);
 
 void python_medium_free(struct medium *m);
 void python_medium_arrays(const struct medium *m, struct arrays *arrays);

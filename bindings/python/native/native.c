@@ -96,19 +96,19 @@ void python_flow_set_medium(struct study *s, const struct medium *m) {
     }
 }
 
-void python_flow_solve(struct study *s, const struct forcing *forcing, int32_t is_strict,
-                       double *pressure, struct budget *budget) {
-    struct domain *d = &s->work->domain;
-    const struct cell_set *open = &d->clusters.open;
-    for (int64_t cell = 0; is_strict && d->part != NULL && cell < field_cells(open->field);
-         cell++) {
-        if (!isnan(forcing->fixed[cell]) && !cell_set_has(open, cell)) {
-            notes_add(&s->notes, EMCS_BAD_INPUT,
-                      "`fixed` has a value in the cell at %s, which is closed",
-                      field_cell_name(open->field, cell).text);
-            return;
+void python_open_cells(const struct medium *m, uint8_t *is_open, struct notes *notes) {
+    struct clusters clusters;
+    if (clusters_open(&clusters, &m->field, 1, notes)) {
+        for (struct walk w = walk_all(&clusters.open); walk_next(&w);) {
+            is_open[w.cell] = 1;
         }
     }
+    clusters_free(&clusters);
+}
+
+void python_flow_solve(struct study *s, const struct forcing *forcing, double *pressure,
+                       struct budget *budget) {
+    struct domain *d = &s->work->domain;
     s->work->longest = 0;
     (void)domain_solve(d, forcing, pressure, budget, &s->notes);
     s->effective.unknowns = d->unknowns.count;

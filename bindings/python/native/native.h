@@ -39,9 +39,11 @@ void python_flow_set_medium(struct study *s, const struct medium *m);
 /* For every cell: its pressure, or if that is NULL its flux. */
 void python_effective_cells(const struct study *s, int32_t axis, double *pressure, double *flux);
 
-/* With `is_strict`, a fixed cell must be open. */
-void python_flow_solve(struct study *s, const struct forcing *forcing, int32_t is_strict,
-                       double *pressure, struct budget *budget);
+/* Marks the open cells in `is_open`, which is zeroed. */
+void python_open_cells(const struct medium *m, uint8_t *is_open, struct notes *notes);
+
+void python_flow_solve(struct study *s, const struct forcing *forcing, double *pressure,
+                       struct budget *budget);
 
 /* `flux` is zeroed. */
 void python_flow_flux(const struct medium *m, const struct forcing *forcing, const double *pressure,

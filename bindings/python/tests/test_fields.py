@@ -26,6 +26,13 @@ class FieldsTest(unittest.TestCase):
         (self.folder / "f").write_text(text)
         return self.folder / "f"
 
+    def test_one_spacing_leaves_a_plane_field_its_thickness(self):
+        with tempfile.TemporaryDirectory() as folder:
+            for shape, dz in ((4, 6), 1), ((2, 4, 6), 10):
+                np.save(f"{folder}/k.npy", np.ones(shape))
+                field = emcs.read_field(f"{folder}/k.npy", spacing=10)
+                self.assertEqual(field.spacing, (10, 10, dz))
+
     def test_arrays_as_users_have_them(self):
         channel = np.zeros((6, 4, 5), bool)
         channel[:, 1] = True

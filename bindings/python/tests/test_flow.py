@@ -25,6 +25,17 @@ class FlowTest(unittest.TestCase):
         self.assertGreater(largest, 0)
         self.assertLess(abs(sum(result.budget.values())), 1e-7 * largest)
 
+    def test_a_sealed_lens_has_the_pressure_that_symmetry_demands(self):
+        k = np.where(np.random.default_rng(0).random((7, 9, 11)) < 0.3, 1, 1e-12)
+        pressure = emcs.flow(np.dstack([k, k[..., ::-1]]), faces={"x-": 1, "x+": 0}).pressure
+        np.testing.assert_allclose(pressure + pressure[..., ::-1], 1, rtol=1e-6)
+
+    def test_one_number_spares_the_closed_cells_and_a_dict_does_not(self):
+        k, faces = np.array([[1.0, 1, 0, 1]]), {"x-": 0, "x+": 0}
+        self.assertAlmostEqual(emcs.flow(k, sources=2, faces=faces).budget["faces"], -6)
+        with self.assertRaisesRegex(emcs.BadInput, r"`leak`.*\(0, 2\), which is closed"):
+            emcs.flow(k, faces=faces, leak=({(0, 2): 1}, 5))
+
     def test_every_term_agrees_with_an_assembly_of_its_own(self):
         shape = (9, 14, 12)
         k, random = gallery.lognormal(shape, 4), np.random.RandomState(1)

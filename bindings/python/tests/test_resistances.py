@@ -36,6 +36,15 @@ def by_each_pair(k, labels, neighbours, mean):
 
 
 class ResistancesTest(unittest.TestCase):
+    def test_resistors_in_series_at_a_high_contrast(self):
+        k = np.ones((1, 3000))
+        k[0, 1000:2000] = 1e-12
+        points = [(0, 0), (0, 2999), (0, 2990), (0, 2992)]
+        r = emcs.resistances(k, points).resistances
+        np.testing.assert_allclose([r[0, 1], r[1, 2], r[2, 3]], [1e15, 9, 2], rtol=1e-6)
+        with self.assertRaisesRegex(emcs.NotConverged, "current"):
+            emcs.resistances(k, points, current=True)
+
     def test_regions_and_their_current_agree_with_each_pair(self):
         k = gallery.lognormal((26, 28), 2)
         k[10:14, 5:20] = 0

@@ -104,8 +104,8 @@ static struct layout find_layout(struct text *t) {
     return layout;
 }
 
-bool list_begins(struct text t, int32_t axes) {
-    return find_layout(&t).column[axes] >= 0;
+bool list_begins(struct text t) {
+    return find_layout(&t).column[Y] >= 0;
 }
 
 /* Counts the entries, and returns the decimal mark: 0 if no number tells it from that of thousands.
@@ -159,7 +159,7 @@ static bool read_entry(struct text *t, const struct layout *layout, const struct
 struct list_entry *list_read(struct text *t, int32_t axes, int64_t *count) {
     const struct layout layout = find_layout(t);
     const char mark = survey(*t, &layout, count);
-    if (layout.column[VALUE] < 0 || layout.others > 1 || *count == 0) {
+    if (layout.column[VALUE] < 0 || layout.column[axes] < 0 || layout.others > 1 || *count == 0) {
         text_report(t,
                     "a list needs lines of one value with x, y%s; if it has more numbers, head "
                     "that column 'value'",

@@ -10,10 +10,11 @@ struct list_entry {
     int64_t line;
 };
 
-/* Whether the text begins as a list with `axes` coordinates or more. */
-bool list_begins(struct text t, int32_t axes);
+/* Whether the text begins as a list. */
+bool list_begins(struct text t);
 
-/* After list_begins. Returns *count entries for the caller to free, or NULL with t's error. */
+/* `axes` is 2, or 3 if z is needed. Returns *count entries for the caller to free, or NULL with t's
+ * error. */
 struct list_entry *list_read(struct text *t, int32_t axes, int64_t *count);
 
 #endif
