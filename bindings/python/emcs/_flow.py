@@ -241,8 +241,8 @@ def flow(
     spacing  the size of a cell, (dx, dy, dz). A plane field has dz = 1 unless that is given.
     options  those of Solver. `threads` defaults to all the cores.
 
-    A value for each cell is an array of the field's shape, a dict from index to value, or one number
-    for all open cells.
+    A value for each cell is an array of the field's shape, a dict from index to value, or one
+    number for all open cells.
     """
     if "storage" in options:
         raise BadInput("`storage` is for steps in time; give it to Flow")

@@ -25,10 +25,24 @@ class FlowTest(unittest.TestCase):
         self.assertGreater(largest, 0)
         self.assertLess(abs(sum(result.budget.values())), 1e-7 * largest)
 
-    def test_a_sealed_lens_has_the_pressure_that_symmetry_demands(self):
-        k = np.where(np.random.default_rng(0).random((7, 9, 11)) < 0.3, 1, 1e-12)
-        pressure = emcs.flow(np.dstack([k, k[..., ::-1]]), faces={"x-": 1, "x+": 0}).pressure
-        np.testing.assert_allclose(pressure + pressure[..., ::-1], 1, rtol=1e-6)
+    def test_pressure_in_sealed_lenses_is_right(self):
+        """Against an elimination that never subtracts, and so loses no digits."""
+        k = np.where(np.random.default_rng(0).random((7, 9, 11)) < 0.4, 1, 1e-12)
+        n, cell = k.size, np.arange(k.size).reshape(k.shape)
+        links = np.zeros((n + 2, n + 2))  # the last two nodes are the faces
+        for axis in range(3):
+            low, high = np.delete(cell, -1, axis), np.delete(cell, 0, axis)
+            links[low, high] = 2 / (1 / k.ravel()[low] + 1 / k.ravel()[high])
+        links[cell[..., 0], n], links[cell[..., -1], n + 1] = 2 * k[..., 0], 2 * k[..., -1]
+        for i in range(n):
+            beyond = i + 1 + np.flatnonzero(links[i, i + 1 :])
+            own = links[i, beyond]
+            links[np.ix_(beyond, beyond)] += np.outer(own, own) / own.sum()
+        right = np.r_[np.zeros(n), 1, 0]
+        for i in reversed(range(n)):
+            right[i] = np.average(right[i + 1 :], weights=links[i, i + 1 :])
+        pressure = emcs.flow(k, faces={"x-": 1, "x+": 0}).pressure
+        np.testing.assert_allclose(pressure.ravel(), right[:n], atol=1e-6)
 
     def test_one_number_spares_the_closed_cells_and_a_dict_does_not(self):
         k, faces = np.array([[1.0, 1, 0, 1]]), {"x-": 0, "x+": 0}

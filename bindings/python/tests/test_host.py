@@ -83,6 +83,9 @@ class HostTest(unittest.TestCase):
 
     def test_a_signal_from_another_thread_stops_a_solve(self):
         """That thread runs only because the GIL is released."""
+        # A job in the background starts with SIGINT ignored.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
+        self.addCleanup(signal.signal, signal.SIGINT, before)
         solver = emcs.Solver(LINE, **SLOW)
         line = np.random.RandomState(0).uniform(1, 2, (400000, 1))
         for solve in lambda: solver.solve(line), lambda: emcs.effective(line, **SLOW):
