@@ -24,7 +24,7 @@ HERE = Path(__file__).resolve().parent
 
 # An sdist has its own copy of these files of the checkout.
 ROOT = HERE / "c" if (HERE / "c").is_dir() else HERE.parent.parent
-FROM_ROOT = ["LICENSE", "emcs.h", "emcs.c", "tools/models/matrix.[ch]"]
+FROM_ROOT = ["LICENSE", "emcs.h", "emcs.c", "tools/models/matrix.[ch]", "tools/models/random.h"]
 FROM_ROOT += ["tools/field/*.[ch]", "tools/io/**/*.[ch]"]
 NOT_NEEDED = {"container.c", "medit.c", "output.c", "vtk.c", "picture"}
 OWN = ["pyproject.toml", "backend.py", "README.md", "native/*.[ch]"]

@@ -30,4 +30,4 @@ echo "$said" | grep -q '^emcs: unknown name "colour"' || fail "a failure printed
     fail 'an extension was assigned in part'
 
 said=$("$folder/run-tests" remark 2>&1 >/dev/null) || fail 'a remark ended the program'
-echo "$said" | grep -q '^emcs: .*the floor that rounding sets' || fail "a remark printed: $said"
+echo "$said" | grep -q '^emcs: rounding limits the residual' || fail "a remark printed: $said"

@@ -157,12 +157,13 @@ def read_field(
     if b"\0" in name:
         raise BadInput("a path has no zero byte")
     size = None if shape is None else cell_counts(np.flip(shape).tolist(), "shape")
-    sizes = None if spacing is None else _cell_sizes(spacing, 2 if np.size(spacing) == 2 else 3)
+    count = 0 if spacing is None else np.size(spacing)
+    sizes = None if spacing is None else _cell_sizes(spacing, 2 if count == 2 else 3)
     kind = None if dtype is None else np.dtype(dtype).str
     raw = None if kind is None else (kind[1:] + kind[0]).encode()
     notes = Notes()
     pointer = lib.python_medium_read(
-        name, address(size), address(sizes), np.size(spacing) == 1, raw, ctypes.byref(notes)
+        name, address(size), address(sizes), count == 1, raw, ctypes.byref(notes)
     )
     field = Field(pointer) if pointer else None
     report_notes(notes, 3)
