@@ -130,7 +130,7 @@ template <typename Derived, int UpLo> class EmcsBase : public SparseSolverBase<D
     // A sparse right-hand side goes in dense panels, and the worst of them speaks for all.
     template <typename Rhs, typename Dest>
     void _solve_impl(const SparseMatrixBase<Rhs> &b, SparseMatrixBase<Dest> &x) const {
-        const SparseMatrix<double> loads = b.template cast<double>();
+        const SparseMatrix<double> &loads = b.template cast<double>();
         const Index panel = std::max<Index>(PANEL_ENTRIES / std::max<Index>(loads.rows(), 1), 8);
         SparseMatrix<double> solution(loads.rows(), loads.cols());
         Outcome worst;
