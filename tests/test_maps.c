@@ -213,8 +213,7 @@ TEST(cli_finds_resistances_and_the_current) {
 TEST(cli_takes_lists_as_spreadsheets_save_them) {
     static const char *const forms[] = {
         "1 1005.5 515\n2 1035 515 # east\n",
-        "Reserves\n\"Y\",\"name\",\"X (m)\",\"id\"\n\"515\",\"west, "
-        "old\",1005.5,1\n515,east,1035,2\n",
+        "Sites\n\"Y\",name,X (m),id\n\"515\",\"west, old\",1005.5,1\n515,east,1035,2\n",
         "area;label;easting;northing\r\nha;;m;m\r\n7;1;1005,5;515\r\n;;;\r\n8;2;1.035;515\r\n"};
     static const char *const faults[][2] = {
         {"1,1005,515\n2,NA,515\n", "p:2: expected a number for x"},
